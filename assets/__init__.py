@@ -1,0 +1,1 @@
+"""Thin Dagster assets and checks, a module for each stage."""

@@ -1,0 +1,17 @@
+"""Indicator models: an asset for each SQL file."""
+
+from importlib.metadata import version
+
+import dagster as dg
+
+from assets.queries import Query, queries, run_query
+from assets.tables import Table, table_asset
+from nraa.digests import digest
+
+
+def _asset(query: Query) -> dg.AssetsDefinition:
+    table = Table(f"mart.{query.name}", query.inputs, digest(query.text, version("duckdb")), "duckdb")
+    return table_asset(table, lambda workspace: run_query(workspace, query))
+
+
+mart_assets = [_asset(query) for query in queries("mart")]

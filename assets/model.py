@@ -1,0 +1,18 @@
+"""Model inputs: an asset for each Polars derivation."""
+
+import dagster as dg
+
+from assets.tables import Table, table_asset
+from nraa.digests import code_digest
+from nraa.model.derivations import DERIVATIONS, Derivation
+
+
+def _asset(derivation: Derivation) -> dg.AssetsDefinition:
+    code = code_digest("model", "study", "calendar.py", libraries=("polars",))
+    return table_asset(
+        Table(derivation.name, derivation.inputs, code, "polars"),
+        lambda workspace: derivation({name: workspace.store.scan(name) for name in derivation.inputs}),
+    )
+
+
+model_assets = [_asset(derivation) for derivation in DERIVATIONS]

@@ -1,0 +1,90 @@
+"""The `nraa` command. It imports nothing heavy until a command needs it."""
+
+import argparse
+import atexit
+import gc
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from nraa import __version__
+from nraa.faults import StudyError
+
+DONE, FAILED, BAD_INPUT = 0, 1, 2
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number above 0")
+    return int(text)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="nraa",
+        description="Resource adequacy by Monte Carlo: a study folder in, a DuckDB warehouse out.",
+        epilog="Exit status: 0 done, 2 bad input, 1 anything else.",
+    )
+    parser.add_argument("--version", action="version", version=f"nraa {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
+
+    run = command("run", "assess a study and write DIR/warehouse.duckdb")
+    validate = command("validate", "check a study and list every fault")
+    demo = command("demo", "write a synthetic study to DIR/study and assess it")
+    ui = command("ui", "open an output folder in the Dagster UI, on localhost")
+
+    for each in (run, validate):
+        each.add_argument("study", type=Path, metavar="STUDY", help="a study folder or workbook")
+    ui.add_argument("study", type=Path, nargs="?", metavar="STUDY", help="default: the study last run into DIR")
+    for each in (run, demo, ui):
+        each.add_argument("--out", type=Path, default=Path("out"), metavar="DIR", help="output folder (default: out)")
+    for each in (run, validate, demo):
+        each.add_argument(
+            "--set",
+            dest="assignments",
+            action="append",
+            default=[],
+            metavar="KEY=VALUE",
+            help="override a setting",
+        )
+    for each in (run, demo):
+        each.add_argument("--workers", type=_positive, metavar="N", help="worker processes (default: one a core)")
+        each.add_argument("--batch-size", type=_positive, metavar="N", help="most samples in a worker's task")
+    run.add_argument("--year", type=int, help="dispatch this study year alone; the others must be up to date")
+    demo.add_argument("--full", action="store_true", help="run 20 outage patterns, 21,000 samples")
+    ui.add_argument("--port", type=_positive, default=3000, help="default: 3000")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = vars(build_parser().parse_args(argv))
+    os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
+    # The libraries make millions of lasting objects as they load; collecting so often costs seconds.
+    gc.set_threshold(200_000, 20, 100)
+    atexit.register(gc.freeze)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        from dagster_project import commands
+
+        return int(getattr(commands, arguments.pop("command"))(**arguments) or DONE)
+    except StudyError as error:
+        commands.show_faults("warning", "yellow", error.warnings)
+        commands.show_faults("error", "red", error.faults)
+        print(
+            f"The input has {len(error.faults)} fault{'s' * (len(error.faults) != 1)}. Nothing was run.",
+            file=sys.stderr,
+        )
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("Interrupted. Run the same command again to go on from the finished batches.", file=sys.stderr)
+    except Exception as error:
+        if os.environ.get("NRAA_DEBUG"):
+            raise
+        print(f"error: {error or type(error).__name__}", file=sys.stderr)
+        print("An earlier warehouse, if any, is unchanged. `nraa ui` shows the run's log.", file=sys.stderr)
+    return FAILED

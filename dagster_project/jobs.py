@@ -1,0 +1,45 @@
+"""The asset graph and its job, for one workspace. The command line and the UI both use it."""
+
+from collections.abc import Iterator, Sequence
+
+import dagster as dg
+
+from assets import ingest
+from assets.dispatch import dispatch_asset
+from assets.marts import mart_assets
+from assets.model import model_assets
+from assets.warehouse import warehouse
+from assets.workspace import Workspace
+from nraa.study.settings import Settings
+
+JOB = "assessment"
+
+
+def _labelled_synthetic(spec: dg.AssetSpec) -> dg.AssetSpec:
+    return spec.replace_attributes(description=f"Synthetic data. {spec.description}")
+
+
+def build_definitions(workspace: Workspace, settings: Settings) -> dg.Definitions:
+    @dg.resource(description=f"The study {workspace.study_path} and the output folder {workspace.out}.")
+    def locked_workspace() -> Iterator[Workspace]:
+        with workspace.locked():
+            yield workspace
+
+    assets: Sequence[dg.AssetsDefinition | dg.AssetSpec]
+    assets = [
+        *ingest.files,
+        ingest.ingest,
+        *model_assets,
+        dispatch_asset(settings.years),
+        *mart_assets,
+        warehouse,
+    ]
+    if settings.synthetic:
+        assets = dg.map_asset_specs(_labelled_synthetic, assets)
+    return dg.Definitions(
+        assets=assets,
+        jobs=[dg.define_asset_job(JOB, description="From the study's files to the warehouse.")],
+        resources={"workspace": locked_workspace},
+        # A process for each step would pay for the imports each time. Samples have workers of their own.
+        executor=dg.in_process_executor,
+    )

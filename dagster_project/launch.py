@@ -1,0 +1,47 @@
+"""Materialise the assets from the command line, in one Dagster run."""
+
+from collections.abc import Sequence
+
+import dagster as dg
+
+from assets.workspace import Workspace
+from dagster_project.instance import COMMAND_LINE, ORIGIN_TAG, close_abandoned_runs, instance_home
+from dagster_project.jobs import JOB, build_definitions
+from nraa.study.settings import Settings
+
+
+class RunFailedError(RuntimeError):
+    """A step failed. Its traceback is in the run's log."""
+
+
+def _reason(result: dg.ExecuteInProcessResult) -> str:
+    if failed := [check for check in result.get_asset_check_evaluations() if not check.passed]:
+        return "\n".join(
+            f"{'.'.join(c.asset_key.path)} failed its check {c.check_name}: {c.description}" for c in failed
+        )
+    for event in result.all_events:
+        if error := getattr(event.event_specific_data, "error", None):
+            if error.cls_name in ("DagsterExecutionInterruptedError", "KeyboardInterrupt"):
+                raise KeyboardInterrupt
+            return f"{event.step_key or 'the run'} failed: {(error.cause or error).message.strip()}"
+    if result.dagster_run.status == dg.DagsterRunStatus.CANCELED:
+        raise KeyboardInterrupt
+    return "the run failed"
+
+
+def materialise(workspace: Workspace, settings: Settings, years: Sequence[int]) -> None:
+    """`years` are consecutive study years. The caller holds the workspace's lock."""
+    workspace.remember()
+    tags = {
+        "dagster/asset_partition_range_start": str(years[0]),
+        "dagster/asset_partition_range_end": str(years[-1]),
+        ORIGIN_TAG: COMMAND_LINE,
+        "nraa/study": settings.name + (" (synthetic)" if settings.synthetic else ""),
+    }
+    job = build_definitions(workspace, settings).resolve_job_def(JOB)
+    with dg.DagsterInstance.from_config(str(instance_home(workspace.out))) as instance:
+        close_abandoned_runs(instance)
+        quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+        result = job.execute_in_process(quiet, instance, raise_on_error=False, tags=tags)
+    if not result.success:
+        raise RunFailedError(_reason(result))

@@ -1,0 +1,1 @@
+"""One YAML contract a table."""

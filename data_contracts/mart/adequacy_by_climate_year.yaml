@@ -1,0 +1,25 @@
+description: LOLE and EENS of each region and group under the weather of one year.
+grain: [scenario, study_year, region, climate_year]
+never_empty: true
+columns:
+  scenario:
+  study_year:
+  region: {description: Region or group of regions.}
+  climate_year:
+  samples:
+  lole_h:
+  lole_se_h:
+  eens_gwh:
+  eens_se_gwh:
+  lole_ci_low_h:
+  lole_ci_high_h:
+  eens_ci_low_gwh:
+  eens_ci_high_gwh:
+  lolh_median_h:
+  lolh_p95_h:
+  ens_median_gwh:
+  ens_p95_gwh:
+  loss_of_load_days:
+  demand_gwh:
+  normalised_eens_ppm:
+  meets_standard: {type: flag, optional: true, description: "Whether LOLE is at most the standard; null if there is none."}

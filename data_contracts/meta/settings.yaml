@@ -1,0 +1,6 @@
+description: The settings that the run used, defaults and overrides included.
+grain: [setting]
+never_empty: true
+columns:
+  setting: {type: text, description: "Name, as in study.toml."}
+  value: {type: text, description: "Value, as JSON."}

@@ -1,0 +1,5 @@
+description: The climate years that are sampled, each with equal weight.
+grain: [climate_year]
+never_empty: true
+columns:
+  climate_year:

@@ -1,0 +1,21 @@
+description: The stores in service in each case, as the engine takes them.
+grain: [scenario, study_year, unit]
+columns:
+  scenario:
+  study_year:
+  unit:
+  region:
+  technology:
+  capacity_mw:
+  charge_mw:
+  charge_efficiency:
+  discharge_efficiency:
+  usable_mwh: {type: number, unit: MWh, min: 0, description: Energy between the lowest and highest states of charge.}
+  initial_mwh: {type: number, unit: MWh, min: 0, description: Usable energy held when service starts.}
+  daily_energy_mwh:
+  start_h:
+  stop_h:
+  forced_probability:
+  mttr_h:
+  scheduled_share:
+  maintenance_frequency:

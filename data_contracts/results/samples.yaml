@@ -1,0 +1,11 @@
+description: Each sample's totals for each region and group, zeros included.
+grain: [scenario, study_year, region, climate_year, outage_pattern]
+never_empty: true
+columns:
+  scenario:
+  study_year:
+  region: {description: Region or group of regions.}
+  climate_year:
+  outage_pattern:
+  lolh: {type: integer, unit: h, min: 0, max: 8760, description: Hours short by more than the threshold.}
+  ens_mwh: {type: number, unit: MWh, min: 0, description: "Energy not served, in all short hours."}

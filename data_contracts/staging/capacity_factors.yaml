@@ -1,0 +1,10 @@
+description: Hourly availability of variable generation.
+grain: [scenario, study_year, region, technology, climate_year, hour]
+columns:
+  scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}
+  study_year: {optional: true, description: "Study year that the row applies to; all if blank."}
+  region:
+  technology:
+  climate_year:
+  hour:
+  capacity_factor: {type: number, unit: fraction, min: 0, max: 1, description: Available output as a share of installed capacity.}

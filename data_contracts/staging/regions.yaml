@@ -1,0 +1,8 @@
+description: The regions that are dispatched together.
+grain: [region]
+never_empty: true
+columns:
+  region:
+  group: {type: text, optional: true, description: "Group that is also reported as one, such as SEM."}
+  lole_standard_h:
+  maintenance: {type: text, optional: true, choices: [profile, margin], description: Rule that places scheduled outages.}

@@ -1,0 +1,10 @@
+description: Reserve requirements and the network adjustment.
+grain: [scenario, study_year, region]
+columns:
+  scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}
+  study_year: {optional: true, description: "Study year that the row applies to; all if blank."}
+  region:
+  fcr_mw: {type: number, unit: MW, optional: true, default: 0, min: 0, description: Frequency containment reserve.}
+  frr_mw: {type: number, unit: MW, optional: true, default: 0, min: 0, description: Frequency restoration reserve.}
+  rr_mw: {type: number, unit: MW, optional: true, default: 0, min: 0, description: Replacement reserve.}
+  network_constraint_mw: {type: number, unit: MW, optional: true, default: 0, min: 0, description: Generation that the network inside the region cannot deliver.}

@@ -1,0 +1,23 @@
+description: Generating and demand side units.
+grain: [scenario, study_year, unit]
+never_empty: true
+columns:
+  scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}
+  study_year: {optional: true, description: "Study year that the row applies to; all if blank."}
+  unit:
+  region:
+  technology:
+  capacity_mw:
+  forced_outage_rate:
+  mttr_h:
+  scheduled_outage_h:
+  maintenance_frequency:
+  rating_factor: {type: number, unit: fraction, optional: true, default: 1, min: 0, max: 1, description: Share of the capacity that is usable.}
+  max_daily_capacity_factor:
+    {type: number, unit: fraction, optional: true, min: 0, max: 1, description: "Limit on a day's energy, as a share of 24 × capacity_mw."}
+  fuel: {type: text, optional: true, description: "Fuel burnt, from the fuels table."}
+  efficiency: {type: number, unit: fraction, optional: true, above: 0, max: 1, description: Net efficiency.}
+  vom_eur_per_mwh: {type: number, unit: EUR/MWh, optional: true, default: 0, description: Variable operation and maintenance cost.}
+  offer_price_eur_per_mwh: {type: number, unit: EUR/MWh, optional: true, description: Price at which the unit offers its output.}
+  start_date:
+  end_date:

@@ -1,0 +1,25 @@
+"""Array types, and the decorator for compiled kernels."""
+
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Ints32 = NDArray[np.int32]
+Keys = NDArray[np.uint64]
+Flags = NDArray[np.bool_]
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+
+
+def compiled(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Compile with Numba and cache on disk.
+
+    A kernel calls only kernels of its own file: the cache does not notice edits to other files.
+    """
+    return cast(Callable[_P, _R], numba.njit(cache=True, error_model="numpy")(function))

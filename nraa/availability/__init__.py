@@ -1,0 +1,1 @@
+"""Scheduled and forced outages, and the hourly availability that they leave."""

@@ -1,0 +1,40 @@
+"""From outage spells, as rows of (resource, start, stop), to available MW."""
+
+import numpy as np
+
+from nraa.arrays import Floats, Ints, compiled
+
+
+@compiled
+def outside_maintenance(forced: Ints, scheduled: Ints, start_h: Ints, stop_h: Ints) -> Ints:
+    """The parts of forced spells that fall in service and outside maintenance. Both lists are sorted."""
+    parts = np.empty((len(forced) + len(scheduled), 3), np.int64)
+    count = block = 0
+    for row in range(len(forced)):
+        resource = forced[row, 0]
+        start, stop = max(forced[row, 1], start_h[resource]), min(forced[row, 2], stop_h[resource])
+        while start < stop:
+            while block < len(scheduled) and (scheduled[block, 0], scheduled[block, 2]) <= (resource, start):
+                block += 1
+            end = resume = stop
+            if block < len(scheduled) and scheduled[block, 0] == resource:
+                end, resume = min(stop, scheduled[block, 1]), scheduled[block, 2]
+            if end > start:
+                parts[count, 0], parts[count, 1], parts[count, 2] = resource, start, end
+                count += 1
+            start = resume
+    return parts[:count]
+
+
+@compiled
+def available_mw(base_mw: Floats, spells: Ints, row_of: Ints, size_mw: Floats) -> Floats:
+    """`base_mw` [row, hour], less each resource's size on its row during its spells. Row -1 is nowhere."""
+    left_mw = base_mw.copy()
+    for spell in range(len(spells)):
+        resource = spells[spell, 0]
+        if row_of[resource] >= 0:
+            hours_mw = left_mw[row_of[resource], spells[spell, 1] : spells[spell, 2]]
+            out_mw = size_mw[resource]
+            for hour in range(len(hours_mw)):
+                hours_mw[hour] -= out_mw
+    return left_mw

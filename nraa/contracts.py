@@ -1,0 +1,100 @@
+"""Table contracts. They drive reading, the Great Expectations suites and the warehouse's comments."""
+
+from functools import cache
+from importlib.resources import files
+from typing import Any, Literal
+
+import polars as pl
+import yaml
+from pydantic import BaseModel, ConfigDict
+
+LAYERS = ("meta", "staging", "model", "results", "mart")
+CASE = ("scenario", "study_year")
+
+_DTYPES: dict[str, pl.DataType] = {
+    "text": pl.String(),
+    "integer": pl.Int32(),
+    "long": pl.Int64(),
+    "number": pl.Float64(),
+    "date": pl.Date(),
+    "flag": pl.Boolean(),
+}
+
+
+class Column(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    name: str
+    type: Literal["text", "integer", "long", "number", "date", "flag"]
+    description: str
+    unit: str | None = None
+    optional: bool = False  # may be left out of a file, or blank
+    default: float | None = None  # what a blank then means
+    min: float | None = None
+    above: float | None = None
+    max: float | None = None
+    choices: tuple[str, ...] | None = None
+
+    @property
+    def dtype(self) -> pl.DataType:
+        return _DTYPES[self.type]
+
+    @property
+    def nullable(self) -> bool:
+        return self.optional and self.default is None
+
+    @property
+    def comment(self) -> str:
+        return self.description + (f" [{self.unit}]" if self.unit else "")
+
+
+class Contract(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    name: str  # layer.table
+    description: str
+    grain: tuple[str, ...]
+    columns: dict[str, Column]
+    never_empty: bool = False
+
+    @property
+    def layer(self) -> str:
+        return self.name.partition(".")[0]
+
+    @property
+    def table(self) -> str:
+        return self.name.partition(".")[2]
+
+    @property
+    def dtypes(self) -> pl.Schema:
+        return pl.Schema({name: column.dtype for name, column in self.columns.items()})
+
+    def conform(self, frame: pl.DataFrame | pl.LazyFrame) -> pl.LazyFrame:
+        """The contract's columns, in its order and types."""
+        return frame.lazy().select(pl.col(name).cast(dtype) for name, dtype in self.dtypes.items())
+
+
+def _load(*path: str) -> dict[str, Any]:
+    text = files("nraa.data_contracts").joinpath(*path).read_text(encoding="utf-8")
+    return dict(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+
+
+@cache
+def contracts() -> dict[str, Contract]:
+    """Every contract, by table name. A column takes what it does not state from `columns.yaml`."""
+    shared = _load("columns.yaml")
+    found = {}
+    for layer in LAYERS:
+        for file in sorted(entry.name for entry in files("nraa.data_contracts").joinpath(layer).iterdir()):
+            if file.endswith(".yaml"):
+                name, document = f"{layer}.{file.removesuffix('.yaml')}", _load(layer, file)
+                document["columns"] = {
+                    column: {"name": column, **shared.get(column, {}), **(own or {})}
+                    for column, own in document["columns"].items()
+                }
+                found[name] = Contract(name=name, **document)
+    return found
+
+
+def layer_contracts(layer: str) -> list[Contract]:
+    return [contract for contract in contracts().values() if contract.layer == layer]

@@ -1,0 +1,1 @@
+"""A synthetic study of Ireland, Northern Ireland, Great Britain and France."""

@@ -1,0 +1,1 @@
+"""The exact adequacy dispatch, and its linopy reference."""

@@ -1,0 +1,216 @@
+"""The compiled walk through the year, which finds the few windows that need an LP.
+
+The walk follows a feasible rule, so wherever it serves all load the optimum does too. An *anchor* is an
+hour that starts in the best state possible: every store as full as it could be, and no daily allowance
+spent. Nothing before an anchor can help or harm what comes after it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from nraa.arrays import Floats, Ints, compiled
+from nraa.dispatch.problem import Problem
+
+TINY = 1e-9  # MW or MWh: rounding error
+
+
+class _Network(NamedTuple):
+    """One hour's residual network. Arc 2c runs along corridor c, and arc 2c + 1 against it."""
+
+    head: Ints
+    first_arc: Ints  # [region]: a linked list of the arcs that leave it
+    next_arc: Ints
+    room_mw: Floats
+    surplus_mw: Floats
+    need_mw: Floats
+    came_by: Ints
+    queue: Ints
+
+
+@compiled
+def _network(problem: Problem) -> _Network:
+    regions, arcs = len(problem.peak_mw), 2 * len(problem.corridor_ends)
+    head, next_arc = np.empty(arcs, np.int64), np.empty(arcs, np.int64)
+    first_arc = np.empty(regions, np.int64)
+    first_arc[:] = -1
+    for arc in range(arcs):
+        tail = problem.corridor_ends[arc // 2, arc % 2]
+        head[arc] = problem.corridor_ends[arc // 2, 1 - arc % 2]
+        next_arc[arc], first_arc[tail] = first_arc[tail], arc
+    came_by, queue = np.empty(regions, np.int64), np.empty(regions, np.int64)
+    return _Network(head, first_arc, next_arc, np.empty(arcs), np.empty(regions), np.empty(regions), came_by, queue)
+
+
+@compiled
+def _route(net: _Network, origin: int, amount_mw: float, inward: int) -> float:
+    """Send power from `origin` to regions in need or, if `inward` is 1, fetch it from those with a surplus."""
+    head, first_arc, next_arc, room_mw, surplus_mw, need_mw, came_by, queue = net
+    wanted_mw = surplus_mw if inward else need_mw
+    left_mw = amount_mw
+    while left_mw > TINY:
+        for region in range(len(came_by)):
+            came_by[region] = -2
+        came_by[origin], queue[0] = -1, origin
+        found, seen, queued = -1, 0, 1
+        while seen < queued:
+            region = queue[seen]
+            seen += 1
+            if wanted_mw[region] > TINY:
+                found = region
+                break
+            arc = first_arc[region]
+            while arc >= 0:
+                if came_by[head[arc]] == -2 and room_mw[arc ^ inward] > TINY:
+                    came_by[head[arc]], queue[queued] = arc, head[arc]
+                    queued += 1
+                arc = next_arc[arc]
+        if found < 0:
+            break
+        step_mw = min(left_mw, wanted_mw[found])
+        arc = came_by[found]
+        while arc >= 0:
+            step_mw = min(step_mw, room_mw[arc ^ inward])
+            arc = came_by[head[arc ^ 1]]
+        arc = came_by[found]
+        while arc >= 0:
+            room_mw[arc ^ inward] -= step_mw
+            room_mw[arc ^ inward ^ 1] += step_mw
+            arc = came_by[head[arc ^ 1]]
+        wanted_mw[found] -= step_mw
+        left_mw -= step_mw
+    return amount_mw - left_mw
+
+
+@compiled
+def _trade(net: _Network, margin_mw: Floats, forward_mw: Floats, backward_mw: Floats, hour: int) -> float:
+    """Start an hour: meet deficits from surpluses by max-flow, and return the MW still needed."""
+    room_mw, surplus_mw, need_mw = net.room_mw, net.surplus_mw, net.need_mw
+    for corridor in range(len(forward_mw)):
+        room_mw[2 * corridor], room_mw[2 * corridor + 1] = (
+            forward_mw[corridor, hour],
+            backward_mw[corridor, hour],
+        )
+    for region in range(len(margin_mw)):
+        surplus_mw[region] = max(margin_mw[region, hour], 0.0)
+        need_mw[region] = max(-margin_mw[region, hour], 0.0)
+    needed_mw = 0.0
+    for region in range(len(margin_mw)):
+        if need_mw[region] > TINY:
+            need_mw[region] -= _route(net, region, need_mw[region], 1)
+            needed_mw += need_mw[region]
+    return needed_mw
+
+
+@compiled
+def deficit_after_trade_mw(problem: Problem, start: int, stop: int) -> Floats:
+    """Each hour's total shortfall if there were no daily-limited units and no stores."""
+    net = _network(problem)
+    deficit_mw = np.empty(stop - start)
+    for hour in range(start, stop):
+        deficit_mw[hour - start] = _trade(net, problem.margin_mw, problem.forward_mw, problem.backward_mw, hour)
+    return deficit_mw
+
+
+@compiled
+def fullest_mwh(problem: Problem, hour: int) -> Floats:
+    """The most energy that each resource could hold when `hour` starts."""
+    energy_mwh = problem.initial_mwh.copy()
+    for resource in range(len(energy_mwh)):
+        for earlier in range(hour):
+            if energy_mwh[resource] >= problem.usable_mwh[resource]:
+                break
+            gain_mwh = problem.charge_mw[resource, earlier] * problem.charge_efficiency[resource]
+            energy_mwh[resource] = min(energy_mwh[resource] + gain_mwh, problem.usable_mwh[resource])
+    return energy_mwh
+
+
+@compiled
+def regions_in_deficit(margin_mw: Floats) -> Ints:
+    """By hour."""
+    count = np.zeros(margin_mw.shape[1], np.int64)
+    for region in range(len(margin_mw)):
+        for hour in range(margin_mw.shape[1]):
+            count[hour] += margin_mw[region, hour] < -TINY
+    return count
+
+
+@compiled
+def walk(
+    problem: Problem,
+    in_deficit: Ints,
+    local_first: bool,
+    start: int,
+    energy_mwh: Floats,
+    spent_mwh: Floats,
+    shortfall_mw: Floats,
+) -> tuple[int, int]:
+    """Walk on from the state at `start`, and return the next window as (anchor, stop).
+
+    The anchor is -1 if none was passed, and stop is -1 if the year ended with no window. A shortfall that
+    no dispatch could lessen or move needs no window, and is written to `shortfall_mw`.
+    """
+    margin_mw, output_mw, charge_mw = problem.margin_mw, problem.output_mw, problem.charge_mw
+    usable_mwh, daily_mwh, home = problem.usable_mwh, problem.daily_mwh, problem.region
+    regions, hours = margin_mw.shape
+    resources = len(home)
+    net = _network(problem)
+    best_mwh = fullest_mwh(problem, start)
+    retired_at = np.empty(resources, np.int64)
+    for resource in range(resources):
+        retired_at[resource] = hours
+        while retired_at[resource] > start and output_mw[resource, retired_at[resource] - 1] <= TINY:
+            retired_at[resource] -= 1
+
+    anchor = stop = -1
+    hour = start
+    while hour < hours:
+        if hour % 24 == 0:
+            spent_mwh[:] = 0.0
+        at_best = all_full = True
+        for resource in range(resources):
+            if hour < retired_at[resource]:
+                all_full &= energy_mwh[resource] >= usable_mwh[resource] - TINY
+                at_best &= energy_mwh[resource] >= best_mwh[resource] - TINY
+                at_best &= spent_mwh[resource] <= TINY or daily_mwh[resource] == math.inf
+        if at_best:
+            if stop >= 0:
+                break
+            if all_full:
+                quiet_from = hour
+                while hour < hours and in_deficit[hour] == 0:
+                    hour += 1
+                if hour > quiet_from:
+                    continue
+            anchor = hour
+
+        needed_mw = _trade(net, margin_mw, problem.forward_mw, problem.backward_mw, hour)
+        short_of_energy = False
+        for resource in range(resources):
+            if needed_mw <= TINY:
+                break
+            efficiency = problem.discharge_efficiency[resource]
+            left_mwh = min(energy_mwh[resource] * efficiency, daily_mwh[resource] - spent_mwh[resource])
+            short_of_energy |= left_mwh < output_mw[resource, hour] - TINY
+            given_mw = _route(net, home[resource], min(output_mw[resource, hour], left_mwh), 0)
+            energy_mwh[resource] -= given_mw / efficiency
+            spent_mwh[resource] += given_mw
+            needed_mw -= given_mw
+        if needed_mw > TINY * regions:
+            if short_of_energy or (in_deficit[hour] if local_first else regions) > 1:
+                stop = hour + 1
+            else:
+                for region in range(regions):
+                    shortfall_mw[region, hour] = net.need_mw[region]
+
+        for resource in range(resources - 1, -1, -1):
+            efficiency = problem.charge_efficiency[resource]
+            if charge_mw[resource, hour] > TINY:
+                gain_mwh = charge_mw[resource, hour] * efficiency
+                best_mwh[resource] = min(best_mwh[resource] + gain_mwh, usable_mwh[resource])
+                gain_mwh = min(gain_mwh, usable_mwh[resource] - energy_mwh[resource])
+                if gain_mwh > TINY:
+                    energy_mwh[resource] += _route(net, home[resource], gain_mwh / efficiency, 1) * efficiency
+        hour += 1
+    return anchor, stop

@@ -1,0 +1,1 @@
+"""Model inputs, derived from the staged tables in Polars."""

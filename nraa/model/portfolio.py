@@ -1,0 +1,72 @@
+"""The resources of each case, with dates as hours and rates as the sampler takes them."""
+
+from collections.abc import Callable
+from datetime import date
+
+import polars as pl
+
+from nraa.calendar import HOURS_A_DAY, HOURS_A_YEAR, hours_before, hours_through
+from nraa.contracts import CASE
+from nraa.model.cases import cases_from
+from nraa.study.scope import for_each_case
+
+
+def _hours(rows: pl.DataFrame, column: str, convert: Callable[[date, int], int], blank_h: int) -> pl.Series:
+    dated = rows.select(column, "study_year").iter_rows()
+    return pl.Series([blank_h if day is None else convert(day, year) for day, year in dated], dtype=pl.Int32)
+
+
+def _in_service(resources: pl.LazyFrame, model_cases: pl.LazyFrame, name: str) -> pl.LazyFrame:
+    rows = (
+        for_each_case(resources, cases_from(model_cases))
+        .join(model_cases.select(*CASE, "horizon_h"), on=CASE)
+        .collect()
+    )
+    forced = pl.col("forced_outage_rate").fill_null(0)
+    scheduled = pl.when(forced < 1).then(pl.col("scheduled_outage_h").fill_null(0) / HOURS_A_YEAR).otherwise(0)
+    return (
+        rows.lazy()
+        .with_columns(
+            start_h=_hours(rows, "start_date", hours_before, 0),
+            stop_h=pl.min_horizontal(_hours(rows, "end_date", hours_through, HOURS_A_YEAR), "horizon_h"),
+            scheduled_share=scheduled,
+            # The rate is a share of the whole year, but it strikes only outside maintenance.
+            forced_probability=pl.when(forced > 0).then((forced / (1 - scheduled)).clip(0, 1)).otherwise(0),
+        )
+        .filter(pl.col("stop_h") > pl.col("start_h"))
+        .sort(*CASE, name)
+    )
+
+
+def units(staging_units: pl.LazyFrame, model_cases: pl.LazyFrame) -> pl.LazyFrame:
+    return _in_service(staging_units, model_cases, "unit").with_columns(
+        rated_mw=pl.col("capacity_mw") * pl.col("rating_factor"),
+        daily_energy_mwh=pl.col("capacity_mw") * HOURS_A_DAY * pl.col("max_daily_capacity_factor"),
+    )
+
+
+def storage(staging_storage: pl.LazyFrame, model_cases: pl.LazyFrame) -> pl.LazyFrame:
+    usable_mwh = pl.col("energy_mwh") * (pl.col("max_soc") - pl.col("min_soc"))
+    return _in_service(staging_storage, model_cases, "unit").with_columns(
+        charge_mw=pl.coalesce("charge_mw", "capacity_mw"),
+        usable_mwh=usable_mwh,
+        initial_mwh=pl.col("energy_mwh") * (pl.col("initial_soc") - pl.col("min_soc")),
+        daily_energy_mwh=pl.col("max_cycles_per_day") * usable_mwh * pl.col("discharge_efficiency"),
+    )
+
+
+def links(staging_links: pl.LazyFrame, model_cases: pl.LazyFrame) -> pl.LazyFrame:
+    return _in_service(staging_links, model_cases, "link")
+
+
+def renewables(staging_renewables: pl.LazyFrame, model_cases: pl.LazyFrame) -> pl.LazyFrame:
+    return for_each_case(staging_renewables, cases_from(model_cases)).sort(*CASE, "region", "technology")
+
+
+def reserves(staging_reserves: pl.LazyFrame, model_cases: pl.LazyFrame) -> pl.LazyFrame:
+    withheld_mw = pl.col("fcr_mw") + pl.col("frr_mw") + pl.col("network_constraint_mw")
+    return (
+        for_each_case(staging_reserves, cases_from(model_cases))
+        .with_columns(withheld_mw=withheld_mw)
+        .sort(*CASE, "region")
+    )

@@ -1,0 +1,122 @@
+"""Assemble the engine's Systems from the model tables."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from nraa.arrays import Floats, Ints
+from nraa.model.demand import Demand, axes_from
+from nraa.model.derivations import Tables
+from nraa.model.series import Series
+from nraa.reading.names import fold
+from nraa.study.scope import Case, applies_to
+from nraa.study.system import Links, Service, Stores, System, Units
+
+INPUTS = (
+    "model.cases",
+    "model.climate_years",
+    "model.areas",
+    "model.units",
+    "model.storage",
+    "model.links",
+    "model.renewables",
+    "model.reserves",
+    "staging.demand",
+    "staging.demand_scaling",
+    "staging.capacity_factors",
+    "staging.fixed_flows",
+)
+
+
+def _floats(rows: pl.DataFrame, column: str, blank: float = np.nan) -> Floats:
+    return np.array(rows[column].fill_null(blank), dtype=np.float64)
+
+
+def _service(rows: pl.DataFrame, name: str) -> Service:
+    return Service(
+        names=tuple(map(fold, rows[name])),
+        start_h=np.array(rows["start_h"], dtype=np.int64),
+        stop_h=np.array(rows["stop_h"], dtype=np.int64),
+        forced_probability=_floats(rows, "forced_probability"),
+        # It is blank only with a rate of 0 or 1, where it has no effect.
+        mttr_h=_floats(rows, "mttr_h", blank=1.0),
+        scheduled_share=_floats(rows, "scheduled_share"),
+        maintenance_frequency=np.array(rows["maintenance_frequency"], dtype=np.int64),
+    )
+
+
+class Systems:
+    def __init__(self, tables: Tables) -> None:
+        self._tables = tables
+        self.axes = axes = axes_from(tables["model.cases"], tables["model.climate_years"], tables["model.areas"])
+        self._demand = Demand(tables["staging.demand"], tables["staging.demand_scaling"], axes)
+        self._factors = Series(tables["staging.capacity_factors"], ["region", "technology"], "capacity_factor", axes)
+        self._flows = Series(tables["staging.fixed_flows"], ["region", "neighbour"], "import_mw", axes)
+
+    def _rows(self, table: str, case: Case, name: str) -> pl.DataFrame:
+        return self._tables[table].filter(applies_to(case)).sort(pl.col(name).str.to_lowercase(), "*").collect()
+
+    def _regions(self, rows: pl.DataFrame, column: str = "region") -> Ints:
+        return np.array([self.axes.regions.index(region) for region in rows[column]], dtype=np.int64)
+
+    def _units(self, case: Case) -> Units:
+        rows = self._rows("model.units", case, "unit")
+        daily_mwh = _floats(rows, "daily_energy_mwh", blank=np.inf)
+        return Units(_service(rows, "unit"), self._regions(rows), _floats(rows, "rated_mw"), daily_mwh)
+
+    def _stores(self, case: Case) -> Stores:
+        rows = self._rows("model.storage", case, "unit")
+        columns = (
+            "capacity_mw",
+            "charge_mw",
+            "charge_efficiency",
+            "discharge_efficiency",
+            "usable_mwh",
+            "initial_mwh",
+        )
+        power, charge, into, out_of, usable, initial = (_floats(rows, column) for column in columns)
+        daily_mwh = _floats(rows, "daily_energy_mwh", blank=np.inf)
+        return Stores(
+            _service(rows, "unit"),
+            self._regions(rows),
+            power,
+            charge,
+            into,
+            out_of,
+            usable,
+            initial,
+            daily_mwh,
+        )
+
+    def _links(self, case: Case) -> Links:
+        rows = self._rows("model.links", case, "link")
+        ends = self._regions(rows, "from_region"), self._regions(rows, "to_region")
+        return Links(_service(rows, "link"), *ends, _floats(rows, "max_flow_mw"), -_floats(rows, "min_flow_mw"))
+
+    def of(self, case: Case) -> Iterator[System]:
+        """One System for each climate year."""
+        regions = self.axes.regions
+        demand_mw, renewable_mw, import_mw = self._demand.of(case), self.axes.zeros(), self.axes.zeros()
+        installed = self._rows("model.renewables", case, "technology").filter(pl.col("capacity_mw") > 0)
+        for region, technology, capacity_mw in installed.select("region", "technology", "capacity_mw").rows():
+            renewable_mw[:, regions.index(region)] += capacity_mw * self._factors.of(case)[region, technology]
+        for (region, _), flow_mw in self._flows.of(case).items():
+            import_mw[:, regions.index(region)] += flow_mw
+        if np.isnan(demand_mw.sum() + renewable_mw.sum() + import_mw.sum()):
+            raise ValueError(f"an hourly series of {case.scenario} {case.study_year} has missing hours")
+
+        reserves = self._rows("model.reserves", case, "region")
+        withheld_mw = np.zeros(len(regions))
+        withheld_mw[self._regions(reserves)] = _floats(reserves, "withheld_mw")
+        fleet = self._units(case), self._stores(case), self._links(case)
+        for index, climate_year in enumerate(self.axes.climate_years):
+            yield System(
+                regions,
+                climate_year,
+                demand_mw[index],
+                renewable_mw[index],
+                import_mw[index],
+                withheld_mw,
+                *fleet,
+            )

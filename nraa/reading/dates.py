@@ -1,0 +1,88 @@
+"""Dates in their usual spellings, and Excel's serial dates."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import date, timedelta
+
+_EXCEL_EPOCH = date(1899, 12, 30)
+# English, French, German, Spanish, Italian and Dutch. Any unambiguous start of three letters will do.
+_MONTHS = (
+    "january janvier januar janner enero gennaio januari",
+    "february fevrier februar febrero febbraio februari",
+    "march mars marz mrz marzo maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio mei",
+    "june juin juni junio giugno",
+    "july juillet juli julio luglio",
+    "august aout agosto augustus",
+    "september septembre septiembre settembre",
+    "october octobre oktober octubre ottobre",
+    "november novembre noviembre",
+    "december decembre dezember diciembre dicembre",
+)
+_MIDNIGHT = re.compile(r"(?:t|,? +)(?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?am) ?(?:z|utc|[+-]00:?00)?$")
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +")
+
+
+def month_named(word: str) -> int | None:
+    found = [n for n, names in enumerate(_MONTHS, 1) if any(name.startswith(word) for name in names.split())]
+    return found[0] if len(found) == 1 and len(word) >= 3 else None
+
+
+def words_of(text: str) -> list[str]:
+    """Numbers and unaccented words, without the likes of "st" and "of"."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+    words = re.findall(r"[0-9]+|[^\W\d_]+|[^\s,./-]", plain)
+    return [word for word in words if word not in ("st", "nd", "rd", "th", "er", "of", "de")]
+
+
+def _date(year: str, month: str | int | None, day: str) -> date | None:
+    if month is None or len(year) not in (2, 4) or len(day) > 2:
+        return None
+    try:
+        full_year = int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 70 else 1900)
+        return date(full_year, int(month), int(day))
+    except (ValueError, OverflowError):
+        return None
+
+
+def _readings(text: str) -> dict[str, date | None]:
+    """The date under the key "" if the spelling is certain, else under "day" first and "month" first."""
+    text = _WEEKDAY.sub("", _MIDNIGHT.sub("", " ".join(text.casefold().split())))
+    if serial := re.fullmatch(r"([1-9][0-9]{4})(?:[.,]0+)?", text):
+        return {"": _EXCEL_EPOCH + timedelta(int(serial[1]))}
+    if packed := re.fullmatch(r"((?:19|20|21)[0-9]{2})([0-9]{2})([0-9]{2})", text):
+        return {"": _date(*packed.groups())}
+    words = words_of(text)
+    if len(words) != 3:
+        return {"": None}
+    first, second, third = words
+    if len(first) == 4 and first.isdigit():
+        return {"": _date(first, second if second.isdigit() else month_named(second), third)}
+    if not second.isdigit():
+        return {"": _date(third, month_named(second), first)}
+    if not first.isdigit():
+        return {"": _date(third, month_named(first), second)}
+    if "." in text:
+        return {"": _date(third, second, first)}
+    return {"day": _date(third, second, first), "month": _date(third, first, second)}
+
+
+def parse_dates(texts: Iterable[str]) -> tuple[dict[str, date], dict[str, str]]:
+    """The dates of one column, and for each text that has none, the reason."""
+    readings = {text: {order: day for order, day in _readings(text).items() if day} for text in texts}
+    orders = {min(found) for found in readings.values() if len(found) == 1} - {""}
+    dates, reasons = {}, {}
+    for text, found in readings.items():
+        if not found:
+            reasons[text] = "is not a date"
+        elif len(orders) == 2 and "" not in found:
+            reasons[text] = "is in a column that mixes day-first and month-first dates"
+        elif len(set(found.values())) == 1:
+            dates[text] = min(found.values())
+        elif orders:
+            dates[text] = found[min(orders)]
+        else:
+            reasons[text] = f"is ambiguous: it could be {found['day']} or {found['month']}"
+    return dates, reasons

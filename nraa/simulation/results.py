@@ -1,0 +1,60 @@
+"""From a batch's short hours to rows of the results tables, with groups added."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from nraa.arrays import Floats, Ints
+from nraa.calendar import HOURS_A_YEAR
+from nraa.simulation.batch import NOISE_MW, Shortfalls
+
+
+class _AreaHours(NamedTuple):
+    slot: Ints  # position of the pattern in the batch × areas + area
+    hour: Ints
+    shortfall_mw: Floats
+
+
+class Tally:
+    """`members` lists the regions first, in the order of the System's."""
+
+    def __init__(self, members: Mapping[str, Sequence[str]], threshold_mw: float) -> None:
+        names = list(members)
+        self._areas, self._threshold_mw = pl.Series(names), threshold_mw
+        self._group_of = np.full(len(names), -1)
+        for area, (name, regions) in enumerate(members.items()):
+            if list(regions) != [name]:
+                self._group_of[[names.index(region) for region in regions]] = area
+
+    def _settled(self, shortfall_mw: Floats) -> Floats:
+        """A shortfall within rounding of the threshold is the threshold, so noise never decides an hour."""
+        at_threshold = (np.abs(shortfall_mw - self._threshold_mw) < NOISE_MW) & (self._threshold_mw > 0)
+        return np.where(at_threshold, self._threshold_mw, shortfall_mw.round(9))
+
+    def _area_hours(self, batch: Shortfalls) -> _AreaHours:
+        first_slot = np.searchsorted(batch.patterns, batch.pattern) * len(self._areas)
+        group = self._group_of[batch.region]
+        grouped = group >= 0
+        slot = np.concatenate([first_slot + batch.region, (first_slot + group)[grouped]])
+        cells, cell = np.unique(
+            slot * HOURS_A_YEAR + np.concatenate([batch.hour, batch.hour[grouped]]), return_inverse=True
+        )
+        total_mw = np.bincount(cell, np.concatenate([batch.shortfall_mw, batch.shortfall_mw[grouped]]), len(cells))
+        return _AreaHours(cells // HOURS_A_YEAR, cells % HOURS_A_YEAR, self._settled(total_mw.astype(np.float64)))
+
+    def _keys(self, batch: Shortfalls, slot: Ints) -> dict[str, object]:
+        position, area = np.divmod(slot, len(self._areas))
+        return {"region": self._areas.gather(area), "outage_pattern": batch.patterns[position]}
+
+    def shortfalls(self, batch: Shortfalls) -> pl.DataFrame:
+        slot, hour, shortfall_mw = self._area_hours(batch)
+        return pl.DataFrame(self._keys(batch, slot) | {"hour": hour + 1, "ens_mwh": shortfall_mw})
+
+    def samples(self, batch: Shortfalls) -> pl.DataFrame:
+        slot, _, shortfall_mw = self._area_hours(batch)
+        slots = len(batch.patterns) * len(self._areas)
+        lolh = np.bincount(slot[shortfall_mw > self._threshold_mw], minlength=slots)
+        ens_mwh = np.bincount(slot, shortfall_mw, slots).astype(np.float64).round(9)
+        return pl.DataFrame(self._keys(batch, np.arange(slots)) | {"lolh": lolh, "ens_mwh": ens_mwh})

@@ -1,0 +1,73 @@
+"""Finished batches on disk, filed under a digest of all that decides them, so that a rerun keeps them."""
+
+import shutil
+import zipfile
+import zlib
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from nraa.digests import code_digest, digest
+from nraa.files import replacing
+from nraa.simulation.batch import Rules, Shortfalls
+from nraa.study.system import System
+
+
+def _load(path: Path) -> Shortfalls:
+    with path.open("rb") as file, np.load(file) as arrays:
+        return Shortfalls(*(arrays[name] for name in Shortfalls._fields))
+
+
+@dataclass(frozen=True)
+class Shelf:
+    """The batches of one system under one set of rules."""
+
+    folder: Path
+
+    @classmethod
+    def of(cls, root: Path, system: System, rules: Rules) -> "Shelf":
+        engine = code_digest(
+            "availability", "dispatch", "simulation/batch.py", "arrays.py", libraries=("highspy", "numba")
+        )
+        return cls(root / digest(engine, system, rules))
+
+    def _files(self) -> list[Path]:
+        return sorted(self.folder.glob("*.npz"))
+
+    def missing(self, patterns: int) -> list[range]:
+        """The patterns from 1 to `patterns` that are not here. Damaged files are thrown out."""
+        absent = np.zeros(patterns + 2, np.int8)
+        absent[1:-1] = 1
+        for path in self._files():
+            try:
+                held = _load(path).patterns
+                absent[held[held <= patterns]] = 0
+            except (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
+                path.unlink()
+        edges = np.flatnonzero(np.diff(absent)) + 1
+        return [range(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
+
+    def put(self, result: Shortfalls) -> None:
+        with replacing(self.folder / f"{result.patterns[0]:09}.npz") as partial, partial.open("wb") as file:
+            np.savez(file, **result._asdict())
+
+    def results(self, patterns: int) -> Iterator[Shortfalls]:
+        """Patterns 1 to `patterns`, in order."""
+        for path in self._files():
+            held = _load(path)
+            if held.patterns[0] <= patterns:
+                wanted = held.pattern <= patterns
+                by_hour = (
+                    held.pattern[wanted],
+                    held.region[wanted],
+                    held.hour[wanted],
+                    held.shortfall_mw[wanted],
+                )
+                yield Shortfalls(held.patterns[held.patterns <= patterns], *by_hour)
+
+
+def clear_others(root: Path, kept: Collection[Shelf]) -> None:
+    for folder in set(root.glob("*")) - {shelf.folder for shelf in kept}:
+        shutil.rmtree(folder, ignore_errors=True)

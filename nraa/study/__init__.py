@@ -1,0 +1,1 @@
+"""Settings, table reading, and the System that the engine takes."""

@@ -1,0 +1,97 @@
+"""Find a study's files: a folder with a file for each table, or one workbook with a sheet for each."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from nraa.contracts import layer_contracts
+from nraa.faults import Findings, StudyError, listed, refusal
+from nraa.reading import workbook
+from nraa.reading.names import identifier, nearest
+from nraa.reading.table import Source, ending_of
+
+_SETTINGS = "study"
+_SETTINGS_FILE = "study.toml"
+# Tables of the interface that this version cannot use. Passing over one would give a wrong result.
+_UNSUPPORTED = {
+    "availability_reports": "Give forced_outage_rate and scheduled_outage_h in the units table, and remove it"
+}
+
+
+@dataclass(frozen=True)
+class StudyFiles:
+    settings: Source
+    tables: dict[str, Source]
+
+
+def _stem(path: Path) -> str:
+    """The name without its ending, or endings: Windows hides them, and people type them again."""
+    while ending := ending_of(path):
+        path = Path(path.name.rstrip()[: -len(ending)])
+    return identifier(path.name)
+
+
+def _candidates(path: Path, known: set[str], findings: Findings) -> list[tuple[str, Source]]:
+    found = []
+    for file in sorted(path.iterdir()) if path.is_dir() else [path]:
+        # Hidden files, and the lock files of Excel and LibreOffice.
+        if file.name.startswith(("~$", ".")) and file != path:
+            continue
+        name, ending = _stem(file), ending_of(file)
+        if name.replace("_", "") == _SETTINGS_FILE:
+            found.append((_SETTINGS, Source(file)))
+        elif ending in workbook.ENDINGS and name not in known:
+            try:
+                sheets = {sheet: identifier(sheet) for sheet in workbook.Workbook(file).sheets}
+            except StudyError as error:
+                (findings.errors if file == path or name == _SETTINGS else findings.warnings).extend(error.faults)
+                sheets = {}
+            if file == path or name == _SETTINGS or len(known & set(sheets.values())) > 1:
+                found += [(_SETTINGS if n == "settings" else n, Source(file, sheet)) for sheet, n in sheets.items()]
+            elif name != _SETTINGS:
+                found.append((name, Source(file)))
+        elif (ending and name != _SETTINGS) or name.partition(".")[0] in known:
+            found.append((name, Source(file)))
+    return found
+
+
+def find_files(path: Path, findings: Findings) -> StudyFiles:
+    if path.is_file() and path.name.lower() == _SETTINGS_FILE:
+        path = path.parent
+    if not path.is_dir() and not (path.is_file() and ending_of(path) in workbook.ENDINGS):
+        raise refusal(str(path), "there is no study here", f"Name a folder that holds {_SETTINGS_FILE}, or a workbook")
+    contracts = {contract.table: contract for contract in layer_contracts("staging")}
+    try:
+        candidates = _candidates(path, {*contracts, *_UNSUPPORTED}, findings)
+    except OSError as error:
+        raise refusal(str(path), f"it cannot be read ({error.strerror})", "Check its permissions") from error
+    names = {name for name, _ in candidates}
+    absent = [table for table in contracts if table not in names]
+
+    sources: dict[str, Source] = {}
+    for name, source in candidates:
+        if name in _UNSUPPORTED:
+            findings.error(str(source), f"this version cannot use {name}", _UNSUPPORTED[name])
+        elif name in sources:
+            rivals = listed(other for other_name, other in candidates if other_name == name)
+            findings.error(str(source), f"there is more than one source for {name}: {rivals}", "Keep only one")
+        elif name in contracts or name == _SETTINGS:
+            sources[name] = source
+        elif meant := nearest(name, absent, 0.75) or next(
+            (t for t in absent if name.startswith((f"{t}_", f"{t}."))), None
+        ):
+            remedy = f"Use the nearest name, '{meant}', as CSV, Parquet or xlsx; or move it out of the study"
+            findings.error(str(source), "it is not the name of a table", remedy)
+        else:
+            findings.warn(
+                str(source),
+                "it is not the name of a table, so it is ignored",
+                f"The tables are {listed(contracts, 30)}",
+            )
+    for table in absent:
+        if contracts[table].never_empty:
+            findings.error(f"{table}.csv", "a required table is missing", "Add it, as CSV, Parquet or xlsx")
+    if _SETTINGS not in sources:
+        remedy = "Add it, or a workbook's sheet 'settings', with at least name and publication_year"
+        findings.error(_SETTINGS_FILE, f"it is missing from {path}", remedy)
+        findings.raise_errors()
+    return StudyFiles(sources.pop(_SETTINGS), sources)

@@ -1,0 +1,156 @@
+"""Rules on the rows of the fleet tables that no single cell shows."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from nraa import limits
+from nraa.calendar import HOURS_A_YEAR
+from nraa.contracts import CASE, Contract
+from nraa.faults import LISTED_ROWS, quoted
+from nraa.reading.grid import ROW
+from nraa.reading.raw import RawTable
+from nraa.study.references import Tables
+from nraa.study.scope import Case, described, for_each_case
+
+_FORCED, _MTTR = pl.col("forced_outage_rate"), pl.col("mttr_h")
+_SCHEDULED = pl.col("scheduled_outage_h").fill_null(0) / HOURS_A_YEAR
+
+
+def check_keys(raw: RawTable, contract: Contract) -> None:
+    """No two rows with one key may apply to the same scenario and study year."""
+    key = [name for name in contract.grain if name not in CASE]
+    scope = [name for name in CASE if name in contract.columns]
+    if raw.damaged & set(scope):
+        return
+    rows = raw.frame.select(ROW, *contract.grain).drop_nulls(key).collect()
+    rows = rows.filter(pl.len().over(key) > 1)
+    seen: dict[tuple[object, ...], dict[tuple[object, ...], int]] = {}
+    reported = 0
+    for row in rows.iter_rows(named=True):
+        mine = tuple(row[name] for name in scope)
+        others = seen.setdefault(tuple(row[name] for name in key), {})
+        for theirs, earlier in others.items():
+            if all(a is None or b is None or a == b for a, b in zip(mine, theirs, strict=True)):
+                remedy = "Delete or rename one of them"
+                if mine != theirs:
+                    remedy = "A blank scenario or study_year applies to all: give each case just one row"
+                names = ", ".join(f"{name} {quoted(row[name])}" for name in key)
+                raw.findings.error(raw.file, f"duplicate of row {earlier}: {names}", remedy, row[ROW], key[-1])
+                reported += 1
+                break
+        others.setdefault(mine, row[ROW])
+        if reported > 10 * LISTED_ROWS:
+            return
+
+
+def _service(raw: RawTable) -> None:
+    random = (_FORCED > 0) & (_FORCED < 1)
+    if "mttr_h" not in raw.damaged:
+        problem = "a forced outage rate of {forced_outage_rate} has no repair time"
+        raw.flag(
+            random & (_MTTR.fill_null(0) == 0),
+            "mttr_h",
+            problem,
+            "Give the mean time to repair, above 0 hours",
+        )
+    problem = "{value} h and a forced outage rate of {forced_outage_rate} add up to more than a year"
+    overfull = (_FORCED < 1) & (_FORCED + _SCHEDULED > 1 + 1e-12)
+    raw.flag(overfull, "scheduled_outage_h", problem, "Lower one of them")
+    unplaced = (_SCHEDULED > 0) & (pl.col("maintenance_frequency") == 0)
+    raw.flag(unplaced, "maintenance_frequency", "0 outages cannot hold {scheduled_outage_h} h", "Give 1 or more")
+    backwards = pl.col("end_date") < pl.col("start_date")
+    raw.flag(
+        backwards,
+        "end_date",
+        "it ends on {value}, before it starts on {start_date}",
+        "Correct or swap the dates",
+    )
+
+    problem = "a repair time of {value} h is under the hourly step, so outages last an hour, at the given rate"
+    raw.flag(
+        random & (_MTTR > 0) & (_MTTR < 1),
+        "mttr_h",
+        problem,
+        "Give it in hours, not days or years",
+        warning=True,
+    )
+    crowded = random & (_MTTR >= 1) & (_MTTR * (1 - _SCHEDULED - _FORCED) < _FORCED) & (_FORCED + _SCHEDULED < 1)
+    problem = "repairs of {value} h leave under an hour between outages, so they are lengthened to keep the rate"
+    raw.flag(crowded, "mttr_h", problem, "Give a longer repair time or a lower rate", warning=True)
+
+
+def _units(raw: RawTable) -> None:
+    if "forced_outage_rate" not in raw.damaged:
+        remedy = "Give one; 0 means that it never fails"
+        raw.flag(_FORCED.is_null(), "forced_outage_rate", "unit {unit} has no forced outage rate", remedy)
+
+
+def _storage(raw: RawTable) -> None:
+    if raw.damaged & {"min_soc", "max_soc", "initial_soc"}:
+        return
+    low, high = pl.col("min_soc"), pl.col("max_soc")
+    raw.flag(low > high, "min_soc", "{value} is above max_soc, {max_soc}", "Correct or swap them")
+    outside = (low <= high) & ~pl.col("initial_soc").is_between(low, high)
+    raw.flag(
+        outside,
+        "initial_soc",
+        "{value} is outside {min_soc} to {max_soc}",
+        "Give a value between them; a blank means 0.5",
+    )
+
+
+def _links(raw: RawTable) -> None:
+    loop = pl.col("from_region") == pl.col("to_region")
+    raw.flag(loop, "to_region", "the link starts and ends in {value}", "Name two different regions")
+
+
+def _regions(raw: RawTable) -> None:
+    problem = "region {region} has no maintenance profile"
+    raw.flag(pl.col("maintenance") == "profile", "maintenance", problem, "Use 'margin', or leave it blank")
+    if (count := raw.frame.select(pl.len()).collect().item()) > limits.REGIONS:
+        raw.findings.error(
+            raw.file, f"{count:,} regions are over the limit of {limits.REGIONS:,}", "Merge some regions"
+        )
+
+
+def check_rows(tables: Tables) -> None:
+    rules = {
+        "regions": [_regions],
+        "units": [_units, _service],
+        "storage": [_storage, _service],
+        "links": [_links, _service],
+    }
+    for table, raw in tables.items():
+        for rule in rules.get(table, ()):
+            rule(raw)
+
+
+def check_fleets(tables: Tables, cases: Sequence[Case]) -> None:
+    """A table given year by year may have a year left out by mistake, which would count as nothing."""
+    for table in ("units", "storage", "links", "renewables", "reserves", "demand_scaling"):
+        raw = tables.get(table)
+        if raw is None or raw.damaged & {"region", *CASE}:
+            continue
+        region = pl.lit(None, pl.String) if table == "links" else pl.col("region")
+        counts = raw.frame.group_by(*CASE, region.alias("region")).len()
+        rows = for_each_case(counts, cases).collect()
+        if rows.group_by(CASE).agg(pl.col("len").sum()).filter(pl.col("len") > limits.RESOURCES).height:
+            raw.findings.error(raw.file, f"a case has over the limit of {limits.RESOURCES:,} rows", "Merge small ones")
+        present = set(rows.select(*CASE, "region").rows())
+        regions = counts.select(pl.col("region").unique().sort()).collect().to_series().to_list()
+        empty = [case for case in cases if not any((*case, name) in present for name in regions)]
+        remedy = "Add them, or leave study_year and scenario blank on rows that apply to all"
+        if empty and regions:
+            report = raw.findings.error if table == "units" else raw.findings.warn
+            report(
+                raw.file,
+                f"there are no rows{described(empty, cases) or ' for any case assessed'}",
+                remedy,
+                column="study_year",
+            )
+        for name in regions:
+            if lacking := [case for case in cases if case not in empty and (*case, name) not in present]:
+                raw.findings.warn(
+                    raw.file, f"{name} has no rows{described(lacking, cases)}", remedy, column="study_year"
+                )

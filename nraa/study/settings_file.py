@@ -1,0 +1,127 @@
+"""Read settings from `study.toml` or a workbook's sheet, with overrides on top."""
+
+import re
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic import ValidationError
+
+from nraa.faults import Findings, StudyError, quoted, refusal
+from nraa.reading.delimited import read_text
+from nraa.reading.names import fold, identifier, suggestion
+from nraa.reading.table import Source
+from nraa.reading.workbook import Workbook
+from nraa.study.settings import STUDY_FORMAT, Settings
+
+_OVERRIDE = "--set"
+
+
+@dataclass
+class GivenSettings:
+    """Settings as written, and where each was written."""
+
+    file: str
+    values: dict[str, Any] = field(default_factory=dict)
+    places: dict[str, tuple[str, int | None]] = field(default_factory=dict)
+
+    def error(self, findings: Findings, setting: str, problem: str, remedy: str) -> None:
+        file, row = self.places.get(setting, (self.file, None))
+        findings.error(file, f"{setting}: {problem}", remedy, row)
+
+    def put(self, key: str, value: object, file: str, row: int | None) -> None:
+        """A dotted key sets one entry of a table, as in `group_standards_h.SEM`."""
+        name, _, entry = key.partition(".")
+        name = identifier(name)
+        if entry:
+            table = self.values.get(name)
+            kept = table.items() if isinstance(table, dict) else ()
+            value = {old: item for old, item in kept if fold(old) != fold(entry)} | {entry: value}
+        self.values[name], self.places[name] = value, (file, row)
+
+
+def _value(text: str) -> object:
+    """A TOML value, else the text itself, so that `greedy` needs no quotation marks."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (tomllib.TOMLDecodeError, RecursionError):
+        text = text.strip()
+        return text[1:-1] if text.startswith("[") and text.endswith("]") else text
+
+
+def parse_overrides(assignments: Sequence[str]) -> dict[str, object]:
+    overrides = {}
+    for assignment in assignments:
+        key, equals, text = assignment.partition("=")
+        if not equals:
+            raise refusal(_OVERRIDE, f"{quoted(assignment)} has no value", "Write it as KEY=VALUE")
+        overrides[key] = _value(text)
+    return overrides
+
+
+def _entries(source: Source, findings: Findings) -> list[tuple[str, object, int | None]]:
+    if source.sheet is not None:
+        entries: list[tuple[str, object, int | None]] = []
+        for row, cells in Workbook(source.path).grid(source.sheet, str(source)).lines.rows():
+            key, *rest = [cell for cell in cells if cell.strip()]
+            known = identifier(key.partition(".")[0]) in Settings.model_fields
+            is_heading = not known and not entries and (not rest or identifier(rest[0]) == "value")
+            if not is_heading:
+                entries.append((key, _value(", ".join(rest)), row))
+        return entries
+    text = read_text(source.path, findings)
+    try:
+        document = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        line = re.search(r"line (\d+)", str(error))
+        remedy = 'Write each setting once, as name = "text", number = 1.5 or list = [1, 2]'
+        raise refusal(str(source), f"it is not valid TOML ({error})", remedy, int(line[1]) if line else None) from error
+    starts = [re.split(r"[=.\]]", line.lstrip(" \t["))[0].strip(" \t\"'") for line in text.split("\n")]
+    return [(key, value, starts.index(key) + 1 if key in starts else None) for key, value in document.items()]
+
+
+def read_given(source: Source, overrides: Mapping[str, object], findings: Findings) -> GivenSettings:
+    given = GivenSettings(str(source))
+    for key, value, row in _entries(source, findings):
+        if identifier(key) in given.values:
+            findings.error(given.file, f"{key} is set twice", "Delete one of them", row)
+        given.put(key, value, given.file, row)
+    for key, value in overrides.items():
+        given.put(key, value, _OVERRIDE, None)
+    return given
+
+
+def check_settings(given: GivenSettings, findings: Findings) -> Settings | None:
+    """The settings without the refused ones, so that checking can go on; None if it cannot."""
+    version = given.values.get("format_version")
+    if isinstance(version, int) and version > STUDY_FORMAT:
+        given.error(
+            findings,
+            "format_version",
+            f"{version} is newer than this program's, {STUDY_FORMAT}",
+            "Upgrade nraa",
+        )
+        raise StudyError(findings.errors)
+    try:
+        return Settings(**given.values)
+    except ValidationError as invalid:
+        errors = invalid.errors()
+    refused = set()
+    for error in errors:
+        name = str(error["loc"][0])
+        if name in refused:
+            continue
+        refused.add(name)
+        if error["type"] == "extra_forbidden":
+            given.error(findings, name, "unknown setting", suggestion(name, Settings.model_fields))
+        elif error["type"] == "missing":
+            given.error(findings, name, "a required setting is missing", f"Add a line: {name} = ...")
+        else:
+            remedy = error["msg"].removeprefix("Value error, ").replace("Input", "It").replace("Tuple", "It")
+            given.error(findings, name, f"{quoted(error['input'])} is not accepted", remedy[0].upper() + remedy[1:])
+    if refused & {"publication_year", "study_years", "scenarios", "climate_years"}:
+        return None
+    return Settings(
+        **{"name": "unnamed"} | {name: value for name, value in given.values.items() if name not in refused}
+    )

@@ -1,0 +1,1 @@
+"""One SELECT a file, named after its table or check."""

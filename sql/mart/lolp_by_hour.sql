@@ -1,0 +1,28 @@
+-- Hours with no shortfall have a row too, so that averages over hours come out right.
+WITH short AS (
+    SELECT
+        scenario, study_year, region, hour,
+        count(*) FILTER (ens_mwh > shortfall_threshold_mw) AS lost,
+        sum(ens_mwh) AS ens_mwh
+    FROM results.shortfalls
+    JOIN model.cases USING (scenario, study_year)
+    GROUP BY ALL
+),
+hours AS (
+    SELECT
+        scenario, study_year, region, hour,
+        outage_patterns * (SELECT count(*) FROM model.climate_years) AS samples
+    FROM model.cases
+    CROSS JOIN (SELECT DISTINCT region FROM model.areas)
+    JOIN range(1, 8761) AS year(hour) ON hour <= horizon_h
+)
+SELECT
+    scenario, study_year, region, hour,
+    -- 2001 stands for any year with no 29 February.
+    month(DATE '2001-01-01' + ((hour - 1) // 24)::INTEGER) AS month,
+    (hour - 1) % 24 AS hour_of_day,
+    coalesce(lost, 0) / samples AS lolp,
+    coalesce(ens_mwh, 0) / samples AS expected_shortfall_mw
+FROM hours
+LEFT JOIN short USING (scenario, study_year, region, hour)
+ORDER BY scenario, study_year, region, hour

@@ -1,0 +1,18 @@
+"""Run the real command line, in this process (to share its imports) or in one of its own."""
+
+import sys
+
+import duckdb
+
+from dagster_project.cli import main
+
+COMMAND = [sys.executable, "-m", "dagster_project"]
+
+
+def run(study, out, *more):
+    return main(["run", str(study), "--out", str(out), "--workers", "1", *more])
+
+
+def query(out, sql):
+    with duckdb.connect(out / "warehouse.duckdb", read_only=True) as connection:
+        return connection.sql(sql).pl()
