@@ -34,7 +34,7 @@ def _simulate(context: dg.AssetExecutionContext, workspace: Workspace, monte_car
     monte_carlo.run(workspace.effort, partial(note, "run"), partial(note, "kept"))
 
 
-def dispatch_asset(years: Sequence[int]) -> dg.AssetsDefinition:
+def dispatch_assets(years: Sequence[int]) -> list[dg.AssetsDefinition]:
     @dg.multi_asset(
         specs=[table.spec() for table, _ in _ROWS],
         check_specs=[spec for table, _ in _ROWS for spec in table.check_specs()],
@@ -60,4 +60,4 @@ def dispatch_asset(years: Sequence[int]) -> dg.AssetsDefinition:
             if any(stamp.failures for stamp in stamps):
                 return
 
-    return dispatch
+    return [dispatch]

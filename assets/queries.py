@@ -30,6 +30,10 @@ class Query:
     def description(self) -> str:
         return self.text.partition("\n")[0].removeprefix("--").strip()
 
+    @property
+    def blocking(self) -> bool:
+        return not self.description.startswith("Warning:")
+
 
 def queries(*folder: str) -> list[Query]:
     root = files("nraa.sql").joinpath(*folder)
@@ -42,7 +46,7 @@ def queries(*folder: str) -> list[Query]:
 
 
 def checks_of(table: str) -> list[Query]:
-    """Each selects the rows that break its rule."""
+    """Each selects the rows that break its rule. One described as "Warning: ..." does not stop a run."""
     return queries("checks", table)
 
 
@@ -92,4 +96,4 @@ def run_check(workspace: Workspace, query: Query, year: int | None) -> Outcome:
             offenders = offenders.filter(f"study_year = {year}")
         found = offenders.limit(3).pl()
     detail = f"{query.description} Not so for: {found.to_dicts()}" if len(found) else query.description
-    return Outcome(check=query.name, passed=found.is_empty(), detail=detail)
+    return Outcome(check=query.name, passed=found.is_empty(), detail=detail, blocking=query.blocking)

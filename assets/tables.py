@@ -54,11 +54,11 @@ class Table:
         )
 
     def check_specs(self) -> list[dg.AssetCheckSpec]:
-        described = {expectations.CHECK: "The contract's columns, grain and ranges, by Great Expectations."}
-        described |= {query.name: query.description for query in self.checks}
+        checks = [(expectations.CHECK, "The contract's columns, grain and ranges, by Great Expectations.", True)]
+        checks += [(query.name, query.description, query.blocking) for query in self.checks]
         return [
-            dg.AssetCheckSpec(name, asset=key_of(self.name), description=description, blocking=True)
-            for name, description in described.items()
+            dg.AssetCheckSpec(name, asset=key_of(self.name), description=description, blocking=blocking)
+            for name, description, blocking in checks
         ]
 
     def _recipe(self, inputs: Mapping[str, str], source: object) -> str:
@@ -95,7 +95,11 @@ class Table:
             shown = next((outcome for outcome in outcomes if not outcome.passed), outcomes[-1])
             if dg.AssetCheckKey(key, shown.check) in context.selected_asset_check_keys:
                 yield dg.AssetCheckResult(
-                    passed=shown.passed, asset_key=key, check_name=shown.check, description=shown.detail
+                    passed=shown.passed,
+                    asset_key=key,
+                    check_name=shown.check,
+                    description=shown.detail,
+                    severity=dg.AssetCheckSeverity.ERROR if shown.blocking else dg.AssetCheckSeverity.WARN,
                 )
 
 

@@ -4,11 +4,13 @@ import argparse
 import atexit
 import gc
 import os
+import pkgutil
 import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from dagster_project.publication_arguments import add_publication_commands
 from nraa import __version__
 from nraa.faults import StudyError
 
@@ -28,10 +30,12 @@ def build_parser() -> argparse.ArgumentParser:
         epilog="Exit status: 0 done, 2 bad input, 1 anything else.",
     )
     parser.add_argument("--version", action="version", version=f"nraa {__version__}")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(name: str, summary: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
+    def command(name: str, summary: str, module: str = "dagster_project.commands") -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
+        added.set_defaults(handler=f"{module}:{name}")
+        return added
 
     run = command("run", "assess a study and write DIR/warehouse.duckdb")
     validate = command("validate", "check a study and list every fault")
@@ -58,6 +62,7 @@ def build_parser() -> argparse.ArgumentParser:
     run.add_argument("--year", type=int, help="dispatch this study year alone; the others must be up to date")
     demo.add_argument("--full", action="store_true", help="run 20 outage patterns, 21,000 samples")
     ui.add_argument("--port", type=_positive, default=3000, help="default: 3000")
+    add_publication_commands(command)
     return parser
 
 
@@ -71,7 +76,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         from dagster_project import commands
 
-        return int(getattr(commands, arguments.pop("command"))(**arguments) or DONE)
+        return int(pkgutil.resolve_name(arguments.pop("handler"))(**arguments) or DONE)
     except StudyError as error:
         commands.show_faults("warning", "yellow", error.warnings)
         commands.show_faults("error", "red", error.faults)

@@ -92,8 +92,11 @@ def run(
             workspace.loaded, workspace.observer = loaded, progress
             materialise(workspace, settings, settings.years if year is None else [year])
         adequacy = workspace.store.scan("mart.adequacy").collect()
+        failed = workspace.store.scan("meta.checks").filter(passed=False).collect()
     for part in summary(settings.name, adequacy, loaded.horizon_h):
         results.print(part)
+    for table, detail in failed.select("table_name", "detail").rows():
+        messages.print(Text.assemble(("warning: ", "yellow"), f"{table}: {detail.removeprefix('Warning: ')}"))
     kept = f" and kept {loaded.samples - progress.run:,}" if progress.run < loaded.samples else ""
     results.print(f"Ran {_counted(progress.run, 'sample')}{kept} in {time.monotonic() - started:.0f} s.")
     results.print(f"Warehouse: {out / workspace.warehouse.name}", soft_wrap=True)

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 import dagster as dg
 
 from assets import ingest
-from assets.dispatch import dispatch_asset
+from assets.analysis import analysis_assets
+from assets.dispatch import dispatch_assets
 from assets.marts import mart_assets
 from assets.model import model_assets
 from assets.warehouse import warehouse
@@ -30,7 +31,8 @@ def build_definitions(workspace: Workspace, settings: Settings) -> dg.Definition
         *ingest.files,
         ingest.ingest,
         *model_assets,
-        dispatch_asset(settings.years),
+        *dispatch_assets(settings.years),
+        *analysis_assets(settings.years),
         *mart_assets,
         warehouse,
     ]

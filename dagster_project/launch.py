@@ -15,7 +15,9 @@ class RunFailedError(RuntimeError):
 
 
 def _reason(result: dg.ExecuteInProcessResult) -> str:
-    if failed := [check for check in result.get_asset_check_evaluations() if not check.passed]:
+    if failed := [
+        c for c in result.get_asset_check_evaluations() if not c.passed and c.severity == dg.AssetCheckSeverity.ERROR
+    ]:
         return "\n".join(
             f"{'.'.join(c.asset_key.path)} failed its check {c.check_name}: {c.description}" for c in failed
         )

@@ -1,5 +1,6 @@
 """Table contracts. They drive reading, the Great Expectations suites and the warehouse's comments."""
 
+from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
 from typing import Any, Literal
@@ -10,6 +11,8 @@ from pydantic import BaseModel, ConfigDict
 
 LAYERS = ("meta", "staging", "model", "results", "mart")
 CASE = ("scenario", "study_year")
+
+Tables = Mapping[str, pl.LazyFrame]  # by full name
 
 _DTYPES: dict[str, pl.DataType] = {
     "text": pl.String(),

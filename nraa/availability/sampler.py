@@ -28,8 +28,9 @@ class _Rows:
 class Sampler:
     """Builds the problem of any outage pattern. Problems may share arrays, so treat them as read-only."""
 
-    def __init__(self, system: System, seed: int) -> None:
-        self.outages = outages = OutageSampler(system, seed)
+    def __init__(self, system: System, seed: int, outages_of: System | None = None) -> None:
+        """`outages_of` has the same resources at other sizes. Its draws, and so its maintenance, are used."""
+        self.outages = outages = OutageSampler(outages_of or system, seed)
         units, stores, links = system.units, system.stores, system.links
         is_limited = np.isfinite(units.daily_energy_mwh)
         free, limited = np.flatnonzero(~is_limited), np.flatnonzero(is_limited)

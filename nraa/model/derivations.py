@@ -1,16 +1,21 @@
-"""The model tables and the functions that derive them. A parameter `staging_units` takes `staging.units`."""
+"""A model table is derived by the function of its name in this package.
 
+Its parameters name its inputs: `staging_units` takes `staging.units`.
+"""
+
+import importlib
 import inspect
-from collections.abc import Callable, Mapping
+import pkgutil
+from collections.abc import Callable
 from dataclasses import dataclass
+from graphlib import TopologicalSorter
 
 import polars as pl
 
-from nraa.contracts import contracts
-from nraa.model import cases, demand, portfolio
+from nraa import model
+from nraa.contracts import Tables, contracts, layer_contracts
+from nraa.model import cases
 from nraa.study.load import Study
-
-Tables = Mapping[str, pl.LazyFrame]
 
 
 @dataclass(frozen=True)
@@ -29,18 +34,19 @@ class Derivation:
         return self.function(*(tables[name] for name in self.inputs))
 
 
-# Each comes after those that it takes.
-DERIVATIONS = [
-    Derivation(cases.cases),
-    Derivation(cases.climate_years),
-    Derivation(cases.areas),
-    Derivation(portfolio.units),
-    Derivation(portfolio.storage),
-    Derivation(portfolio.links),
-    Derivation(portfolio.renewables),
-    Derivation(portfolio.reserves),
-    Derivation(demand.demand_summary),
-]
+def _derivations() -> list[Derivation]:
+    """Each comes after those that it takes."""
+    tables = {contract.table for contract in layer_contracts("model")}
+    found = {}
+    for entry in pkgutil.iter_modules(model.__path__, f"{model.__name__}."):
+        for name, function in vars(importlib.import_module(entry.name)).items():
+            if name in tables and inspect.isfunction(function) and function.__module__ == entry.name:
+                found[f"model.{name}"] = Derivation(function)
+    order = TopologicalSorter({name: derivation.inputs for name, derivation in found.items()}).static_order()
+    return [found[name] for name in order if name.startswith("model.")]
+
+
+DERIVATIONS = _derivations()
 
 
 def derive(study: Study) -> Tables:

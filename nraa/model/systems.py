@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from nraa.arrays import Floats, Ints
+from nraa.contracts import Tables
 from nraa.model.demand import Demand, axes_from
-from nraa.model.derivations import Tables
 from nraa.model.series import Series
 from nraa.reading.names import fold
 from nraa.study.scope import Case, applies_to

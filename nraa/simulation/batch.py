@@ -9,7 +9,7 @@ from nraa.arrays import Floats, Ints32
 from nraa.availability.sampler import Sampler
 from nraa.dispatch.exact import dispatch
 from nraa.dispatch.lp import Solver
-from nraa.dispatch.problem import SolverError
+from nraa.dispatch.problem import Problem, SolverError
 from nraa.study.system import System
 
 # A watt: above the solver's rounding, and far below any real shortfall.
@@ -41,22 +41,37 @@ class Shortfalls(NamedTuple):
     shortfall_mw: Floats
 
 
+class Engine:
+    """Samples and dispatches one system."""
+
+    def __init__(self, system: System, rules: Rules, outages_of: System | None = None) -> None:
+        self._system, self._rules = system, rules
+        self._sampler, self._solver = Sampler(system, rules.seed, outages_of), Solver()
+
+    def problem(self, pattern: int) -> Problem:
+        return self._sampler.problem(pattern)
+
+    def shortfall_mw(self, problem: Problem) -> Floats:
+        """[region, hour], with rounding noise removed."""
+        shortfall_mw = dispatch(problem, self._solver, self._rules.shortfall_sharing == "local_first")
+        # Once a region has shed all its load, what it still lacks is a fixed export cut, not its own loss.
+        np.minimum(shortfall_mw, problem.demand_mw, out=shortfall_mw)
+        shortfall_mw[shortfall_mw <= NOISE_MW] = 0.0
+        return shortfall_mw
+
+
 def run_batch(batch: Batch) -> Shortfalls:
-    system = batch.system
-    sampler, solver = Sampler(system, batch.rules.seed), Solver()
+    system, engine = batch.system, Engine(batch.system, batch.rules)
     cells, depths_mw = [], []
     for pattern in batch.patterns:
         try:
-            shortfall_mw = dispatch(sampler.problem(pattern), solver, batch.rules.shortfall_sharing == "local_first")
+            shortfall_mw = engine.shortfall_mw(engine.problem(pattern))
         except SolverError as error:
             sample = f"{batch.case}, climate year {system.climate_year}, outage pattern {pattern}"
             raise SolverError(f"{sample}: {error}") from error
-        cells.append(np.flatnonzero(shortfall_mw > NOISE_MW))
+        cells.append(np.flatnonzero(shortfall_mw > 0))
         depths_mw.append(shortfall_mw.ravel()[cells[-1]])
     patterns = np.array(batch.patterns, np.int32)
     region, hour = np.divmod(np.concatenate(cells).astype(np.int32), np.int32(system.hours))
-    # Once a region has shed all its load, what it still lacks is a fixed export cut, not its own loss.
-    depth_mw = np.minimum(np.concatenate(depths_mw), system.demand_mw[region, hour])
-    short = depth_mw > NOISE_MW
     pattern_of = np.repeat(patterns, [len(found) for found in cells])
-    return Shortfalls(patterns, pattern_of[short], region[short], hour[short], depth_mw[short])
+    return Shortfalls(patterns, pattern_of, region, hour, np.concatenate(depths_mw))

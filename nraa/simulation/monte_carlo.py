@@ -8,9 +8,8 @@ from typing import Any
 
 import polars as pl
 
-from nraa.contracts import CASE
+from nraa.contracts import CASE, Tables
 from nraa.model.cases import members_from
-from nraa.model.derivations import Tables
 from nraa.model.systems import Systems
 from nraa.simulation.batch import Batch, Rules, Shortfalls, run_batch
 from nraa.simulation.results import Tally

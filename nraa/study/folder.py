@@ -11,10 +11,6 @@ from nraa.reading.table import Source, ending_of
 
 _SETTINGS = "study"
 _SETTINGS_FILE = "study.toml"
-# Tables of the interface that this version cannot use. Passing over one would give a wrong result.
-_UNSUPPORTED = {
-    "availability_reports": "Give forced_outage_rate and scheduled_outage_h in the units table, and remove it"
-}
 
 
 @dataclass(frozen=True)
@@ -61,7 +57,7 @@ def find_files(path: Path, findings: Findings) -> StudyFiles:
         raise refusal(str(path), "there is no study here", f"Name a folder that holds {_SETTINGS_FILE}, or a workbook")
     contracts = {contract.table: contract for contract in layer_contracts("staging")}
     try:
-        candidates = _candidates(path, {*contracts, *_UNSUPPORTED}, findings)
+        candidates = _candidates(path, set(contracts), findings)
     except OSError as error:
         raise refusal(str(path), f"it cannot be read ({error.strerror})", "Check its permissions") from error
     names = {name for name, _ in candidates}
@@ -69,9 +65,7 @@ def find_files(path: Path, findings: Findings) -> StudyFiles:
 
     sources: dict[str, Source] = {}
     for name, source in candidates:
-        if name in _UNSUPPORTED:
-            findings.error(str(source), f"this version cannot use {name}", _UNSUPPORTED[name])
-        elif name in sources:
+        if name in sources:
             rivals = listed(other for other_name, other in candidates if other_name == name)
             findings.error(str(source), f"there is more than one source for {name}: {rivals}", "Keep only one")
         elif name in contracts or name == _SETTINGS:

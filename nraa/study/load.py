@@ -13,14 +13,17 @@ from nraa.reading.cells import distinct
 from nraa.reading.names import fold, suggestion
 from nraa.reading.raw import RawTable
 from nraa.reading.table import read_table
+from nraa.study.availability_rules import check_availability
 from nraa.study.coverage import Coverage, horizon_h
 from nraa.study.folder import StudyFiles, find_files
+from nraa.study.operation_rules import check_operation
 from nraa.study.plausibility import check_plausibility
 from nraa.study.references import Tables, check_references, resolve_scenarios
 from nraa.study.rules import check_fleets, check_keys, check_rows
 from nraa.study.scope import Case, for_each_case
 from nraa.study.settings import Settings
 from nraa.study.settings_file import GivenSettings, check_settings, read_given
+from nraa.study.valuation_rules import check_valuation
 
 # Where a name is spelt in several ways, the earlier table's spelling is kept.
 _DEFINING = ("regions", "fuels", "units", "storage", "renewables")
@@ -134,6 +137,8 @@ def load_study(path: Path, overrides: Mapping[str, object] | None = None) -> Stu
     cases = [Case(scenario, year) for scenario in scenarios for year in settings.years]
     check_fleets(tables, cases)
     climate_years, hours = _check_series(tables, files, cases, settings.climate_years, findings)
+    for check in (check_availability, check_operation, check_valuation):
+        check(tables, settings, cases, findings)
     check_plausibility(tables, cases)
     resolved: dict[str, object] = {
         "study_years": settings.years,

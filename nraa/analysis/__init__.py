@@ -1,0 +1,1 @@
+"""Answers in MW, and the analytic methods."""

@@ -1,0 +1,1 @@
+"""Demand by sector, from history, forecasts and weather."""

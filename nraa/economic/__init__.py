@@ -1,0 +1,1 @@
+"""The two-stage least-cost dispatch."""

@@ -1,0 +1,1 @@
+"""Editions: freezing, verifying and comparing them."""

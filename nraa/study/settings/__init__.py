@@ -1,0 +1,46 @@
+"""A study's settings: their meanings, defaults and ranges."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from nraa import limits
+from nraa.study.settings.analysis import AnalysisSettings
+from nraa.study.settings.availability import AvailabilitySettings
+from nraa.study.settings.dispatch import DispatchSettings
+from nraa.study.settings.fields import FIGURE, LISTED, Name, Year
+from nraa.study.settings.publication import PublicationSettings
+from nraa.study.settings.sources import SourceSettings
+
+STUDY_FORMAT = 1
+
+
+class Settings(PublicationSettings, AnalysisSettings, DispatchSettings, AvailabilitySettings, SourceSettings):
+    format_version: Annotated[int, FIGURE] = Field(STUDY_FORMAT, ge=1, description="Version of the study's format.")
+    name: Name = Field(description="Name of the study.")
+    publication_year: Year = Field(description="Year of publication.")
+    synthetic: bool = Field(False, description="Label the results as coming from made-up inputs.")
+    study_years: Annotated[tuple[Year, ...], *LISTED] = Field(
+        (),
+        min_length=1,
+        max_length=limits.STUDY_YEARS,
+        description="Years to assess; by default the ten after publication.",
+    )
+    scenarios: Annotated[tuple[Name, ...], *LISTED] = Field(
+        (), min_length=1, description="Scenarios to assess; by default those in the demand, else `median`."
+    )
+    climate_years: Annotated[tuple[Annotated[int, FIGURE, Field(ge=0, le=9999)], ...], *LISTED] = Field(
+        (), min_length=1, description="Climate years to sample; by default those in the demand."
+    )
+    outage_patterns: Annotated[int, FIGURE] = Field(20, ge=1, description="Samples for each climate year.")
+    seed: Annotated[int, FIGURE] = Field(1, ge=0, lt=2**63, description="Seed of all random numbers.")
+    shortfall_threshold_mw: Annotated[float, FIGURE] = Field(
+        1.0,
+        ge=0,
+        description="A loss-of-load hour is short by more than this. Unserved energy counts in full.",
+    )
+
+    @property
+    def years(self) -> tuple[int, ...]:
+        """The study years, in order."""
+        return tuple(sorted(self.study_years or range(self.publication_year + 1, self.publication_year + 11)))

@@ -1,0 +1,7 @@
+"""Settings of the publication."""
+
+from nraa.study.settings.fields import Section
+
+
+class PublicationSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""Settings of source files and derived demand."""
+
+from nraa.study.settings.fields import Section
+
+
+class SourceSettings(Section):
+    pass

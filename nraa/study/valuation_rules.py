@@ -1,0 +1,12 @@
+"""Rules across tables and settings for the resources to value."""
+
+from collections.abc import Sequence
+
+from nraa.faults import Findings
+from nraa.study.references import Tables
+from nraa.study.scope import Case
+from nraa.study.settings import Settings
+
+
+def check_valuation(tables: Tables, settings: Settings, cases: Sequence[Case], findings: Findings) -> None:
+    pass
