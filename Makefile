@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install demo test lint bench
+.PHONY: install demo test test-all lint bench
 
 install: $(VENV)/installed
 
@@ -16,6 +16,9 @@ demo: install
 	$(BIN)/nraa demo --out out
 
 test: install
+	$(BIN)/python -m pytest -n 2 --dist loadgroup -m "not slow"
+
+test-all: install
 	$(BIN)/python -m pytest -n 2 --dist loadgroup
 
 lint: install
