@@ -14,6 +14,7 @@ from nraa.faults import listed
 CHECK = "contract"
 
 _GRAIN = "(grain)"
+_BLANK = "(required column left blank)"
 _AT = "(position)"
 _NUMERIC = ("integer", "long", "number")
 _WHOLE_UP_TO_ROWS = 10_000
@@ -44,12 +45,11 @@ def _expectations(contract: Contract) -> list[Any]:
     from great_expectations import expectations as gxe
 
     suite: list[Any] = [
-        gxe.ExpectTableColumnsToMatchOrderedList(column_list=[*contract.columns, _GRAIN]),
+        gxe.ExpectTableColumnsToMatchOrderedList(column_list=[*contract.columns, _GRAIN, _BLANK]),
+        gxe.ExpectColumnValuesToBeNull(column=_BLANK),
         gxe.ExpectColumnValuesToBeUnique(column=_GRAIN),
     ]
     for name, column in contract.columns.items():
-        if not column.nullable:
-            suite.append(gxe.ExpectColumnValuesToNotBeNull(column=name))
         if column.choices:
             suite.append(gxe.ExpectColumnValuesToBeInSet(column=name, value_set=list(column.choices)))
         if column.type in _NUMERIC:
@@ -97,9 +97,11 @@ def _failures(frame: pl.DataFrame, contract: Contract) -> list[str]:
 
     # To pandas a NaN is a blank. As infinity it breaks its range, in an optional column too.
     key = pl.struct(contract.grain).struct.json_encode().alias(_GRAIN)
-    batch = definition.get_batch(
-        {"dataframe": frame.with_columns(pl.col(pl.Float64).fill_nan(math.inf), key).to_pandas()}
-    )
+    # One expectation for all the required columns, as each costs milliseconds however few the rows.
+    required = [name for name, column in contract.columns.items() if not column.nullable]
+    blank = pl.coalesce(*(pl.when(pl.col(n).is_null()).then(pl.lit(n)) for n in required), pl.lit(None, pl.String))
+    rows = frame.with_columns(pl.col(pl.Float64).fill_nan(math.inf), key, blank.alias(_BLANK))
+    batch = definition.get_batch({"dataframe": rows.to_pandas()})
     failures = []
     for result in batch.validate(
         ExpectationSuite(contract.name, _expectations(contract)), result_format="BASIC"

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import dagster as dg
 
+from dagster_project.event_log import PooledEventLog
 from nraa.files import write_text
 
 ORIGIN_TAG = "nraa/origin"
@@ -47,6 +48,14 @@ def instance_home(out: Path) -> Path:
             instance.all_asset_keys()
         ready.touch()
     return home
+
+
+def open_instance(out: Path) -> dg.DagsterInstance:
+    """Call under the workspace's lock."""
+    home = instance_home(out)
+    config = {"base_dir": str(home / "history" / "runs")}
+    event_log = {"module": PooledEventLog.__module__, "class": PooledEventLog.__name__, "config": config}
+    return dg.DagsterInstance.local_temp(str(home), overrides={"event_log_storage": event_log})
 
 
 def close_abandoned_runs(instance: dg.DagsterInstance) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import dagster as dg
 
 from assets.workspace import Workspace
-from dagster_project.instance import COMMAND_LINE, ORIGIN_TAG, close_abandoned_runs, instance_home
+from dagster_project.instance import COMMAND_LINE, ORIGIN_TAG, close_abandoned_runs, open_instance
 from dagster_project.jobs import JOB, build_definitions
 from nraa.study.settings import Settings
 
@@ -41,7 +41,7 @@ def materialise(workspace: Workspace, settings: Settings, years: Sequence[int]) 
         "nraa/study": settings.name + (" (synthetic)" if settings.synthetic else ""),
     }
     job = build_definitions(workspace, settings).resolve_job_def(JOB)
-    with dg.DagsterInstance.from_config(str(instance_home(workspace.out))) as instance:
+    with open_instance(workspace.out) as instance:
         close_abandoned_runs(instance)
         quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
         result = job.execute_in_process(quiet, instance, raise_on_error=False, tags=tags)
