@@ -1,0 +1,1 @@
+"""Other tools, run in an environment of their own."""
