@@ -8,7 +8,7 @@ from nraa.model.derivations import DERIVATIONS, Derivation
 
 
 def _asset(derivation: Derivation) -> dg.AssetsDefinition:
-    code = code_digest("model", "study", "calendar.py", libraries=("polars",))
+    code = code_digest("model", "study", "availability", "demand", "calendar.py", libraries=("polars", "holidays"))
     return table_asset(
         Table(derivation.name, derivation.inputs, code, "polars"),
         lambda workspace: derivation({name: workspace.store.scan(name) for name in derivation.inputs}),

@@ -3,9 +3,12 @@
 import polars as pl
 
 from nraa.arrays import Floats
+from nraa.contracts import Tables
 from nraa.model.cases import cases_from, members_from, regions_from
 from nraa.model.series import Axes, Series
 from nraa.study.scope import Case, applies_to
+
+DEMAND_INPUTS = ("staging.demand", "staging.demand_scaling")
 
 
 def axes_from(model_cases: pl.LazyFrame, model_climate_years: pl.LazyFrame, model_areas: pl.LazyFrame) -> Axes:
@@ -17,6 +20,10 @@ class Demand:
     def __init__(self, staging_demand: pl.LazyFrame, staging_demand_scaling: pl.LazyFrame, axes: Axes) -> None:
         self._series = Series(staging_demand, ["region"], "demand_mw", axes)
         self._scaling, self._axes = staging_demand_scaling.collect(), axes
+
+    @classmethod
+    def from_tables(cls, tables: Tables, axes: Axes) -> "Demand":
+        return cls(tables["staging.demand"], tables["staging.demand_scaling"], axes)
 
     def of(self, case: Case) -> Floats:
         """MW by climate year, region and hour."""
