@@ -1,6 +1,8 @@
 """Figures with only the digits that their error supports."""
 
 import math
+from collections.abc import Iterable, Sequence
+from itertools import groupby
 
 
 def with_error(value: float, error: float | None) -> str:
@@ -11,3 +13,35 @@ def with_error(value: float, error: float | None) -> str:
     if value + error < 0.01:
         return "<0.01"
     return " ± ".join(f"{round(figure, decimals):,.{max(decimals, 0)}f}" for figure in (value, error))
+
+
+def rounded(value: float | None, digits: int = 2) -> str:
+    """For a sampled figure that has no error of its own, such as a percentile."""
+    if value is None:
+        return "–"
+    decimals = digits - 1 - math.floor(math.log10(abs(value))) if value else 0
+    return f"{round(value, decimals):,.{max(decimals, 0)}f}"
+
+
+def signed(value: float | None, error: float | None) -> str:
+    """A change or a surplus, as `with_error` gives it, after its sign."""
+    if value is None:
+        return "–"
+    figure = with_error(abs(value), error)
+    if figure.startswith("<") or not figure.partition(" ")[0].strip("0."):
+        return figure
+    return ("−" if value < 0 else "+") + figure
+
+
+def spans(years: Iterable[int]) -> str:
+    """As in "2027–2029 and 2033"."""
+    runs = [[year for _, year in run] for _, run in groupby(enumerate(sorted(years)), lambda pair: pair[1] - pair[0])]
+    return joined([f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs])
+
+
+def joined(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

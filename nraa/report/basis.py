@@ -1,0 +1,79 @@
+"""What the figures rest on: settings, input files and checks."""
+
+import json
+
+import polars as pl
+
+from nraa.report.assessed import Assessed
+from nraa.report.blocks import Blocks, Cell, Grid, Text
+from nraa.report.figures import counted, spans
+from nraa.study.settings import Settings
+
+_MOST_ROWS = 60
+_LONGEST_VALUE = 400
+
+
+def _shown(setting: str, value: object) -> str:
+    if setting in ("study_years", "climate_years") and isinstance(value, list):
+        return spans(value)
+    if isinstance(value, list) and all(isinstance(item, str) for item in value):
+        return ", ".join(value)
+    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False).removesuffix(".0")
+    return text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "… (whole in meta.settings)"
+
+
+def _rest(rows: pl.DataFrame, table: str) -> Blocks:
+    if len(rows) > _MOST_ROWS:
+        yield Text(f"The warehouse's table {table} lists {len(rows) - _MOST_ROWS:,} more.", "note")
+
+
+def assumptions(run: Assessed) -> Blocks:
+    yield Text(
+        "Each sample takes the hourly weather of one climate year, draws scheduled and then forced outages, and "
+        "dispatches all regions together. There are no network limits inside a region but a fixed deduction, and no "
+        "start-up, ramp or minimum output limits. Stores and daily-limited units serve any region that links can "
+        "reach. The same unserved energy can be spread over few hours or many, so LOLE depends on the storage "
+        "strategy and the sharing rule below."
+    )
+    values = run.settings.model_dump(mode="json")
+    rows = [
+        [name, _shown(name, value), (Settings.model_fields[name].description or "").replace("`", "")]
+        for name, value in values.items()
+        if value not in (None, [], {})
+    ]
+    yield Grid("Settings", ["Setting", "Value", "Meaning"], rows, labels=3)
+    sources = run.rows("meta.sources")
+    files = [
+        [file, table, Cell(sha256[:16], style="code")]
+        for file, table, sha256 in sources["file", "table_name", "sha256"].rows()
+    ]
+    yield Grid("Input files", ["File", "Feeds", "SHA-256 begins"], files[:_MOST_ROWS], labels=3)
+    yield from _rest(sources, "meta.sources")
+
+
+def checks(run: Assessed) -> Blocks:
+    every = run.rows("meta.checks").sort("passed", maintain_order=True)
+    failed, contracts = every.filter(passed=False), every.filter(check_name="contract", passed=True)
+    text = f"{len(every) - len(failed):,} of {counted(len(every), 'check')} passed."
+    yield Text(text, "finding " + ("close" if len(failed) else "met"))
+    yield Text(
+        f"{len(contracts):,} of them hold a table to its contract of columns, keys and ranges. The others follow."
+    )
+    rows = [
+        [
+            Cell("passed", style="met")
+            if row["passed"]
+            else Cell("failed" if row["blocking"] else "warning", style="close"),
+            row["table_name"],
+            row["detail"].removeprefix("Warning: "),
+        ]
+        for row in every.filter((pl.col("check_name") != "contract") | ~pl.col("passed")).iter_rows(named=True)
+    ]
+    yield Grid("Checks on the model and its results", ["Result", "Table", "Check"], rows, labels=3)
+    if len(warnings := run.rows("meta.warnings")):
+        found = [
+            [file + (f", row {row}" if row else ""), problem]
+            for file, row, problem in warnings["file", "row_number", "problem"].head(_MOST_ROWS).rows()
+        ]
+        yield Grid("Warnings about the input", ["Where", "What"], found, labels=2)
+        yield from _rest(warnings, "meta.warnings")

@@ -1,0 +1,59 @@
+"""One HTML file that holds everything it needs."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import jinja2
+from plotly.offline import get_plotlyjs
+
+from nraa.contracts import Tables
+from nraa.report import basis, risk, system, verdict
+from nraa.report.assessed import Assessed
+from nraa.report.blocks import Blocks, Cell, Charts, Grid, Section
+from nraa.report.figures import counted, spans
+
+_SECTIONS: dict[str, Callable[[Assessed], Blocks]] = {
+    "Verdict": verdict.verdict,
+    "LOLE against the standard": verdict.lole,
+    "Energy not served": verdict.eens,
+    "Bad years": risk.tails,
+    "Climate years": risk.climate_years,
+    "When load is lost": risk.risk_map,
+    "Demand": system.demand,
+    "Fleet": system.fleet,
+    "Assumptions": basis.assumptions,
+    "Checks": basis.checks,
+}
+
+
+def page(kind: str, title: str, facts: Mapping[str, str], sections: Sequence[Section], synthetic: bool) -> str:
+    """A section with nothing in it is left out."""
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("nraa.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    for shape in (Cell, Charts, Grid):
+        templates.tests[shape.__name__] = lambda value, shape=shape: isinstance(value, shape)
+    shown = [section for section in sections if section.blocks]
+    return templates.get_template("page.html").render(
+        kind=kind, title=title, facts=facts, sections=shown, synthetic=synthetic, plotly=get_plotlyjs()
+    )
+
+
+def report(tables: Tables, edition: str | None = None) -> str:
+    """Of a warehouse's tables. With no edition, it is marked as a draft."""
+    run, about = Assessed(tables), tables["meta.warehouse"].collect().row(0, named=True)
+    settings, samples = run.settings, sorted(set(run.adequacy["samples"]))
+    each = counted(samples[-1], "sample") if len(samples) == 1 else f"{samples[0]:,} to {samples[-1]:,} samples"
+    facts = {
+        "Edition": edition or "Draft, not published",
+        "Study years": spans(run.years),
+        "Each case": f"{each}, {counted(len(settings.climate_years), 'climate year')}",
+        "Run": f"{about['built_at'][:10]}, nraa {about['nraa_version']}",
+    }
+    sections = [Section(title, list(blocks(run))) for title, blocks in _SECTIONS.items()]
+    return page(
+        f"Resource adequacy assessment {settings.publication_year}", settings.name, facts, sections, settings.synthetic
+    )

@@ -1,0 +1,95 @@
+"""Where the risk lies: in which samples, under which weather, and at which times."""
+
+import numpy as np
+
+from nraa.report import charts
+from nraa.report.assessed import MONTHS, Assessed, case_title
+from nraa.report.blocks import Blocks, Charts, Grid, Panel, Row, Text
+from nraa.report.figures import rounded, with_error
+
+_HEAT = [[0, "#f6f7f9"], [1e-9, "#fdf0d5"], [0.35, "#f2a65a"], [0.7, "#c8442b"], [1, "#5e1220"]]
+
+
+def _exceedance(run: Assessed, case: Row) -> Panel:
+    hours, counts = np.unique(run.of_case("results.samples", case)["lolh"].to_numpy(), return_counts=True)
+    per_cent = (100 * counts[::-1].cumsum()[::-1] / counts.sum())[hours > 0].tolist()
+    x = hours[hours > 0].tolist()
+    labels = [f"{rounded(share)}% of samples lose {lost} h or more" for lost, share in zip(x, per_cent, strict=True)]
+    look = {"mode": "lines", "line": {"shape": "vh", "color": charts.BLUE, "width": 1.6}, "fill": "tozeroy"}
+    trace = charts.line([0, *x], [per_cent[0], *per_cent], charts.BLUE, ["", *labels], fillcolor="#dce8f5", **look)
+    axes = {"title": "Loss-of-load hours", "rangemode": "tozero"}, {"title": "% of samples", "rangemode": "tozero"}
+    return charts.panel(case_title(case), [trace], *axes)
+
+
+def _tail_row(run: Assessed, case: Row) -> list[str]:
+    lolh, events = run.of_case("results.samples", case)["lolh"], run.of_case("mart.event_statistics", case)
+    figures = [
+        100 * (lolh > 0).sum() / len(lolh),
+        case["lolh_p95_h"],
+        case["ens_p95_gwh"],
+        *events.select("events_per_year", "elold_h", "empns_mw").row(0),
+    ]
+    return [case_title(case), *map(rounded, figures), f"{max(lolh):,}"]
+
+
+def tails(run: Assessed) -> Blocks:
+    if not run.tightest:
+        return
+    yield Text(
+        "An expectation hides how uneven the years are. This section and the next ones look at each region's tightest "
+        f"year in the {run.central} scenario, or in another if it loses no load there."
+    )
+    panels = [_exceedance(run, case) for case in run.tightest]
+    yield Charts("The share of samples that lose load for at least so many hours.", panels, {})
+    head = ["Case", "Samples with loss, %", "1-in-20 loss, h", "1-in-20 unserved, GWh", "Events in a sample"]
+    head += ["Mean event, h", "Mean depth, MW", "Worst sample, h"]
+    yield Grid("Bad years and their events", head, [_tail_row(run, case) for case in run.tightest])
+
+
+def _by_climate_year(run: Assessed, case: Row) -> Panel:
+    rows = run.of_case("mart.adequacy_by_climate_year", case).sort("climate_year")
+    years, lole_h, error_h = rows["climate_year"].to_list(), rows["lole_h"], rows["lole_se_h"]
+    labels = [f"{year}: {with_error(*rest)} h" for year, *rest in zip(years, lole_h, error_h, strict=True)]
+    interval = charts.whiskers(lole_h, error_h, charts.GREY) | {"width": 0}
+    trace = charts.bars(range(len(years)), lole_h, charts.BLUE, labels, error_y=interval)
+    x, step = charts.name_axis([str(year) for year in years]), -(-len(years) // 7)
+    x |= {key: x[key][::step] for key in ("tickvals", "ticktext")}
+    y = {"title": "LOLE, h", "rangemode": "tozero"}
+    return charts.panel(case_title(case), [trace], x, y, shapes=[charts.level(case["lole_h"], colour=charts.INK)])
+
+
+def climate_years(run: Assessed) -> Blocks:
+    if run.tightest and len(run.settings.climate_years) > 1:
+        yield Text("Each climate year counts equally. Where a few dominate, the choice of years matters to the result.")
+        caption = "LOLE under the weather of each year, with 95% confidence intervals. The dashed line is their mean."
+        yield Charts(caption, [_by_climate_year(run, case) for case in run.tightest], {})
+
+
+def _heat_map(run: Assessed, case: Row) -> Panel:
+    cells = run.of_case("mart.lolp_by_month_hour", case).select("month", "hour_of_day", "lole_h").rows()
+    share = {(month, hour): 100 * lole_h / case["lole_h"] for month, hour, lole_h in cells}
+    months = range(1, max(month for month, _ in share) + 1)
+    trace = {
+        "type": "heatmap",
+        "z": [[share.get((month, hour)) for hour in range(24)] for month in months],
+        "hovertext": [
+            [f"{MONTHS[month - 1]} {hour:02}:00: {rounded(share.get((month, hour)))}% of LOLE" for hour in range(24)]
+            for month in months
+        ],
+        "hoverinfo": "text",
+        "colorscale": _HEAT,
+        "zmin": 0,
+        "zmax": max(share.values()),
+        "xgap": 1,
+        "ygap": 1,
+        "colorbar": {"thickness": 8, "outlinewidth": 0, "ticksuffix": "%", "xpad": 2, "ypad": 0},
+    }
+    y = charts.name_axis(MONTHS[: len(months)], showgrid=False, zeroline=False, ticks="")
+    x = {"title": "Hour of day, UTC", "tickvals": list(range(0, 24, 3)), "ticks": ""}
+    return charts.panel(case_title(case), [trace], x, y | {"range": y["range"][::-1]}, height=220)
+
+
+def risk_map(run: Assessed) -> Blocks:
+    if run.tightest:
+        caption = "Each month and hour's share of LOLE. In the grey cells no sample lost load."
+        yield Charts(caption, [_heat_map(run, case) for case in run.tightest], {})
