@@ -2,7 +2,41 @@
 
 import argparse
 from collections.abc import Callable
+from pathlib import Path
+
+_PUBLISHING = "dagster_project.publication_commands"
+
+
+def _workers(text: str) -> int:
+    if text.isdecimal() and int(text):
+        return int(text)
+    raise argparse.ArgumentTypeError(f"'{text}' is not a whole number above 0")
 
 
 def add_publication_commands(command: Callable[[str, str, str], argparse.ArgumentParser]) -> None:
     """`command(name, summary, module)` adds a command that calls the function of its name in that module."""
+    report = command("report", "write a run's report, as a draft, to DIR/report.html", _PUBLISHING)
+    publish = command("publish", "freeze a run as a new edition in an archive", _PUBLISHING)
+    for each in (report, publish):
+        each.add_argument("out", type=Path, metavar="DIR", help="an output folder")
+    report.add_argument("--to", dest="file", type=Path, metavar="FILE", help="write it here instead")
+    publish.add_argument(
+        "--to", dest="archive", type=Path, required=True, metavar="ARCHIVE", help="a folder of editions"
+    )
+    publish.add_argument("--edition", metavar="NAME", help="default: study, publication year and the next number")
+    publish.add_argument("--study", type=Path, metavar="STUDY", help="where the study is, if it has moved")
+
+    verify = command("verify", "check that an edition is as it was published", _PUBLISHING)
+    verify.add_argument("place", type=Path, metavar="EDITION", help="an edition, or an archive for all of its editions")
+    verify.add_argument("--rerun", action="store_true", help="also run it again from its inputs, and compare")
+
+    for each in (verify,):
+        each.add_argument("--workers", type=_workers, metavar="N", help="worker processes (default: one a core)")
+
+    sql = command("sql", "query a run, an edition or an archive, read-only", "dagster_project.sql_command")
+    sql.add_argument("place", type=Path, nargs="?", default=Path("out"), metavar="DIR", help="default: out")
+    what = sql.add_mutually_exclusive_group()
+    what.add_argument("query", nargs="?", metavar="QUERY", help="default: standard input, or a prompt on a terminal")
+    what.add_argument("--example", metavar="NAME", help="run an example query")
+    what.add_argument("--examples", dest="list_examples", action="store_true", help="list the example queries")
+    sql.add_argument("--format", dest="form", choices=("table", "csv", "json"), default="table", help="default: table")

@@ -1,0 +1,93 @@
+"""Fill an edition from its warehouse's tables, and compare a rerun with it."""
+
+import json
+import platform
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+
+import polars as pl
+from polars.testing import assert_frame_equal
+
+from nraa import __version__
+from nraa.contracts import Tables, contracts
+from nraa.digests import code_digest, file_digest
+from nraa.faults import listed, refusal
+from nraa.model.cases import settings_from
+from nraa.publication.exports import write_files, write_workbook
+from nraa.publication.inputs import freeze
+from nraa.publication.manifest import REPORT, WAREHOUSE, WORKBOOK, Manifest, files_in, write_manifest
+from nraa.report.page import report
+
+_LIBRARIES = ("dagster", "duckdb", "great-expectations", "highspy", "linopy", "numba", "numpy", "polars", "scipy")
+_TOLERANCE = 1e-9
+
+
+def versions() -> dict[str, str]:
+    own = {"nraa": __version__, "nraa_code": code_digest("."), "python": platform.python_version()}
+    return (
+        own | {"platform": f"{platform.system()} {platform.machine()}"} | {name: version(name) for name in _LIBRARIES}
+    )
+
+
+def require_current(tables: Tables) -> None:
+    """Refuse a warehouse whose tables this program would misdescribe."""
+    built_by = tables["meta.warehouse"].collect()["nraa_version"][0]
+    if built_by != __version__ or any(name not in tables for name in contracts()):
+        problem = f"it was built by another version of nraa ({built_by}; this is {__version__})"
+        raise refusal(WAREHOUSE, problem, "Run the study again")
+
+
+def fill(edition: Path, name: str, tables: Tables, study: Path) -> None:
+    """`tables` are those of the warehouse, which is in `edition` already."""
+    require_current(tables)
+    checks = tables["meta.checks"].collect()
+    if len(failed := checks.filter("blocking", passed=False)):
+        raise refusal(WAREHOUSE, f"it failed blocking checks on {listed(failed['table_name'])}", "Run the study again")
+    settings = settings_from(tables["meta.settings"])
+    values = {setting: json.loads(value) for setting, value in tables["meta.settings"].collect().rows()}
+    study_path = freeze(study, values, tables["meta.sources"], edition)
+
+    write_files(tables, edition / "marts")
+    about = {"Study": settings.name, "Edition": name}
+    if settings.synthetic:
+        about["Synthetic data"] = "The inputs are made up, and the figures describe no real power system."
+    write_workbook(tables, edition / WORKBOOK, about)
+    (edition / REPORT).write_text(report(tables, name), encoding="utf-8")
+    manifest = Manifest(
+        edition=name,
+        published_at=datetime.now(UTC).isoformat(timespec="seconds"),
+        study=settings.name,
+        publication_year=settings.publication_year,
+        synthetic=settings.synthetic,
+        seed=settings.seed,
+        study_path=study_path,
+        settings=values,
+        versions=versions(),
+        checks=checks.to_dicts(),
+        sources=tables["meta.sources"].collect().to_dicts(),
+        files={file: file_digest(path) for file, path in files_in(edition).items()},
+    )
+    write_manifest(edition, manifest)
+
+
+def unequal_tables(published: Tables, rerun: Tables) -> dict[str, bool]:
+    """For each published table of results or indicators, whether the rerun's differs."""
+    return {
+        name: name not in rerun or _differ(published[name], rerun[name])
+        for name in published
+        if name.startswith(("results.", "mart."))
+    }
+
+
+def _differ(published: pl.LazyFrame, rerun: pl.LazyFrame) -> bool:
+    schema = published.collect_schema()
+    if not set(schema) <= set(rerun.collect_schema()):
+        return True
+    keys_first = sorted(schema, key=lambda column: schema[column].is_float())
+    try:
+        ours, theirs = (rows.select(keys_first).sort(keys_first).collect() for rows in (published, rerun))
+        assert_frame_equal(ours, theirs, check_dtypes=False, rel_tol=_TOLERANCE, abs_tol=_TOLERANCE)
+    except AssertionError:
+        return True
+    return False

@@ -1,0 +1,85 @@
+"""An edition's manifest: what it holds, how it was made, and whether it is still as published."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from nraa.digests import file_digest
+from nraa.faults import refusal
+
+EDITION_FORMAT = 1
+MANIFEST, WAREHOUSE, REPORT, WORKBOOK = "manifest.json", "warehouse.duckdb", "report.html", "marts.xlsx"
+
+_UNSEALED = "0" * 64
+
+
+class Manifest(BaseModel):
+    format_version: int = EDITION_FORMAT
+    checksum: str = _UNSEALED  # SHA-256 of this file, with zeros in this place
+    edition: str
+    published_at: str
+    study: str
+    publication_year: int
+    synthetic: bool
+    seed: int
+    study_path: str  # within the edition
+    settings: dict[str, Any]
+    versions: dict[str, str]
+    checks: list[dict[str, Any]]
+    sources: list[dict[str, Any]]
+    files: dict[str, str]  # path within the edition: SHA-256
+
+
+class AlteredError(RuntimeError):
+    """An edition is not as it was published."""
+
+
+def files_in(edition: Path) -> dict[str, Path]:
+    """Every file but the manifest, by its path within the edition."""
+    paths = (path for path in sorted(edition.rglob("*")) if not path.is_dir() or path.is_symlink())
+    return {name: path for path in paths if (name := path.relative_to(edition).as_posix()) != MANIFEST}
+
+
+def write_manifest(edition: Path, manifest: Manifest) -> None:
+    unsealed = (json.dumps(manifest.model_dump(), indent=1) + "\n").encode()
+    checksum = hashlib.sha256(unsealed).hexdigest()
+    (edition / MANIFEST).write_bytes(unsealed.replace(_UNSEALED.encode(), checksum.encode(), 1))
+
+
+def read_manifest(edition: Path) -> Manifest:
+    """Raises AlteredError unless the manifest is, to the byte, what was written."""
+    try:
+        content = (edition / MANIFEST).read_bytes()
+        document = json.loads(content)
+        unsealed = content.replace(str(document["checksum"]).encode(), _UNSEALED.encode(), 1)
+    except FileNotFoundError as error:
+        raise AlteredError(f"{MANIFEST} is missing") from error
+    except (ValueError, KeyError, TypeError) as error:
+        raise AlteredError(f"{MANIFEST} is altered") from error
+    if hashlib.sha256(unsealed).hexdigest() != document["checksum"]:
+        raise AlteredError(f"{MANIFEST} is altered")
+    if document["format_version"] > EDITION_FORMAT:
+        raise refusal(
+            str(edition), f"its format, {document['format_version']}, is newer than this program's", "Upgrade nraa"
+        )
+    return Manifest(**document)
+
+
+def alterations(edition: Path) -> list[str]:
+    """Each way in which the edition differs from what was published."""
+    try:
+        listed = read_manifest(edition).files
+    except AlteredError as error:
+        return [str(error)]
+    present, found = files_in(edition), []
+    for name in sorted(listed.keys() | present.keys()):
+        if name not in listed:
+            found.append(f"{name} was added")
+        elif name not in present or not present[name].is_file():
+            found.append(f"{name} is missing")
+        elif file_digest(present[name]) != listed[name]:
+            found.append(f"{name} is altered")
+    return found
