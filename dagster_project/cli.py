@@ -5,6 +5,7 @@ import atexit
 import gc
 import os
 import pkgutil
+import re
 import signal
 import sys
 from collections.abc import Sequence
@@ -66,6 +67,14 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _explained(error: Exception, is_run: bool) -> str:
+    text = str(error) or type(error).__name__
+    # Python, Polars, DuckDB and SQLite each have their own words for it.
+    if words := re.search(r"No space left|not enough space|disk is full|disk I/O error|File too large|quota ex", text):
+        text = f"a file could not be written ({words[0]}). Free some disk space and run the same command again."
+    return text + "\nFinished batches and any earlier warehouse are kept. `nraa ui` shows the run's log." * is_run
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = vars(build_parser().parse_args(argv))
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
@@ -90,6 +99,5 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         if os.environ.get("NRAA_DEBUG"):
             raise
-        print(f"error: {error or type(error).__name__}", file=sys.stderr)
-        print("An earlier warehouse, if any, is unchanged. `nraa ui` shows the run's log.", file=sys.stderr)
+        print(f"error: {_explained(error, 'out' in arguments)}", file=sys.stderr)
     return FAILED

@@ -5,6 +5,7 @@ import sys
 import duckdb
 
 from dagster_project.cli import main
+from nraa.contracts import contracts
 
 COMMAND = [sys.executable, "-m", "dagster_project"]
 
@@ -16,3 +17,10 @@ def run(study, out, *more):
 def query(out, sql):
     with duckdb.connect(out / "warehouse.duckdb", read_only=True) as connection:
         return connection.sql(sql).pl()
+
+
+def figures(out):
+    """Every result and indicator, in a fixed order."""
+    tables = [name for name in contracts() if name.startswith(("results.", "mart."))]
+    with duckdb.connect(out / "warehouse.duckdb", read_only=True) as connection:
+        return {table: connection.sql(f"FROM {table} ORDER BY ALL").fetchall() for table in tables}
