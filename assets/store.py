@@ -33,6 +33,14 @@ class Outcome(BaseModel):
     blocking: bool = True
 
 
+class Glance(BaseModel):
+    """What the UI shows of a table."""
+
+    preview: list[dict[str, str | None]] = []
+    lineage: dict[str, list[str]] = {}
+    headlines: dict[str, float] = {}
+
+
 class Stamp(BaseModel):
     recipe: str  # digest of the code and the inputs
     inputs: dict[str, str]  # table: its version when this one was built
@@ -40,6 +48,7 @@ class Stamp(BaseModel):
     rows: int
     content: dict[str, str]  # study year: digest of its rows, in any order
     outcomes: list[Outcome]
+    glance: Glance = Glance()
 
     @property
     def failures(self) -> list[Outcome]:
@@ -152,7 +161,13 @@ class Store:
                 _write_in_parts(partial, table, rows)
 
     def seal(
-        self, table: str, year: int | None, recipe: str, inputs: Mapping[str, str], outcomes: list[Outcome]
+        self,
+        table: str,
+        year: int | None,
+        recipe: str,
+        inputs: Mapping[str, str],
+        outcomes: list[Outcome],
+        glance: Glance,
     ) -> Stamp:
         path, (rows, content) = self.path(table, year), content_of(self.scan(table, year))
         stamp = Stamp(
@@ -162,6 +177,7 @@ class Store:
             rows=rows,
             content=content,
             outcomes=outcomes,
+            glance=glance,
         )
         write_text(path.with_suffix(".json"), stamp.model_dump_json(indent=1))
         return stamp

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import dagster as dg
 
-from assets import expectations
+from assets import audit, expectations
 from assets.queries import Query, checks_of, run_check
 from assets.store import Rows, Stamp, version_of
 from assets.workspace import Workspace
@@ -50,7 +50,11 @@ class Table:
             group_name=self.contract.layer,
             kinds={self.kind},
             code_version=self.code,
-            metadata={"dagster/column_schema": dg.TableSchema(columns), "dagster/table_name": self.name},
+            metadata={
+                "dagster/column_schema": dg.TableSchema(columns),
+                "dagster/table_name": self.name,
+                "dagster/code_references": audit.source_links(self.name),
+            },
         )
 
     def check_specs(self) -> list[dg.AssetCheckSpec]:
@@ -81,13 +85,14 @@ class Table:
         store.write(self.name, build(), year)
         outcomes = [expectations.check_contract(store.scan(self.name, year), self.contract)]
         outcomes += [run_check(workspace, query, year) for query in self.checks]
-        return store.seal(self.name, year, self._recipe(inputs, source), inputs, outcomes)
+        glance = audit.glance_at(self.name, store.scan(self.name, year))
+        return store.seal(self.name, year, self._recipe(inputs, source), inputs, outcomes, glance)
 
     def events(self, context: dg.AssetExecutionContext, stamps: Sequence[Stamp]) -> Events:
         """The materialisation and check results that were asked for. Several stamps are several partitions."""
         key = key_of(self.name)
         if key in context.selected_asset_keys:
-            metadata = {"dagster/row_count": sum(stamp.rows for stamp in stamps)}
+            metadata = {"dagster/row_count": sum(stamp.rows for stamp in stamps), **audit.metadata_of(stamps[0].glance)}
             yield dg.MaterializeResult(
                 asset_key=key, metadata=metadata, data_version=dg.DataVersion(version_of(stamps))
             )
