@@ -10,7 +10,7 @@ from filelock import FileLock
 
 from assets.store import Store
 from nraa.files import write_text
-from nraa.simulation.monte_carlo import Effort
+from nraa.simulation.workers import Effort
 from nraa.study.load import Study, load_study
 
 _LAST_RUN = Path("work", "last_run.json")
@@ -51,7 +51,7 @@ class Workspace:
     def locked(self, wait_s: float = -1) -> Iterator["Workspace"]:
         """Runs on one output folder take turns. The system frees the lock of a killed one."""
         self.scratch.mkdir(parents=True, exist_ok=True)
-        with self._lock.acquire(wait_s):
+        with self._lock.acquire(wait_s), self.effort.keeping_workers():
             yield self
 
     def remember(self) -> None:

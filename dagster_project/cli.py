@@ -60,6 +60,7 @@ def build_parser() -> argparse.ArgumentParser:
     for each in (run, demo):
         each.add_argument("--workers", type=_positive, metavar="N", help="worker processes (default: one a core)")
         each.add_argument("--batch-size", type=_positive, metavar="N", help="most samples in a worker's task")
+        each.add_argument("--scheduler", metavar="ADDRESS", help="run the samples on a Dask cluster: tcp://HOST:PORT")
     run.add_argument("--year", type=int, help="dispatch this study year alone; the others must be up to date")
     demo.add_argument("--full", action="store_true", help="run 20 outage patterns, 21,000 samples")
     ui.add_argument("--port", type=_positive, default=3000, help="default: 3000")

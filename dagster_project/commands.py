@@ -17,8 +17,8 @@ from dagster_project.progress import ProgressBar
 from nraa.demo.write import FULL_PATTERNS, write_demo
 from nraa.faults import Fault, listed, refusal
 from nraa.report.summary import summary
-from nraa.simulation.monte_carlo import Effort
-from nraa.simulation.workers import available_cores
+from nraa.simulation.cluster import cluster_threads
+from nraa.simulation.workers import Effort, available_cores
 from nraa.study.load import Study, load_settings, load_study
 from nraa.study.settings_file import parse_overrides
 
@@ -68,6 +68,7 @@ def run(
     assignments: Sequence[str],
     workers: int | None,
     batch_size: int | None,
+    scheduler: str | None = None,
     year: int | None = None,
 ) -> None:
     started, overrides = time.monotonic(), parse_overrides(assignments)
@@ -79,7 +80,10 @@ def run(
     show_faults("warning", "yellow", loaded.warnings)
     messages.print(_outline(loaded))
 
-    workspace = Workspace(study, out, overrides, Effort(workers or available_cores(), batch_size))
+    if scheduler:
+        messages.print(f"The cluster at {scheduler} has {_counted(cluster_threads(scheduler), 'worker thread')}.")
+
+    workspace = Workspace(study, out, overrides, Effort(workers or available_cores(), batch_size, scheduler))
     with ExitStack() as stack:
         try:
             stack.enter_context(workspace.locked(wait_s=0))
@@ -102,14 +106,21 @@ def run(
     results.print(f"Warehouse: {out / workspace.warehouse.name}", soft_wrap=True)
 
 
-def demo(out: Path, full: bool, assignments: Sequence[str], workers: int | None, batch_size: int | None) -> None:
+def demo(
+    out: Path,
+    full: bool,
+    assignments: Sequence[str],
+    workers: int | None,
+    batch_size: int | None,
+    scheduler: str | None,
+) -> None:
     study = out / "study"
     _check_out(study, out)
     if write_demo(study):
         messages.print(f"Wrote a synthetic study to {study}. Edit it and run again to see what changes.")
     else:
         messages.print(f"Using the study already in {study}. Delete that folder to get the original demo back.")
-    run(study, out, [f"outage_patterns={FULL_PATTERNS}"] * full + [*assignments], workers, batch_size)
+    run(study, out, [f"outage_patterns={FULL_PATTERNS}"] * full + [*assignments], workers, batch_size, scheduler)
 
 
 def ui(study: Path | None, out: Path, port: int) -> int:

@@ -1,7 +1,7 @@
 """What `dagster dev` and `nraa ui` load.
 
 NRAA_OUT names the output folder (default `out`), and NRAA_STUDY the study. The default study is the one
-last run into that folder, or else the demo.
+last run into that folder, or else the demo. NRAA_SCHEDULER names a Dask cluster to run the samples on.
 """
 
 import os
@@ -12,8 +12,7 @@ import dagster as dg
 from assets.workspace import Workspace, last_run
 from dagster_project.jobs import build_definitions
 from nraa.demo.write import write_demo
-from nraa.simulation.monte_carlo import Effort
-from nraa.simulation.workers import available_cores
+from nraa.simulation.workers import Effort, available_cores
 from nraa.study.load import load_settings
 
 
@@ -25,9 +24,8 @@ def _definitions() -> dg.Definitions:
     if study is None:
         study = out / "study"
         write_demo(study)
-    return build_definitions(
-        Workspace(study, out, overrides, Effort(available_cores())), load_settings(study, overrides)
-    )
+    effort = Effort(available_cores(), scheduler=os.environ.get("NRAA_SCHEDULER") or None)
+    return build_definitions(Workspace(study, out, overrides, effort), load_settings(study, overrides))
 
 
 defs = _definitions()

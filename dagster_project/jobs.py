@@ -1,6 +1,6 @@
 """The asset graph and its job, for one workspace. The command line and the UI both use it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import dagster as dg
 
@@ -11,6 +11,7 @@ from assets.marts import mart_assets
 from assets.model import model_assets
 from assets.warehouse import warehouse
 from assets.workspace import Workspace
+from dagster_project.resources import resources_for
 from nraa.study.settings import Settings
 
 JOB = "assessment"
@@ -21,11 +22,6 @@ def _labelled_synthetic(spec: dg.AssetSpec) -> dg.AssetSpec:
 
 
 def build_definitions(workspace: Workspace, settings: Settings) -> dg.Definitions:
-    @dg.resource(description=f"The study {workspace.study_path} and the output folder {workspace.out}.")
-    def locked_workspace() -> Iterator[Workspace]:
-        with workspace.locked():
-            yield workspace
-
     assets: Sequence[dg.AssetsDefinition | dg.AssetSpec]
     assets = [
         *ingest.files,
@@ -41,7 +37,7 @@ def build_definitions(workspace: Workspace, settings: Settings) -> dg.Definition
     return dg.Definitions(
         assets=assets,
         jobs=[dg.define_asset_job(JOB, description="From the study's files to the warehouse.")],
-        resources={"workspace": locked_workspace},
+        resources=resources_for(workspace),
         # A process for each step would pay for the imports each time. Samples have workers of their own.
         executor=dg.in_process_executor,
     )

@@ -46,8 +46,7 @@ def report(out: Path, file: Path | None) -> None:
 def _reruns_alike(edition: Path, workers: int | None) -> bool:
     from assets.workspace import Workspace
     from dagster_project.launch import materialise
-    from nraa.simulation.monte_carlo import Effort
-    from nraa.simulation.workers import available_cores
+    from nraa.simulation.workers import Effort, available_cores
 
     manifest = read_manifest(edition)
     if moved := [

@@ -1,5 +1,6 @@
 """Array types, and the decorator for compiled kernels."""
 
+import warnings
 from collections.abc import Callable
 from typing import ParamSpec, TypeVar, cast
 
@@ -22,4 +23,10 @@ def compiled(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
     A kernel calls only kernels of its own file: the cache does not notice edits to other files.
     """
-    return cast(Callable[_P, _R], numba.njit(cache=True, error_model="numpy")(function))
+    try:
+        # Numba caches beside the source or, where that is read-only, in the user's cache folder.
+        kernel = numba.njit(cache=True, error_model="numpy")(function)
+    except RuntimeError:
+        warnings.warn("Kernels are compiled at each start. Set NUMBA_CACHE_DIR to a writable folder.", stacklevel=1)
+        kernel = numba.njit(error_model="numpy")(function)
+    return cast(Callable[_P, _R], kernel)

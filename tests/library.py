@@ -7,8 +7,9 @@ import polars as pl
 
 from nraa.model.derivations import derive
 from nraa.model.systems import Systems
-from nraa.simulation.monte_carlo import Effort, MonteCarlo
+from nraa.simulation.monte_carlo import MonteCarlo
 from nraa.simulation.results import Tally
+from nraa.simulation.workers import Effort
 from nraa.study.load import load_study
 from nraa.study.scope import Case
 

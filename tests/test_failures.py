@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from assets.workspace import Workspace
-from nraa.simulation.monte_carlo import Effort
+from nraa.simulation.workers import Effort
 from tests.pipeline import COMMAND, figures, query, run
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and limits")

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from nraa.simulation.monte_carlo import Effort
+from nraa.simulation.workers import Effort
 from tests.library import simulate
 from tests.studies import busy_tables, write_study
 

@@ -11,7 +11,7 @@ from assets.store import Store
 from assets.workspace import Workspace
 from dagster_project.jobs import build_definitions
 from nraa.contracts import contracts
-from nraa.simulation.monte_carlo import Effort
+from nraa.simulation.workers import Effort
 from nraa.study.load import load_settings
 from tests.pipeline import figures, query, run
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,20 +13,12 @@ from nraa.model.systems import Systems
 from nraa.simulation.batch import Batch, Rules, Shortfalls, run_batch
 from nraa.simulation.results import Tally
 from nraa.simulation.shelf import Shelf, clear_others
-from nraa.simulation.workers import run_tasks
+from nraa.simulation.workers import Effort, run_tasks
 from nraa.study.scope import Case
 from nraa.study.system import System
 
 # Resource-hours in a batch: about a second's work.
 _BATCH_WORK = 3e8
-
-
-@dataclass(frozen=True)
-class Effort:
-    """How the work is spread. It has no effect on results."""
-
-    workers: int = 1
-    batch_size: int | None = None
 
 
 class MonteCarlo:
@@ -66,7 +57,7 @@ class MonteCarlo:
     def run(self, effort: Effort, on_run: Callable[[int], None], on_kept: Callable[[int], None]) -> None:
         """The callbacks are told of samples as they are run, and as they are found on disk."""
         self._shelves.clear()
-        for shelf, result in run_tasks(run_batch, self._batches(effort, on_kept), effort.workers):
+        for shelf, result in run_tasks(run_batch, self._batches(effort, on_kept), effort):
             shelf.put(result)
             on_run(len(result.patterns))
         for year in self._years:

@@ -1,4 +1,4 @@
-"""Run tasks on local processes, which end with this one however it ends."""
+"""Run tasks on a cluster, or on local processes that end with this one however it ends."""
 
 import multiprocessing
 import os
@@ -7,11 +7,13 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 from typing import TypeVar
 
 from nraa.dispatch.lp import use_one_thread
+from nraa.simulation.cluster import run_on_cluster
 
 _Label = TypeVar("_Label")
 _Task = TypeVar("_Task")
@@ -51,39 +53,87 @@ def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
     pool = ProcessPoolExecutor(workers, context, _start_worker, (theirs,))
     try:
         yield pool
-        pool.shutdown()
     finally:
         ours.close()
         pool.shutdown(cancel_futures=True)
         theirs.close()
 
 
-def run_tasks(
-    function: Callable[[_Task], _Result], tasks: Iterable[tuple[_Label, _Task]], workers: int
+class _LocalWorkers:
+    """Processes that start with the first task. They stay for later tasks only while they are kept."""
+
+    def __init__(self) -> None:
+        self.kept = False
+        self._pool: ProcessPoolExecutor | None = None
+        self._closing = ExitStack()
+
+    def pool(self, workers: int) -> ProcessPoolExecutor:
+        self._pool = self._pool or self._closing.enter_context(_pool(workers))
+        return self._pool
+
+    def stop(self) -> None:
+        self._pool = None
+        self._closing.close()
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How the work is spread. It has no effect on results."""
+
+    workers: int = 1
+    batch_size: int | None = None
+    scheduler: str | None = None  # the address of a Dask cluster, which then runs the tasks
+    _local: _LocalWorkers = field(default_factory=_LocalWorkers, compare=False, repr=False)
+
+    @contextmanager
+    def keeping_workers(self) -> Iterator[None]:
+        """A worker takes seconds to start, so the steps of a run share them."""
+        was_kept, self._local.kept = self._local.kept, True
+        try:
+            yield
+        finally:
+            self._local.kept = was_kept
+            if not was_kept:
+                self._local.stop()
+
+
+def _run_locally(
+    function: Callable[[_Task], _Result], tasks: Iterable[tuple[_Label, _Task]], workers: int, local: _LocalWorkers
 ) -> Iterator[tuple[_Label, _Result]]:
-    """Each task's label and result, as they finish. Only a few tasks are held in memory at a time."""
-    if workers == 1:
-        yield from ((label, function(task)) for label, task in tasks)
-        return
     waiting = enumerate(tasks)
     unfinished: dict[int, tuple[_Label, _Task]] = {}
     attempts: dict[int, int] = {}
     while True:
         try:
-            with _pool(workers) as pool:
-                running: dict[Future[_Result], int] = {pool.submit(function, t[1]): n for n, t in unfinished.items()}
-                while True:
-                    while len(running) < 4 * workers and (entry := next(waiting, None)):
-                        unfinished[entry[0]] = entry[1]
-                        running[pool.submit(function, entry[1][1])] = entry[0]
-                    if not running:
-                        return
-                    for future in wait(running, return_when=FIRST_COMPLETED).done:
-                        result = future.result()
-                        yield unfinished.pop(running.pop(future))[0], result
+            running: dict[Future[_Result], int] = {
+                local.pool(workers).submit(function, task): number for number, (_, task) in unfinished.items()
+            }
+            while True:
+                while len(running) < 4 * workers and (entry := next(waiting, None)):
+                    unfinished[entry[0]] = entry[1]
+                    running[local.pool(workers).submit(function, entry[1][1])] = entry[0]
+                if not running:
+                    return
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    result = future.result()
+                    yield unfinished.pop(running.pop(future))[0], result
         except BrokenProcessPool as error:
             oldest = min(unfinished)
             attempts[oldest] = attempts.get(oldest, 0) + 1
             if attempts[oldest] == _ATTEMPTS:
                 problem = f"a worker died {_ATTEMPTS} times on the same batches, perhaps for lack of memory"
                 raise WorkerError(f"{problem}; try fewer with --workers") from error
+        finally:
+            if unfinished or not local.kept:
+                local.stop()
+
+
+def run_tasks(
+    function: Callable[[_Task], _Result], tasks: Iterable[tuple[_Label, _Task]], effort: Effort
+) -> Iterator[tuple[_Label, _Result]]:
+    """Each task's label and result, as they finish. Only a few tasks are held in memory at a time."""
+    if effort.scheduler:
+        return run_on_cluster(function, tasks, effort.scheduler)
+    if effort.workers == 1:
+        return ((label, function(task)) for label, task in tasks)
+    return _run_locally(function, tasks, effort.workers, effort._local)

@@ -1,0 +1,152 @@
+"""Run tasks on a Dask cluster. Workers get all that they need from the scheduler, and share no disk."""
+
+import io
+import pickle
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from queue import Empty, SimpleQueue
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from nraa.digests import code_digest
+from nraa.dispatch.lp import use_one_thread
+from nraa.study.system import System
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+_Label = TypeVar("_Label")
+_Task = TypeVar("_Task")
+_Result = TypeVar("_Result")
+
+CONNECT_S = 10
+WORKERLESS_S = 120
+_POLL_S = 2
+
+
+class ClusterError(RuntimeError):
+    """The cluster cannot run the tasks."""
+
+
+def _engine() -> str:
+    return code_digest(".", libraries=("highspy", "numba", "numpy"))
+
+
+class _Packer(pickle.Pickler):
+    """Leaves the systems out of a task. They are most of its size, and many tasks share each."""
+
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file, pickle.HIGHEST_PROTOCOL)
+        self.systems: list[System] = []
+
+    def persistent_id(self, value: object) -> int | None:
+        if not isinstance(value, System):
+            return None
+        self.systems.append(value)
+        return len(self.systems) - 1
+
+
+class _Unpacker(pickle.Unpickler):
+    def __init__(self, packed: bytes, systems: tuple[bytes, ...]) -> None:
+        super().__init__(io.BytesIO(packed))
+        self._systems = systems
+
+    def persistent_load(self, number: int) -> object:
+        return pickle.loads(self._systems[number])
+
+
+def _run_packed(engine: str, packed: bytes, *systems: bytes) -> Any:
+    if engine != _engine():
+        raise ClusterError("a worker has other versions of nraa, HiGHS, Numba or NumPy; install the same on all")
+    use_one_thread()
+    function, task = _Unpacker(packed, systems).load()
+    return function(task)
+
+
+@contextmanager
+def _client(address: str) -> Iterator["Client"]:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise ClusterError("a cluster needs Dask: pip install distributed") from error
+    try:
+        client = Client(address, timeout=CONNECT_S, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        remedy = "Check the address and that `dask scheduler` is running, or leave the scheduler out to run locally"
+        raise ClusterError(f"no Dask scheduler answers at {address} ({error}). {remedy}") from error
+    try:
+        yield client
+    finally:
+        client.close()
+
+
+def _threads(client: "Client", address: str) -> int:
+    """Waits a while for workers, as a cluster may be starting or replacing them."""
+    deadline = time.monotonic() + WORKERLESS_S
+    while client.status == "running":
+        if threads := sum(client.nthreads().values()):
+            return int(threads)
+        if time.monotonic() > deadline:
+            raise ClusterError(f"the cluster has had no worker for {WORKERLESS_S} s; start one: dask worker {address}")
+        time.sleep(_POLL_S)
+    raise ClusterError(f"the connection to the scheduler at {address} was lost")
+
+
+def cluster_threads(address: str) -> int:
+    with _client(address) as client:
+        return _threads(client, address)
+
+
+class _Submitter:
+    """A system is a task of its own, so Dask moves it to a worker once, and remakes it if that worker dies."""
+
+    def __init__(self, client: "Client") -> None:
+        self._client = client
+        self._sent: dict[int, tuple[System, Future[bytes]]] = {}
+
+    def _send(self, system: System) -> tuple[System, "Future[bytes]"]:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return system, self._client.submit(bytes, pickle.dumps(system, pickle.HIGHEST_PROTOCOL), pure=False)
+
+    def submit(self, function: Callable[[_Task], _Result], task: _Task) -> "Future[_Result]":
+        packer = _Packer(packed := io.BytesIO())
+        packer.dump((function, task))
+        # Tasks come system by system. Dask keeps an earlier one for as long as a task needs it.
+        earlier, self._sent = self._sent, {}
+        for system in packer.systems:
+            self._sent[id(system)] = self._sent.get(id(system)) or earlier.get(id(system)) or self._send(system)
+        systems = [self._sent[id(system)][1] for system in packer.systems]
+        future: Future[_Result] = self._client.submit(_run_packed, _engine(), packed.getvalue(), *systems, pure=False)
+        return future
+
+
+def run_on_cluster(
+    function: Callable[[_Task], _Result], tasks: Iterable[tuple[_Label, _Task]], address: str
+) -> Iterator[tuple[_Label, _Result]]:
+    with _client(address) as client:
+        from distributed import KilledWorker
+        from distributed.client import FutureCancelledError, FuturesCancelledError
+
+        waiting, submitter, threads = iter(tasks), _Submitter(client), _threads(client, address)
+        running: dict[Future[_Result], _Label] = {}
+        ended: SimpleQueue[Future[_Result]] = SimpleQueue()
+        try:
+            while True:
+                while len(running) < 4 * threads and (entry := next(waiting, None)):
+                    future = submitter.submit(function, entry[1])
+                    running[future] = entry[0]
+                    future.add_done_callback(ended.put)
+                if not running:
+                    return
+                try:
+                    future = ended.get(timeout=_POLL_S)
+                except Empty:
+                    threads = _threads(client, address)
+                else:
+                    yield running.pop(future), future.result()
+        except KilledWorker as error:
+            raise ClusterError("workers keep dying on the same batch, perhaps for lack of memory") from error
+        except (FutureCancelledError, FuturesCancelledError) as error:
+            raise ClusterError(f"the connection to the scheduler at {address} was lost") from error
