@@ -9,6 +9,7 @@ from assets.analysis import analysis_assets
 from assets.dispatch import dispatch_assets
 from assets.marts import mart_assets
 from assets.model import model_assets
+from assets.sensitivities import sensitivities_asset
 from assets.warehouse import warehouse
 from assets.workspace import Workspace
 from dagster_project.resources import resources_for
@@ -30,6 +31,7 @@ def build_definitions(workspace: Workspace, settings: Settings) -> dg.Definition
         *dispatch_assets(settings.years),
         *analysis_assets(settings.years),
         *mart_assets,
+        sensitivities_asset,
         warehouse,
     ]
     if settings.synthetic:

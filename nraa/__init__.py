@@ -1,3 +1,27 @@
-"""The adequacy model, as a library that imports neither Dagster nor DuckDB."""
+"""The adequacy model, as a library that imports neither Dagster nor DuckDB.
+
+study = nraa.load("my_study", outage_patterns=50)
+study.change(scale_demand={"IE": 1.05}).assess().minus(study.assess())
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from nraa.faults import StudyError
+
+if TYPE_CHECKING:
+    from nraa.notebook import Assessment, Study, load
 
 __version__ = "0.1.0"
+__all__ = ["Assessment", "Study", "StudyError", "load"]
+
+
+def __getattr__(name: str) -> object:
+    """Loaded on first use, so that `nraa --help` stays quick."""
+    if name in __all__:
+        return getattr(import_module("nraa.notebook"), name)
+    raise AttributeError(f"module 'nraa' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -24,6 +24,7 @@ from nraa.study.scope import Case, for_each_case
 from nraa.study.settings import Settings
 from nraa.study.settings_file import GivenSettings, check_settings, read_given
 from nraa.study.valuation_rules import check_valuation
+from nraa.study.variants import check_sensitivities
 
 # Where a name is spelt in several ways, the earlier table's spelling is kept.
 _DEFINING = ("regions", "fuels", "units", "storage", "renewables")
@@ -159,4 +160,6 @@ def load_study(path: Path, overrides: Mapping[str, object] | None = None) -> Stu
         )
         for contract in layer_contracts("staging")
     }
+    check_sensitivities(staged, settings, hours, given.file, findings)
+    findings.raise_errors()
     return Study(settings, hours, staged, files, tuple(dict.fromkeys(findings.warnings)))

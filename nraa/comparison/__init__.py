@@ -1,0 +1,1 @@
+"""Compare assessments: paired differences, sensitivities, changed inputs and attribution."""

@@ -1,0 +1,35 @@
+"""Write a study's tables and settings as a study folder."""
+
+import json
+from pathlib import Path
+
+from nraa.contracts import Tables, contracts
+from nraa.faults import refusal
+from nraa.study.settings import Settings
+
+_LONGEST_CSV = 5000
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        entries = (f"{_toml(key)} = {_toml(item)}" for key, item in value.items() if item is not None)
+        return f"{{ {', '.join(entries)} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def save_study(tables: Tables, settings: Settings, folder: Path) -> None:
+    """The tables hold what was read from publishers' files, so the folder stands alone."""
+    if folder.is_file() or any(folder.glob("*")):
+        raise refusal(str(folder), "it exists already", "Name a new folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    values = settings.model_dump(mode="json", exclude_defaults=True, exclude={"sources", "source_folder"})
+    lines = [f"{name} = {_toml(value)}\n" for name, value in values.items()]
+    (folder / "study.toml").write_text("".join(lines), encoding="utf-8")
+    for name, rows in tables.items():
+        path, first = folder / contracts()[name].table, rows.head(_LONGEST_CSV + 1).collect()
+        if len(first) > _LONGEST_CSV:
+            rows.sink_parquet(path.with_suffix(".parquet"))
+        elif len(first):
+            first.write_csv(path.with_suffix(".csv"))
