@@ -6,6 +6,7 @@ columns:
   link:
   from_region:
   to_region:
+  technology: {optional: true, description: "Class whose reports fill a blank forced rate or scheduled hours, such as HVDC."}
   max_flow_mw:
   min_flow_mw:
   wheeling_eur_per_mwh: {type: number, unit: EUR/MWh, optional: true, default: 0, min: 0, description: Charge on flow in either direction.}

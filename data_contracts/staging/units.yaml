@@ -12,7 +12,8 @@ columns:
   mttr_h:
   scheduled_outage_h:
   maintenance_frequency:
-  rating_factor: {type: number, unit: fraction, optional: true, default: 1, min: 0, max: 1, description: Share of the capacity that is usable.}
+  rating_factor:
+    {type: number, unit: fraction, optional: true, min: 0, max: 1, description: "Share of the capacity that is usable; if blank, its class's ambient factors or DSU availability, else 1."}
   max_daily_capacity_factor:
     {type: number, unit: fraction, optional: true, min: 0, max: 1, description: "Limit on a day's energy, as a share of 24 × capacity_mw."}
   fuel: {type: text, optional: true, description: "Fuel burnt, from the fuels table."}

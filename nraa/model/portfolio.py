@@ -5,6 +5,7 @@ from datetime import date
 
 import polars as pl
 
+from nraa.availability.history import with_class_rates
 from nraa.calendar import HOURS_A_DAY, HOURS_A_YEAR, hours_before, hours_through
 from nraa.contracts import CASE
 from nraa.model.cases import cases_from
@@ -16,9 +17,9 @@ def _hours(rows: pl.DataFrame, column: str, convert: Callable[[date, int], int],
     return pl.Series([blank_h if day is None else convert(day, year) for day, year in dated], dtype=pl.Int32)
 
 
-def _in_service(resources: pl.LazyFrame, model_cases: pl.LazyFrame, name: str) -> pl.LazyFrame:
+def _in_service(resources: pl.LazyFrame, model_cases: pl.LazyFrame, classes: pl.LazyFrame, name: str) -> pl.LazyFrame:
     rows = (
-        for_each_case(resources, cases_from(model_cases))
+        for_each_case(with_class_rates(resources, classes), cases_from(model_cases))
         .join(model_cases.select(*CASE, "horizon_h"), on=CASE)
         .collect()
     )
@@ -38,16 +39,20 @@ def _in_service(resources: pl.LazyFrame, model_cases: pl.LazyFrame, name: str) -
     )
 
 
-def units(staging_units: pl.LazyFrame, model_cases: pl.LazyFrame) -> pl.LazyFrame:
-    return _in_service(staging_units, model_cases, "unit").with_columns(
-        rated_mw=pl.col("capacity_mw") * pl.col("rating_factor"),
+def units(
+    staging_units: pl.LazyFrame, model_cases: pl.LazyFrame, model_class_outage_statistics: pl.LazyFrame
+) -> pl.LazyFrame:
+    return _in_service(staging_units, model_cases, model_class_outage_statistics, "unit").with_columns(
+        rated_mw=pl.col("capacity_mw") * pl.coalesce("rating_factor", "dsu_availability", 1.0),
         daily_energy_mwh=pl.col("capacity_mw") * HOURS_A_DAY * pl.col("max_daily_capacity_factor"),
     )
 
 
-def storage(staging_storage: pl.LazyFrame, model_cases: pl.LazyFrame) -> pl.LazyFrame:
+def storage(
+    staging_storage: pl.LazyFrame, model_cases: pl.LazyFrame, model_class_outage_statistics: pl.LazyFrame
+) -> pl.LazyFrame:
     usable_mwh = pl.col("energy_mwh") * (pl.col("max_soc") - pl.col("min_soc"))
-    return _in_service(staging_storage, model_cases, "unit").with_columns(
+    return _in_service(staging_storage, model_cases, model_class_outage_statistics, "unit").with_columns(
         charge_mw=pl.coalesce("charge_mw", "capacity_mw"),
         usable_mwh=usable_mwh,
         initial_mwh=pl.col("energy_mwh") * (pl.col("initial_soc") - pl.col("min_soc")),
@@ -55,8 +60,10 @@ def storage(staging_storage: pl.LazyFrame, model_cases: pl.LazyFrame) -> pl.Lazy
     )
 
 
-def links(staging_links: pl.LazyFrame, model_cases: pl.LazyFrame) -> pl.LazyFrame:
-    return _in_service(staging_links, model_cases, "link")
+def links(
+    staging_links: pl.LazyFrame, model_cases: pl.LazyFrame, model_class_outage_statistics: pl.LazyFrame
+) -> pl.LazyFrame:
+    return _in_service(staging_links, model_cases, model_class_outage_statistics, "link")
 
 
 def renewables(staging_renewables: pl.LazyFrame, model_cases: pl.LazyFrame) -> pl.LazyFrame:

@@ -8,8 +8,11 @@ from nraa.faults import LISTED_ROWS
 from nraa.reading.cells import distinct, respell
 from nraa.reading.names import fold, nearest, suggestion
 from nraa.reading.raw import RawTable, literal
+from nraa.study.months import spell_months
 
 Tables = Mapping[str, RawTable]
+
+REPORTS = ("availability_reports", "dsu_reports")
 
 _REGION_COLUMNS = ("region", "from_region", "to_region")
 
@@ -37,6 +40,9 @@ def check_references(tables: Tables) -> None:
     unify(columns_named(tables, "fuel"))
     for name in ("technology", "unit", "link", "neighbour", "group"):
         unify(columns_named(tables, name))
+    for table in REPORTS:
+        if table in tables:
+            spell_months(tables[table])
 
     regions = tables.get("regions")
     if regions and "region" not in regions.damaged:

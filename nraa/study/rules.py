@@ -10,7 +10,7 @@ from nraa.contracts import CASE, Contract
 from nraa.faults import LISTED_ROWS, quoted
 from nraa.reading.grid import ROW
 from nraa.reading.raw import RawTable
-from nraa.study.references import Tables
+from nraa.study.references import REPORTS, Tables
 from nraa.study.scope import Case, described, for_each_case
 
 _FORCED, _MTTR = pl.col("forced_outage_rate"), pl.col("mttr_h")
@@ -44,7 +44,7 @@ def check_keys(raw: RawTable, contract: Contract) -> None:
             return
 
 
-def _service(raw: RawTable) -> None:
+def check_service(raw: RawTable) -> None:
     random = (_FORCED > 0) & (_FORCED < 1)
     if "mttr_h" not in raw.damaged:
         problem = "a forced outage rate of {forced_outage_rate} has no repair time"
@@ -82,7 +82,7 @@ def _service(raw: RawTable) -> None:
 
 def _units(raw: RawTable) -> None:
     if "forced_outage_rate" not in raw.damaged:
-        remedy = "Give one; 0 means that it never fails"
+        remedy = "Give one (0 means that it never fails), or add availability_reports for its technology"
         raw.flag(_FORCED.is_null(), "forced_outage_rate", "unit {unit} has no forced outage rate", remedy)
 
 
@@ -105,6 +105,13 @@ def _links(raw: RawTable) -> None:
     raw.flag(loop, "to_region", "the link starts and ends in {value}", "Name two different regions")
 
 
+def _reports(raw: RawTable) -> None:
+    # Published rates are rounded, so a month wholly out can add up to a little over 1.
+    overfull = pl.col("forced_rate") + pl.col("scheduled_rate") > 1.0101
+    problem = "{value} and a forced rate of {forced_rate} add up to more than the month"
+    raw.flag(overfull, "scheduled_rate", problem, "Give each as a share of the whole month")
+
+
 def _regions(raw: RawTable) -> None:
     problem = "region {region} has no maintenance profile"
     raw.flag(pl.col("maintenance") == "profile", "maintenance", problem, "Use 'margin', or leave it blank")
@@ -117,9 +124,10 @@ def _regions(raw: RawTable) -> None:
 def check_rows(tables: Tables) -> None:
     rules = {
         "regions": [_regions],
-        "units": [_units, _service],
-        "storage": [_storage, _service],
-        "links": [_links, _service],
+        "units": [check_service] if tables.keys() & REPORTS else [_units, check_service],
+        "storage": [_storage, check_service],
+        "links": [_links, check_service],
+        "availability_reports": [_reports],
     }
     for table, raw in tables.items():
         for rule in rules.get(table, ()):
