@@ -21,11 +21,15 @@ forced_outage_rate:
 mttr_h:
   {type: number, unit: h, optional: true, min: 0, description: Mean time to repair. Needed with a forced rate between 0 and 1.}
 scheduled_outage_h:
-  {type: number, unit: h, optional: true, min: 0, max: 8760, description: "Scheduled outage in a full year; none if blank."}
+  {type: number, unit: h, optional: true, min: 0, max: 8760, description: "Scheduled outage in a full year; if blank, its class's, else none."}
 maintenance_frequency:
   {type: integer, optional: true, default: 1, min: 0, max: 365, description: Number of scheduled outages that share those hours.}
 start_date: {type: date, optional: true, description: First day in service.}
 end_date: {type: date, optional: true, description: Last day in service.}
+delivery_delay_months:
+  {type: integer, optional: true, default: 0, min: 0, max: 600, description: Months by which service is expected to start after start_date.}
+delivery_probability:
+  {type: number, unit: fraction, optional: true, default: 1, min: 0, max: 1, description: "Chance that it is built at all, drawn once for each sample."}
 charge_mw: {type: number, unit: MW, min: 0, description: "Largest charging load, at the grid side."}
 charge_efficiency:
   {type: number, unit: fraction, above: 0, max: 1, description: Share of the energy drawn from the grid that reaches the store.}
@@ -36,7 +40,8 @@ start_h: {type: integer, unit: h, min: 0, max: 8760, description: Hours of the h
 stop_h: {type: integer, unit: h, min: 0, max: 8760, description: Hours of the horizon that have passed when service ends.}
 forced_probability:
   {type: number, unit: fraction, min: 0, max: 1, description: "Chance of forced outage outside maintenance, FOR / (1 - SOR)."}
-scheduled_share: {type: number, unit: fraction, min: 0, max: 1, description: Share of the time in service on scheduled outage (SOR).}
+scheduled_share: {type: number, unit: fraction, min: 0, max: 1, description: Share of a full year on scheduled outage (SOR).}
+fixed_repair: {type: flag, description: "Whether every repair takes mttr_h, rather than that on average."}
 daily_energy_mwh: {type: number, unit: MWh, optional: true, min: 0, description: "Most output in a day; null if unlimited."}
 
 samples: {type: integer, min: 1, description: Number of Monte Carlo years.}

@@ -13,7 +13,7 @@ FLAT = demand([50] * 8760)
 def spells_of(folder, patterns, resource=0):
     """For each pattern, the (start, stop) rows of a resource's scheduled and forced outages."""
     sampler = OutageSampler(system_of(folder), seed=1)
-    draws = [sampler.draw(pattern) for pattern in range(1, patterns + 1)]
+    draws = [sampler.draw(pattern)[:2] for pattern in range(1, patterns + 1)]
     return [[spells[spells[:, 0] == resource, 1:] for spells in kind] for kind in zip(*draws, strict=True)]
 
 

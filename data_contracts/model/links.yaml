@@ -14,3 +14,5 @@ columns:
   mttr_h:
   scheduled_share:
   maintenance_frequency:
+  fixed_repair:
+  delivery_probability:

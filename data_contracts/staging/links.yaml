@@ -16,3 +16,5 @@ columns:
   maintenance_frequency:
   start_date:
   end_date:
+  delivery_delay_months:
+  delivery_probability:

@@ -5,4 +5,5 @@ columns:
   region:
   group: {type: text, optional: true, description: "Group that is also reported as one, such as SEM."}
   lole_standard_h:
-  maintenance: {type: text, optional: true, choices: [profile, margin], description: Rule that places scheduled outages.}
+  maintenance: {type: text, optional: true, choices: [profile, margin], description: "Rule that places scheduled outages; if blank, `profile` where there is one or a history, else `margin`."}
+  time_zone: {type: text, optional: true, description: "Time zone of its clocks, as Europe/Dublin. Needed for run-hour windows and times of day."}

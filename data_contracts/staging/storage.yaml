@@ -7,7 +7,10 @@ columns:
   region:
   technology:
   capacity_mw:
-  energy_mwh: {type: number, unit: MWh, min: 0, description: Energy in the store when it is full.}
+  energy_mwh: {type: number, unit: MWh, min: 0, description: "Energy in the store when it is full; with a reservoir, the whole reservoir's."}
+  reservoir: {type: text, optional: true, description: "Reservoir shared with other units, each of which repeats its figures."}
+  black_start_mwh:
+    {type: number, unit: MWh, optional: true, default: 0, min: 0, description: "Energy held back for black start, on top of min_soc."}
   charge_mw: {optional: true, description: "Largest charging load, at the grid side; capacity_mw if blank."}
   charge_efficiency: {optional: true, default: 1}
   discharge_efficiency: {optional: true, default: 1}
@@ -22,3 +25,5 @@ columns:
   maintenance_frequency:
   start_date:
   end_date:
+  delivery_delay_months:
+  delivery_probability:

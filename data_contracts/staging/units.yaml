@@ -16,9 +16,15 @@ columns:
     {type: number, unit: fraction, optional: true, min: 0, max: 1, description: "Share of the capacity that is usable; if blank, its class's ambient factors or DSU availability, else 1."}
   max_daily_capacity_factor:
     {type: number, unit: fraction, optional: true, min: 0, max: 1, description: "Limit on a day's energy, as a share of 24 × capacity_mw."}
+  profile: {type: text, optional: true, description: "Profile in availability_profiles that scales the rating, hour by hour."}
+  run_hour_limit_h:
+    {type: integer, unit: h, optional: true, min: 1, max: 8760, description: "Yearly limit that confines the unit to evening windows: 500, 1500, or one in run_hour_windows."}
+  stack: {type: text, optional: true, description: "Exhaust shared with other units, which then share their windows."}
   fuel: {type: text, optional: true, description: "Fuel burnt, from the fuels table."}
   efficiency: {type: number, unit: fraction, optional: true, above: 0, max: 1, description: Net efficiency.}
   vom_eur_per_mwh: {type: number, unit: EUR/MWh, optional: true, default: 0, description: Variable operation and maintenance cost.}
   offer_price_eur_per_mwh: {type: number, unit: EUR/MWh, optional: true, description: Price at which the unit offers its output.}
   start_date:
   end_date:
+  delivery_delay_months:
+  delivery_probability:

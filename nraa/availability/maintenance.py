@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nraa.arrays import Floats, Ints, compiled
+from nraa.arrays import Flags, Floats, Ints, compiled
 
 # A start is eligible when its margin is this close to the best one, as a share of the way down to the
 # mean. Zero would give every sample the same schedule.
@@ -20,9 +20,11 @@ class Plan(NamedTuple):
     other_region: Ints  # a link's far end, else -1
     size_mw: Floats
     start_h: Ints
-    stop_h: Ints
-    share: Floats
+    free_h: Ints  # in service, and not on a pinned outage
+    total_h: Floats  # to be placed
     frequency: Ints
+    free_row: Ints  # of `is_free`; -1 if it has no pinned outage
+    is_free: Flags  # [row, day]
     offsets: Ints  # into the random numbers: one for the length, then two a block
 
 
@@ -63,10 +65,29 @@ def _choose(score_mw: Floats, number: float) -> int:
 
 
 @compiled
+def _on_free_days(margin_mw: Floats, is_free: Flags) -> Floats:
+    packed_mw, count = np.empty(len(margin_mw)), 0
+    for day in range(len(margin_mw)):
+        packed_mw[count] = margin_mw[day]
+        count += is_free[day]
+    return packed_mw
+
+
+@compiled
+def _put_back(packed_mw: Floats, margin_mw: Floats, is_free: Flags) -> None:
+    count = 0
+    for day in range(len(margin_mw)):
+        if is_free[day]:
+            margin_mw[day] = packed_mw[count]
+            count += 1
+
+
+@compiled
 def scheduled_spells(plan: Plan, firm_margin_mw: Floats, numbers: Floats) -> Ints:
     """Rows of (resource, start, stop), in no order, given each region's lowest margin by day.
 
     A block that passes the end of the resource's service goes on at its start, as one across New Year does.
+    Hours are counted as if the resource's pinned days were not there.
     """
     margin_mw = firm_margin_mw.copy()
     spells = np.empty((len(numbers), 3), np.int64)
@@ -75,9 +96,9 @@ def scheduled_spells(plan: Plan, firm_margin_mw: Floats, numbers: Floats) -> Int
     count = 0
     for resource in plan.order:
         mine = numbers[plan.offsets[resource] :]
-        first_h, service_h = plan.start_h[resource], plan.stop_h[resource] - plan.start_h[resource]
+        first_h, service_h = plan.start_h[resource], plan.free_h[resource]
         # Rounding at random keeps the mean exact.
-        total_h = min(int(round(plan.share[resource] * service_h, 9) + mine[0]), service_h)
+        total_h = min(int(round(plan.total_h[resource], 9) + mine[0]), service_h)
         days, whole_days = (service_h + 23) // 24, service_h // 24
         blocks = min(plan.frequency[resource], total_h)
         # Merge blocks until the earlier ones cannot crowd the last one out.
@@ -86,6 +107,10 @@ def scheduled_spells(plan: Plan, firm_margin_mw: Floats, numbers: Floats) -> Int
         near = margin_mw[plan.region[resource], first_h // 24 :]
         far = margin_mw[max(plan.other_region[resource], 0), first_h // 24 :]
         is_link = plan.other_region[resource] >= 0
+        free_row = plan.free_row[resource]
+        if free_row >= 0:
+            near = _on_free_days(margin_mw[plan.region[resource]], plan.is_free[free_row])
+            far = _on_free_days(margin_mw[max(plan.other_region[resource], 0)], plan.is_free[free_row])
         taken[:] = False
         for block in range(blocks):
             length_h = (total_h + block) // blocks
@@ -110,4 +135,8 @@ def scheduled_spells(plan: Plan, firm_margin_mw: Floats, numbers: Floats) -> Int
                         first_h + end,
                     )
                     count += 1
+        if free_row >= 0:
+            _put_back(near, margin_mw[plan.region[resource]], plan.is_free[free_row])
+            if is_link:
+                _put_back(far, margin_mw[plan.other_region[resource]], plan.is_free[free_row])
     return spells[:count]

@@ -2,27 +2,11 @@
 
 import numpy as np
 
-from nraa.arrays import Floats, Ints
+from nraa.arrays import Floats
 from nraa.availability.outages import OutageSampler
-from nraa.availability.spells import available_mw
+from nraa.availability.pools import pools
 from nraa.dispatch.problem import Problem
 from nraa.study.system import System
-
-
-class _Rows:
-    """Available MW by row and hour, where each resource adds its size to at most one row."""
-
-    def __init__(self, outages: OutageSampler, rows: int, resources: Ints, row: Ints, size_mw: Floats) -> None:
-        self._row_of = np.full(outages.resources, -1)
-        self._size_mw = np.zeros(outages.resources)
-        self._row_of[resources], self._size_mw[resources] = row, size_mw
-        self.base_mw = outages.in_service_mw(rows, self._row_of, self._size_mw)
-        self._unchanging = not (outages.can_be_out & (self._row_of >= 0)).any()
-
-    def during(self, spells: Ints) -> Floats:
-        if self._unchanging:
-            return self.base_mw
-        return available_mw(self.base_mw, spells, self._row_of, self._size_mw)
 
 
 class Sampler:
@@ -31,26 +15,35 @@ class Sampler:
     def __init__(self, system: System, seed: int, outages_of: System | None = None) -> None:
         """`outages_of` has the same resources at other sizes. Its draws, and so its maintenance, are used."""
         self.outages = outages = OutageSampler(outages_of or system, seed)
+        self._system = system
         units, stores, links = system.units, system.stores, system.links
         is_limited = np.isfinite(units.daily_energy_mwh)
         free, limited = np.flatnonzero(~is_limited), np.flatnonzero(is_limited)
-        self._generation = _Rows(outages, len(system.regions), free, units.region[free], units.rated_mw[free])
+        self._generation = outages.rows(len(system.regions), free, units.region[free], units.rated_mw[free], units)
         self._generation.base_mw += system.renewable_mw - system.withheld_mw[:, None]
         self._load_mw = system.demand_mw - system.fixed_import_mw
         self._limited = len(limited)
 
-        # The walk draws on resources in this order: daily-limited units, then stores, longest first.
-        duration_h = stores.usable_mwh / np.maximum(stores.discharge_mw, 1e-9)
-        longest = np.argsort(-duration_h, kind="stable")
-        flexible = np.concatenate([limited, len(units.region) + longest])
+        # The walk draws on resources in this order: daily-limited units, then pools of stores, longest first.
+        store_resources = len(units.region) + np.arange(len(stores.region))
+        pool = pools(stores, outages.can_be_out[store_resources])
+        first = np.unique(pool, return_index=True)[1]
+        flexible = np.concatenate([limited, store_resources])
+        rows = np.concatenate([np.arange(len(limited)), len(limited) + pool])
+        self.row_of = np.full(outages.resources, -1)  # each resource's row in a Problem, if it has one
+        self.row_of[flexible] = rows
+        self.flexible = np.concatenate([limited, store_resources[first]])  # each row's first resource
 
         def joined(for_units: Floats | float, for_stores: Floats) -> Floats:
-            return np.concatenate([np.broadcast_to(for_units, len(limited)), for_stores[longest]])
+            return np.concatenate([np.broadcast_to(for_units, len(limited)), for_stores])
 
-        rows = np.arange(len(flexible))
-        output_mw = joined(units.rated_mw[limited], stores.discharge_mw)
-        self._output = _Rows(outages, len(rows), flexible, rows, output_mw)
-        self._charge = _Rows(outages, len(rows), flexible, rows, joined(0.0, stores.charge_mw))
+        def summed(for_stores: Floats) -> Floats:
+            return np.bincount(pool, for_stores).astype(np.float64)
+
+        count = len(limited) + len(first)
+        self._output = outages.rows(count, flexible, rows, joined(units.rated_mw[limited], stores.discharge_mw), units)
+        self._charge = outages.rows(count, flexible, rows, joined(0.0, stores.charge_mw))
+        self._shared = bool((stores.reservoir >= 0).any())
 
         # Links between the same two regions act as one corridor.
         ends = np.column_stack([links.from_region, links.to_region])
@@ -58,8 +51,7 @@ class Sampler:
         flipped = links.from_region > links.to_region
         link_resources = np.arange(outages.resources - len(ends), outages.resources)
         self._forward, self._backward = (
-            _Rows(
-                outages,
+            outages.rows(
                 len(corridors),
                 link_resources,
                 corridor,
@@ -74,19 +66,23 @@ class Sampler:
             corridor_ends=np.ascontiguousarray(corridors),
             forward_mw=self._forward.base_mw,
             backward_mw=self._backward.base_mw,
-            region=np.concatenate([units.region[limited], stores.region[longest]]),
+            region=np.concatenate([units.region[limited], stores.region[first]]),
             output_mw=self._output.base_mw,
             charge_mw=self._charge.base_mw,
-            charge_efficiency=joined(1.0, stores.charge_efficiency),
-            discharge_efficiency=joined(1.0, stores.discharge_efficiency),
-            usable_mwh=joined(np.inf, stores.usable_mwh),
-            initial_mwh=joined(np.inf, stores.initial_mwh),
-            daily_mwh=joined(units.daily_energy_mwh[limited], stores.daily_energy_mwh),
+            charge_efficiency=joined(1.0, stores.charge_efficiency[first]),
+            discharge_efficiency=joined(1.0, stores.discharge_efficiency[first]),
+            usable_mwh=joined(np.inf, summed(stores.usable_mwh)),
+            initial_mwh=joined(np.inf, summed(stores.initial_mwh)),
+            daily_mwh=joined(units.daily_energy_mwh[limited], summed(stores.daily_energy_mwh)),
         )
 
     def problem(self, pattern: int) -> Problem:
         spells = np.concatenate(self.outages.draw(pattern))
         generation_mw, output_mw = self._generation.during(spells), self._output.during(spells)
+        charge_mw = self._charge.during(spells)
+        if self._shared:
+            # Rounding can leave a reservoir with every unit out just below zero.
+            output_mw, charge_mw = np.maximum(output_mw, 0.0), np.maximum(charge_mw, 0.0)
         if generation_mw.min() < 0:
             output_mw = self._withhold(np.maximum(-generation_mw, 0.0), output_mw)
             generation_mw = np.maximum(generation_mw, 0.0)
@@ -95,8 +91,16 @@ class Sampler:
             forward_mw=self._forward.during(spells),
             backward_mw=self._backward.during(spells),
             output_mw=output_mw,
-            charge_mw=self._charge.during(spells),
+            charge_mw=charge_mw,
         )
+
+    def available_mw(self, pattern: int) -> Floats:
+        """[resource, hour]: what each unit, then each store, can give; then 1 or 0 for each link."""
+        units, stores, links = self._system.units, self._system.stores, self._system.links
+        size_mw = np.concatenate([units.rated_mw, stores.discharge_mw, np.ones(len(links.to_region))])
+        every = np.arange(len(size_mw))
+        rows = self.outages.rows(len(every), every, every, size_mw, units)
+        return rows.during(np.concatenate(self.outages.draw(pattern)))
 
     def _withhold(self, unmet_mw: Floats, output_mw: Floats) -> Floats:
         """Reserves that other generation cannot hold come off the region's daily-limited units."""

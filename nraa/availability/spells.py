@@ -38,3 +38,44 @@ def available_mw(base_mw: Floats, spells: Ints, row_of: Ints, size_mw: Floats) -
             for hour in range(len(hours_mw)):
                 hours_mw[hour] -= out_mw
     return left_mw
+
+
+@compiled
+def take_shaped(left_mw: Floats, spells: Ints, row_of: Ints, size_mw: Floats, shape_of: Ints, shapes: Floats) -> None:
+    """As `available_mw`, but in place, for resources whose size varies by the hour."""
+    for spell in range(len(spells)):
+        resource, start, stop = spells[spell, 0], spells[spell, 1], spells[spell, 2]
+        if row_of[resource] >= 0:
+            hours_mw, shape = left_mw[row_of[resource], start:stop], shapes[shape_of[resource], start:stop]
+            out_mw = size_mw[resource]
+            for hour in range(len(hours_mw)):
+                hours_mw[hour] -= out_mw * shape[hour]
+
+
+@compiled
+def with_pinned(placed: Ints, pinned: Ints) -> Ints:
+    """Both lists, in no order. `placed` counts its hours as if each resource's pinned ones were not there."""
+    parts = np.empty((len(placed) + 2 * len(pinned), 3), np.int64)
+    count = first = 0
+    for row in range(len(placed)):
+        resource, start, stop = placed[row, 0], placed[row, 1], placed[row, 2]
+        while first < len(pinned) and pinned[first, 0] < resource:
+            first += 1
+        for pin in range(first, len(pinned)):
+            if pinned[pin, 0] > resource or pinned[pin, 1] >= stop:
+                break
+            if pinned[pin, 1] > start:
+                parts[count, 0], parts[count, 1], parts[count, 2] = resource, start, pinned[pin, 1]
+                count, start = count + 1, pinned[pin, 1]
+            start, stop = start + pinned[pin, 2] - pinned[pin, 1], stop + pinned[pin, 2] - pinned[pin, 1]
+        parts[count, 0], parts[count, 1], parts[count, 2] = resource, start, stop
+        count += 1
+    for pin in range(len(pinned)):
+        for column in range(3):
+            parts[count + pin, column] = pinned[pin, column]
+    return parts[: count + len(pinned)]
+
+
+def in_order(*lists: Ints) -> Ints:
+    spells = np.concatenate(lists)
+    return spells[np.lexsort((spells[:, 1], spells[:, 0]))]

@@ -51,7 +51,9 @@ def uniforms(sample_key: np.uint64, keys: Keys, offsets: Ints) -> Floats:
 
 
 @compiled
-def forced_spells(sample_key: np.uint64, keys: Keys, probability: Floats, mttr_h: Floats, hours: int) -> Ints:
+def forced_spells(
+    sample_key: np.uint64, keys: Keys, probability: Floats, mttr_h: Floats, fixed_repair: bool, hours: int
+) -> Ints:
     """Rows of (resource, start, stop), in order, from two-state chains started in their long-run state."""
     spells = np.empty((64 + 16 * len(keys), 3), np.int64)
     count = 0
@@ -78,7 +80,11 @@ def forced_spells(sample_key: np.uint64, keys: Keys, probability: Floats, mttr_h
         hour = 0
         while hour < hours:
             state += _STEP
-            more_h = math.log(_uniform(state)) * (down_scale if down else up_scale)
+            if fixed_repair and down and down_share < 1.0:
+                # A repair under way at the start is part done. Others round at random, which keeps the mean.
+                more_h = _uniform(state) * down_h if hour == 0 else down_h - 1.0 + _uniform(state)
+            else:
+                more_h = math.log(_uniform(state)) * (down_scale if down else up_scale)
             stop = hour + 1 + int(min(more_h, float(hours - hour - 1)))
             if down:
                 spells[count, 0], spells[count, 1], spells[count, 2] = resource, hour, stop

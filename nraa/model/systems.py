@@ -9,7 +9,8 @@ from nraa.arrays import Floats, Ints
 from nraa.contracts import Tables
 from nraa.model.demand import Demand, axes_from
 from nraa.model.series import Series
-from nraa.reading.names import fold
+from nraa.model.services import maintenance_weights, service_of
+from nraa.model.shapes import Shapes
 from nraa.study.scope import Case, applies_to
 from nraa.study.system import Links, Service, Stores, System, Units
 
@@ -26,24 +27,14 @@ INPUTS = (
     "staging.demand_scaling",
     "staging.capacity_factors",
     "staging.fixed_flows",
+    "model.maintenance_profiles",
+    "staging.planned_outages",
+    *Shapes.INPUTS,
 )
 
 
 def _floats(rows: pl.DataFrame, column: str, blank: float = np.nan) -> Floats:
     return np.array(rows[column].fill_null(blank), dtype=np.float64)
-
-
-def _service(rows: pl.DataFrame, name: str) -> Service:
-    return Service(
-        names=tuple(map(fold, rows[name])),
-        start_h=np.array(rows["start_h"], dtype=np.int64),
-        stop_h=np.array(rows["stop_h"], dtype=np.int64),
-        forced_probability=_floats(rows, "forced_probability"),
-        # It is blank only with a rate of 0 or 1, where it has no effect.
-        mttr_h=_floats(rows, "mttr_h", blank=1.0),
-        scheduled_share=_floats(rows, "scheduled_share"),
-        maintenance_frequency=np.array(rows["maintenance_frequency"], dtype=np.int64),
-    )
 
 
 class Systems:
@@ -60,10 +51,15 @@ class Systems:
     def _regions(self, rows: pl.DataFrame, column: str = "region") -> Ints:
         return np.array([self.axes.regions.index(region) for region in rows[column]], dtype=np.int64)
 
-    def _units(self, case: Case) -> Units:
+    def _service(self, rows: pl.DataFrame, name: str, case: Case) -> Service:
+        return service_of(rows, name, self._tables["staging.planned_outages"], case)
+
+    def _units(self, case: Case, demand_mw: Floats) -> Units:
         rows = self._rows("model.units", case, "unit")
         daily_mwh = _floats(rows, "daily_energy_mwh", blank=np.inf)
-        return Units(_service(rows, "unit"), self._regions(rows), _floats(rows, "rated_mw"), daily_mwh)
+        shape_of, shapes = Shapes(self._tables, case, self.axes).of(rows, demand_mw)
+        service = self._service(rows, "unit", case)
+        return Units(service, self._regions(rows), _floats(rows, "rated_mw"), daily_mwh, shape_of, shapes)
 
     def _stores(self, case: Case) -> Stores:
         rows = self._rows("model.storage", case, "unit")
@@ -78,7 +74,7 @@ class Systems:
         power, charge, into, out_of, usable, initial = (_floats(rows, column) for column in columns)
         daily_mwh = _floats(rows, "daily_energy_mwh", blank=np.inf)
         return Stores(
-            _service(rows, "unit"),
+            self._service(rows, "unit", case),
             self._regions(rows),
             power,
             charge,
@@ -87,12 +83,14 @@ class Systems:
             usable,
             initial,
             daily_mwh,
+            np.array(rows["reservoir"].rank("dense").fill_null(0), dtype=np.int64) - 1,
         )
 
     def _links(self, case: Case) -> Links:
         rows = self._rows("model.links", case, "link")
         ends = self._regions(rows, "from_region"), self._regions(rows, "to_region")
-        return Links(_service(rows, "link"), *ends, _floats(rows, "max_flow_mw"), -_floats(rows, "min_flow_mw"))
+        service = self._service(rows, "link", case)
+        return Links(service, *ends, _floats(rows, "max_flow_mw"), -_floats(rows, "min_flow_mw"))
 
     def of(self, case: Case) -> Iterator[System]:
         """One System for each climate year."""
@@ -109,7 +107,8 @@ class Systems:
         reserves = self._rows("model.reserves", case, "region")
         withheld_mw = np.zeros(len(regions))
         withheld_mw[self._regions(reserves)] = _floats(reserves, "withheld_mw")
-        fleet = self._units(case), self._stores(case), self._links(case)
+        fleet = self._units(case, demand_mw), self._stores(case), self._links(case)
+        weights = maintenance_weights(self._tables["model.maintenance_profiles"], case, regions)
         for index, climate_year in enumerate(self.axes.climate_years):
             yield System(
                 regions,
@@ -119,4 +118,5 @@ class Systems:
                 import_mw[index],
                 withheld_mw,
                 *fleet,
+                weights,
             )

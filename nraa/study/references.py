@@ -40,6 +40,9 @@ def check_references(tables: Tables) -> None:
     unify(columns_named(tables, "fuel"))
     for name in ("technology", "unit", "link", "neighbour", "group"):
         unify(columns_named(tables, name))
+    unify(columns_named(tables, "unit", "stack"))
+    for name in ("profile", "reservoir"):
+        unify(columns_named(tables, name))
     for table in REPORTS:
         if table in tables:
             spell_months(tables[table])

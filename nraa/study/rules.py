@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import polars as pl
 
 from nraa import limits
-from nraa.calendar import HOURS_A_YEAR
+from nraa.calendar import HOURS_A_YEAR, time_zones
 from nraa.contracts import CASE, Contract
 from nraa.faults import LISTED_ROWS, quoted
+from nraa.reading.cells import distinct, respell
 from nraa.reading.grid import ROW
+from nraa.reading.names import fold, nearest
 from nraa.reading.raw import RawTable
 from nraa.study.references import REPORTS, Tables
 from nraa.study.scope import Case, described, for_each_case
@@ -44,6 +46,11 @@ def check_keys(raw: RawTable, contract: Contract) -> None:
             return
 
 
+def _dates(raw: RawTable) -> None:
+    problem = "it ends on {value}, before it starts on {start_date}"
+    raw.flag(pl.col("end_date") < pl.col("start_date"), "end_date", problem, "Correct or swap the dates")
+
+
 def check_service(raw: RawTable) -> None:
     random = (_FORCED > 0) & (_FORCED < 1)
     if "mttr_h" not in raw.damaged:
@@ -59,13 +66,10 @@ def check_service(raw: RawTable) -> None:
     raw.flag(overfull, "scheduled_outage_h", problem, "Lower one of them")
     unplaced = (_SCHEDULED > 0) & (pl.col("maintenance_frequency") == 0)
     raw.flag(unplaced, "maintenance_frequency", "0 outages cannot hold {scheduled_outage_h} h", "Give 1 or more")
-    backwards = pl.col("end_date") < pl.col("start_date")
-    raw.flag(
-        backwards,
-        "end_date",
-        "it ends on {value}, before it starts on {start_date}",
-        "Correct or swap the dates",
-    )
+    _dates(raw)
+    if "start_date" not in raw.damaged:
+        undated = (pl.col("delivery_delay_months") > 0) & pl.col("start_date").is_null()
+        raw.flag(undated, "start_date", "a delay of {delivery_delay_months} months has no date to delay", "Give one")
 
     problem = "a repair time of {value} h is under the hourly step, so outages last an hour, at the given rate"
     raw.flag(
@@ -98,6 +102,10 @@ def _storage(raw: RawTable) -> None:
         "{value} is outside {min_soc} to {max_soc}",
         "Give a value between them; a blank means 0.5",
     )
+    above_mwh = pl.col("energy_mwh") * (pl.col("initial_soc") - low)
+    overdrawn = (above_mwh >= 0) & (pl.col("black_start_mwh") > above_mwh + 1e-9)
+    problem = "{value} MWh is more than the store holds above min_soc at its initial_soc of {initial_soc}"
+    raw.flag(overdrawn, "black_start_mwh", problem, "Lower it, or raise initial_soc")
 
 
 def _links(raw: RawTable) -> None:
@@ -113,8 +121,13 @@ def _reports(raw: RawTable) -> None:
 
 
 def _regions(raw: RawTable) -> None:
-    problem = "region {region} has no maintenance profile"
-    raw.flag(pl.col("maintenance") == "profile", "maintenance", problem, "Use 'margin', or leave it blank")
+    zones = distinct(raw, "time_zone")
+    known = {fold(zone): zone for zone in time_zones()} if zones else {}
+    for zone in zones:
+        if fold(zone) not in known:
+            remedy = f"Use a name like '{nearest(zone, sorted(known.values())) or 'Europe/Dublin'}'"
+            raw.flag(pl.col("time_zone") == zone, "time_zone", "{value} is not a time zone", remedy)
+    respell(raw, "time_zone", {zone: known.get(fold(zone), zone) for zone in zones})
     if (count := raw.frame.select(pl.len()).collect().item()) > limits.REGIONS:
         raw.findings.error(
             raw.file, f"{count:,} regions are over the limit of {limits.REGIONS:,}", "Merge some regions"
@@ -128,6 +141,8 @@ def check_rows(tables: Tables) -> None:
         "storage": [_storage, check_service],
         "links": [_links, check_service],
         "availability_reports": [_reports],
+        "planned_outages": [_dates],
+        "run_hour_days": [_dates],
     }
     for table, raw in tables.items():
         for rule in rules.get(table, ()):

@@ -5,6 +5,8 @@ Hours count from 0 here, and regions are indices into `System.regions`.
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from nraa.arrays import Floats, Ints
 
 
@@ -17,8 +19,11 @@ class Service:
     stop_h: Ints  # the first hour no longer in service
     forced_probability: Floats  # in an hour outside maintenance
     mttr_h: Floats
-    scheduled_share: Floats  # of the hours in service
+    scheduled_share: Floats  # of a full year
     maintenance_frequency: Ints
+    delivery_probability: Floats  # that it exists at all in a sample
+    pinned: Ints  # known outages: sorted rows of (resource, start, stop), apart, in service and from midnight
+    fixed_repair: bool  # every repair takes `mttr_h`
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,13 @@ class Units:
     region: Ints
     rated_mw: Floats
     daily_energy_mwh: Floats  # infinite where there is no limit
+    shape_of: Ints  # a row of `shapes`; -1 where the rating holds in every hour
+    shapes: Floats  # [shape, hour]: shares of the rating, from ambient factors, profiles and run-hour windows
+
+    def hourly_mw(self, unit: int) -> Floats:
+        """What the unit can give in each hour, if it is in service and not out."""
+        shape = self.shapes[self.shape_of[unit]] if self.shape_of[unit] >= 0 else np.ones(self.shapes.shape[1])
+        return np.asarray(self.rated_mw[unit] * shape)
 
 
 @dataclass(frozen=True)
@@ -40,6 +52,7 @@ class Stores:
     usable_mwh: Floats  # between the lowest and highest states of charge
     initial_mwh: Floats  # above the lowest state of charge
     daily_energy_mwh: Floats  # at the grid side; infinite where there is no limit
+    reservoir: Ints  # -1 for one of its own. Stores with one number each hold a share of it, and all draw on the sum
 
 
 @dataclass(frozen=True)
@@ -62,6 +75,7 @@ class System:
     units: Units
     stores: Stores
     links: Links
+    maintenance_weights: Floats  # [region, month], with a mean of 1 over the year; zeros where the margin rules
 
     @property
     def hours(self) -> int:

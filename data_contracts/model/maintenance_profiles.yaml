@@ -1,0 +1,10 @@
+description: The typical profile of each region whose maintenance follows one. The other regions' follows their margin.
+grain: [scenario, study_year, region, month]
+columns:
+  scenario:
+  study_year:
+  region:
+  month: {type: integer, min: 1, max: 12, description: Month of the year.}
+  weight: {type: number, min: 0, description: The month's scheduled outage rate over the whole year's.}
+  source:
+    {type: text, choices: [given, history, all_reports], description: "Where it is from: maintenance_profiles, the region's reports, or every report."}

@@ -1,0 +1,90 @@
+"""The share of its rating that each unit has in each hour: ambient factors × profile × run-hour window."""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from nraa.arrays import Flags, Floats, Ints
+from nraa.availability.months import MONTHS, hourly
+from nraa.availability.windows import local_days, neediest_days, profile_shape
+from nraa.calendar import Clock, local_clock
+from nraa.contracts import Tables
+from nraa.model.series import Axes
+from nraa.model.services import dated_hours
+from nraa.reading.names import fold
+from nraa.study.scope import Case, applies_to
+
+
+class Window(NamedTuple):
+    """When a stack may run."""
+
+    is_open: Flags  # [hour]
+    day: Ints  # [hour]: the local day of the year, from 0
+    named: bool  # whether the study names the days
+
+
+class Shapes:
+    INPUTS = ("staging.regions", "model.ambient_factors", "staging.availability_profiles", "staging.run_hour_days")
+
+    def __init__(self, tables: Tables, case: Case, axes: Axes) -> None:
+        self._tables, self._case, self._axes = tables, case, axes
+
+    def _clock(self, region: str) -> Clock:
+        zone = self._tables["staging.regions"].filter(region=region).collect()["time_zone"][0]
+        # It is blank only where no time of day is used.
+        return local_clock(self._case.study_year, zone or "UTC")
+
+    def _ambient(self, technology: str) -> Floats:
+        rows = self._tables["model.ambient_factors"].filter(technology=technology).collect()
+        factors = np.ones(MONTHS)
+        factors[rows["month"].to_numpy() - 1] = rows["rating_factor"]
+        return hourly(factors)[: self._axes.hours]
+
+    def _profile(self, profile: str, region: str) -> Floats:
+        rows = self._tables["staging.availability_profiles"].filter(applies_to(self._case), profile=profile).collect()
+        shape = profile_shape(rows, self._clock(region))[: self._axes.hours]
+        if np.isnan(shape).any():
+            raise ValueError(f"the availability profile {profile} has missing hours")
+        return shape
+
+    def windows(self, units: pl.DataFrame, demand_mw: Floats) -> dict[str, Window]:
+        """By stack. `demand_mw` is by climate year, region and hour; its mean is the expected need."""
+        hours, found = self._axes.hours, {}
+        named = dated_hours(self._tables["staging.run_hour_days"], self._case)
+        for (stack,), members in units.drop_nulls("run_hour_limit_h").group_by("stack", maintain_order=True):
+            region, opens, closes, limit_h = members.select(
+                "region", "run_from_hour", "run_to_hour", "run_hour_limit_h"
+            ).row(0)
+            clock = self._clock(region)
+            day, in_service = local_days(clock)[:hours], np.zeros(hours, bool)
+            for start_h, stop_h in members.select("start_h", "stop_h").rows():
+                in_service[start_h:stop_h] = True
+            is_open = in_service & ((clock.hour >= opens) & (clock.hour < closes))[:hours]
+            if fold(stack) in named:
+                is_open &= named[fold(stack)][::24][day]
+            else:
+                need_mw = demand_mw[:, self._axes.regions.index(region)].mean(axis=0)
+                is_open = neediest_days(is_open, day, need_mw, limit_h)
+            found[stack] = Window(is_open, day, fold(stack) in named)
+        return found
+
+    def of(self, units: pl.DataFrame, demand_mw: Floats) -> tuple[Ints, Floats]:
+        """`Units.shape_of` and `Units.shapes`."""
+        parts = units.select(
+            pl.when("ambient").then("technology"),
+            "profile",
+            pl.when(pl.col("profile").is_not_null()).then("region"),
+            pl.when(pl.col("run_hour_limit_h").is_not_null()).then("stack"),
+        ).rows()
+        rows = {key: row for row, key in enumerate(dict.fromkeys(filter(any, parts)))}
+        shapes = np.ones((len(rows), self._axes.hours))
+        windows = self.windows(units, demand_mw) if any(key[-1] for key in rows) else {}
+        for (technology, profile, region, stack), row in rows.items():
+            if technology:
+                shapes[row] *= self._ambient(technology)
+            if profile:
+                shapes[row] *= self._profile(profile, region)
+            if stack:
+                shapes[row] *= windows[stack].is_open
+        return np.array([rows.get(key, -1) for key in parts], np.int64), shapes
