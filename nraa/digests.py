@@ -21,6 +21,9 @@ def _pieces(value: object) -> Iterator[bytes]:
     if dataclasses.is_dataclass(value):
         for field in dataclasses.fields(value):
             yield from _pieces(getattr(value, field.name))
+    elif isinstance(value, tuple) and any(isinstance(part, np.ndarray) for part in value):
+        for part in value:
+            yield from _pieces(part)
     elif isinstance(value, np.ndarray):
         yield f"{value.dtype}{value.shape}".encode()
         yield value.tobytes()
@@ -29,7 +32,7 @@ def _pieces(value: object) -> Iterator[bytes]:
 
 
 def digest(*values: object) -> str:
-    """Of arrays, dataclasses of them, and values whose `repr` says all about them."""
+    """Of arrays, dataclasses and tuples of them, and values whose `repr` says all about them."""
     total = hashlib.sha256()
     for value in values:
         for piece in _pieces(value):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nraa.dispatch.problem import Problem
+from nraa.dispatch.problem import Problem, Reserve, Stocks
 
 
 def _sometimes_out(rng, size_mw, hours):
@@ -52,3 +52,38 @@ def random_problem(seed, hours=None, shortages=None):
         initial_mwh=usable_mwh * np.where(is_store, rng.choice([0, 0.5, 1], count), 1),
         daily_mwh=np.where(is_store & (rng.random(count) < 0.7), np.inf, daily_mwh),
     )
+
+
+def with_random_reserve(problem, seed):
+    """Units can hold all of it, part of it or none of it."""
+    rng, (regions, hours) = np.random.default_rng(seed), problem.margin_mw.shape
+    required_mw = rng.choice([0.0, 10.0, 40.0], regions)
+    required_mw[rng.integers(regions)] = 25.0
+    return problem._replace(
+        reserve=Reserve(required_mw, _sometimes_out(rng, rng.choice([15, 500, 500], regions), hours))
+    )
+
+
+def with_random_stocks(problem, seed):
+    """Adds a reservoir with a weekly limit and a closing target, and two units with one fuel and a second for one."""
+    rng, (regions, hours), first = np.random.default_rng(seed), problem.margin_mw.shape, len(problem.region)
+    days, scale = -(-hours // 24), rng.choice([0.3, 1.0, 30.0])
+    added = {"region": rng.integers(0, regions, 3), "output_mw": _sometimes_out(rng, [80, 40, 60], hours)}
+    added |= {"charge_mw": np.zeros((3, hours)), "charge_efficiency": np.ones(3), "discharge_efficiency": np.ones(3)}
+    added |= dict.fromkeys(("usable_mwh", "initial_mwh"), np.full(3, np.inf)) | {"daily_mwh": [np.inf, 200, np.inf]}
+    inflow, low, high = np.zeros((4, days)), np.zeros((4, days)), np.full((4, days), np.inf)
+    carried = np.ones((4, days), bool)
+    inflow[0], high[0], low[0, -1] = rng.uniform(0, 100, days), 500, 200
+    inflow[1, ::3], carried[1, ::3] = 300, False
+    stocks = Stocks(
+        names=("lake", "lake's week", "gas", "oil"),
+        opening=np.array([300, 0, 900, 200]) * scale,
+        inflow=inflow * scale,
+        carried=carried,
+        low=low * scale,
+        high=high * scale,
+        resource=first + np.array([0, 1, 2, 2]),
+        draw=np.array([[1, 0, 0, 0], [1, 0, 0, 0], [0, 2, 2.5, 0], [0, 0, 0, 3.0]]),
+    )
+    joined = {name: np.concatenate([getattr(problem, name), more]) for name, more in added.items()}
+    return problem._replace(**joined, stocks=stocks)

@@ -5,7 +5,7 @@ import pytest
 
 from nraa.dispatch.exact import dispatch
 from nraa.dispatch.lp import Lp, Solver
-from nraa.dispatch.problem import SolverError
+from nraa.dispatch.problem import Policy, SolverError
 from nraa.dispatch.reference import least_unserved_mwh, reference_dispatch
 from tests.problems import random_problem
 
@@ -15,14 +15,14 @@ def test_unserved_energy_is_the_least_possible(seed):
     problem = random_problem(seed)
     least_mwh = least_unserved_mwh(problem)
     for local_first in (True, False):
-        assert dispatch(problem, Solver(), local_first).sum() == pytest.approx(least_mwh, abs=1e-5)
+        assert dispatch(problem, Solver(), Policy(local_first=local_first)).sum() == pytest.approx(least_mwh, abs=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(100, 124))
 def test_every_hour_matches_the_reference(seed):
     problem, local_first = random_problem(seed, hours=150, shortages=7), seed % 3 > 0
     expected_mw = reference_dispatch(problem, local_first)
-    np.testing.assert_allclose(dispatch(problem, Solver(), local_first), expected_mw, atol=1e-4)
+    np.testing.assert_allclose(dispatch(problem, Solver(), Policy(local_first=local_first)), expected_mw, atol=1e-4)
 
 
 def test_the_random_systems_reach_the_awkward_cases():
@@ -43,7 +43,7 @@ def test_the_order_of_regions_and_resources_moves_no_hour():
         problem, rng = random_problem(seed), np.random.default_rng(seed)
         regions, resources = rng.permutation(len(problem.peak_mw)), rng.permutation(len(problem.region))
         new_index = np.argsort(regions)
-        by_resource = problem._fields[problem._fields.index("output_mw") :]
+        by_resource = problem._fields[problem._fields.index("output_mw") : problem._fields.index("daily_mwh") + 1]
         shuffled = problem._replace(
             **{name: getattr(problem, name)[regions] for name in ("margin_mw", "demand_mw", "peak_mw")},
             **{name: getattr(problem, name)[resources] for name in by_resource},

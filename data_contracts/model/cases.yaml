@@ -10,4 +10,5 @@ columns:
   shortfall_threshold_mw: {type: number, unit: MW, min: 0, description: A loss-of-load hour is short by more than this.}
   storage_strategy: {type: text, description: Rule that spreads shortfall over time.}
   shortfall_sharing: {type: text, description: Rule that spreads shortfall over regions.}
+  replacement_reserve: {type: text, description: "Whether replacement reserve is held, or released before load is shed."}
   synthetic:

@@ -1,35 +1,60 @@
-"""The exact dispatch: walk the year, and solve an LP only for the windows that the walk cannot settle."""
+"""The adequacy dispatch of one sample, with its reserve and its limits."""
 
-import numpy as np
+from typing import NamedTuple
 
 from nraa.arrays import Floats
-from nraa.dispatch.levels import level_shortfalls
 from nraa.dispatch.lp import Solver
-from nraa.dispatch.problem import Problem
-from nraa.dispatch.walk import deficit_after_trade_mw, fullest_mwh, regions_in_deficit, walk
-from nraa.dispatch.window import build_window, close_window
+from nraa.dispatch.nodes import Nodes, with_reserve, without_reserve
+from nraa.dispatch.passes import Pass, greedily, with_foresight
+from nraa.dispatch.problem import Policy, Problem, Stocks
+from nraa.dispatch.stocks import day_by_day, require_possible, share_out, within
+
+_DEFAULT = Policy()
 
 
-def dispatch(problem: Problem, solver: Solver, local_first: bool = True) -> Floats:
-    """Shortfall in MW by region and hour: the least total, spread by the `ddvoll` rule."""
-    shortfall_mw = np.zeros(problem.margin_mw.shape)
-    in_deficit = regions_in_deficit(problem.margin_mw)
-    energy_mwh, spent_mwh = problem.initial_mwh.copy(), np.zeros(len(problem.region))
-    start = hour = extensions = 0
-    while True:
-        anchor, stop = walk(problem, in_deficit, local_first, hour, energy_mwh, spent_mwh, shortfall_mw)
-        if stop < 0:
-            return shortfall_mw
-        if anchor >= 0:
-            start, extensions = anchor, 0
-        else:
-            # Shortfall came back before the stores had recovered. Doubling keeps the repeated work linear.
-            extensions += 1
-            if extensions > 1:
-                stop = min(max(stop, 2 * hour - start), len(in_deficit))
-        energy_mwh = fullest_mwh(problem, start)
-        deficit_mw = deficit_after_trade_mw(problem, start, stop)
-        window = build_window(problem, local_first, start, energy_mwh, deficit_mw)
-        values = level_shortfalls(solver, window.lp, window.weight, solver.solve(window.lp))
-        spent_mwh = close_window(problem, window, values, start, energy_mwh, shortfall_mw)
-        hour = stop
+class Operation(NamedTuple):
+    """The shortfalls, and one way to run the resources that leaves just those."""
+
+    shortfall_mw: Floats  # [region, hour]
+    reserve_shortfall_mw: Floats | None  # [region, hour], if there is reserve
+    trace_mw: Floats  # [output, charge or reserve, resource, hour]; it may have no hours unless asked for
+    drawn: Floats | None  # [stock, day], if there are stocks
+
+
+def _run(
+    solver: Solver, nodes: Nodes, policy: Policy, stocks: Stocks | None, traced: bool
+) -> tuple[Pass, Floats | None]:
+    greedy = policy.strategy == "greedy"
+    if greedy:
+        found = greedily(solver, nodes, policy, nodes.problem.initial_mwh.copy())
+    else:
+        found = with_foresight(solver, nodes, policy, traced or stocks is not None)
+    if stocks is None:
+        return found, None
+    if (drawn := within(stocks, found.trace_mw)) is not None:
+        return found, drawn
+    require_possible(stocks)
+    return (day_by_day if greedy else share_out)(solver, nodes, policy, stocks)
+
+
+def operate(problem: Problem, solver: Solver, policy: Policy = _DEFAULT, traced: bool = False) -> Operation:
+    regions = len(problem.peak_mw)
+    if problem.reserve is not None and policy.hold_reserve:
+        nodes, unheld_mw = with_reserve(problem)
+        found, drawn = _run(solver, nodes, policy, problem.stocks, traced)
+        shortfall_mw = found.shortfall_mw[:regions]
+    else:
+        found, drawn = _run(solver, without_reserve(problem), policy, problem.stocks, traced)
+        shortfall_mw = found.shortfall_mw
+        if problem.reserve is None:
+            return Operation(shortfall_mw, None, found.trace_mw, drawn)
+        # The load that is shed is settled. As much reserve is held as serving the rest allows.
+        nodes, unheld_mw = with_reserve(problem._replace(margin_mw=problem.margin_mw + shortfall_mw), released=True)
+        found, drawn = _run(solver, nodes, policy._replace(strategy="ddvoll"), problem.stocks, traced)
+    unheld_mw[problem.reserve.required_mw > 0] += found.shortfall_mw[regions:]
+    return Operation(shortfall_mw, unheld_mw, found.trace_mw, drawn)
+
+
+def dispatch(problem: Problem, solver: Solver, policy: Policy = _DEFAULT) -> Floats:
+    """Shortfall in MW by region and hour."""
+    return operate(problem if policy.hold_reserve else problem._replace(reserve=None), solver, policy).shortfall_mw

@@ -1,4 +1,4 @@
-"""The `ddvoll` tie-break: the largest shortfall / peak demand as small as possible, then the next.
+"""Tie-breaks among the optima of an LP whose rows are upper limits.
 
 By complementary slackness, a solution is optimal exactly when every column with a reduced cost stays where
 it is and every row with a dual stays tight. Holding those after each solve keeps all earlier aims with no
@@ -6,6 +6,7 @@ tolerance, and breaks what is left into small independent pieces, each with a le
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -16,24 +17,48 @@ from nraa.dispatch.problem import SolverError
 _NONZERO = 1e-9  # for duals, which are of order 1 / hours or larger
 
 
-def level_shortfalls(solver: Solver, lp: Lp, weight: Floats, optimum: Solution) -> Floats:
-    """Among the optima of `lp`, the one whose columns with a `weight` are as level as they can be."""
-    values = optimum.values.copy()
-    free = np.abs(optimum.reduced_costs) <= _NONZERO
-    tight = np.abs(optimum.duals) > _NONZERO
-    while True:
-        piece = _pieces(lp, weight, free, tight)
-        if piece.max() < 0:
-            return values
-        step_lp, columns, rows, levelled = _step_lp(lp, weight, values, tight, piece)
-        step = solver.solve(step_lp)
-        at_level = np.abs(step.duals[len(rows) :]) > _NONZERO
-        if not at_level.any():
-            raise SolverError("the tie-break made no progress")
-        values[columns] += step.values[: len(columns)]
-        free[columns] = np.abs(step.reduced_costs[: len(columns)]) <= _NONZERO
-        tight[rows] |= np.abs(step.duals[: len(rows)]) > _NONZERO
-        free[levelled[at_level]] = False
+class Optima:
+    """The optimal solutions of an LP, narrowed by one further aim after another. `values` is one of them."""
+
+    def __init__(self, solver: Solver, lp: Lp) -> None:
+        optimum = solver.solve(lp)
+        self.solver, self.lp, self.values = solver, lp, optimum.values
+        self._free = np.abs(optimum.reduced_costs) <= _NONZERO
+        self._tight = np.abs(optimum.duals) > _NONZERO
+
+    def _take(self, step: Solution, columns: Ints, rows: Ints) -> None:
+        self.values[columns] += step.values[: len(columns)]
+        self._free[columns] = np.abs(step.reduced_costs[: len(columns)]) <= _NONZERO
+        self._tight[rows] |= np.abs(step.duals[: len(rows)]) > _NONZERO
+
+    def _moves(self, chosen: Flags) -> tuple[Lp, Ints, Ints]:
+        step_lp, columns, rows, _ = _step_lp(self.lp, np.zeros(len(chosen)), self.values, self._tight, chosen - 1)
+        step_lp.cost[:] = 0.0
+        return step_lp, columns, rows
+
+    def pieces(self, wanted: Flags) -> Iterator[tuple[Lp, Ints]]:
+        """For each independent piece with a wanted column: an LP of changes to `values`, and its columns."""
+        piece = _pieces(self.lp, wanted.astype(np.float64), self._free, self._tight)
+        for number in range(piece.max(initial=-1) + 1):
+            yield self._moves(piece == number)[:2]
+
+    def minimise(self, cost: Floats) -> None:
+        movable = _pieces(self.lp, np.abs(cost), self._free, self._tight) >= 0
+        if movable.any():
+            step_lp, columns, rows = self._moves(movable)
+            step_lp.cost[: len(columns)] = cost[columns]
+            self._take(self.solver.solve(step_lp), columns, rows)
+
+    def level(self, weight: Floats) -> None:
+        """Make the largest value / weight as small as possible, then the next, among columns with a weight."""
+        while (piece := _pieces(self.lp, weight, self._free, self._tight)).max() >= 0:
+            step_lp, columns, rows, levelled = _step_lp(self.lp, weight, self.values, self._tight, piece)
+            step = self.solver.solve(step_lp)
+            at_level = np.abs(step.duals[len(rows) :]) > _NONZERO
+            if not at_level.any():
+                raise SolverError("the tie-break made no progress")
+            self._take(step, columns, rows)
+            self._free[levelled[at_level]] = False
 
 
 @compiled

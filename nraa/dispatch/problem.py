@@ -2,7 +2,34 @@
 
 from typing import NamedTuple
 
-from nraa.arrays import Floats, Ints
+from nraa.arrays import Flags, Floats, Ints
+
+TINY = 1e-9  # MW or MWh: rounding error
+RESERVE_H = 4.0  # replacement reserve must last this long (NRAA 5.7.1)
+
+
+class Reserve(NamedTuple):
+    """Replacement reserve. `Problem.margin_mw` is before any of it is held."""
+
+    required_mw: Floats  # [region]
+    headroom_mw: Floats  # [region, hour]: the most that units with no energy limit can hold
+
+
+class Stocks(NamedTuple):
+    """Limits that span days: a reservoir's water, a season's fuel, a year's run hours.
+
+    A day's closing level is at most the last one (if it is carried), plus the inflow, less what is drawn.
+    A "burn" is a way to run a resource: a unit with a secondary fuel has two.
+    """
+
+    names: tuple[str, ...]
+    opening: Floats  # [stock]
+    inflow: Floats  # [stock, day]
+    carried: Flags  # [stock, day]
+    low: Floats  # [stock, day]
+    high: Floats  # [stock, day]
+    resource: Ints  # [burn]
+    draw: Floats  # [stock, burn], for each MWh
 
 
 class Problem(NamedTuple):
@@ -29,6 +56,19 @@ class Problem(NamedTuple):
     initial_mwh: Floats
     daily_mwh: Floats  # the most output in a day; may be infinite
 
+    wheeling_eur_per_mwh: Floats | None = None  # [corridor]
+    reserve: Reserve | None = None
+    stocks: Stocks | None = None
+
+
+class Policy(NamedTuple):
+    """The rules that decide where and when a shortfall falls."""
+
+    strategy: str = "ddvoll"
+    local_first: bool = True
+    threshold_mw: float = 1.0
+    hold_reserve: bool = True  # else it is released before load is shed
+
 
 class SolverError(RuntimeError):
-    """HiGHS did not find the optimum. Such a sample stops the run; it is never counted as zero."""
+    """HiGHS found no optimum, or a limit cannot be met. Such a sample stops the run; it is never counted as zero."""

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from nraa.arrays import Floats, Ints, compiled
-from nraa.dispatch.problem import Problem
+from nraa.dispatch.problem import RESERVE_H, TINY, Problem
 
-TINY = 1e-9  # MW or MWh: rounding error
+OUTPUT, CHARGE, RESERVE = range(3)  # the first axis of a trace
 
 
 class _Network(NamedTuple):
@@ -114,6 +114,20 @@ def deficit_after_trade_mw(problem: Problem, start: int, stop: int) -> Floats:
 
 
 @compiled
+def after_trade(problem: Problem) -> tuple[Floats, Floats]:
+    """With the resources idle: flows [corridor, hour], and the MW that surpluses could then give each store."""
+    net = _network(problem)
+    flow_mw, spare_mw = np.empty_like(problem.forward_mw), np.empty_like(problem.charge_mw)
+    for hour in range(problem.margin_mw.shape[1]):
+        _trade(net, problem.margin_mw, problem.forward_mw, problem.backward_mw, hour)
+        for corridor in range(len(flow_mw)):
+            flow_mw[corridor, hour] = problem.forward_mw[corridor, hour] - net.room_mw[2 * corridor]
+        for resource in range(len(spare_mw) - 1, -1, -1):
+            spare_mw[resource, hour] = _route(net, problem.region[resource], problem.charge_mw[resource, hour], 1)
+    return flow_mw, spare_mw
+
+
+@compiled
 def fullest_mwh(problem: Problem, hour: int) -> Floats:
     """The most energy that each resource could hold when `hour` starts."""
     energy_mwh = problem.initial_mwh.copy()
@@ -139,22 +153,27 @@ def regions_in_deficit(margin_mw: Floats) -> Ints:
 @compiled
 def walk(
     problem: Problem,
+    reserve_node: Ints,
     in_deficit: Ints,
     local_first: bool,
+    greedy: bool,
     start: int,
     energy_mwh: Floats,
     spent_mwh: Floats,
     shortfall_mw: Floats,
+    trace_mw: Floats,
 ) -> tuple[int, int]:
     """Walk on from the state at `start`, and return the next window as (anchor, stop).
 
     The anchor is -1 if none was passed, and stop is -1 if the year ended with no window. A shortfall that
-    no dispatch could lessen or move needs no window, and is written to `shortfall_mw`.
+    no dispatch could lessen or move needs no window, and is written to `shortfall_mw`; if `greedy`, every
+    shortfall is. `trace_mw` [kind, resource, hour] takes what the resources do, unless it has no hours.
     """
     margin_mw, output_mw, charge_mw = problem.margin_mw, problem.output_mw, problem.charge_mw
     usable_mwh, daily_mwh, home = problem.usable_mwh, problem.daily_mwh, problem.region
     regions, hours = margin_mw.shape
-    resources = len(home)
+    resources, traced = len(home), trace_mw.shape[2] > 0
+    held_mw = np.zeros(resources)
     net = _network(problem)
     best_mwh = fullest_mwh(problem, start)
     retired_at = np.empty(resources, np.int64)
@@ -187,18 +206,40 @@ def walk(
 
         needed_mw = _trade(net, margin_mw, problem.forward_mw, problem.backward_mw, hour)
         short_of_energy = False
+        if needed_mw > TINY:
+            # Reserve that only these resources can hold comes before load.
+            for resource in range(resources):
+                node = reserve_node[resource]
+                if node >= 0:
+                    left_mwh = energy_mwh[resource] * problem.discharge_efficiency[resource]
+                    left_mwh = min(left_mwh, daily_mwh[resource] - spent_mwh[resource])
+                    held_mw[resource] = min(output_mw[resource, hour], left_mwh / RESERVE_H, net.need_mw[node])
+                    net.need_mw[node] -= held_mw[resource]
+                    needed_mw -= held_mw[resource]
+                    if traced:
+                        trace_mw[RESERVE, resource, hour] = held_mw[resource]
         for resource in range(resources):
             if needed_mw <= TINY:
                 break
-            efficiency = problem.discharge_efficiency[resource]
+            efficiency, node = problem.discharge_efficiency[resource], reserve_node[resource]
             left_mwh = min(energy_mwh[resource] * efficiency, daily_mwh[resource] - spent_mwh[resource])
-            short_of_energy |= left_mwh < output_mw[resource, hour] - TINY
-            given_mw = _route(net, home[resource], min(output_mw[resource, hour], left_mwh), 0)
+            left_mwh -= RESERVE_H * held_mw[resource]
+            room_mw, spare_mw = output_mw[resource, hour] - held_mw[resource], 0.0
+            short_of_energy |= left_mwh < room_mw - TINY
+            if node >= 0:
+                # Holding reserve frees a unit and spends nothing, but ties up more energy than output does.
+                short_of_energy |= net.need_mw[node] > TINY
+                most_mw = min(room_mw, left_mwh, needed_mw)
+                spare_mw = _route(net, node, min(most_mw, (left_mwh - most_mw) / (RESERVE_H - 1)), 0)
+            given_mw = _route(net, home[resource], min(room_mw - spare_mw, left_mwh - RESERVE_H * spare_mw), 0)
             energy_mwh[resource] -= given_mw / efficiency
             spent_mwh[resource] += given_mw
-            needed_mw -= given_mw
+            needed_mw -= given_mw + spare_mw
+            if traced:
+                trace_mw[OUTPUT, resource, hour] = given_mw
+                trace_mw[RESERVE, resource, hour] += spare_mw
         if needed_mw > TINY * regions:
-            if short_of_energy or (in_deficit[hour] if local_first else regions) > 1:
+            if not greedy and (short_of_energy or (in_deficit[hour] if local_first else regions) > 1):
                 stop = hour + 1
             else:
                 for region in range(regions):
@@ -211,6 +252,9 @@ def walk(
                 best_mwh[resource] = min(best_mwh[resource] + gain_mwh, usable_mwh[resource])
                 gain_mwh = min(gain_mwh, usable_mwh[resource] - energy_mwh[resource])
                 if gain_mwh > TINY:
-                    energy_mwh[resource] += _route(net, home[resource], gain_mwh / efficiency, 1) * efficiency
+                    taken_mw = _route(net, home[resource], gain_mwh / efficiency, 1)
+                    energy_mwh[resource] += taken_mw * efficiency
+                    if traced:
+                        trace_mw[CHARGE, resource, hour] = taken_mw
         hour += 1
     return anchor, stop

@@ -11,19 +11,18 @@ import numpy as np
 
 from nraa.arrays import Floats, Ints, compiled
 from nraa.dispatch.lp import Lp
-from nraa.dispatch.problem import Problem
-
-_TINY = 1e-9
+from nraa.dispatch.problem import TINY, Problem
 
 
 class Window(NamedTuple):
-    """An LP, and which of its columns is which: [region or resource, hour of the window], -1 for none."""
+    """An LP, and which of its columns is which: [node, resource or arc, hour of the window], -1 for none."""
 
     lp: Lp
-    weight: Floats  # [column]: the region's peak demand for a shortfall, else 0
     shortfall: Ints
     output: Ints
     charge: Ints
+    depth: Ints  # below full, at the end of the hour
+    flow: Ints  # arc 2c runs along corridor c, and arc 2c + 1 against it
 
 
 @compiled
@@ -36,7 +35,7 @@ def _no_columns(rows: int, hours: int) -> Ints:
 @compiled
 def _add(lp: Lp, count: Ints, upper: float, rows: tuple[int, int, int], values: tuple[float, float, float]) -> int:
     """Append a column with entries in up to three rows (-1 for none). A column held at zero is left out."""
-    if upper <= _TINY:
+    if upper <= TINY:
         return -1
     column = int(count[0])
     entry = lp.starts[column]
@@ -57,8 +56,10 @@ def _add_row(lp: Lp, count: Ints, upper: float) -> int:
 
 
 @compiled
-def build_window(problem: Problem, local_first: bool, start: int, energy_mwh: Floats, deficit_mw: Floats) -> Window:
-    """`deficit_mw` is the deficit after trade in each of the window's hours. Every row is an upper limit."""
+def build_window(
+    problem: Problem, loads: int, local_first: bool, start: int, energy_mwh: Floats, deficit_mw: Floats
+) -> Window:
+    """The first `loads` regions can shed, up to `deficit_mw` in each hour. Every row is an upper limit."""
     regions, resources, hours = len(problem.peak_mw), len(problem.region), len(deficit_mw)
     most_columns = hours * (regions + 2 * len(problem.corridor_ends) + 3 * resources)
     most_rows = hours * (regions + 1 + 2 * resources)
@@ -73,9 +74,9 @@ def build_window(problem: Problem, local_first: bool, start: int, energy_mwh: Fl
         np.zeros(3 * most_columns),
     )
     count = np.zeros(2, np.int64)  # columns, rows
-    weight = np.zeros(most_columns)
     shortfall = _no_columns(regions, hours)
     output, charge = _no_columns(resources, hours), _no_columns(resources, hours)
+    depth, flow = _no_columns(resources, hours), _no_columns(2 * len(problem.corridor_ends), hours)
 
     # Balance, in row step * regions + region: what a region uses, less what it gets, is within its margin.
     for step in range(hours):
@@ -83,28 +84,24 @@ def build_window(problem: Problem, local_first: bool, start: int, energy_mwh: Fl
             _add_row(lp, count, problem.margin_mw[region, start + step])
     for step in range(hours):
         hour, balance = start + step, step * regions
-        if deficit_mw[step] > _TINY:
+        if deficit_mw[step] > TINY:
             # No load is shed to charge a store.
             total = _add_row(lp, count, deficit_mw[step])
-            for region in range(regions):
+            for region in range(loads):
                 limit_mw = -problem.margin_mw[region, hour]
                 if not local_first:
                     limit_mw = max(limit_mw, problem.demand_mw[region, hour])
                 column = _add(lp, count, limit_mw, (balance + region, total, -1), (-1.0, 1.0, 0.0))
                 if column >= 0:
-                    shortfall[region, step], lp.cost[column], weight[column] = (
-                        column,
-                        1.0,
-                        problem.peak_mw[region],
-                    )
+                    shortfall[region, step], lp.cost[column] = column, 1.0
         for corridor in range(len(problem.corridor_ends)):
             ends = (
                 balance + problem.corridor_ends[corridor, 0],
                 balance + problem.corridor_ends[corridor, 1],
                 -1,
             )
-            _add(lp, count, problem.forward_mw[corridor, hour], ends, (1.0, -1.0, 0.0))
-            _add(lp, count, problem.backward_mw[corridor, hour], ends, (-1.0, 1.0, 0.0))
+            flow[2 * corridor, step] = _add(lp, count, problem.forward_mw[corridor, hour], ends, (1.0, -1.0, 0.0))
+            flow[2 * corridor + 1, step] = _add(lp, count, problem.backward_mw[corridor, hour], ends, (-1.0, 1.0, 0.0))
 
     for resource in range(resources):
         usable_mwh, day, state = problem.usable_mwh[resource], -1, -1
@@ -121,7 +118,7 @@ def build_window(problem: Problem, local_first: bool, start: int, energy_mwh: Fl
             charge[resource, step] = _add(lp, count, limit_mw, (balance, state, -1), (1.0, -stored, 0.0))
             if state >= 0:
                 following = _add_row(lp, count, 0.0) if step + 1 < hours else -1
-                _add(lp, count, usable_mwh, (state, following, -1), (-1.0, 1.0, 0.0))
+                depth[resource, step] = _add(lp, count, usable_mwh, (state, following, -1), (-1.0, 1.0, 0.0))
                 state = following
 
     columns, rows = count[0], count[1]
@@ -136,7 +133,7 @@ def build_window(problem: Problem, local_first: bool, start: int, energy_mwh: Fl
         lp.rows[:entries],
         lp.values[:entries],
     )
-    return Window(used, weight[:columns], shortfall, output, charge)
+    return Window(used, shortfall, output, charge, depth, flow)
 
 
 @compiled

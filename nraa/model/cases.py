@@ -34,6 +34,7 @@ def cases(meta_settings: pl.LazyFrame, staging_demand: pl.LazyFrame) -> pl.LazyF
         "shortfall_threshold_mw",
         "storage_strategy",
         "shortfall_sharing",
+        "replacement_reserve",
         "synthetic",
     )
     return pl.LazyFrame(every, schema=CASE, orient="row").with_columns(

@@ -1,7 +1,8 @@
 """A batch of samples: one system under a range of outage patterns. This is what a worker runs."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from nraa.arrays import Floats, Ints32
 from nraa.availability.sampler import Sampler
 from nraa.dispatch.exact import dispatch
 from nraa.dispatch.lp import Solver
-from nraa.dispatch.problem import Problem, SolverError
+from nraa.dispatch.problem import Policy, Problem, SolverError
 from nraa.study.system import System
 
 # A watt: above the solver's rounding, and far below any real shortfall.
@@ -21,6 +22,18 @@ class Rules:
     seed: int
     storage_strategy: str
     shortfall_sharing: str
+    shortfall_threshold_mw: float = 1.0
+    replacement_reserve: str = "held"
+
+    @classmethod
+    def of(cls, case: Mapping[str, Any]) -> "Rules":
+        """From a row of `model.cases`."""
+        return cls(**{field.name: case[field.name] for field in fields(cls)})
+
+    @property
+    def policy(self) -> Policy:
+        local_first, held = self.shortfall_sharing == "local_first", self.replacement_reserve == "held"
+        return Policy(self.storage_strategy, local_first, self.shortfall_threshold_mw, held)
 
 
 @dataclass(frozen=True)
@@ -53,7 +66,7 @@ class Engine:
 
     def shortfall_mw(self, problem: Problem) -> Floats:
         """[region, hour], with rounding noise removed."""
-        shortfall_mw = dispatch(problem, self._solver, self._rules.shortfall_sharing == "local_first")
+        shortfall_mw = dispatch(problem, self._solver, self._rules.policy)
         # Once a region has shed all its load, what it still lacks is a fixed export cut, not its own loss.
         np.minimum(shortfall_mw, problem.demand_mw, out=shortfall_mw)
         shortfall_mw[shortfall_mw <= NOISE_MW] = 0.0

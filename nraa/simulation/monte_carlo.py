@@ -39,7 +39,7 @@ class MonteCarlo:
 
     def _batches(self, effort: Effort, on_kept: Callable[[int], None]) -> Iterator[tuple[Shelf, Batch]]:
         for case, row in self._cases.items():
-            rules = Rules(row["seed"], row["storage_strategy"], row["shortfall_sharing"])
+            rules = Rules.of(row)
             for system in self._systems.of(case):
                 shelf = Shelf.of(self._folder / str(case.study_year), system, rules)
                 # Scenarios that do not differ share a shelf, and their samples are run once.

@@ -1,0 +1,69 @@
+"""One pass through the year: with foresight, by the walk and its windows, or greedily, by the walk alone."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nraa.arrays import Floats
+from nraa.dispatch.lp import Solver
+from nraa.dispatch.nodes import Nodes
+from nraa.dispatch.problem import Policy
+from nraa.dispatch.strategies import solve_window
+from nraa.dispatch.walk import OUTPUT, RESERVE, fullest_mwh, regions_in_deficit, walk
+
+
+class Pass(NamedTuple):
+    shortfall_mw: Floats  # [node, hour]
+    trace_mw: Floats  # [output, charge or reserve, resource, hour]; it has no hours if it was not asked for
+
+    @classmethod
+    def blank(cls, nodes: Nodes, traced: bool) -> "Pass":
+        count, hours = nodes.problem.margin_mw.shape
+        return cls(np.zeros((count, hours)), np.zeros((3, len(nodes.reserve_node), hours if traced else 0)))
+
+
+def with_foresight(solver: Solver, nodes: Nodes, policy: Policy, traced: bool) -> Pass:
+    problem, found = nodes.problem, Pass.blank(nodes, traced)
+    in_deficit = regions_in_deficit(problem.margin_mw)
+    # Released reserve can move a shortfall even when one region alone is in deficit.
+    stays_local = policy.local_first and not nodes.released
+    energy_mwh, spent_mwh = problem.initial_mwh.copy(), np.zeros(len(problem.region))
+    start = hour = extensions = 0
+    while True:
+        state = (energy_mwh, spent_mwh, *found)
+        anchor, stop = walk(problem, nodes.reserve_node, in_deficit, stays_local, False, hour, *state)
+        if stop < 0:
+            return found
+        if anchor >= 0:
+            start, extensions = anchor, 0
+        else:
+            # Shortfall came back before the stores had recovered. Doubling keeps the repeated work linear.
+            extensions += 1
+            if extensions > 1:
+                stop = min(max(stop, 2 * hour - start), len(in_deficit))
+        energy_mwh = fullest_mwh(problem, start)
+        _, spent_mwh = solve_window(solver, nodes, policy, range(start, stop), energy_mwh, *found)
+        hour = stop
+
+
+def greedily(solver: Solver, nodes: Nodes, policy: Policy, energy_mwh: Floats) -> Pass:
+    """Each hour serves all it can. `energy_mwh` is moved from the first hour's start to the last one's end."""
+    problem, found = nodes.problem._replace(initial_mwh=energy_mwh.copy()), Pass.blank(nodes, traced=True)
+    in_deficit = regions_in_deficit(problem.margin_mw)
+    walk(problem, nodes.reserve_node, in_deficit, True, True, 0, energy_mwh, np.zeros(len(energy_mwh)), *found)
+    rivals = in_deficit if policy.local_first else nodes.regions
+    hours = np.flatnonzero(found.shortfall_mw[: nodes.regions].any(axis=0) & (rivals > 1))
+    if len(hours):
+        # Share each hour's shortfall by the rule, with the resources doing what the walk had them do.
+        short, unlimited = nodes.during(hours), np.full(len(energy_mwh), np.inf)
+        margin_mw, holding = short.problem.margin_mw, nodes.reserve_node >= 0
+        margin_mw[nodes.regions :] += found.shortfall_mw[nodes.regions :, hours]
+        np.add.at(margin_mw, nodes.reserve_node[holding], found.trace_mw[RESERVE, holding][:, hours])
+        short.problem.demand_mw[nodes.regions :] = short.problem.charge_mw[:] = 0.0
+        short.problem.output_mw[:] = found.trace_mw[OUTPUT][:, hours]
+        fixed = short.problem._replace(usable_mwh=unlimited, initial_mwh=unlimited, daily_mwh=unlimited)
+        short = short._replace(problem=fixed, reserve_node=np.full(len(holding), -1))
+        shared = Pass.blank(short, traced=False)
+        solve_window(solver, short, policy, range(len(hours)), unlimited.copy(), *shared)
+        found.shortfall_mw[: nodes.regions, hours] = shared.shortfall_mw[: nodes.regions]
+    return found

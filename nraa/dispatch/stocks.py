@@ -1,0 +1,148 @@
+"""Reservoirs and limits that span days. Most samples never reach them, and need no more than a check."""
+
+from functools import partial
+
+import numpy as np
+
+from nraa.arrays import Flags, Floats, Ints
+from nraa.calendar import HOURS_A_DAY
+from nraa.dispatch.lp import Extension, Solver
+from nraa.dispatch.nodes import Nodes
+from nraa.dispatch.passes import Pass, greedily
+from nraa.dispatch.problem import RESERVE_H, TINY, Policy, SolverError, Stocks
+from nraa.dispatch.strategies import solve_window
+from nraa.dispatch.walk import OUTPUT, RESERVE, after_trade, deficit_after_trade_mw
+
+_SLACK = 1e-6
+
+
+def by_day(hourly: Floats, reduce: np.ufunc = np.add) -> Floats:
+    """Over the last axis. A last part-day counts as a day."""
+    return np.asarray(reduce.reduceat(hourly, np.arange(0, hourly.shape[-1], HOURS_A_DAY), axis=-1))
+
+
+def levels(stocks: Stocks, drawn: Floats) -> Floats:
+    """The highest closing levels [stock, day] if `drawn` [stock, day] is taken out."""
+    closing, level, gain = np.empty(drawn.shape), stocks.opening, stocks.inflow - drawn
+    for day in range(drawn.shape[1]):
+        closing[:, day] = level = np.minimum(level * stocks.carried[:, day] + gain[:, day], stocks.high[:, day])
+    return closing
+
+
+def needed(stocks: Stocks, drawn: Floats, low: Floats) -> Floats:
+    """The lowest closing levels from which `drawn` can still be taken out, and `low` kept."""
+    floor, loss = low.copy(), drawn - stocks.inflow
+    for day in range(drawn.shape[1] - 1, 0, -1):
+        floor[:, day - 1] = np.maximum(low[:, day - 1], (floor[:, day] + loss[:, day]) * stocks.carried[:, day])
+    return floor
+
+
+def require_possible(stocks: Stocks) -> None:
+    fullest = levels(stocks, np.zeros(stocks.low.shape))
+    for stock, day in np.argwhere(fullest < stocks.low - _SLACK)[:1]:
+        asked = f"{stocks.names[stock]} must hold {stocks.low[stock, day]:,.0f} on day {day + 1}"
+        raise SolverError(f"a limit is impossible: {asked}, but with no output it holds {fullest[stock, day]:,.0f}")
+
+
+def least_draw(stocks: Stocks, resources: int) -> Floats:
+    """[stock, resource]: what a MWh takes whichever fuel is burnt. Reserve must find this much."""
+    draw = np.zeros((len(stocks.names), resources))
+    for resource in np.unique(stocks.resource):
+        draw[:, resource] = stocks.draw[:, stocks.resource == resource].min(axis=1)
+    return draw
+
+
+def standing_by(stocks: Stocks, trace_mw: Floats) -> Floats:
+    """[stock, day]: what must be left for the reserve that is held."""
+    return RESERVE_H * by_day(least_draw(stocks, trace_mw.shape[1]) @ trace_mw[RESERVE], np.maximum)
+
+
+def within(stocks: Stocks, trace_mw: Floats) -> Floats | None:
+    """What the trace draws [stock, day], if it keeps to the limits on the first fuels, or on the second ones."""
+    output_mwh, low = by_day(trace_mw[OUTPUT]), stocks.low + standing_by(stocks, trace_mw)
+    first = np.unique(stocks.resource, return_index=True)[1]
+    last = len(stocks.resource) - 1 - np.unique(stocks.resource[::-1], return_index=True)[1]
+    for burns in (last, first)[: 1 + (len(first) < len(stocks.resource))]:
+        drawn = stocks.draw[:, burns] @ output_mwh[stocks.resource[burns]]
+        if (levels(stocks, drawn) >= low - _SLACK).all():
+            return drawn
+    return None
+
+
+def _days_that_matter(nodes: Nodes) -> Flags:
+    """Days with a deficit, and those after them until every store is sure to be full again."""
+    problem = nodes.problem
+    matters = by_day(deficit_after_trade_mw(problem, 0, problem.margin_mw.shape[1])) > TINY
+    gain_mwh = by_day(after_trade(problem)[1]) * problem.charge_efficiency[:, None]
+    can_charge, sure_mwh = by_day(problem.charge_mw) > 0, problem.initial_mwh
+    for day in range(np.flatnonzero(matters).max(initial=-1)):
+        if matters[day]:
+            sure_mwh = np.zeros(len(sure_mwh))
+        else:
+            matters[day] = (can_charge[:, day] & (sure_mwh < problem.usable_mwh)).any()
+            sure_mwh = sure_mwh + gain_mwh[:, day]
+    return matters
+
+
+def _add_stocks(stocks: Stocks, day: Ints, burnt: list[Ints], more: Extension, output: Ints, standby: Ints) -> None:
+    """`day` is that of each hour. The columns of each burn's daily energy are appended to `burnt`."""
+    days, position = np.unique(day, return_inverse=True)
+    limited, owner = np.unique(stocks.resource, return_inverse=True)
+    burnt.append(energy := more.columns(np.full((len(owner), len(days)), np.inf)))
+    rows = more.rows(np.zeros((len(limited), len(days))))
+    more.put(rows[:, position], output[limited], 1.0)
+    more.put(rows[owner], energy, -1.0)
+
+    # A level is a column of how far it is below the highest possible, so that doing nothing is all zeros.
+    fullest = levels(stocks, np.zeros(stocks.low.shape))
+    before = np.column_stack([stocks.opening, fullest[:, :-1]])
+    depth = more.columns(fullest - stocks.low)
+    rows = more.rows(before * stocks.carried + stocks.inflow - fullest)
+    more.put(rows, depth, -1.0)
+    more.put(rows[:, 1:], depth[:, :-1], 1.0 * stocks.carried[:, 1:])
+    draw = least_draw(stocks, len(output))
+    for stock in range(len(stocks.names)):
+        users = np.flatnonzero(stocks.draw[stock])
+        more.put(rows[stock, days], energy[users], stocks.draw[stock, users, None])
+        if (standby[users := np.flatnonzero(draw[stock])] >= 0).any():
+            lasting = more.rows(np.maximum(fullest - stocks.low, 0.0)[stock, day])
+            more.put(lasting, depth[stock, day], 1.0)
+            more.put(lasting, standby[users], RESERVE_H * draw[stock, users, None])
+
+
+def share_out(solver: Solver, nodes: Nodes, policy: Policy, stocks: Stocks) -> tuple[Pass, Floats]:
+    """The optimum within the limits, by one LP over the days that matter; and what it draws [stock, day]."""
+    found, drawn = Pass.blank(nodes, traced=True), np.zeros(stocks.low.shape)
+    day = np.arange(found.shortfall_mw.shape[1]) // HOURS_A_DAY
+    hours = np.flatnonzero(_days_that_matter(nodes)[day])
+    if len(hours):
+        tight, burnt = nodes.during(hours), list[Ints]()
+        part, limits = Pass.blank(tight, traced=True), partial(_add_stocks, stocks, day[hours], burnt)
+        energy_mwh = nodes.problem.initial_mwh.copy()
+        values, _ = solve_window(solver, tight, policy, range(len(hours)), energy_mwh, *part, limits)
+        found.shortfall_mw[:, hours], found.trace_mw[:, :, hours] = part
+        drawn[:, np.unique(day[hours])] = stocks.draw @ values[burnt[0]]
+    return found, drawn
+
+
+def day_by_day(solver: Solver, nodes: Nodes, policy: Policy, stocks: Stocks) -> tuple[Pass, Floats]:
+    """Greedy within the limits: each day, the users of a stock share all that is left of it, by their sizes."""
+    problem, found, drawn = nodes.problem, Pass.blank(nodes, traced=True), np.zeros(stocks.low.shape)
+    floor, level, energy_mwh = needed(stocks, drawn, stocks.low), stocks.opening, problem.initial_mwh.copy()
+    size_mw, hours = by_day(problem.output_mw, np.maximum)[stocks.resource], np.arange(problem.margin_mw.shape[1])
+    for day in range(stocks.low.shape[1]):
+        level = level * stocks.carried[:, day] + stocks.inflow[:, day]
+        lasts_h = np.maximum(level - floor[:, day], 0.0) / np.maximum(stocks.draw @ size_mw[:, day], TINY)
+        hours_each = np.where(stocks.draw > 0, lasts_h[:, None], np.inf).min(axis=0)
+        burn_mwh = size_mw[:, day] * np.minimum(hours_each, HOURS_A_DAY + RESERVE_H)
+        allowed_mwh = np.bincount(stocks.resource, burn_mwh, len(energy_mwh))
+        daily_mwh = problem.daily_mwh.copy()
+        daily_mwh[stocks.resource] = np.minimum(daily_mwh, allowed_mwh)[stocks.resource]
+
+        today = hours[day * HOURS_A_DAY : (day + 1) * HOURS_A_DAY]
+        limited = nodes._replace(problem=problem._replace(daily_mwh=daily_mwh)).during(today)
+        found.shortfall_mw[:, today], found.trace_mw[:, :, today] = part = greedily(solver, limited, policy, energy_mwh)
+        used = part.trace_mw[OUTPUT].sum(axis=1) / np.maximum(allowed_mwh, TINY)
+        drawn[:, day] = stocks.draw @ (burn_mwh * used[stocks.resource])
+        level = np.minimum(level - drawn[:, day], stocks.high[:, day])
+    return found, drawn
