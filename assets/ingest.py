@@ -1,21 +1,30 @@
 """Ingest: the study's files, read and checked together, as staging and meta tables."""
 
 from dataclasses import astuple
+from typing import get_args
 
 import dagster as dg
 import polars as pl
 
 from assets.store import content_of
-from assets.tables import Events, Table
+from assets.tables import Events, Table, key_of
 from assets.workspace import Workspace
-from nraa.contracts import layer_contracts
+from nraa.contracts import contracts, layer_contracts
 from nraa.digests import code_digest, file_digest
 from nraa.model.cases import settings_table
 from nraa.study.load import Study
+from nraa.study.settings.sources import Hourly
 
-_CODE = code_digest("reading", "study", libraries=("polars",))
+_CODE = code_digest("reading", "study", "sources", libraries=("polars",))
 _FILES = {contract.name: contract.table for contract in layer_contracts("staging")} | {"meta.settings": "settings"}
-_TABLES = [Table(name, (), _CODE, "polars") for name in (*_FILES, "meta.sources", "meta.warnings")]
+_TABLES = [Table(name, (), _CODE, "polars") for name in (*_FILES, "meta.sources", "meta.warnings", "meta.repairs")]
+_PUBLISHED = dg.AssetKey(["study", "sources"])
+_ERAA = ("staging.eraa_capacities", "staging.eraa_technologies")
+_FLEET = ("staging.units", "staging.storage", "staging.renewables")
+_SOURCED = (
+    *(f"staging.{table}" for table in (*get_args(Hourly), "eraa_capacities", "eraa_adequacy", "reserves")),
+    "meta.repairs",
+)
 
 files = [
     dg.AssetSpec(
@@ -25,24 +34,31 @@ files = [
         description=f"The study's {file}, as its author saved it.",
     )
     for file in _FILES.values()
-]
+] + [dg.AssetSpec(_PUBLISHED, group_name="study", kinds={"file"}, description="The files that publishers issue.")]
 
 
 def _frames(study: Study) -> dict[str, pl.LazyFrame]:
     sources = {"meta.settings": study.files.settings} | {f"staging.{name}": s for name, s in study.files.tables.items()}
     checksums = [(table, str(source), file_digest(source.path)) for table, source in sources.items()]
+    for each in study.sourced:
+        checksums += [(f"staging.{each.table}", name, file_digest(path)) for name, path in each.files.items()]
+    repairs = [{"source": each.name, **repair._asdict()} for each in study.sourced for repair in each.repairs]
     warnings = [(number, *astuple(fault)) for number, fault in enumerate(study.warnings, 1)]
     warning_columns = ["number", "file", "problem", "remedy", "row_number", "column_name"]
     return {
         **study.tables,
         "meta.settings": settings_table(study.settings),
-        "meta.sources": pl.LazyFrame(checksums, ["table_name", "file", "sha256"], orient="row"),
+        "meta.sources": pl.LazyFrame(list(dict.fromkeys(checksums)), ["table_name", "file", "sha256"], orient="row"),
+        "meta.repairs": pl.LazyFrame(repairs, contracts()["meta.repairs"].dtypes).with_columns(
+            number=pl.row_index() + 1
+        ),
         "meta.warnings": pl.LazyFrame(warnings, warning_columns, orient="row", infer_schema_length=None),
     }
 
 
 def _files_of(table: Table) -> list[dg.AssetKey]:
-    return [dg.AssetKey(["study", _FILES[table.name]])] if table.name in _FILES else []
+    keys = [dg.AssetKey(["study", _FILES[table.name]])] if table.name in _FILES else []
+    return keys + [_PUBLISHED] * (table.name in _SOURCED) + [key_of(name) for name in _ERAA * (table.name in _FLEET)]
 
 
 @dg.multi_asset(
@@ -53,7 +69,7 @@ def _files_of(table: Table) -> list[dg.AssetKey]:
 def ingest(context: dg.AssetExecutionContext, workspace: dg.ResourceParam[Workspace]) -> Events:
     """The tables are checked against each other, so all are stored whichever were selected."""
     frames = _frames(workspace.study())
-    for table in _TABLES:
+    for table in sorted(_TABLES, key=lambda table: table.name in _FLEET):  # after the tables that they come from
         frame = table.contract.conform(frames[table.name])
         stamp = table.ensure(workspace, frame.clone, source=content_of(frame))
         yield from table.events(context, [stamp])

@@ -2,6 +2,7 @@
 
 import dagster as dg
 
+from assets.queries import checks_of
 from assets.tables import Table, table_asset
 from nraa.digests import code_digest
 from nraa.model.derivations import DERIVATIONS, Derivation
@@ -9,8 +10,9 @@ from nraa.model.derivations import DERIVATIONS, Derivation
 
 def _asset(derivation: Derivation) -> dg.AssetsDefinition:
     code = code_digest("model", "study", "availability", "demand", "calendar.py", libraries=("polars", "holidays"))
+    checked = {name for query in checks_of(derivation.name) for name in query.inputs} - {derivation.name}
     return table_asset(
-        Table(derivation.name, derivation.inputs, code, "polars"),
+        Table(derivation.name, [*derivation.inputs, *sorted(checked - set(derivation.inputs))], code, "polars"),
         lambda workspace: derivation({name: workspace.store.scan(name) for name in derivation.inputs}),
     )
 

@@ -1,6 +1,9 @@
 # Columns that several tables have. A contract names one, and states only what differs.
 scenario: {type: text, description: Demand scenario.}
 study_year: {type: integer, min: 1900, max: 2200, description: Year assessed.}
+target_year:
+  {type: integer, optional: true, min: 1900, max: 2200, description: "In place of study_year: a year that the row describes, with study years between two such years interpolated."}
+year: {type: integer, min: 1900, max: 2200, description: Calendar year.}
 climate_year: {type: integer, min: 0, max: 9999, description: Year whose weather is used.}
 outage_pattern: {type: integer, min: 1, description: "Draw of outages within the climate year, from 1."}
 hour: {type: integer, min: 1, max: 8760, description: "Hour of a year with no 29 February, in UTC, from 1."}

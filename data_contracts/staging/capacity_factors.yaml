@@ -1,8 +1,9 @@
 description: Hourly availability of variable generation.
-grain: [scenario, study_year, region, technology, climate_year, hour]
+grain: [scenario, study_year, target_year, region, technology, climate_year, hour]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}
   study_year: {optional: true, description: "Study year that the row applies to; all if blank."}
+  target_year:
   region:
   technology:
   climate_year:

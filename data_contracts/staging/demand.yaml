@@ -1,9 +1,9 @@
 description: Hourly demand.
-grain: [scenario, study_year, region, climate_year, hour]
-never_empty: true
+grain: [scenario, study_year, target_year, region, climate_year, hour]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}
   study_year: {optional: true, description: "Study year that the row applies to; all if blank."}
+  target_year:
   region:
   climate_year:
   hour:

@@ -1,8 +1,9 @@
 description: Hourly exchanges with regions outside the study.
-grain: [scenario, study_year, region, neighbour, climate_year, hour]
+grain: [scenario, study_year, target_year, region, neighbour, climate_year, hour]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}
   study_year: {optional: true, description: "Study year that the row applies to; all if blank."}
+  target_year:
   region:
   neighbour: {type: text, description: The outside region.}
   climate_year:

@@ -24,7 +24,7 @@ class Derived(Mapping[str, pl.LazyFrame]):
 
     def __getitem__(self, name: str) -> pl.LazyFrame:
         if name not in self._tables:
-            self._tables[name] = contracts()[name].conform(self._derivations[name](self)).collect().lazy()
+            self._tables[name] = self._derivations[name].in_memory(self)
         return self._tables[name]
 
     def __iter__(self) -> Iterator[str]:

@@ -4,6 +4,7 @@ import json
 
 import polars as pl
 
+from nraa.calendar import HOURS_A_YEAR
 from nraa.contracts import CASE
 from nraa.study.scope import Case, applies_to
 from nraa.study.settings import Settings
@@ -39,7 +40,7 @@ def cases(meta_settings: pl.LazyFrame, staging_demand: pl.LazyFrame) -> pl.LazyF
     )
     return pl.LazyFrame(every, schema=CASE, orient="row").with_columns(
         *(pl.lit(getattr(settings, name)).alias(name) for name in shared),
-        horizon_h=used.select(pl.col("hour").max()).collect().item(),
+        horizon_h=used.select(pl.col("hour").max()).collect().item() or HOURS_A_YEAR,
     )
 
 

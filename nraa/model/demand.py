@@ -8,7 +8,7 @@ from nraa.model.cases import cases_from, members_from, regions_from
 from nraa.model.series import Axes, Series
 from nraa.study.scope import Case, applies_to
 
-DEMAND_INPUTS = ("staging.demand", "staging.demand_scaling")
+DEMAND_INPUTS = ("staging.demand", "model.hourly_demand", "staging.demand_scaling")
 
 
 def axes_from(model_cases: pl.LazyFrame, model_climate_years: pl.LazyFrame, model_areas: pl.LazyFrame) -> Axes:
@@ -17,19 +17,20 @@ def axes_from(model_cases: pl.LazyFrame, model_climate_years: pl.LazyFrame, mode
 
 
 class Demand:
-    def __init__(self, staging_demand: pl.LazyFrame, staging_demand_scaling: pl.LazyFrame, axes: Axes) -> None:
-        self._series = Series(staging_demand, ["region"], "demand_mw", axes)
-        self._scaling, self._axes = staging_demand_scaling.collect(), axes
+    def __init__(self, given: pl.LazyFrame, forecast: pl.LazyFrame, scaling: pl.LazyFrame, axes: Axes) -> None:
+        self._given, self._forecast = (Series(table, ["region"], "demand_mw", axes) for table in (given, forecast))
+        self._scaling, self._axes = scaling.collect(), axes
 
     @classmethod
     def from_tables(cls, tables: Tables, axes: Axes) -> "Demand":
-        return cls(tables["staging.demand"], tables["staging.demand_scaling"], axes)
+        given, forecast, scaling = (tables[name] for name in DEMAND_INPUTS)
+        return cls(given, forecast, scaling, axes)
 
     def of(self, case: Case) -> Floats:
         """MW by climate year, region and hour."""
         scaling = self._scaling.filter(applies_to(case)).select("region", "factor", "added_mw")
         growth = {region: (factor, added_mw) for region, factor, added_mw in scaling.rows()}
-        demand_mw, series = self._axes.zeros(), self._series.of(case)
+        demand_mw, series = self._axes.zeros(), self._given.of(case) | self._forecast.of(case)
         for index, region in enumerate(self._axes.regions):
             factor, added_mw = growth.get(region, (1.0, 0.0))
             demand_mw[:, index] = series[region,] * factor + added_mw
@@ -38,13 +39,14 @@ class Demand:
 
 def demand_summary(
     staging_demand: pl.LazyFrame,
+    model_hourly_demand: pl.LazyFrame,
     staging_demand_scaling: pl.LazyFrame,
     model_cases: pl.LazyFrame,
     model_climate_years: pl.LazyFrame,
     model_areas: pl.LazyFrame,
 ) -> pl.LazyFrame:
     axes, areas = axes_from(model_cases, model_climate_years, model_areas), members_from(model_areas)
-    demand = Demand(staging_demand, staging_demand_scaling, axes)
+    demand = Demand(staging_demand, model_hourly_demand, staging_demand_scaling, axes)
     parts = []
     for case in cases_from(model_cases):
         demand_mw = demand.of(case)

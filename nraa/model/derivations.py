@@ -6,7 +6,7 @@ Its parameters name its inputs: `staging_units` takes `staging.units`.
 import importlib
 import inspect
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
 
@@ -20,7 +20,7 @@ from nraa.study.load import Study
 
 @dataclass(frozen=True)
 class Derivation:
-    function: Callable[..., pl.LazyFrame]
+    function: Callable[..., pl.LazyFrame | Iterable[pl.DataFrame]]  # in parts, if it is large
 
     @property
     def name(self) -> str:
@@ -30,8 +30,13 @@ class Derivation:
     def inputs(self) -> list[str]:
         return [parameter.replace("_", ".", 1) for parameter in inspect.signature(self.function).parameters]
 
-    def __call__(self, tables: Tables) -> pl.LazyFrame:
+    def __call__(self, tables: Tables) -> pl.LazyFrame | Iterable[pl.DataFrame]:
         return self.function(*(tables[name] for name in self.inputs))
+
+    def in_memory(self, tables: Tables) -> pl.LazyFrame:
+        contract, rows = contracts()[self.name], self(tables)
+        parts = [rows] if isinstance(rows, pl.LazyFrame) else [contract.dtypes.to_frame(), *rows]
+        return pl.concat(map(contract.conform, parts)).collect().lazy()
 
 
 def _derivations() -> list[Derivation]:
@@ -53,5 +58,5 @@ def derive(study: Study) -> Tables:
     """Every staging and model table, in memory and unchecked, for benchmarks and tests of the engine."""
     tables = {**study.tables, "meta.settings": cases.settings_table(study.settings)}
     for derivation in DERIVATIONS:
-        tables[derivation.name] = contracts()[derivation.name].conform(derivation(tables)).collect().lazy()
+        tables[derivation.name] = derivation.in_memory(tables)
     return tables

@@ -7,7 +7,7 @@ import polars as pl
 
 from nraa.arrays import Floats, Ints
 from nraa.contracts import Tables
-from nraa.model.demand import Demand, axes_from
+from nraa.model.demand import DEMAND_INPUTS, Demand, axes_from
 from nraa.model.series import Series
 from nraa.model.services import maintenance_weights, service_of
 from nraa.model.shapes import Shapes
@@ -23,8 +23,7 @@ INPUTS = (
     "model.links",
     "model.renewables",
     "model.reserves",
-    "staging.demand",
-    "staging.demand_scaling",
+    *DEMAND_INPUTS,
     "staging.capacity_factors",
     "staging.fixed_flows",
     "model.maintenance_profiles",
@@ -41,7 +40,7 @@ class Systems:
     def __init__(self, tables: Tables) -> None:
         self._tables = tables
         self.axes = axes = axes_from(tables["model.cases"], tables["model.climate_years"], tables["model.areas"])
-        self._demand = Demand(tables["staging.demand"], tables["staging.demand_scaling"], axes)
+        self._demand = Demand.from_tables(tables, axes)
         self._factors = Series(tables["staging.capacity_factors"], ["region", "technology"], "capacity_factor", axes)
         self._flows = Series(tables["staging.fixed_flows"], ["region", "neighbour"], "import_mw", axes)
 

@@ -39,7 +39,7 @@ def check_size(file: str, size: int) -> None:
         )
 
 
-def _unpacked(path: Path) -> bytes:
+def unpacked(path: Path) -> bytes:
     try:
         check_size(path.name, path.stat().st_size)
         data = path.read_bytes()
@@ -67,7 +67,7 @@ def _encoding(data: bytes) -> str:
 
 def read_text(path: Path, findings: Findings) -> str:
     """The file's text, with plain line ends."""
-    data = _unpacked(path)
+    data = unpacked(path)
     if data.startswith((b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0")):
         raise refusal(path.name, "it is a workbook or Parquet, not text", "Give the file its true ending")
     encoding = _encoding(data)

@@ -1,5 +1,6 @@
 """Find a study's files: a folder with a file for each table, or one workbook with a sheet for each."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +9,8 @@ from nraa.faults import Findings, StudyError, listed, refusal
 from nraa.reading import workbook
 from nraa.reading.names import identifier, nearest
 from nraa.reading.table import Source, ending_of
+
+REQUIRED = ("regions", "units", "demand")  # unless the settings derive them
 
 _SETTINGS = "study"
 _SETTINGS_FILE = "study.toml"
@@ -50,6 +53,12 @@ def _candidates(path: Path, known: set[str], findings: Findings) -> list[tuple[s
     return found
 
 
+def require_tables(present: Container[str], findings: Findings) -> None:
+    for table in REQUIRED:
+        if table not in present:
+            findings.error(f"{table}.csv", "a required table is missing", "Add it, as CSV, Parquet or xlsx")
+
+
 def find_files(path: Path, findings: Findings) -> StudyFiles:
     if path.is_file() and path.name.lower() == _SETTINGS_FILE:
         path = path.parent
@@ -81,11 +90,9 @@ def find_files(path: Path, findings: Findings) -> StudyFiles:
                 "it is not the name of a table, so it is ignored",
                 f"The tables are {listed(contracts, 30)}",
             )
-    for table in absent:
-        if contracts[table].never_empty:
-            findings.error(f"{table}.csv", "a required table is missing", "Add it, as CSV, Parquet or xlsx")
     if _SETTINGS not in sources:
         remedy = "Add it, or a workbook's sheet 'settings', with at least name and publication_year"
         findings.error(_SETTINGS_FILE, f"it is missing from {path}", remedy)
+        require_tables(sources, findings)
         findings.raise_errors()
     return StudyFiles(sources.pop(_SETTINGS), sources)

@@ -1,28 +1,35 @@
 """Read a study and check all of it in one pass."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
 from nraa import limits
-from nraa.contracts import CASE, contracts, layer_contracts
+from nraa.contracts import contracts, layer_contracts
 from nraa.faults import Fault, Findings, StudyError
 from nraa.reading.cells import distinct
 from nraa.reading.names import fold, suggestion
 from nraa.reading.raw import RawTable
 from nraa.reading.table import read_table
+from nraa.sources.read import Sourced, read_sources
 from nraa.study.availability_rules import check_availability
-from nraa.study.coverage import Coverage, horizon_h
-from nraa.study.folder import StudyFiles, find_files
+from nraa.study.eraa import add_eraa
+from nraa.study.folder import REQUIRED, StudyFiles, find_files, require_tables
+from nraa.study.history_rules import check_sectors
 from nraa.study.operation_rules import check_operation
 from nraa.study.plausibility import check_plausibility
-from nraa.study.references import Tables, check_references, resolve_scenarios
+from nraa.study.references import check_references, resolve_scenarios
 from nraa.study.rules import check_fleets, check_keys, check_rows
-from nraa.study.scope import Case, for_each_case
+from nraa.study.scope import Case
+from nraa.study.sector_rules import unify_names
+from nraa.study.series_rules import check_series
 from nraa.study.settings import Settings
+from nraa.study.settings.sources import SectorDemand
 from nraa.study.settings_file import GivenSettings, check_settings, read_given
+from nraa.study.sourced import add_sourced
+from nraa.study.target_rules import check_one_year_column, check_partial_keys
 from nraa.study.valuation_rules import check_valuation
 from nraa.study.variants import check_sensitivities
 
@@ -37,6 +44,7 @@ class Study:
     tables: Mapping[str, pl.LazyFrame]  # every staging table, by its full name; empty if it has no file
     files: StudyFiles
     warnings: tuple[Fault, ...]
+    sourced: tuple[Sourced, ...]  # what each of the publishers' sources gave
 
     @property
     def samples(self) -> int:
@@ -56,7 +64,7 @@ def _read_tables(files: StudyFiles, findings: Findings) -> dict[str, RawTable]:
         except StudyError as error:
             findings.errors += error.faults
             continue
-        if contract.never_empty and raw.frame.head(1).collect().is_empty():
+        if table in REQUIRED and raw.frame.head(1).collect().is_empty():
             findings.error(raw.file, "it has no rows", "Add at least one")
         else:
             tables[table] = raw
@@ -74,34 +82,35 @@ def _group_standards(
     return {groups.get(fold(name), name): hours for name, hours in settings.group_standards_h.items()}
 
 
-def _check_series(
-    tables: Tables, files: StudyFiles, cases: Sequence[Case], chosen: Sequence[int], findings: Findings
-) -> tuple[tuple[int, ...], int]:
-    """The climate years and the horizon, which the demand decides."""
-    series = {
-        table: Coverage(raw, table)
-        for table, raw in tables.items()
-        if "hour" in (grain := contracts()[f"staging.{table}"].grain) and not raw.damaged & set(grain)
-    }
-    demand = series.get("demand")
-    if demand is None or "regions" not in tables:
-        return tuple(chosen), 0
-    in_cases = demand.in_cases(cases)
-    climate_years = sorted(chosen or set((in_cases if len(in_cases) else demand.summary)["climate_year"]))
-    hours = horizon_h(demand, cases, climate_years)
-    regions = distinct(tables["regions"], "region")
-    demand.require([(case, (region,)) for case in cases for region in regions], cases, climate_years, hours)
-    if flows := series.get("fixed_flows"):
-        flows.require([(case, key) for case in cases for key in flows.keys([case])], cases, climate_years, hours)
-    if (renewables := tables.get("renewables")) and not renewables.damaged & {"region", "technology", *CASE}:
-        installed = pl.col("capacity_mw") > 0
-        rows = for_each_case(renewables.frame.filter(installed), cases).select(*CASE, "region", "technology").collect()
-        if factors := series.get("capacity_factors"):
-            factors.require([(Case(*row[:2]), row[2:]) for row in rows.rows()], cases, climate_years, hours)
-        elif "capacity_factors" not in files.tables and len(rows):
-            problem = "{region} {technology} has no capacity factors"
-            renewables.flag(installed, "technology", problem, "Add a capacity_factors table")
-    return tuple(climate_years), hours
+def _sector_regions(
+    given: GivenSettings, settings: Settings, regions: RawTable, findings: Findings
+) -> dict[str, SectorDemand]:
+    known, found = {fold(region): region for region in distinct(regions, "region")}, dict[str, SectorDemand]()
+    for name, options in settings.sector_demand.items():
+        if fold(name) not in known:
+            given.error(findings, "sector_demand", f"unknown region '{name}'", suggestion(name, known.values()))
+        elif found.setdefault(known[fold(name)], options) is not options:
+            given.error(findings, "sector_demand", f"{name} is given twice", "Delete one of them")
+    return found
+
+
+def _read_sources(
+    files: StudyFiles, settings: Settings, tables: dict[str, RawTable], findings: Findings
+) -> list[Sourced]:
+    if not settings.sources or "regions" not in tables or "region" in tables["regions"].damaged:
+        return []
+    regions, groups = (distinct(tables["regions"], name) for name in ("region", "group"))
+    sourced = read_sources(files.settings.path, settings, regions, groups, findings)
+    return add_sourced(tables, sourced, findings)
+
+
+def _declared(files: StudyFiles, settings: Settings | None) -> set[str]:
+    """The tables that have a file, or that are made from something else."""
+    if settings is None:  # so nothing can be said of those that they might derive
+        return {*files.tables, "units", "demand"}
+    tables = {*files.tables, *(source.feeds for source in settings.sources.values())}
+    derived = {"units": "eraa_capacities" in tables, "demand": bool(settings.sector_demand)}
+    return tables | {table for table, is_derived in derived.items() if is_derived}
 
 
 def load_settings(path: Path, overrides: Mapping[str, object] | None = None) -> Settings:
@@ -126,18 +135,39 @@ def load_study(path: Path, overrides: Mapping[str, object] | None = None) -> Stu
     settings = check_settings(given, findings) if given else None
 
     tables = _read_tables(files, findings)
+    require_tables(_declared(files, settings), findings)
+    unread, sourced, cases = set(files.tables) - set(tables), list[Sourced](), list[Case]()
+    if given and settings:
+        sourced = _read_sources(files, settings, tables, findings)
+        unread |= {each.feeds for name, each in settings.sources.items() if name not in [s.name for s in sourced]}
+        forecast = _sector_regions(given, settings, tables["regions"], findings) if "regions" in tables else {}
+        unread |= {"demand"} if len(forecast) < len(settings.sector_demand) else set()
+        settings = settings.model_copy(update={"sector_demand": forecast})
     check_references(tables)
-    scenarios = resolve_scenarios(tables, settings.scenarios) if settings and "demand" in tables else ()
+    unify_names(tables)
+    has_demand = settings and "demand" not in unread and ("demand" in tables or settings.sector_demand)
+    scenarios = resolve_scenarios(tables, settings.scenarios) if settings and has_demand else ()
+    if settings and scenarios:
+        cases = [Case(scenario, year) for scenario in scenarios for year in settings.years]
+        if not unread & {"eraa_capacities", "eraa_technologies"}:
+            add_eraa(tables, sourced, cases)
     for table, raw in tables.items():
+        check_one_year_column(raw)
         if "hour" not in (contract := contracts()[f"staging.{table}"]).columns:
             check_keys(raw, contract)
+            check_partial_keys(raw, contract)
     check_rows(tables)
     if not (given and settings and scenarios):
-        raise StudyError(findings.errors, findings.warnings)
+        findings.raise_errors()
+    assert given and settings
 
-    cases = [Case(scenario, year) for scenario in scenarios for year in settings.years]
     check_fleets(tables, cases)
-    climate_years, hours = _check_series(tables, files, cases, settings.climate_years, findings)
+    climate_years, hours = check_series(tables, unread, settings, cases)
+    check_sectors(
+        tables, settings.model_copy(update={"climate_years": climate_years}), cases, findings, given.file, unread
+    )
+    if "units" not in tables and not findings.errors:
+        findings.error("units.csv", "there are no units, and ERAA's capacities make none", "Add at least one")
     for check in (check_availability, check_operation, check_valuation):
         check(tables, settings, cases, findings)
     check_plausibility(tables, cases)
@@ -162,4 +192,4 @@ def load_study(path: Path, overrides: Mapping[str, object] | None = None) -> Stu
     }
     check_sensitivities(staged, settings, hours, given.file, findings)
     findings.raise_errors()
-    return Study(settings, hours, staged, files, tuple(dict.fromkeys(findings.warnings)))
+    return Study(settings, hours, staged, files, tuple(dict.fromkeys(findings.warnings)), tuple(sourced))

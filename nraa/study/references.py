@@ -14,6 +14,10 @@ Tables = Mapping[str, RawTable]
 
 REPORTS = ("availability_reports", "dsu_reports")
 
+_DEMAND_TABLES = (
+    *("demand", "demand_scaling", "economy", "demand_calibration"),
+    *("electric_vehicles", "heat_pumps", "data_centres"),
+)
 _REGION_COLUMNS = ("region", "from_region", "to_region")
 
 
@@ -66,7 +70,7 @@ def check_references(tables: Tables) -> None:
 
 def resolve_scenarios(tables: Tables, chosen: tuple[str, ...]) -> tuple[str, ...]:
     """The scenarios to assess. Rows for a scenario that exists nowhere else are probably misspelt."""
-    defining = {name: raw for name, raw in tables.items() if name in ("demand", "demand_scaling")}
+    defining = {name: raw for name, raw in tables.items() if name in _DEMAND_TABLES}
     unify(columns_named(defining, "scenario"), chosen)
     in_demand = sorted({name for raw in defining.values() for name in distinct(raw, "scenario")})
     known = list(dict.fromkeys([*chosen, *in_demand])) or ["median"]

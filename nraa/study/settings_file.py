@@ -14,8 +14,12 @@ from nraa.reading.names import fold, identifier, suggestion
 from nraa.reading.table import Source
 from nraa.reading.workbook import Workbook
 from nraa.study.settings import STUDY_FORMAT, Settings
+from nraa.study.settings.fields import Section
+from nraa.study.settings.sources import SectorDemand, SourceFiles
 
 _OVERRIDE = "--set"
+# Settings that hold a table of options for each name.
+_SECTIONS: dict[str, type[Section]] = {"sources": SourceFiles, "sector_demand": SectorDemand}
 
 
 @dataclass
@@ -27,18 +31,24 @@ class GivenSettings:
     places: dict[str, tuple[str, int | None]] = field(default_factory=dict)
 
     def error(self, findings: Findings, setting: str, problem: str, remedy: str) -> None:
-        file, row = self.places.get(setting, (self.file, None))
+        file, row = self.places.get(setting) or self.places.get(setting.partition(".")[0], (self.file, None))
         findings.error(file, f"{setting}: {problem}", remedy, row)
 
     def put(self, key: str, value: object, file: str, row: int | None) -> None:
         """A dotted key sets one entry of a table, as in `group_standards_h.SEM`."""
         name, _, entry = key.partition(".")
         name = identifier(name)
-        if entry:
-            table = self.values.get(name)
-            kept = table.items() if isinstance(table, dict) else ()
-            value = {old: item for old, item in kept if fold(old) != fold(entry)} | {entry: value}
-        self.values[name], self.places[name] = value, (file, row)
+        self.values[name] = _with_entry(self.values.get(name), entry, value)
+        self.places[f"{name}.{entry}" if entry and name in _SECTIONS else name] = (file, row)
+
+
+def _with_entry(table: object, key: str, value: object) -> object:
+    if not key:
+        return value
+    name, _, rest = key.partition(".")
+    entries = dict(table) if isinstance(table, dict) else {}
+    name = next((old for old in entries if fold(old) == fold(name)), name)
+    return entries | {name: _with_entry(entries.get(name), rest, value)}
 
 
 def _value(text: str) -> object:
@@ -78,7 +88,8 @@ def _entries(source: Source, findings: Findings) -> list[tuple[str, object, int 
         remedy = 'Write each setting once, as name = "text", number = 1.5 or list = [1, 2]'
         raise refusal(str(source), f"it is not valid TOML ({error})", remedy, int(line[1]) if line else None) from error
     starts = [re.split(r"[=.\]]", line.lstrip(" \t["))[0].strip(" \t\"'") for line in text.split("\n")]
-    return [(key, value, starts.index(key) + 1 if key in starts else None) for key, value in document.items()]
+    rows = {key: starts.index(key) + 1 for key in document if key in starts and key not in _SECTIONS}
+    return [(key, value, rows.get(key)) for key, value in document.items()]
 
 
 def read_given(source: Source, overrides: Mapping[str, object], findings: Findings) -> GivenSettings:
@@ -107,20 +118,25 @@ def check_settings(given: GivenSettings, findings: Findings) -> Settings | None:
         return Settings(**given.values)
     except ValidationError as invalid:
         errors = invalid.errors()
-    refused = set()
+    refused, reported = set(), set()
     for error in errors:
-        name = str(error["loc"][0])
-        if name in refused:
+        section = _SECTIONS.get(str(error["loc"][0]))
+        path = [str(part) for part in error["loc"][: 3 if section else 1]]
+        if (name := ".".join(path)) in reported:
             continue
-        refused.add(name)
+        refused.add(path[0])
+        reported.add(name)
         if error["type"] == "extra_forbidden":
-            given.error(findings, name, "unknown setting", suggestion(name, Settings.model_fields))
+            given.error(findings, name, "unknown setting", suggestion(path[-1], (section or Settings).model_fields))
         elif error["type"] == "missing":
-            given.error(findings, name, "a required setting is missing", f"Add a line: {name} = ...")
+            given.error(findings, name, "a required setting is missing", f"Add a line: {path[-1]} = ...")
+        elif error["type"] == "value_error" and section and len(path) == 2:
+            remedy = error["msg"].removeprefix("Value error, ")
+            given.error(findings, name, "its options do not fit", remedy[0].upper() + remedy[1:])
         else:
             remedy = error["msg"].removeprefix("Value error, ").replace("Input", "It").replace("Tuple", "It")
             given.error(findings, name, f"{quoted(error['input'])} is not accepted", remedy[0].upper() + remedy[1:])
-    if refused & {"publication_year", "study_years", "scenarios", "climate_years"}:
+    if refused & {"publication_year", "study_years", "scenarios", "climate_years", "source_folder", *_SECTIONS}:
         return None
     return Settings(
         **{"name": "unnamed"} | {name: value for name, value in given.values.items() if name not in refused}

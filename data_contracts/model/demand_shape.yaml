@@ -1,0 +1,7 @@
+description: The regression of past residential, commercial and industrial demand on the calendar and the temperature.
+grain: [region, clock_hour, term]
+columns:
+  region:
+  clock_hour: {type: integer, min: 0, max: 23, description: Local hour that the regression is for.}
+  term: {type: text, description: "Term of the regression."}
+  coefficient: {type: number, description: "Effect of one unit of the term, as a share of the year's mean demand."}

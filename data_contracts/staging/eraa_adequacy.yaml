@@ -1,0 +1,7 @@
+description: ERAA's published indicators, to set beside the study's.
+grain: [target_year, area]
+columns:
+  target_year: {optional: false, description: Year that ERAA assessed.}
+  area: {type: text, description: Region or group of the study.}
+  lole_h:
+  eens_gwh:

@@ -1,0 +1,57 @@
+"""ERAA's published unserved energy. Only short hours are listed, so the number of samples has to be given."""
+
+import polars as pl
+
+from nraa.faults import listed, refusal
+from nraa.reading.grid import ROW
+from nraa.sources.blocks import Block, names_among, read_blocks
+from nraa.sources.climate_columns import target_year_in
+from nraa.sources.files import Request
+from nraa.sources.series import of_zones
+from nraa.sources.stamps import clock_times
+from nraa.sources.zones import regions_found
+
+_HEADER = ("WS", "FOS", "Date", "Bidding Zone", "ENS (MWh)")
+_HOUR = ["target_year", "weather", "outages", "clock"]
+
+
+def _short_hours(block: Block, target_year: int | None) -> pl.DataFrame:
+    weather, outages, date, zone, ens = map(block.position, _HEADER)
+    (ens_mwh,) = block.numbers([ens])
+    rows = pl.DataFrame({"weather": block.text(weather), "outages": block.text(outages), "zone": block.text(zone)})
+    for values, position in (*zip(rows, (weather, outages, zone), strict=True), (ens_mwh, ens)):
+        block.require(values, position)
+    if (negative := ens_mwh < 0).any():
+        raise block.refusal("unserved energy is negative", "Correct it", block.body[ROW].filter(negative)[0], ens)
+    clock = clock_times(block, date, ens_mwh.is_not_null(), day_first=True)["clock"]
+    year = pl.lit(target_year, pl.Int32) if target_year else clock.dt.year()
+    return rows.with_columns(block.body[ROW], clock, file=pl.lit(block.file), target_year=year, ens_mwh=ens_mwh)
+
+
+def read_unserved(request: Request) -> pl.DataFrame:
+    """Rows of eraa_adequacy."""
+    samples, seen = request.options.samples, list[str]()
+    assert samples
+    rows = pl.concat(
+        _short_hours(block, request.options.target_year or target_year_in(path))
+        for path in request.paths
+        for block in read_blocks(path, names_among(*_HEADER), listed(_HEADER), request.findings)
+    )
+    years = rows.group_by("target_year").agg(met=pl.struct("weather", "outages").n_unique()).sort("target_year")
+    for year, met in years.filter(pl.col("met") > samples).rows():
+        problem = f"samples is {samples:,}, but {met:,} pairs of WS and FOS are short in {year}"
+        raise request.refusal(problem, "Give the number of weather scenarios times that of outage samples")
+    rows = of_zones(rows, request, seen)
+    for file, row in rows.filter(~pl.struct("zone", *_HOUR).is_first_distinct()).select("file", ROW).head(1).rows():
+        raise refusal(file, "the hour is listed twice for this zone and sample", "Delete one, or narrow the path", row)
+
+    areas = []
+    for area, weights in regions_found(request, set(rows["zone"]), seen).items():
+        share = pl.col("zone").replace_strict(weights, default=0.0)
+        hours = rows.group_by(_HOUR, maintain_order=True).agg((pl.col("ens_mwh") * share).sum())
+        means = hours.group_by("target_year").agg(
+            lole_h=(pl.col("ens_mwh") > 0).sum() / samples, eens_gwh=pl.col("ens_mwh").sum() / samples / 1000
+        )
+        # A zone that is not listed in a year was never short in it.
+        areas.append(years.join(means, on="target_year", how="left").fill_null(0).with_columns(area=pl.lit(area)))
+    return pl.concat(areas)
