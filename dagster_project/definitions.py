@@ -2,6 +2,7 @@
 
 NRAA_OUT names the output folder (default `out`), and NRAA_STUDY the study. The default study is the one
 last run into that folder, or else the demo. NRAA_SCHEDULER names a Dask cluster to run the samples on.
+NRAA_ARCHIVE, NRAA_SCHEDULE and NRAA_SENSOR_S say where and when the publication job publishes.
 """
 
 import os
@@ -10,6 +11,7 @@ from pathlib import Path
 import dagster as dg
 
 from assets.workspace import Workspace, last_run
+from dagster_project.automation import ANNUALLY, publication_definitions
 from dagster_project.jobs import build_definitions
 from nraa.demo.write import write_demo
 from nraa.simulation.workers import Effort, available_cores
@@ -25,7 +27,14 @@ def _definitions() -> dg.Definitions:
         study = out / "study"
         write_demo(study)
     effort = Effort(available_cores(), scheduler=os.environ.get("NRAA_SCHEDULER") or None)
-    return build_definitions(Workspace(study, out, overrides, effort), load_settings(study, overrides))
+    workspace = Workspace(study, out, overrides, effort)
+    publication = publication_definitions(
+        workspace,
+        Path(os.environ.get("NRAA_ARCHIVE") or out / "archive").resolve(),
+        os.environ.get("NRAA_SCHEDULE") or ANNUALLY,
+        int(os.environ.get("NRAA_SENSOR_S") or 60),
+    )
+    return dg.Definitions.merge(build_definitions(workspace, load_settings(study, overrides)), publication)
 
 
 defs = _definitions()

@@ -1,6 +1,7 @@
 """Materialise the assets from the command line, in one Dagster run."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 import dagster as dg
 
@@ -31,8 +32,13 @@ def _reason(result: dg.ExecuteInProcessResult) -> str:
     return "the run failed"
 
 
-def materialise(workspace: Workspace, settings: Settings, years: Sequence[int]) -> None:
-    """`years` are consecutive study years. The caller holds the workspace's lock."""
+def materialise(
+    workspace: Workspace, settings: Settings, years: Sequence[int], into: dg.DagsterInstance | None = None
+) -> None:
+    """`years` are consecutive study years. The caller holds the workspace's lock.
+
+    The run is recorded in `into`, or else in the output folder's own instance.
+    """
     workspace.remember()
     tags = {
         "dagster/asset_partition_range_start": str(years[0]),
@@ -41,7 +47,7 @@ def materialise(workspace: Workspace, settings: Settings, years: Sequence[int]) 
         "nraa/study": settings.name + (" (synthetic)" if settings.synthetic else ""),
     }
     job = build_definitions(workspace, settings).resolve_job_def(JOB)
-    with open_instance(workspace.out) as instance:
+    with nullcontext(into) if into else open_instance(workspace.out) as instance:
         close_abandoned_runs(instance)
         quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
         result = job.execute_in_process(quiet, instance, raise_on_error=False, tags=tags)

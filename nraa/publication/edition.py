@@ -46,7 +46,7 @@ def fill(edition: Path, name: str, tables: Tables, study: Path) -> None:
         raise refusal(WAREHOUSE, f"it failed blocking checks on {listed(failed['table_name'])}", "Run the study again")
     settings = settings_from(tables["meta.settings"])
     values = {setting: json.loads(value) for setting, value in tables["meta.settings"].collect().rows()}
-    study_path = freeze(study, values, tables["meta.sources"], edition)
+    study_path = freeze(study, settings, tables["meta.sources"], edition)
 
     write_files(tables, edition / "marts")
     about = {"Study": settings.name, "Edition": name}

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-from collections.abc import Mapping
 from pathlib import Path
 
 import polars as pl
@@ -10,11 +9,12 @@ import polars as pl
 from nraa.digests import file_digest
 from nraa.faults import Findings
 from nraa.study.folder import find_files
+from nraa.study.settings import Settings
 
 INPUTS = "inputs"
 
 
-def input_files(study: Path, settings: Mapping[str, object]) -> list[Path]:
+def input_files(study: Path, settings: Settings) -> list[Path]:
     """Every file that a run would read now, the settings first."""
     findings = Findings()
     files = find_files(study, findings)
@@ -22,7 +22,7 @@ def input_files(study: Path, settings: Mapping[str, object]) -> list[Path]:
     return list(dict.fromkeys(source.path for source in (files.settings, *files.tables.values())))
 
 
-def freeze(study: Path, settings: Mapping[str, object], meta_sources: pl.LazyFrame, edition: Path) -> str:
+def freeze(study: Path, settings: Settings, meta_sources: pl.LazyFrame, edition: Path) -> str:
     """Copy the inputs, which must be those that the run read. Returns the study's path within the edition."""
     recorded = {
         file.partition(", sheet ")[0]: sha for file, sha in meta_sources.select("file", "sha256").collect().rows()
