@@ -31,6 +31,18 @@ def table(folder, name, *columns, **overrides):
     return derive(load_study(folder, overrides))[f"model.{name}"].select(columns).collect().rows()
 
 
+def refused(folder):
+    """The study's one fault."""
+    with pytest.raises(StudyError) as caught:
+        load_study(folder)
+    assert len(caught.value.faults) == 1, caught.value
+    return str(caught.value)
+
+
+def warnings_of(folder):
+    return "\n".join(map(str, load_study(folder).warnings))
+
+
 def rates(folder, **overrides):
     return table(folder, "class_outage_statistics", "forced_outage_rate", "scheduled_outage_h", **overrides)[0]
 
@@ -123,7 +135,4 @@ ONE = reports("u", 100, 2024, 0.1, 0.1, months=[1])
     ],
 )
 def test_refusals(tmp_path, tables, message):
-    with pytest.raises(StudyError) as caught:
-        load_study(write_study(tmp_path, **({"availability_reports": ONE} | tables)))
-    assert len(caught.value.faults) == 1, caught.value
-    assert message in str(caught.value)
+    assert message in refused(write_study(tmp_path, **({"availability_reports": ONE} | tables)))

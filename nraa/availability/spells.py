@@ -76,6 +76,16 @@ def with_pinned(placed: Ints, pinned: Ints) -> Ints:
     return parts[: count + len(pinned)]
 
 
+@compiled
+def sum_by_month(out_mwh: Floats, spells: Ints, row_of: Ints, size_mw: Floats, edges_h: Ints) -> None:
+    """Add each spell's energy to `out_mwh` [row, month]."""
+    for spell in range(len(spells)):
+        resource = spells[spell, 0]
+        for month in range(len(edges_h) - 1):
+            hours = min(spells[spell, 2], edges_h[month + 1]) - max(spells[spell, 1], edges_h[month])
+            out_mwh[row_of[resource], month] += max(hours, 0) * size_mw[resource]
+
+
 def in_order(*lists: Ints) -> Ints:
     spells = np.concatenate(lists)
     return spells[np.lexsort((spells[:, 1], spells[:, 0]))]

@@ -1,11 +1,17 @@
 """Typical maintenance profiles, and how well the schedules drawn from them follow them (NRAA 5.3)."""
 
+import numpy as np
 import polars as pl
 
 from nraa.availability.history import counted
+from nraa.availability.months import EDGES_H
+from nraa.availability.resources import Resources
 from nraa.availability.typical import histories, profile_of
-from nraa.contracts import contracts
+from nraa.availability.validation import Validation, sample_keys, validate
+from nraa.contracts import CASE, contracts
+from nraa.digests import digest
 from nraa.model.cases import cases_from, settings_from
+from nraa.model.services import maintenance_weights, service_of
 from nraa.study.scope import applies_to
 
 
@@ -28,3 +34,33 @@ def maintenance_profiles(
             if profile.is_usable:
                 rows += [(*case, region, *month, profile.source) for month in enumerate(profile.weights.tolist(), 1)]
     return pl.LazyFrame(rows, contracts()["model.maintenance_profiles"].dtypes, orient="row")
+
+
+def maintenance_validation(
+    model_maintenance_profiles: pl.LazyFrame,
+    model_units: pl.LazyFrame,
+    model_storage: pl.LazyFrame,
+    staging_planned_outages: pl.LazyFrame,
+    model_cases: pl.LazyFrame,
+    model_climate_years: pl.LazyFrame,
+) -> pl.LazyFrame:
+    profiles, rows = model_maintenance_profiles.collect(), []
+    seed, hours = model_cases.select("seed", "horizon_h").collect().row(0)
+    keys = sample_keys(seed, model_climate_years.collect()["climate_year"].sort().to_list())
+    done: dict[str, Validation] = {}  # cases often share a fleet
+    for case in cases_from(profiles.lazy().unique(CASE)):
+        regions = profiles.filter(applies_to(case))["region"].unique().sort().to_list()
+        weights = maintenance_weights(profiles.lazy(), case, regions)
+        kinds = {
+            kind: table.filter(applies_to(case), pl.col("region").is_in(regions)).sort("unit").collect()
+            for kind, table in (("unit", model_units), ("store", model_storage))
+        }
+        services = {kind: service_of(part, "unit", staging_planned_outages, case) for kind, part in kinds.items()}
+        fleet = pl.concat(part.select("region", "capacity_mw") for part in kinds.values())
+        region = np.array([regions.index(name) for name in fleet["region"]], np.int64)
+        inputs = (region, np.array(fleet["capacity_mw"]), weights)
+        if (recipe := digest(*services.values(), *inputs)) not in done:
+            done[recipe] = validate(Resources(services), *inputs, hours, keys)
+        for name, months in zip(regions, np.stack(done[recipe], axis=-1)[:, EDGES_H[:-1] < hours], strict=True):
+            rows += [(*case, name, month, *figures, len(keys)) for month, figures in enumerate(months.tolist(), 1)]
+    return pl.LazyFrame(rows, contracts()["model.maintenance_validation"].dtypes, orient="row")
