@@ -1,6 +1,7 @@
 """Ambient factors, profiles, run-hour limits, delivery risk, repairs and pools of stores."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pytest
@@ -8,9 +9,10 @@ import pytest
 from nraa.availability.sampler import Sampler
 from nraa.simulation.batch import Engine, Rules
 from tests.library import short_hours, system_of
+from tests.pipeline import query, run
 from tests.studies import demand, link, store, unit, write_study
-from tests.test_class_statistics import refused, reports, warnings_of
-from tests.test_maintenance import MONTH, pin
+from tests.test_class_statistics import refused, reports, table, warnings_of
+from tests.test_maintenance import MONTH, SUMMER, history, pin, profile
 from tests.test_model import day
 from tests.test_outages import FLAT, assert_mean, hours_out, spells_of
 
@@ -91,6 +93,7 @@ def test_named_days_are_local_days_in_a_leap_year(tmp_path, zone):
     write_study(tmp_path, {"study_years": [2028]}, regions=regions, demand=FLAT, **tables)
     opens = 63 * 24 + 17 - {"Europe/Paris": 1, "America/Los_Angeles": -8, "Pacific/Auckland": 13}[zone]
     assert np.flatnonzero(available_mw(tmp_path, case=("median", 2028))).tolist() == list(range(opens, opens + 4))
+    assert table(tmp_path, "run_hour_days", "stack", "day", "window_h", "named") == [("g", date(2028, 3, 5), 4, True)]
 
 
 def test_a_stack_shares_its_days_and_a_late_unit_has_its_own(tmp_path):
@@ -187,6 +190,35 @@ def test_batteries_are_merged_only_where_nothing_is_lost(tmp_path):
         np.testing.assert_allclose(merged_mw, apart_mw, atol=1e-4)
 
 
+def test_the_warehouse_shows_the_derivations_and_a_profile_that_cannot_be_followed(tmp_path, capsys):
+    lake = {"technology": "pumped", "reservoir": "lake", "black_start_mwh": 100}
+    study = write_study(
+        tmp_path / "study",
+        regions=[*DUBLIN, {"region": "B"}],
+        units=[
+            unit("g", 100, forced_outage_rate=None, run_hour_limit_h=1500),
+            unit("long", 100, "B", scheduled_outage_h=2000),
+        ],
+        storage=[store(name, 50, 600, **lake) for name in "ab"]
+        + [store(f"s{size}", size, hours * size) for size, hours in ((10, 2), (30, 2), (5, 0.5))],
+        availability_reports=history(SUMMER),
+        maintenance_profiles=profile(np.eye(12)[5], "B"),
+        demand=demand([0] * 8760) + demand([0] * 8760, "B"),
+    )
+    assert run(study, tmp_path) == 0
+    assert "raise maintenance_frequency" in " ".join(capsys.readouterr().err.split())
+    astray = (
+        "SELECT DISTINCT region FROM model.maintenance_validation WHERE abs(sampled_mw - profile_mw) > tolerance_mw"
+    )
+    assert query(tmp_path, astray).rows() == [("B",)]
+    assert query(tmp_path, "SELECT count(*), sum(window_h)::INT FROM model.run_hour_days").row(0) == (250, 1500)
+    assert query(tmp_path, "FROM mart.storage_by_duration ORDER BY duration_h")[:, 3:].rows() == [
+        ("battery", 0.5, 1, 5, 2.5, 2.5),
+        ("battery", 2, 2, 40, 80, 80),
+        ("pumped", 6, 2, 100, 600, 500),
+    ]
+
+
 LIMITED = unit("g", 100, run_hour_limit_h=500)
 SHAPED = [unit("g", 100, profile="p")]
 REST = {"profile": "p", "availability": 0}
@@ -210,7 +242,7 @@ LAKE = store("a", 1, 9, reservoir="lake")
         ({"units": SHAPED, "availability_profiles": [DAYTIME]}, "no value for 00:00 on weekdays in month 1"),
         ({"units": SHAPED, "availability_profiles": [REST | {"hour_of_year": 1}]}, "no value for hour 2, 3, 4 and"),
         ({"units": SHAPED, "availability_profiles": [REST, DAYTIME, REST | {"month": 3}]}, "that row 3 also gives"),
-        ({"units": SHAPED, "availability_profiles": [REST, REST]}, "left in row 2 too"),
+        ({"units": SHAPED, "availability_profiles": [REST, REST]}, "duplicate of row 2"),
         ({"units": SHAPED, "availability_profiles": [REST, REST | {"from_hour": 3}]}, "only one end"),
         ({"units": [unit("g", 100, delivery_delay_months=6)]}, "a delay of 6 months has no date to delay"),
         ({"storage": [LAKE, LAKE | {"unit": "b", "energy_mwh": 4}]}, "row 3, column energy_mwh: 4 differs from 9"),

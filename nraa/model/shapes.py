@@ -8,8 +8,10 @@ import polars as pl
 from nraa.arrays import Flags, Floats, Ints
 from nraa.availability.months import MONTHS, hourly
 from nraa.availability.windows import local_days, neediest_days, profile_shape
-from nraa.calendar import Clock, local_clock
-from nraa.contracts import Tables
+from nraa.calendar import HOURS_A_DAY, Clock, local_clock, utc_hours
+from nraa.contracts import CASE, Tables, contracts
+from nraa.model.cases import cases_from
+from nraa.model.demand import Demand, axes_from
 from nraa.model.series import Axes
 from nraa.model.services import dated_hours
 from nraa.reading.names import fold
@@ -62,7 +64,7 @@ class Shapes:
                 in_service[start_h:stop_h] = True
             is_open = in_service & ((clock.hour >= opens) & (clock.hour < closes))[:hours]
             if fold(stack) in named:
-                is_open &= named[fold(stack)][::24][day]
+                is_open &= named[fold(stack)][::HOURS_A_DAY][day]
             else:
                 need_mw = demand_mw[:, self._axes.regions.index(region)].mean(axis=0)
                 is_open = neediest_days(is_open, day, need_mw, limit_h)
@@ -88,3 +90,28 @@ class Shapes:
             if stack:
                 shapes[row] *= windows[stack].is_open
         return np.array([rows.get(key, -1) for key in parts], np.int64), shapes
+
+
+def run_hour_days(
+    model_units: pl.LazyFrame,
+    staging_run_hour_days: pl.LazyFrame,
+    staging_regions: pl.LazyFrame,
+    staging_demand: pl.LazyFrame,
+    model_hourly_demand: pl.LazyFrame,
+    staging_demand_scaling: pl.LazyFrame,
+    model_cases: pl.LazyFrame,
+    model_climate_years: pl.LazyFrame,
+    model_areas: pl.LazyFrame,
+) -> pl.LazyFrame:
+    limited, rows = model_units.drop_nulls("run_hour_limit_h").collect(), []
+    if len(limited):
+        axes = axes_from(model_cases, model_climate_years, model_areas)
+        demand = Demand(staging_demand, model_hourly_demand, staging_demand_scaling, axes)
+        tables = {"staging.regions": staging_regions, "staging.run_hour_days": staging_run_hour_days}
+        for case in cases_from(limited.lazy().unique(CASE)):
+            dates = utc_hours(case.study_year).gather_every(HOURS_A_DAY).dt.date().to_list()
+            windows = Shapes(tables, case, axes).windows(limited.filter(applies_to(case)), demand.of(case))
+            for stack, window in sorted(windows.items()):
+                open_h = np.bincount(window.day[window.is_open]).tolist()
+                rows += [(*case, stack, dates[day], hours, window.named) for day, hours in enumerate(open_h) if hours]
+    return pl.LazyFrame(rows, contracts()["model.run_hour_days"].dtypes, orient="row")

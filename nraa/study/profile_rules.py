@@ -38,6 +38,7 @@ def _check_cover(raw: RawTable, name: str, rows: pl.DataFrame) -> None:
     def refuse(problem: str, remedy: str, row: int) -> None:
         raw.findings.error(raw.file, f"profile {quoted(name)} {problem}", remedy, row, "profile")
 
+    rows = rows.unique([*CLOCK_COLUMNS, "hour_of_year"], keep="first", maintain_order=True)  # `check_keys` has those
     rest, hourly = rows.filter(~_TIMED, ~_HOURLY)[ROW], rows.filter(_HOURLY)
     owner = np.zeros(TYPICAL, int)
     for row in rows.filter(_TIMED).iter_rows(named=True):
@@ -45,10 +46,6 @@ def _check_cover(raw: RawTable, name: str, rows: pl.DataFrame) -> None:
         if earlier := owner[cells].max():
             refuse(f"has hours that row {earlier} also gives", "Give each hour one row", row[ROW])
         owner[cells] = row[ROW]
-    for row, hour in hourly.filter(~pl.col("hour_of_year").is_first_distinct()).select(ROW, "hour_of_year")[:5].rows():
-        refuse(f"has hour {hour} twice", "Delete one of them", row)
-    if len(rest) > 1:
-        refuse(f"has the hours that are left in row {rest[0]} too", "Delete one of them", rest[1])
     absent = np.setdiff1d(np.arange(1, HOURS_A_YEAR + 1), hourly["hour_of_year"].to_numpy())
     if rest.is_empty() and not owner.all() and len(absent):
         month, weekend, hour = np.argwhere(owner == 0)[0]
