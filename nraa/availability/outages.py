@@ -89,13 +89,13 @@ class OutageSampler:
         return available_mw(np.zeros((rows, self.hours)), self._fleet.in_service, row_of, -size_mw)
 
     def _scheduled(self, key: np.uint64) -> Ints:
-        placed = [_NONE]
+        placed = []
         if len(self._plan.order):
             numbers = uniforms(key, self._fleet.scheduled_keys, self._plan.offsets)
             placed.append(scheduled_spells(self._plan, self._firm_margin_mw, numbers))
         if len(self._by_profile.members):
             placed.append(self._by_profile.draw(key))
-        spells = in_order(*placed)
+        spells = in_order(*placed) if placed else _NONE
         return in_order(with_pinned(spells, self._fleet.pinned)) if len(self._fleet.pinned) else spells
 
     def draw(self, pattern: int) -> Outages:
