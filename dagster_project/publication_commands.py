@@ -56,7 +56,9 @@ def _reruns_alike(edition: Path, workers: int | None) -> bool:
     print(f"Running {manifest.edition} again from its own inputs.", file=sys.stderr)
     with tempfile.TemporaryDirectory(prefix="nraa", ignore_cleanup_errors=True) as out:
         effort = Effort(workers or available_cores())
-        workspace = Workspace(edition / manifest.study_path, Path(out), manifest.settings, effort)
+        workspace = Workspace(
+            edition / manifest.study_path, Path(out), manifest.settings | manifest.relocations, effort
+        )
         workspace.loaded = study = workspace.study()
         with workspace.locked():
             materialise(workspace, study.settings, study.settings.years)

@@ -46,7 +46,7 @@ def fill(edition: Path, name: str, tables: Tables, study: Path) -> None:
         raise refusal(WAREHOUSE, f"it failed blocking checks on {listed(failed['table_name'])}", "Run the study again")
     settings = settings_from(tables["meta.settings"])
     values = {setting: json.loads(value) for setting, value in tables["meta.settings"].collect().rows()}
-    study_path = freeze(study, settings, tables["meta.sources"], edition)
+    study_path, relocations = freeze(study, settings, tables["meta.sources"], edition)
 
     write_files(tables, edition / "marts")
     about = {"Study": settings.name, "Edition": name}
@@ -62,6 +62,7 @@ def fill(edition: Path, name: str, tables: Tables, study: Path) -> None:
         synthetic=settings.synthetic,
         seed=settings.seed,
         study_path=study_path,
+        relocations=relocations,
         settings=values,
         versions=versions(),
         checks=checks.to_dicts(),

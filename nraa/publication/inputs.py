@@ -2,16 +2,29 @@
 
 import os
 import shutil
+from collections import defaultdict
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
 
 from nraa.digests import file_digest
 from nraa.faults import Findings
+from nraa.sources.files import source_files, source_folder
 from nraa.study.folder import find_files
 from nraa.study.settings import Settings
 
 INPUTS = "inputs"
+
+
+class Frozen(NamedTuple):
+    study_path: str  # within the edition
+    relocations: dict[str, object]  # settings that point the sources at the copies, where they would miss them
+
+
+def _whole(path: Path) -> Path:
+    """With no `..` in it. Links are not followed, so that a linked file keeps the name that the study knows."""
+    return Path(os.path.normpath(path.absolute()))
 
 
 def input_files(study: Path, settings: Settings) -> list[Path]:
@@ -19,24 +32,48 @@ def input_files(study: Path, settings: Settings) -> list[Path]:
     findings = Findings()
     files = find_files(study, findings)
     findings.raise_errors()
-    return list(dict.fromkeys(source.path for source in (files.settings, *files.tables.values())))
+    own = [source.path for source in (files.settings, *files.tables.values())]
+    return list(dict.fromkeys(map(_whole, [*own, *source_files(study, settings)])))
 
 
-def freeze(study: Path, settings: Settings, meta_sources: pl.LazyFrame, edition: Path) -> str:
-    """Copy the inputs, which must be those that the run read. Returns the study's path within the edition."""
-    recorded = {
-        file.partition(", sheet ")[0]: sha for file, sha in meta_sources.select("file", "sha256").collect().rows()
-    }
+def _relocations(study: Path, settings: Settings) -> dict[str, object]:
+    """The copies lie to each other as the files did, so only absolute paths need changing."""
+    home, folder = study if study.is_dir() else study.parent, source_folder(study, settings)
+    moved: dict[str, object] = {}
+    if Path(settings.source_folder).expanduser().is_absolute():
+        moved["source_folder"] = Path(os.path.relpath(folder, home)).as_posix()
+
+    def relative(path: str) -> str:
+        return Path(os.path.relpath(path, folder)).as_posix() if Path(path).is_absolute() else path
+
+    sources = settings.model_dump(mode="json")["sources"]
+    for options in sources.values():
+        options["path"] = list(map(relative, options["path"]))
+        if isinstance(options["installed"], str):
+            options["installed"] = relative(options["installed"])
+    return moved | ({} if sources == settings.model_dump(mode="json")["sources"] else {"sources": sources})
+
+
+def freeze(study: Path, settings: Settings, meta_sources: pl.LazyFrame, edition: Path) -> Frozen:
+    """Copy the inputs, which must be those that the run read."""
+    read, copied = defaultdict[str, set[str]](set), defaultdict[str, set[str]](set)
+    for file, sha256 in meta_sources.select("file", "sha256").collect().rows():
+        read[Path(file.partition(", sheet ")[0]).name].add(sha256)
     paths = input_files(study, settings)
-    root = Path(os.path.commonpath([path.parent for path in paths]))
+    folders = [_whole(source_folder(study, settings))] if settings.sources else []
+    root = Path(os.path.commonpath([*folders, *(path.parent for path in paths)]))
+    for folder in folders:
+        (edition / INPUTS / folder.relative_to(root)).mkdir(parents=True)
     findings, remedy = Findings(), "Run the study again, or put back the files that were run"
     for path in paths:
         copy = edition / INPUTS / path.relative_to(root)
         copy.parent.mkdir(parents=True, exist_ok=True)
         # The copy is checked, as the file could change between a check and the copying.
-        if file_digest(shutil.copyfile(path, copy)) != (read := recorded.pop(path.name, None)):
-            findings.error(str(path), "it has changed since the run" if read else "it is new since the run", remedy)
-    for name in recorded:
-        findings.error(name, "the run read it, and the study no longer has it", remedy)
+        copied[path.name].add(sha256 := file_digest(shutil.copyfile(path, copy)))
+        if sha256 not in read[path.name]:
+            findings.error(str(path), f"it {'has changed' if read[path.name] else 'is new'} since the run", remedy)
+    for name in read:
+        if len(copied[name]) < len(read[name]):
+            findings.error(name, "the run read it, and the study no longer has it", remedy)
     findings.raise_errors()
-    return Path(INPUTS, study.relative_to(root)).as_posix()
+    return Frozen(Path(INPUTS, study.relative_to(root)).as_posix(), _relocations(study, settings))

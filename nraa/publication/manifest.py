@@ -26,6 +26,7 @@ class Manifest(BaseModel):
     synthetic: bool
     seed: int
     study_path: str  # within the edition
+    relocations: dict[str, Any]  # settings that point a rerun at the copies of the sources
     settings: dict[str, Any]
     versions: dict[str, str]
     checks: list[dict[str, Any]]

@@ -27,10 +27,19 @@ def case_title(row: Row) -> str:
     return f"{row['region']}, {row['study_year']}, {row['scenario']}"
 
 
+def _by_concern(tables: Tables) -> pl.DataFrame:
+    """The areas, those nearest to their standards or furthest over them first. A group follows its members."""
+    worst = tables["mart.adequacy"].group_by("region").agg(pl.col("lole_h").max())
+    areas = tables["model.areas"].join(worst, on="region")
+    areas = areas.with_columns(family=pl.col("region").sort_by("is_group").last().over("member"))
+    concern = (pl.col("lole_h") / pl.col("lole_standard_h").clip(1e-9)).max().over("family").fill_null(-1)
+    return areas.sort(-concern, "family", "is_group", "region").collect()
+
+
 class Assessed:
     def __init__(self, tables: Tables) -> None:
         self.tables, self.settings = tables, settings_from(tables["meta.settings"])
-        areas = tables["model.areas"].sort(pl.col("lole_standard_h").is_null(), "is_group", "region").collect()
+        areas = _by_concern(tables)
         self.standards_h: dict[str, float | None] = dict(areas.select("region", "lole_standard_h").rows())
         self.groups = set(areas.filter("is_group")["region"])
         self.scenarios, self.years = in_rising_order(self.settings.scenarios), list(self.settings.years)

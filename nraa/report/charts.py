@@ -88,7 +88,7 @@ def panel(
         title = {"text": literal(given.get("title", "")), "standoff": 6}
         return (
             look
-            | {"zerolinecolor": GREY, "exponentformat": "none", "separatethousands": True}
+            | {"zerolinecolor": GREY, "exponentformat": "none", "separatethousands": True, "ticklabelstandoff": 3}
             | given
             | {"title": title}
         )

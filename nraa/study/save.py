@@ -8,6 +8,8 @@ from nraa.faults import refusal
 from nraa.study.settings import Settings
 
 _LONGEST_CSV = 5000
+# The fleet tables hold the rows that these make.
+_EXPANDED = ("staging.eraa_capacities", "staging.eraa_technologies")
 
 
 def _toml(value: object) -> str:
@@ -29,6 +31,8 @@ def save_study(tables: Tables, settings: Settings, folder: Path) -> None:
     (folder / "study.toml").write_text("".join(lines), encoding="utf-8")
     for name, rows in tables.items():
         path, first = folder / contracts()[name].table, rows.head(_LONGEST_CSV + 1).collect()
+        if name in _EXPANDED:
+            continue
         if len(first) > _LONGEST_CSV:
             rows.sink_parquet(path.with_suffix(".parquet"))
         elif len(first):

@@ -15,11 +15,12 @@ from nraa.reading.table import Source
 from nraa.reading.workbook import Workbook
 from nraa.study.settings import STUDY_FORMAT, Settings
 from nraa.study.settings.fields import Section
+from nraa.study.settings.publication import Change
 from nraa.study.settings.sources import SectorDemand, SourceFiles
 
 _OVERRIDE = "--set"
 # Settings that hold a table of options for each name.
-_SECTIONS: dict[str, type[Section]] = {"sources": SourceFiles, "sector_demand": SectorDemand}
+_SECTIONS: dict[str, type[Section]] = {"sources": SourceFiles, "sector_demand": SectorDemand, "sensitivities": Change}
 
 
 @dataclass

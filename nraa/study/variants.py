@@ -65,7 +65,7 @@ def varied(tables: Tables, settings: Settings, hours: int, change: Change, label
         rows = editor.changed.get(table, staged[f"staging.{table}"])
         if len(rows.head(1).collect()):
             raws[table] = RawTable(table, rows.with_row_index(ROW, 1), "point", later)
-        elif contracts()[f"staging.{table}"].never_empty and table in editor.changed:
+        elif table == "units":
             later.error(table, "no row is left", "Keep at least one")
     if change.add or change.update:
         check_references(raws)
