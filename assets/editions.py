@@ -8,7 +8,7 @@ from assets.workspace import last_run
 from nraa.digests import file_digest
 from nraa.faults import refusal
 from nraa.model.cases import settings_from
-from nraa.publication.archive import NameTakenError, check_name, drafting, is_edition, next_name
+from nraa.publication.archive import NameTakenError, check_name, check_outside_editions, drafting, next_name
 from nraa.publication.edition import fill
 from nraa.publication.manifest import WAREHOUSE
 
@@ -18,8 +18,7 @@ def _check_archive(archive: Path, study: Path) -> None:
         raise refusal("--to", f"{blocker} is a file", "Name a folder")
     if archive == study:
         raise refusal("--to", "it is the study's own folder", "Name another")
-    if edition := next(filter(is_edition, (archive, *archive.parents)), None):
-        raise refusal("--to", f"{edition} is an edition, which never changes", f"Name its archive, {edition.parent}")
+    check_outside_editions("--to", archive)
 
 
 def _check_unedited(out: Path, copy: Path) -> None:

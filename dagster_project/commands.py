@@ -16,6 +16,7 @@ from assets.workspace import Workspace, last_run
 from dagster_project.progress import ProgressBar
 from nraa.demo.write import FULL_PATTERNS, write_demo
 from nraa.faults import Fault, listed, refusal
+from nraa.publication.archive import check_outside_editions
 from nraa.report.summary import summary
 from nraa.simulation.cluster import cluster_threads
 from nraa.simulation.workers import Effort, available_cores
@@ -60,6 +61,7 @@ def _check_out(study: Path, out: Path) -> None:
         raise refusal("--out", "it is the study's own folder", "Name another: a run never writes into its study")
     if blocker := next((path for path in (out, *out.parents) if path.is_file()), None):
         raise refusal("--out", f"{blocker} is a file", "Name a folder")
+    check_outside_editions("--out", out)
 
 
 def run(

@@ -8,7 +8,7 @@ from assets.editions import publish_edition
 from assets.reading import tables_of
 from nraa.faults import listed, refusal
 from nraa.files import write_text
-from nraa.publication.archive import NameTakenError, editions_in, is_edition
+from nraa.publication.archive import NameTakenError, check_outside_editions, editions_in, is_edition
 from nraa.publication.edition import require_current, unequal_tables, versions
 from nraa.publication.manifest import REPORT, alterations, read_manifest
 from nraa.report import page
@@ -27,11 +27,6 @@ def publish(out: Path, archive: Path, edition: str | None, study: Path | None) -
             print(f"warning: {check['table_name']}: {check['detail'].removeprefix('Warning: ')}", file=sys.stderr)
     print(f"Published {published}\nReport: {published / REPORT}\nChecksum: {manifest.checksum}")
     return 0
-
-
-def check_outside_editions(option: str, path: Path) -> None:
-    if edition := next(filter(is_edition, path.resolve().parents), None):
-        raise refusal(option, f"{edition} is an edition, which never changes", "Name a file outside it")
 
 
 def report(out: Path, file: Path | None) -> None:

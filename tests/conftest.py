@@ -5,6 +5,7 @@ from typing import NamedTuple
 import pytest
 from filelock import FileLock
 
+from tests.editions import publish_once
 from tests.pipeline import run
 from tests.studies import busy_tables, write_study
 
@@ -32,3 +33,10 @@ def busy_run(tmp_path_factory, worker_id):
 def busy_copy(busy_run, tmp_path):
     """That study and its output, to change."""
     return Finished(*(shutil.copytree(folder, tmp_path / f"my {folder.name}") for folder in busy_run))
+
+
+@pytest.fixture(scope="session")
+def published(tmp_path_factory, worker_id):
+    """One run and its edition, made once for all test workers. Only read them."""
+    root = tmp_path_factory.getbasetemp()
+    return publish_once((root if worker_id == "master" else root.parent) / "published")

@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 
 from nraa.faults import quoted, refusal
 from nraa.files import flush_to_disk
-from nraa.publication.manifest import MANIFEST, REPORT, WORKBOOK
+from nraa.publication.manifest import MANIFEST, WORKBOOK
 
 _DRAFT = ".draft-"
 _NAME = re.compile(r"[A-Za-z0-9]([\w.-]{0,98}[A-Za-z0-9])?", re.ASCII)
@@ -26,7 +26,13 @@ class NameTakenError(RuntimeError):
 
 def is_edition(folder: Path) -> bool:
     """An edition that has lost its manifest is still one, so that its loss can be reported."""
-    return (folder / MANIFEST).is_file() or all((folder / name).is_file() for name in (REPORT, WORKBOOK))
+    # A manifest.json alone could be any program's.
+    return sum((folder / name).is_file() for name in (MANIFEST, WORKBOOK, "marts/adequacy.parquet")) > 1
+
+
+def check_outside_editions(option: str, path: Path) -> None:
+    if edition := next(filter(is_edition, (path.resolve(), *path.resolve().parents)), None):
+        raise refusal(option, f"{edition} is an edition, which never changes", "Name a place outside it")
 
 
 def editions_in(archive: Path) -> list[Path]:
