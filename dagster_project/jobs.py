@@ -9,6 +9,7 @@ from assets.analysis import analysis_assets
 from assets.dispatch import dispatch_assets
 from assets.marts import mart_assets
 from assets.model import model_assets
+from assets.operation import operation_assets
 from assets.sensitivities import sensitivities_asset
 from assets.warehouse import warehouse
 from assets.workspace import Workspace
@@ -31,6 +32,7 @@ def build_definitions(workspace: Workspace, settings: Settings) -> dg.Definition
         *dispatch_assets(settings.years),
         *analysis_assets(settings.years),
         *mart_assets,
+        *operation_assets,
         sensitivities_asset,
         warehouse,
     ]

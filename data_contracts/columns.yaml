@@ -17,6 +17,13 @@ capacity_mw: {type: number, unit: MW, min: 0, description: "Installed capacity, 
 max_flow_mw: {type: number, unit: MW, min: 0, description: Largest flow from from_region to to_region.}
 min_flow_mw: {type: number, unit: MW, max: 0, description: "Largest flow the other way, as zero or a negative number."}
 lole_standard_h: {type: number, unit: h, optional: true, min: 0, max: 8760, description: Reliability standard as LOLE.}
+shortfall_threshold_mw: {type: number, unit: MW, min: 0, description: A loss-of-load hour is short by more than this.}
+storage_strategy: {type: text, description: Rule that spreads shortfall over time.}
+shortfall_sharing: {type: text, description: Rule that spreads shortfall over regions.}
+convergence_theta: {type: number, unit: fraction, optional: true, above: 0, description: "Goal for the relative change of alpha; null if there is none."}
+target_precision: {type: number, unit: fraction, optional: true, above: 0, description: "Goal for the standard error of EENS as a share of it; null if there is none."}
+convergence_region: {type: text, optional: true, description: "Region or group whose EENS is judged; null for all regions together."}
+replacement_reserve: {type: text, description: "Whether replacement reserve is held, or released before load is shed."}
 synthetic: {type: flag, description: "True when the inputs are made up, so that the figures describe no real system."}
 
 forced_outage_rate:
@@ -66,5 +73,10 @@ loss_of_load_days: {type: number, unit: days, min: 0, max: 365, description: Exp
 demand_gwh: {type: number, unit: GWh, min: 0, description: Energy demand over the horizon.}
 normalised_eens_ppm:
   {type: number, unit: ppm, optional: true, min: 0, description: "EENS in millionths of the demand; null if there is no demand."}
+alpha:
+  {type: number, unit: fraction, optional: true, min: 0, description: "Coefficient of variation of EENS, with all climate years pooled (NRAA 5.6); null until there are two samples and a shortfall."}
+relative_change: {type: number, unit: fraction, optional: true, min: 0, description: "Change of alpha at this sample, as a share of alpha before it."}
+short_year_chance_high:
+  {type: number, unit: fraction, optional: true, min: 0, max: 1, description: "If no sample was short, the 95% upper bound on the chance that a year has any shortfall; else null."}
 lolp: {type: number, unit: fraction, min: 0, max: 1, description: "Loss of load probability, the chance of a loss-of-load hour."}
 expected_shortfall_mw: {type: number, unit: MW, min: 0, description: "Mean shortfall over all samples, zeros included."}

@@ -67,7 +67,7 @@ def with_random_reserve(problem, seed):
 def with_random_stocks(problem, seed):
     """Adds a reservoir with a weekly limit and a closing target, and two units with one fuel and a second for one."""
     rng, (regions, hours), first = np.random.default_rng(seed), problem.margin_mw.shape, len(problem.region)
-    days, scale = -(-hours // 24), rng.choice([0.3, 1.0, 30.0])
+    days, scale = -(-hours // 24), rng.choice([0.1, 0.3, 1.0, 30.0], p=[0.4, 0.3, 0.15, 0.15])
     added = {"region": rng.integers(0, regions, 3), "output_mw": _sometimes_out(rng, [80, 40, 60], hours)}
     added |= {"charge_mw": np.zeros((3, hours)), "charge_efficiency": np.ones(3), "discharge_efficiency": np.ones(3)}
     added |= dict.fromkeys(("usable_mwh", "initial_mwh"), np.full(3, np.inf)) | {"daily_mwh": [np.inf, 200, np.inf]}

@@ -29,4 +29,9 @@ columns:
   meets_standard: {type: flag, optional: true, description: "Whether LOLE is at most the standard; null if there is none."}
   standard_within_ci:
     {type: flag, optional: true, description: "Whether the standard lies inside the confidence interval, so that more samples could change the verdict."}
+  short_year_chance_high:
+  storage_strategy:
+  shortfall_sharing:
+  shortfall_threshold_mw:
+  replacement_reserve:
   synthetic:

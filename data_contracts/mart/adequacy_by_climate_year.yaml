@@ -23,3 +23,6 @@ columns:
   demand_gwh:
   normalised_eens_ppm:
   meets_standard: {type: flag, optional: true, description: "Whether LOLE is at most the standard; null if there is none."}
+  storage_strategy:
+  shortfall_sharing:
+  shortfall_threshold_mw:

@@ -12,3 +12,6 @@ columns:
   mean_ens_mwh: {type: number, unit: MWh, optional: true, above: 0, description: "Mean energy not served in an event; null if there was no event."}
   longest_h: {type: number, unit: h, optional: true, above: 0, description: "Duration of the longest event; null if there was no event."}
   deepest_mw: {type: number, unit: MW, optional: true, above: 0, description: "Depth of the deepest event; null if there was no event."}
+  storage_strategy:
+  shortfall_sharing:
+  shortfall_threshold_mw:

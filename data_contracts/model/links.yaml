@@ -8,6 +8,7 @@ columns:
   to_region:
   max_flow_mw:
   min_flow_mw:
+  wheeling_eur_per_mwh: {type: number, unit: EUR/MWh, min: 0, description: Charge on flow in either direction.}
   start_h:
   stop_h:
   forced_probability:

@@ -1,7 +1,8 @@
-description: What comes off available generation in each case.
+description: What comes off available generation in each case, and the replacement reserve.
 grain: [scenario, study_year, region]
 columns:
   scenario:
   study_year:
   region:
   withheld_mw: {type: number, unit: MW, min: 0, description: "FCR, FRR and the network adjustment together."}
+  rr_mw: {type: number, unit: MW, min: 0, description: "Replacement reserve, which the dispatch holds in each hour."}

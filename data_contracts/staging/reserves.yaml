@@ -6,5 +6,5 @@ columns:
   region:
   fcr_mw: {type: number, unit: MW, optional: true, default: 0, min: 0, description: Frequency containment reserve.}
   frr_mw: {type: number, unit: MW, optional: true, default: 0, min: 0, description: Frequency restoration reserve.}
-  rr_mw: {type: number, unit: MW, optional: true, default: 0, min: 0, description: Replacement reserve.}
+  rr_mw: {type: number, unit: MW, optional: true, default: 0, min: 0, description: "Replacement reserve, held each hour on units and stores in the region that could give it for four hours."}
   network_constraint_mw: {type: number, unit: MW, optional: true, default: 0, min: 0, description: Generation that the network inside the region cannot deliver.}

@@ -5,7 +5,7 @@ import numpy as np
 from nraa.arrays import Floats
 from nraa.availability.outages import OutageSampler
 from nraa.availability.pools import pools
-from nraa.dispatch.problem import Problem
+from nraa.dispatch.problem import Problem, Reserve
 from nraa.study.system import System
 
 
@@ -18,8 +18,12 @@ class Sampler:
         self._system = system
         units, stores, links = system.units, system.stores, system.links
         is_limited = np.isfinite(units.daily_energy_mwh)
+        if system.stocks:
+            is_limited[system.stocks.resource] = True
         free, limited = np.flatnonzero(~is_limited), np.flatnonzero(is_limited)
         self._generation = outages.rows(len(system.regions), free, units.region[free], units.rated_mw[free], units)
+        # A day's allowance lapses and a stock does not, so the first are spent first.
+        limited = limited[np.argsort(np.isin(limited, system.stocks.resource if system.stocks else []), kind="stable")]
         self._generation.base_mw += system.renewable_mw - system.withheld_mw[:, None]
         self._load_mw = system.demand_mw - system.fixed_import_mw
         self._limited = len(limited)
@@ -59,6 +63,10 @@ class Sampler:
             )
             for flip in (flipped, ~flipped)
         )
+        wheeling = None
+        if links.wheeling_eur_per_mwh.any():
+            size_mw = np.maximum(links.forward_mw + links.backward_mw, 1e-9)
+            wheeling = np.bincount(corridor, size_mw * links.wheeling_eur_per_mwh) / np.bincount(corridor, size_mw)
         self._template = Problem(
             margin_mw=self._load_mw,
             demand_mw=system.demand_mw,
@@ -74,6 +82,8 @@ class Sampler:
             usable_mwh=joined(np.inf, summed(stores.usable_mwh)),
             initial_mwh=joined(np.inf, summed(stores.initial_mwh)),
             daily_mwh=joined(units.daily_energy_mwh[limited], summed(stores.daily_energy_mwh)),
+            wheeling_eur_per_mwh=wheeling,
+            stocks=system.stocks and system.stocks._replace(resource=self.row_of[system.stocks.resource]),
         )
 
     def problem(self, pattern: int) -> Problem:
@@ -83,6 +93,9 @@ class Sampler:
         if self._shared:
             # Rounding can leave a reservoir with every unit out just below zero.
             output_mw, charge_mw = np.maximum(output_mw, 0.0), np.maximum(charge_mw, 0.0)
+        reserve, system = None, self._system
+        if system.replacement_mw.any():
+            reserve = Reserve(system.replacement_mw, np.maximum(generation_mw - system.renewable_mw, 0.0))
         if generation_mw.min() < 0:
             output_mw = self._withhold(np.maximum(-generation_mw, 0.0), output_mw)
             generation_mw = np.maximum(generation_mw, 0.0)
@@ -92,6 +105,7 @@ class Sampler:
             backward_mw=self._backward.during(spells),
             output_mw=output_mw,
             charge_mw=charge_mw,
+            reserve=reserve,
         )
 
     def available_mw(self, pattern: int) -> Floats:

@@ -6,6 +6,7 @@ import polars as pl
 
 from nraa.calendar import HOURS_A_YEAR
 from nraa.contracts import CASE
+from nraa.study.operation_rules import most_patterns
 from nraa.study.scope import Case, applies_to
 from nraa.study.settings import Settings
 
@@ -36,11 +37,15 @@ def cases(meta_settings: pl.LazyFrame, staging_demand: pl.LazyFrame) -> pl.LazyF
         "storage_strategy",
         "shortfall_sharing",
         "replacement_reserve",
+        "convergence_theta",
+        "target_precision",
+        "convergence_region",
         "synthetic",
     )
     return pl.LazyFrame(every, schema=CASE, orient="row").with_columns(
         *(pl.lit(getattr(settings, name)).alias(name) for name in shared),
         horizon_h=used.select(pl.col("hour").max()).collect().item() or HOURS_A_YEAR,
+        max_outage_patterns=most_patterns(settings),
     )
 
 

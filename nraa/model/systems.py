@@ -89,7 +89,8 @@ class Systems:
         rows = self._rows("model.links", case, "link")
         ends = self._regions(rows, "from_region"), self._regions(rows, "to_region")
         service = self._service(rows, "link", case)
-        return Links(service, *ends, _floats(rows, "max_flow_mw"), -_floats(rows, "min_flow_mw"))
+        limits_mw = _floats(rows, "max_flow_mw"), -_floats(rows, "min_flow_mw")
+        return Links(service, *ends, *limits_mw, _floats(rows, "wheeling_eur_per_mwh"))
 
     def of(self, case: Case) -> Iterator[System]:
         """One System for each climate year."""
@@ -104,7 +105,8 @@ class Systems:
             raise ValueError(f"an hourly series of {case.scenario} {case.study_year} has missing hours")
 
         reserves = self._rows("model.reserves", case, "region")
-        withheld_mw = np.zeros(len(regions))
+        withheld_mw, replacement_mw = np.zeros((2, len(regions)))
+        replacement_mw[self._regions(reserves)] = _floats(reserves, "rr_mw")
         withheld_mw[self._regions(reserves)] = _floats(reserves, "withheld_mw")
         fleet = self._units(case, demand_mw), self._stores(case), self._links(case)
         weights = maintenance_weights(self._tables["model.maintenance_profiles"], case, regions)
@@ -118,4 +120,5 @@ class Systems:
                 withheld_mw,
                 *fleet,
                 weights,
+                replacement_mw,
             )

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nraa.arrays import Floats, Ints32
+from nraa.arrays import Floats, Ints, Ints32
 from nraa.availability.sampler import Sampler
-from nraa.dispatch.exact import dispatch
+from nraa.dispatch.exact import dispatch, operate
 from nraa.dispatch.lp import Solver
 from nraa.dispatch.problem import Policy, Problem, SolverError
 from nraa.study.system import System
@@ -52,6 +52,25 @@ class Shortfalls(NamedTuple):
     region: Ints32
     hour: Ints32  # from 0
     shortfall_mw: Floats
+    reserve_shortfall_mw: Floats  # an hour is listed if either is above zero
+
+    def up_to(self, last_pattern: int) -> "Shortfalls":
+        hours = (column[self.pattern <= last_pattern] for column in self[1:])
+        return Shortfalls(self.patterns[self.patterns <= last_pattern], *hours)  # type: ignore[arg-type]
+
+
+def _denoised(shortfall_mw: Floats, demand_mw: Floats | float = np.inf) -> Floats:
+    # Once a region has shed all its load, what it still lacks is a fixed export cut, not its own loss.
+    np.minimum(shortfall_mw, demand_mw, out=shortfall_mw)
+    shortfall_mw[shortfall_mw <= NOISE_MW] = 0.0
+    return shortfall_mw
+
+
+def short_cells(shortfall_mw: Floats, reserve_mw: Floats | None, demand_mw: Floats) -> tuple[Ints, Floats, Floats]:
+    """Where either shortfall is more than noise, as flat indices into [region, hour]; and the two shortfalls there."""
+    cells = np.flatnonzero((shortfall_mw if reserve_mw is None else np.maximum(shortfall_mw, reserve_mw)) > NOISE_MW)
+    unheld_mw = np.zeros(len(cells)) if reserve_mw is None else _denoised(reserve_mw.take(cells))
+    return cells, _denoised(shortfall_mw.take(cells), demand_mw.take(cells)), unheld_mw
 
 
 class Engine:
@@ -66,25 +85,25 @@ class Engine:
 
     def shortfall_mw(self, problem: Problem) -> Floats:
         """[region, hour], with rounding noise removed."""
-        shortfall_mw = dispatch(problem, self._solver, self._rules.policy)
-        # Once a region has shed all its load, what it still lacks is a fixed export cut, not its own loss.
-        np.minimum(shortfall_mw, problem.demand_mw, out=shortfall_mw)
-        shortfall_mw[shortfall_mw <= NOISE_MW] = 0.0
-        return shortfall_mw
+        return _denoised(dispatch(problem, self._solver, self._rules.policy), problem.demand_mw)
+
+    def short_cells(self, pattern: int) -> tuple[Ints, Floats, Floats]:
+        problem = self.problem(pattern)
+        found = operate(problem, self._solver, self._rules.policy)
+        return short_cells(found.shortfall_mw, found.reserve_shortfall_mw, problem.demand_mw)
 
 
 def run_batch(batch: Batch) -> Shortfalls:
     system, engine = batch.system, Engine(batch.system, batch.rules)
-    cells, depths_mw = [], []
+    found = []
     for pattern in batch.patterns:
         try:
-            shortfall_mw = engine.shortfall_mw(engine.problem(pattern))
+            found.append(engine.short_cells(pattern))
         except SolverError as error:
             sample = f"{batch.case}, climate year {system.climate_year}, outage pattern {pattern}"
             raise SolverError(f"{sample}: {error}") from error
-        cells.append(np.flatnonzero(shortfall_mw > 0))
-        depths_mw.append(shortfall_mw.ravel()[cells[-1]])
     patterns = np.array(batch.patterns, np.int32)
-    region, hour = np.divmod(np.concatenate(cells).astype(np.int32), np.int32(system.hours))
-    pattern_of = np.repeat(patterns, [len(found) for found in cells])
-    return Shortfalls(patterns, pattern_of, region, hour, np.concatenate(depths_mw))
+    cells, shortfall_mw, reserve_mw = map(np.concatenate, zip(*found, strict=True))
+    region, hour = np.divmod(cells.astype(np.int32), np.int32(system.hours))
+    pattern_of = np.repeat(patterns, [len(sample[0]) for sample in found])
+    return Shortfalls(patterns, pattern_of, region, hour, shortfall_mw, reserve_mw)

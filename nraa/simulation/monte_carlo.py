@@ -1,16 +1,19 @@
 """Run the samples of some study years, keeping those that an earlier run finished."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import polars as pl
 
+from nraa.arrays import Floats
 from nraa.contracts import CASE, Tables
 from nraa.model.cases import members_from
 from nraa.model.systems import Systems
 from nraa.simulation.batch import Batch, Rules, Shortfalls, run_batch
+from nraa.simulation.convergence import Goal
 from nraa.simulation.results import Tally
 from nraa.simulation.shelf import Shelf, clear_others
 from nraa.simulation.workers import Effort, run_tasks
@@ -30,22 +33,33 @@ class MonteCarlo:
         self._systems, self._members = Systems(tables), members_from(tables["model.areas"])
         self._folder, self._years = folder, years
         self._shelves: dict[tuple[Case, int], Shelf] = {}
-        self.samples = int(rows["outage_patterns"].sum()) * len(self._systems.axes.climate_years)
+        # For each climate year. They grow during `run`, where a case has a goal for convergence.
+        self.patterns: dict[Case, int] = {case: row["outage_patterns"] for case, row in self._cases.items()}
+
+    @property
+    def samples(self) -> int:
+        return sum(self.patterns.values()) * len(self._systems.axes.climate_years)
 
     def _batch_size(self, system: System, effort: Effort) -> int:
         resources = len(system.units.region) + len(system.stores.region) + 10 * len(system.regions)
         by_work = _BATCH_WORK / (resources * max(system.hours, 1000))
         return effort.batch_size or math.ceil(min(by_work, self.samples / (8 * effort.workers)))
 
-    def _batches(self, effort: Effort, on_kept: Callable[[int], None]) -> Iterator[tuple[Shelf, Batch]]:
-        for case, row in self._cases.items():
-            rules = Rules.of(row)
+    def _batches(
+        self, done: Mapping[Case, int], effort: Effort, on_kept: Callable[[int], None]
+    ) -> Iterator[tuple[Shelf, Batch]]:
+        """For the cases in `done`, which has the patterns that earlier rounds gave them."""
+        # Scenarios that do not differ share a shelf, and their samples are run once.
+        ordered: dict[Shelf, int] = {}
+        for case, before in done.items():
+            rules, patterns = Rules.of(self._cases[case]), self.patterns[case]
             for system in self._systems.of(case):
                 shelf = Shelf.of(self._folder / str(case.study_year), system, rules)
-                # Scenarios that do not differ share a shelf, and their samples are run once.
-                gaps = [] if shelf in self._shelves.values() else shelf.missing(row["outage_patterns"])
-                self._shelves[case, system.climate_year] = shelf
-                on_kept(row["outage_patterns"] - sum(map(len, gaps)))
+                self._shelves[case, system.climate_year], first = shelf, ordered.get(shelf, 0) + 1
+                ordered[shelf] = max(patterns, first - 1)
+                missing = shelf.missing(patterns) if patterns >= first else []
+                gaps = [range(max(gap.start, first), gap.stop) for gap in missing if gap.stop > first]
+                on_kept(patterns - before - sum(map(len, gaps)))
                 for gap in gaps:
                     size = math.ceil(len(gap) / math.ceil(len(gap) / self._batch_size(system, effort)))
                     for start in range(0, len(gap), size):
@@ -54,12 +68,29 @@ class MonteCarlo:
                             Batch(f"{case.scenario} {case.study_year}", system, rules, gap[start : start + size]),
                         )
 
+    def _ens_mwh(self, case: Case, area: str | None) -> Floats:
+        """[pattern, climate year], of a region, a group, or else the whole system."""
+        axes = self._systems.axes
+        judged = np.isin(axes.regions, self._members[area] if area else axes.regions)
+        ens_mwh = np.zeros((self.patterns[case], len(axes.climate_years)))
+        for column, climate_year in enumerate(axes.climate_years):
+            for result in self._shelves[case, climate_year].results(self.patterns[case]):
+                np.add.at(ens_mwh[:, column], result.pattern - 1, result.shortfall_mw * judged[result.region])
+        return ens_mwh
+
     def run(self, effort: Effort, on_run: Callable[[int], None], on_kept: Callable[[int], None]) -> None:
         """The callbacks are told of samples as they are run, and as they are found on disk."""
         self._shelves.clear()
-        for shelf, result in run_tasks(run_batch, self._batches(effort, on_kept), effort):
-            shelf.put(result)
-            on_run(len(result.patterns))
+        done = dict.fromkeys(self._cases, 0)
+        while done:
+            for shelf, result in run_tasks(run_batch, self._batches(done, effort, on_kept), effort):
+                shelf.put(result)
+                on_run(len(result.patterns))
+            done = {case: self.patterns[case] for case in done}
+            for case, patterns in done.items():
+                if (goal := Goal.of(self._cases[case])).may_grow(patterns):
+                    self.patterns[case] = goal.patterns_wanted(self._ens_mwh(case, goal.convergence_region))
+            done = {case: patterns for case, patterns in done.items() if self.patterns[case] > patterns}
         for year in self._years:
             clear_others(self._folder / str(year), self._shelves.values())
 
@@ -69,5 +100,5 @@ class MonteCarlo:
             if case.study_year == year:
                 tally = Tally(self._members, self._cases[case]["shortfall_threshold_mw"])
                 keys = {**case._asdict(), "climate_year": climate_year}
-                for result in shelf.results(self._cases[case]["outage_patterns"]):
+                for result in shelf.results(self.patterns[case]):
                     yield table(tally, result).with_columns(pl.lit(key).alias(name) for name, key in keys.items())

@@ -33,28 +33,33 @@ class Tally:
         at_threshold = (np.abs(shortfall_mw - self._threshold_mw) < NOISE_MW) & (self._threshold_mw > 0)
         return np.where(at_threshold, self._threshold_mw, shortfall_mw.round(9))
 
-    def _area_hours(self, batch: Shortfalls) -> _AreaHours:
-        first_slot = np.searchsorted(batch.patterns, batch.pattern) * len(self._areas)
-        group = self._group_of[batch.region]
+    def _area_hours(self, batch: Shortfalls, shortfall_mw: Floats) -> _AreaHours:
+        short = shortfall_mw > 0
+        region, hour, shortfall_mw = batch.region[short], batch.hour[short], shortfall_mw[short]
+        first_slot = np.searchsorted(batch.patterns, batch.pattern[short]) * len(self._areas)
+        group = self._group_of[region]
         grouped = group >= 0
-        slot = np.concatenate([first_slot + batch.region, (first_slot + group)[grouped]])
-        cells, cell = np.unique(
-            slot * HOURS_A_YEAR + np.concatenate([batch.hour, batch.hour[grouped]]), return_inverse=True
-        )
-        total_mw = np.bincount(cell, np.concatenate([batch.shortfall_mw, batch.shortfall_mw[grouped]]), len(cells))
+        slot = np.concatenate([first_slot + region, (first_slot + group)[grouped]])
+        cells, cell = np.unique(slot * HOURS_A_YEAR + np.concatenate([hour, hour[grouped]]), return_inverse=True)
+        total_mw = np.bincount(cell, np.concatenate([shortfall_mw, shortfall_mw[grouped]]), len(cells))
         return _AreaHours(cells // HOURS_A_YEAR, cells % HOURS_A_YEAR, self._settled(total_mw.astype(np.float64)))
+
+    def _totals(self, batch: Shortfalls, shortfall_mw: Floats) -> tuple[Ints, Floats]:
+        """By slot: the hours over the threshold, and the energy."""
+        slot, _, area_mw = self._area_hours(batch, shortfall_mw)
+        slots = len(batch.patterns) * len(self._areas)
+        hours = np.bincount(slot[area_mw > self._threshold_mw], minlength=slots)
+        return hours, np.bincount(slot, area_mw, slots).astype(np.float64).round(9)
 
     def _keys(self, batch: Shortfalls, slot: Ints) -> dict[str, object]:
         position, area = np.divmod(slot, len(self._areas))
         return {"region": self._areas.gather(area), "outage_pattern": batch.patterns[position]}
 
     def shortfalls(self, batch: Shortfalls) -> pl.DataFrame:
-        slot, hour, shortfall_mw = self._area_hours(batch)
+        slot, hour, shortfall_mw = self._area_hours(batch, batch.shortfall_mw)
         return pl.DataFrame(self._keys(batch, slot) | {"hour": hour + 1, "ens_mwh": shortfall_mw})
 
     def samples(self, batch: Shortfalls) -> pl.DataFrame:
-        slot, _, shortfall_mw = self._area_hours(batch)
-        slots = len(batch.patterns) * len(self._areas)
-        lolh = np.bincount(slot[shortfall_mw > self._threshold_mw], minlength=slots)
-        ens_mwh = np.bincount(slot, shortfall_mw, slots).astype(np.float64).round(9)
-        return pl.DataFrame(self._keys(batch, np.arange(slots)) | {"lolh": lolh, "ens_mwh": ens_mwh})
+        totals = (*self._totals(batch, batch.shortfall_mw), *self._totals(batch, batch.reserve_shortfall_mw))
+        columns = dict(zip(("lolh", "ens_mwh", "reserve_short_h", "reserve_shortfall_mwh"), totals, strict=True))
+        return pl.DataFrame(self._keys(batch, np.arange(len(totals[0]))) | columns)

@@ -58,14 +58,7 @@ class Shelf:
         for path in self._files():
             held = _load(path)
             if held.patterns[0] <= patterns:
-                wanted = held.pattern <= patterns
-                by_hour = (
-                    held.pattern[wanted],
-                    held.region[wanted],
-                    held.hour[wanted],
-                    held.shortfall_mw[wanted],
-                )
-                yield Shortfalls(held.patterns[held.patterns <= patterns], *by_hour)
+                yield held.up_to(patterns)
 
 
 def clear_others(root: Path, kept: Collection[Shelf]) -> None:

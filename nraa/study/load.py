@@ -18,7 +18,7 @@ from nraa.study.availability_rules import check_availability
 from nraa.study.eraa import add_eraa
 from nraa.study.folder import REQUIRED, StudyFiles, find_files, require_tables
 from nraa.study.history_rules import check_sectors
-from nraa.study.operation_rules import check_operation
+from nraa.study.operation_rules import check_convergence, check_operation
 from nraa.study.plausibility import check_plausibility
 from nraa.study.references import check_references, resolve_scenarios
 from nraa.study.rules import check_fleets, check_keys, check_rows
@@ -178,7 +178,7 @@ def load_study(path: Path, overrides: Mapping[str, object] | None = None) -> Stu
     }
     if "regions" in tables:
         resolved["group_standards_h"] = _group_standards(given, settings, tables["regions"], findings)
-    settings = settings.model_copy(update=resolved)
+    settings = check_convergence(given, settings.model_copy(update=resolved), tables, findings)
     if _samples(settings) > limits.SAMPLES:
         problem = f"the run would have {_samples(settings):,} samples, over the limit of {limits.SAMPLES:,}"
         given.error(findings, "outage_patterns", problem, "Use fewer")

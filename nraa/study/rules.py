@@ -46,7 +46,7 @@ def check_keys(raw: RawTable, contract: Contract) -> None:
             return
 
 
-def _dates(raw: RawTable) -> None:
+def check_dates(raw: RawTable) -> None:
     problem = "it ends on {value}, before it starts on {start_date}"
     raw.flag(pl.col("end_date") < pl.col("start_date"), "end_date", problem, "Correct or swap the dates")
 
@@ -66,7 +66,7 @@ def check_service(raw: RawTable) -> None:
     raw.flag(overfull, "scheduled_outage_h", problem, "Lower one of them")
     unplaced = (_SCHEDULED > 0) & (pl.col("maintenance_frequency") == 0)
     raw.flag(unplaced, "maintenance_frequency", "0 outages cannot hold {scheduled_outage_h} h", "Give 1 or more")
-    _dates(raw)
+    check_dates(raw)
     if "start_date" not in raw.damaged:
         undated = (pl.col("delivery_delay_months") > 0) & pl.col("start_date").is_null()
         raw.flag(undated, "start_date", "a delay of {delivery_delay_months} months has no date to delay", "Give one")
@@ -141,8 +141,8 @@ def check_rows(tables: Tables) -> None:
         "storage": [_storage, check_service],
         "links": [_links, check_service],
         "availability_reports": [_reports],
-        "planned_outages": [_dates],
-        "run_hour_days": [_dates],
+        "planned_outages": [check_dates],
+        "run_hour_days": [check_dates],
     }
     for table, raw in tables.items():
         for rule in rules.get(table, ()):

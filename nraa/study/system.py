@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nraa.arrays import Floats, Ints
+from nraa.dispatch.problem import Stocks
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,7 @@ class Links:
     to_region: Ints
     forward_mw: Floats
     backward_mw: Floats
+    wheeling_eur_per_mwh: Floats
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,8 @@ class System:
     stores: Stores
     links: Links
     maintenance_weights: Floats  # [region, month], with a mean of 1 over the year; zeros where the margin rules
+    replacement_mw: Floats  # [region]: replacement reserve
+    stocks: Stocks | None = None  # here its `resource` is an index into `units`
 
     @property
     def hours(self) -> int:

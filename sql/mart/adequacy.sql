@@ -35,6 +35,8 @@ SELECT
     lole_standard_h,
     lole_h <= lole_standard_h AS meets_standard,
     abs(lole_h - lole_standard_h) < 1.96 * lole_se_h AS standard_within_ci,
+    CASE WHEN eens_gwh = 0 THEN 1 - pow(0.05, 1 / samples) END AS short_year_chance_high,
+    storage_strategy, shortfall_sharing, shortfall_threshold_mw, replacement_reserve,
     synthetic
 FROM pooled
 JOIN strata USING (scenario, study_year, region)

@@ -32,8 +32,10 @@ SELECT
     coalesce(days, 0) / samples AS loss_of_load_days,
     demand_gwh,
     1e6 * eens_gwh / nullif(demand_gwh, 0) AS normalised_eens_ppm,
-    lole_h <= lole_standard_h AS meets_standard
+    lole_h <= lole_standard_h AS meets_standard,
+    storage_strategy, shortfall_sharing, shortfall_threshold_mw
 FROM estimates
+JOIN model.cases USING (scenario, study_year)
 JOIN model.demand_summary USING (scenario, study_year, region, climate_year)
 JOIN (SELECT DISTINCT region, lole_standard_h FROM model.areas) USING (region)
 LEFT JOIN short_days USING (scenario, study_year, region, climate_year)

@@ -7,8 +7,9 @@ SELECT
     avg(depth_mw) AS empns_mw,
     avg(ens_mwh) AS mean_ens_mwh,
     max(duration_h) AS longest_h,
-    max(depth_mw) AS deepest_mw
+    max(depth_mw) AS deepest_mw,
+    storage_strategy, shortfall_sharing, shortfall_threshold_mw
 FROM mart.adequacy
 LEFT JOIN mart.events USING (scenario, study_year, region)
-GROUP BY scenario, study_year, region
+GROUP BY ALL
 ORDER BY scenario, study_year, region

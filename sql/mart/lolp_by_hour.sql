@@ -9,11 +9,10 @@ WITH short AS (
     GROUP BY ALL
 ),
 hours AS (
-    SELECT
-        scenario, study_year, region, hour,
-        outage_patterns * (SELECT count(*) FROM model.climate_years) AS samples
+    SELECT scenario, study_year, region, hour, samples
     FROM model.cases
-    CROSS JOIN (SELECT DISTINCT region FROM model.areas)
+    JOIN (SELECT scenario, study_year, region, count(*) AS samples FROM results.samples GROUP BY ALL)
+        USING (scenario, study_year)
     JOIN range(1, 8761) AS year(hour) ON hour <= horizon_h
 )
 SELECT

@@ -1,0 +1,65 @@
+"""When a case has samples enough (NRAA 5.6). `mart.convergence` reports the same figures."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from nraa.arrays import Floats
+
+
+def _alpha(ens_mwh: Floats) -> float:
+    """The methodology's coefficient of variation, which pools all climate years."""
+    if len(ens_mwh) < 2 or not ens_mwh.any():
+        return math.nan
+    return math.sqrt(ens_mwh.var(ddof=1) / len(ens_mwh)) / float(ens_mwh.mean())
+
+
+def relative_change(ens_mwh: Floats) -> float:
+    """Of alpha, at the last sample of `ens_mwh` [pattern, climate year]. NaN where it is undefined."""
+    before, now = _alpha(ens_mwh.ravel()[:-1]), _alpha(ens_mwh.ravel())
+    if before < 1e-9:  # every sample is the same
+        return 0.0 if now < 1e-9 else math.nan
+    return abs(now - before) / before
+
+
+def precision(ens_mwh: Floats) -> float:
+    """The stratified standard error of EENS, as a share of EENS. NaN where it is undefined."""
+    patterns, climate_years = ens_mwh.shape
+    if patterns < 2 or not ens_mwh.any():
+        return math.nan
+    return math.sqrt(ens_mwh.var(axis=0, ddof=1).sum() / patterns) / float(climate_years * ens_mwh.mean())
+
+
+@dataclass(frozen=True)
+class Goal:
+    outage_patterns: int  # in a round
+    max_outage_patterns: int
+    convergence_theta: float | None
+    target_precision: float | None
+    convergence_region: str | None
+
+    @classmethod
+    def of(cls, case: Mapping[str, Any]) -> "Goal":
+        """From a row of `model.cases`."""
+        return cls(**{field.name: case[field.name] for field in fields(cls)})
+
+    def may_grow(self, patterns: int) -> bool:
+        return bool(self.convergence_theta or self.target_precision) and patterns < self.max_outage_patterns
+
+    def patterns_wanted(self, ens_mwh: Floats) -> int:
+        """As many as there are if the goal is met. Else more by whole rounds, up to twice as many and the cap."""
+        # How many times the samples must grow: alpha's change falls like 1 / N, and the error like its root.
+        growth = np.max(
+            [
+                relative_change(ens_mwh) / self.convergence_theta if self.convergence_theta else 0.0,
+                (precision(ens_mwh) / self.target_precision) ** 2 if self.target_precision else 0.0,
+            ]
+        )
+        patterns = len(ens_mwh)
+        if growth < 1:
+            return patterns
+        rounds = math.ceil(patterns * (float(np.fmin(growth, 2.0)) - 1) / self.outage_patterns)
+        return min(patterns + max(rounds, 1) * self.outage_patterns, self.max_outage_patterns)

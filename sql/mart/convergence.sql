@@ -1,0 +1,53 @@
+-- The verdict is reached again from the samples, apart from the rule that stopped the run.
+WITH totals AS (
+    SELECT scenario, study_year, outage_pattern, climate_year, sum(ens_mwh) / 1000 AS ens_gwh
+    FROM results.samples
+    JOIN model.cases USING (scenario, study_year)
+    JOIN (SELECT DISTINCT region, is_group FROM model.areas) USING (region)
+    WHERE coalesce(region = convergence_region, NOT is_group)
+    GROUP BY ALL
+),
+strata AS (
+    SELECT scenario, study_year, climate_year, count(*) AS patterns, var_samp(ens_gwh) / count(*) AS variance
+    FROM totals
+    GROUP BY ALL
+),
+errors AS (
+    SELECT scenario, study_year, sum(patterns) AS samples, sqrt(sum(variance)) / count(*) AS eens_se_gwh
+    FROM strata
+    GROUP BY ALL
+),
+figures AS (
+    SELECT
+        scenario, study_year, convergence_region, outage_pattern AS outage_patterns, samples,
+        eens_gwh, eens_se_gwh, alpha, relative_change,
+        eens_se_gwh / nullif(eens_gwh, 0) AS relative_error,
+        convergence_theta, target_precision,
+        CASE WHEN eens_gwh = 0 THEN 1 - pow(0.05, 1 / samples) END AS short_year_chance_high,
+        horizon_h, storage_strategy, shortfall_sharing, shortfall_threshold_mw
+    FROM errors
+    JOIN mart.convergence_trace USING (scenario, study_year, samples)
+    JOIN model.cases USING (scenario, study_year)
+),
+judged AS (
+    SELECT
+        *,
+        CASE WHEN coalesce(convergence_theta, target_precision) IS NOT NULL THEN coalesce(
+            (convergence_theta IS NULL OR relative_change < convergence_theta)
+            AND (target_precision IS NULL OR relative_error < target_precision),
+            false
+        ) END AS converged
+    FROM figures
+)
+SELECT
+    * EXCLUDE (horizon_h),
+    short_year_chance_high * horizon_h AS lole_high_h,
+    CASE
+        WHEN converged THEN 'converged'
+        WHEN converged IS NULL AND eens_gwh = 0 THEN 'no goal set; no shortfall seen'
+        WHEN converged IS NULL THEN 'no goal set'
+        WHEN eens_gwh = 0 THEN 'not converged at the cap; no shortfall seen'
+        ELSE 'not converged at the cap'
+    END AS status
+FROM judged
+ORDER BY scenario, study_year
