@@ -54,7 +54,7 @@ def test_a_lasting_loss_is_scheduled_and_a_trip_within_it_forced(tmp_path):
     ("values", "column", "more", "message"),
     [
         ([0, 0, 40], "Gas 1", [], "row 4, column Gas 1: the loss is below zero or above the capacity"),
-        ([0] * JANUARY, "Gas 2", [], "--alias 'Gas 2=Gas 1'"),
+        ([0] * JANUARY, "Gas 2", [], "The nearest names are Gas 1"),
         ([0] * JANUARY, "Gas 1", ["--alias", "Gas 1="], "no month is covered"),
         ([0] * 24, "Gas 1", [], "no month is covered"),
         ([0], "Gas 1", ["--forced", "f.csv"], "Give --forced and --scheduled, or --outages"),

@@ -1,5 +1,6 @@
 """Files of hourly unavailability, a column for each unit, rolled up into availability reports."""
 
+import difflib
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,7 +13,7 @@ from nraa.availability.rollup import COVERED, monthly, split_by_length
 from nraa.contracts import contracts
 from nraa.faults import LISTED_ROWS, Findings, listed, quoted, refusal
 from nraa.reading.grid import ROW
-from nraa.reading.names import fold, nearest
+from nraa.reading.names import fold
 from nraa.sources.blocks import names_among, read_blocks
 from nraa.sources.series import read_wide
 
@@ -64,8 +65,9 @@ def _units_of(columns: list[str], known: list[str], job: RollUp, file: str, find
             continue
         matches = [name] if name in known else [unit for unit in known if _key(unit) == _key(name)]
         if len(matches) != 1:
-            meant = nearest(name, [unit for unit in known if unit not in columns]) or "UNIT"
-            remedy = f"Add it there, or name its unit, as in --alias '{column}={meant}'; '{column}=' leaves it out"
+            near = difflib.get_close_matches(name[:200], [unit for unit in known if unit not in columns], cutoff=0.5)
+            remedy = f"Add it there, or give --alias '{column}=UNIT'; '{column}=' leaves it out"
+            remedy += f". The nearest names are {listed(near)}" if near else ""
             findings.error(file, f"{quoted(name)} is not one unit of {job.units.name}", remedy, column=column)
         elif matches[0] in found.values():
             findings.error(file, f"another column is also of {quoted(matches[0])}", "Keep one", column=column)
