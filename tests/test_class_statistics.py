@@ -136,3 +136,14 @@ ONE = reports("u", 100, 2024, 0.1, 0.1, months=[1])
 )
 def test_refusals(tmp_path, tables, message):
     assert message in refused(write_study(tmp_path, **({"availability_reports": ONE} | tables)))
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        ({"technology": "gass"}, "row 3, column technology: nothing in the study has the technology 'gass'"),
+        ({"ambient_rate": 0.1}, "gas has no ambient rate for month 2, 3,"),
+    ],
+)
+def test_warnings(tmp_path, more, message):
+    assert message in warnings_of(write_study(tmp_path, availability_reports=[*ONE, ONE[0] | {"unit": "v"} | more]))

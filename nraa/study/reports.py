@@ -8,7 +8,7 @@ from nraa.availability.history import MONTH, YEAR, class_statistics, counted, wi
 from nraa.contracts import contracts
 from nraa.faults import LISTED_ROWS, listed
 from nraa.reading.cells import distinct
-from nraa.reading.names import suggestion
+from nraa.reading.names import nearest, suggestion
 from nraa.reading.raw import RawTable, literal
 from nraa.study.references import REPORTS, Tables
 from nraa.study.rules import check_service
@@ -60,6 +60,15 @@ def _check_takers(raw: RawTable, statistics: pl.LazyFrame, reported: list[str], 
             replace(filled, damaged=set()).flag(unrated, "forced_outage_rate", problem, literal(remedy), not needs_rate)
 
 
+def _check_spelling(raw: RawTable, used: list[str]) -> None:
+    """A slip in a class's name would leave its reports out of the average that is used."""
+    for technology in [name for name in distinct(raw, "technology") if name not in used][:LISTED_ROWS]:
+        if meant := nearest(technology, used, 0.8):
+            first = (pl.col("technology") == technology) & pl.col("technology").is_first_distinct()
+            problem = "nothing in the study has the technology {value}, so these reports are a class of their own"
+            raw.flag(first, "technology", problem, literal(f"If '{meant}' is meant, correct it"), warning=True)
+
+
 def check_reports(tables: Tables, settings: Settings) -> None:
     present = [tables[table] for table in REPORTS if table in tables]
     if not present or not reports_are_sound(tables):
@@ -77,6 +86,8 @@ def check_reports(tables: Tables, settings: Settings) -> None:
     reports, dsu_reports = (frame_of(tables, table) for table in REPORTS)
     statistics = class_statistics(reports, dsu_reports, settings).collect().lazy()
     reported = [name for raw in present for name in distinct(raw, "technology")]
-    for table in ("units", "storage", "links"):
-        if table in tables:
-            _check_takers(tables[table], statistics, reported, needs_rate=table == "units")
+    fleets = [table for table in ("units", "storage", "links") if table in tables]
+    for raw in present:
+        _check_spelling(raw, [name for table in fleets for name in distinct(tables[table], "technology")])
+    for table in fleets:
+        _check_takers(tables[table], statistics, reported, needs_rate=table == "units")
