@@ -10,7 +10,7 @@ from nraa.availability.profiles import ByProfile, weights_between
 from nraa.availability.resources import Resources
 from nraa.availability.rows import Rows
 from nraa.availability.spells import available_mw, in_order, outside_maintenance, with_pinned
-from nraa.availability.streams import forced_spells, key_of, resource_keys, uniforms
+from nraa.availability.streams import forced_spells, forced_spells_of, key_of, pattern_keys, resource_keys, uniforms
 from nraa.calendar import HOURS_A_DAY
 from nraa.study.system import System, Units
 
@@ -97,6 +97,13 @@ class OutageSampler:
             placed.append(self._by_profile.draw(key))
         spells = in_order(*placed) if placed else _NONE
         return in_order(with_pinned(spells, self._fleet.pinned)) if len(self._fleet.pinned) else spells
+
+    def chains(self, patterns: range) -> tuple[Ints, Ints]:
+        """Forced spells before maintenance and service dates cut into them, and each pattern's first row."""
+        fleet, keys = self._fleet, pattern_keys(*self._sample, patterns)
+        return forced_spells_of(
+            keys, self._forced_keys, fleet.forced_probability, fleet.mttr_h, fleet.fixed_repair, self.hours
+        )
 
     def draw(self, pattern: int) -> Outages:
         fleet, key = self._fleet, key_of(*self._sample, pattern)

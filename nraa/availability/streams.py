@@ -21,6 +21,12 @@ def key_of(*parts: object) -> np.uint64:
     return np.uint64(int.from_bytes(digest, "little"))
 
 
+def pattern_keys(seed: int, climate_year: int, patterns: range) -> Keys:
+    """The `key_of` each of these samples."""
+    digests = (hashlib.blake2b(b"%d\0%d\0%d" % (seed, climate_year, n), digest_size=8).digest() for n in patterns)
+    return np.frombuffer(bytearray().join(digests), "<u8")
+
+
 def resource_keys(purpose: str, identities: Iterable[str]) -> Keys:
     return np.array([key_of(purpose, identity) for identity in identities], dtype=np.uint64)
 
@@ -91,3 +97,20 @@ def forced_spells(
                 count += 1
             hour, down = stop, not down
     return spells[:count]
+
+
+@compiled
+def forced_spells_of(
+    sample_keys: Keys, keys: Keys, probability: Floats, mttr_h: Floats, fixed_repair: bool, hours: int
+) -> tuple[Ints, Ints]:
+    """The `forced_spells` of many samples. Sample i has rows `offsets[i]:offsets[i + 1]`."""
+    each = [forced_spells(key, keys, probability, mttr_h, fixed_repair, hours).copy() for key in sample_keys]
+    offsets = np.zeros(len(each) + 1, np.int64)
+    for sample in range(len(each)):
+        offsets[sample + 1] = offsets[sample] + len(each[sample])
+    cells = np.empty(3 * offsets[-1], np.int64)
+    for sample in range(len(each)):
+        theirs, ours = each[sample].ravel(), cells[3 * offsets[sample] :]
+        for cell in range(len(theirs)):
+            ours[cell] = theirs[cell]
+    return cells.reshape(-1, 3), offsets

@@ -11,6 +11,7 @@ from nraa.availability.sampler import Sampler
 from nraa.dispatch.exact import dispatch, operate
 from nraa.dispatch.lp import Solver
 from nraa.dispatch.problem import Policy, Problem, SolverError
+from nraa.simulation import plain
 from nraa.study.system import System
 
 # A watt: above the solver's rounding, and far below any real shortfall.
@@ -93,7 +94,18 @@ class Engine:
         return short_cells(found.shortfall_mw, found.reserve_shortfall_mw, problem.demand_mw)
 
 
+def _run_plain(batch: Batch) -> Shortfalls:
+    system, patterns = batch.system, np.arange(batch.patterns.start, batch.patterns.stop, dtype=np.int32)
+    cells, lacking_mw = plain.deficits(system, batch.rules.seed, batch.patterns)
+    position, region, hour = np.unravel_index(cells, (len(patterns), *system.demand_mw.shape))
+    shortfall_mw = _denoised(lacking_mw, system.demand_mw[region, hour])
+    columns = (patterns[position], region.astype(np.int32), hour.astype(np.int32), shortfall_mw, 0 * shortfall_mw)
+    return Shortfalls(patterns, *(column[shortfall_mw > 0] for column in columns))  # type: ignore[arg-type]
+
+
 def run_batch(batch: Batch) -> Shortfalls:
+    if plain.applies(batch.system):
+        return _run_plain(batch)
     system, engine = batch.system, Engine(batch.system, batch.rules)
     found = []
     for pattern in batch.patterns:

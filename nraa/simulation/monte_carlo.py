@@ -12,6 +12,7 @@ from nraa.arrays import Floats
 from nraa.contracts import CASE, Tables
 from nraa.model.cases import members_from
 from nraa.model.systems import Systems
+from nraa.simulation import plain
 from nraa.simulation.batch import Batch, Rules, Shortfalls, run_batch
 from nraa.simulation.convergence import Goal
 from nraa.simulation.results import Tally
@@ -22,6 +23,7 @@ from nraa.study.system import System
 
 # Resource-hours in a batch: about a second's work.
 _BATCH_WORK = 3e8
+_PLAIN_GAIN = 5
 
 
 class MonteCarlo:
@@ -42,7 +44,7 @@ class MonteCarlo:
 
     def _batch_size(self, system: System, effort: Effort) -> int:
         resources = len(system.units.region) + len(system.stores.region) + 10 * len(system.regions)
-        by_work = _BATCH_WORK / (resources * max(system.hours, 1000))
+        by_work = _BATCH_WORK * (_PLAIN_GAIN if plain.applies(system) else 1) / (resources * max(system.hours, 1000))
         return effort.batch_size or math.ceil(min(by_work, self.samples / (8 * effort.workers)))
 
     def _batches(

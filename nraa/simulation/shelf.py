@@ -29,7 +29,12 @@ class Shelf:
     @classmethod
     def of(cls, root: Path, system: System, rules: Rules) -> "Shelf":
         engine = code_digest(
-            "availability", "dispatch", "simulation/batch.py", "arrays.py", libraries=("highspy", "numba")
+            "availability",
+            "dispatch",
+            "simulation/batch.py",
+            "simulation/plain.py",
+            "arrays.py",
+            libraries=("highspy", "numba"),
         )
         return cls(root / digest(engine, system, rules))
 
