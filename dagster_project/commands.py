@@ -98,9 +98,12 @@ def run(
             workspace.loaded, workspace.observer = loaded, progress
             materialise(workspace, settings, settings.years if year is None else [year])
         adequacy = workspace.store.scan("mart.adequacy").collect()
+        controlled = workspace.store.scan("mart.controlled_adequacy").collect()
         failed = workspace.store.scan("meta.checks").filter(passed=False).collect()
     for part in summary(settings.name, adequacy, loaded.horizon_h):
         results.print(part)
+    if len(controlled):
+        results.print(*summary(f"{settings.name}, by control variates", controlled, loaded.horizon_h), sep="\n")
     for table, detail in failed.select("table_name", "detail").rows():
         messages.print(Text.assemble(("warning: ", "yellow"), f"{table}: {detail.removeprefix('Warning: ')}"))
     kept = f" and kept {loaded.samples - progress.run:,}" if progress.run < loaded.samples else ""

@@ -1,6 +1,6 @@
 """A study's settings: their meanings, defaults and ranges."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -8,7 +8,7 @@ from nraa import limits
 from nraa.study.settings.analysis import AnalysisSettings
 from nraa.study.settings.availability import AvailabilitySettings
 from nraa.study.settings.dispatch import DispatchSettings
-from nraa.study.settings.fields import FIGURE, LISTED, Name, Year
+from nraa.study.settings.fields import CHOICE, FIGURE, LISTED, Name, Year
 from nraa.study.settings.publication import PublicationSettings
 from nraa.study.settings.sources import SourceSettings
 
@@ -38,6 +38,9 @@ class Settings(PublicationSettings, AnalysisSettings, DispatchSettings, Availabi
         1.0,
         ge=0,
         description="A loss-of-load hour is short by more than this. Unserved energy counts in full.",
+    )
+    variance_reduction: Annotated[Literal["none", "control_variates"], CHOICE] = Field(
+        "none", description="`control_variates` fills `mart.controlled_adequacy`, with smaller errors."
     )
 
     @property

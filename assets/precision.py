@@ -1,0 +1,15 @@
+"""LOLE and EENS by control variates, where the study asks for them."""
+
+import polars as pl
+
+from assets.tables import Table, table_asset
+from assets.workspace import Workspace
+from nraa.digests import code_digest
+from nraa.precision.table import INPUTS, TABLE, controlled_adequacy
+
+
+def _build(workspace: Workspace) -> pl.LazyFrame:
+    return controlled_adequacy({name: workspace.store.scan(name) for name in INPUTS}, workspace.effort)
+
+
+precision_asset = table_asset(Table(TABLE, INPUTS, code_digest("precision", "availability", "model"), "python"), _build)

@@ -1,0 +1,19 @@
+description: LOLE and EENS by control variates, from the same samples as mart.adequacy. Empty unless variance_reduction is set.
+grain: [scenario, study_year, region]
+columns:
+  scenario:
+  study_year:
+  region: {description: Region or group of regions.}
+  samples:
+  lole_h: {min: null, max: null, description: "Loss of load expectation. It has no bias, so it may fall below zero where shortfall is very rare."}
+  lole_se_h:
+  eens_gwh: {min: null, description: "Expected energy not served. It has no bias, so it may fall below zero where shortfall is very rare."}
+  eens_se_gwh:
+  lole_ci_low_h:
+  lole_ci_high_h:
+  lole_standard_h:
+  meets_standard: {type: flag, optional: true, description: Whether this LOLE is within the standard.}
+  standard_within_ci: {type: flag, optional: true, description: Whether the standard lies inside the 95% confidence interval.}
+  synthetic:
+  lole_gain: {type: number, optional: true, min: 0, description: How many times as many samples the plain mean needs for this precision in LOLE.}
+  eens_gain: {type: number, optional: true, min: 0, description: How many times as many samples the plain mean needs for this precision in EENS.}

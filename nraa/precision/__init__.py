@@ -1,0 +1,1 @@
+"""Control variates: the same precision from fewer samples."""
