@@ -1,0 +1,101 @@
+"""The data dictionary and the list of settings, from the contracts and the settings' own descriptions.
+
+`python -m nraa.dictionary docs` writes them.
+"""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from nraa.contracts import Column, Contract, layer_contracts
+from nraa.study.settings import Settings
+
+_GENERATED = "<!-- Written by `make docs`. Edit the contracts or the settings instead. -->"
+_INPUTS = """# Input tables
+
+A study has one file for each table that it uses, named after the table; see [Studies](study.md). Each is
+`staging.<name>` in the warehouse. Columns in **bold** are required. A blank optional cell takes the default shown."""
+_OUTPUTS = """# Data dictionary
+
+The warehouse's computed tables. The `staging` layer holds the [input tables](input-tables.md). The same descriptions
+are comments in the warehouse: `SELECT * FROM duckdb_columns()`. Columns in **bold** are never null."""
+_SETTINGS = """# Settings
+
+The keys of `study.toml`. `--set KEY=VALUE` overrides one for a run. Keys in **bold** are required."""
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    cells = [[" ".join(str(cell).split()).replace("|", r"\|") for cell in row] for row in (header, *rows)]
+    return "\n".join("| " + " | ".join(row) + " |" for row in (cells[0], ["---"] * len(header), *cells[1:]))
+
+
+def _named(name: str, required: bool) -> str:
+    return f"**`{name}`**" if required else f"`{name}`"
+
+
+def _values(column: Column) -> str:
+    bounds = {"over": column.above, "from": column.min, "up to": column.max, "default": column.default}
+    words = [f"{word} {bound:g}" for word, bound in bounds.items() if bound is not None]
+    return ", ".join([*(f"`{choice}`" for choice in column.choices or ()), *words])
+
+
+def _described(contract: Contract, title: str) -> str:
+    rows = [
+        (_named(name, not column.optional), column.type, column.unit or "", _values(column), column.description)
+        for name, column in contract.columns.items()
+    ]
+    grain = ", ".join(f"`{name}`" for name in contract.grain)
+    columns = _table(("Column", "Type", "Unit", "Values", "Meaning"), rows)
+    return f"## {title}\n\n{contract.description} One row for each {grain}.\n\n{columns}"
+
+
+def _page(introduction: str, titled: dict[str, Contract]) -> Iterator[str]:
+    yield introduction
+    yield ", ".join(f"[{title}](#{title.replace('.', '')})" for title in titled)
+    yield from (_described(contract, title) for title, contract in titled.items())
+
+
+def _within(schema: Any, key: str) -> Iterator[Any]:
+    """Every value of `key` in a JSON schema."""
+    if isinstance(schema, dict) and key in schema:
+        yield schema[key]
+    for part in schema.values() if isinstance(schema, dict) else schema if isinstance(schema, list) else ():
+        yield from _within(part, key)
+
+
+def _keys(section: dict[str, Any], first: Sequence[str] = ()) -> str:
+    rows = []
+    for name, field in sorted(section["properties"].items(), key=lambda item: item[0] not in first):
+        default = field.get("default")
+        shown = "" if default in (None, [], {}, "") else f"`{json.dumps(default)}`"
+        choices = [f"`{choice}`" for choices in _within(field, "enum") for choice in choices]
+        parts = [f"See [{part}](#{part.lower()})." for part in (r.rpartition("/")[2] for r in _within(field, "$ref"))]
+        meaning = [field.get("description", ""), f"Choices: {', '.join(choices)}." * bool(choices), *parts]
+        rows.append((_named(name, name in section.get("required", ())), shown, " ".join(meaning)))
+    return _table(("Key", "Default", "Meaning"), rows)
+
+
+def _settings() -> Iterator[str]:
+    schema = Settings.model_json_schema()
+    yield _SETTINGS
+    yield _keys(schema, first=list(Settings.__annotations__))
+    for name, section in schema.get("$defs", {}).items():
+        yield from (f"## {name}", section.get("description", ""), _keys(section))
+
+
+def pages() -> dict[str, str]:
+    """Markdown, by file name."""
+    computed = [contract for layer in ("mart", "results", "model", "meta") for contract in layer_contracts(layer)]
+    parts = {
+        "input-tables.md": _page(_INPUTS, {contract.table: contract for contract in layer_contracts("staging")}),
+        "data-dictionary.md": _page(_OUTPUTS, {contract.name: contract for contract in computed}),
+        "settings.md": _settings(),
+    }
+    return {name: "\n\n".join([_GENERATED, *filter(None, page)]) + "\n" for name, page in parts.items()}
+
+
+if __name__ == "__main__":
+    for file, text in pages().items():
+        Path(sys.argv[1], file).write_text(text, encoding="utf-8", newline="\n")
