@@ -9,11 +9,14 @@ from assets.analysis import analysis_assets
 from assets.dispatch import dispatch_assets
 from assets.marts import mart_assets
 from assets.model import model_assets
+from assets.observations import file_assets
 from assets.operation import operation_assets
+from assets.precision import precision_asset
 from assets.sensitivities import sensitivities_asset
 from assets.warehouse import warehouse
 from assets.workspace import Workspace
 from dagster_project.resources import resources_for
+from dagster_project.watch import file_watch
 from nraa.study.settings import Settings
 
 JOB = "assessment"
@@ -26,13 +29,14 @@ def _labelled_synthetic(spec: dg.AssetSpec) -> dg.AssetSpec:
 def build_definitions(workspace: Workspace, settings: Settings) -> dg.Definitions:
     assets: Sequence[dg.AssetsDefinition | dg.AssetSpec]
     assets = [
-        *ingest.files,
+        file_assets(workspace),
         ingest.ingest,
         *model_assets,
         *dispatch_assets(settings.years),
         *analysis_assets(settings.years),
         *mart_assets,
         *operation_assets,
+        precision_asset,
         sensitivities_asset,
         warehouse,
     ]
@@ -41,6 +45,7 @@ def build_definitions(workspace: Workspace, settings: Settings) -> dg.Definition
     return dg.Definitions(
         assets=assets,
         jobs=[dg.define_asset_job(JOB, description="From the study's files to the warehouse.")],
+        sensors=[file_watch(workspace)],
         resources=resources_for(workspace),
         # A process for each step would pay for the imports each time. Samples have workers of their own.
         executor=dg.in_process_executor,

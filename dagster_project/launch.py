@@ -5,6 +5,7 @@ from contextlib import nullcontext
 
 import dagster as dg
 
+from assets.observations import new_observations
 from assets.workspace import Workspace
 from dagster_project.instance import COMMAND_LINE, ORIGIN_TAG, close_abandoned_runs, open_instance
 from dagster_project.jobs import JOB, build_definitions
@@ -49,6 +50,8 @@ def materialise(
     job = build_definitions(workspace, settings).resolve_job_def(JOB)
     with nullcontext(into) if into else open_instance(workspace.out) as instance:
         close_abandoned_runs(instance)
+        for observation in new_observations(workspace, instance):
+            instance.report_runless_asset_event(observation)
         quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
         result = job.execute_in_process(quiet, instance, raise_on_error=False, tags=tags)
     if not result.success:
