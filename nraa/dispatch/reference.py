@@ -43,15 +43,19 @@ class _Loaded:
 
     def solve(self) -> Floats:
         self.highs.run()
-        if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            # Each aim leaves the next a sliver to move in, and rounding can close it.
-            self.highs.setOptionValue("primal_feasibility_tolerance", 10 * _ALLOWANCE)
-            self.highs.clearSolver()
-            self.highs.run()
         status = self.highs.getModelStatus()
         if status != highspy.HighsModelStatus.kOptimal:
             raise SolverError(f"the reference ended with status '{self.highs.modelStatusToString(status)}'")
-        return np.array(self.highs.getSolution().col_value)
+        self.solution = solution = self.highs.getSolution()
+        values = np.array(solution.col_value)
+        if "reserve_shortfall" in self._model.variables:
+            # Reserve ties each hour's energy to the next by a factor, which makes an allowance grow over the
+            # hours. So the optimum is also held exactly: whatever has a dual stays where it is.
+            columns, rows = (np.flatnonzero(np.abs(duals) > 1e-9) for duals in (solution.col_dual, solution.row_dual))
+            activity = np.array(solution.row_value)[rows]
+            self.highs.changeColsBounds(len(columns), columns, values[columns], values[columns])
+            self.highs.changeRowsBounds(len(rows), rows, activity, activity)
+        return values
 
 
 def least_unserved_mwh(problem: Problem) -> float:
@@ -95,7 +99,7 @@ def reference_dispatch(problem: Problem, local_first: bool = True) -> Floats:
     unsettled = np.ones(len(columns), bool)
     while unsettled.any():
         shortfall_mw = loaded.solve()[cells]
-        solution = highs.getSolution()
+        solution = loaded.solution
         level_mw = solution.col_value[level]
         settled = unsettled & ((np.abs(solution.row_dual[first_row:]) > 1e-9) | (level_mw < 1e-7))
         for index in np.flatnonzero(settled):
