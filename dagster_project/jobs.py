@@ -7,6 +7,7 @@ import dagster as dg
 from assets import ingest
 from assets.analysis import analysis_assets
 from assets.dispatch import dispatch_assets
+from assets.economic import economic_assets
 from assets.marts import mart_assets
 from assets.model import model_assets
 from assets.observations import file_assets
@@ -33,6 +34,7 @@ def build_definitions(workspace: Workspace, settings: Settings) -> dg.Definition
         ingest.ingest,
         *model_assets,
         *dispatch_assets(settings.years),
+        *economic_assets(settings.years),
         *analysis_assets(settings.years),
         *mart_assets,
         *operation_assets,

@@ -15,4 +15,9 @@ columns:
   storage_strategy:
   shortfall_sharing:
   replacement_reserve:
+  dispatch: {type: text, description: "Whether the indicators come from the adequacy path or the economic dispatch."}
+  voll_eur_per_mwh: {type: number, unit: EUR/MWh, above: 0, description: Value of lost load.}
+  economic_samples: {type: long, min: 0, description: "Samples of each study year that also get the economic dispatch, under the adequacy path."}
+  economic_step_days: {type: integer, unit: days, min: 1, description: Days that each step of the economic dispatch settles.}
+  economic_look_ahead_days: {type: integer, unit: days, min: 0, description: Further days that each step sees.}
   synthetic:

@@ -22,6 +22,11 @@ columns:
   stack: {type: text, optional: true, description: "Exhaust shared with other units, which then share their windows."}
   fuel: {type: text, optional: true, description: "Fuel burnt, from the fuels table."}
   efficiency: {type: number, unit: fraction, optional: true, above: 0, max: 1, description: Net efficiency.}
+  heat_rate_gj_per_mwh:
+    {type: number, unit: GJ/MWh, optional: true, min: 3.6, max: 100, description: "Net heat rate, in place of the efficiency."}
+  secondary_fuel: {type: text, optional: true, description: "Fuel burnt when it is the cheaper, or when a limit holds back the first."}
+  secondary_efficiency:
+    {type: number, unit: fraction, optional: true, above: 0, max: 1, description: "Net efficiency on the secondary fuel; the same as on the first if blank."}
   vom_eur_per_mwh: {type: number, unit: EUR/MWh, optional: true, default: 0, description: Variable operation and maintenance cost.}
   offer_price_eur_per_mwh: {type: number, unit: EUR/MWh, optional: true, description: Price at which the unit offers its output.}
   start_date:

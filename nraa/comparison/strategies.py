@@ -34,7 +34,7 @@ def strategy_band(tables: Tables, folder: Path, effort: Effort, announce: Callab
     # Just the patterns that the study ran, whatever rounds brought it to them.
     patterns = tables["results.samples"].group_by(CASE).agg(outage_patterns=pl.max("outage_pattern"))
     cases = tables["model.cases"].drop("outage_patterns").join(patterns, on=CASE)
-    cases = cases.with_columns(max_outage_patterns="outage_patterns").collect().lazy()
+    cases = cases.with_columns(max_outage_patterns="outage_patterns", dispatch=pl.lit("adequacy")).collect().lazy()
     parts = []
     for strategy in get_args(Strategy):
         announce(f"strategy {strategy}")

@@ -1,1 +1,1 @@
-"""The two-stage least-cost dispatch."""
+"""The two-stage least-cost dispatch of NRAA 5.5."""

@@ -40,6 +40,11 @@ def cases(meta_settings: pl.LazyFrame, staging_demand: pl.LazyFrame) -> pl.LazyF
         "convergence_theta",
         "target_precision",
         "convergence_region",
+        "dispatch",
+        "voll_eur_per_mwh",
+        "economic_samples",
+        "economic_step_days",
+        "economic_look_ahead_days",
         "synthetic",
     )
     return pl.LazyFrame(every, schema=CASE, orient="row").with_columns(

@@ -8,6 +8,7 @@ import polars as pl
 from nraa.arrays import Floats, Ints
 from nraa.contracts import Tables
 from nraa.model.demand import DEMAND_INPUTS, Demand, axes_from
+from nraa.model.limits import Limits
 from nraa.model.series import Series
 from nraa.model.services import maintenance_weights, service_of
 from nraa.model.shapes import Shapes
@@ -29,6 +30,7 @@ INPUTS = (
     "model.maintenance_profiles",
     "staging.planned_outages",
     *Shapes.INPUTS,
+    *Limits.INPUTS,
 )
 
 
@@ -41,8 +43,9 @@ class Systems:
         self._tables = tables
         self.axes = axes = axes_from(tables["model.cases"], tables["model.climate_years"], tables["model.areas"])
         self._demand = Demand.from_tables(tables, axes)
-        self._factors = Series(tables["staging.capacity_factors"], ["region", "technology"], "capacity_factor", axes)
+        self.factors = Series(tables["staging.capacity_factors"], ["region", "technology"], "capacity_factor", axes)
         self._flows = Series(tables["staging.fixed_flows"], ["region", "neighbour"], "import_mw", axes)
+        self._limits = Limits(tables)
 
     def _rows(self, table: str, case: Case, name: str) -> pl.DataFrame:
         return self._tables[table].filter(applies_to(case)).sort(pl.col(name).str.to_lowercase(), "*").collect()
@@ -98,7 +101,7 @@ class Systems:
         demand_mw, renewable_mw, import_mw = self._demand.of(case), self.axes.zeros(), self.axes.zeros()
         installed = self._rows("model.renewables", case, "technology").filter(pl.col("capacity_mw") > 0)
         for region, technology, capacity_mw in installed.select("region", "technology", "capacity_mw").rows():
-            renewable_mw[:, regions.index(region)] += capacity_mw * self._factors.of(case)[region, technology]
+            renewable_mw[:, regions.index(region)] += capacity_mw * self.factors.of(case)[region, technology]
         for (region, _), flow_mw in self._flows.of(case).items():
             import_mw[:, regions.index(region)] += flow_mw
         if np.isnan(demand_mw.sum() + renewable_mw.sum() + import_mw.sum()):
@@ -121,4 +124,5 @@ class Systems:
                 *fleet,
                 weights,
                 replacement_mw,
+                self._limits.of(case, climate_year, fleet[0].service.names, self.axes.hours),
             )

@@ -1,6 +1,6 @@
 """A batch of samples: one system under a range of outage patterns. This is what a worker runs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
@@ -11,11 +11,14 @@ from nraa.availability.sampler import Sampler
 from nraa.dispatch.exact import dispatch, operate
 from nraa.dispatch.lp import Solver
 from nraa.dispatch.problem import Policy, Problem, SolverError
+from nraa.economic.market import Market
 from nraa.simulation import plain
 from nraa.study.system import System
 
 # A watt: above the solver's rounding, and far below any real shortfall.
 NOISE_MW = 1e-6
+
+_NO_FIGURES = np.zeros((0, 0))
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,18 @@ class Batch:
     system: System
     rules: Rules
     patterns: range
+    market: Market | None = None  # for the economic dispatch
+
+    def failure(self, pattern: int, error: SolverError) -> SolverError:
+        return SolverError(f"{self.case}, climate year {self.system.climate_year}, outage pattern {pattern}: {error}")
+
+    def result(self, found: Sequence[tuple[Ints, Floats, Floats]]) -> "Shortfalls":
+        """From each pattern's `short_cells`."""
+        patterns = np.array(self.patterns, np.int32)
+        cells, shortfall_mw, reserve_mw = map(np.concatenate, zip(*found, strict=True))
+        region, hour = np.divmod(cells.astype(np.int32), np.int32(self.system.hours))
+        pattern_of = np.repeat(patterns, [len(sample[0]) for sample in found])
+        return Shortfalls(patterns, pattern_of, region, hour, shortfall_mw, reserve_mw)
 
 
 class Shortfalls(NamedTuple):
@@ -54,10 +69,12 @@ class Shortfalls(NamedTuple):
     hour: Ints32  # from 0
     shortfall_mw: Floats
     reserve_shortfall_mw: Floats  # an hour is listed if either is above zero
+    figures: Floats = _NO_FIGURES  # [pattern, figure], from the economic dispatch
 
     def up_to(self, last_pattern: int) -> "Shortfalls":
-        hours = (column[self.pattern <= last_pattern] for column in self[1:])
-        return Shortfalls(self.patterns[self.patterns <= last_pattern], *hours)  # type: ignore[arg-type]
+        hours = (column[self.pattern <= last_pattern] for column in self[1:-1])
+        patterns = self.patterns[self.patterns <= last_pattern]
+        return Shortfalls(patterns, *hours)._replace(figures=self.figures[: len(patterns)])  # type: ignore[arg-type]
 
 
 def _denoised(shortfall_mw: Floats, demand_mw: Floats | float = np.inf) -> Floats:
@@ -106,16 +123,10 @@ def _run_plain(batch: Batch) -> Shortfalls:
 def run_batch(batch: Batch) -> Shortfalls:
     if plain.applies(batch.system):
         return _run_plain(batch)
-    system, engine = batch.system, Engine(batch.system, batch.rules)
-    found = []
+    engine, found = Engine(batch.system, batch.rules), []
     for pattern in batch.patterns:
         try:
             found.append(engine.short_cells(pattern))
         except SolverError as error:
-            sample = f"{batch.case}, climate year {system.climate_year}, outage pattern {pattern}"
-            raise SolverError(f"{sample}: {error}") from error
-    patterns = np.array(batch.patterns, np.int32)
-    cells, shortfall_mw, reserve_mw = map(np.concatenate, zip(*found, strict=True))
-    region, hour = np.divmod(cells.astype(np.int32), np.int32(system.hours))
-    pattern_of = np.repeat(patterns, [len(sample[0]) for sample in found])
-    return Shortfalls(patterns, pattern_of, region, hour, shortfall_mw, reserve_mw)
+            raise batch.failure(pattern, error) from error
+    return batch.result(found)

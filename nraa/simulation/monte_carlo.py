@@ -11,10 +11,12 @@ import polars as pl
 from nraa.arrays import Floats
 from nraa.contracts import CASE, Tables
 from nraa.model.cases import members_from
+from nraa.model.markets import Markets
 from nraa.model.systems import Systems
 from nraa.simulation import plain
 from nraa.simulation.batch import Batch, Rules, Shortfalls, run_batch
 from nraa.simulation.convergence import Goal
+from nraa.simulation.economic_batch import run_economic_batch
 from nraa.simulation.results import Tally
 from nraa.simulation.shelf import Shelf, clear_others
 from nraa.simulation.workers import Effort, run_tasks
@@ -23,7 +25,7 @@ from nraa.study.system import System
 
 # Resource-hours in a batch: about a second's work.
 _BATCH_WORK = 3e8
-_PLAIN_GAIN = 5
+_PLAIN_GAIN, _ECONOMIC_GAIN = 5, 1 / 30
 
 
 class MonteCarlo:
@@ -33,7 +35,8 @@ class MonteCarlo:
             Case(*(row[c] for c in CASE)): row for row in rows.iter_rows(named=True)
         }
         self._systems, self._members = Systems(tables), members_from(tables["model.areas"])
-        self._folder, self._years = folder, years
+        self._tables, self._folder, self._years = tables, folder, years
+        self._economic = "economic" in rows["dispatch"]
         self._shelves: dict[tuple[Case, int], Shelf] = {}
         # For each climate year. They grow during `run`, where a case has a goal for convergence.
         self.patterns: dict[Case, int] = {case: row["outage_patterns"] for case, row in self._cases.items()}
@@ -44,7 +47,8 @@ class MonteCarlo:
 
     def _batch_size(self, system: System, effort: Effort) -> int:
         resources = len(system.units.region) + len(system.stores.region) + 10 * len(system.regions)
-        by_work = _BATCH_WORK * (_PLAIN_GAIN if plain.applies(system) else 1) / (resources * max(system.hours, 1000))
+        gain = _ECONOMIC_GAIN if self._economic else _PLAIN_GAIN if plain.applies(system) else 1
+        by_work = _BATCH_WORK * gain / (resources * max(system.hours, 1000))
         return effort.batch_size or math.ceil(min(by_work, self.samples / (8 * effort.workers)))
 
     def _batches(
@@ -55,8 +59,10 @@ class MonteCarlo:
         ordered: dict[Shelf, int] = {}
         for case, before in done.items():
             rules, patterns = Rules.of(self._cases[case]), self.patterns[case]
+            markets = Markets(self._tables, self._systems, case) if self._economic else None
             for system in self._systems.of(case):
-                shelf = Shelf.of(self._folder / str(case.study_year), system, rules)
+                market = markets.of(system) if markets else None
+                shelf = Shelf.of(self._folder / str(case.study_year), system, rules, market)
                 self._shelves[case, system.climate_year], first = shelf, ordered.get(shelf, 0) + 1
                 ordered[shelf] = max(patterns, first - 1)
                 missing = shelf.missing(patterns) if patterns >= first else []
@@ -65,10 +71,8 @@ class MonteCarlo:
                 for gap in gaps:
                     size = math.ceil(len(gap) / math.ceil(len(gap) / self._batch_size(system, effort)))
                     for start in range(0, len(gap), size):
-                        yield (
-                            shelf,
-                            Batch(f"{case.scenario} {case.study_year}", system, rules, gap[start : start + size]),
-                        )
+                        name = f"{case.scenario} {case.study_year}"
+                        yield shelf, Batch(name, system, rules, gap[start : start + size], market)
 
     def _ens_mwh(self, case: Case, area: str | None) -> Floats:
         """[pattern, climate year], of a region, a group, or else the whole system."""
@@ -83,9 +87,9 @@ class MonteCarlo:
     def run(self, effort: Effort, on_run: Callable[[int], None], on_kept: Callable[[int], None]) -> None:
         """The callbacks are told of samples as they are run, and as they are found on disk."""
         self._shelves.clear()
-        done = dict.fromkeys(self._cases, 0)
+        done, task = dict.fromkeys(self._cases, 0), run_economic_batch if self._economic else run_batch
         while done:
-            for shelf, result in run_tasks(run_batch, self._batches(done, effort, on_kept), effort):
+            for shelf, result in run_tasks(task, self._batches(done, effort, on_kept), effort):
                 shelf.put(result)
                 on_run(len(result.patterns))
             done = {case: self.patterns[case] for case in done}

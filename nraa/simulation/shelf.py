@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from nraa.digests import code_digest, digest
+from nraa.economic.market import Market
 from nraa.files import replacing
 from nraa.simulation.batch import Rules, Shortfalls
 from nraa.study.system import System
@@ -27,7 +28,7 @@ class Shelf:
     folder: Path
 
     @classmethod
-    def of(cls, root: Path, system: System, rules: Rules) -> "Shelf":
+    def of(cls, root: Path, system: System, rules: Rules, market: Market | None = None) -> "Shelf":
         engine = code_digest(
             "availability",
             "dispatch",
@@ -36,7 +37,8 @@ class Shelf:
             "arrays.py",
             libraries=("highspy", "numba"),
         )
-        return cls(root / digest(engine, system, rules))
+        costs = (market, code_digest("economic", "simulation/economic_batch.py")) if market else ()
+        return cls(root / digest(engine, system, rules, *costs))
 
     def _files(self) -> list[Path]:
         return sorted(self.folder.glob("*.npz"))

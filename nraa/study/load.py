@@ -15,9 +15,11 @@ from nraa.reading.raw import RawTable
 from nraa.reading.table import read_table
 from nraa.sources.read import Sourced, read_sources
 from nraa.study.availability_rules import check_availability
+from nraa.study.cost_rules import check_costs
 from nraa.study.eraa import add_eraa
 from nraa.study.folder import REQUIRED, StudyFiles, find_files, require_tables
 from nraa.study.history_rules import check_sectors
+from nraa.study.limit_rules import check_limits
 from nraa.study.operation_rules import check_convergence, check_operation
 from nraa.study.plausibility import check_plausibility
 from nraa.study.references import check_references, resolve_scenarios
@@ -170,6 +172,8 @@ def load_study(path: Path, overrides: Mapping[str, object] | None = None) -> Stu
         findings.error("units.csv", "there are no units, and ERAA's capacities make none", "Add at least one")
     for check in (check_availability, check_operation, check_valuation):
         check(tables, settings, cases, findings)
+    check_costs(tables, settings, cases)
+    check_limits(tables, unread, cases, climate_years, hours)
     check_plausibility(tables, cases)
     resolved: dict[str, object] = {
         "study_years": settings.years,

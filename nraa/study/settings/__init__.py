@@ -8,6 +8,7 @@ from nraa import limits
 from nraa.study.settings.analysis import AnalysisSettings
 from nraa.study.settings.availability import AvailabilitySettings
 from nraa.study.settings.dispatch import DispatchSettings
+from nraa.study.settings.economic import EconomicSettings
 from nraa.study.settings.fields import CHOICE, FIGURE, LISTED, Name, Year
 from nraa.study.settings.publication import PublicationSettings
 from nraa.study.settings.sources import SourceSettings
@@ -15,7 +16,9 @@ from nraa.study.settings.sources import SourceSettings
 STUDY_FORMAT = 1
 
 
-class Settings(PublicationSettings, AnalysisSettings, DispatchSettings, AvailabilitySettings, SourceSettings):
+class Settings(
+    PublicationSettings, AnalysisSettings, EconomicSettings, DispatchSettings, AvailabilitySettings, SourceSettings
+):
     format_version: Annotated[int, FIGURE] = Field(STUDY_FORMAT, ge=1, description="Version of the study's format.")
     name: Name = Field(description="Name of the study.")
     publication_year: Year = Field(description="Year of publication.")

@@ -19,7 +19,10 @@ class DispatchSettings(Section):
     replacement_reserve: Annotated[Literal["held", "released"], CHOICE] = Field(
         "held", description="Whether replacement reserve is held while load is shed, or released first."
     )
-    dispatch: Annotated[Literal["adequacy"], CHOICE] = Field("adequacy", description="How each sample is dispatched.")
+    dispatch: Annotated[Literal["adequacy", "economic"], CHOICE] = Field(
+        "adequacy",
+        description="How each sample is dispatched: for the least unserved energy, or in two stages at least cost.",
+    )
     voll_eur_per_mwh: Annotated[float, FIGURE] = Field(15000.0, gt=0, description="Value of lost load.")
     compare_strategies: bool = Field(
         False, description="Dispatch the same samples under every storage strategy, for `mart.strategy_band`."

@@ -1,0 +1,14 @@
+description: Operating cost under the economic dispatch.
+grain: [scenario, study_year]
+columns:
+  scenario:
+  study_year:
+  samples: {description: Samples that got the economic dispatch. The figures are their means.}
+  operating_cost_eur: {type: number, unit: EUR, description: "Cost of all regions, unserved energy excluded; the sum of the next five."}
+  fuel_cost_eur: {type: number, unit: EUR, min: 0, description: "Fuel, of units with no offer price."}
+  co2_cost_eur: {type: number, unit: EUR, min: 0, description: "CO2, of units with no offer price."}
+  vom_cost_eur: {type: number, unit: EUR, description: "Variable operation and maintenance, of units with no offer price."}
+  offer_cost_eur: {type: number, unit: EUR, description: "Output of units with an offer price or bands, at those prices."}
+  wheeling_cost_eur: {type: number, unit: EUR, min: 0, description: "Charges on the links."}
+  unserved_cost_eur: {type: number, unit: EUR, min: 0, description: "Unserved energy at the value of lost load."}
+  operating_cost_sd_eur: {type: number, unit: EUR, optional: true, min: 0, description: "Standard deviation of the samples' operating cost; null with one sample."}

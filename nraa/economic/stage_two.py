@@ -1,0 +1,95 @@
+"""Stage two: roll through the hours a few days at a time, with look-ahead, steered by stage one's targets."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nraa.arrays import Flags, Floats, Ints
+from nraa.economic.programme import UNPLANNED, Programme
+from nraa.economic.stage_one import Targets
+from nraa.economic.staircase import Days, Solved, Staircase
+
+ROUNDING_MW = 1e-5
+
+# A level is worth this share more than stage one's value below its target, and this share less above it.
+_FIRMNESS = 0.05
+
+
+class Rolled(NamedTuple):
+    values: Floats  # [day, column]
+    price_eur_per_mwh: Floats  # [region, hour]
+
+
+class _Bases:
+    """The bases of the days solved so far. The simplex method has least to do from that of the most similar day."""
+
+    def __init__(self, programme: Programme, margin_mw: Floats, peak_mw: Floats) -> None:
+        shape = np.zeros((programme.count, sum(programme.day.matrix.shape)), bool)
+        profile = np.zeros(programme.days.row_upper.shape)
+        programme.put(profile, programme.day.rows["balance"], margin_mw / np.sqrt(peak_mw)[:, None])
+        # Whole numbers add up alike in any order, so the choice is the same on any machine.
+        profile = (10 * profile[:, programme.day.rows["balance"].ravel()]).round()
+        self._distance = (profile**2).sum(axis=1) - 2 * profile @ profile.T
+        self._basic, self._known = shape, 0
+
+    def guess(self, start: int, stop: int) -> Flags | None:
+        return self._basic[self._distance[start:stop, : self._known].argmin(axis=1)] if self._known else None
+
+    def keep(self, start: int, basic: Flags) -> None:
+        self._basic[start : start + len(basic)], self._known = basic, max(self._known, start + len(basic))
+
+
+def _joined(places: dict[str, Ints], *names: str) -> Ints:
+    return np.concatenate([places[name] for name in names if name in places], axis=None)
+
+
+def _steer(window: Days, programme: Programme, targets: Targets, day: int) -> None:
+    """Hold the window's last day, which is `day`, to its targets."""
+    columns, rows = programme.day.columns, programme.day.rows
+    closing = _joined(columns | {"level": columns["level"][:, -1]}, "level", "stock")
+    behind, level, value_eur = (
+        _joined(columns, "level_behind", "stock_behind"),
+        targets.level[:, day],
+        targets.value_eur[:, day],
+    )
+    window.lower[-1, closing] = np.maximum(window.lower[-1, closing], targets.floor[:, day])
+    window.cost[-1, closing] -= (1 - _FIRMNESS) * value_eur
+    window.cost[-1, behind], window.upper[-1, behind] = 2 * _FIRMNESS * value_eur, level.clip(0)
+    window.row_lower[-1, _joined(rows, "level_target", "stock_target")] = np.where(level > 0, level, -np.inf)
+
+
+def _prices(staircase: Staircase, programme: Programme, window: Days, before: Floats, solved: Solved) -> Floats:
+    """[day, row]. The surcharge on unplanned shortfall must not show in them."""
+    if solved.duals[:, programme.day.rows["balance"]].max() <= programme.voll_eur_per_mwh:
+        return solved.duals
+    window.cost[:, programme.day.columns["shortfall"]] = programme.voll_eur_per_mwh
+    return staircase.solve(window, before, solved.basic).duals
+
+
+def roll(
+    programme: Programme, targets: Targets | None, margin_mw: Floats, peak_mw: Floats, step: int, look_ahead: int
+) -> Rolled:
+    """`step` and `look_ahead` are in days.
+
+    Unplanned shortfall means that a store was not filled in time. The window is then widened, back over days
+    already settled and as far forward, until it goes. At worst that is one programme for the whole horizon.
+    """
+    staircase, bases, count = Staircase(programme.day), _Bases(programme, margin_mw, peak_mw), programme.count
+    columns = programme.day.columns
+    unplanned = _joined(columns | {"shortfall": columns["shortfall"][:, UNPLANNED]}, "shortfall", "unheld")
+    values, duals = np.empty(programme.days.upper.shape), np.empty(programme.days.row_upper.shape)
+    settled = reach = 0
+    while settled < count:
+        start, end = max(settled - reach, 0), min(settled + step + reach, count)
+        stop = min(end + look_ahead, count)
+        window, before = programme.days.part(start, stop), values[start - 1] if start else programme.opening
+        if targets and stop < count:
+            _steer(window, programme, targets, stop - 1)
+        solved = staircase.solve(window, before, bases.guess(start, stop))
+        bases.keep(start, solved.basic)
+        if solved.values[:, unplanned].max() > ROUNDING_MW and stop - start < count:
+            reach = max(2 * reach, step)
+            continue
+        settled, reach = count if stop == count else end, 0
+        values[start:stop], duals[start:stop] = solved.values, _prices(staircase, programme, window, before, solved)
+    return Rolled(values, programme.hourly(duals, programme.day.rows["balance"]).clip(max=programme.voll_eur_per_mwh))

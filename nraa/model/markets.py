@@ -1,0 +1,92 @@
+"""Assemble the economic dispatch's Markets from the model tables, with the names of all that is in them."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from nraa.arrays import Floats
+from nraa.contracts import Tables
+from nraa.economic.market import Market, Offers
+from nraa.faults import refusal
+from nraa.model.systems import Systems
+from nraa.reading.names import fold
+from nraa.study.scope import Case, applies_to
+from nraa.study.system import System
+
+
+class Roster(NamedTuple):
+    """Rows of the model tables, in the order of a System's and a Market's arrays."""
+
+    offers: pl.DataFrame
+    units: pl.DataFrame
+    stores: pl.DataFrame
+    renewables: pl.DataFrame
+    links: pl.DataFrame
+    regions: pl.DataFrame
+
+
+def _ordered(rows: pl.DataFrame, column: str, names: Sequence[str]) -> pl.DataFrame:
+    position = {name: index for index, name in enumerate(names)}
+    places = pl.Series([position[fold(name)] for name in rows[column]], dtype=pl.Int64)
+    return rows.with_columns(position=places).sort("position", maintain_order=True)
+
+
+class Markets:
+    """The Markets of one case."""
+
+    def __init__(self, tables: Tables, systems: Systems, case: Case) -> None:
+        self._tables, self._systems, self._case = tables, systems, case
+        self.row = self._rows("model.cases").row(0, named=True)
+
+    def _rows(self, table: str) -> pl.DataFrame:
+        return self._tables[table].filter(applies_to(self._case)).collect()
+
+    @cached_property
+    def _offers(self) -> pl.DataFrame:
+        return self._rows("model.offers").sort("secondary", "band")
+
+    @cached_property
+    def _installed(self) -> pl.DataFrame:
+        rows = self._rows("model.renewables").filter(pl.col("capacity_mw") > 0)
+        return rows.select("region", "technology", "capacity_mw").sort("region", "technology")
+
+    def renewable_mw(self, system: System) -> Floats:
+        """[renewable, hour]"""
+        factors, year = (
+            self._systems.factors.of(self._case),
+            self._systems.axes.climate_years.index(system.climate_year),
+        )
+        hourly_mw = [mw * factors[region, technology][year] for region, technology, mw in self._installed.rows()]
+        return np.array(hourly_mw).reshape(-1, system.hours)
+
+    def has_costs(self) -> bool:
+        """Whether something has a price, and no price is unknown."""
+        price = self._offers["price_eur_per_mwh"]
+        return not price.has_nulls() and bool((price != 0).any())
+
+    def roster(self, system: System) -> Roster:
+        return Roster(
+            _ordered(self._offers, "unit", system.units.service.names),
+            _ordered(self._rows("model.units"), "unit", system.units.service.names),
+            _ordered(self._rows("model.storage"), "unit", system.stores.service.names),
+            self._installed,
+            _ordered(self._rows("model.links"), "link", system.links.service.names),
+            pl.DataFrame({"region": system.regions}),
+        )
+
+    def of(self, system: System) -> Market:
+        """`system` is one of the case's."""
+        rows = _ordered(self._offers, "unit", system.units.service.names)
+        if unpriced := rows.filter(pl.col("price_eur_per_mwh").is_null())["unit"].to_list():
+            remedy = "Give its fuel a price, and it an efficiency or heat rate"
+            raise refusal("units", f"unit '{unpriced[0]}' has no known running cost", remedy, column="fuel")
+        offers = Offers(*(rows[name].to_numpy() for name in ("position", "secondary", "share", "price_eur_per_mwh")))
+        return Market(
+            offers,
+            np.array([system.regions.index(region) for region in self._installed["region"]], np.int64),
+            self.renewable_mw(system),
+            *(self.row[name] for name in ("voll_eur_per_mwh", "economic_step_days", "economic_look_ahead_days")),
+        )
