@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dagster_project.publication_arguments import add_publication_commands
+from dagster_project.replay_arguments import add_replay_command
 from dagster_project.rollup_arguments import add_rollup_command
 from nraa import __version__
 from nraa.faults import StudyError
@@ -65,6 +66,7 @@ def build_parser() -> argparse.ArgumentParser:
     run.add_argument("--year", type=int, help="dispatch this study year alone; the others must be up to date")
     demo.add_argument("--full", action="store_true", help="run 20 outage patterns, 21,000 samples")
     ui.add_argument("--port", type=_positive, default=3000, help="default: 3000")
+    add_replay_command(command)
     add_publication_commands(command)
     add_rollup_command(command)
     return parser

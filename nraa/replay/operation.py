@@ -1,0 +1,91 @@
+"""How a sample's resources and links run in every hour, under either dispatch."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nraa.arrays import Floats
+from nraa.availability.sampler import Sampler
+from nraa.dispatch.exact import operate
+from nraa.dispatch.lp import Extension, Lp, Solver, values_at
+from nraa.dispatch.problem import TINY, Policy, Problem
+from nraa.dispatch.stocks import levels
+from nraa.economic import allocation
+from nraa.economic.engine import EconomicEngine
+from nraa.study.system import System
+
+
+class Hourly(NamedTuple):
+    """Resources are those of a Problem. All but `stock` have hours last."""
+
+    output_mw: Floats
+    charge_mw: Floats
+    standby_mw: Floats
+    link_mw: Floats  # [link], from its first region to its second
+    shortfall_mw: Floats  # [region]
+    reserve_shortfall_mw: Floats
+    stock: Floats  # [stock, day]
+    # Of the economic dispatch alone:
+    price_eur_per_mwh: Floats | None = None  # [region]
+    offer_mw: Floats | None = None
+    renewable_mw: Floats | None = None
+
+
+def reserve_on_units_mw(system: System, problem: Problem, standby_mw: Floats, reserve_shortfall_mw: Floats) -> Floats:
+    held_mw = system.replacement_mw[:, None] - reserve_shortfall_mw
+    np.subtract.at(held_mw, problem.region, standby_mw)
+    return held_mw.clip(0)
+
+
+def _least_flows(system: System, up: Floats, spare_mw: Floats) -> Floats:
+    """[link, hour]: the least flow that covers each region whose `spare_mw` is below zero."""
+    links, hours = system.links, np.flatnonzero((spare_mw < -1e-6).any(axis=0))
+    flow_mw = np.zeros(up.shape)
+    limit_mw = np.array([links.forward_mw, links.backward_mw])[:, :, None] * up[:, hours]
+    if limit_mw.max(initial=0) > TINY:
+        none, no_entries = np.zeros(0), np.zeros(0, np.int32)
+        more = Extension(Lp(none, none, none, none, none, np.zeros(1, np.int32), no_entries, none))
+        columns, rows, way = more.columns(limit_mw), more.rows(spare_mw[:, hours] + 1e-6), [[[1.0]], [[-1.0]]]
+        more.put(rows[links.from_region], columns, way)
+        more.put(rows[links.to_region], columns, np.negative(way))
+        lp = more.lp()
+        forward_mw, backward_mw = values_at(Solver().solve(lp._replace(cost=np.ones(len(lp.cost)))).values, columns)
+        flow_mw[:, hours] = forward_mw - backward_mw
+    # Links side by side share the flow by their limits.
+    ends = np.column_stack([links.from_region, links.to_region])
+    corridor, sign = np.unique(np.sort(ends), axis=0, return_inverse=True)[1], np.sign(np.diff(ends))
+    total_mw = np.zeros(up.shape)
+    np.add.at(total_mw, corridor, sign * flow_mw)
+    forward = sign * total_mw[corridor] > 0
+    limit_mw = up * np.where(forward, links.forward_mw[:, None], links.backward_mw[:, None])
+    return np.asarray(sign * allocation.shared_out(total_mw, corridor, limit_mw))
+
+
+def for_adequacy(system: System, sampler: Sampler, policy: Policy, pattern: int) -> Hourly:
+    """Stores stay as full as they can, and links carry only what is needed."""
+    problem = sampler.problem(pattern)
+    shortfall_mw, unheld_mw, (output_mw, charge_mw, standby_mw), drawn = operate(problem, Solver(), policy, traced=True)
+    unheld_mw = np.zeros(shortfall_mw.shape) if unheld_mw is None else unheld_mw
+    spare_mw = problem.margin_mw + shortfall_mw - reserve_on_units_mw(system, problem, standby_mw, unheld_mw)
+    np.add.at(spare_mw, problem.region, output_mw - charge_mw)
+    up = sampler.available_mw(pattern)[len(system.units.region) + len(system.stores.region) :]
+    stock = levels(problem.stocks, drawn) if problem.stocks and drawn is not None else np.zeros((0, 0))
+    return Hourly(output_mw, charge_mw, standby_mw, _least_flows(system, up, spare_mw), shortfall_mw, unheld_mw, stock)
+
+
+def at_least_cost(engine: EconomicEngine, pattern: int) -> Hourly:
+    schedule = engine.schedule(pattern)
+    resources = len(schedule.supply.problem.region)
+    forward_mw, backward_mw = allocation.link_mw(engine, schedule).reshape(2, -1, engine.system.hours)
+    return Hourly(
+        output_mw=schedule.band_mw.sum(axis=1)[:resources],
+        charge_mw=schedule.charge_mw[:resources],
+        standby_mw=schedule.standby_mw[:resources],
+        link_mw=forward_mw - backward_mw,
+        shortfall_mw=schedule.shortfall_mw,
+        reserve_shortfall_mw=schedule.reserve_shortfall_mw,
+        stock=schedule.stock,
+        price_eur_per_mwh=schedule.price_eur_per_mwh,
+        offer_mw=allocation.offer_mw(engine, schedule),
+        renewable_mw=allocation.renewable_mw(engine, schedule),
+    )
