@@ -2,6 +2,6 @@ description: The regression of past residential, commercial and industrial deman
 grain: [region, clock_hour, term]
 columns:
   region:
-  clock_hour: {type: integer, min: 0, max: 23, description: Local hour that the regression is for.}
-  term: {type: text, description: "Term of the regression."}
+  clock_hour: {type: integer, optional: true, min: 0, max: 23, description: "Local hour that the regression is for; null for a term by rank."}
+  term: {type: text, description: "Term of the regression, or rank_N for what is added to the Nth highest hour."}
   coefficient: {type: number, description: "Effect of one unit of the term, as a share of the year's mean demand."}

@@ -2,6 +2,9 @@
 
 For each hour of the clock, demand as a share of its year's mean is regressed on the calendar and on the
 temperature's departure from normal. The calendar terms are then the shape in normal weather.
+
+A regression is smoother than any real year, and stretching it to a real peak would deepen every night too.
+So its hours are first moved, by rank, onto the history's temperature-corrected load duration curve.
 """
 
 from collections.abc import Mapping
@@ -24,6 +27,7 @@ _NOW_H, _LATELY_H = 3, 48  # people answer the cold within hours, and buildings 
 _NORMAL_OVER_DAYS = 41
 # Holds a term that the history never exercises, such as cooling in a mild climate, near zero.
 _RIDGE = 0.05
+_RANKS = np.array([1, 3, 10, 30, 100, 300, 1000, 2000, 4380, 6760, 7760, 8460, 8760])
 
 
 def _remembered(temperature_c: Floats, memory_h: float) -> Floats:
@@ -79,10 +83,25 @@ def calendar_terms(year: Year) -> dict[str, Floats]:
 @dataclass(frozen=True)
 class Shape:
     coefficients: Mapping[str, Floats]  # by term, for each clock hour
+    by_rank: Floats  # what is added to the hours of _RANKS, the highest first
+
+    def rows(self) -> pl.DataFrame:
+        """Those of model.demand_shape, without the region."""
+        rows: list[tuple[int | None, str, float]]
+        rows = [(hour, term, value) for term, values in self.coefficients.items() for hour, value in enumerate(values)]
+        rows += [(None, f"rank_{rank:04}", value) for rank, value in zip(_RANKS, self.by_rank, strict=True)]
+        return pl.DataFrame(rows, {"clock_hour": pl.Int32, "term": pl.String, "coefficient": pl.Float64}, orient="row")
+
+    @classmethod
+    def from_rows(cls, rows: pl.DataFrame) -> "Shape":
+        terms = rows.drop_nulls("clock_hour").sort("clock_hour").group_by("term").agg("coefficient")
+        by_rank = rows.filter(pl.col("clock_hour").is_null()).sort("term")["coefficient"].to_numpy()
+        return cls({term: np.array(values) for term, values in terms.rows()}, by_rank)
 
     def normal(self, year: Year) -> Floats:
         """[hour], averaging 1."""
         total = np.sum([self.coefficients[n][year.hour] * term for n, term in calendar_terms(year).items()], axis=0)
+        total[np.argsort(-total, kind="stable")] += np.interp(np.arange(1, HOURS_A_YEAR + 1), _RANKS, self.by_rank)
         return np.asarray(total / total.mean())
 
     def weather(self, year: Year, climate: Climate) -> Floats:
@@ -109,10 +128,11 @@ def fit_shape(demand_mw: Mapping[int, Floats], climate: Climate) -> Shape:
     for _ in range(3):
         share = (metered_mw / level_mw[:, None]).ravel()
         solved = [np.linalg.solve(x.T @ x + penalty, x.T @ share[hour == h]) for h, x in enumerate(blocks)]
-        shape = Shape(dict(zip(terms[0], np.array(solved).T, strict=True)))
-        added = [shape.weather(year, climate)[row].mean() for year, row in zip(years, rows, strict=True)]
-        level_mw = metered_mw.mean(axis=1) / (1 + np.array(added))
-    return shape
+        shape = Shape(dict(zip(terms[0], np.array(solved).T, strict=True)), np.zeros(len(_RANKS)))
+        added = np.array([shape.weather(year, climate)[row] for year, row in zip(years, rows, strict=True)])
+        level_mw = metered_mw.mean(axis=1) / (1 + added.mean(axis=1))
+    missed = np.sort(metered_mw / level_mw[:, None] - added) - np.sort([shape.normal(year) for year in years])
+    return Shape(shape.coefficients, missed.mean(axis=0)[-_RANKS])
 
 
 def scaled_and_shifted(shape: Floats, mean_mw: float, peak_mw: float) -> Floats:

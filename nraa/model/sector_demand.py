@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 
-import numpy as np
 import polars as pl
 
 from nraa.calendar import HOURS_A_DAY
@@ -25,8 +24,7 @@ def sector_regions(meta_settings: pl.LazyFrame) -> Mapping[str, SectorDemand]:
 
 
 def shape_of(model_demand_shape: pl.LazyFrame, region: str) -> Shape:
-    terms = model_demand_shape.filter(region=region).sort("clock_hour").group_by("term").agg("coefficient")
-    return Shape({term: np.array(values) for term, values in terms.collect().rows()})
+    return Shape.from_rows(model_demand_shape.filter(region=region).collect())
 
 
 def _histories(
@@ -52,9 +50,8 @@ def demand_shape(
 ) -> pl.LazyFrame:
     past = staging_metered_demand, staging_demand_history, staging_economy
     parts = [
-        pl.DataFrame({"region": history.region, "clock_hour": range(HOURS_A_DAY), "term": term, "coefficient": values})
+        history.shape().rows().with_columns(region=pl.lit(history.region))
         for history in _histories(meta_settings, staging_temperature, model_loss_factors, *past)
-        for term, values in history.shape().coefficients.items()
     ]
     return _stacked("demand_shape", parts)
 

@@ -26,7 +26,7 @@ _TIMESTAMPED = {
     "neso_demand": read_neso,
 }
 # Growth and weather move a year's demand by a few per cent.
-_SUSPECT_STEP = 0.08
+_SUSPECT_STEP = 0.06
 
 
 def _by_zone(request: Request, wanted: Sequence[int], seen: list[str], repairs: list[Repair]) -> dict[Key, Floats]:
