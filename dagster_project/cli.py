@@ -45,6 +45,9 @@ def build_parser() -> argparse.ArgumentParser:
     demo = command("demo", "write a synthetic study to DIR/study and assess it")
     ui = command("ui", "open an output folder in the Dagster UI, on localhost")
 
+    init = command("init", "write a commented starter study", "dagster_project.starter")
+    init.add_argument("folder", type=Path, metavar="STUDY", help="a new or empty folder")
+
     for each in (run, validate):
         each.add_argument("study", type=Path, metavar="STUDY", help="a study folder or workbook")
     ui.add_argument("study", type=Path, nargs="?", metavar="STUDY", help="default: the study last run into DIR")

@@ -24,6 +24,7 @@ class Year:
 
     @property
     def clock(self) -> Clock:
+        assert self.options.time_zone, "reading a study fills it in"
         return local_clock(self.number, self.options.time_zone)
 
     @property

@@ -1,84 +1,48 @@
-"""A made-up fleet of realistic size. Ireland starts short, builds its way out, and tightens again."""
+"""A made-up fleet of realistic size for the island. Ireland starts short, builds its way out, and tightens again."""
 
 from collections.abc import Sequence
 
+import numpy as np
 import polars as pl
 
+# Blank outage rates and rating factors come from the reports.
 _CLASSES: dict[str, dict[str, object]] = {
-    "ccgt": {
-        "forced_outage_rate": 0.08,
-        "mttr_h": 36,
-        "scheduled_outage_h": 600,
-        "fuel": "gas",
-        "efficiency": 0.54,
-    },
-    "ocgt": {
-        "forced_outage_rate": 0.05,
-        "mttr_h": 24,
-        "scheduled_outage_h": 300,
-        "fuel": "gas",
-        "efficiency": 0.37,
-    },
-    "steam": {
-        "forced_outage_rate": 0.2,
-        "mttr_h": 60,
-        "scheduled_outage_h": 700,
-        "fuel": "oil",
-        "efficiency": 0.35,
-    },
-    "nuclear": {
-        "forced_outage_rate": 0.06,
-        "mttr_h": 150,
-        "scheduled_outage_h": 1200,
-        "fuel": "uranium",
-        "efficiency": 0.33,
-    },
+    "ccgt": {"mttr_h": 36, "fuel": "gas", "efficiency": 0.54},
+    "ocgt": {"mttr_h": 24, "fuel": "gas", "efficiency": 0.37},
+    "steam": {"mttr_h": 60, "fuel": "oil", "efficiency": 0.35},
     "hydro": {"forced_outage_rate": 0, "rating_factor": 0.85},
-    "other": {"forced_outage_rate": 0, "rating_factor": 0.7, "vom_eur_per_mwh": 40},
-    "dsu": {
-        "forced_outage_rate": 0,
-        "rating_factor": 0.5,
-        "max_daily_capacity_factor": 0.1,
-        "offer_price_eur_per_mwh": 400,
-    },
+    "chp": {"forced_outage_rate": 0, "profile": "heat_led", "vom_eur_per_mwh": 40},
+    "dsu": {"forced_outage_rate": 0, "max_daily_capacity_factor": 0.1, "offer_price_eur_per_mwh": 400},
 }
-# Region, class, count, MW each, first day, last day.
-_UNITS = (
-    ("IE", "ccgt", 8, 410, None, None),
-    ("IE", "ocgt", 8, 100, None, None),
-    ("IE", "steam", 2, 270, None, "2029-09-30"),
-    ("IE", "ocgt", 3, 150, "2028-10-01", None),
-    ("IE", "ocgt", 5, 200, "2029-10-01", None),
-    ("IE", "hydro", 1, 220, None, None),
-    ("IE", "other", 1, 350, None, None),
-    ("IE", "dsu", 1, 650, None, None),
-    ("NI", "ccgt", 3, 340, None, None),
-    ("NI", "ocgt", 7, 80, None, None),
-    ("NI", "ocgt", 1, 200, "2029-01-01", None),
-    ("NI", "dsu", 1, 150, None, None),
-    ("GB", "ccgt", 47, 620, None, None),
-    ("GB", "ocgt", 14, 300, None, None),
-    ("GB", "nuclear", 4, 600, None, "2030-03-31"),
-    ("GB", "nuclear", 2, 1200, None, None),
-    ("GB", "nuclear", 2, 1600, "2030-07-01", None),
-    ("GB", "other", 1, 11000, None, None),
-    ("GB", "dsu", 1, 5000, None, None),
-    ("FR", "nuclear", 53, 1120, None, None),
-    ("FR", "ccgt", 16, 450, None, None),
-    ("FR", "ocgt", 10, 200, None, None),
-    ("FR", "hydro", 1, 16000, None, None),
-    ("FR", "other", 1, 7000, None, None),
-    ("FR", "dsu", 1, 5000, None, None),
+# Mean forced and scheduled rates, and the share lost to the heat in July.
+_HISTORY = {"ccgt": (0.08, 0.07, 0.05), "ocgt": (0.05, 0.035, 0.07), "steam": (0.2, 0.08, 0.0)}
+_MAINTENANCE_BY_MONTH = np.array([0.1, 0.2, 0.7, 1.4, 1.7, 1.7, 1.6, 1.6, 1.5, 1.0, 0.4, 0.1])
+# Region, class, count, MW each, and what sets them apart.
+_UNITS: tuple[tuple[str, str, int, int, dict[str, object]], ...] = (
+    ("IE", "ccgt", 8, 410, {}),
+    ("IE", "ocgt", 6, 100, {}),
+    ("IE", "ocgt", 2, 100, {"run_hour_limit_h": 500}),
+    ("IE", "steam", 2, 270, {"end_date": "2029-09-30"}),
+    ("IE", "ocgt", 3, 150, {"start_date": "2028-04-01", "delivery_delay_months": 6}),
+    ("IE", "ocgt", 5, 200, {"start_date": "2029-10-01", "delivery_probability": 0.9}),
+    ("IE", "hydro", 1, 220, {}),
+    ("IE", "chp", 1, 350, {}),
+    ("IE", "dsu", 1, 650, {}),
+    ("NI", "ccgt", 3, 340, {}),
+    ("NI", "ocgt", 5, 80, {}),
+    ("NI", "ocgt", 2, 80, {"run_hour_limit_h": 1500, "stack": "NI_stack"}),
+    ("NI", "ocgt", 1, 200, {"start_date": "2029-01-01"}),
+    ("NI", "dsu", 1, 150, {}),
 )
-# Region, technology, MW, MWh, charge efficiency, first day.
-_STORES = (
-    ("IE", "pumped_storage", 290, 1600, 0.75, None),
-    ("IE", "battery", 500, 800, 0.86, None),
-    ("IE", "battery", 300, 1200, 0.86, "2031-01-01"),
-    ("NI", "battery", 200, 200, 0.86, None),
-    ("GB", "pumped_storage", 2800, 25000, 0.75, None),
-    ("GB", "battery", 8000, 14000, 0.86, None),
-    ("FR", "pumped_storage", 4000, 80000, 0.75, None),
+_UPPER_LAKE = {"charge_efficiency": 0.75, "reservoir": "upper_lake", "black_start_mwh": 200}
+# Region, technology, MW, MWh, and the rest.
+_STORES: tuple[tuple[str, str, int, int, dict[str, object]], ...] = (
+    ("IE", "pumped_storage", 145, 1600, _UPPER_LAKE),
+    ("IE", "pumped_storage", 145, 1600, _UPPER_LAKE),
+    ("IE", "battery", 200, 400, {}),
+    ("IE", "battery", 250, 500, {}),
+    ("IE", "battery", 300, 1200, {"start_date": "2031-01-01"}),
+    ("NI", "battery", 200, 200, {}),
 )
 # Name, from, to, MW, forced outage rate, first day.
 _LINKS = (
@@ -95,55 +59,73 @@ _LINKS = (
 _RENEWABLES = {
     "IE": {"wind_onshore": (5500, 300), "wind_offshore": (0, 350), "solar": (2000, 500)},
     "NI": {"wind_onshore": (1500, 90), "wind_offshore": (0, 50), "solar": (350, 40)},
-    "GB": {"wind_onshore": (17000, 900), "wind_offshore": (20000, 3000), "solar": (20000, 2500)},
-    "FR": {"wind_onshore": (25000, 1300), "wind_offshore": (2500, 1000), "solar": (28000, 3500)},
 }
 
 
-def _units() -> pl.DataFrame:
-    rows = [
-        {
-            "region": region,
-            "technology": kind,
-            "capacity_mw": size_mw,
-            **_CLASSES[kind],
-            "start_date": start,
-            "end_date": end,
-        }
-        for region, kind, count, size_mw, start, end in _UNITS
-        for _ in range(count)
-    ]
-    return _numbered(pl.DataFrame(rows, infer_schema_length=None))
+def table(columns: str, rows: Sequence[tuple[object, ...]]) -> pl.DataFrame:
+    return pl.DataFrame(rows, columns.split(), orient="row", infer_schema_length=None)
 
 
-def _numbered(rows: pl.DataFrame) -> pl.DataFrame:
+def _numbered(rows: list[dict[str, object]]) -> pl.DataFrame:
     number = pl.col("region").cum_count().over("region", "technology").cast(pl.String).str.zfill(2)
-    return rows.select(pl.concat_str("region", "technology", number, separator="_").alias("unit"), pl.all())
+    name = pl.concat_str("region", "technology", number, separator="_").alias("unit")
+    return pl.DataFrame(rows, infer_schema_length=None).select(name, pl.all())
 
 
-def fleet_tables(years: range) -> dict[str, pl.DataFrame]:
-    def table(rows: Sequence[tuple[object, ...]], *columns: str) -> pl.DataFrame:
-        return pl.DataFrame(rows, columns, orient="row")
+def _reports(units: pl.DataFrame, years: range, rng: np.random.Generator) -> dict[str, pl.DataFrame]:
+    months = [f"{year}-{month:02}" for year in years for month in range(1, 13)]
+    summer = np.tile(np.maximum(np.cos(2 * np.pi * (np.arange(12) - 6) / 12), 0), len(years))
+    plant, dsus = [], []
+    for unit in units.filter(pl.col("start_date").is_null()).select("unit", "technology", "capacity_mw").to_dicts():
+        if unit["technology"] in _HISTORY:
+            forced, scheduled, ambient = _HISTORY[unit["technology"]]
+            planned = scheduled * np.tile(_MAINTENANCE_BY_MONTH, len(years)) * rng.uniform(0, 2, len(months))
+            rates = {"forced_rate": rng.beta(1, 1 / forced - 1, len(months)) * (1 - planned), "scheduled_rate": planned}
+            plant.append(pl.DataFrame({**unit, "month": months, **rates, "ambient_rate": ambient * summer}))
+        elif unit["technology"] == "dsu":
+            dsus.append(pl.DataFrame({**unit, "month": months, "availability": rng.uniform(0.4, 0.6, len(months))}))
+    reports = {"availability_reports": plant, "dsu_reports": dsus}
+    return {name: pl.concat(parts).with_columns(pl.col(pl.Float64).round(3)) for name, parts in reports.items()}
 
-    links = table(_LINKS, "link", "from_region", "to_region", "max_flow_mw", "forced_outage_rate", "start_date")
+
+def fleet_tables(years: range, rng: np.random.Generator) -> dict[str, pl.DataFrame]:
+    units = _numbered(
+        [
+            {"region": region, "technology": kind, "capacity_mw": size_mw, **_CLASSES[kind], **own}
+            for region, kind, count, size_mw, own in _UNITS
+            for _ in range(count)
+        ]
+    )
+    stores = [
+        {"region": region, "technology": kind, "capacity_mw": mw, "energy_mwh": mwh, "charge_efficiency": 0.86} | own
+        for region, kind, mw, mwh, own in _STORES
+    ]
+    links = table("link from_region to_region max_flow_mw forced_outage_rate start_date", _LINKS)
+    links = links.insert_column(4, (-pl.col("max_flow_mw")).alias("min_flow_mw")).with_columns(mttr_h=168)
     renewables = [
         (year, region, technology, first_mw + added_mw * ahead)
         for ahead, year in enumerate(years)
         for region, technologies in _RENEWABLES.items()
         for technology, (first_mw, added_mw) in technologies.items()
     ]
-    regions = [("IE", "SEM", 3.0), ("NI", "SEM", 4.9), ("GB", None, 3.0), ("FR", None, 3.0)]
+    regions = [
+        ("IE", "SEM", 3.0, "profile", "Europe/Dublin"),
+        ("NI", "SEM", 4.9, "profile", "Europe/London"),
+        ("GB", None, 3.0, "margin", "Europe/London"),
+        ("FR", None, 3.0, "margin", "Europe/Paris"),
+    ]
     reserves = [("IE", 300, 500, 100), ("NI", 90, 80, 0), ("GB", 1500, 1500, 0), ("FR", 550, 1800, 0)]
     fuels = [("gas", 9.0, 0.056, 90), ("oil", 15.0, 0.077, 90), ("uranium", 0.6, 0.0, 90)]
-    stores = table(_STORES, "region", "technology", "capacity_mw", "energy_mwh", "charge_efficiency", "start_date")
-    return {
-        "regions": table(regions, "region", "group", "lole_standard_h"),
-        "units": _units(),
+    heat_led = [("heat_led", month, 0.75 if month in (1, 2, 11, 12) else 0.6) for month in range(1, 13)]
+    overhaul = [("IE_ccgt_01", f"{years[1]}-05-01", f"{years[1]}-05-21")]
+    return _reports(units, range(years[0] - 6, years[0] - 1), rng) | {
+        "regions": table("region group lole_standard_h maintenance time_zone", regions),
+        "units": units,
         "storage": _numbered(stores),
-        "links": links.insert_column(4, (-pl.col("max_flow_mw")).alias("min_flow_mw")).insert_column(
-            6, pl.lit(168).alias("mttr_h")
-        ),
-        "renewables": table(renewables, "study_year", "region", "technology", "capacity_mw"),
-        "reserves": table(reserves, "region", "fcr_mw", "frr_mw", "network_constraint_mw"),
-        "fuels": table(fuels, "fuel", "price_eur_per_gj", "co2_t_per_gj", "co2_price_eur_per_t"),
+        "links": links,
+        "renewables": table("study_year region technology capacity_mw", renewables),
+        "reserves": table("region fcr_mw frr_mw network_constraint_mw", reserves),
+        "fuels": table("fuel price_eur_per_gj co2_t_per_gj co2_price_eur_per_t", fuels),
+        "availability_profiles": table("profile month availability", heat_led),
+        "planned_outages": table("unit start_date end_date", overhaul),
     }

@@ -11,9 +11,9 @@ from nraa.study.settings import STUDY_FORMAT
 
 FULL_PATTERNS = 20
 WEATHER_SEED = 2026
-CLIMATE_YEARS = range(1985, 2020)
+CLIMATE_YEARS = range(1991, 2026)
 
-_YEARS = range(2027, 2037)
+_PAST, _YEARS = range(2016, 2026), range(2027, 2037)
 _SETTINGS = f"""\
 # A synthetic study: its weather, demand and fleet are made up, and describe no real power system.
 format_version = {STUDY_FORMAT}
@@ -24,6 +24,30 @@ scenarios = ["low", "median", "high"]
 outage_patterns = 10
 seed = 1
 group_standards_h = {{ SEM = 3 }}
+
+# The island's demand is forecast by sector.
+sector_demand.IE.holidays = "IE"
+sector_demand.NI.holidays = "GB-NIR"
+
+sources.metered.format = "series"
+sources.metered.path = "sources/synthetic_metered_demand.csv"
+sources.metered.table = "metered_demand"
+sources.metered.unit = "mw"
+sources.metered.time_zone = "UTC"
+
+# Great Britain and France come from files in ERAA's layouts. None of the figures is ERAA's.
+sources.demand.format = "eraa_demand"
+sources.demand.path = "sources/synthetic_demand_*.csv"
+sources.demand.zones = {{ GB = "UK00", FR = "FR00" }}
+
+sources.fleet.format = "eraa_capacities"
+sources.fleet.path = "sources/synthetic_capacities.csv"
+sources.fleet.zones = {{ GB = "UK00", FR = "FR00" }}
+
+sources.results.format = "eraa_unserved_energy"
+sources.results.path = "sources/synthetic_unserved_energy.csv"
+sources.results.zones = {{ IE = "IE00" }}
+sources.results.samples = 100
 """
 
 
@@ -33,30 +57,33 @@ def _hourly(values: Floats, column: str, **keys: object) -> pl.DataFrame:
 
 def _write_tables(folder: Path) -> None:
     # SciPy is slow to import, and only this needs it.
-    from nraa.demo.demand import demand_mw, demand_scaling
+    from nraa.demo import neighbours
     from nraa.demo.fleet import fleet_tables
+    from nraa.demo.sectors import ISLAND, metered, sector_tables
     from nraa.demo.weather import REGIONS, weather
 
-    for name, table in (fleet_tables(_YEARS) | {"demand_scaling": demand_scaling(_YEARS)}).items():
+    rng, years = np.random.default_rng(WEATHER_SEED), {year: weather(WEATHER_SEED, year) for year in CLIMATE_YEARS}
+    temperature_c = {year: own.temperature_c for year, own in years.items()}
+    tables = fleet_tables(_YEARS, rng) | sector_tables(_PAST, _YEARS) | {"eraa_technologies": neighbours.technologies()}
+    for name, table in tables.items():
         table.write_csv(folder / f"{name}.csv")
-    demand, factors = [], []
-    for year in CLIMATE_YEARS:
-        temperature_c, capacity_factors = weather(WEATHER_SEED, year)
-        for region, hourly_mw in zip(REGIONS, demand_mw(temperature_c, year), strict=True):
-            demand.append(_hourly(hourly_mw.round(), "demand_mw", region=region, climate_year=year))
-        for technology, by_region in capacity_factors.items():
-            for region, hourly in zip(REGIONS, by_region, strict=True):
-                factors.append(
-                    _hourly(
-                        hourly.round(3),
-                        "capacity_factor",
-                        region=region,
-                        technology=technology,
-                        climate_year=year,
-                    )
-                )
-    pl.concat(demand).write_parquet(folder / "demand.parquet")
-    pl.concat(factors).write_parquet(folder / "capacity_factors.parquet")
+    sources = {"metered_demand": metered(temperature_c, _PAST, rng)} | neighbours.eraa_files(temperature_c, rng)
+    (folder / "sources").mkdir()
+    for name, table in sources.items():
+        table.write_csv(folder / "sources" / f"synthetic_{name}.csv")
+
+    neighbours.fixed_flows(temperature_c).write_parquet(folder / "fixed_flows.parquet")
+    pl.concat(
+        _hourly(hourly.round(1), "temperature_c", region=region, climate_year=year)
+        for year, by_region in temperature_c.items()
+        for region, hourly in zip(ISLAND, by_region, strict=False)
+    ).write_parquet(folder / "temperature.parquet")
+    pl.concat(
+        _hourly(hourly.round(3), "capacity_factor", region=region, technology=technology, climate_year=year)
+        for year, own in years.items()
+        for technology, by_region in own.capacity_factors.items()
+        for region, hourly in zip(REGIONS, by_region, strict=True)
+    ).write_parquet(folder / "capacity_factors.parquet")
     (folder / "study.toml").write_text(_SETTINGS, encoding="utf-8")
 
 

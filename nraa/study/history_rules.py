@@ -159,6 +159,18 @@ class _Region:
             self.findings.warn(self.place, problem + described(suspect, cases), remedy)
 
 
+def with_time_zones(tables: Tables, settings: Settings, findings: Findings) -> Settings:
+    forecast, regions = dict(settings.sector_demand), tables.get("regions")
+    for region, options in settings.sector_demand.items():
+        assert regions
+        row, zone = regions.frame.filter(region=region).select(ROW, "time_zone").collect().row(0)
+        if not (options.time_zone or zone):
+            problem = f"{region} is forecast by sector, but has no time zone"
+            findings.error(regions.file, problem, "Give one, like Europe/Dublin", row, "time_zone")
+        forecast[region] = options.model_copy(update={"time_zone": options.time_zone or zone})
+    return settings.model_copy(update={"sector_demand": forecast})
+
+
 def check_sectors(
     tables: Tables, settings: Settings, cases: Sequence[Case], findings: Findings, place: str, unread: set[str]
 ) -> None:
@@ -176,7 +188,7 @@ def check_sectors(
     regions = [_Region(region, tables, settings, findings, place) for region in settings.sector_demand]
     for region in regions:
         region.check_inputs(cases, settings.climate_years)
-    files = {tables[table].file for table in own if table in tables}
+    files = {tables[table].file for table in (*own, "regions") if table in tables}
     if len(findings.errors) == before and not any(fault.file in files for fault in findings.errors):
         for region in regions:
             region.check_forecast(cases)

@@ -18,7 +18,7 @@ from nraa.study.availability_rules import check_availability
 from nraa.study.cost_rules import check_costs
 from nraa.study.eraa import add_eraa
 from nraa.study.folder import REQUIRED, StudyFiles, find_files, require_tables
-from nraa.study.history_rules import check_sectors
+from nraa.study.history_rules import check_sectors, with_time_zones
 from nraa.study.limit_rules import check_limits
 from nraa.study.operation_rules import check_convergence, check_operation
 from nraa.study.plausibility import check_plausibility
@@ -163,6 +163,7 @@ def load_study(path: Path, overrides: Mapping[str, object] | None = None) -> Stu
         findings.raise_errors()
     assert given and settings
 
+    settings = with_time_zones(tables, settings, findings)
     check_fleets(tables, cases)
     climate_years, hours = check_series(tables, unread, settings, cases)
     check_sectors(

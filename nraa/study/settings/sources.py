@@ -144,7 +144,9 @@ class SourceFiles(Section):
 class SectorDemand(Section):
     """One `[sector_demand.REGION]`."""
 
-    time_zone: Annotated[str, AfterValidator(_time_zone)] = Field(description="Whose clock, as `Europe/Dublin`.")
+    time_zone: Annotated[str, AfterValidator(_time_zone)] | None = Field(
+        None, description="Whose clock; by default the region's `time_zone`."
+    )
     holidays: Annotated[Name, AfterValidator(_place)] = Field(description="Whose public holidays, as `GB-NIR`.")
     peak_hours: Annotated[tuple[Annotated[int, FIGURE, Field(ge=0, le=23)], ...], *LISTED] = Field(
         (17, 18), min_length=1, max_length=12, description="Clock hours that heat pumps and data centres avoid."
