@@ -27,6 +27,7 @@ _NOW_H, _LATELY_H = 3, 48  # people answer the cold within hours, and buildings 
 _NORMAL_OVER_DAYS = 41
 # Holds a term that the history never exercises, such as cooling in a mild climate, near zero.
 _RIDGE = 0.05
+_MOST_PASSES = 50
 _RANKS = np.array([1, 3, 10, 30, 100, 300, 1000, 2000, 4380, 6760, 7760, 8460, 8760])
 
 
@@ -123,14 +124,19 @@ def fit_shape(demand_mw: Mapping[int, Floats], climate: Climate) -> Shape:
     hour, metered_mw = np.concatenate([year.hour for year in years]), np.array(list(demand_mw.values()))
     penalty = np.diag([0.0 if name == "constant" else _RIDGE for name in terms[0]])
     blocks = [design[hour == h] for h in range(HOURS_A_DAY)]
+    # Not by BLAS, whose threads would cost more than they save, and whose last digits depend on their number.
+    grams = np.array([np.einsum("ni,nj->ij", x, x) + penalty for x in blocks])
     level_mw = metered_mw.mean(axis=1)
     # A cold year's mean is above its true level, which is known only once the weather's effect is.
-    for _ in range(3):
+    for _ in range(_MOST_PASSES):
         share = (metered_mw / level_mw[:, None]).ravel()
-        solved = [np.linalg.solve(x.T @ x + penalty, x.T @ share[hour == h]) for h, x in enumerate(blocks)]
-        shape = Shape(dict(zip(terms[0], np.array(solved).T, strict=True)), np.zeros(len(_RANKS)))
+        moments = np.array([np.einsum("ni,n->i", x, share[hour == h]) for h, x in enumerate(blocks)])
+        solved = np.linalg.solve(grams, moments[..., None])[..., 0]
+        shape = Shape(dict(zip(terms[0], solved.T, strict=True)), np.zeros(len(_RANKS)))
         added = np.array([shape.weather(year, climate)[row] for year, row in zip(years, rows, strict=True)])
-        level_mw = metered_mw.mean(axis=1) / (1 + added.mean(axis=1))
+        before_mw, level_mw = level_mw, metered_mw.mean(axis=1) / (1 + added.mean(axis=1))
+        if np.allclose(level_mw, before_mw, rtol=1e-7):
+            break
     missed = np.sort(metered_mw / level_mw[:, None] - added) - np.sort([shape.normal(year) for year in years])
     return Shape(shape.coefficients, missed.mean(axis=0)[-_RANKS])
 

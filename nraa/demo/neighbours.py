@@ -18,7 +18,7 @@ _GROWTH = {"GB": 0.016, "FR": 0.008}
 # MW in each target year.
 _CAPACITIES = {
     "GB": {
-        "Gas": (33300, 33300, 34500),
+        "Gas": (29800, 30400, 31600),
         "Nuclear": (4800, 4400, 5600),
         "Small plant": (11000, 11000, 11000),
         "Demand response": (5000, 5000, 5000),
@@ -30,7 +30,7 @@ _CAPACITIES = {
     },
     "FR": {
         "Gas": (9200, 9200, 9200),
-        "Nuclear": (59400, 59400, 59400),
+        "Nuclear": (53800, 53800, 54900),
         "Reservoirs": (16000, 16000, 16000),
         "Small plant": (7000, 7000, 7000),
         "Demand response": (5000, 5000, 5000),
@@ -47,7 +47,12 @@ _UNITS: dict[str, dict[str, object]] = {
     | {"fuel": "uranium", "efficiency": 0.33},
     "reservoirs": {"forced_outage_rate": 0, "rating_factor": 0.85},
     "small_plant": {"forced_outage_rate": 0, "rating_factor": 0.7, "vom_eur_per_mwh": 40},
-    "demand_response": {"forced_outage_rate": 0, "rating_factor": 0.5, "max_daily_capacity_factor": 0.1, "offer_price_eur_per_mwh": 400},
+    "demand_response": {
+        "forced_outage_rate": 0,
+        "rating_factor": 0.5,
+        "max_daily_capacity_factor": 0.1,
+        "offer_price_eur_per_mwh": 400,
+    },
 }
 _STORES = {
     "pumps": {"duration_h": 12.0, "charge_efficiency": 0.75},

@@ -21,7 +21,7 @@ name = "demo"
 synthetic = true
 publication_year = {_YEARS[0] - 1}
 scenarios = ["low", "median", "high"]
-outage_patterns = 10
+outage_patterns = 6
 seed = 1
 group_standards_h = {{ SEM = 3 }}
 

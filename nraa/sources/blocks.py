@@ -1,6 +1,7 @@
 """A header, found by its content, and the rows under it, in text, workbook, Parquet or Feather files."""
 
 import io
+import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -22,6 +23,7 @@ from nraa.reading.table import COLUMNAR_ENDINGS
 Score = Callable[[Sequence[str]], float]  # how much a row looks like the header; 0 if not at all
 
 _HEADER_WITHIN_ROWS = 200
+_LETTER = re.compile(r"[^\W\d]")
 _NO_READING = ["", "-", "nan", "na", "n/a", "#n/a", "null", "none"]
 
 
@@ -100,7 +102,9 @@ class Block:
 
 def names_among(*names: str) -> Score:
     wanted = set(map(identifier, names))
-    return lambda cells: len(wanted & {identifier(cell[:200]) for cell in cells})
+    # Most cells are figures, and passing over them is far quicker than respelling them.
+    can_be_figures = any(not _LETTER.search(name) for name in wanted)
+    return lambda cells: len(wanted & {identifier(c[:200]) for c in cells if can_be_figures or _LETTER.search(c)})
 
 
 def grids(

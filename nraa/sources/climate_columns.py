@@ -41,7 +41,8 @@ def _climate_year(cell: str) -> int | None:
 
 
 def _score(cells: Sequence[str]) -> float:
-    return _TIME_COLUMNS(cells) * sum(_climate_year(cell) is not None for cell in cells)
+    named = _TIME_COLUMNS(cells)
+    return named and named * sum(_climate_year(cell) is not None for cell in cells)
 
 
 def _mentions(text: str, name: str) -> bool:

@@ -121,7 +121,7 @@ def _stated_unit(block: Block) -> str | None:
 
 def read_pecd4(request: Request, seen: list[str]) -> tuple[list[Readings], str]:
     def score(cells: Sequence[str]) -> float:
-        return len(cells) if cells and identifier(cells[0][:200]) == "date" else 0
+        return len(cells) if identifier(next(filter(str.strip, cells), "")[:200]) == "date" else 0
 
     parts, units = [], {request.options.unit} - {None}
     for path in request.paths:
