@@ -200,6 +200,10 @@ def test_unserved_energy_is_averaged_over_all_samples_and_isem_is_not_counted_tw
         ("IE", 2030, 0.1, pytest.approx(0.03)),
         ("SEM", 2030, 0.2, pytest.approx(0.1)),
     ]
+    never, warnings = read(tmp_path, samples=10, **options | {"zones": {"IE": "FR00"}})
+    assert (
+        never.rows.collect()["lole_h"].to_list() == [0] and "FR00 is listed, so it is taken as never short" in warnings
+    )
     with pytest.raises(StudyError, match="samples is 1, but 2 pairs"):
         read(tmp_path, groups=["SEM"], samples=1, **options)
 

@@ -11,7 +11,7 @@ import polars as pl
 
 from nraa import limits
 from nraa.contracts import Column
-from nraa.faults import Findings, StudyError, refusal
+from nraa.faults import Findings, StudyError, quoted, refusal
 from nraa.reading import workbook
 from nraa.reading.delimited import read_delimited, unpacked
 from nraa.reading.grid import ROW, Grid, Style
@@ -23,6 +23,7 @@ from nraa.reading.table import COLUMNAR_ENDINGS
 Score = Callable[[Sequence[str]], float]  # how much a row looks like the header; 0 if not at all
 
 _HEADER_WITHIN_ROWS = 200
+_LARGEST = 2e9
 _LETTER = re.compile(r"[^\W\d]")
 _NO_READING = ["", "-", "nan", "na", "n/a", "#n/a", "null", "none"]
 
@@ -89,7 +90,15 @@ class Block:
             wanted = [Column(name=name, type="number", description="", unit=unit) for name in names]
             plain = [raw.frame.select(parse_numbers(raw, column, marks)).collect().to_series() for column in wanted]
             self.findings.raise_errors()
-        return [column.fill_nan(None) for column in plain]
+        plain = [column.fill_nan(None) for column in plain]
+        for position, column in zip(positions, plain, strict=True):
+            self.require_within(column, position, -_LARGEST, _LARGEST)
+        return plain
+
+    def require_within(self, values: pl.Series, position: int, low: float, high: float) -> None:
+        if (outside := ~values.is_between(low, high)).any():
+            problem, row = f"{quoted(values.filter(outside)[0])} is out of range", self.body[ROW].filter(outside)[0]
+            raise self.refusal(problem, f"Give a value from {low:,.0f} to {high:,.0f}", row, position)
 
     def require(self, values: pl.Series, position: int, where: pl.Series | None = None) -> None:
         """Refuse a blank among a column's values."""

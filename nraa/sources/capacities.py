@@ -26,6 +26,8 @@ _RATE, _RESERVES = "Weighted Average Forced outage rate", ("FCR (MW)", "FRR (MW)
 def _amounts(block: Block, at: int, label: pl.Series, quantity: str, **keys: object) -> pl.DataFrame:
     (amount,) = block.numbers([at])
     block.require(amount, at)
+    if quantity == "energy_mwh":
+        block.require_within(amount, at, 0, 2e9)
     charging = label.str.contains(_CHARGING)
     names = label.str.replace(_DIRECTION, "")
     names = names.replace({name: identifier(name) for name in names.unique()})
@@ -62,12 +64,19 @@ def _year_sheet(grid: Grid, year: int, request: Request, seen: list[str]) -> Ite
 
 
 def _by_node(block: Block, request: Request, columns: Sequence[str], names: Sequence[str]) -> pl.DataFrame:
-    year, *values = block.numbers([block.position(name) for name in ("TY", *columns)])
+    positions, is_rate = [block.position(name) for name in columns], _RATE in columns
+    (year,), values = block.numbers([block.position("TY")]), block.numbers(positions, fraction=is_rate)
+    if is_rate:
+        block.require_within(values[0], positions[0], 0, 1)
     rows = pl.DataFrame({"zone": block.text(block.position("Node")), "target_year": year.cast(pl.Int32, strict=False)})
     rows = rows.with_columns(block.body[ROW], file=pl.lit(block.file), **dict(zip(names, values, strict=True)))
-    if (at := block.find("Technology")) is not None:
-        rows = rows.with_columns(outage_class=pl.Series([identifier(name or "") for name in block.text(at)]))
-    return of_zones(rows, request, [])
+    if is_rate:
+        classes = [identifier(name or "") for name in block.text(block.position("Technology"))]
+        rows = rows.with_columns(outage_class=pl.Series(classes, dtype=pl.String))
+    rows = of_zones(rows, request, [])
+    if len(twice := rows.filter(~pl.struct(pl.exclude(ROW, *names)).is_first_distinct())):
+        raise block.refusal(f"the row repeats an earlier one of {twice['zone'][0]}", "Delete one", twice[ROW][0])
+    return rows
 
 
 def _workbook(request: Request, seen: list[str]) -> tuple[list[pl.DataFrame], list[pl.DataFrame], list[pl.DataFrame]]:
@@ -113,6 +122,7 @@ def _csv(request: Request, seen: list[str]) -> Iterator[pl.DataFrame]:
             block = whole.rows(rows["index"])
             (years,), label = block.numbers([year]), block.text(technology)
             block.require(years := years.cast(pl.Int32, strict=False), year)
+            block.require_within(years, year, 1900, 2200)
             block.require(label, technology)
             status = "" if (at := block.find("STATUS")) is None else block.text(at)
             yield _amounts(block, amount, label, "capacity_mw", zone=rows["zone"], target_year=years, status=status)

@@ -21,9 +21,9 @@ def _short_hours(block: Block, target_year: int | None) -> pl.DataFrame:
     rows = pl.DataFrame({"weather": block.text(weather), "outages": block.text(outages), "zone": block.text(zone)})
     for values, position in (*zip(rows, (weather, outages, zone), strict=True), (ens_mwh, ens)):
         block.require(values, position)
-    if (negative := ens_mwh < 0).any():
-        raise block.refusal("unserved energy is negative", "Correct it", block.body[ROW].filter(negative)[0], ens)
+    block.require_within(ens_mwh, ens, 0, 2e9)
     clock = clock_times(block, date, ens_mwh.is_not_null(), day_first=True)["clock"]
+    block.require_within(clock.dt.year(), date, 1900, 2200)
     year = pl.lit(target_year, pl.Int32) if target_year else clock.dt.year()
     return rows.with_columns(block.body[ROW], clock, file=pl.lit(block.file), target_year=year, ens_mwh=ens_mwh)
 
@@ -45,9 +45,14 @@ def read_unserved(request: Request) -> pl.DataFrame:
     for file, row in rows.filter(~pl.struct("zone", *_HOUR).is_first_distinct()).select("file", ROW).head(1).rows():
         raise refusal(file, "the hour is listed twice for this zone and sample", "Delete one, or narrow the path", row)
 
-    areas = []
-    for area, weights in regions_found(request, set(rows["zone"]), seen).items():
-        share = pl.col("zone").replace_strict(weights, default=0.0)
+    if years.is_empty():
+        raise request.refusal("the files list no short hour, so their year is unknown", "Delete the source")
+    areas, named = [], request.zones if request.options.zones else []
+    if absent := [zone for zone in named if zone not in rows["zone"]]:
+        problem = f"no hour of {listed(absent)} is listed, so it is taken as never short; there are {listed(dict.fromkeys(seen), 12)}"
+        request.findings.warn(request.place, problem, "Check the spelling in zones")
+    for area, weights in regions_found(request, {*rows["zone"], *named}, seen).items():
+        share = pl.col("zone").replace_strict(weights, default=0.0, return_dtype=pl.Float64)
         hours = rows.group_by(_HOUR, maintain_order=True).agg((pl.col("ens_mwh") * share).sum())
         means = hours.group_by("target_year").agg(
             lole_h=(pl.col("ens_mwh") > 0).sum() / samples, eens_gwh=pl.col("ens_mwh").sum() / samples / 1000

@@ -12,7 +12,7 @@ from nraa.reading.cells import distinct
 from nraa.reading.grid import ROW
 from nraa.reading.raw import RawTable
 from nraa.sources.read import Sourced
-from nraa.study.references import refuse_unknown
+from nraa.study.references import refuse_unknown, unify
 from nraa.study.scope import Case, described
 from nraa.study.sourced import append
 from nraa.study.target_rules import cases_with, check_targets
@@ -174,7 +174,19 @@ def _add_reserves(tables: dict[str, RawTable], source: Sourced, cases: Sequence[
     append(tables, "reserves", interpolated(rows.lazy(), ["region"], cases).lazy(), "ERAA's reserves", findings)
 
 
+def _check_adequacy(raw: RawTable, regions: RawTable, cases: Sequence[Case]) -> None:
+    areas = [*distinct(regions, "region"), *distinct(regions, "group")]
+    unify([(raw, "area")], areas)
+    refuse_unknown(raw, "area", areas, "region or group", regions.file)
+    years = set(raw.frame.select(TARGET).drop_nulls().collect().to_series())
+    if years and years.isdisjoint(case.study_year for case in cases):
+        problem = f"it is for {listed(sorted(years))}, so no study year is compared with it"
+        raw.findings.warn(raw.file, problem, "Check its target year")
+
+
 def add_eraa(tables: dict[str, RawTable], sourced: Sequence[Sourced], cases: Sequence[Case]) -> None:
+    if "eraa_adequacy" in tables and "regions" in tables:
+        _check_adequacy(tables["eraa_adequacy"], tables["regions"], cases)
     if "eraa_capacities" not in tables:
         if raw := tables.get("eraa_technologies"):
             raw.findings.error(

@@ -86,6 +86,12 @@ class _Region:
         if 0 < len((hourly & weather) - turbulent) < forecast.FEWEST_YEARS and self.options.load_factor_trend is None:
             problem = f"under {forecast.FEWEST_YEARS} metered years show no trend, so the load factor is held"
             warn(self.place, problem, "Add years, or set load_factor_trend")
+        if len(self.rows("demand_scaling").head(1).collect()):
+            problem = "demand_scaling applies on top of the forecast, and is not in mart.electricity_requirement"
+            warn(self.place, problem, "Check that growth is not counted twice")
+        spreads = self.rows("temperature").group_by("climate_year").agg(pl.col("temperature_c").n_unique())
+        if flat := sorted(spreads.filter(temperature_c=1).collect()["climate_year"]):
+            warn(self.place, f"the temperature never changes in {listed(flat)}", "Check that it is not missing data")
         self._check_economy(past - turbulent, cases)
 
     def _check_economy(self, past: set[int], cases: Sequence[Case]) -> None:

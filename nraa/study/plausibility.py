@@ -128,6 +128,8 @@ def check_plausibility(tables: Tables, cases: Sequence[Case]) -> None:
         _all_zero(tables["demand"], *_PROFILES["demand"], tables["demand"].frame.select("region").unique())
         if "units" in tables:
             _demand_against_fleet(tables["demand"], tables["units"], cases)
+    if "metered_demand" in tables and "units" in tables:
+        _demand_against_fleet(tables["metered_demand"], tables["units"], cases)
     if "capacity_factors" in tables and "renewables" in tables:
         installed = tables["renewables"].frame.filter(pl.col("capacity_mw") > 0)
         _all_zero(tables["capacity_factors"], *_PROFILES["capacity_factors"], installed)
