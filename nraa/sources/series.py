@@ -8,7 +8,7 @@ import polars as pl
 
 from nraa.faults import Findings, listed
 from nraa.reading.grid import ROW
-from nraa.reading.names import fold, identifier
+from nraa.reading.names import fold
 from nraa.sources.blocks import Block, Score, names_among, read_blocks
 from nraa.sources.files import Request
 from nraa.sources.stamps import clock_times, find_stamps, in_utc
@@ -120,8 +120,10 @@ def _stated_unit(block: Block) -> str | None:
 
 
 def read_pecd4(request: Request, seen: list[str]) -> tuple[list[Readings], str]:
+    dated = names_among("Date")
+
     def score(cells: Sequence[str]) -> float:
-        return len(cells) if identifier(next(filter(str.strip, cells), "")[:200]) == "date" else 0
+        return 0 if not cells or cells[0].startswith("#") else len(cells) * dated(cells)
 
     parts, units = [], {request.options.unit} - {None}
     for path in request.paths:

@@ -49,8 +49,8 @@ def read_unserved(request: Request) -> pl.DataFrame:
         raise request.refusal("the files list no short hour, so their year is unknown", "Delete the source")
     areas, named = [], request.zones if request.options.zones else []
     if absent := [zone for zone in named if zone not in rows["zone"]]:
-        problem = f"no hour of {listed(absent)} is listed, so it is taken as never short; there are {listed(dict.fromkeys(seen), 12)}"
-        request.findings.warn(request.place, problem, "Check the spelling in zones")
+        problem = f"no hour of {listed(absent)} is listed, so it is taken as never short"
+        request.findings.warn(request.place, problem, f"Check zones: the files have {listed(dict.fromkeys(seen), 12)}")
     for area, weights in regions_found(request, {*rows["zone"], *named}, seen).items():
         share = pl.col("zone").replace_strict(weights, default=0.0, return_dtype=pl.Float64)
         hours = rows.group_by(_HOUR, maintain_order=True).agg((pl.col("ens_mwh") * share).sum())
