@@ -105,6 +105,10 @@ class OutageSampler:
             keys, self._forced_keys, fleet.forced_probability, fleet.mttr_h, fleet.fixed_repair, self.hours
         )
 
+    def schedule(self, pattern: int) -> Ints:
+        """The scheduled outages of every resource, whether or not it is built in this sample."""
+        return self._scheduled(key_of(*self._sample, pattern))
+
     def draw(self, pattern: int) -> Outages:
         fleet, key = self._fleet, key_of(*self._sample, pattern)
         scheduled = self._scheduled(key)

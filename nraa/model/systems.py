@@ -1,6 +1,7 @@
 """Assemble the engine's Systems from the model tables."""
 
 from collections.abc import Iterator
+from copy import copy
 
 import numpy as np
 import polars as pl
@@ -46,6 +47,12 @@ class Systems:
         self.factors = Series(tables["staging.capacity_factors"], ["region", "technology"], "capacity_factor", axes)
         self._flows = Series(tables["staging.fixed_flows"], ["region", "neighbour"], "import_mw", axes)
         self._limits = Limits(tables)
+
+    def with_fleet(self, tables: Tables) -> "Systems":
+        """For other resources under the same hourly series, which are not read again."""
+        other = copy(self)
+        other._tables, other._limits = tables, Limits(tables)
+        return other
 
     def _rows(self, table: str, case: Case, name: str) -> pl.DataFrame:
         return self._tables[table].filter(applies_to(case)).sort(pl.col(name).str.to_lowercase(), "*").collect()
