@@ -99,8 +99,9 @@ def run(
             materialise(workspace, settings, settings.years if year is None else [year])
         adequacy = workspace.store.scan("mart.adequacy").collect()
         controlled = workspace.store.scan("mart.controlled_adequacy").collect()
+        surplus = workspace.store.scan("mart.surplus_deficit").collect()
         failed = workspace.store.scan("meta.checks").filter(passed=False).collect()
-    for part in summary(settings.name, adequacy, loaded.horizon_h):
+    for part in summary(settings.name, adequacy, loaded.horizon_h, surplus):
         results.print(part)
     if len(controlled):
         results.print(*summary(f"{settings.name}, by control variates", controlled, loaded.horizon_h), sep="\n")

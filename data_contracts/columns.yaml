@@ -80,3 +80,10 @@ short_year_chance_high:
   {type: number, unit: fraction, optional: true, min: 0, max: 1, description: "If no sample was short, the 95% upper bound on the chance that a year has any shortfall; else null."}
 lolp: {type: number, unit: fraction, min: 0, max: 1, description: "Loss of load probability, the chance of a loss-of-load hour."}
 expected_shortfall_mw: {type: number, unit: MW, min: 0, description: "Mean shortfall over all samples, zeros included."}
+
+resource: {type: text, description: "Unit, store, link, technology or candidate, as the study names it."}
+value_mw: {type: number, unit: MW, optional: true, description: "Capacity value; null where status says that there is none."}
+value_se_mw: {type: number, unit: MW, optional: true, min: 0, description: "Its standard error from sampling outages; null with one pattern."}
+bracket_low_mw: {type: number, unit: MW, optional: true, description: Lower end of the bracket that the search ended with.}
+bracket_high_mw: {type: number, unit: MW, optional: true, description: Upper end of that bracket.}
+status: {type: text, description: "'found', or else why there is no answer, or only a bound."}

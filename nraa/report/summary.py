@@ -1,6 +1,6 @@
-"""The closing table of a run: LOLE against the standard."""
+"""The closing table of a run: LOLE against the standard, and the surplus or deficit."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import polars as pl
@@ -10,10 +10,13 @@ from rich.table import Table
 from rich.text import Text
 
 from nraa.calendar import HOURS_A_YEAR
-from nraa.report.figures import with_error
+from nraa.contracts import CASE, contracts
+from nraa.report.figures import signed, with_error
 
 _RISING = {"low": 0, "median": 1, "high": 2}
-_SCENARIOS_ACROSS = 3
+_COLUMNS_ACROSS = 3
+
+_Column = tuple[str, str, Callable[[Mapping[str, Any]], Text]]  # heading, scenario and cell
 
 
 def in_rising_order(scenarios: Sequence[str]) -> list[str]:
@@ -27,35 +30,59 @@ def _lole(row: Mapping[str, Any]) -> Text:
     return Text.assemble(with_error(row["lole_h"], row["lole_se_h"]), (f" {verdict:>4}" if verdict else "", colour))
 
 
-def _table(adequacy: pl.DataFrame, scenarios: Sequence[str], with_eens: bool) -> Table:
+def _eens(row: Mapping[str, Any]) -> Text:
+    return Text(with_error(row["eens_gwh"], row["eens_se_gwh"]))
+
+
+def _surplus(row: Mapping[str, Any]) -> Text:
+    if row["surplus_mw"] is None:
+        return Text(row["status"] or "", "yellow")
+    return Text(signed(row["surplus_mw"], row["surplus_se_mw"]), "red" if row["surplus_mw"] < 0 else "")
+
+
+def _table(cases: pl.DataFrame, columns: Sequence[_Column]) -> Table:
     table = Table("Region", "Standard", "Year", box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=0)
-    for scenario in scenarios:
-        table.add_column(Text(f"LOLE, {scenario}"), justify="right", overflow="fold")
-    if with_eens:
-        table.add_column("EENS, GWh", justify="right")
-    ordered = adequacy.sort(pl.col("lole_standard_h").is_null(), "region", "study_year")
+    for heading, _, _ in columns:
+        table.add_column(Text(heading), justify="right", overflow="fold")
+    ordered = cases.sort(pl.col("lole_standard_h").is_null(), "region", "study_year")
     for (region, standard_h), rows in ordered.group_by("region", "lole_standard_h", maintain_order=True):
         labels = [Text(str(region)), Text("none" if standard_h is None else f"{standard_h:g} h")]
-        for (year,), cases in rows.group_by("study_year", maintain_order=True):
-            by_scenario = {row["scenario"]: row for row in cases.iter_rows(named=True)}
-            eens = [with_error(cases["eens_gwh"][0], cases["eens_se_gwh"][0])] if with_eens else []
-            table.add_row(*labels, str(year), *(_lole(by_scenario[name]) for name in scenarios), *eens)
+        for (year,), of_year in rows.group_by("study_year", maintain_order=True):
+            by_scenario = {row["scenario"]: row for row in of_year.iter_rows(named=True)}
+            table.add_row(*labels, str(year), *(cell(by_scenario[scenario]) for _, scenario, cell in columns))
             labels = [Text(""), Text("")]
         table.add_section()
     return table
 
 
-def summary(name: str, adequacy: pl.DataFrame, horizon_h: int) -> Iterator[RenderableType]:
+def _tables(cases: pl.DataFrame, columns: Sequence[_Column]) -> Iterator[RenderableType]:
+    for first in range(0, len(columns), _COLUMNS_ACROSS):
+        yield _table(cases, columns[first : first + _COLUMNS_ACROSS])
+        yield ""
+
+
+def summary(
+    name: str, adequacy: pl.DataFrame, horizon_h: int, surplus: pl.DataFrame | None = None
+) -> Iterator[RenderableType]:
+    surplus = contracts()["mart.surplus_deficit"].dtypes.to_frame() if surplus is None else surplus
     period = "a year" if horizon_h == HOURS_A_YEAR else f"in a horizon of {horizon_h:,} hours"
     label = " (synthetic data)" if adequacy["synthetic"].any() else ""
     yield Text(f"\n{name}{label}: loss of load expectation, hours {period}\n", "bold")
-    scenarios = in_rising_order(adequacy["scenario"].to_list())
-    for first in range(0, len(scenarios), _SCENARIOS_ACROSS):
-        yield _table(adequacy, scenarios[first : first + _SCENARIOS_ACROSS], with_eens=len(scenarios) == 1)
-        yield ""
+    key, scenarios = [*CASE, "region"], in_rising_order(adequacy["scenario"].to_list())
+    cases = adequacy.join(surplus.select(*key, "surplus_mw", "surplus_se_mw", "status"), on=key, how="left")
+    columns: list[_Column] = [(f"LOLE, {scenario}", scenario, _lole) for scenario in scenarios]
+    if len(scenarios) == 1:
+        columns += [("EENS, GWh", scenarios[0], _eens)] + [("Surplus, MW", scenarios[0], _surplus)] * bool(len(surplus))
+    yield from _tables(cases, columns)
+    if len(scenarios) > 1 and len(surplus):
+        yield Text("Surplus (+) or deficit (−) against the standard, MW\n", "bold")
+        yield from _tables(cases.drop_nulls("status"), [(scenario, scenario, _surplus) for scenario in scenarios])
+    if surplus["climate_years"].count():
+        yield "The surplus is the mean over representative climate years, which mart.surplus_deficit names."
     if adequacy["lole_se_h"].null_count():
         yield "One outage pattern gives no standard errors."
     else:
-        yield f"± is one standard error, from {adequacy['samples'][0]:,} samples each."
+        fewest, most = adequacy["samples"].sort().gather([0, -1])
+        yield f"± is one standard error, from {f'{fewest:,} to ' * (fewest < most)}{most:,} samples each."
     if adequacy["standard_within_ci"].any():
         yield "? marks a standard inside the 95% confidence interval."

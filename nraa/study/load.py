@@ -171,10 +171,11 @@ def load_study(path: Path, overrides: Mapping[str, object] | None = None) -> Stu
     )
     if "units" not in tables and not findings.errors:
         findings.error("units.csv", "there are no units, and ERAA's capacities make none", "Add at least one")
-    for check in (check_availability, check_operation, check_valuation):
+    for check in (check_availability, check_operation):
         check(tables, settings, cases, findings)
     check_costs(tables, settings, cases)
     check_limits(tables, unread, cases, climate_years, hours)
+    check_valuation(tables, settings, given, climate_years, findings)
     check_plausibility(tables, cases)
     resolved: dict[str, object] = {
         "study_years": settings.years,

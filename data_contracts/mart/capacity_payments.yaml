@@ -1,0 +1,11 @@
+description: Each hour's margin, LOLP and part of a capacity payment, as means over the climate years.
+grain: [scenario, study_year, region, hour]
+columns:
+  scenario:
+  study_year:
+  region:
+  hour:
+  margin_mw: {type: number, unit: MW, description: "Capacity not on planned outage, renewables and fixed imports, less demand."}
+  lolp: {description: "Read from the chosen curve; with Garver's, a risk relative to the peak."}
+  pot_share: {type: number, unit: fraction, min: 0, description: "Part of the pot, which goes to months by demand and to their hours by LOLP."}
+  payment_eur: {type: number, unit: EUR, optional: true, min: 0, description: "That part of capacity_pot_eur; null if none is set."}

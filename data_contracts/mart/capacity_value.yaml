@@ -1,0 +1,19 @@
+description: The capacity credits of the resources, increments and candidates that the study asks for.
+grain: [scenario, study_year, resource, method]
+columns:
+  scenario:
+  study_year:
+  resource:
+  method:
+    type: text
+    choices: [efc_eens, efc_lole, elcc_eens, elcc_lole, ecc_eens, ecc_lole, availability, mefc]
+    description: "Equivalent firm capacity, effective load carrying capability or equivalent conventional capacity, each by EENS or LOLE; mean output in scarcity; or a link's minimum equivalent firm capacity."
+  value_mw:
+  value_se_mw:
+  bracket_low_mw:
+  bracket_high_mw:
+  basis: {type: text, choices: [existing, candidate, marginal], description: Whether it is taken out of the system or added to it.}
+  region: {optional: true, description: "Region or regions that it is in; for a link, its to_region."}
+  capacity_mw: {description: Installed capacity that is valued.}
+  credit: {type: number, unit: fraction, optional: true, description: Value as a share of that capacity.}
+  status:

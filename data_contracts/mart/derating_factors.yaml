@@ -1,0 +1,16 @@
+description: De-rating factors by technology and storage duration, from the equivalent firm capacity by EENS of an increment.
+grain: [scenario, study_year, region, technology, duration_h]
+columns:
+  scenario:
+  study_year:
+  region:
+  technology:
+  duration_h: {type: number, unit: h, optional: true, above: 0, description: "Hours of full output from a new store; null for other plant."}
+  derating_factor: {type: number, unit: fraction, optional: true, description: Firm MW for each MW installed.}
+  derating_se: {type: number, unit: fraction, optional: true, min: 0, description: "Its standard error from sampling outages; null with one pattern."}
+  capacity_mw: {description: Installed capacity of the increment.}
+  value_mw:
+  bracket_low_mw:
+  bracket_high_mw:
+  perfect_plant_mw: {type: number, unit: MW, description: "Added first, to bring the region to its standard. Negative is perfect demand."}
+  status:

@@ -1,0 +1,12 @@
+description: The sampler against convolution, on the analytic terms and under the same maintenance schedules.
+grain: [scenario, study_year, region, indicator]
+columns:
+  scenario:
+  study_year:
+  region:
+  indicator: {type: text, choices: [lole_h, eens_mwh], description: "What is compared, with its unit."}
+  samples:
+  sampled: {type: number, min: 0, description: Mean of the samples.}
+  analytic: {type: number, min: 0, description: Its expectation by convolution.}
+  standard_error: {type: number, min: 0, description: "Of their difference. With under 100 short samples it is an upper bound."}
+  grid_error: {type: number, min: 0, description: "Allowance for outage tables that are not exact: the effect of one step of load."}

@@ -1,0 +1,15 @@
+description: The perfect plant or perfect demand that brings each region or group with a standard to it (NRAA 5.2.2).
+grain: [scenario, study_year, region]
+columns:
+  scenario:
+  study_year:
+  region: {description: Region or group of regions.}
+  surplus_mw: {type: number, unit: MW, optional: true, description: "Interpolated between 100 MW steps. Negative is a deficit."}
+  exact_surplus_mw: {type: number, unit: MW, optional: true, description: Where LOLE crosses the standard in these samples.}
+  surplus_se_mw: {type: number, unit: MW, optional: true, min: 0, description: "Standard error of that crossing from sampling outages; null with one pattern."}
+  bracket_low_mw:
+  bracket_high_mw:
+  lole_standard_h:
+  samples:
+  climate_years: {type: text, optional: true, description: "The representative climate years that are averaged; null if all are pooled."}
+  status:

@@ -1,0 +1,10 @@
+description: LOLE against perfect plant, at the 100 MW steps of the surplus search.
+grain: [scenario, study_year, region, climate_year, perfect_plant_mw]
+columns:
+  scenario:
+  study_year:
+  region: {description: Region or group of regions.}
+  climate_year: {optional: true, description: "A representative climate year; null if all are pooled."}
+  perfect_plant_mw: {type: number, unit: MW, description: "Perfect plant added. Negative is perfect demand."}
+  lole_h:
+  lole_se_h:
