@@ -4,12 +4,23 @@ import argparse
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from statistics import fmean
 
 import psutil
 
+from benchmarks.peer import run_pypsa, sample_for_peer
 from benchmarks.studies import add_study_argument, named_or_demo
+from nraa.contracts import Tables
+from nraa.model.cases import cases_from
+from nraa.model.derivations import derive
+from nraa.model.systems import Systems
+from nraa.simulation.monte_carlo import MonteCarlo
+from nraa.simulation.workers import Effort
+from nraa.study.load import load_study
+from nraa.study.settings_file import parse_overrides
 
 LIMIT_BYTES = 2e9
 
@@ -21,28 +32,55 @@ def _peak_bytes(process: psutil.Process) -> int:
     return int(process.memory_info().rss)
 
 
-def _watch(study: Path, out: str) -> tuple[float, list[int]]:
-    """Seconds, and each process's peak memory with the command's own first."""
+def watch(study: Path, out: Path, *options: str) -> tuple[float, list[int]]:
+    """A run's seconds, and each process's peak memory with the command's own first."""
     started_s, peaks = time.monotonic(), dict[int, int]()
-    command = psutil.Popen([sys.executable, "-m", "dagster_project", "run", str(study), "--out", out])
-    while command.poll() is None:
-        with suppress(psutil.Error):
-            for process in (command, *command.children(recursive=True)):
-                peaks[process.pid] = max(peaks.get(process.pid, 0), _peak_bytes(process))
-        time.sleep(0.1)
-    if command.returncode:
-        sys.exit(command.returncode)
+    arguments = [sys.executable, "-m", "dagster_project", "run", str(study), "--out", str(out), *options]
+    with tempfile.TemporaryFile("w+") as said:
+        command = psutil.Popen(arguments, stdout=said, stderr=said)
+        while command.poll() is None:
+            with suppress(psutil.Error):
+                for process in (command, *command.children(recursive=True)):
+                    peaks[process.pid] = max(peaks.get(process.pid, 0), _peak_bytes(process))
+            time.sleep(0.25)
+        if command.returncode:
+            said.seek(0)
+            sys.exit(said.read())
     return time.monotonic() - started_s, list(peaks.values())
+
+
+def _sampling_s(tables: Tables, years: Sequence[int], workers: int) -> float:
+    """The Monte Carlo alone, from starting its workers to its last batch on disk."""
+    with tempfile.TemporaryDirectory() as scratch:
+        started_s = time.monotonic()
+        MonteCarlo(tables, Path(scratch), years).run(Effort(workers), lambda _: None, lambda _: None)
+        return time.monotonic() - started_s
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     add_study_argument(parser)
-    with named_or_demo(parser.parse_args().study) as study, tempfile.TemporaryDirectory() as out:
-        (first_s, peaks), (again_s, _) = _watch(study, out), _watch(study, out)
-    print(f"First run: {first_s:.0f} s. Unchanged rerun: {again_s:.1f} s, {again_s / first_s:.2f} of that.")
-    workers_gb = max(peaks[1:], default=0) / 1e9
-    print(f"Peak memory: {peaks[0] / 1e9:.2f} GB, and {workers_gb:.2f} GB a worker (limit {LIMIT_BYTES / 1e9:.0f} GB).")
+    parser.add_argument("--peer-python", type=Path, help="also time the run in PyPSA's samples")
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
+    parser.add_argument("--one-worker", action="store_true", help="also compare one worker with two")
+    arguments = parser.parse_args()
+    options = [word for assignment in arguments.set for word in ("--set", assignment)]
+    with named_or_demo(arguments.study) as folder, tempfile.TemporaryDirectory() as scratch:
+        (first_s, peaks), (again_s, _) = (watch(folder, Path(scratch, "a"), "--workers", "2", *options) for _ in "12")
+        study = load_study(folder, parse_overrides(arguments.set))
+        print(f"{study.samples:,} samples, from files to warehouse on two workers: {first_s:.0f} s.")
+        print(f"Unchanged rerun: {again_s:.1f} s, {again_s / first_s:.3f} of that.")
+        print(f"Peak memory: {peaks[0] / 1e9:.2f} GB, and {max(peaks[1:]) / 1e9:.2f} GB a worker.", flush=True)
+        tables = derive(study) if arguments.peer_python or arguments.one_worker else {}
+        if arguments.peer_python:
+            cases = cases_from(tables["model.cases"])[::9]
+            samples = (sample_for_peer(tables, case, next(Systems(tables).of(case)), 1) for case in cases)
+            peer_s = fmean(run_pypsa(arguments.peer_python, sample).cpu_s for sample in samples)
+            print(f"PyPSA takes {peer_s:.1f} s a sample, so the run lasts {first_s / peer_s:.1f} of its samples.")
+        if arguments.one_worker:
+            alone_s, _ = watch(folder, Path(scratch, "b"), "--workers", "1", *options)
+            one_s, two_s = (_sampling_s(tables, study.settings.years, workers) for workers in (1, 2))
+            print(f"Two workers against one: {one_s / two_s:.2f} times in sampling, {alone_s / first_s:.2f} in all.")
     return 0 if max(peaks) < LIMIT_BYTES else 1
 
 

@@ -1,0 +1,98 @@
+"""How time and memory grow with samples, units and regions, on synthetic systems. Each size is a whole run."""
+
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from benchmarks.whole_run import LIMIT_BYTES, watch
+from nraa.calendar import HOURS_A_YEAR
+from nraa.dispatch.lp import use_one_thread
+from nraa.model.derivations import derive
+from nraa.model.systems import Systems
+from nraa.simulation.batch import Batch, Rules, run_batch
+from nraa.study.load import load_study
+from nraa.study.scope import Case
+
+_PEAK_MW, _YEAR = 6000.0, 2030
+
+
+class Size(NamedTuple):
+    regions: int = 4
+    units: int = 40  # in each region
+    stores: int = 10
+    samples: int = 1000
+    cover: float = 1.18  # capacity over peak demand, chosen for a LOLE of a few hours
+
+
+SIZES = {
+    "base": Size(),
+    "10 x samples": Size(samples=10_000),
+    "10 x units": Size(units=400, cover=1.118),
+    "40 regions": Size(regions=40, stores=100, samples=200, cover=1.14),
+    "60 regions": Size(regions=60, stores=150, samples=100, cover=1.14),
+}
+
+
+def write_synthetic(folder: Path, size: Size) -> Path:
+    """A ring of like regions, each also linked to the third along."""
+    rng, hours, names = np.random.default_rng(1), np.arange(HOURS_A_YEAR), [f"R{n:02}" for n in range(size.regions)]
+    shape = 0.72 + 0.14 * np.cos(2 * np.pi * hours / HOURS_A_YEAR) - 0.14 * np.cos(2 * np.pi * hours / 24)
+    series = {"climate_year": 2001, "hour": hours + 1}
+    outages = {"forced_outage_rate": 0.08, "mttr_h": 50, "scheduled_outage_h": 500}
+    unit = {"technology": "gas", "capacity_mw": size.cover * _PEAK_MW / size.units, **outages}
+    store = {"technology": "battery", "capacity_mw": 100, "charge_efficiency": 0.85}
+    link = {"max_flow_mw": 150, "min_flow_mw": -150, "forced_outage_rate": 0.05, "mttr_h": 100}
+    pairs = {tuple(sorted((name, names[(n + step) % len(names)]))) for n, name in enumerate(names) for step in (1, 3)}
+    weather = {name: np.repeat(rng.normal(1, 0.04, HOURS_A_YEAR // 24), 24) for name in names}
+    tables = {
+        "regions": pl.DataFrame({"region": names}),
+        "demand": pl.concat(
+            pl.DataFrame({"region": name, **series, "demand_mw": _PEAK_MW * shape * weather[name]}) for name in names
+        ),
+        "units": pl.DataFrame({"unit": f"{r} {n}", "region": r, **unit} for r in names for n in range(size.units)),
+        "storage": pl.DataFrame(
+            {"unit": f"S{n}", "region": names[n % len(names)], "energy_mwh": 100 * (1 + n % 7), **store}
+            for n in range(size.stores)
+        ),
+        "links": pl.DataFrame({"link": a + b, "from_region": a, "to_region": b, **link} for a, b in sorted(pairs)),
+    }
+    folder.mkdir()
+    for name, rows in tables.items():
+        rows.write_parquet(folder / f"{name}.parquet")
+    settings = f"publication_year = {_YEAR - 1}\nstudy_years = [{_YEAR}]\noutage_patterns = {size.samples}\n"
+    (folder / "study.toml").write_text(f'name = "growth"\nsynthetic = true\n{settings}')
+    return folder
+
+
+def _sample(study: Path, samples: int) -> tuple[float, float]:
+    """CPU ms a sample, and the mean short hours of a region."""
+    system = next(Systems(derive(load_study(study))).of(Case("median", _YEAR)))
+    rules = Rules(1, "ddvoll", "local_first")
+    run_batch(Batch("warm-up", system, rules, range(1, 4)))
+    started_s = time.process_time()
+    short = run_batch(Batch("growth", system, rules, range(1, samples + 1)))
+    return 1000 * (time.process_time() - started_s) / samples, len(short.hour) / samples / len(system.regions)
+
+
+def main() -> int:
+    use_one_thread()
+    print(f"{'':<14}{'samples':>9}{'LOLE, h':>9}{'ms a sample':>13}{'run, s':>8}{'main, GB':>10}{'worker, GB':>12}")
+    most_bytes = 0
+    for name, size in SIZES.items():
+        with tempfile.TemporaryDirectory() as scratch:
+            study = write_synthetic(Path(scratch, "study"), size)
+            each_ms, lole_h = _sample(study, size.samples // 5)
+            run_s, (own, *workers) = watch(study, Path(scratch, "out"), "--workers", "2")
+        most_bytes = max(most_bytes, own, *workers)
+        memory = f"{own / 1e9:>10.2f}{max(workers) / 1e9:>12.2f}"
+        print(f"{name:<14}{size.samples:>9,}{lole_h:>9.1f}{each_ms:>13.1f}{run_s:>8.0f}{memory}", flush=True)
+    return 0 if most_bytes < LIMIT_BYTES else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
