@@ -150,7 +150,16 @@ def ui(study: Path | None, out: Path, port: int) -> int:
         "NRAA_OUT": str(out.resolve()),
         "NRAA_STUDY": str(study.resolve()) if study else "",
     }
-    command = [sys.executable, "-m", "dagster", "dev", "-m", "dagster_project.definitions"]
+    command = [
+        sys.executable,
+        "-W",
+        "ignore:Function `dev_command`",
+        "-m",
+        "dagster",
+        "dev",
+        "-m",
+        "dagster_project.definitions",
+    ]
     command += ["--host", "127.0.0.1", "--port", str(port), "--log-level", "warning"]
     messages.print(f"Starting the Dagster UI at http://127.0.0.1:{port}. Press Ctrl+C to stop it.")
     os.chdir(home)

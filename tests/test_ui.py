@@ -26,7 +26,7 @@ from nraa.study.load import load_settings
 from tests.pipeline import COMMAND, figures, query
 
 ADEQUACY = dg.AssetKey(["mart", "adequacy"])
-PATIENCE_S = 600
+PATIENCE_S = 300
 
 
 def instance_of(out):
@@ -91,11 +91,11 @@ def ask(url, text, **variables):
 
 
 @contextmanager
-def served(out):
+def served(study, out):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    with subprocess.Popen([*COMMAND, "ui", "--out", out, "--port", str(port)]) as process:
+    with subprocess.Popen([*COMMAND, "ui", study, "--out", out, "--port", str(port)]) as process:
         try:
             url = f"http://127.0.0.1:{port}"
             eventually(lambda: ask(url, "{ assetNodes { id } }")["assetNodes"])
@@ -112,7 +112,7 @@ def test_parallel_backfills_lose_no_partition(busy_run, busy_copy):
     (busy_copy.out / "warehouse.duckdb").unlink()
     launch = "mutation($of: LaunchBackfillParams!) { launchPartitionBackfill(backfillParams: $of) { __typename } }"
     results = [{"path": name.split(".")} for name in contracts() if name.startswith("results.")]
-    with served(busy_copy.out) as url, instance_of(busy_copy.out) as instance:
+    with served(*busy_copy) as url, instance_of(busy_copy.out) as instance:
 
         def backfill(assets, *each_years):
             for years in each_years:
@@ -132,7 +132,7 @@ def test_a_mart_can_be_followed_to_a_changed_file_in_a_browser(busy_copy):
     from playwright.sync_api import sync_playwright
 
     (busy_copy.study / "reserves.csv").write_text("region,fcr_mw\nA,11\n")
-    with served(busy_copy.out) as url, sync_playwright() as playwright:
+    with served(*busy_copy) as url, sync_playwright() as playwright:
         status = '{ assetNodeOrError(assetKey: {path: ["staging", "reserves"]}) { ... on AssetNode { staleStatus } } }'
         eventually(lambda: ask(url, status)["assetNodeOrError"]["staleStatus"] == "STALE")
         page, outside = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page(), []
