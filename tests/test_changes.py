@@ -1,14 +1,17 @@
 """A change gives the very figures of a study whose files were edited by hand, and a bad one is refused."""
 
+import re
 import subprocess
 import sys
 from datetime import date
+from pathlib import Path
 
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
 import nraa
+from nraa.demo.write import write_demo
 from tests.studies import busy_tables, demand, hourly, link, store, unit, write_study
 
 SETTINGS = {"outage_patterns": 3}
@@ -121,6 +124,7 @@ def test_delays_and_imports_by_hand(tmp_path):
         ({"add": {"storage": unit("x", 1)}}, "column energy_mwh: the cell is blank"),
         ({"add": {"renewables": {"region": "B", "technology": "wind", "capacity_mw": 1}}}, "capacity_factors"),
         ({"add": {"demand": {"region": "A"}}}, "rows cannot be added"),
+        ({"update": {"dsu": {"secondary_fuel": "oil"}}}, "the only fuel"),
         ({"settings": {"seed": 2}}, "no setting that it can change"),
         ({"settings": {"shortfall_sharing": "fair"}}, "not accepted"),
         ({}, "give it a change"),
@@ -156,3 +160,19 @@ def test_the_library_loads_neither_dagster_nor_duckdb():
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert loaded[0] == "True"
     assert not {"dagster", "duckdb"} & set(loaded)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_examples_in_the_docs_run_on_the_demo(tmp_path, monkeypatch):
+    def blocks(page, language):
+        text = (Path(__file__).parents[1] / "docs" / page).read_text(encoding="utf-8")
+        return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+    monkeypatch.chdir(tmp_path)
+    write_demo(Path("out/study"))
+    with Path("out/study/study.toml").open("a", encoding="utf-8") as file:
+        file.write("\n" + blocks("comparing.md", "toml")[0])
+    exec(blocks("querying.md", "python")[-1], names := {})
+    assert names["late"].minus(names["base"]).filter(region="IE")["eens_change_gwh"].item() > 0
+    assert len(nraa.load("more_reserve").settings.sensitivities) == 4

@@ -119,7 +119,7 @@ class Editor:
         for table, chosen in self._resources(name).items():
             units = self._values(table, _NAMES[table].filter(chosen)) if table in _NAMES else []
             self.changed[table] = self._rows(table).filter(~chosen)
-            # Its limits and planned outages go with it. Its past reports still count for its class.
+            # Its offer bands and planned outages go with it. Its past reports still count for its class.
             for other in (contracts()[full] for full in self._base):
                 its_own = other.table not in _SIZES and {"unit", *CASE} <= other.columns.keys()
                 if its_own and set(units) & set(self._values(other.table, pl.col("unit"))):

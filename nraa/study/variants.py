@@ -12,7 +12,9 @@ from nraa.reading.grid import ROW
 from nraa.reading.raw import RawTable
 from nraa.study.availability_rules import check_availability
 from nraa.study.changes import Editor
+from nraa.study.cost_rules import check_costs
 from nraa.study.coverage import Coverage
+from nraa.study.limit_rules import check_limits
 from nraa.study.operation_rules import check_operation
 from nraa.study.references import check_references, resolve_scenarios
 from nraa.study.rules import check_fleets, check_keys, check_rows
@@ -78,6 +80,8 @@ def varied(tables: Tables, settings: Settings, hours: int, change: Change, label
     check_fleets(raws, cases)
     for check in (check_availability, check_operation):
         check(raws, settings, cases, later)
+    check_costs(raws, settings, cases)
+    check_limits(raws, set(), cases, settings.climate_years, hours)
     findings.errors += [_relabelled(fault, label) for fault in later.errors]
     findings.raise_errors()
 
