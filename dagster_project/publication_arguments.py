@@ -30,7 +30,17 @@ def add_publication_commands(command: Callable[[str, str, str], argparse.Argumen
     verify.add_argument("place", type=Path, metavar="EDITION", help="an edition, or an archive for all of its editions")
     verify.add_argument("--rerun", action="store_true", help="also run it again from its inputs, and compare")
 
-    for each in (verify,):
+    diff = command("diff", "show what changed between two runs or editions", "dagster_project.diff_command")
+    for side in ("before", "after"):
+        diff.add_argument(side, type=Path, metavar=side.upper(), help="an output folder or an edition")
+    diff.add_argument("--attribute", action="store_true", help="split each change by cause, which runs samples")
+    for name, column in (("year", "study_year"), ("scenario", "scenario"), ("region", "region")):
+        words = f"only this {name}; give it again for more"
+        diff.add_argument(f"--{name}", dest=column, action="append", default=[], metavar=name.upper(), help=words)
+    diff.add_argument("--format", dest="form", choices=("table", "json"), default="table", help="default: table")
+    diff.add_argument("--html", type=Path, metavar="FILE", help="also write it as a page, with charts")
+
+    for each in (verify, diff):
         each.add_argument("--workers", type=_workers, metavar="N", help="worker processes (default: one a core)")
 
     sql = command("sql", "query a run, an edition or an archive, read-only", "dagster_project.sql_command")

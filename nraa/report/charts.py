@@ -10,13 +10,13 @@ from nraa.report.blocks import Panel
 
 Spec = dict[str, Any]
 
-INK, GREY, RED, BLUE, GREEN = "#1d2733", "#8a94a0", "#b3261e", "#1f5fa8", "#009e73"
+INK, GREY, RED, BLUE, GREEN, ORANGE = "#1d2733", "#8a94a0", "#b3261e", "#1f5fa8", "#009e73", "#e69f00"
 # The first six are Okabe and Ito's hues, which colour-blind readers can tell apart.
 _PALETTE = (
-    *(BLUE, "#e69f00", GREEN, "#cc79a7", "#56b4e9", "#d55e00"),
+    *(BLUE, ORANGE, GREEN, "#cc79a7", "#56b4e9", "#d55e00"),
     *("#5b4b8a", "#b8b020", "#8c6d46", "#44535f", "#9fd8b4", "#f2b8b0", "#7a1f4b", "#b9c2cc"),
 )
-_SCENARIOS = {"low": GREEN, "median": BLUE, "high": "#e69f00"}
+_SCENARIOS = {"low": GREEN, "median": BLUE, "high": ORANGE}
 _WIDE_PX, _HALF_PX = 700, 342
 _MOST_TICKS = 6
 
@@ -80,6 +80,16 @@ def from_zero(highest: float) -> Spec:
     return {"range": [-0.03 * (highest or 1), 1.12 * (highest or 1)]}
 
 
+def frame(wide: bool, height: int) -> Spec:
+    return {
+        "width": _WIDE_PX if wide else _HALF_PX,
+        "height": height,
+        "margin": {"l": 46, "r": 10, "t": 8, "b": 24},
+        "font": {"family": "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif", "size": 10.5, "color": INK},
+        "showlegend": False,
+    }
+
+
 def panel(
     title: str, traces: Sequence[Spec], x: Spec, y: Spec, wide: bool = False, height: int = 190, **layout: Any
 ) -> Panel:
@@ -94,14 +104,5 @@ def panel(
         )
 
     lying = any(trace.get("orientation") == "h" for trace in traces)
-    look = {
-        "width": _WIDE_PX if wide else _HALF_PX,
-        "height": height,
-        "margin": {"l": 46, "r": 10, "t": 8, "b": 24},
-        "font": {"family": "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif", "size": 10.5, "color": INK},
-        "showlegend": False,
-        "hovermode": "closest",
-        "xaxis": axis(x, lying),
-        "yaxis": axis(y, not lying),
-    }
+    look = frame(wide, height) | {"hovermode": "closest", "xaxis": axis(x, lying), "yaxis": axis(y, not lying)}
     return Panel(title, {"data": list(traces), "layout": look | layout}, wide)

@@ -33,6 +33,13 @@ def signed(value: float | None, error: float | None) -> str:
     return ("−" if value < 0 else "+") + figure
 
 
+def whole_mw(value: float | None, error: float | None) -> str:
+    """As `signed`, and never finer than a MW."""
+    if value is None or (error or 0) >= 3:
+        return signed(value, error)
+    return signed(round(value), None) + (f" ± {math.ceil(error)}" if error and error > 0.05 else "")
+
+
 def spans(years: Iterable[int]) -> str:
     """As in "2027–2029 and 2033"."""
     runs = [[year for _, year in run] for _, run in groupby(enumerate(sorted(years)), lambda pair: pair[1] - pair[0])]
@@ -45,3 +52,15 @@ def joined(words: Sequence[str]) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def in_words(value: object, nested: bool = False) -> str:
+    """A setting's value, without the punctuation of JSON."""
+    if isinstance(value, dict):
+        entries = ", ".join(f"{name}: {in_words(item, nested=True)}" for name, item in value.items())
+        return f"({entries})" if nested else entries
+    if isinstance(value, list):
+        return ", ".join(in_words(item, nested=True) for item in value)
+    return (
+        str(value).lower() if isinstance(value, bool) else f"{value:.12g}" if isinstance(value, float) else str(value)
+    )
