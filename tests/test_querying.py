@@ -114,3 +114,9 @@ def test_example(ask, rows, name):
     which, column, value = _expected(rows)[name]
     found = ask("--example", name).filter(**which)[column][0]
     assert found == pytest.approx(value, abs=0.0051)
+
+
+def test_the_file_is_in_the_format_of_duckdb_1(published):
+    # Bytes 12 to 19 of the header give the format. 64 is that of DuckDB 0.9 to 1.1, which all later ones read.
+    with (published.edition / "warehouse.duckdb").open("rb") as file:
+        assert file.read(20)[8:] == b"DUCK" + (64).to_bytes(8, "little")

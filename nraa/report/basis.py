@@ -1,24 +1,25 @@
 """What the figures rest on: settings, input files and checks."""
 
-import json
-
 import polars as pl
 
 from nraa.report.assessed import Assessed
 from nraa.report.blocks import Blocks, Cell, Grid, Text
-from nraa.report.figures import counted, spans
+from nraa.report.figures import counted, in_words, spans
 from nraa.study.settings import Settings
 
 _MOST_ROWS = 60
 _LONGEST_VALUE = 400
+# Shown even at their defaults.
+_MAIN = (
+    *("study_years", "scenarios", "climate_years", "outage_patterns", "seed", "shortfall_threshold_mw"),
+    *("storage_strategy", "shortfall_sharing", "replacement_reserve", "dispatch", "repair_time"),
+)
+# The heading, the table of files and the section on sensitivities give these.
+_ELSEWHERE = {"name", "publication_year", "synthetic", "sources", "source_folder", "sensitivities"}
 
 
 def _shown(setting: str, value: object) -> str:
-    if setting in ("study_years", "climate_years") and isinstance(value, list):
-        return spans(value)
-    if isinstance(value, list) and all(isinstance(item, str) for item in value):
-        return ", ".join(value)
-    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False).removesuffix(".0")
+    text = spans(value) if setting.endswith("_years") and isinstance(value, list) else in_words(value)
     return text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "… (whole in meta.settings)"
 
 
@@ -35,13 +36,13 @@ def assumptions(run: Assessed) -> Blocks:
         "reach. The same unserved energy can be spread over few hours or many, so LOLE depends on the storage "
         "strategy and the sharing rule below."
     )
-    values = run.settings.model_dump(mode="json")
+    values = run.settings.model_dump(mode="json", include=set(_MAIN))
+    chosen = run.settings.model_dump(mode="json", exclude_defaults=True, exclude=_ELSEWHERE)
     rows = [
         [name, _shown(name, value), (Settings.model_fields[name].description or "").replace("`", "")]
-        for name, value in values.items()
-        if value not in (None, [], {})
+        for name, value in ({name: values[name] for name in _MAIN} | chosen).items()
     ]
-    yield Grid("Settings", ["Setting", "Value", "Meaning"], rows, labels=3)
+    yield Grid("The main settings, and others that are not at their defaults", ["Setting", "Value", "Meaning"], rows, 3)
     sources = run.rows("meta.sources")
     files = [
         [file, table, Cell(sha256[:16], style="code")]

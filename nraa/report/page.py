@@ -6,7 +6,7 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 from nraa.contracts import Tables
-from nraa.report import basis, risk, system, verdict
+from nraa.report import answers, basis, events, quality, risk, system, verdict
 from nraa.report.assessed import Assessed
 from nraa.report.blocks import Blocks, Cell, Charts, Grid, Section
 from nraa.report.figures import counted, spans
@@ -14,12 +14,23 @@ from nraa.report.figures import counted, spans
 _SECTIONS: dict[str, Callable[[Assessed], Blocks]] = {
     "Verdict": verdict.verdict,
     "LOLE against the standard": verdict.lole,
+    "Surplus and deficit": answers.surplus,
     "Energy not served": verdict.eens,
     "Bad years": risk.tails,
     "Climate years": risk.climate_years,
     "When load is lost": risk.risk_map,
+    "The worst events": events.worst_events,
+    "Sensitivities": answers.sensitivities,
+    "Out-of-market measures": answers.measures,
+    "Replacement reserve": answers.reserve,
     "Demand": system.demand,
     "Fleet": system.fleet,
+    "Outage rates by class": system.class_rates,
+    "Maintenance": quality.maintenance,
+    "Convergence": quality.convergence,
+    "The storage band": quality.band,
+    "Capacity values": answers.capacity_values,
+    "Comparison with ERAA": quality.eraa,
     "Assumptions": basis.assumptions,
     "Checks": basis.checks,
 }

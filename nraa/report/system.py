@@ -2,9 +2,10 @@
 
 import polars as pl
 
+from nraa.calendar import HOURS_A_YEAR
 from nraa.report import charts
 from nraa.report.assessed import Assessed
-from nraa.report.blocks import Blocks, Charts, Panel, by_year
+from nraa.report.blocks import Blocks, Charts, Grid, Panel, Text, by_year
 from nraa.report.figures import rounded
 from nraa.report.verdict import REGION_AND_SCENARIO
 
@@ -34,6 +35,12 @@ def stacks(run: Assessed, caption: str, frame: pl.DataFrame, kind: str, value: s
 
 
 def demand(run: Assessed) -> Blocks:
+    sectors = run.rows("mart.electricity_requirement", scenario=run.central).filter(pl.col("sector") != "total")
+    if len(sectors):
+        sectors = sectors.with_columns(pl.col("sector").str.replace("_", " "))
+        when = f"in an average climate year, {run.central} scenario"
+        yield stacks(run, f"Total Electricity Requirement by sector, {when}.", sectors, "sector", "energy_gwh", "GWh")
+        yield stacks(run, f"Demand in the peak hour by sector, {when}.", sectors, "sector", "at_peak_mw", "MW")
     cases = run.rows("model.demand_summary").group_by("region", "scenario", "study_year", maintain_order=True)
     means = cases.agg(pl.col("demand_gwh", "peak_mw").mean())
     caption = "Peak demand in MW, the mean of the climate years' peaks"
@@ -61,3 +68,45 @@ def fleet(run: Assessed) -> Blocks:
     totals = ways.group_by("sink", "source", "study_year").sum().sort("sink", "source")
     labels = {"sink": "Into", "source": "From"}
     yield from by_year(f"Link capacity in MW {when}", totals, labels, lambda row: f"{row['flow_mw']:,.0f}")
+    caption = f"MW that come off generation for FCR, FRR and the network, {run.central} scenario"
+    reserves = run.rows("model.reserves", scenario=run.central)
+    yield from by_year(caption, reserves, {"region": "Region"}, lambda row: f"{row['withheld_mw']:,.0f}")
+
+
+def class_rates(run: Assessed) -> Blocks:
+    classes = run.rows("model.class_outage_statistics").sort("technology")
+    in_service = 1 - pl.col("forced_outage_rate") - pl.col("scheduled_outage_rate")
+    classes = classes.with_columns(available=pl.coalesce("dsu_availability", in_service))
+    if len(classes):
+        yield Text("A unit with no rates of its own takes its class's, averaged over the reports by capacity.")
+        head = ["Class", "Reports", "Units", "Unit-months", "Forced, %", "Scheduled, h a year", "Availability, %"]
+        rows = [
+            [
+                row["technology"],
+                f"{row['first_month']} to {row['last_month']}",
+                *(f"{row[name]:,}" for name in ("units", "unit_months")),
+                f"{100 * row['forced_outage_rate']:.1f}",
+                f"{row['scheduled_outage_h']:,.0f}",
+                f"{100 * row['available']:.1f}",
+            ]
+            for row in classes.iter_rows(named=True)
+        ]
+        yield Grid("Outage statistics from the availability reports", head, rows, labels=2)
+    units = run.rows("model.units", scenario=run.central, study_year=run.years[0]).filter(pl.col("capacity_mw") > 0)
+    weight, scheduled = pl.col("capacity_mw") / pl.col("capacity_mw").sum(), pl.col("scheduled_share")
+    means = units.group_by("region", "technology", maintain_order=True).agg(
+        pl.len(),
+        pl.col("capacity_mw").sum(),
+        forced=(100 * weight * pl.col("forced_probability") * (1 - scheduled)).sum(),
+        scheduled=(HOURS_A_YEAR * weight * scheduled).sum(),
+    )
+    rows = [
+        [str(region) * (not number), technology, f"{count:,}", f"{mw:,.0f}", f"{forced:.1f}", f"{hours:,.0f}"]
+        for (region,), own in means.group_by("region", maintain_order=True)
+        for number, (_, technology, count, mw, forced, hours) in enumerate(own.sort("technology").rows())
+    ]
+    if rows:
+        caption = (
+            f"Rates that the units are sampled with in {run.years[0]}, {run.central} scenario, averaged by capacity"
+        )
+        yield Grid(caption, ["Region", "Class", "Units", "MW", "Forced, %", "Scheduled, h a year"], rows, labels=2)

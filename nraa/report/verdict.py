@@ -5,7 +5,7 @@ import polars as pl
 from nraa.report import charts
 from nraa.report.assessed import Assessed
 from nraa.report.blocks import Blocks, Cell, Panel, Row, Text, by_year, stacked
-from nraa.report.figures import joined, spans, with_error
+from nraa.report.figures import joined, spans, whole_mw, with_error
 
 REGION_AND_SCENARIO = {"region": "Region", "scenario": "Scenario"}
 
@@ -26,6 +26,10 @@ def _finding(run: Assessed, region: str, standard_h: float) -> Text:
     text = f"{region} meets its standard of {standard_h:g} h in every year and scenario assessed."
     if len(over):
         text = f"{region} is over its standard of {standard_h:g} h {_when(run, over)}."
+        deficits = run.rows("mart.surplus_deficit", region=region).filter(pl.col("surplus_mw") <= -0.5)
+        for worst in deficits.sort("surplus_mw", maintain_order=True).head(1).iter_rows(named=True):
+            deficit_mw = whole_mw(worst["surplus_mw"], worst["surplus_se_mw"]).removeprefix("−")
+            text += f" The largest deficit is {deficit_mw} MW, {_when(run, pl.DataFrame([worst]))}."
     if len(close):
         text += f" The verdict is within the sampling error {_when(run, close)}."
     return Text(text, "finding " + ("over" if len(over) else "close" if len(close) else "met"))

@@ -1,0 +1,121 @@
+"""How far the figures can be trusted: convergence, the storage band, and the maintenance that was drawn."""
+
+import numpy as np
+import polars as pl
+
+from nraa.report import charts
+from nraa.report.assessed import MONTHS, Assessed, case_title
+from nraa.report.blocks import Blocks, Charts, Grid, Panel, Row, Text, by_year
+from nraa.report.figures import rounded, with_error
+
+_MOST_POINTS = 200
+
+
+def _trace(run: Assessed, case: Row, column: str, title: str) -> Panel:
+    rows = run.rows("mart.convergence_trace", scenario=case["scenario"], study_year=case["study_year"])
+    rows = rows.drop_nulls(column).sort("samples")
+    rows = rows[np.unique(np.linspace(0, len(rows) - 1, min(len(rows), _MOST_POINTS)).astype(int))]
+    labels = [f"{count:,} samples: {rounded(value, 3)}" for count, value in rows["samples", column].rows()]
+    line = charts.line(rows["samples"], rows[column], charts.BLUE, labels, mode="lines")
+    axes = {"title": "Samples", "rangemode": "tozero"}, {"title": title, "rangemode": "tozero"}
+    return charts.panel(f"{title.partition(',')[0]}: {case['study_year']}, {case['scenario']}", [line], *axes)
+
+
+def convergence(run: Assessed) -> Blocks:
+    rows = run.rows("mart.convergence")
+    if (short := rows.drop_nulls("alpha")).is_empty():
+        return
+    case = short.sort(pl.col("scenario") != run.central, -pl.col("eens_gwh")).row(0, named=True)
+    whose = case["convergence_region"] or "all regions together"
+    yield Text(
+        f"Alpha is the standard error of the EENS of {whose}, as a share of it, with the climate years pooled. It "
+        "falls with the square root of the number of samples, and is largest where shortfalls are rare."
+    )
+    panels = [_trace(run, case, "eens_gwh", "EENS, GWh"), _trace(run, case, "alpha", "Alpha")]
+    yield Charts("The running estimates in the year with the most unserved energy.", panels, {})
+    percent = rows.with_columns(pl.col("alpha") * 100)
+    caption = "Alpha at the last sample, per cent; – where no sample was short"
+    yield from by_year(caption, percent, {"scenario": "Scenario"}, lambda row: rounded(row["alpha"]))
+    if goals := rows["converged"].count():
+        met = rows["converged"].sum()
+        yield Text(
+            f"{met} of {goals} cases met the goal for convergence.", f"finding {'met' if met == goals else 'close'}"
+        )
+
+
+def _strategies(run: Assessed, case: Row) -> Panel:
+    rows = run.of_case("mart.strategy_band", case).sort("lole_h", "storage_strategy")
+    names, lole_h, error_h = rows["storage_strategy"].to_list(), rows["lole_h"], rows["lole_se_h"]
+    labels = [
+        f"{name}: {with_error(*figures[:2])} h, {with_error(*figures[2:])} GWh"
+        for name, *figures in rows["storage_strategy", "lole_h", "lole_se_h", "eens_gwh", "eens_se_gwh"].rows()
+    ]
+    colours = [charts.BLUE if name == run.settings.storage_strategy else "#b9c2cc" for name in names]
+    bars = charts.bars(range(len(names)), lole_h, colours, labels, error_y=charts.whiskers(lole_h, error_h, charts.INK))
+    standard_h = run.standards_h[case["region"]]
+    y = {"title": "LOLE, h"} | charts.from_zero(max(standard_h or 0, *(lole_h + 1.96 * error_h.fill_null(0))))
+    return charts.panel(case_title(case), [bars], charts.name_axis(names), y, shapes=charts.standard_line(standard_h))
+
+
+def band(run: Assessed) -> Blocks:
+    rows = run.rows("mart.strategy_band", scenario=run.central).filter((pl.col("lole_h") > 0).any().over("region"))
+    if rows.is_empty():
+        return
+    yield Text(
+        "Stores can spread the same unserved energy over few hours or many. Every strategy but greedy leaves the same "
+        f"total, so the band is what the choice alone does to LOLE. The verdict uses {run.settings.storage_strategy}."
+    )
+    panels = [_strategies(run, case) for case in run.tightest]
+    yield Charts("LOLE under each storage strategy, on the same samples, with 95% confidence intervals.", panels, {})
+    yield from by_year(
+        f"Least and most LOLE of the strategies with foresight, hours {run.period}, {run.central} scenario",
+        rows,
+        {"region": "Region"},
+        lambda row: f"{rounded(row['lole_least_h'])}–{rounded(row['lole_most_h'])}",
+    )
+
+
+def _months(region: str, rows: pl.DataFrame) -> Panel:
+    rows = rows.sort("month")
+    x, names = rows["month"] - 1, [MONTHS[month - 1] for month in rows["month"]]
+    labels = [
+        f"{name}: {with_error(*rest)} MW"
+        for name, *rest in zip(names, *rows["sampled_mw", "sampled_se_mw"], strict=True)
+    ]
+    interval = charts.whiskers(rows["sampled_mw"], rows["sampled_se_mw"], charts.INK)
+    sampled = charts.bars(x, rows["sampled_mw"], charts.BLUE, labels, error_y=interval)
+    profile = charts.line(x, rows["profile_mw"], charts.ORANGE, [f"profile: {mw:,.0f} MW" for mw in rows["profile_mw"]])
+    axis = charts.name_axis([name[0] for name in names])
+    return charts.panel(region, [sampled, profile], axis, {"title": "On maintenance, MW"})
+
+
+def maintenance(run: Assessed) -> Blocks:
+    if (rows := run.rows("model.maintenance_validation")).is_empty():
+        return
+    outside = rows.filter((pl.col("sampled_mw") - pl.col("profile_mw")).abs() > pl.col("tolerance_mw"))
+    yield Text(
+        f"In {len(rows) - len(outside):,} of {len(rows):,} months, over all cases, the maintenance that is drawn is "
+        "within tolerance of the region's profile: 5% of its peak month, plus three standard errors.",
+        f"finding {'close' if len(outside) else 'met'}",
+    )
+    case = rows.sort(pl.col("scenario") != run.central, "study_year").row(0, named=True)
+    shown = rows.filter(scenario=case["scenario"], study_year=case["study_year"])
+    caption = f"Mean capacity on scheduled outage in {case['study_year']}, {case['scenario']} scenario."
+    legend = {"drawn, with 95% confidence intervals": charts.BLUE, "profile": charts.ORANGE}
+    yield Charts(caption, run.over_years(caption, shown, _months).panels, legend)
+
+
+def eraa(run: Assessed) -> Blocks:
+    rows = [
+        [
+            case_title(row),
+            with_error(row["lole_h"], row["lole_se_h"]),
+            rounded(row["eraa_lole_h"], 3),
+            with_error(row["eens_gwh"], row["eens_se_gwh"]),
+            rounded(row["eraa_eens_gwh"], 3),
+        ]
+        for row in run.rows("mart.eraa_comparison", scenario=run.central).iter_rows(named=True)
+    ]
+    if rows:
+        head = ["Case", "LOLE, h", "ERAA's LOLE, h", "EENS, GWh", "ERAA's EENS, GWh"]
+        yield Grid("This assessment beside the European one, in the years that both have", head, rows)
