@@ -35,3 +35,4 @@ lint: install
 bench: install .venv-peers/installed
 	$(BIN)/python -m benchmarks.against_pypsa --peer-python .venv-peers/bin/python $(STUDY)
 	$(BIN)/python -m benchmarks.whole_run $(STUDY)
+	$(if $(DATA),$(BIN)/python -m benchmarks.backtest $(DATA))

@@ -17,6 +17,8 @@ from nraa.contracts import Tables, contracts, layer_contracts
 from nraa.model import cases
 from nraa.study.load import Study
 
+_LARGE_ROWS = 1_000_000
+
 
 @dataclass(frozen=True)
 class Derivation:
@@ -35,8 +37,12 @@ class Derivation:
 
     def in_memory(self, tables: Tables) -> pl.LazyFrame:
         contract, rows = contracts()[self.name], self(tables)
-        parts = [rows] if isinstance(rows, pl.LazyFrame) else [contract.dtypes.to_frame(), *rows]
-        return pl.concat(map(contract.conform, parts)).collect().lazy()
+        if isinstance(rows, pl.LazyFrame):
+            return contract.conform(rows).collect().lazy()
+        parts = [contract.dtypes.to_frame(), *rows]
+        whole = pl.concat(map(contract.conform, parts))
+        # Left in parts, a large table's repeated keys take no memory.
+        return whole if sum(map(len, parts)) > _LARGE_ROWS else whole.collect().lazy()
 
 
 def _derivations() -> list[Derivation]:

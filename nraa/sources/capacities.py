@@ -117,6 +117,7 @@ def _csv(request: Request, seen: list[str]) -> Iterator[pl.DataFrame]:
             kept = _chosen(whole, "DATA_VERSION", list(filter(None, [options.data_version])), "data_version", request)
             kept &= _chosen(whole, "STATUS", options.status, "status", request)
             node, year, amount, technology = map(whole.position, _CSV)
+            whole.require(whole.text(node), node, whole.text(amount).is_not_null())
             indexed = pl.DataFrame({"zone": whole.text(node)}).with_row_index().filter(kept)
             rows = of_zones(indexed, request, seen)
             block = whole.rows(rows["index"])

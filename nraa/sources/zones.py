@@ -13,7 +13,7 @@ def regions_found(request: Request, found: Collection[str], seen: list[str]) -> 
     if not request.options.zones:
         if regions := {region: zones for region, zones in request.weights.items() if region in found}:
             return regions
-        problem = f"no zone is named after a region; the files have {listed(others, 12) or 'none'}"
+        problem = f"no zone with values is named after a region; the files have {listed(others, 12) or 'none'}"
         raise request.refusal(problem, 'Name the zone of each region, as in zones = { IE = "IE00" }')
     for zone in request.zones:
         if zone not in found:
