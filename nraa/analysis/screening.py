@@ -36,26 +36,24 @@ def _exchange(ends: Ints, room_mw: Floats, balance_mw: Floats, region: int, amou
                 step_mw = max(min(left_mw, sign * balance_mw[other], room_mw[corridor, side ^ inward]), 0.0)
                 balance_mw[other] -= sign * step_mw
                 room_mw[corridor, side ^ inward] -= step_mw
+                room_mw[corridor, 1 - (side ^ inward)] += step_mw
                 left_mw -= step_mw
     return float(amount_mw - left_mw)
 
 
 @compiled
-def _trade(ends: Ints, room_mw: Floats, balance_mw: Floats) -> float:
-    """Meet deficits from next door, then from two links away, and return the MW still needed."""
-    needed_mw = 0.0
-    for region in range(len(balance_mw)):
-        if balance_mw[region] < 0:
-            balance_mw[region] += _exchange(ends, room_mw, balance_mw, region, -balance_mw[region], 1)
-            for corridor in range(len(ends)):
-                for side in range(2):
-                    wanted_mw = min(-balance_mw[region], room_mw[corridor, side])
-                    if ends[corridor, 1 - side] == region and wanted_mw > _TINY:
-                        step_mw = _exchange(ends, room_mw, balance_mw, ends[corridor, side], wanted_mw, 1)
-                        room_mw[corridor, side] -= step_mw
-                        balance_mw[region] += step_mw
-            needed_mw -= balance_mw[region]
-    return needed_mw
+def _reach(ends: Ints, room_mw: Floats, balance_mw: Floats, region: int, amount_mw: float, inward: int) -> float:
+    """As `_exchange`, and then through each neighbour to the regions beyond it."""
+    left_mw = amount_mw - _exchange(ends, room_mw, balance_mw, region, amount_mw, inward)
+    for corridor in range(len(ends) if left_mw > _TINY else 0):
+        for side in range(2):
+            wanted_mw = min(left_mw, room_mw[corridor, side ^ inward])
+            if ends[corridor, side] == region and wanted_mw > _TINY:
+                step_mw = _exchange(ends, room_mw, balance_mw, ends[corridor, 1 - side], wanted_mw, inward)
+                room_mw[corridor, side ^ inward] -= step_mw
+                room_mw[corridor, 1 - (side ^ inward)] += step_mw
+                left_mw -= step_mw
+    return float(amount_mw - left_mw)
 
 
 @compiled
@@ -123,7 +121,12 @@ def stressed_spans(problem: Problem, added_mw: Floats, watch: Watch, prove: bool
         for corridor in range(len(ends)):
             room_mw[corridor, 0] = problem.forward_mw[corridor, hour]
             room_mw[corridor, 1] = problem.backward_mw[corridor, hour]
-        needed_mw = _trade(ends, room_mw, balance_mw) if in_deficit[hour] else 0.0
+        needed_mw = 0.0
+        for region in range(regions):
+            if balance_mw[region] < 0:
+                fetched_mw = _reach(ends, room_mw, balance_mw, region, -balance_mw[region], 1)
+                balance_mw[region] += fetched_mw
+                needed_mw -= balance_mw[region]
         at_risk |= exposed and needed_mw > _TINY
         for resource in range(resources):
             efficiency = problem.discharge_efficiency[resource]
@@ -131,7 +134,7 @@ def stressed_spans(problem: Problem, added_mw: Floats, watch: Watch, prove: bool
             left_mwh = min(energy_mwh[resource] * efficiency, daily_mwh[resource] - spent_mwh[resource])
             offer_mw = min(output_mw[resource, hour], left_mwh)
             if needed_mw > _TINY and offer_mw > 0:
-                given_mw = _exchange(ends, room_mw, balance_mw, home[resource], offer_mw, 0)
+                given_mw = _reach(ends, room_mw, balance_mw, home[resource], offer_mw, 0)
                 energy_mwh[resource] -= given_mw / efficiency
                 spent_mwh[resource] += given_mw
                 needed_mw -= given_mw

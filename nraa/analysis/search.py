@@ -88,21 +88,22 @@ class Search:
     def narrow(self, bracket: tuple[float, float], width_mw: float, on_grid: bool = False) -> tuple[float, float]:
         """Close a bracket to `width_mw`: if `on_grid`, by trying only its multiples."""
         low_mw, high_mw = bracket
-        widths_mw, tie_tried = [math.inf, math.inf], False
+        widths_mw, push_mw, last_met = [math.inf] * 4, 0.0, None
         while (span_mw := high_mw - low_mw) > width_mw * (1 + 1e-9):
             mw = middle_mw = (low_mw + high_mw) / 2
-            if self.ties(high_mw):
-                # Either this is the very point, or the risk is flat here.
-                mw, tie_tried = middle_mw if tie_tried else high_mw, True
-            elif span_mw < widths_mw[-2] / 2:
+            if span_mw < widths_mw[-4] / 2:
                 # Aiming a little past the estimate moves the far end too.
-                mw = self._between(low_mw, high_mw, self.target)
-                mw += math.copysign(min(0.03 * span_mw, abs(middle_mw - mw)), middle_mw - mw)
+                mw = high_mw if self.ties(high_mw) else self._between(low_mw, high_mw, self.target)
+                past_mw = max(push_mw, 0.0 if self.ties(high_mw) else 0.02 * span_mw)
+                mw += math.copysign(min(past_mw, abs(middle_mw - mw)), middle_mw - mw)
             if on_grid:
                 mw = min(max(width_mw * round(mw / width_mw), low_mw + width_mw), high_mw - width_mw)
             else:
                 mw = min(max(mw, low_mw + width_mw / 2), high_mw - width_mw / 2)
-            low_mw, high_mw = (low_mw, mw) if self.meets(mw) else (mw, high_mw)
+            met = self.meets(mw)
+            stuck = met == last_met or self.ties(mw) or self.at(mw) == self.at(high_mw if met else low_mw)
+            low_mw, high_mw = (low_mw, mw) if met else (mw, high_mw)
+            push_mw, last_met = 4 * (span_mw - (high_mw - low_mw)) * stuck, met
             widths_mw.append(span_mw)
         return low_mw, high_mw
 

@@ -97,8 +97,9 @@ def _search(risk: Risk, standard_h: float, guess: _Guess, tolerance_mw: float, m
     low_mw, high_mw = search.narrow(bracket, STEP_MW, on_grid=True)
     last = round(max(abs(low_mw), abs(high_mw)) / STEP_MW)
     numbers = {*range(0, last, math.ceil(last / most_steps)), last - 1, last}
-    steps_mw = sorted(math.copysign(STEP_MW, low_mw + high_mw) * number + 0.0 for number in numbers)
-    steps = tuple(Step(None, mw, search.at(mw), error_h(mw)) for mw in steps_mw)
+    steps_mw = {math.copysign(STEP_MW, low_mw + high_mw) * number + 0.0 for number in numbers}
+    steps_mw |= {mw for mw in search.points if abs(mw) < last * STEP_MW}
+    steps = tuple(Step(None, mw, search.at(mw), error_h(mw)) for mw in sorted(steps_mw))
     plant_mw = interpolate_mw((low_mw, search.at(low_mw)), (high_mw, search.at(high_mw)), standard_h)
     return Surplus(0.0 - plant_mw, search.answer((low_mw, high_mw), tolerance_mw, error_h).negated(), steps)
 
@@ -107,7 +108,7 @@ def surpluses(
     ensemble: Ensemble,
     areas: Sequence[str] | None = None,
     tolerance_mw: float = 0.1,
-    most_steps: int = 10,
+    most_steps: int = 4,
     lolh: Mapping[str, Floats] | None = None,
 ) -> dict[str, Surplus]:
     """Of these areas, or of all with a standard, on the LOLE of all climate years together.
@@ -168,7 +169,7 @@ def representative_surplus(
     area: str,
     climate_years: int | Sequence[int] = 1,
     tolerance_mw: float = 0.1,
-    most_steps: int = 10,
+    most_steps: int = 4,
     lolh: Floats | None = None,
 ) -> Surplus:
     """The methodology's way, on these climate years or on this many representative ones."""

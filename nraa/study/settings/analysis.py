@@ -23,7 +23,8 @@ class AnalysisSettings(Section):
         0.1, ge=0.001, le=100, description="Every search in MW stops when its bracket is this narrow."
     )
     surplus_steps: _Count = Field(
-        10, description="Most 100 MW steps that are solved on the way to the standard; a longer way is thinned."
+        4,
+        description="Up to this many 100 MW steps from the standard, all are solved; a longer way is thinned to as many.",
     )
     surplus_representative_years: _Count | None = Field(
         None, description="Average the surplus of this many representative climate years, instead of pooling all."
