@@ -5,16 +5,17 @@ it is and every row with a dual stays tight. Holding those after each solve keep
 tolerance, and breaks what is left into small independent pieces, each with a level of its own.
 """
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from nraa.arrays import Flags, Floats, Ints, compiled
+from nraa.arrays import Flags, Floats, Ints
 from nraa.dispatch.lp import Lp, Solution, Solver
+from nraa.dispatch.pieces import find_pieces, step_lp
 from nraa.dispatch.problem import SolverError
 
 _NONZERO = 1e-9  # for duals, which are of order 1 / hours or larger
+_WARM_FROM_COLUMNS = 100
 
 
 class Optima:
@@ -26,151 +27,63 @@ class Optima:
         self._free = np.abs(optimum.reduced_costs) <= _NONZERO
         self._tight = np.abs(optimum.duals) > _NONZERO
 
-    def _take(self, step: Solution, columns: Ints, rows: Ints) -> None:
-        self.values[columns] += step.values[: len(columns)]
-        self._free[columns] = np.abs(step.reduced_costs[: len(columns)]) <= _NONZERO
+    def _take(self, step: Solution, columns: Ints, rows: Ints, start: Floats) -> None:
+        self.values[columns] = start + step.values[: len(columns)]
+        self._free[columns] &= np.abs(step.reduced_costs[: len(columns)]) <= _NONZERO
         self._tight[rows] |= np.abs(step.duals[: len(rows)]) > _NONZERO
 
     def _moves(self, chosen: Flags) -> tuple[Lp, Ints, Ints]:
-        step_lp, columns, rows, _ = _step_lp(self.lp, np.zeros(len(chosen)), self.values, self._tight, chosen - 1)
-        step_lp.cost[:] = 0.0
-        return step_lp, columns, rows
+        moves, columns, rows, _ = step_lp(self.lp, np.zeros(len(chosen)), self.values, self._tight, chosen - 1)
+        moves.cost[:] = 0.0
+        return moves, columns, rows
 
     def pieces(self, wanted: Flags) -> Iterator[tuple[Lp, Ints]]:
         """For each independent piece with a wanted column: an LP of changes to `values`, and its columns."""
-        piece = _pieces(self.lp, wanted.astype(np.float64), self._free, self._tight)
+        piece = find_pieces(self.lp, wanted.astype(np.float64), self._free, self._tight)
         for number in range(piece.max(initial=-1) + 1):
             yield self._moves(piece == number)[:2]
 
     def minimise(self, cost: Floats) -> None:
-        movable = _pieces(self.lp, np.abs(cost), self._free, self._tight) >= 0
+        movable = find_pieces(self.lp, np.abs(cost), self._free, self._tight) >= 0
         if movable.any():
-            step_lp, columns, rows = self._moves(movable)
-            step_lp.cost[: len(columns)] = cost[columns]
-            self._take(self.solver.solve(step_lp), columns, rows)
+            moves, columns, rows = self._moves(movable)
+            moves.cost[: len(columns)] = cost[columns]
+            self._take(self.solver.solve(moves), columns, rows, self.values[columns])
 
     def level(self, weight: Floats) -> None:
         """Make the largest value / weight as small as possible, then the next, among columns with a weight."""
-        while (piece := _pieces(self.lp, weight, self._free, self._tight)).max() >= 0:
-            step_lp, columns, rows, levelled = _step_lp(self.lp, weight, self.values, self._tight, piece)
-            step = self.solver.solve(step_lp)
+        piece = find_pieces(self.lp, weight, self._free, self._tight)
+        while piece.max() >= 0:
+            piece = self._lower_levels(weight, piece)
+
+    def _lower_levels(self, weight: Floats, piece: Ints) -> Ints:
+        """Settle each piece's top level, and go on from the same basis while a large piece stays whole.
+
+        A seasonal store joins a winter into one piece with hundreds of levels. Returns the pieces that are left.
+        """
+        moves, columns, rows, levelled = step_lp(self.lp, weight, self.values, self._tight, piece)
+        step, start = self.solver.solve(moves), self.values[columns]
+        worth_keeping = max(_largest(piece) // 2, _WARM_FROM_COLUMNS)
+        moving, loose = np.ones(len(columns), bool), ~self._tight[rows]
+        position = np.searchsorted(columns, levelled)
+        while True:
             at_level = np.abs(step.duals[len(rows) :]) > _NONZERO
             if not at_level.any():
                 raise SolverError("the tie-break made no progress")
-            self._take(step, columns, rows)
+            self._take(step, columns, rows, start)
             self._free[levelled[at_level]] = False
+            piece = find_pieces(self.lp, weight, self._free, self._tight)
+            if _largest(piece) < worth_keeping:
+                return piece
+            # Pieces with nothing left to level are held too, though a later aim may move them again.
+            held, tight = np.flatnonzero(moving & (piece[columns] < 0)), np.flatnonzero(loose & self._tight[rows])
+            settled = len(rows) + np.flatnonzero(moving[position] & (piece[levelled] < 0))
+            moving[held], loose[tight] = False, False
+            again = self.solver.solve_again(held, step.values[held], tight, moves.row_upper[tight], settled)
+            if again is None:
+                return piece
+            step = again
 
 
-@compiled
-def _root(parent: Ints, column: int) -> int:
-    while parent[column] != column:
-        parent[column] = parent[parent[column]]
-        column = parent[column]
-    return column
-
-
-@compiled
-def _hold_determined(lp: Lp, free: Flags, tight: Flags) -> None:
-    """Hold each column that is the only free one in a tight row."""
-    count, column_sum = np.zeros(len(tight), np.int64), np.zeros(len(tight), np.int64)
-    for column in range(len(free)):
-        if free[column]:
-            for row in lp.rows[lp.starts[column] : lp.starts[column + 1]]:
-                count[row] += 1
-                column_sum[row] += column
-    pending = [row for row in range(len(tight)) if tight[row] and count[row] == 1]
-    while pending:
-        row = pending.pop()
-        if count[row] == 1:
-            column = column_sum[row]
-            free[column] = False
-            for other in lp.rows[lp.starts[column] : lp.starts[column + 1]]:
-                count[other] -= 1
-                column_sum[other] -= column
-                if tight[other] and count[other] == 1:
-                    pending.append(int(other))
-
-
-@compiled
-def _pieces(lp: Lp, weight: Floats, free: Flags, tight: Flags) -> Ints:
-    """Number the connected sets of free columns that hold a shortfall. Other columns get -1."""
-    _hold_determined(lp, free, tight)
-    parent = np.arange(len(free))
-    seen_in_row = np.zeros(len(tight), np.int64) - 1
-    for column in range(len(free)):
-        if free[column]:
-            for row in lp.rows[lp.starts[column] : lp.starts[column + 1]]:
-                if seen_in_row[row] >= 0:
-                    parent[_root(parent, seen_in_row[row])] = _root(parent, column)
-                seen_in_row[row] = column
-    piece = np.zeros(len(free), np.int64) - 1
-    pieces = 0
-    for column in range(len(free)):
-        if free[column] and weight[column] > 0 and piece[_root(parent, column)] < 0:
-            piece[_root(parent, column)] = pieces
-            pieces += 1
-    for column in range(len(free)):
-        piece[column] = piece[_root(parent, column)]
-    return piece
-
-
-@compiled
-def _step_lp(lp: Lp, weight: Floats, values: Floats, tight: Flags, piece: Ints) -> tuple[Lp, Ints, Ints, Ints]:
-    """The LP that lowers each piece's level, with the columns, rows and shortfalls of `lp` that it has.
-
-    Its columns are changes from `values`, so doing nothing is feasible whatever rounding has built up.
-    """
-    activity = np.zeros(len(tight))
-    new_row = np.zeros(len(tight), np.int64) - 1
-    columns, levelled = np.empty(len(piece), np.int64), np.empty(len(piece), np.int64)
-    rows, scale = np.empty(len(tight), np.int64), np.zeros(len(piece))
-    n_columns = n_rows = n_levelled = n_pieces = 0
-    for column in range(len(piece)):
-        for entry in range(lp.starts[column], lp.starts[column + 1]):
-            row = lp.rows[entry]
-            activity[row] += lp.values[entry] * values[column]
-            if piece[column] >= 0 and new_row[row] < 0:
-                new_row[row], rows[n_rows] = n_rows, row
-                n_rows += 1
-        if piece[column] >= 0:
-            columns[n_columns] = column
-            n_columns += 1
-            n_levelled += weight[column] > 0
-            n_pieces = max(n_pieces, piece[column] + 1)
-            scale[piece[column]] = max(scale[piece[column]], weight[column])
-
-    width, height, most = n_columns + n_pieces, n_rows + n_levelled, len(lp.rows) + 2 * n_levelled
-    cost, lower, upper = np.zeros(width), np.zeros(width) - math.inf, np.zeros(width) + math.inf
-    row_lower, row_upper = np.zeros(height) - math.inf, np.zeros(height)
-    starts, entry_rows, entries = np.zeros(width + 1, np.int32), np.zeros(most, np.int32), np.zeros(most)
-    for position in range(n_rows):
-        if tight[rows[position]]:
-            row_lower[position] = 0.0
-        else:
-            row_upper[position] = max(lp.row_upper[rows[position]] - activity[rows[position]], 0.0)
-    # The shortfalls of each piece, as linked lists.
-    first, following = np.zeros(n_pieces, np.int64) - 1, np.empty(n_levelled, np.int64)
-    filled = level = 0
-    for position in range(n_columns):
-        column = columns[position]
-        lower[position] = min(lp.lower[column] - values[column], 0.0)
-        upper[position] = max(lp.upper[column] - values[column], 0.0)
-        for entry in range(lp.starts[column], lp.starts[column + 1]):
-            entry_rows[filled], entries[filled] = new_row[lp.rows[entry]], lp.values[entry]
-            filled += 1
-        if weight[column] > 0:
-            entry_rows[filled], entries[filled] = n_rows + level, 1.0
-            row_upper[n_rows + level], levelled[level] = -values[column], column
-            following[level], first[piece[column]] = first[piece[column]], level
-            filled += 1
-            level += 1
-        starts[position + 1] = filled
-    for number in range(n_pieces):
-        level = first[number]
-        while level >= 0:
-            entry_rows[filled], entries[filled] = n_rows + level, -weight[levelled[level]] / scale[number]
-            filled += 1
-            level = following[level]
-        cost[n_columns + number], starts[n_columns + number + 1] = 1.0, filled
-    step = Lp(cost, lower, upper, row_lower, row_upper, starts, entry_rows[:filled], entries[:filled])
-    return step, columns[:n_columns], rows[:n_rows], levelled[:n_levelled]
+def _largest(piece: Ints) -> int:
+    return int(np.bincount(piece + 1)[1:].max(initial=0))

@@ -33,7 +33,7 @@ class Solution(NamedTuple):
 
 
 class Solver:
-    """One HiGHS instance. Each solve starts cold, so no answer depends on an earlier one."""
+    """One HiGHS instance. Each programme starts cold, so no answer depends on an earlier one."""
 
     def __init__(self) -> None:
         self._highs = highspy.Highs()
@@ -52,6 +52,18 @@ class Solver:
     def solve(self, lp: Lp) -> Solution:
         self._run(lp, np.zeros(len(lp.cost), np.int32), len(lp.cost) >= _PRESOLVE_FROM_COLUMNS)
         require_optimum(self._highs)
+        return self._solution()
+
+    def solve_again(self, held: Ints, at: Floats, tight: Ints, limits: Floats, dropped: Ints) -> Solution | None:
+        """The last programme from its basis, with columns held, rows made tight and rows dropped. None if it fails."""
+        highs, no_limit = self._highs, np.full(len(dropped), np.inf)
+        highs.changeColsBounds(len(held), held, at, at)
+        highs.changeRowsBounds(len(tight), tight, limits, limits)
+        highs.changeRowsBounds(len(dropped), dropped, -no_limit, no_limit)
+        highs.run()
+        return self._solution() if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal else None
+
+    def _solution(self) -> Solution:
         solution = self._highs.getSolution()
         return Solution(np.array(solution.col_value), np.array(solution.col_dual), np.array(solution.row_dual))
 
