@@ -82,7 +82,7 @@ class OutageSampler:
         """Adds each of these resources to its row. With `units`, their sizes follow their shapes."""
         row_of, every_mw = np.full(self.resources, -1), np.zeros(self.resources)
         row_of[resources], every_mw[resources] = row, size_mw
-        return Rows(np.zeros((count, self.hours)), self._fleet.in_service, self.can_be_out, row_of, every_mw, units)
+        return Rows((count, self.hours), self._fleet.in_service, self.can_be_out, row_of, every_mw, units)
 
     def in_service_mw(self, rows: int, row_of: Ints, size_mw: Floats) -> Floats:
         """[row, hour]: the sizes of the resources in service, each added to its row. Row -1 is nowhere."""

@@ -9,7 +9,13 @@ from nraa.study.system import Units
 
 class Rows:
     def __init__(
-        self, empty_mw: Floats, in_service: Ints, can_be_out: Flags, row_of: Ints, size_mw: Floats, units: Units | None
+        self,
+        shape: tuple[int, int],
+        in_service: Ints,
+        can_be_out: Flags,
+        row_of: Ints,
+        size_mw: Floats,
+        units: Units | None,
     ) -> None:
         """Row -1 is nowhere. With `units`, which are the first resources, their sizes follow their shapes."""
         self._size_mw, self._flat_row = size_mw, row_of.copy()
@@ -19,7 +25,12 @@ class Rows:
             self._shaped_row[shaped], self._flat_row[shaped] = row_of[shaped], -1
             self._shaped = units
         self._unchanging = not (can_be_out & (row_of >= 0)).any()
-        self.base_mw = self._less(empty_mw, in_service, -size_mw)
+        # Most resources give the same in every hour, and are added up before they are spread over the hours.
+        steady = (self._flat_row >= 0) & (in_service[:, 2] - in_service[:, 1] == shape[1])
+        self.base_mw = np.empty(shape)
+        self.base_mw[:] = np.bincount(row_of[steady], size_mw[steady], shape[0])[:, None]
+        if len(others := in_service[(row_of >= 0) & ~steady]):
+            self.base_mw = self._less(self.base_mw, others, -size_mw)
 
     def _less(self, base_mw: Floats, spells: Ints, size_mw: Floats) -> Floats:
         left_mw = available_mw(base_mw, spells, self._flat_row, size_mw)

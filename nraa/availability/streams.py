@@ -7,9 +7,11 @@ NumPy generator for each resource of each sample would take longer than the rest
 import hashlib
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 
+from nraa import limits
 from nraa.arrays import Floats, Ints, Keys, compiled
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
@@ -27,8 +29,14 @@ def pattern_keys(seed: int, climate_year: int, patterns: range) -> Keys:
     return np.frombuffer(bytearray().join(digests), "<u8")
 
 
+@lru_cache(maxsize=4 * limits.RESOURCES)
+def _resource_key(purpose: str, identity: str) -> int:
+    return int(key_of(purpose, identity))
+
+
 def resource_keys(purpose: str, identities: Iterable[str]) -> Keys:
-    return np.array([key_of(purpose, identity) for identity in identities], dtype=np.uint64)
+    """Every batch of a study asks for the same ones, so they are remembered."""
+    return np.array([_resource_key(purpose, identity) for identity in identities], dtype=np.uint64)
 
 
 @compiled

@@ -5,8 +5,9 @@ from typing import NamedTuple
 from nraa.arrays import Floats
 from nraa.dispatch.lp import Solver
 from nraa.dispatch.nodes import Nodes, with_reserve, without_reserve
-from nraa.dispatch.passes import Pass, greedily, with_foresight
+from nraa.dispatch.passes import greedily, with_foresight
 from nraa.dispatch.problem import Policy, Problem, Stocks
+from nraa.dispatch.programme import Pass
 from nraa.dispatch.stocks import day_by_day, require_possible, share_out, within
 
 _DEFAULT = Policy()

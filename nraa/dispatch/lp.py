@@ -11,6 +11,7 @@ from nraa.dispatch.problem import TINY, SolverError
 
 # Presolve costs more than it saves on smaller programmes.
 _PRESOLVE_FROM_COLUMNS = 20_000
+_DUAL, _PRIMAL = 1, 4
 
 
 class Lp(NamedTuple):
@@ -58,9 +59,11 @@ class Solver:
         """The last programme from its basis, with columns held, rows made tight and rows dropped. None if it fails."""
         highs, no_limit = self._highs, np.full(len(dropped), np.inf)
         highs.changeColsBounds(len(held), held, at, at)
-        highs.changeRowsBounds(len(tight), tight, limits, limits)
-        highs.changeRowsBounds(len(dropped), dropped, -no_limit, no_limit)
+        bound_rows(highs, tight, limits, limits)
+        bound_rows(highs, dropped, -no_limit, no_limit)
+        highs.setOptionValue("simplex_strategy", _PRIMAL)  # the last optimum is still feasible
         highs.run()
+        highs.setOptionValue("simplex_strategy", _DUAL)
         return self._solution() if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal else None
 
     def _solution(self) -> Solution:
@@ -81,6 +84,10 @@ def load(highs: highspy.Highs, lp: Lp, whole: Ints32) -> None:
     passed = highs.passModel(len(lp.cost), len(lp.row_lower), len(lp.values), columnwise, minimise, 0.0, *lp, whole)
     if passed == highspy.HighsStatus.kError:
         raise SolverError("HiGHS refused the programme")
+
+
+def bound_rows(highs: highspy.Highs, rows: Ints, lower: Floats, upper: Floats) -> None:
+    highs.changeRowsBounds(len(rows), rows, lower, upper)  # type: ignore[attr-defined]
 
 
 def require_optimum(highs: highspy.Highs) -> None:

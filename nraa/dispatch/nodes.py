@@ -72,7 +72,7 @@ def with_reserve(problem: Problem, released: bool = False) -> tuple[Nodes, Float
     return nodes._replace(problem=wider, reserve_node=node_of[problem.region], released=released), beyond_mw - rest_mw
 
 
-def add_reserve(more: Extension, nodes: Nodes, window: Window, start: int) -> Ints:
+def add_reserve(more: Extension, nodes: Nodes, window: Window, start: int, spent_mwh: Floats) -> Ints:
     """Let reserve nodes go short and resources stand by. Returns the columns of that, [resource, hour]."""
     problem, (count, length) = nodes.problem, window.shortfall.shape
     hours = start + np.arange(length)
@@ -82,6 +82,7 @@ def add_reserve(more: Extension, nodes: Nodes, window: Window, start: int) -> In
 
     standby = np.full(window.output.shape, -1)
     so_far = np.arange(length)[:, None] - np.arange(HOURS_A_DAY)  # this hour and those before it
+    first_day = np.arange(length) < -start % HOURS_A_DAY
     same_day = (so_far >= 0) & (np.arange(HOURS_A_DAY) <= hours[:, None] % HOURS_A_DAY)
     for resource in np.flatnonzero(nodes.reserve_node >= 0):
         output, output_mw = window.output[resource], problem.output_mw[resource, hours]
@@ -94,7 +95,7 @@ def add_reserve(more: Extension, nodes: Nodes, window: Window, start: int) -> In
                 rows, [window.depth[resource], held], [[1.0], [RESERVE_H / problem.discharge_efficiency[resource]]]
             )
         if np.isfinite(problem.daily_mwh[resource]):
-            rows = more.rows(np.full(length, problem.daily_mwh[resource]))
+            rows = more.rows(np.maximum(problem.daily_mwh[resource] - spent_mwh[resource] * first_day, 0.0))
             more.put(rows, held, RESERVE_H)
             more.put(rows[:, None], output[so_far.clip(0)], 1.0 * same_day)
     return standby

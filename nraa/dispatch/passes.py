@@ -1,25 +1,13 @@
 """One pass through the year: with foresight, by the walk and its windows, or greedily, by the walk alone."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from nraa.arrays import Floats
 from nraa.dispatch.lp import Solver
 from nraa.dispatch.nodes import Nodes
-from nraa.dispatch.problem import Policy
-from nraa.dispatch.strategies import solve_window
+from nraa.dispatch.problem import Policy, State
+from nraa.dispatch.programme import Pass, Programme
 from nraa.dispatch.walk import OUTPUT, RESERVE, fullest_mwh, regions_in_deficit, walk
-
-
-class Pass(NamedTuple):
-    shortfall_mw: Floats  # [node, hour]
-    trace_mw: Floats  # [output, charge or reserve, resource, hour]; it has no hours if it was not asked for
-
-    @classmethod
-    def blank(cls, nodes: Nodes, traced: bool) -> "Pass":
-        count, hours = nodes.problem.margin_mw.shape
-        return cls(np.zeros((count, hours)), np.zeros((3, len(nodes.reserve_node), hours if traced else 0)))
 
 
 def with_foresight(solver: Solver, nodes: Nodes, policy: Policy, traced: bool) -> Pass:
@@ -27,23 +15,27 @@ def with_foresight(solver: Solver, nodes: Nodes, policy: Policy, traced: bool) -
     in_deficit = regions_in_deficit(problem.margin_mw)
     # Released reserve can move a shortfall even when one region alone is in deficit.
     stays_local = policy.local_first and not nodes.released
-    energy_mwh, spent_mwh = problem.initial_mwh.copy(), np.zeros(len(problem.region))
-    start = hour = extensions = 0
+    state = closing = State.unspent(problem.initial_mwh)
+    window, hour, extensions = range(0), 0, 0
     while True:
-        state = (energy_mwh, spent_mwh, *found)
-        anchor, stop = walk(problem, nodes.reserve_node, in_deficit, stays_local, False, hour, *state)
+        anchor, stop = walk(problem, nodes.reserve_node, in_deficit, stays_local, False, hour, *state, *found)
         if stop < 0:
             return found
         if anchor >= 0:
             start, extensions = anchor, 0
         else:
             # Shortfall came back before the stores had recovered. Doubling keeps the repeated work linear.
-            extensions += 1
+            start, extensions = window.start, extensions + 1
             if extensions > 1:
-                stop = min(max(stop, 2 * hour - start), len(in_deficit))
-        energy_mwh = fullest_mwh(problem, start)
-        _, spent_mwh = solve_window(solver, nodes, policy, range(start, stop), energy_mwh, *found)
-        hour = stop
+                stop = min(max(stop, 2 * hour - (window.stop if hour > window.stop else start)), len(in_deficit))
+            # Often the walk lacked only foresight, and then the last window's optimum stands.
+            state = closing.copy()
+            if Programme(nodes, policy, range(window.stop, stop), state).serve_all(solver, found):
+                hour = stop
+                continue
+        window, closing = range(start, stop), State.unspent(fullest_mwh(problem, start))
+        Programme(nodes, policy, window, closing).solve(solver, found)
+        hour, state = stop, closing.copy()
 
 
 def greedily(solver: Solver, nodes: Nodes, policy: Policy, energy_mwh: Floats) -> Pass:
@@ -64,6 +56,6 @@ def greedily(solver: Solver, nodes: Nodes, policy: Policy, energy_mwh: Floats) -
         fixed = short.problem._replace(usable_mwh=unlimited, initial_mwh=unlimited, daily_mwh=unlimited)
         short = short._replace(problem=fixed, reserve_node=np.full(len(holding), -1))
         shared = Pass.blank(short, traced=False)
-        solve_window(solver, short, policy, range(len(hours)), unlimited.copy(), *shared)
+        Programme(short, policy, range(len(hours)), State.unspent(unlimited)).solve(solver, shared)
         found.shortfall_mw[: nodes.regions, hours] = shared.shortfall_mw[: nodes.regions]
     return found

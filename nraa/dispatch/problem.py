@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from nraa.arrays import Flags, Floats, Ints
 
 TINY = 1e-9  # MW or MWh: rounding error
@@ -59,6 +61,20 @@ class Problem(NamedTuple):
     wheeling_eur_per_mwh: Floats | None = None  # [corridor]
     reserve: Reserve | None = None
     stocks: Stocks | None = None
+
+
+class State(NamedTuple):
+    """The resources between two hours. The walk and the windows move it on in place."""
+
+    energy_mwh: Floats
+    spent_mwh: Floats  # output so far that day
+
+    @classmethod
+    def unspent(cls, energy_mwh: Floats) -> "State":
+        return cls(energy_mwh.copy(), np.zeros(len(energy_mwh)))
+
+    def copy(self) -> "State":
+        return State(self.energy_mwh.copy(), self.spent_mwh.copy())
 
 
 class Policy(NamedTuple):

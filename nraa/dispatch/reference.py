@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 
 from nraa.arrays import Floats, Ints
 from nraa.dispatch.formulation import build_model, net_margin_mw, table
+from nraa.dispatch.lp import bound_rows
 from nraa.dispatch.problem import Problem, SolverError
 
 # Keeps each solve feasible despite the rounding of the one before.
@@ -54,7 +55,7 @@ class _Loaded:
             columns, rows = (np.flatnonzero(np.abs(duals) > 1e-9) for duals in (solution.col_dual, solution.row_dual))
             activity = np.array(solution.row_value)[rows]
             self.highs.changeColsBounds(len(columns), columns, values[columns], values[columns])
-            self.highs.changeRowsBounds(len(rows), rows, activity, activity)
+            bound_rows(self.highs, rows, activity, activity)
         return values
 
 

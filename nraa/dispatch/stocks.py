@@ -1,16 +1,14 @@
 """Reservoirs and limits that span days. Most samples never reach them, and need no more than a check."""
 
-from functools import partial
-
 import numpy as np
 
 from nraa.arrays import Flags, Floats, Ints
 from nraa.calendar import HOURS_A_DAY
-from nraa.dispatch.lp import Extension, Solver
+from nraa.dispatch.lp import Solver
 from nraa.dispatch.nodes import Nodes
-from nraa.dispatch.passes import Pass, greedily
-from nraa.dispatch.problem import RESERVE_H, TINY, Policy, SolverError, Stocks
-from nraa.dispatch.strategies import solve_window
+from nraa.dispatch.passes import greedily
+from nraa.dispatch.problem import RESERVE_H, TINY, Policy, SolverError, State, Stocks
+from nraa.dispatch.programme import Pass, Programme
 from nraa.dispatch.walk import OUTPUT, RESERVE, after_trade, deficit_after_trade_mw
 
 _SLACK = 1e-6
@@ -84,11 +82,12 @@ def _days_that_matter(nodes: Nodes) -> Flags:
     return matters
 
 
-def _add_stocks(stocks: Stocks, day: Ints, burnt: list[Ints], more: Extension, output: Ints, standby: Ints) -> None:
-    """`day` is that of each hour. The columns of each burn's daily energy are appended to `burnt`."""
+def _add_stocks(programme: Programme, stocks: Stocks, day: Ints) -> Ints:
+    """`day` is that of each hour. Returns the columns of each burn's daily energy."""
+    more, output, standby = programme.more, programme.window.output, programme.standby
     days, position = np.unique(day, return_inverse=True)
     limited, owner = np.unique(stocks.resource, return_inverse=True)
-    burnt.append(energy := more.columns(np.full((len(owner), len(days)), np.inf)))
+    energy = more.columns(np.full((len(owner), len(days)), np.inf))
     rows = more.rows(np.zeros((len(limited), len(days))))
     more.put(rows[:, position], output[limited], 1.0)
     more.put(rows[owner], energy, -1.0)
@@ -108,6 +107,7 @@ def _add_stocks(stocks: Stocks, day: Ints, burnt: list[Ints], more: Extension, o
             lasting = more.rows(np.maximum(fullest - stocks.low, 0.0)[stock, day])
             more.put(lasting, depth[stock, day], 1.0)
             more.put(lasting, standby[users], RESERVE_H * draw[stock, users, None])
+    return energy
 
 
 def share_out(solver: Solver, nodes: Nodes, policy: Policy, stocks: Stocks) -> tuple[Pass, Floats]:
@@ -116,12 +116,12 @@ def share_out(solver: Solver, nodes: Nodes, policy: Policy, stocks: Stocks) -> t
     day = np.arange(found.shortfall_mw.shape[1]) // HOURS_A_DAY
     hours = np.flatnonzero(_days_that_matter(nodes)[day])
     if len(hours):
-        tight, burnt = nodes.during(hours), list[Ints]()
-        part, limits = Pass.blank(tight, traced=True), partial(_add_stocks, stocks, day[hours], burnt)
-        energy_mwh = nodes.problem.initial_mwh.copy()
-        values, _ = solve_window(solver, tight, policy, range(len(hours)), energy_mwh, *part, limits)
+        tight = nodes.during(hours)
+        programme = Programme(tight, policy, range(len(hours)), State.unspent(nodes.problem.initial_mwh))
+        part, burnt = Pass.blank(tight, traced=True), _add_stocks(programme, stocks, day[hours])
+        values = programme.solve(solver, part)
         found.shortfall_mw[:, hours], found.trace_mw[:, :, hours] = part
-        drawn[:, np.unique(day[hours])] = stocks.draw @ values[burnt[0]]
+        drawn[:, np.unique(day[hours])] = stocks.draw @ values[burnt]
     return found, drawn
 
 

@@ -1,17 +1,15 @@
-"""Solve one window: the least unserved energy, then the strategy's own aim, then the `ddvoll` tie-break."""
+"""A window's optimum: the least unserved energy, then the strategy's own aim, then the `ddvoll` tie-break."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from nraa.arrays import Floats, Ints
 from nraa.dispatch.levels import Optima
-from nraa.dispatch.lp import Extension, Lp, Solver, by_column, values_at
-from nraa.dispatch.nodes import Nodes, add_reserve
+from nraa.dispatch.lp import Extension, Lp, Solver, by_column
+from nraa.dispatch.nodes import Nodes
 from nraa.dispatch.problem import Policy
-from nraa.dispatch.walk import CHARGE, OUTPUT, RESERVE
-from nraa.dispatch.window import Window, build_window, close_window
+from nraa.dispatch.window import Window
 
 # `max_lol` takes an hour this far past the threshold, which is well clear of the solver's tolerances.
 _CLEAR_MW = 1e-4
@@ -60,7 +58,7 @@ def _on_flows(lp: Lp, window: Window, by_corridor: Floats) -> Floats:
     return by_column(lp, window.flow[: 2 * len(by_corridor)], np.repeat(by_corridor, 2)[:, None])
 
 
-def _optimum(solver: Solver, nodes: Nodes, policy: Policy, window: Window, start: int, deficit_mw: Floats) -> Floats:
+def optimum(solver: Solver, nodes: Nodes, policy: Policy, window: Window, start: int, deficit_mw: Floats) -> Floats:
     load, reserve = window.shortfall[: nodes.regions], window.shortfall[nodes.regions :]
     peak_mw, lp = nodes.problem.peak_mw[:, None], window.lp
     if policy.strategy == "min_peak":
@@ -93,32 +91,3 @@ def _optimum(solver: Solver, nodes: Nodes, policy: Policy, window: Window, start
                 optima.minimise(_on_flows(lp, window, np.ones(len(nodes.problem.corridor_ends) - len(reserve))))
         optima.level(by_column(lp, reserve, peak_mw[nodes.regions :]))
     return optima.values
-
-
-def solve_window(
-    solver: Solver,
-    nodes: Nodes,
-    policy: Policy,
-    hours: range,
-    energy_mwh: Floats,
-    shortfall_mw: Floats,
-    trace_mw: Floats,
-    add_limits: Callable[[Extension, Ints, Ints], None] | None = None,
-) -> tuple[Floats, Floats]:
-    """Write the shortfalls and the trace, and move `energy_mwh` on. Returns the LP's values and the last day's output.
-
-    `add_limits` is given the columns of output and of standby.
-    """
-    problem, start, deficit_mw = nodes.problem, hours.start, nodes.deficit_mw(hours.start, hours.stop)
-    window = build_window(problem, nodes.regions, policy.local_first, start, energy_mwh, deficit_mw)
-    more, standby = Extension(window.lp), np.full(window.output.shape, -1)
-    if nodes.regions < len(problem.peak_mw):
-        standby = add_reserve(more, nodes, window, start)
-    if add_limits:
-        add_limits(more, window.output, standby)
-    values = _optimum(solver, nodes, policy, window._replace(lp=more.lp()), start, deficit_mw)
-    if trace_mw.shape[2]:
-        trace_mw[:, :, hours.stop :] = 0.0
-        for kind, columns in ((OUTPUT, window.output), (CHARGE, window.charge), (RESERVE, standby)):
-            trace_mw[kind, :, start : hours.stop] = values_at(values, columns)
-    return values, close_window(problem, window, values, start, energy_mwh, shortfall_mw)

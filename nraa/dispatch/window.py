@@ -11,7 +11,7 @@ import numpy as np
 
 from nraa.arrays import Floats, Ints, compiled
 from nraa.dispatch.lp import Lp
-from nraa.dispatch.problem import TINY, Problem
+from nraa.dispatch.problem import TINY, Problem, State
 
 
 class Window(NamedTuple):
@@ -57,7 +57,7 @@ def _add_row(lp: Lp, count: Ints, upper: float) -> int:
 
 @compiled
 def build_window(
-    problem: Problem, loads: int, local_first: bool, start: int, energy_mwh: Floats, deficit_mw: Floats
+    problem: Problem, loads: int, local_first: bool, start: int, state: State, deficit_mw: Floats
 ) -> Window:
     """The first `loads` regions can shed, up to `deficit_mw` in each hour. Every row is an upper limit."""
     regions, resources, hours = len(problem.peak_mw), len(problem.region), len(deficit_mw)
@@ -104,22 +104,23 @@ def build_window(
             flow[2 * corridor + 1, step] = _add(lp, count, problem.backward_mw[corridor, hour], ends, (-1.0, 1.0, 0.0))
 
     for resource in range(resources):
-        usable_mwh, day, state = problem.usable_mwh[resource], -1, -1
+        usable_mwh, day, stored = problem.usable_mwh[resource], -1, -1
         if usable_mwh < math.inf:
-            state = _add_row(lp, count, energy_mwh[resource] - usable_mwh)
+            stored = _add_row(lp, count, state.energy_mwh[resource] - usable_mwh)
         for step in range(hours):
             hour, balance = start + step, step * regions + problem.region[resource]
             if problem.daily_mwh[resource] < math.inf and (step == 0 or hour % 24 == 0):
-                day = _add_row(lp, count, problem.daily_mwh[resource])
-            drawn, stored = 1.0 / problem.discharge_efficiency[resource], problem.charge_efficiency[resource]
+                spent_mwh = state.spent_mwh[resource] if hour % 24 else 0.0
+                day = _add_row(lp, count, max(problem.daily_mwh[resource] - spent_mwh, 0.0))
+            drawn, gained = 1.0 / problem.discharge_efficiency[resource], problem.charge_efficiency[resource]
             limit_mw = problem.output_mw[resource, hour]
-            output[resource, step] = _add(lp, count, limit_mw, (balance, state, day), (-1.0, drawn, 1.0))
+            output[resource, step] = _add(lp, count, limit_mw, (balance, stored, day), (-1.0, drawn, 1.0))
             limit_mw = problem.charge_mw[resource, hour]
-            charge[resource, step] = _add(lp, count, limit_mw, (balance, state, -1), (1.0, -stored, 0.0))
-            if state >= 0:
+            charge[resource, step] = _add(lp, count, limit_mw, (balance, stored, -1), (1.0, -gained, 0.0))
+            if stored >= 0:
                 following = _add_row(lp, count, 0.0) if step + 1 < hours else -1
-                depth[resource, step] = _add(lp, count, usable_mwh, (state, following, -1), (-1.0, 1.0, 0.0))
-                state = following
+                depth[resource, step] = _add(lp, count, usable_mwh, (stored, following, -1), (-1.0, 1.0, 0.0))
+                stored = following
 
     columns, rows = count[0], count[1]
     entries = lp.starts[columns]
@@ -138,10 +139,10 @@ def build_window(
 
 @compiled
 def close_window(
-    problem: Problem, window: Window, values: Floats, start: int, energy_mwh: Floats, shortfall_mw: Floats
-) -> Floats:
-    """Write the window's shortfalls, move `energy_mwh` to its end, and return the last day's output so far."""
-    spent_mwh = np.zeros(len(energy_mwh))
+    problem: Problem, window: Window, values: Floats, start: int, state: State, shortfall_mw: Floats
+) -> None:
+    """Write the window's shortfalls, and move `state` to its end."""
+    energy_mwh, spent_mwh = state
     for step in range(window.shortfall.shape[1]):
         for region in range(len(shortfall_mw)):
             column = window.shortfall[region, step]
@@ -156,4 +157,3 @@ def close_window(
             if charge >= 0:
                 energy_mwh[resource] += values[charge] * problem.charge_efficiency[resource]
             energy_mwh[resource] = min(max(energy_mwh[resource], 0.0), problem.usable_mwh[resource])
-    return spent_mwh
