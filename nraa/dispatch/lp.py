@@ -61,10 +61,26 @@ class Solver:
         highs.changeColsBounds(len(held), held, at, at)
         bound_rows(highs, tight, limits, limits)
         bound_rows(highs, dropped, -no_limit, no_limit)
-        highs.setOptionValue("simplex_strategy", _PRIMAL)  # the last optimum is still feasible
-        highs.run()
-        highs.setOptionValue("simplex_strategy", _DUAL)
+        self._run_on()
         return self._solution() if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal else None
+
+    def highest(self, lp: Lp, columns: Ints) -> Floats:
+        """The most that each of these columns can be."""
+        highs, most = self._highs, np.empty(len(columns))
+        self.solve(lp._replace(cost=np.zeros(len(lp.cost))))
+        for index, column in enumerate(columns):
+            highs.changeColCost(column, -1.0)
+            self._run_on()
+            require_optimum(highs)
+            most[index] = -highs.getObjectiveValue()
+            highs.changeColCost(column, 0.0)
+        return most
+
+    def _run_on(self) -> None:
+        """From the last optimum, which is still feasible."""
+        self._highs.setOptionValue("simplex_strategy", _PRIMAL)
+        self._highs.run()
+        self._highs.setOptionValue("simplex_strategy", _DUAL)
 
     def _solution(self) -> Solution:
         solution = self._highs.getSolution()
