@@ -1,6 +1,5 @@
 """A window's optimum: the least unserved energy, then the strategy's own aim, then the `ddvoll` tie-break."""
 
-
 import numpy as np
 
 from nraa.arrays import Floats
