@@ -64,7 +64,7 @@ def _generators(tables: Tables, case: Case, system: System, seed: int, pattern: 
     return merged
 
 
-def _resources(problem: Problem, limited_costs: list[float]) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+def resources_for_peer(problem: Problem, limited_costs: list[float]) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
     """Daily-limited units, and stores."""
     fields = ("output_mw", "charge_mw", "charge_efficiency", "discharge_efficiency", "usable_mwh", "initial_mwh")
     rows: list[dict[str, Any]] = [
@@ -95,7 +95,7 @@ def sample_for_peer(tables: Tables, case: Case, system: System, pattern: int) ->
         hourly_mw = (available_mw + spare_mw).tolist()
         generators.append({"name": f"{region} free", "region": str(region), "available_mw": hourly_mw} | free)
     costs = _units(tables, case, system).filter(np.isfinite(system.units.daily_energy_mwh))["cost"].to_list()
-    limited, stores = _resources(problem, costs)
+    limited, stores = resources_for_peer(problem, costs)
     links = [
         {"name": f"{start} to {end}", "from_region": str(start), "to_region": str(end), "available_mw": mw.tolist()}
         | free

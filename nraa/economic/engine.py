@@ -48,7 +48,7 @@ class EconomicEngine:
         market, layout, supply = self.market, self.order.layout, self.order.supply(pattern)
         problem, day = supply.problem, day_for(layout)
         # Least cost leaves open which hours and regions go short. The study's rules settle that first.
-        plan = operate(problem, Solver(), self._policy, traced=problem.stocks is not None)
+        plan = operate(problem, Solver(), self._policy)
         programme = Programme(day, self.order, supply, plan, market.voll_eur_per_mwh)
         if self._policy.strategy == "greedy":
             # It sheds more than it need, which foresight would undo.
@@ -57,9 +57,9 @@ class EconomicEngine:
         targets = None
         stores_energy = problem.stocks is not None or np.isfinite(problem.usable_mwh).any()
         if stores_energy and programme.count > market.step_days + market.look_ahead_days:
-            targets = daily_targets(programme, layout, problem, plan)
+            targets = daily_targets(programme, layout, problem)
         days = market.step_days, market.look_ahead_days
-        values, price = roll(programme, targets, problem.margin_mw, problem.peak_mw, *days)
+        values, price = roll(programme, targets, problem.margin_mw, *days)
 
         def hourly(name: str, like: str = "") -> Floats:
             if name not in day.columns:

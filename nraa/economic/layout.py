@@ -36,6 +36,10 @@ class Day(NamedTuple):
 _days: dict[str, Day] = {}
 
 
+def forget_days() -> None:
+    _days.clear()
+
+
 def day_for(layout: Layout) -> Day:
     """Built once in a process: linopy takes longer to load and build than a year takes to solve."""
     if (key := digest(layout)) not in _days:

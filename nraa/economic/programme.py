@@ -15,9 +15,9 @@ from nraa.economic.supply import MeritOrder, Supply, at_least_one
 
 PLANNED, UNPLANNED = 0, 1  # the tranches of shortfall
 
-# Ties go to renewables, to the primary fuel, to local plant, and to leaving stores and stocks alone.
+# Ties go to renewables, to the primary fuel, to local plant, and to stores that stay full and idle.
 # These are in EUR/MWh, and are no part of any cost that is reported.
-_ON_FLOW, _ON_UNITS, _ON_STORES, _ON_SPILL = 1e-4, 1e-3, 2e-3, 1e-5
+_ON_FLOW, _ON_UNITS, _ON_CHARGE, _ON_LEVEL, _ON_SPILL = 1e-4, 1e-3, 2e-3, -1e-4, 1e-5
 
 
 class Programme:
@@ -64,7 +64,7 @@ class Programme:
         cost, columns, layout = self._cost, self.day.columns, order.layout
         cost[columns["generation"]] = order.step_price[..., None] + _ON_UNITS
         cost[columns["output"]] = (order.band_price + _ON_UNITS * (1 + order.on_secondary))[..., None]
-        cost[columns["charge"]] = _ON_STORES
+        cost[columns["charge"]], cost[columns["level"]] = _ON_CHARGE, _ON_LEVEL
         cost[columns["flow"]] = order.arc_price[:, None] + _ON_FLOW
         # Above what any route to the load can cost, through a store and over every link, with every target missed.
         round_trip = (layout.charge_efficiency * layout.discharge_efficiency).min()
@@ -96,7 +96,9 @@ class Programme:
             least_mw[region] -= output_mw
             most_mw[region] += charge_mw
         # A unit that asks less than nothing runs before renewables.
-        most_mw += supply.free_mw * (order.step_price.min(axis=1, keepdims=True) < 0)
+        undercut = order.step_price.min(axis=1, keepdims=True) < 0
+        most_mw += supply.free_mw * undercut
+        self.put(days.lower, columns["free"], supply.free_mw * ((least_mw > 0) & ~undercut))
         top_mw = supply.step_mw.cumsum(axis=1)
         self.put(days.lower, columns["generation"], supply.step_mw * (top_mw < least_mw[:, None]))
         self.put(days.upper, columns["generation"], supply.step_mw * (top_mw - supply.step_mw <= most_mw[:, None]))

@@ -12,14 +12,14 @@ from scipy.sparse import csr_array
 
 from nraa.arrays import Floats, Ints
 from nraa.calendar import HOURS_A_DAY
-from nraa.dispatch.exact import Operation
 from nraa.dispatch.problem import Problem
-from nraa.dispatch.stocks import by_day, levels, needed, standing_by
+from nraa.dispatch.stocks import by_day, levels, needed
 from nraa.economic.layout import Layout
 from nraa.economic.programme import UNPLANNED, Programme
 from nraa.economic.staircase import Days, Staircase
 
-_PERIOD_DAYS = 7
+# A week is fine enough for stores that last under two days; limits and longer stores gain from shorter periods.
+_LONG_PERIOD_DAYS, _SHORT_PERIOD_DAYS, _LONG_DURATION_H = 7, 2, 48
 # Where blocks end, as shares of a period's hours. The tightest are short, since peaking plant runs only in them.
 _BLOCK_ENDS = np.array([0.03, 0.1, 0.25, 0.5, 0.75])
 _BLOCKS = len(_BLOCK_ENDS) + 1
@@ -33,14 +33,17 @@ class Targets(NamedTuple):
 
     level: Floats
     value_eur: Floats  # of one more MWh, or GJ, then
-    floor: Floats  # below this, a later limit would be broken or more load shed
+    floor: Floats  # below this, a later limit could not be met
 
 
 def _period_starts(problem: Problem, days: int) -> Ints:
     """A period also starts wherever a limit does."""
     renewed = np.flatnonzero(~problem.stocks.carried.all(axis=0)) if problem.stocks else np.zeros(0)
+    stores = np.isfinite(problem.usable_mwh)
+    lasting = problem.usable_mwh[stores] > _LONG_DURATION_H * problem.output_mw[stores].max(axis=1)
+    length = _SHORT_PERIOD_DAYS if problem.stocks or lasting.any() else _LONG_PERIOD_DAYS
     edges = np.union1d(renewed, [0, days]).astype(np.int64)
-    return np.concatenate([np.arange(start, stop, _PERIOD_DAYS) for start, stop in itertools.pairwise(edges)])
+    return np.concatenate([np.arange(start, stop, length) for start, stop in itertools.pairwise(edges)])
 
 
 def _blocks(margin_mw: Floats, starts: Ints) -> Ints:
@@ -86,19 +89,20 @@ def _coarse(programme: Programme, problem: Problem, starts: Ints, block: Ints, f
     return coarse
 
 
-def daily_targets(programme: Programme, layout: Layout, problem: Problem, plan: Operation) -> Targets:
-    """Of each resource's level, and then of each stock. What `plan` draws on the tight days is set aside first."""
+def daily_targets(programme: Programme, layout: Layout, problem: Problem) -> Targets:
+    """Of each resource's level, and then of each stock."""
     columns, rows, stocks, count = programme.day.columns, programme.day.rows, problem.stocks, programme.count
     floor = np.zeros((0, count))
     if stocks:
-        assert plan.drawn is not None
-        floor = needed(stocks, plan.drawn, stocks.low + standing_by(stocks, plan.trace_mw))
-        floor = np.minimum(floor, levels(stocks, np.zeros(floor.shape)))  # they differ by rounding at most
+        idle = np.zeros(stocks.low.shape)
+        floor = np.minimum(needed(stocks, idle, stocks.low), levels(stocks, idle))
     starts = _period_starts(problem, count)
     block = _blocks(problem.margin_mw.sum(axis=0), starts)
-    solved = Staircase(programme.day, _BLOCKS).solve(
-        _coarse(programme, problem, starts, block, floor), programme.opening
-    )
+    coarse = _coarse(programme, problem, starts, block, floor)
+    # Levels that are free belong in the basis, in place of their rows.
+    basic = np.hstack([np.isinf(coarse.lower), np.ones(coarse.row_lower.shape, bool)])
+    basic[:, coarse.lower.shape[1] + rows["storage"][:, 1:_BLOCKS]] = False
+    solved = Staircase(programme.day, _BLOCKS).solve(coarse, programme.opening, basic)
 
     edges, closing = np.append(starts, count), columns["level"][:, _BLOCKS - 1]
     at_edges = np.vstack([programme.opening[closing], solved.values[:, closing]])

@@ -12,7 +12,7 @@ from nraa.economic.staircase import Days, Solved, Staircase
 ROUNDING_MW = 1e-5
 
 # A level is worth this share more than stage one's value below its target, and this share less above it.
-_FIRMNESS = 0.05
+_FIRMNESS = 0.02
 
 
 class Rolled(NamedTuple):
@@ -23,14 +23,14 @@ class Rolled(NamedTuple):
 class _Bases:
     """The bases of the days solved so far. The simplex method has least to do from that of the most similar day."""
 
-    def __init__(self, programme: Programme, margin_mw: Floats, peak_mw: Floats) -> None:
-        shape = np.zeros((programme.count, sum(programme.day.matrix.shape)), bool)
-        profile = np.zeros(programme.days.row_upper.shape)
-        programme.put(profile, programme.day.rows["balance"], margin_mw / np.sqrt(peak_mw)[:, None])
+    def __init__(self, programme: Programme, margin_mw: Floats) -> None:
+        balance, profile = programme.day.rows["balance"], np.zeros(programme.days.row_upper.shape)
+        usual_mw, spread_mw = np.median(margin_mw, axis=1, keepdims=True), margin_mw.std(axis=1, keepdims=True)
+        programme.put(profile, balance, np.tanh((margin_mw - usual_mw) / (spread_mw + 1)))
         # Whole numbers add up alike in any order, so the choice is the same on any machine.
-        profile = (10 * profile[:, programme.day.rows["balance"].ravel()]).round()
+        profile = (100 * profile[:, balance.ravel()]).round()
         self._distance = (profile**2).sum(axis=1) - 2 * profile @ profile.T
-        self._basic, self._known = shape, 0
+        self._basic, self._known = np.zeros((programme.count, sum(programme.day.matrix.shape)), bool), 0
 
     def guess(self, start: int, stop: int) -> Flags | None:
         return self._basic[self._distance[start:stop, : self._known].argmin(axis=1)] if self._known else None
@@ -67,18 +67,19 @@ def _prices(staircase: Staircase, programme: Programme, window: Days, before: Fl
 
 
 def roll(
-    programme: Programme, targets: Targets | None, margin_mw: Floats, peak_mw: Floats, step: int, look_ahead: int
+    programme: Programme, targets: Targets | None, margin_mw: Floats, step: int, look_ahead: int
 ) -> Rolled:
     """`step` and `look_ahead` are in days.
 
-    Unplanned shortfall means that a store was not filled in time. The window is then widened, back over days
-    already settled and as far forward, until it goes. At worst that is one programme for the whole horizon.
+    Unplanned shortfall means that a store was not filled in time, or a stock was spent too soon. The window is then
+    widened, back over days already settled and as far forward, until it goes. Once as many days have been solved
+    in vain as the horizon has, it becomes the whole horizon.
     """
-    staircase, bases, count = Staircase(programme.day), _Bases(programme, margin_mw, peak_mw), programme.count
+    staircase, bases, count = Staircase(programme.day), _Bases(programme, margin_mw), programme.count
     columns = programme.day.columns
     unplanned = _joined(columns | {"shortfall": columns["shortfall"][:, UNPLANNED]}, "shortfall", "unheld")
     values, duals = np.empty(programme.days.upper.shape), np.empty(programme.days.row_upper.shape)
-    settled = reach = 0
+    settled = reach = repeated = 0
     while settled < count:
         start, end = max(settled - reach, 0), min(settled + step + reach, count)
         stop = min(end + look_ahead, count)
@@ -88,7 +89,8 @@ def roll(
         solved = staircase.solve(window, before, bases.guess(start, stop))
         bases.keep(start, solved.basic)
         if solved.values[:, unplanned].max() > ROUNDING_MW and stop - start < count:
-            reach = max(2 * reach, step)
+            repeated += stop - start
+            reach = max(3 * reach, step) if repeated < count else count
             continue
         settled, reach = count if stop == count else end, 0
         values[start:stop], duals[start:stop] = solved.values, _prices(staircase, programme, window, before, solved)

@@ -27,6 +27,10 @@ class Roster(NamedTuple):
     links: pl.DataFrame
     regions: pl.DataFrame
 
+    @property
+    def sizes(self) -> dict[str, int]:
+        return {kind: len(rows) for kind, rows in self._asdict().items()}
+
 
 def _ordered(rows: pl.DataFrame, column: str, names: Sequence[str]) -> pl.DataFrame:
     position = {name: index for index, name in enumerate(names)}

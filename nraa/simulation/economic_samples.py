@@ -90,8 +90,7 @@ class EconomicSamples:
             if case.study_year == year:
                 keys = dict(zip((*CASE, "climate_year"), (*case, climate_year), strict=True))
                 figures = np.concatenate([result.figures for result in shelf.results(count)])
-                sizes = {kind: len(rows) for kind, rows in roster._asdict().items()}
                 for first in range(0, count, _AT_ONCE):
-                    measures = unpacked(figures[first : first + _AT_ONCE], sizes)
+                    measures = unpacked(figures[first : first + _AT_ONCE], roster.sizes)
                     rows = table(Accounts(roster, measures, first + 1, voll_eur_per_mwh))
                     yield rows.with_columns(pl.lit(key).alias(name) for name, key in keys.items())

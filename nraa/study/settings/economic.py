@@ -16,7 +16,7 @@ class EconomicSettings(Section):
         "`dispatch` is `adequacy`. It is rounded up so that every scenario has as many; 0 runs none.",
     )
     economic_step_days: Annotated[int, FIGURE] = Field(
-        4, ge=1, le=365, description="Days that each step of the economic dispatch settles; 365 gives full foresight."
+        7, ge=1, le=365, description="Days that each step of the economic dispatch settles; 365 gives full foresight."
     )
     economic_look_ahead_days: Annotated[int, FIGURE] = Field(
         1, ge=0, le=365, description="Further days that each step of the economic dispatch sees."
