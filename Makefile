@@ -34,5 +34,6 @@ lint: install
 
 bench: install .venv-peers/installed
 	$(BIN)/python -m benchmarks.against_pypsa --peer-python .venv-peers/bin/python $(STUDY)
+	$(BIN)/python -m benchmarks.economic_year --peer-python .venv-peers/bin/python $(STUDY)
 	$(BIN)/python -m benchmarks.whole_run $(STUDY)
 	$(if $(DATA),$(BIN)/python -m benchmarks.backtest $(DATA))

@@ -39,14 +39,18 @@ def _for_peer(engine: EconomicEngine, pattern: int) -> dict[str, Any]:
         row = {"name": name, "available_mw": hourly_mw.tolist(), "cost_eur_per_mwh": float(price), "daily_mwh": np.inf}
         return [row | place] if hourly_mw.any() else []
 
-    generators, stores = resources_for_peer(supply.problem, order.band_price[:, 0][np.isinf(supply.problem.usable_mwh)].tolist())
+    generators, stores = resources_for_peer(
+        supply.problem, order.band_price[:, 0][np.isinf(supply.problem.usable_mwh)].tolist()
+    )
     for (region, step), price in np.ndenumerate(order.step_price):
         generators += offer(f"{region} step {step}", supply.step_mw[region, step], price, region=str(region))
     for region, hourly_mw in enumerate(supply.free_mw):
         generators += offer(f"{region} free", hourly_mw, 0.0, region=str(region))
     links = []
     for arc, (start, end) in enumerate(order.layout.arc_ends):
-        links += offer(f"arc {arc}", supply.arc_mw[arc], order.arc_price[arc], from_region=str(start), to_region=str(end))
+        links += offer(
+            f"arc {arc}", supply.arc_mw[arc], order.arc_price[arc], from_region=str(start), to_region=str(end)
+        )
     return {
         "voll_eur_per_mwh": engine.market.voll_eur_per_mwh,
         "regions": [{"name": str(region), "load_mw": mw.tolist()} for region, mw in enumerate(supply.load_mw)],
@@ -73,7 +77,9 @@ def main() -> int:
         tables = derive(load_study(folder))
         systems, cases = Systems(tables), cases_from(tables["model.cases"])
         first_s, ours_s, peer_s, agree = [], [], [], True
-        print(f"{'sample':<20}{'first, s':>9}{'nraa, s':>9}{'PyPSA, s':>10}{'extra cost':>12}{'nraa, MWh':>13}{'PyPSA, MWh':>13}")
+        print(
+            f"{'sample':<20}{'first, s':>9}{'nraa, s':>9}{'PyPSA, s':>10}{'extra cost':>12}{'nraa, MWh':>13}{'PyPSA, MWh':>13}"
+        )
         for number, position in enumerate(np.linspace(0, len(cases) - 1, arguments.samples).round().astype(int)):
             case, markets = cases[position], Markets(tables, systems, cases[position])
             system = list(systems.of(case))[number % len(systems.axes.climate_years)]
@@ -87,7 +93,9 @@ def main() -> int:
             measures = unpacked(figures, roster.sizes)
             cost_eur = Accounts(roster, measures, 1, market.voll_eur_per_mwh).costs()["operating_cost_eur"][0]
             ens_mwh = measures["regions"]["ens_mwh"].sum()
-            peer = run_pypsa(arguments.peer_python, _for_peer(EconomicEngine(system, market, rules.seed, rules.policy), 1))
+            peer = run_pypsa(
+                arguments.peer_python, _for_peer(EconomicEngine(system, market, rules.seed, rules.policy), 1)
+            )
             ours_s.append(cpu_s)
             peer_s.append(peer.cpu_s)
             extra = cost_eur / peer.operating_cost_eur - 1
@@ -101,7 +109,9 @@ def main() -> int:
     print(f"A year, from its outages to its totals: {ratio:.1f} times as fast (target {TARGET}).")
     print(f"A fleet's first year, which also builds the linopy model: {sum(peer_s) / sum(first_s):.1f} times as fast.")
     print(f"Peak memory of this process, with the study loaded: {peak_mb:,.0f} MB (target {MOST_MB:,}).")
-    print(f"Cost is {'' if agree else 'NOT '}within {MOST_EXTRA_COST:.1%}, and unserved energy within {_EQUAL_MWH} MWh.")
+    print(
+        f"Cost is {'' if agree else 'NOT '}within {MOST_EXTRA_COST:.1%}, and unserved energy within {_EQUAL_MWH} MWh."
+    )
     return 0 if agree and ratio >= TARGET and peak_mb <= MOST_MB else 1
 
 

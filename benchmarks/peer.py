@@ -64,7 +64,9 @@ def _generators(tables: Tables, case: Case, system: System, seed: int, pattern: 
     return merged
 
 
-def resources_for_peer(problem: Problem, limited_costs: list[float]) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+def resources_for_peer(
+    problem: Problem, limited_costs: list[float]
+) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
     """Daily-limited units, and stores."""
     fields = ("output_mw", "charge_mw", "charge_efficiency", "discharge_efficiency", "usable_mwh", "initial_mwh")
     rows: list[dict[str, Any]] = [

@@ -19,12 +19,16 @@ FUELS = [
 ]
 
 
-def engine_of(folder, **overrides):
+def engines_of(folder, **overrides):
     tables, case = derive(load_study(folder, overrides)), Case("median", 2027)
     systems = Systems(tables)
-    system, markets = next(systems.of(case)), Markets(tables, systems, case)
+    markets = Markets(tables, systems, case)
     rules = Rules.of(markets.row)
-    return EconomicEngine(system, markets.of(system), rules.seed, rules.policy)
+    return (EconomicEngine(system, markets.of(system), rules.seed, rules.policy) for system in systems.of(case))
+
+
+def engine_of(folder, **overrides):
+    return next(engines_of(folder, **overrides))
 
 
 def random_tables(seed, hours=24 * 21 - 5):

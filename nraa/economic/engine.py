@@ -40,7 +40,7 @@ class Schedule(NamedTuple):
 
 class EconomicEngine:
     def __init__(self, system: System, market: Market, seed: int, policy: Policy) -> None:
-        self.system, self.market, self._policy = system, market, policy
+        self.system, self.market, self.policy = system, market, policy
         self.sampler = Sampler(system, seed)
         self.order = MeritOrder(system, market, self.sampler)
 
@@ -48,9 +48,9 @@ class EconomicEngine:
         market, layout, supply = self.market, self.order.layout, self.order.supply(pattern)
         problem, day = supply.problem, day_for(layout)
         # Least cost leaves open which hours and regions go short. The study's rules settle that first.
-        plan = operate(problem, Solver(), self._policy)
+        plan = operate(problem, Solver(), self.policy)
         programme = Programme(day, self.order, supply, plan, market.voll_eur_per_mwh)
-        if self._policy.strategy == "greedy":
+        if self.policy.strategy == "greedy":
             # It sheds more than it need, which foresight would undo.
             programme.put(programme.days.lower, day.columns["shortfall"][:, PLANNED], plan.shortfall_mw)
 

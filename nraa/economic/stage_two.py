@@ -13,6 +13,8 @@ ROUNDING_MW = 1e-5
 
 # A level is worth this share more than stage one's value below its target, and this share less above it.
 _FIRMNESS = 0.02
+# So that a target with no value still breaks ties.
+_LEAST_PENALTY_EUR = 0.01
 
 
 class Rolled(NamedTuple):
@@ -54,7 +56,7 @@ def _steer(window: Days, programme: Programme, targets: Targets, day: int) -> No
     )
     window.lower[-1, closing] = np.maximum(window.lower[-1, closing], targets.floor[:, day])
     window.cost[-1, closing] -= (1 - _FIRMNESS) * value_eur
-    window.cost[-1, behind], window.upper[-1, behind] = 2 * _FIRMNESS * value_eur, level.clip(0)
+    window.cost[-1, behind], window.upper[-1, behind] = 2 * _FIRMNESS * value_eur + _LEAST_PENALTY_EUR, level.clip(0)
     window.row_lower[-1, _joined(rows, "level_target", "stock_target")] = np.where(level > 0, level, -np.inf)
 
 
@@ -66,9 +68,7 @@ def _prices(staircase: Staircase, programme: Programme, window: Days, before: Fl
     return staircase.solve(window, before, solved.basic).duals
 
 
-def roll(
-    programme: Programme, targets: Targets | None, margin_mw: Floats, step: int, look_ahead: int
-) -> Rolled:
+def roll(programme: Programme, targets: Targets | None, margin_mw: Floats, step: int, look_ahead: int) -> Rolled:
     """`step` and `look_ahead` are in days.
 
     Unplanned shortfall means that a store was not filled in time, or a stock was spent too soon. The window is then

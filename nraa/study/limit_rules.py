@@ -38,10 +38,12 @@ def _energy_limits(raw: RawTable, units: RawTable, cases: Sequence[Case]) -> Non
     raw.flag(unaimed, "units", "limit {name} does not say what it covers", "Give units, region, technology or fuel")
     remedy = "Correct the days; a winter is two limits, one at each end of the year"
     raw.flag(pl.col("last_day") < pl.col("first_day"), "last_day", "{value} is before day {first_day}", remedy)
-    if raw.damaged or units.damaged:
+    if raw.damaged & {"region", *CASE} or units.damaged & {"region", "technology", "fuel", "efficiency", *CASE}:
         return
     fleet = for_each_case(units.frame, cases).collect()
-    for (row,), limits in for_each_case(raw.frame, cases).collect().group_by(ROW, maintain_order=True):
+    faulty = [fault.row for fault in raw.findings.errors if fault.file == raw.file and fault.row]
+    sound = raw.frame.filter(~pl.col(ROW).is_in(faulty))
+    for (row,), limits in for_each_case(sound, cases).collect().group_by(ROW, maintain_order=True):
         limit = limits.row(0, named=True)
         members = covered(limit, fleet.join(limits, on=CASE, how="semi"))
         if limit["fuel"] or limit["max_fuel_gj"] is not None:
