@@ -6,6 +6,7 @@ still holds, and no step takes in a table that is stale, damaged or failed, whic
 
 import shutil
 from collections.abc import Iterable, Mapping
+from functools import cache, lru_cache
 from pathlib import Path
 
 import polars as pl
@@ -19,6 +20,7 @@ from nraa.files import replacing, write_text
 Rows = pl.LazyFrame | Iterable[pl.DataFrame]
 
 _EVERY_YEAR = "all"
+_CASES = "model.cases"
 _ROW_GROUP = 200_000
 
 
@@ -84,17 +86,29 @@ def _write_in_parts(path: Path, table: str, parts: Iterable[pl.DataFrame]) -> No
             writer.write_table(contract.conform(pl.concat(held)).collect().to_arrow())
 
 
+@cache
+def _path(folder: Path, table: str, year: int | None) -> Path:
+    place = folder.joinpath(*table.split("."))
+    return (place / str(year) if is_partitioned(table) else place).with_suffix(".parquet")
+
+
+# Every step reads the stamps of all the tables before it.
+_parsed = lru_cache(maxsize=1024)(Stamp.model_validate_json)
+
+
 class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._checksums: dict[tuple[object, ...], str] = {}
+        self._years: dict[str, list[int]] = {}
 
     def path(self, table: str, year: int | None = None) -> Path:
-        place = self.folder.joinpath(*table.split("."))
-        return (place / str(year) if is_partitioned(table) else place).with_suffix(".parquet")
+        return _path(self.folder, table, year)
 
     def years(self) -> list[int]:
-        return sorted(set(self.scan("model.cases").collect()["study_year"]))
+        if (checksum := self._checksum(self.path(_CASES))) not in self._years:
+            self._years[checksum] = sorted(set(self.scan(_CASES).collect()["study_year"]))
+        return self._years[checksum]
 
     def _years_of(self, table: str, year: int | None) -> list[int | None]:
         return [*self.years()] if is_partitioned(table) and year is None else [year if is_partitioned(table) else None]
@@ -110,7 +124,7 @@ class Store:
         """None if the table is missing or damaged."""
         path = self.path(table, year)
         try:
-            stamp = Stamp.model_validate_json(path.with_suffix(".json").read_bytes())
+            stamp = _parsed(path.with_suffix(".json").read_bytes())
             return stamp if stamp.sha256 == self._checksum(path) else None
         except (OSError, ValidationError):
             return None

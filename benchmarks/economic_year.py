@@ -78,7 +78,8 @@ def main() -> int:
         systems, cases = Systems(tables), cases_from(tables["model.cases"])
         first_s, ours_s, peer_s, agree = [], [], [], True
         print(
-            f"{'sample':<20}{'first, s':>9}{'nraa, s':>9}{'PyPSA, s':>10}{'extra cost':>12}{'nraa, MWh':>13}{'PyPSA, MWh':>13}"
+            f"{'sample':<20}{'first, s':>9}{'nraa, s':>9}{'PyPSA, s':>10}"
+            f"{'extra cost':>12}{'nraa, MWh':>13}{'PyPSA, MWh':>13}"
         )
         for number, position in enumerate(np.linspace(0, len(cases) - 1, arguments.samples).round().astype(int)):
             case, markets = cases[position], Markets(tables, systems, cases[position])

@@ -44,7 +44,10 @@ def demo(tmp_path_factory):
     assert write_demo(out / "study")
     with (out / "study" / "study.toml").open("a") as settings:
         settings.write("study_years = [2027, 2032]\nclimate_years = [1991, 1992, 1993, 1994, 1995, 1996]\n")
-    assert main(["demo", "--out", str(out), "--set", "outage_patterns=2", "--set", "economic_samples=0", "--workers", "1"]) == 0
+    assert (
+        main(["demo", "--out", str(out), "--set", "outage_patterns=2", "--set", "economic_samples=0", "--workers", "1"])
+        == 0
+    )
     return out
 
 

@@ -24,7 +24,7 @@ class AnalysisSettings(Section):
     )
     surplus_steps: _Count = Field(
         4,
-        description="Up to this many 100 MW steps from the standard, all are solved; a longer way is thinned to as many.",
+        description="The most 100 MW steps solved on the way to the standard; a longer way is thinned to as many.",
     )
     surplus_representative_years: _Count | None = Field(
         None, description="Average the surplus of this many representative climate years, instead of pooling all."
