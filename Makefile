@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install demo test test-all lint bench
+.PHONY: install demo test test-all lint docs bench
 
 install: $(VENV)/installed
 
@@ -26,14 +26,27 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Peers live in an environment of their own. STUDY defaults to the demo.
-.venv-peers/installed: benchmarks/peers/requirements.txt
-	$(PYTHON) -m venv .venv-peers
-	.venv-peers/bin/python -m pip install --quiet --disable-pip-version-check -r $<
+docs: install
+	$(BIN)/python -m nraa.dictionary docs
+
+# Peers live in environments of their own.
+.venv-%/installed: benchmarks/peers/%.txt
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check -r $<
 	touch $@
 
-bench: install .venv-peers/installed
-	$(BIN)/python -m benchmarks.against_pypsa --peer-python .venv-peers/bin/python $(STUDY)
-	$(BIN)/python -m benchmarks.economic_year --peer-python .venv-peers/bin/python $(STUDY)
-	$(BIN)/python -m benchmarks.whole_run $(STUDY)
-	$(if $(DATA),$(BIN)/python -m benchmarks.backtest $(DATA))
+# STUDY defaults to the demo, and DATA is the backtest's folder. `make -i bench` goes on after a missed target.
+BENCH := $(BIN)/python -m benchmarks
+PYPSA := --peer-python .venv-pypsa/bin/python
+
+bench: install .venv-pypsa/installed .venv-single_area/installed
+	$(BENCH).against_pypsa $(PYPSA) $(STUDY)
+	$(BENCH).single_area --peer-python .venv-single_area/bin/python
+	$(BENCH).economic_year $(PYPSA) $(STUDY)
+	$(BENCH).surplus $(STUDY)
+	$(BENCH).whole_run --one-worker $(STUDY)
+	$(BENCH).whole_run $(PYPSA) --set outage_patterns=20
+	$(BENCH).growth
+	$(BENCH).long_windows
+	$(BENCH).control_variates $(STUDY)
+	$(if $(DATA),$(BENCH).backtest $(DATA))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from importlib.resources import files
 from pathlib import Path
 
@@ -72,10 +73,18 @@ def connect(scratch: Path, threads: int) -> duckdb.DuckDBPyConnection:
     return connection
 
 
+@lru_cache(maxsize=1)
+def _engine(scratch: Path) -> duckdb.DuckDBPyConnection:
+    """Kept, as DuckDB takes longer to start than most of the queries take to run."""
+    # One thread adds floats in one order, so that a rerun gives the same last digit.
+    return connect(scratch, threads=1).execute("SET enable_external_file_cache = false")
+
+
 @contextmanager
 def _session(workspace: Workspace, tables: Mapping[str, Sequence[Path]]) -> Iterator[duckdb.DuckDBPyConnection]:
-    # One thread adds floats in one order, so that a rerun gives the same last digit.
-    with connect(workspace.scratch, threads=1) as connection:
+    with _engine(workspace.scratch).cursor() as connection:
+        connection.execute("SET enable_progress_bar = false")
+        connection.execute("USE memory; ATTACH OR REPLACE ':memory:' AS session; USE session")
         for table, paths in tables.items():
             connection.execute(f"CREATE SCHEMA IF NOT EXISTS {contracts()[table].layer}")
             connection.execute(f"CREATE VIEW {table} AS FROM {parquet_source(paths)}")

@@ -32,6 +32,16 @@ def net_load_mw(system: System) -> Floats:
     return np.asarray(system.demand_mw - system.fixed_import_mw - system.renewable_mw + system.withheld_mw[:, None])
 
 
+def _distinct_columns(values: Floats) -> tuple[Floats, Ints]:
+    """As `np.unique` over axis 1 with its inverse, which is ten times slower."""
+    order = np.lexsort(values[::-1])
+    ordered = values[:, order]
+    is_new = np.append(True, (ordered[:, 1:] != ordered[:, :-1]).any(axis=0))
+    inverse = np.empty(len(order), np.int64)
+    inverse[order] = is_new.cumsum() - 1
+    return ordered[:, is_new], inverse
+
+
 class Fleets:
     """A region's units as a Fleet, under any maintenance schedule."""
 
@@ -46,7 +56,7 @@ class Fleets:
         shapes = np.vstack([units.shapes, np.ones(self.hours)])[used]
         self._shapes, self._shape_state = np.ones((len(used), 1)), np.zeros(self.hours, np.int64)
         if (used >= 0).any():
-            self._shapes, self._shape_state = np.unique(shapes, axis=1, return_inverse=True)
+            self._shapes, self._shape_state = _distinct_columns(shapes)
         self._sure_mw = np.zeros(self.hours)
         for unit in self._sure.tolist():
             in_service = slice(service.start_h[unit], service.stop_h[unit])

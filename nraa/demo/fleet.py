@@ -111,8 +111,8 @@ def fleet_tables(years: range, rng: np.random.Generator) -> dict[str, pl.DataFra
     regions = [
         ("IE", "SEM", 3.0, "profile", "Europe/Dublin"),
         ("NI", "SEM", 4.9, "profile", "Europe/London"),
-        ("GB", None, 3.0, "margin", "Europe/London"),
-        ("FR", None, 3.0, "margin", "Europe/Paris"),
+        ("GB", None, None, "margin", "Europe/London"),
+        ("FR", None, None, "margin", "Europe/Paris"),
     ]
     reserves = [("IE", 300, 500, 100), ("NI", 90, 80, 0), ("GB", 1500, 1500, 0), ("FR", 550, 1800, 0)]
     fuels = [("gas", 9.0, 0.056, 90), ("oil", 15.0, 0.077, 90), ("uranium", 0.6, 0.0, 90)]

@@ -21,13 +21,8 @@ name = "demo"
 synthetic = true
 publication_year = {_YEARS[0] - 1}
 scenarios = ["low", "median", "high"]
-outage_patterns = 6
+outage_patterns = 4
 seed = 1
-group_standards_h = {{ SEM = 3 }}
-
-# These two keep the demo quick. Delete them to search all climate years, and to cost more samples.
-surplus_representative_years = 2
-economic_samples = 1
 
 # The island's demand is forecast by sector.
 sector_demand.IE.holidays = "IE"
