@@ -84,7 +84,7 @@ def _engine(scratch: Path) -> duckdb.DuckDBPyConnection:
 def _session(workspace: Workspace, tables: Mapping[str, Sequence[Path]]) -> Iterator[duckdb.DuckDBPyConnection]:
     with _engine(workspace.scratch).cursor() as connection:
         connection.execute("SET enable_progress_bar = false")
-        connection.execute("USE memory; ATTACH OR REPLACE ':memory:' AS session; USE session")
+        connection.execute("DETACH DATABASE IF EXISTS run; ATTACH ':memory:' AS run; USE run")
         for table, paths in tables.items():
             connection.execute(f"CREATE SCHEMA IF NOT EXISTS {contracts()[table].layer}")
             connection.execute(f"CREATE VIEW {table} AS FROM {parquet_source(paths)}")

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from nraa.contracts import contracts
 from nraa.dictionary import pages
 
 ROOT = Path(__file__).parents[1]
@@ -39,7 +40,9 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in prose(PAGES[0])] == []
 
 
-def test_the_methodology_names_tests_that_exist():
-    named = set(re.findall(r"\btest_\w+", prose(ROOT / "docs" / "methodology.md")))
-    assert named
-    assert named - {path.stem for path in (ROOT / "tests").glob("test_*.py")} == set()
+def test_the_methodology_names_assets_and_tests_that_exist():
+    rows = [line.split("|") for line in prose(ROOT / "docs" / "methodology.md").splitlines() if line.count("|") == 5]
+    assets, tests = ({name for row in rows for name in re.findall(r"`(.+?)`", row[at])} for at in (3, 4))
+    assert len(tests) > 10
+    assert {name for name in assets if not name.startswith("nraa.")} - set(contracts()) == set()
+    assert [name for name in tests if not (ROOT / "tests" / f"test_{name}.py").exists()] == []
