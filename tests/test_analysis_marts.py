@@ -68,6 +68,7 @@ def test_credits(out):
         ("cell", "efc_eens"): 10,
     }
     assert {key: value_mw[key] for key in expected_mw} == pytest.approx(expected_mw, abs=0.1)
+    assert query(out, "SELECT DISTINCT region FROM mart.capacity_value WHERE resource = 'A_B'").item() == "A"
     split = query(out, "SELECT sum(firm_mw) FROM mart.link_value_by_region WHERE resource = 'A_B'")
     assert split.item() == pytest.approx(100, abs=0.1)
     sweep = query(out, "FROM mart.link_sweep WHERE resource = 'A_B'")

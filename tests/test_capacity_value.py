@@ -1,5 +1,8 @@
 """Capacity credits, de-rating and the value of links."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.optimize import linprog
@@ -20,6 +23,7 @@ from nraa.analysis import (
 from nraa.analysis.ensemble import Samples
 from nraa.analysis.interconnectors import best_split_mw, marginal_values
 from nraa.analysis.search import Search
+from nraa.analysis.search_marts import _derating_rows, _value_rows
 from nraa.faults import StudyError
 from nraa.study.load import load_study
 from tests import rts79
@@ -68,10 +72,13 @@ def test_a_store_in_one_event(tmp_path, strategy, efc_lole_mw, elcc_lole_mw, ava
         assert found["elcc_lole"] == pytest.approx(elcc_lole_mw, abs=0.1)
 
 
-def test_near_scarcity_counts_the_hour_that_empties_a_store(tmp_path):
+@pytest.mark.parametrize("threshold_mw", [1, 0])
+def test_near_scarcity_counts_the_hour_that_empties_a_store(tmp_path, threshold_mw):
     """Figure 4 of the storage paper: 300 MW and 600 MWh give 200 MW for three hours, for a credit of two thirds."""
     load = demand([300, 300, 300] + [50] * 21)
-    changes = changes_of(tmp_path, storage=[store("s", 300, 600, initial_soc=1)], demand=load)
+    changes = changes_of(
+        tmp_path, {"shortfall_threshold_mw": threshold_mw}, storage=[store("s", 300, 600, initial_soc=1)], demand=load
+    )
     answers = capacity_credits(changes.existing("battery"))
     assert answers["availability"].value_mw == pytest.approx(200)
     assert answers["efc_eens"].status.startswith("lower bound")
@@ -92,6 +99,68 @@ def test_storage_credit_rises_with_duration_and_ignores_the_strategy(tmp_path):
     assert 0 < factor["battery", 0.5] < factor["battery", 1] < factor["battery", 2] < factor["battery", 4] <= 1.001
     assert 0.2 < factor["wind", None] < 0.7
     assert table.perfect_plant_mw > 0
+
+
+def factors(changes, size_mw=100):
+    added = [one for one in increments(changes, "A", size_mw, []) if one.duration_h is None]
+    return {row["technology"]: row for _, row in _derating_rows(changes.base, "A", added, True, 0.01)}
+
+
+def test_more_of_a_technology_fails_on_its_own(tmp_path):
+    """Load is lost only when the CCGT is out. A new one is there for 95% of those hours, and an uprating for none."""
+    units = [unit("firm", 1000), unit("big", 400, technology="ccgt", forced_outage_rate=0.05, mttr_h=5)]
+    changes = changes_of(tmp_path, {"outage_patterns": 20}, units=units, demand=demand([1200] * 8760))
+    found = factors(changes)
+    assert abs(found["ccgt"]["derating_factor"] - 0.95) < 3.5 * found["ccgt"]["derating_se"] < 0.03
+    assert (found["gas"]["derating_factor"], found["ccgt"]["scaled_share"]) == pytest.approx((1, 0))
+    more = Valuation.of(changes.marginal("ccgt")).efc()
+    assert abs(more.value_mw - 0.95 * 20) < 3.5 * more.se_mw < 0.6
+    assert Valuation.of(changes.marginal("big")).efc().value_mw == 0
+
+
+def test_a_new_unit_has_its_technologys_weighted_traits(tmp_path):
+    names = ("forced_outage_rate", "mttr_h", "scheduled_outage_h", "rating_factor", "max_daily_capacity_factor")
+    units = [
+        unit(name, mw, **dict(zip(names, traits, strict=True)))
+        for name, mw, *traits in (("a", 100, 0.2, 40, 876, 0.6, 0.1), ("b", 300, 0.04, 80, 0, 1, 0.5))
+    ]
+    change = increments(changes_of(tmp_path, units=units), "A", 50, [])[0].change
+    new, service = change.after.systems[0].units, change.after.systems[0].units.service
+    assert new.rated_mw == pytest.approx([60, 300, 50 * 0.9])
+    assert new.daily_energy_mwh[2] == pytest.approx(50 * 24 * 0.4)
+    assert (service.mttr_h[2], service.scheduled_share[2]) == pytest.approx((70, 0.025))
+    assert service.forced_probability[2] == pytest.approx(0.08 / 0.975)
+
+
+def test_a_new_unit_has_its_technologys_ambient_factors(tmp_path):
+    report = {"unit": "g", "technology": "gas", "capacity_mw": 100, "forced_rate": 0, "scheduled_rate": 0}
+    reports = [report | {"month": f"2025-{month:02}", "ambient_rate": 0.1} for month in range(1, 13)]
+    row = factors(changes_of(tmp_path, availability_reports=reports, demand=demand([1000] * 24)))["gas"]
+    assert (row["derating_factor"], row["scaled_share"]) == pytest.approx((0.9, 0), abs=1e-3)
+
+
+def test_units_with_limits_keep_them_in_an_increment(tmp_path):
+    """Every hour is short, so a factor is mean output: of 1, 0.25, 0.5 and, where the stock does not grow, 0."""
+    changes = changes_of(
+        tmp_path,
+        units=[
+            unit("free", 100),
+            unit("daily", 100, max_daily_capacity_factor=0.25),
+            unit("hours", 100),
+            unit("water", 100, technology="hydro"),
+        ],
+        energy_limits="name,units,max_run_h,max_energy_mwh\nrun,hours,12,\nlake,water,,600\n",
+        demand=demand([1000] * 24),
+    )
+    found = {name: (row["derating_factor"], row["scaled_share"]) for name, row in factors(changes, 30).items()}
+    assert found["gas"] == pytest.approx(((1 + 0.25 + 0.5) / 3, 1 / 3), abs=1e-3)
+    assert found["hydro"] == (0, 1)
+
+
+def test_no_derating_at_a_standard_that_is_out_of_reach(tmp_path):
+    changes = changes_of(tmp_path, regions=[{"region": "A", "lole_standard_h": 24}], demand=demand([300] + [0] * 23))
+    row = factors(changes)["gas"]
+    assert (row["derating_factor"], row["perfect_plant_mw"], row["status"]) == (None, None, "out of reach")
 
 
 def test_a_unit_of_rts79_against_convolution(tmp_path):
@@ -175,7 +244,92 @@ def test_a_link_between_regions_never_short_together_is_worth_twice_its_rating(t
     assert found.answer.value_mw == pytest.approx(200, abs=0.1)
     assert found.shares == pytest.approx([0.5, 0.5], abs=1e-3)
     assert valuation.efc().status == "out of reach"
+    # The system's EENS would allow 200 MW more in one region, by spending the other's gain.
+    assert (valuation.elcc().value_mw, valuation.elcc().status) == (100, "capped at what it can deliver")
     assert minimum_efc(Valuation.of(changes.existing("A_B", 40))).answer.value_mw == pytest.approx(80, abs=0.1)
+
+
+def link_rows(change):
+    return {row["method"]: row for table, row in _value_rows(change, [], 0.1, None) if table == "mart.capacity_value"}
+
+
+@pytest.mark.parametrize("short", "AB")
+@pytest.mark.parametrize("ends", ["AB", "BA"])
+def test_a_links_credits_do_not_depend_on_how_it_is_written(tmp_path, ends, short):
+    changes = changes_of(
+        tmp_path,
+        units=[unit("a", 500), unit("b", 500, "B")],
+        links=[link(*ends, 100, -100, link="tie")],
+        demand=[row for name in "AB" for row in demand([700 * (name == short), 0], name)],
+    )
+    new = {"candidate": "new", "kind": "link", "from_region": ends[0], "region": ends[1], "capacity_mw": 40}
+    for change, mw in ((changes.existing("tie"), 100), (changes.candidate(new), 40)):
+        rows = link_rows(change)
+        for method in ("efc_eens", "elcc_eens", "mefc"):
+            assert (rows[method]["region"], rows[method]["status"]) == (short, "found")
+            assert rows[method]["value_mw"] == pytest.approx(mw, abs=0.1)
+        assert (rows["elcc_lole"]["value_mw"], rows["elcc_lole"]["status"]) == (mw, "capped at what it can deliver")
+
+
+@pytest.mark.parametrize("tie", [("A", "B", 60, -100), ("B", "A", 100, -60)])
+def test_a_link_that_helps_a_third_region_is_valued_at_the_nearer_end(tmp_path, tie):
+    changes = changes_of(
+        tmp_path,
+        links=[link(*tie, link="tie"), link("B", "C", 500, -500)],
+        demand=demand([0, 0]) + demand([0, 0], "B") + demand([200, 0], "C"),
+    )
+    rows = link_rows(changes.existing("tie"))
+    assert {row["region"] for row in rows.values()} == {"B"}
+    assert [rows[method]["value_mw"] for method in ("efc_eens", "elcc_eens")] == pytest.approx([60, 60], abs=0.1)
+    assert rows["elcc_lole"]["value_mw"] <= 60
+
+
+def test_elcc_stops_at_a_units_rating(tmp_path):
+    changes = changes_of(
+        tmp_path,
+        units=[unit("g", 100), unit("old", 100, rating_factor=0.5, max_daily_capacity_factor=1)],
+        demand=demand([300, 70]),
+    )
+    found = Valuation.of(changes.existing("old")).elcc("lole")
+    assert (found.value_mw, found.status) == (50, "capped at what it can deliver")
+
+
+def test_links_are_named_by_technology(tmp_path):
+    tables = {
+        "units": [unit("g", 500)],
+        "links": [
+            link("A", "B", 100, -100, technology="hvdc"),
+            link("C", "A", 50, -50, technology="HVDC"),
+            link("A", "B", 20, -20, link="ac"),
+        ],
+        "demand": demand([0, 0]) + demand([300, 0], "B") + demand([300, 0], "C"),
+    }
+    changes = changes_of(tmp_path, {"capacity_value": ["hvdc"]}, **tables)
+    rows = link_rows(changes.existing("hvdc"))
+    assert (rows["mefc"]["region"], rows["mefc"]["capacity_mw"]) == ("B, C", 150)
+    assert [rows[m]["value_mw"] for m in ("efc_eens", "elcc_eens", "mefc")] == pytest.approx([150] * 3, abs=0.1)
+    assert Valuation.of(changes.marginal("hvdc", 0.1)).efc().value_mw == pytest.approx(15, abs=0.1)
+    with pytest.raises(StudyError, match="both a link and a unit"):
+        changes_of(tmp_path, {"capacity_value": ["hvdc"]}, **tables | {"units": [unit("g", 5, technology="hvdc")]})
+
+
+def test_the_example_values_a_link(tmp_path, capsys):
+    main = runpy.run_path(str(Path(__file__).parents[1] / "examples" / "celtic.py"))["main"]
+    write_study(
+        tmp_path,
+        units=[unit("a", 500), unit("b", 500, "B")],
+        links=[link("A", "B", 100, -100, link="celtic")],
+        demand=demand([700, 0]) + demand([0, 0], "B"),
+    )
+    main([str(tmp_path), "--year", "2027"])
+    assert capsys.readouterr().out.splitlines()[-4:] == [
+        "MEFC: 100 MW",
+        "  in A: 100 MW",
+        "  in B: 0 MW",
+        "EFC in A: 100 MW",
+    ]
+    with pytest.raises(SystemExit, match="not a link in service"):
+        main([str(tmp_path), "a", "--year", "2027"])
 
 
 def test_mefc_is_never_above_the_best_single_region(tmp_path):

@@ -1,10 +1,14 @@
 """The marts against a hand calculation, and against NumPy where there are standard errors."""
 
+from importlib.resources import files
+
+import duckdb
 import numpy as np
 import polars as pl
 import pytest
 
 from nraa.contracts import contracts
+from tests.library import simulate
 from tests.pipeline import query, run
 from tests.studies import busy_tables, demand, unit, write_study
 
@@ -50,6 +54,18 @@ def test_adequacy(by_hand):
 def test_by_climate_year(by_hand):
     sql = "SELECT climate_year, lole_h, meets_standard FROM mart.adequacy_by_climate_year WHERE region = 'A'"
     assert query(by_hand, sql).rows() == [(2001, 5, False), (2002, 0, True)]
+
+
+def test_the_storage_papers_events(tmp_path):
+    """Shortfalls of (-1, 1, 2, -1, -2, 3) MW, any positive one counting, are events of 2 h and 1 h."""
+    study = write_study(tmp_path, {"shortfall_threshold_mw": 0}, demand=demand([99, 101, 102, 99, 98, 103]))
+    simulate(study)[1].write_parquet(tmp_path / "shortfalls.parquet")
+    with duckdb.connect() as db:
+        db.execute("CREATE SCHEMA results; CREATE SCHEMA model")
+        db.execute("CREATE TABLE results.shortfalls AS FROM read_parquet(?)", [str(tmp_path / "shortfalls.parquet")])
+        db.execute("CREATE TABLE model.cases AS SELECT 'median' scenario, 2027 study_year, 0 shortfall_threshold_mw")
+        events = db.sql((files("sql") / "mart" / "events.sql").read_text(encoding="utf-8"))
+        assert events.select("first_hour, duration_h, depth_mw, ens_mwh").fetchall() == [(2, 2, 2, 3), (6, 1, 3, 3)]
 
 
 def test_events(by_hand):

@@ -13,7 +13,7 @@ columns:
   bracket_low_mw:
   bracket_high_mw:
   basis: {type: text, choices: [existing, candidate, marginal], description: Whether it is taken out of the system or added to it.}
-  region: {optional: true, description: "Region or regions that it is in; for a link, its to_region."}
+  region: {optional: true, description: "Region or regions that it is in; for a link, the end that it helps most, where the plant or load of its EFC, ELCC and ECC stands."}
   capacity_mw: {description: Installed capacity that is valued.}
   credit: {type: number, unit: fraction, optional: true, description: Value as a share of that capacity.}
   status:

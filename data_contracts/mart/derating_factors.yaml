@@ -9,8 +9,9 @@ columns:
   derating_factor: {type: number, unit: fraction, optional: true, description: Firm MW for each MW installed.}
   derating_se: {type: number, unit: fraction, optional: true, min: 0, description: "Its standard error from sampling outages; null with one pattern."}
   capacity_mw: {description: Installed capacity of the increment.}
+  scaled_share: {type: number, unit: fraction, min: 0, max: 1, description: "Share of the increment that enlarges existing plant, with its outages; the rest is new plant."}
   value_mw:
   bracket_low_mw:
   bracket_high_mw:
-  perfect_plant_mw: {type: number, unit: MW, description: "Added first, to bring the region to its standard. Negative is perfect demand."}
+  perfect_plant_mw: {type: number, unit: MW, optional: true, description: "Added first, to bring the region to its standard. Negative is perfect demand; null if the standard is out of reach."}
   status:

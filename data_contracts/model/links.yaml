@@ -6,6 +6,7 @@ columns:
   link:
   from_region:
   to_region:
+  technology: {optional: true}
   max_flow_mw:
   min_flow_mw:
   wheeling_eur_per_mwh: {type: number, unit: EUR/MWh, min: 0, description: Charge on flow in either direction.}

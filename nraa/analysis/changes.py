@@ -3,19 +3,22 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from nraa.analysis.ensemble import Ensemble
+from nraa.analysis.entrants import typical_units
 from nraa.arrays import Floats
 from nraa.contracts import Tables, contracts
 from nraa.model.derivations import DERIVATIONS, derive
 from nraa.model.systems import Systems
+from nraa.reading.names import fold
 from nraa.study.load import load_study
 from nraa.study.scope import Case, applies_to
 from nraa.study.system import System
-from nraa.study.valuation_rules import CANDIDATE_TABLES, NAMED_BY, Selection, select
+from nraa.study.valuation_rules import CANDIDATE_TABLES, NAMED_BY, Selection, is_technology, select
 
 _DERIVE = {derivation.name: derivation for derivation in DERIVATIONS}
 CANDIDATE_INPUTS = (
@@ -25,14 +28,21 @@ CANDIDATE_INPUTS = (
 )
 
 
+class LinkEnd(NamedTuple):
+    region: int
+    import_mw: float  # the most that the link brings to it
+
+
 @dataclass(frozen=True)
 class Change:
     name: str
     basis: str  # existing, candidate or marginal
     before: Ensemble
     after: Ensemble
-    capacity_mw: Floats  # [region]: what is added, as installed. A link's is at its `to_region`
+    capacity_mw: Floats  # [region]: what is added, as installed. A link's is at one end, chosen by a Valuation
     is_link: bool = False
+    link_ends: tuple[tuple[LinkEnd, LinkEnd], ...] = ()  # of each link in service; its capacity stands at the first
+    scaled_share: float = 0.0  # of an increment: the part that enlarges what is there, and fails with it
 
     @property
     def size_mw(self) -> float:
@@ -96,43 +106,95 @@ class Changes:
     def rows(self, table: str) -> pl.DataFrame:
         return self._tables[table].filter(applies_to(self.base.case)).collect()
 
-    def _capacity_mw(self, tables: Tables, selection: Selection) -> Floats:
-        capacity_mw = np.zeros(len(self.base.regions))
-        for table, chosen in selection.items():
-            rows = tables[f"model.{table}"].filter(applies_to(self.base.case), chosen)
-            if table == "links":
-                rows = rows.select(
-                    region="to_region", capacity_mw=pl.max_horizontal("max_flow_mw", -pl.col("min_flow_mw"))
-                )
-            for region, size_mw in rows.select("region", "capacity_mw").collect().rows():
-                capacity_mw[self.base.regions.index(region)] += size_mw
-        return capacity_mw
+    def _change(
+        self, name: str, basis: str, sides: tuple[Ensemble, Ensemble], added: Mapping[str, pl.DataFrame]
+    ) -> Change:
+        """`added` holds the rows of each fleet table that make the difference, at the size of the difference."""
+        index, capacity_mw, links = self.base.regions.index, np.zeros(len(self.base.regions)), []
+        for table, rows in added.items():
+            for row in rows.iter_rows(named=True):
+                if table == "links":
+                    near, far = sorted(
+                        LinkEnd(index(row[end]), abs(row[limit]))
+                        for end, limit in (("from_region", "min_flow_mw"), ("to_region", "max_flow_mw"))
+                    )
+                    links.append((near, far))
+                    capacity_mw[near.region] += max(near.import_mw, far.import_mw)
+                else:
+                    capacity_mw[index(row["region"])] += row["capacity_mw"]
+        return Change(name, basis, *sides, capacity_mw, "links" in added, tuple(links))
+
+    def _chosen(self, tables: Tables, selection: Selection, factor: float = 1.0) -> dict[str, pl.DataFrame]:
+        here = applies_to(self.base.case)
+        rows = {f"model.{table}": tables[f"model.{table}"].filter(here, chosen) for table, chosen in selection.items()}
+        scaled = _scaled(rows, selection, factor)
+        return {table: scaled[f"model.{table}"].collect() for table in selection}
+
+    def _resized(self, tables: Tables, selection: Selection, factor: float) -> Ensemble:
+        return replace(self.base, systems=self._built(_scaled(tables, selection, factor)))
+
+    def _before_adding(self, tables: Tables, new: Selection) -> Ensemble:
+        # At no size it takes the last turn at maintenance, and moves no other resource's.
+        before = self._resized(tables, new, 0.0)
+        return replace(before, drawn_from=before.systems)
 
     def _select(self, name: str) -> Selection:
         tables = {table: self._tables[f"staging.{table}"] for table in NAMED_BY}
         if not (selection := select(name, tables)):
             raise ValueError(f"no unit, store, link or technology is called {name!r}")
+        if "links" in selection and len(selection) > 1:
+            raise ValueError(f"{name!r} stands for both a link and a unit")
         return selection
 
     def existing(self, name: str, size_mw: float | None = None) -> Change:
         """A unit, store, link or technology against the system without it; `size_mw` gives it another size."""
         selection = self._select(name)
-        capacity_mw, after = self._capacity_mw(self._tables, selection), self.base
-        if size_mw is not None and capacity_mw.any():
-            factor = size_mw / capacity_mw.sum()
-            capacity_mw = capacity_mw * factor
-            after = replace(after, systems=self._built(_scaled(self._tables, selection, factor)))
-        before = replace(self.base, systems=self._built(_scaled(self._tables, selection, 0.0)))
-        return Change(name, "existing", before, after, capacity_mw, "links" in selection)
+        before = self._resized(self._tables, selection, 0.0)
+        change = self._change(name, "existing", (before, self.base), self._chosen(self._tables, selection))
+        if size_mw is None or not change.size_mw:
+            return change
+        factor = size_mw / change.size_mw
+        after = self._resized(self._tables, selection, factor)
+        return self._change(name, "existing", (before, after), self._chosen(self._tables, selection, factor))
 
     def marginal(self, name: str, share: float = 0.05) -> Change:
-        """That share more of it, with the same outages, against the system as it is."""
-        return self.increment(f"{name} +{100 * share:g}%", self._select(name), share)
+        """That share more of it, against the system as it is. A technology is expanded, and one resource uprated."""
+        selection = self._select(name)
+        grow = self.expansion if is_technology(selection) else self.uprating
+        return grow(f"{name} +{100 * share:g}%", selection, share)
 
-    def increment(self, name: str, selection: Selection, share: float) -> Change:
-        after = replace(self.base, systems=self._built(_scaled(self._tables, selection, 1 + share)))
-        capacity_mw = share * self._capacity_mw(self._tables, selection)
-        return Change(name, "marginal", self.base, after, capacity_mw, "links" in selection)
+    def uprating(self, name: str, selection: Selection, share: float) -> Change:
+        """The same resources, that share larger, with the same outages."""
+        sides = self.base, self._resized(self._tables, selection, 1 + share)
+        change = self._change(name, "marginal", sides, self._chosen(self._tables, selection, share))
+        return replace(change, scaled_share=1.0)
+
+    def _ordinary_units(self, chosen: pl.Expr) -> pl.DataFrame:
+        """Those that a new unit can stand for: they can run, and follow no profile, run-hour window or stock."""
+        system = self.base.systems[0]
+        stocked = set() if system.stocks is None else {system.units.service.names[i] for i in system.stocks.resource}
+        runs = (pl.col("capacity_mw") > 0) & (pl.col("forced_probability") < 1)
+        rows = self.rows("model.units").filter(
+            chosen, runs, pl.all_horizontal(pl.col("profile", "run_hour_limit_h").is_null())
+        )
+        return rows.filter(pl.Series([fold(name) not in stocked for name in rows["unit"]], dtype=pl.Boolean))
+
+    def expansion(self, name: str, selection: Selection, share: float) -> Change:
+        """That share more: of ordinary units as new ones with outages of their own, and of the rest by uprating.
+
+        Shortfalls come when large units are out, so MW that fail with them would be worth little.
+        """
+        if "units" not in selection or (ordinary := self._ordinary_units(selection["units"])).is_empty():
+            return self.uprating(name, selection, share)
+        new = typical_units(ordinary, share, self.base.hours)
+        tables = {**self._tables, "model.units": pl.concat([self._tables["model.units"].collect(), new]).lazy()}
+        is_new = pl.col("unit").is_in(new["unit"].to_list())
+        rest = selection | {"units": selection["units"] & ~is_new & ~pl.col("unit").is_in(ordinary["unit"].to_list())}
+        before = self._before_adding(tables, {"units": is_new})
+        after = replace(before, systems=self._built(_scaled(tables, rest, 1 + share)))
+        change = self._change(name, "marginal", (before, after), self._chosen(self._tables, selection, share))
+        scaled_mw = sum(float(rows["capacity_mw"].sum()) for rows in self._chosen(tables, rest, share).values())
+        return replace(change, scaled_share=min(scaled_mw / change.size_mw, 1.0) if scaled_mw else 0.0)
 
     def candidate(self, row: Mapping[str, object], size_mw: float | None = None) -> Change:
         """A new resource, described by the columns of the `candidates` table, against the system as it is."""
@@ -145,11 +207,9 @@ class Changes:
         derived = _DERIVE[model].in_memory({**self._tables, f"staging.{table}": _as_rows_of(table, given)})
         added = pl.concat([self._tables[model], derived.filter(selection[table])])
         tables = {**self._tables, model: added.collect().lazy()}
-        # At no size it takes the last turn at maintenance, and moves no other resource's.
-        drawn_from = self._built(_scaled(tables, selection, 0.0))
-        before = replace(self.base, systems=drawn_from, drawn_from=drawn_from)
+        before = self._before_adding(tables, selection)
         after = replace(before, systems=self._built(tables))
-        return Change(name, "candidate", before, after, self._capacity_mw(tables, selection), table == "links")
+        return self._change(name, "candidate", (before, after), self._chosen(tables, selection))
 
 
 def added_mw(change: Change) -> Floats:
@@ -158,6 +218,18 @@ def added_mw(change: Change) -> Floats:
     return np.append(
         after.units.rated_mw - before.units.rated_mw, after.stores.discharge_mw - before.stores.discharge_mw
     )
+
+
+def deliverable_mw(change: Change) -> float:
+    """The most that it can give. For a link, that is to the end where its capacity stands."""
+    if change.is_link:
+        return sum(end.import_mw for end, _ in change.link_ends)
+    units, grown_mw = change.after.systems[0].units, added_mw(change)
+    # A unit with no shape has the index -1.
+    grown_mw[: len(units.shape_of)] *= np.append(units.shapes.max(axis=1, initial=0.0), 1.0)[units.shape_of]
+    pairs = zip(change.before.systems, change.after.systems, strict=True)
+    renewable_mw = np.max([(after.renewable_mw - before.renewable_mw).max(axis=1) for before, after in pairs], axis=0)
+    return float(grown_mw.sum() + renewable_mw.sum())
 
 
 def perfect_mw(change: Change) -> float | None:

@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nraa.analysis.changes import Change, perfect_mw
+from nraa.analysis.changes import Change, LinkEnd, deliverable_mw, perfect_mw
 from nraa.analysis.ensemble import Ensemble, Samples
 from nraa.analysis.risk import Measure, Risk
 from nraa.analysis.scarcity import output_in_scarcity
 from nraa.analysis.search import FOUND, NO_SHORTFALL, OUT_OF_REACH, Answer, Search, standard_error
-from nraa.analysis.stress import stress_of
+from nraa.analysis.stress import Stress, stress_of
 from nraa.arrays import Floats
 from nraa.availability.streams import forced_spells, key_of, resource_keys
 
 NOT_IN_SERVICE = "not in service"
 LOWER_BOUND = "lower bound: no shortfall is left"
-CAPPED = "capped at its size"
+CAPPED = "capped at what it can deliver"
 
 _MEASURES: tuple[Measure, ...] = ("eens", "lole")
 
@@ -82,6 +82,30 @@ def _carried_mw(
     return answer
 
 
+def _at_helped_ends(change: Change, without: Stress, with_it: Stress) -> Change:
+    """Each link's capacity at the end whose EENS falls most, whichever way round the link is written."""
+    alone = np.eye(len(change.capacity_mw))
+    before_mwh, after_mwh = (
+        np.array([depths_mw.sum() for depths_mw in Risk(stress, alone[0]).shortfalls_mw(0.0)])
+        for stress in (without, with_it)
+    )
+    relief_mwh, noise_mwh = before_mwh - after_mwh, 1e-7 * before_mwh.sum()
+
+    def lead_mwh(first: LinkEnd, second: LinkEnd) -> float:
+        if min(first.import_mw, second.import_mw) == 0:
+            return np.inf if first.import_mw >= second.import_mw else -np.inf
+        if abs(gap_mwh := relief_mwh[first.region] - relief_mwh[second.region]) > noise_mwh:
+            return float(gap_mwh)
+        # The relief may all be in a region beyond the link. Its end is then the one where plant does most.
+        size_mw = max(first.import_mw, second.import_mw)
+        left_mwh = [Risk(without, alone[end.region]).by_sample("eens", size_mw).sum() for end in (first, second)]
+        return float(left_mwh[1] - left_mwh[0])
+
+    links = tuple((b, a) if lead_mwh(a, b) < -noise_mwh else (a, b) for a, b in change.link_ends)
+    capacity_mw = np.sum([alone[a.region] * max(a.import_mw, b.import_mw) for a, b in links], axis=0)
+    return replace(change, capacity_mw=capacity_mw, link_ends=links)
+
+
 @dataclass(frozen=True)
 class Valuation:
     """A change's risks: its region's, or for a link the whole system's."""
@@ -92,10 +116,12 @@ class Valuation:
 
     @classmethod
     def of(cls, change: Change) -> "Valuation":
+        watched = (change.capacity_mw > 0) | change.is_link
+        without, with_it = (stress_of(Samples(side), watched) for side in (change.before, change.after))
+        if change.link_ends:
+            change = _at_helped_ends(change, without, with_it)
         shares = change.capacity_mw / change.size_mw
-        watched = (shares > 0) | change.is_link
-        sides = (stress_of(Samples(side), watched) for side in (change.before, change.after))
-        return cls(change, *(Risk(stress, shares) for stress in sides))
+        return cls(change, Risk(without, shares), Risk(with_it, shares))
 
     def _of_perfect_plant(self, answer: Answer) -> Answer:
         """A count of hours, or no shortfall at all, fits a range of MW. Of those, perfect plant is worth its size."""
@@ -112,9 +138,7 @@ class Valuation:
         return self._of_perfect_plant(equivalent_mw(self.without, measure, target, self.change.size_mw, tolerance_mw))
 
     def elcc(self, measure: Measure = "eens", tolerance_mw: float = 0.1) -> Answer:
-        change, base = self.change, self.without.by_sample(measure, 0.0)
-        peak = change.after.systems[0].units.shapes.max(initial=1.0)
-        most_mw = change.after.reach_mw if change.is_link else change.size_mw * peak
+        base, most_mw = self.without.by_sample(measure, 0.0), deliverable_mw(self.change)
         guess_mw = 1.1 * max(self.efc("eens", tolerance_mw).value_mw or 0.0, tolerance_mw)
         return self._of_perfect_plant(_carried_mw(self.with_it, measure, base, guess_mw, most_mw, tolerance_mw))
 

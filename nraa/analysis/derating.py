@@ -9,11 +9,11 @@ import polars as pl
 from nraa.analysis.changes import Change, Changes
 from nraa.analysis.credits import equivalent_mw
 from nraa.analysis.ensemble import Ensemble, Samples
+from nraa.analysis.entrants import typical_store
 from nraa.analysis.risk import Risk
 from nraa.analysis.search import Answer
 from nraa.analysis.stress import stress_of
 from nraa.analysis.surplus import surpluses
-from nraa.calendar import HOURS_A_YEAR
 
 
 class Increment(NamedTuple):
@@ -24,22 +24,8 @@ class Increment(NamedTuple):
 
 @dataclass(frozen=True)
 class Derating:
-    perfect_plant_mw: float  # added first, to bring the region to its standard
+    perfect_plant_mw: float | None  # added first, to bring the region to its standard; None if nothing does
     firm_mw: tuple[Answer, ...]  # for each increment
-
-
-def _typical_store(stores: pl.DataFrame) -> dict[str, object]:
-    """The capacity-weighted means of these stores."""
-    columns = {
-        "charge_efficiency": pl.col("charge_efficiency"),
-        "discharge_efficiency": pl.col("discharge_efficiency"),
-        "forced_outage_rate": pl.col("forced_probability") * (1 - pl.col("scheduled_share")),
-        "mttr_h": pl.col("mttr_h"),
-        "scheduled_outage_h": pl.col("scheduled_share") * HOURS_A_YEAR,
-    }
-    weight = pl.col("capacity_mw")
-    means = {name: (cell * weight).sum() / weight.filter(cell.is_not_null()).sum() for name, cell in columns.items()}
-    return stores.select(**means).fill_nan(None).row(0, named=True)
 
 
 def increments(changes: Changes, region: str, size_mw: float, durations_h: Sequence[float]) -> list[Increment]:
@@ -50,9 +36,9 @@ def increments(changes: Changes, region: str, size_mw: float, durations_h: Seque
     found = []
     for technology, capacity_mw in sizes.group_by("technology").sum().sort("technology").rows():
         selection = dict.fromkeys(plant, here & (pl.col("technology") == technology))
-        found.append(Increment(technology, None, changes.increment(technology, selection, size_mw / capacity_mw)))
+        found.append(Increment(technology, None, changes.expansion(technology, selection, size_mw / capacity_mw)))
     stores = changes.rows("model.storage").filter(here).sort("technology").partition_by("technology")
-    kinds = {rows["technology"][0]: _typical_store(rows) for rows in stores} or {"lossless_storage": {}}
+    kinds = {rows["technology"][0]: typical_store(rows) for rows in stores} or {"lossless_storage": {}}
     for technology, traits in kinds.items():
         # One name gives every duration the same outages.
         row = {"candidate": f"new {technology} (de-rating)", "kind": "store", "region": region, "capacity_mw": size_mw}
@@ -68,7 +54,10 @@ def derate(
     """Each increment's equivalent firm capacity by EENS: if it has one, with the region at its standard."""
     watched, plant_mw = base.regions_of(region), 0.0
     if at_standard and region in base.standards_h:
-        plant_mw = 0.0 - (surpluses(base, [region], tolerance_mw, most_steps=1)[region].exact.value_mw or 0.0)
+        surplus = surpluses(base, [region], tolerance_mw, most_steps=1)[region].exact
+        if surplus.value_mw is None:
+            return Derating(None, (surplus,) * len(added))
+        plant_mw = 0.0 - surplus.value_mw
 
     def risk_of(ensemble: Ensemble) -> Risk:
         samples = Samples(replace(ensemble, firm_mw=ensemble.firm_mw + plant_mw * watched))

@@ -16,6 +16,8 @@ from nraa.dispatch.walk import CHARGE, OUTPUT, deficit_after_trade_mw
 from nraa.simulation.batch import NOISE_MW
 
 NO_SCARCITY = "no scarcity with the resource"
+# With a threshold of 0, an hour with nothing to spare is still near scarcity. This is well above the solver's noise.
+_LEAST_SPARE_MW = 1e-3
 
 
 def _could_give_mw(problem: Problem, trace_mw: Floats) -> Floats:
@@ -42,9 +44,10 @@ def _scarce_hours(
 ) -> Ints:
     """Those with a loss of load, or with less to spare than the threshold."""
     short = shortfall_mw[watched].sum(axis=0) >= threshold_mw + NOISE_MW
-    exposed = bare(problem).margin_mw[watched if local_first else slice(None)] < threshold_mw
+    spare_mw = max(threshold_mw, _LEAST_SPARE_MW)
+    exposed = bare(problem).margin_mw[watched if local_first else slice(None)] < spare_mw
     hours, could_mw = np.flatnonzero(exposed.any(axis=0) & ~short), _could_give_mw(problem, trace_mw)
-    more_mw = np.minimum(threshold_mw, problem.demand_mw[:, hours]) * watched[:, None]
+    more_mw = np.minimum(spare_mw, problem.demand_mw[:, hours]) * watched[:, None]
     near = _unmet_mw(problem, hours, could_mw, more_mw) > _unmet_mw(problem, hours, could_mw) + NOISE_MW
     return np.union1d(np.flatnonzero(short), hours[near])
 
@@ -70,7 +73,7 @@ def output_in_scarcity(change: Change, watched: Flags) -> Answer:
     ensemble, solver = change.after, Solver()
     policy, threshold_mw = ensemble.rules.policy, ensemble.threshold_mw
     before, after = Samples(change.before), Samples(ensemble)
-    pieces = stress_of(after, watched, -threshold_mw).pieces
+    pieces = stress_of(after, watched, -max(threshold_mw, _LEAST_SPARE_MW)).pieces
     shares = [_Share(change, stratum) for stratum in range(len(ensemble.systems))]
     given_mwh, scarce_h = np.zeros(ensemble.shape), np.zeros(ensemble.shape)
     for sample in sorted({int(sample) for piece in pieces for sample in piece.sample}):

@@ -102,7 +102,8 @@ def _value_rows(change: Change, sweep: Sequence[Change], tolerance_mw: float, un
         mefc = _mefc(change, tolerance_mw, valuation)
         answers["mefc"] = mefc.answer
         yield from _link_rows(key, regions, mefc)
-    where = ", ".join(region for region, mw in zip(regions, change.capacity_mw, strict=True) if mw) or None
+    placed_mw = (valuation.change if valuation else change).capacity_mw
+    where = ", ".join(region for region, mw in zip(regions, placed_mw, strict=True) if mw) or None
     for method, answer in answers.items():
         credit = None if answer.value_mw is None else answer.value_mw / size_mw
         about = {"method": method, "basis": change.basis, "region": where, "capacity_mw": size_mw, "credit": credit}
@@ -121,6 +122,7 @@ def _derating_rows(base: Ensemble, region: str, added: Sequence[Increment], at_s
         factor, error = (None if mw is None else mw / change.size_mw for mw in (answer.value_mw, answer.se_mw))
         row = {**base.case._asdict(), "region": region, "technology": technology, "duration_h": duration_h}
         row |= {"derating_factor": factor, "derating_se": error, "capacity_mw": change.size_mw}
+        row |= {"scaled_share": change.scaled_share}
         yield "mart.derating_factors", row | _value(answer) | {"perfect_plant_mw": found.perfect_plant_mw}
 
 

@@ -32,8 +32,7 @@ _NEEDED = {"store": "energy_mwh", "unit": "forced_outage_rate", "link": "from_re
 def _choices(frames: _Frames) -> Iterator[tuple[int, str, str, dict[str, str]]]:
     """The rank, name, table and cells of all that can be named. A resource's own name outranks a technology's."""
     for table, frame in frames.items():
-        keys = [[NAMED_BY[table]], *([["technology"], ["region", "technology"]] if table != "links" else [])]
-        for rank, key in enumerate(keys):
+        for rank, key in enumerate([[NAMED_BY[table]], ["technology"], ["region", "technology"]]):
             if set(key) <= set(frame.collect_schema()):
                 for cells in frame.select(key).drop_nulls().unique().collect().iter_rows(named=True):
                     yield rank, ":".join(cells.values()), table, cells
@@ -54,6 +53,10 @@ def select(name: str, frames: _Frames) -> Selection:
         for rank, table, cells in found
         if rank == best
     }
+
+
+def is_technology(selection: Selection) -> bool:
+    return any("technology" in chosen.meta.root_names() for chosen in selection.values())
 
 
 def _candidates(raw: RawTable, frames: _Frames) -> None:
@@ -77,7 +80,7 @@ def _name_faults(settings: Settings, frames: _Frames, candidates: RawTable | Non
         for name in getattr(settings, setting):
             selection = select(name, frames)
             if "links" in selection and len(selection) > 1:
-                yield setting, f"'{name}' is both a link and a unit", "Rename one of them"
+                yield setting, f"'{name}' stands for both a link and a unit", "Rename one of them"
             elif candidates and fold(name) in map(fold, distinct(candidates, "candidate")):
                 yield setting, f"'{name}' is a candidate, and every candidate is valued", "Take it off this list"
             elif not selection:
@@ -128,4 +131,4 @@ def check_valuation(
     for name in (*settings.capacity_value, *settings.marginal_capacity_value):
         if len({rank for rank, _, _ in _matches(name, frames)}) > 1:
             problem = f"'{name}' is a technology too, but only the resource of that name is valued"
-            findings.warn(given.file, problem, f"For the technology, write REGION:{name}")
+            findings.warn(given.file, problem, f"For the technology, write REGION:{name}, or rename the resource")
