@@ -37,8 +37,8 @@ def test_the_sensor_asks_once_for_each_settled_change(tmp_path):
             write_study(study, units=[unit("g", capacity_mw)])
             assert asks(1) == [False]
         assert asks(2) == [True, False]
-        (study / "units.csv").unlink()
-        assert "units.csv" in definitions.sensors[0](context).skip_message
+        (study / "study.toml").unlink()
+        assert "study.toml" in definitions.sensors[0](context).skip_message
 
 
 @contextmanager

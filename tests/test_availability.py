@@ -190,6 +190,7 @@ def test_batteries_are_merged_only_where_nothing_is_lost(tmp_path):
         np.testing.assert_allclose(merged_mw, apart_mw, atol=1e-4)
 
 
+@pytest.mark.slow
 def test_the_warehouse_shows_the_derivations_and_a_profile_that_cannot_be_followed(tmp_path, capsys):
     lake = {"technology": "pumped", "reservoir": "lake", "black_start_mwh": 100}
     study = write_study(

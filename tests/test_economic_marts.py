@@ -41,9 +41,7 @@ def out(tmp_path_factory):
 
 EXPECTED = {
     "operating_cost_eur, fuel_cost_eur, co2_cost_eur, vom_cost_eur, wheeling_cost_eur, unserved_cost_eur, samples "
-    "FROM mart.costs": [
-        (8840 + 22000 + 40, 5760 + 16000, 2880 + 6000, 200, 40, 40_000, 2)
-    ],
+    "FROM mart.costs": [(8840 + 22000 + 40, 5760 + 16000, 2880 + 6000, 200, 40, 40_000, 2)],
     "technology, 1000 * generation_gwh, 1000 * charge_gwh FROM mart.generation": [
         ("battery", 40, 50),
         ("dsu", 0, 0),

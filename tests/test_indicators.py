@@ -10,7 +10,7 @@ import pytest
 from nraa.contracts import contracts
 from tests.library import simulate
 from tests.pipeline import query, run
-from tests.studies import busy_tables, demand, unit, write_study
+from tests.studies import demand, unit, write_study
 
 pytestmark = pytest.mark.xdist_group("indicators")
 
@@ -100,13 +100,13 @@ def test_every_table_is_in_the_warehouse_as_its_contract_says(by_hand):
     assert set(contracts()) - set(checked["table_name"]) == {"meta.checks", "meta.warehouse"}
 
 
-def test_standard_errors_are_stratified_by_climate_year(tmp_path):
-    assert run(write_study(tmp_path / "study", {"outage_patterns": 12}, **busy_tables()), tmp_path / "out") == 0
-    samples = query(tmp_path / "out", "FROM results.samples WHERE region = 'G' ORDER BY climate_year, outage_pattern")
-    row = query(tmp_path / "out", "FROM mart.adequacy WHERE region = 'G'").row(0, named=True)
+def test_standard_errors_are_stratified_by_climate_year(busy_run):
+    case = "WHERE region = 'G' AND study_year = 2027"
+    samples = query(busy_run.out, f"FROM results.samples {case} ORDER BY climate_year, outage_pattern")
+    row = query(busy_run.out, f"FROM mart.adequacy {case}").row(0, named=True)
     for column, name, unit_, scale in (("lolh", "lole", "h", 1), ("ens_mwh", "eens", "gwh", 1000)):
-        values = samples[column].to_numpy().reshape(2, 12) / scale
-        error = np.sqrt((values.var(axis=1, ddof=1) / 12).sum()) / 2
+        values = samples[column].to_numpy().reshape(2, 6) / scale
+        error = np.sqrt((values.var(axis=1, ddof=1) / 6).sum()) / 2
         expected = [values.mean(), error, values.mean() - 1.96 * error, values.mean() + 1.96 * error]
         assert [row[f"{name}{part}_{unit_}"] for part in ("", "_se", "_ci_low", "_ci_high")] == pytest.approx(expected)
     assert row["lolh_p95_h"] == pytest.approx(np.percentile(samples["lolh"], 95))

@@ -59,6 +59,7 @@ SPOILT_CELLS = [
 def test_one_bad_cell_fails_its_contract(rows, spoilt, words):
     contract = contracts()["results.samples"]
     same = {"scenario": "s", "study_year": 2027, "region": "A", "climate_year": 2001, "lolh": 1, "ens_mwh": 2.0}
+    same |= {"reserve_short_h": 0, "reserve_shortfall_mwh": 0.0}
     good = contract.conform(pl.DataFrame(same | {"outage_pattern": range(1, rows + 1)}))
     assert expectations.check_contract(good, contract).passed
     outcome = expectations.check_contract(

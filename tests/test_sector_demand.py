@@ -60,7 +60,8 @@ def conventional_mw(year):
     clock = local_clock(year, "Europe/Dublin")
     mean_mw = 10 * ACTIVITY[year] * (0.7 if year == SLUMP else 1)
     shape = (1 + 0.2 * (clock.hour == 18)) * (1 - 0.1 * (clock.weekday == 6))
-    return mean_mw * (shape / shape.mean() + MW_PER_C / 1000 * (7 - temperature_c(year)))
+    felt_c = np.roll(temperature_c(year), 2)  # people answer the cold after a while
+    return mean_mw * (shape / shape.mean() + MW_PER_C / 1000 * (7 - felt_c))
 
 
 @pytest.fixture(scope="module")
