@@ -1,5 +1,8 @@
 """Rounds of outage patterns, until a goal or the cap is reached."""
 
+from pathlib import Path
+
+import duckdb
 import numpy as np
 import pytest
 
@@ -78,3 +81,30 @@ def test_with_no_shortfall_the_run_goes_to_the_cap(tmp_path):
 def test_bad_goals_are_refused(tmp_path, settings, message):
     with pytest.raises(StudyError, match=rf"study.toml, row \d.*{message}"):
         load_study(flaky(tmp_path, **settings))
+
+
+@pytest.mark.parametrize(
+    ("usual_mwh", "climate_years", "status"),
+    [(0, 5, "theta met, but imprecise"), (0, 100, "theta met, but imprecise"), (400, 5, "converged")],
+)
+def test_theta_met_by_one_short_sample_is_called_imprecise(usual_mwh, climate_years, status):
+    sql, database = Path(__file__).parents[1] / "sql", duckdb.connect()
+    database.execute(f"""
+        CREATE SCHEMA results; CREATE SCHEMA model; CREATE SCHEMA mart;
+        CREATE TABLE model.areas AS SELECT 'A' AS region, false AS is_group;
+        CREATE TABLE model.cases AS SELECT
+            'median' AS scenario, 2027 AS study_year, NULL::TEXT AS convergence_region, 0.01 AS convergence_theta,
+            NULL::DOUBLE AS target_precision, 8760 AS horizon_h, 'ddvoll' AS storage_strategy,
+            'local_first' AS shortfall_sharing, 1 AS shortfall_threshold_mw;
+        CREATE TABLE results.samples AS SELECT
+            'median' AS scenario, 2027 AS study_year, 'A' AS region, n // {climate_years} + 1 AS outage_pattern,
+            n % {climate_years} AS climate_year, if(n = 17, 500, {usual_mwh}) AS ens_mwh
+        FROM range(100) AS numbers(n)
+    """)
+    for name in ("convergence_trace", "convergence"):
+        database.execute(f"CREATE TABLE mart.{name} AS {(sql / f'mart/{name}.sql').read_text()}")
+    assert database.sql("SELECT converged, split_part(status, ':', 1) FROM mart.convergence").fetchall() == [
+        (True, status)
+    ]
+    warned = database.sql((sql / "checks/mart.convergence/theta_is_no_accident.sql").read_text()).fetchall()
+    assert warned == ([] if usual_mwh else [("median", 2027, 1.0)])

@@ -43,6 +43,9 @@ SELECT
     * EXCLUDE (horizon_h),
     short_year_chance_high * horizon_h AS lole_high_h,
     CASE
+        -- Alpha stays at 1 while just one sample is short, which meets any theta. One pattern has no relative_error.
+        WHEN converged AND target_precision IS NULL AND coalesce(relative_error, alpha) > 0.25
+            THEN 'theta met, but imprecise: the error of EENS is above 25%'
         WHEN converged THEN 'converged'
         WHEN converged IS NULL AND eens_gwh = 0 THEN 'no goal set; no shortfall seen'
         WHEN converged IS NULL THEN 'no goal set'
