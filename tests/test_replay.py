@@ -4,11 +4,15 @@ import numpy as np
 import polars as pl
 import pytest
 
+from nraa.dispatch.exact import operate
+from nraa.dispatch.lp import Solver
 from nraa.model.derivations import derive
 from nraa.replay import Key, chart, replay
+from nraa.replay.operation import charge_that_fits_mw
 from nraa.study.load import load_study
 from tests.least_cost import random_tables
 from tests.library import simulate
+from tests.problems import random_problem
 from tests.studies import write_study
 
 _SUPPLIED = ("units", "renewables", "limited_units", "storage", "imports", "fixed_imports", "shortfall")
@@ -71,3 +75,17 @@ def test_the_chart_stacks_up_to_the_demand(tmp_path):
     (line,) = (trace for trace in top if trace.name == "Demand")
     assert (line.x[0], len(line.x)) == ("2027-01-02 00:00", 48)
     assert np.sum([trace.y for trace in top if trace.type == "bar"], axis=0) == pytest.approx(line.y, abs=0.3)
+
+
+def test_a_store_is_charged_only_as_far_as_it_has_room():
+    problem = random_problem(75, hours=100, shortages=5)
+    output_mw, charge_mw, _ = operate(problem, Solver(), traced=True).trace_mw
+    fitting_mw = charge_that_fits_mw(problem, output_mw, charge_mw)
+    assert (charge_mw - fitting_mw).max() > 1
+    for row in np.flatnonzero(np.isfinite(problem.usable_mwh)):
+        stored_mwh, into = problem.initial_mwh[row], problem.charge_efficiency[row]
+        for given_mw, offered_mw, taken_mw in zip(output_mw[row], charge_mw[row], fitting_mw[row], strict=True):
+            stored_mwh -= given_mw / problem.discharge_efficiency[row]
+            assert taken_mw == pytest.approx(min(offered_mw, (problem.usable_mwh[row] - stored_mwh) / into), abs=1e-6)
+            stored_mwh += taken_mw * into
+            assert stored_mwh > -1e-6

@@ -61,10 +61,22 @@ def _least_flows(system: System, up: Floats, spare_mw: Floats) -> Floats:
     return np.asarray(sign * allocation.shared_out(total_mw, corridor, limit_mw))
 
 
+def charge_that_fits_mw(problem: Problem, output_mw: Floats, charge_mw: Floats) -> Floats:
+    """A window's LP may charge a full store and spill the energy, since that changes no shortfall."""
+    stores, fitting_mw = np.isfinite(problem.usable_mwh), charge_mw.copy()
+    into, out_of = problem.charge_efficiency[stores, None], problem.discharge_efficiency[stores, None]
+    gained_mwh = (charge_mw[stores] * into - output_mw[stores] / out_of).cumsum(axis=1)
+    over_mwh = gained_mwh - (problem.usable_mwh[stores] - problem.initial_mwh[stores])[:, None]
+    spilt_mwh = np.maximum.accumulate(over_mwh.clip(0), axis=1)
+    fitting_mw[stores] -= np.diff(spilt_mwh, axis=1, prepend=0.0) / into
+    return fitting_mw.clip(0)
+
+
 def for_adequacy(system: System, sampler: Sampler, policy: Policy, pattern: int) -> Hourly:
     """Stores stay as full as they can, and links carry only what is needed."""
     problem = sampler.problem(pattern)
     shortfall_mw, unheld_mw, (output_mw, charge_mw, standby_mw), drawn = operate(problem, Solver(), policy, traced=True)
+    charge_mw = charge_that_fits_mw(problem, output_mw, charge_mw)
     unheld_mw = np.zeros(shortfall_mw.shape) if unheld_mw is None else unheld_mw
     spare_mw = problem.margin_mw + shortfall_mw - reserve_on_units_mw(system, problem, standby_mw, unheld_mw)
     np.add.at(spare_mw, problem.region, output_mw - charge_mw)
