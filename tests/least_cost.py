@@ -128,7 +128,7 @@ def least_cost_eur(engine, pattern, shortfall_mw=None, reserve_shortfall_mw=None
     """With foresight over the whole horizon, unit by unit. Unless the shortfall is given, it is chosen, at VoLL."""
     system, market, lp, hours = engine.system, engine.market, _Lp(), engine.system.hours
     units, stores, links, stocks, offers = system.units, system.stores, system.links, system.stocks, market.offers
-    available_mw, zero = engine.sampler.available_mw(pattern), np.zeros(hours)
+    available_mw, zero = engine.sampler.available_mw(pattern).copy(), np.zeros(hours)
     day, clock = np.divmod(np.arange(hours), 24)
     today = np.minimum(24 * day[:, None] + np.arange(24), hours - 1)
     so_far = (np.arange(24) <= clock[:, None]).T * 1.0
@@ -142,6 +142,18 @@ def least_cost_eur(engine, pattern, shortfall_mw=None, reserve_shortfall_mw=None
         if np.isfinite(daily_mwh):
             lp.at_most(zero + daily_mwh, (4, standby), *((so_far, each[today]) for each in output))
         return standby
+
+    # What free units cannot hold comes off units on a stock alone, then daily-limited ones, and last off renewables.
+    kind = np.where(
+        np.isfinite(units.daily_energy_mwh), 2, np.isin(range(len(units.region)), stocks.resource if stocks else [])
+    )
+    unmet_mw = system.withheld_mw[:, None] + zero
+    for region, rank in np.ndindex(len(system.regions), 3):
+        members = np.flatnonzero((units.region == region) & (kind == rank))
+        total_mw = available_mw[members].sum(axis=0)
+        if rank:
+            available_mw[members] *= (1 - unmet_mw[region] / total_mw.clip(1e-9)).clip(0)
+        unmet_mw[region] = (unmet_mw[region] - total_mw).clip(0)
 
     for number, region in enumerate(units.region):
         own = np.flatnonzero(offers.unit == number)
@@ -193,7 +205,7 @@ def least_cost_eur(engine, pattern, shortfall_mw=None, reserve_shortfall_mw=None
         if system.replacement_mw[region]:
             asked_mw = system.replacement_mw[region] - reserve_shortfall_mw[region]
             lp.at_most(units_mw.clip(0) - asked_mw + 1e-7, *output, *held[region])
-        renewables = lp.columns((system.renewable_mw[region] + units_mw.clip(None, 0)).clip(0) + (-load_mw).clip(0))
+        renewables = lp.columns((system.renewable_mw[region] - unmet_mw[region]).clip(0) + (-load_mw).clip(0))
         if shortfall_mw is None:
             shed = lp.columns(load_mw.clip(0), market.voll_eur_per_mwh)
         else:

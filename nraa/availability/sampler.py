@@ -5,7 +5,7 @@ import numpy as np
 from nraa.arrays import Floats
 from nraa.availability.outages import OutageSampler
 from nraa.availability.pools import pools
-from nraa.dispatch.problem import Problem, Reserve
+from nraa.dispatch.problem import TINY, Problem, Reserve
 from nraa.study.system import System
 
 
@@ -17,16 +17,23 @@ class Sampler:
         self.outages = outages = OutageSampler(outages_of or system, seed)
         self._system = system
         units, stores, links = system.units, system.stores, system.links
-        is_limited = np.isfinite(units.daily_energy_mwh)
+        is_daily = np.isfinite(units.daily_energy_mwh)
+        is_limited = is_daily.copy()
         if system.stocks:
             is_limited[system.stocks.resource] = True
         free, limited = np.flatnonzero(~is_limited), np.flatnonzero(is_limited)
         self._generation = outages.rows(len(system.regions), free, units.region[free], units.rated_mw[free], units)
         # A day's allowance lapses and a stock does not, so the first are spent first.
-        limited = limited[np.argsort(np.isin(limited, system.stocks.resource if system.stocks else []), kind="stable")]
+        limited = limited[np.argsort(~is_daily[limited], kind="stable")]
         self._generation.base_mw += system.renewable_mw - system.withheld_mw[:, None]
         self._load_mw = system.demand_mw - system.fixed_import_mw
-        self._limited = len(limited)
+        # Units on a stock alone are withheld from first, as they would be without it.
+        self._holders = [
+            (int(region), own)
+            for region in np.flatnonzero(system.withheld_mw > 0)
+            for daily in (False, True)
+            if len(own := np.flatnonzero((units.region[limited] == region) & (is_daily[limited] == daily)))
+        ]
 
         # The walk draws on resources in this order: daily-limited units, then pools of stores, longest first.
         store_resources = len(units.region) + np.arange(len(stores.region))
@@ -96,8 +103,8 @@ class Sampler:
         reserve, system = None, self._system
         if system.replacement_mw.any():
             reserve = Reserve(system.replacement_mw, np.maximum(generation_mw - system.renewable_mw, 0.0))
+        generation_mw, output_mw = self._withhold(generation_mw, output_mw)
         if generation_mw.min() < 0:
-            output_mw = self._withhold(np.maximum(-generation_mw, 0.0), output_mw)
             generation_mw = np.maximum(generation_mw, 0.0)
         return self._template._replace(
             margin_mw=generation_mw - self._load_mw,
@@ -116,12 +123,14 @@ class Sampler:
         rows = self.outages.rows(len(every), every, every, size_mw, units)
         return rows.during(np.concatenate(self.outages.draw(pattern)))
 
-    def _withhold(self, unmet_mw: Floats, output_mw: Floats) -> Floats:
-        """Reserves that other generation cannot hold come off the region's daily-limited units."""
-        output_mw = output_mw.copy()
-        regions = self._template.region[: self._limited]
-        for region in np.unique(regions):
-            rows = np.flatnonzero(regions == region)
-            total_mw = np.maximum(output_mw[rows].sum(axis=0), 1e-9)
-            output_mw[rows] *= np.maximum(1.0 - unmet_mw[region] / total_mw, 0.0)
-        return output_mw
+    def _withhold(self, generation_mw: Floats, output_mw: Floats) -> tuple[Floats, Floats]:
+        """Reserves that free units cannot hold come off limited units, which spends no energy, before renewables."""
+        for region, rows in self._holders:
+            unmet_mw = self._system.renewable_mw[region] - generation_mw[region]
+            if unmet_mw.max() > TINY:
+                total_mw = output_mw[rows].sum(axis=0).clip(0)
+                taken_mw = unmet_mw.clip(0, total_mw)
+                generation_mw, output_mw = generation_mw.copy(), output_mw.copy()
+                generation_mw[region] += taken_mw
+                output_mw[rows] *= 1.0 - taken_mw / np.maximum(total_mw, TINY)
+        return generation_mw, output_mw

@@ -2,15 +2,22 @@
 
 from typing import NamedTuple
 
-from nraa.arrays import Floats
+import numpy as np
+
+from nraa.arrays import Flags, Floats
+from nraa.dispatch.lifting import Lifted, by_region, lift, within_reach
 from nraa.dispatch.lp import Solver
 from nraa.dispatch.nodes import Nodes, with_reserve, without_reserve
 from nraa.dispatch.passes import greedily, with_foresight
 from nraa.dispatch.problem import Policy, Problem, Stocks
 from nraa.dispatch.programme import Pass
 from nraa.dispatch.stocks import day_by_day, require_possible, share_out, within
+from nraa.dispatch.strategies import ANYWHERE
+from nraa.dispatch.walk import CHARGE, OUTPUT, RESERVE
 
 _DEFAULT = Policy()
+_ROUNDING_MW = 1e-6
+_ROUNDING_MWH = 1e-3  # of a total over the horizon
 
 
 class Operation(NamedTuple):
@@ -38,22 +45,102 @@ def _run(
     return (day_by_day if greedy else share_out)(solver, nodes, policy, stocks)
 
 
-def operate(problem: Problem, solver: Solver, policy: Policy = _DEFAULT, traced: bool = False) -> Operation:
-    regions = len(problem.peak_mw)
-    if problem.reserve is not None and policy.hold_reserve:
-        nodes, unheld_mw = with_reserve(problem)
-        found, drawn = _run(solver, nodes, policy, problem.stocks, traced)
-        shortfall_mw = found.shortfall_mw[:regions]
-    else:
+def _pooled(
+    problem: Problem,
+    solver: Solver,
+    policy: Policy,
+    traced: bool,
+    released: bool = False,
+    excused_mw: Floats | None = None,
+) -> Operation:
+    """Every unit on a stock is a resource, whether or not the stock runs out."""
+    if problem.reserve is None:
         found, drawn = _run(solver, without_reserve(problem), policy, problem.stocks, traced)
-        shortfall_mw = found.shortfall_mw
-        if problem.reserve is None:
-            return Operation(shortfall_mw, None, found.trace_mw, drawn)
-        # The load that is shed is settled. As much reserve is held as serving the rest allows.
-        nodes, unheld_mw = with_reserve(problem._replace(margin_mw=problem.margin_mw + shortfall_mw), released=True)
-        found, drawn = _run(solver, nodes, policy._replace(strategy="ddvoll"), problem.stocks, traced)
-    unheld_mw[problem.reserve.required_mw > 0] += found.shortfall_mw[regions:]
-    return Operation(shortfall_mw, unheld_mw, found.trace_mw, drawn)
+        return Operation(found.shortfall_mw, None, found.trace_mw, drawn)
+    nodes, unheld_mw = with_reserve(problem, released, excused_mw)
+    found, drawn = _run(solver, nodes, policy, problem.stocks, traced)
+    unheld_mw[problem.reserve.required_mw > 0] += found.shortfall_mw[nodes.regions :]
+    return Operation(found.shortfall_mw[: nodes.regions], unheld_mw, found.trace_mw, drawn)
+
+
+def _nothing_short(found: Operation) -> bool:
+    return all(mw is None or mw.max() <= _ROUNDING_MW for mw in (found.shortfall_mw, found.reserve_shortfall_mw))
+
+
+def _worse(found: Operation, than: Operation) -> bool:
+    """In total: of reserve, and if that is the same, of load."""
+    if found.reserve_shortfall_mw is not None and than.reserve_shortfall_mw is not None:
+        more_mwh = found.reserve_shortfall_mw.sum() - than.reserve_shortfall_mw.sum()
+        if abs(more_mwh) > _ROUNDING_MW:
+            return bool(more_mwh > _ROUNDING_MWH)
+    return bool(found.shortfall_mw.sum() > than.shortfall_mw.sum() + _ROUNDING_MWH)
+
+
+def _repeated(problem: Problem, solver: Solver, aim: Operation) -> Operation:
+    """Try to leave just the shortfalls of `aim`. The result's are what goes short beyond them."""
+    rest = problem._replace(margin_mw=problem.margin_mw + aim.shortfall_mw)
+    return _pooled(rest, solver, ANYWHERE, traced=True, excused_mw=aim.reserve_shortfall_mw)
+
+
+def _completed(problem: Problem, solver: Solver, lifted: Lifted, aim: Operation, fixed: Flags) -> Operation:
+    """The same, with the `fixed` resources doing just what they did for `aim`, and its others no more."""
+    trace_mw = np.zeros((3, *problem.output_mw.shape))
+    trace_mw[:, lifted.kept] = aim.trace_mw
+    output_mw = np.where(lifted.kept[:, None], (trace_mw[OUTPUT] + trace_mw[RESERVE]).clip(0), problem.output_mw)
+    rest = problem._replace(
+        margin_mw=problem.margin_mw + by_region(problem, fixed, trace_mw[OUTPUT] - trace_mw[CHARGE]),
+        output_mw=output_mw * ~fixed[:, None],
+        charge_mw=np.zeros(output_mw.shape),
+    )
+    if aim.reserve_shortfall_mw is not None:
+        aim = aim._replace(reserve_shortfall_mw=aim.reserve_shortfall_mw + by_region(problem, fixed, trace_mw[RESERVE]))
+    found = _repeated(rest, solver, aim)
+    found.trace_mw[:, fixed] = trace_mw[:, fixed]
+    return found
+
+
+def _settle(problem: Problem, solver: Solver, policy: Policy, traced: bool, released: bool = False) -> Operation:
+    """A limit that does not bind must change nothing. One that is out of its units' reach cannot bind."""
+    if (stocks := problem.stocks) is None:
+        return _pooled(problem, solver, policy, traced, released)
+    lifted = lift(problem, stocks, within_reach(stocks, problem.output_mw))
+    if lifted.kept.all():
+        return _unless_binding(problem, stocks, solver, policy, released)
+    aim = _settle(lifted.problem, solver, policy, True, released)
+    found = _completed(problem, solver, lifted, aim, fixed=lifted.kept)
+    if aim.drawn is not None and found.drawn is not None:
+        found.drawn[lifted.staying] += aim.drawn
+    return aim._replace(trace_mw=found.trace_mw, drawn=found.drawn)
+
+
+def _unless_binding(problem: Problem, stocks: Stocks, solver: Solver, policy: Policy, released: bool) -> Operation:
+    """The shortfalls with no stocks, if the stocks allow them. Otherwise their units are pooled."""
+    pooled = None if policy.strategy == "greedy" else _pooled(problem, solver, policy, True, released)
+    if pooled and _nothing_short(pooled):
+        return pooled
+    lifted = lift(problem, stocks, np.zeros(len(stocks.names), bool))
+    aim = _pooled(lifted.problem._replace(stocks=None), solver, policy, False, released)
+    if pooled is None:
+        # Greedy's stores must not gain foresight by the check.
+        fixed = lifted.kept & ~np.isin(np.arange(len(problem.region)), stocks.resource)
+        found = _completed(problem, solver, lifted, aim, fixed)
+    elif _worse(pooled, aim):
+        return pooled  # no dispatch within the limits beats it, which spares a long LP
+    else:
+        found = _repeated(problem, solver, aim)
+    if _nothing_short(found):
+        return aim._replace(trace_mw=found.trace_mw, drawn=found.drawn)
+    return pooled or _pooled(problem, solver, policy, True, released)
+
+
+def operate(problem: Problem, solver: Solver, policy: Policy = _DEFAULT, traced: bool = False) -> Operation:
+    if problem.reserve is None or policy.hold_reserve:
+        return _settle(problem, solver, policy, traced)
+    shortfall_mw = _settle(problem._replace(reserve=None), solver, policy, traced).shortfall_mw
+    # The load that is shed is settled. As much reserve is held as serving the rest allows.
+    rest = problem._replace(margin_mw=problem.margin_mw + shortfall_mw)
+    found = _settle(rest, solver, policy._replace(strategy="ddvoll"), traced, released=True)
+    return found._replace(shortfall_mw=shortfall_mw)
 
 
 def dispatch(problem: Problem, solver: Solver, policy: Policy = _DEFAULT) -> Floats:

@@ -44,13 +44,17 @@ def without_reserve(problem: Problem) -> Nodes:
     return Nodes(bare, len(problem.peak_mw), np.full(len(problem.region), -1), problem.wheeling_eur_per_mwh)
 
 
-def with_reserve(problem: Problem, released: bool = False) -> tuple[Nodes, Floats]:
-    """Also, by region and hour, the reserve that nothing could hold. The nodes are not asked for it."""
+def with_reserve(problem: Problem, released: bool = False, excused_mw: Floats | None = None) -> tuple[Nodes, Floats]:
+    """Also, by region and hour, the reserve that nothing could hold. The nodes are not asked for it.
+
+    `excused_mw` [region, hour] comes off the requirement.
+    """
     nodes = without_reserve(problem)
     assert problem.reserve is not None
     required_mw, headroom_mw = problem.reserve
-    on_units_mw = np.minimum(required_mw[:, None], headroom_mw)
-    beyond_mw = required_mw[:, None] - on_units_mw
+    asked_mw = required_mw[:, None] if excused_mw is None else np.maximum(required_mw[:, None] - excused_mw, 0.0)
+    on_units_mw = np.minimum(asked_mw, headroom_mw)
+    beyond_mw = asked_mw - on_units_mw
     rest_mw = np.zeros(beyond_mw.shape)
     if beyond_mw.any():
         lasting_mw = np.minimum(problem.usable_mwh * problem.discharge_efficiency, problem.daily_mwh) / RESERVE_H

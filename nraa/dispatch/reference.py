@@ -5,10 +5,11 @@ import linopy
 import numpy as np
 from scipy.sparse import csr_array
 
-from nraa.arrays import Floats, Ints
+from nraa.arrays import Flags, Floats, Ints
+from nraa.calendar import HOURS_A_DAY
 from nraa.dispatch.formulation import build_model, net_margin_mw, table
 from nraa.dispatch.lp import bound_rows
-from nraa.dispatch.problem import Problem, SolverError
+from nraa.dispatch.problem import RESERVE_H, Problem, SolverError
 
 # Keeps each solve feasible despite the rounding of the one before.
 _ALLOWANCE = 1e-7
@@ -82,29 +83,93 @@ def least_reserve_shortfall_mwh(problem: Problem, shortfall_mw: Floats) -> float
     return float(_Loaded(model).settle("reserve_shortfall").sum())
 
 
-def reference_dispatch(problem: Problem, local_first: bool = True) -> Floats:
-    """Shortfall in MW by region and hour under the `ddvoll` rule, by an LP for each level. Any reserve is held."""
+def _level(loaded: _Loaded, variable: str, free: Flags, peak_mw: Floats, base_mw: Floats) -> Floats:
+    """Level the `free` cells of the variable, above `base_mw` and by peak demand. An LP for each level."""
+    highs, cells = loaded.highs, loaded.columns(variable)
+    columns, weights, bases_mw = cells[free], (peak_mw / peak_mw.max())[np.nonzero(free)[0]], base_mw[free]
+    values = np.array(loaded.solution.col_value)
+    level, first_row = highs.getNumCol(), highs.getNumRow()
+    highs.addCol(1.0, 0.0, np.inf, 0, np.empty(0, np.int32), np.empty(0))
+    for column, weight, base in zip(columns, weights, bases_mw, strict=True):
+        highs.addRow(-np.inf, base, 2, np.array([column, level]), np.array([1.0, -weight]))
+
+    unsettled = np.ones(len(columns), bool)
+    while unsettled.any():
+        values = loaded.solve()
+        level_mw = values[level]
+        settled = unsettled & ((np.abs(loaded.solution.row_dual[first_row:]) > 1e-9) | (level_mw < 1e-7))
+        for index in np.flatnonzero(settled):
+            highs.changeRowBounds(first_row + int(index), -np.inf, np.inf)
+            highs.changeColBounds(columns[index], 0.0, bases_mw[index] + level_mw * weights[index] + 1e-9)
+        unsettled &= ~settled
+    highs.changeColCost(level, 0.0)
+    return np.asarray(values[cells])
+
+
+def _levelled(problem: Problem, local_first: bool, reserve_too: bool = False) -> dict[str, Floats]:
+    """The shortfalls by their variables' names, with every resource pooled."""
     model = build_model(problem)
     limit_mw = restrict_shedding(model, problem, local_first)
     loaded = _Loaded(model)
     if problem.reserve:
         loaded.settle("reserve_shortfall")
-    highs, shortfall_mw, cells = loaded.highs, loaded.settle("shortfall"), loaded.columns("shortfall")
-    columns = cells[limit_mw > 0]
-    weights = (problem.peak_mw / problem.peak_mw.max())[np.nonzero(limit_mw > 0)[0]]
-    level, first_row = highs.getNumCol(), highs.getNumRow()
-    highs.addCol(1.0, 0.0, np.inf, 0, np.empty(0, np.int32), np.empty(0))
-    for column, weight in zip(columns, weights, strict=True):
-        highs.addRow(-np.inf, 0.0, 2, np.array([column, level]), np.array([1.0, -weight]))
+    loaded.settle("shortfall")
+    found = {"shortfall": _level(loaded, "shortfall", limit_mw > 0, problem.peak_mw, 0 * limit_mw)}
+    if problem.reserve and reserve_too:
+        # What nothing could hold is not levelled.
+        beyond_mw = problem.reserve.required_mw[:, None] - problem.reserve.headroom_mw
+        asked = beyond_mw > 0
+        lasting_mw = np.minimum(problem.usable_mwh * problem.discharge_efficiency, problem.daily_mwh) / RESERVE_H
+        np.subtract.at(beyond_mw, problem.region, np.minimum(problem.output_mw, lasting_mw[:, None]))
+        found["reserve_shortfall"] = _level(loaded, "reserve_shortfall", asked, problem.peak_mw, beyond_mw.clip(0))
+    return found
 
-    unsettled = np.ones(len(columns), bool)
-    while unsettled.any():
-        shortfall_mw = loaded.solve()[cells]
-        solution = loaded.solution
-        level_mw = solution.col_value[level]
-        settled = unsettled & ((np.abs(solution.row_dual[first_row:]) > 1e-9) | (level_mw < 1e-7))
-        for index in np.flatnonzero(settled):
-            highs.changeRowBounds(first_row + int(index), -np.inf, np.inf)
-            highs.changeColBounds(columns[index], 0.0, level_mw * weights[index] + 1e-9)
-        unsettled &= ~settled
-    return shortfall_mw
+
+def _lifted(problem: Problem, lift: Flags) -> Problem:
+    """The stocks in `lift` give freely, and units that then have no limit join the margin and the headroom."""
+    assert problem.stocks is not None
+    stocks = problem.stocks._replace(draw=problem.stocks.draw * ~lift[:, None])
+    free = np.isinf(problem.daily_mwh) & np.isinf(problem.usable_mwh)
+    free[stocks.resource[stocks.draw.any(axis=0)]] = False
+    free_mw = (free * (problem.region == np.arange(len(problem.peak_mw))[:, None])) @ problem.output_mw
+    return problem._replace(
+        margin_mw=problem.margin_mw + free_mw,
+        output_mw=problem.output_mw * ~free[:, None],
+        reserve=problem.reserve and problem.reserve._replace(headroom_mw=problem.reserve.headroom_mw + free_mw),
+        stocks=stocks,
+    )
+
+
+def _out_of_reach(problem: Problem) -> Flags:
+    """[stock]: it lasts with its units flat out, and as much again in reserve."""
+    stocks = problem.stocks
+    assert stocks is not None
+    level, lasts = stocks.opening, np.ones(len(stocks.names), bool)
+    for day in range(stocks.low.shape[1]):
+        output_mw = problem.output_mw[stocks.resource, day * HOURS_A_DAY : (day + 1) * HOURS_A_DAY]
+        level = level * stocks.carried[:, day] + stocks.inflow[:, day] - stocks.draw @ output_mw.sum(axis=1)
+        level = np.minimum(level, stocks.high[:, day])
+        lasts &= level >= stocks.low[:, day] + RESERVE_H * stocks.draw @ output_mw.max(axis=1)
+    return lasts
+
+
+def _attainable(problem: Problem, shortfalls: dict[str, Floats]) -> bool:
+    model = build_model(problem)
+    excess = model.add_variables(0, np.inf, model.variables["shortfall"].labels.coords, name="excess")
+    for name, most_mw in shortfalls.items():
+        model.add_constraints(model.variables[name] - excess <= table(most_mw, "region", "hour"), name=f"most_{name}")
+    return bool(_Loaded(model).settle("excess").sum() < 1e-4)
+
+
+def reference_dispatch(problem: Problem, local_first: bool = True) -> Floats:
+    """Shortfall in MW by region and hour under the `ddvoll` rule. Any reserve is held.
+
+    The shortfalls with all limits lifted stand if the limits allow them; or else those with only the limits that
+    are out of reach lifted.
+    """
+    if problem.stocks is None:
+        return _levelled(problem, local_first)["shortfall"]
+    unlimited = _levelled(_lifted(problem, np.ones(len(problem.stocks.names), bool)), local_first, reserve_too=True)
+    if _attainable(problem, unlimited):
+        return unlimited["shortfall"]
+    return _levelled(_lifted(problem, _out_of_reach(problem)), local_first)["shortfall"]

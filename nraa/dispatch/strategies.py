@@ -10,6 +10,9 @@ from nraa.dispatch.nodes import Nodes
 from nraa.dispatch.problem import Policy
 from nraa.dispatch.window import Window
 
+# No study's strategy: the least of load and reserve together, wherever it falls. One LP shows if that is none.
+ANYWHERE = Policy("anywhere")
+
 
 def _on_flows(lp: Lp, window: Window, by_corridor: Floats) -> Floats:
     return by_column(lp, window.flow[: 2 * len(by_corridor)], np.repeat(by_corridor, 2)[:, None])
@@ -18,6 +21,8 @@ def _on_flows(lp: Lp, window: Window, by_corridor: Floats) -> Floats:
 def optimum(solver: Solver, nodes: Nodes, policy: Policy, window: Window, start: int, deficit_mw: Floats) -> Floats:
     load, reserve = window.shortfall[: nodes.regions], window.shortfall[nodes.regions :]
     peak_mw, lp = nodes.problem.peak_mw[:, None], window.lp
+    if policy == ANYWHERE:
+        return solver.solve(lp._replace(cost=by_column(lp, window.shortfall))).values
     if policy.strategy == "min_peak":
         more = Extension(lp)
         totals, rows = more.columns(deficit_mw), more.rows(np.zeros(len(deficit_mw)))

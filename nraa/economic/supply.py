@@ -108,12 +108,15 @@ class MeritOrder:
             self._sampler.available_mw(pattern),
         )
         step_mw = (self._step_shares @ available_mw).reshape(*self.step_price.shape, system.hours).clip(0)
-        # FCR, FRR and the network adjustment come off the dearest units, and then off renewables.
+        # FCR, FRR and the network adjustment come off the dearest units, then limited units, then renewables.
         unmet_mw = np.repeat(system.withheld_mw[:, None], system.hours, axis=1)
         for step in reversed(range(step_mw.shape[1])):
             taken_mw = np.minimum(step_mw[:, step], unmet_mw)
             step_mw[:, step] -= taken_mw
             unmet_mw -= taken_mw
+        for unit in np.flatnonzero(self._sampler.row_of[: len(system.units.region)] >= 0):
+            region = system.units.region[unit]  # the Sampler has already lowered its output
+            unmet_mw[region] = (unmet_mw[region] - available_mw[unit]).clip(0)
         load_mw = system.demand_mw - system.fixed_import_mw
         free_mw = (system.renewable_mw - unmet_mw).clip(0) + (-load_mw).clip(0)
 

@@ -1,0 +1,60 @@
+"""A problem with limits lifted, so that their units are in the margin like any others."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nraa.arrays import Flags, Floats
+from nraa.dispatch.problem import RESERVE_H, Problem, Stocks
+from nraa.dispatch.stocks import by_day, levels
+
+_BY_RESOURCE = (
+    "region",
+    "output_mw",
+    "charge_mw",
+    "charge_efficiency",
+    "discharge_efficiency",
+    "usable_mwh",
+    "initial_mwh",
+    "daily_mwh",
+)
+
+
+class Lifted(NamedTuple):
+    problem: Problem
+    kept: Flags  # [resource of the original]: it is still a resource
+    staying: Flags  # [stock of the original]
+
+
+def by_region(problem: Problem, rows: Flags, hourly_mw: Floats) -> Floats:
+    """[region, hour]: the sum of some rows of [resource, hour]."""
+    total_mw = np.zeros(problem.margin_mw.shape)
+    for row in np.flatnonzero(rows):
+        total_mw[problem.region[row]] += hourly_mw[row]
+    return total_mw
+
+
+def within_reach(stocks: Stocks, output_mw: Floats) -> Flags:
+    """[stock]: it would run out if its units ran flat out, and held as much again in reserve."""
+    drawn, most = (stocks.draw @ by_day(output_mw[stocks.resource], reduce) for reduce in (np.add, np.maximum))
+    return np.asarray((levels(stocks, drawn) < stocks.low + RESERVE_H * most).any(axis=1))
+
+
+def lift(problem: Problem, stocks: Stocks, binding: Flags) -> Lifted:
+    """Units join the margin unless they have a daily limit, or draw on one of the `binding` stocks."""
+    kept = np.isfinite(problem.daily_mwh) | np.isfinite(problem.usable_mwh)
+    kept[stocks.resource[stocks.draw[binding].any(axis=0)]] = True
+    burns = kept[stocks.resource]
+    staying = binding | stocks.draw[:, burns].any(axis=1)
+    left = None
+    if staying.any():
+        left = Stocks(
+            names=tuple(name for name, stays in zip(stocks.names, staying, strict=True) if stays),
+            **{name: getattr(stocks, name)[staying] for name in ("opening", "inflow", "carried", "low", "high")},
+            resource=(kept.cumsum() - 1)[stocks.resource[burns]],
+            draw=stocks.draw[staying][:, burns],
+        )
+    freed_mw = by_region(problem, ~kept, problem.output_mw)
+    reserve = problem.reserve and problem.reserve._replace(headroom_mw=problem.reserve.headroom_mw + freed_mw)
+    fewer = problem._replace(**{name: getattr(problem, name)[kept] for name in _BY_RESOURCE})
+    return Lifted(fewer._replace(margin_mw=problem.margin_mw + freed_mw, reserve=reserve, stocks=left), kept, staying)
