@@ -37,10 +37,10 @@ def convergence(run: Assessed) -> Blocks:
     caption = "Alpha at the last sample, per cent; – where no sample was short"
     yield from by_year(caption, percent, {"scenario": "Scenario"}, lambda row: rounded(row["alpha"]))
     if goals := rows["converged"].count():
-        met = rows["converged"].sum()
-        yield Text(
-            f"{met} of {goals} cases met the goal for convergence.", f"finding {'met' if met == goals else 'close'}"
-        )
+        met, loose = rows["converged"].sum(), rows["status"].str.contains("imprecise").sum()
+        doubt = f" In {loose} of them the error of EENS is still above 25%." if loose else ""
+        tone = "met" if met == goals and not loose else "close"
+        yield Text(f"{met} of {goals} cases met the goal for convergence.{doubt}", f"finding {tone}")
 
 
 def _strategies(run: Assessed, case: Row) -> Panel:

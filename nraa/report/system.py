@@ -12,9 +12,9 @@ from nraa.report.verdict import REGION_AND_SCENARIO
 _MOST_KINDS = 13
 
 
-def stacks(run: Assessed, caption: str, frame: pl.DataFrame, kind: str, value: str, unit: str) -> Charts:
-    """For each region, a bar for each study year, split by the `kind` column."""
-    largest = frame.group_by(kind).agg(pl.col(value).sum()).sort(value, kind, descending=True)[kind]
+def stacks(run: Assessed, caption: str, frame: pl.DataFrame, kind: str, value: str, unit: str, by: str = "") -> Charts:
+    """For each region, a bar for each study year, split by the `kind` column. `by` orders and colours the kinds."""
+    largest = frame.group_by(kind).agg(size=pl.col(by or value).sum()).sort("size", kind, descending=True)[kind]
     if len(largest) > _MOST_KINDS + 1:
         named = pl.col(kind).is_in(largest[:_MOST_KINDS].to_list())
         frame = frame.with_columns(pl.when(named).then(kind).otherwise(pl.lit("all others")))
@@ -40,7 +40,8 @@ def demand(run: Assessed) -> Blocks:
         sectors = sectors.with_columns(pl.col("sector").str.replace("_", " "))
         when = f"in an average climate year, {run.central} scenario"
         yield stacks(run, f"Total Electricity Requirement by sector, {when}.", sectors, "sector", "energy_gwh", "GWh")
-        yield stacks(run, f"Demand in the peak hour by sector, {when}.", sectors, "sector", "at_peak_mw", "MW")
+        caption = f"Demand in the peak hour by sector, {when}."
+        yield stacks(run, caption, sectors, "sector", "at_peak_mw", "MW", by="energy_gwh")
     cases = run.rows("model.demand_summary").group_by("region", "scenario", "study_year", maintain_order=True)
     means = cases.agg(pl.col("demand_gwh", "peak_mw").mean())
     caption = "Peak demand in MW, the mean of the climate years' peaks"
