@@ -1,6 +1,7 @@
 """Time the dispatch where its windows grow long, against the whole-year reference with the same tie-break rules."""
 
 import argparse
+import multiprocessing
 import sys
 import time
 from collections.abc import Callable
@@ -8,11 +9,12 @@ from collections.abc import Callable
 import numpy as np
 
 from benchmarks.problems import synthetic_problem
+from nraa.analysis.stress import take
 from nraa.arrays import Floats
 from nraa.dispatch.exact import dispatch
 from nraa.dispatch.lp import Solver, use_one_thread
 from nraa.dispatch.problem import Problem
-from nraa.dispatch.reference import reference_dispatch
+from nraa.dispatch.reference import least_unserved_mwh, reference_dispatch
 
 _EQUAL_MW = 1e-3
 _BADLY_SHORT_H = 500
@@ -28,20 +30,31 @@ def _timed(method: Callable[[Problem], Floats], problem: Problem) -> tuple[float
     return time.process_time() - started_s, shortfall_mw
 
 
-def _against_reference() -> bool:
+def _reference(problem: Problem, patience_s: float) -> tuple[float, Floats | None]:
+    """It needs an LP of the whole year for each level, so it is stopped once it has clearly lost."""
+    with multiprocessing.get_context("spawn").Pool(1, use_one_thread) as pool:
+        pool.apply(_timed, (reference_dispatch, take(problem, np.arange(24))))  # loads linopy
+        try:
+            return pool.apply_async(_timed, (reference_dispatch, problem)).get(patience_s)
+        except multiprocessing.TimeoutError:
+            return patience_s, None
+
+
+def _against_reference(patience_s: float) -> bool:
     systems = {
         "badly short": synthetic_problem(regions=3, stores=6, firm=0.82),
         "seasonal storage": synthetic_problem(regions=3, stores=6, firm=0.88, seasonal_h=400),
     }
     passed = True
-    print(f"{'system':<18}{'short hours':>12}{'nraa, s':>10}{'reference, s':>14}{'ratio':>8}{'largest gap, MW':>17}")
+    print(f"{'system':<18}{'short hours':>12}{'nraa, s':>10}{'reference, s':>14}{'gap in total, MWh':>19}")
     for name, problem in systems.items():
-        (ours_s, ours_mw), (theirs_s, theirs_mw) = _timed(_fast, problem), _timed(reference_dispatch, problem)
-        hours, gap_mw = int((ours_mw.sum(axis=0) > 1).sum()), np.abs(ours_mw - theirs_mw).max()
-        print(f"{name:<18}{hours:>12,}{ours_s:>10.2f}{theirs_s:>14.2f}{theirs_s / ours_s:>8.1f}{gap_mw:>17.1e}")
-        passed &= (
-            ours_s <= theirs_s and gap_mw <= _EQUAL_MW and hours > (_BADLY_SHORT_H if name == "badly short" else 0)
-        )
+        ours_s, ours_mw = _timed(_fast, problem)
+        theirs_s, theirs_mw = _reference(problem, max(patience_s, 2 * ours_s))
+        hours, gap_mwh = int((ours_mw.sum(axis=0) > 1).sum()), abs(ours_mw.sum() - least_unserved_mwh(problem))
+        shown = f"{'over ' * (theirs_mw is None)}{theirs_s:.0f}"
+        print(f"{name:<18}{hours:>12,}{ours_s:>10.2f}{shown:>14}{gap_mwh:>19.1e}")
+        passed &= ours_s <= theirs_s and gap_mwh <= _EQUAL_MW and hours > _BADLY_SHORT_H * (name == "badly short")
+        passed &= theirs_mw is None or bool(np.abs(ours_mw - theirs_mw).max() <= _EQUAL_MW)
     return passed
 
 
@@ -56,10 +69,11 @@ def _in_regions(samples: int) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=int, default=5, help="of each size of network")
+    parser.add_argument("--patience-s", type=float, default=60, help="how long the reference may take")
     arguments = parser.parse_args()
     use_one_thread()
     _fast(synthetic_problem(regions=2, stores=2, firm=0.9))  # loads the compiled code
-    passed = _against_reference()
+    passed = _against_reference(arguments.patience_s)
     _in_regions(arguments.samples)
     return 0 if passed else 1
 

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 from nraa.arrays import Floats, Ints, Ints32
 from nraa.dispatch.problem import TINY, SolverError
 
-# Presolve costs more than it saves on smaller programmes.
+# Presolve and exact edge weights cost more than they save on smaller programmes.
 _PRESOLVE_FROM_COLUMNS = 20_000
 _DUAL, _PRIMAL = 1, 4
+_CHOOSE, _DEVEX = -1, 1
 
 
 class Lp(NamedTuple):
@@ -47,6 +48,7 @@ class Solver:
     def _run(self, lp: Lp, whole: Ints32, presolve: bool) -> None:
         highs = self._highs
         highs.setOptionValue("presolve", "on" if presolve else "off")
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", _CHOOSE if presolve else _DEVEX)
         load(highs, lp, whole)
         highs.run()
 
