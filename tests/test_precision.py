@@ -31,6 +31,17 @@ def test_intervals_cover_a_known_mean_as_often_as_they_claim():
     assert errors.mean() == pytest.approx(np.sqrt(1 / 12 / 200), rel=0.03)  # all that is left is the uniform part
 
 
+def test_a_control_that_is_seldom_set_off_adds_no_noise():
+    rng, means = np.random.default_rng(4), []
+    for _ in range(100):
+        outcomes = rng.exponential(20, (1, 200))
+        control = rng.normal(0, 0.1, (1, 200))
+        control[0, outcomes.argmax()] += 2  # with the worst sample, by chance
+        control[0, outcomes.argmin()] -= 2
+        means.append(estimate(control[:, :, None], outcomes)[0] - outcomes.mean())
+    assert means == pytest.approx([0] * 100, abs=1e-9)
+
+
 def test_with_few_short_samples_the_estimate_is_the_plain_mean():
     outcomes = np.r_[np.full(10, 4.0), np.zeros(90)]
     mean, error = estimate(outcomes[None, :, None] - 1, outcomes[None])

@@ -103,6 +103,10 @@ class Node:
         return np.ascontiguousarray(np.concatenate([hours[:, at], energy[:, at]], axis=2))
 
     def controls(self, absent: Ints, chains: Ints) -> Floats:
-        """`absent` are the spells that the expectation takes as given, and `chains` the uncut forced spells."""
+        """Hours and MWh in turn, for each rung.
+
+        `absent` are the spells that the expectation takes as given, and `chains` the uncut forced spells.
+        """
         slack = self._capacity.during(absent)[0] / self._step_mw
-        return _controls(slack, chains, self._steps, self._fleet_of, self._rungs, self._lowest, self._expected)
+        found = _controls(slack, chains, self._steps, self._fleet_of, self._rungs, self._lowest, self._expected)
+        return np.asarray((found.reshape(2, -1).T * [1.0, self._step_mw]).ravel())

@@ -11,10 +11,14 @@ FOLDS = 5
 _RIDGE = 1e-6
 # With fewer short samples than this to fit on, controls add noise, so none is used.
 _LEAST_SHORT = 30
+_LEAST_SPREAD = 0.1  # of a control, as a share of that of the outcome in the same unit
 
 
 def moments(controls: Floats, outcomes: Floats, folds: Ints) -> Floats:
-    """[fold, column, column]: sums of products of 1, the controls, the two outcomes, and "is short"."""
+    """[fold, column, column]: sums of products of 1, the controls, the two outcomes, and "is short".
+
+    Controls, like outcomes, are in hours and MWh in turn.
+    """
     columns = np.column_stack([np.ones(len(controls)), controls, outcomes, outcomes[:, 0] > 0])
     return np.array([columns[folds == fold].T @ columns[folds == fold] for fold in range(FOLDS)])
 
@@ -26,9 +30,9 @@ def _coefficients(sums: Floats, outcome: int) -> Floats:
     controls = sums.shape[-1] - 4
     counts = np.maximum(sums[:, :1, :1], 1)
     scatter = (sums - sums[:, :, :1] * sums[:, :1, :] / counts).sum(axis=0)[1:, 1:]
-    spread = np.sqrt(np.maximum(np.diag(scatter)[:controls], 0))
-    # A control that no sample has yet set off varies only by its expectation, and is no guide.
-    used = np.flatnonzero(spread > 1.0)
+    spread, of_outcomes = np.split(np.sqrt(np.maximum(np.diag(scatter), 0)), [controls])
+    # A control that few samples have set off would get a huge coefficient, and wreck the fold that sets it off.
+    used = np.flatnonzero(spread > np.maximum(_LEAST_SPREAD * of_outcomes[np.arange(controls) % 2], 1.0))
     coefficients = np.zeros(controls)
     if len(used) and sums[:, 0, -1].sum() >= _LEAST_SHORT:
         scale = spread[used]
