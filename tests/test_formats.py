@@ -43,6 +43,7 @@ def test_the_present_format_is_stored():
 
 
 @each_format
+@pytest.mark.filterwarnings("ignore::UserWarning")  # of its four-hour horizon, and a name used twice
 def test_a_study_gives_its_figures(stored):
     assert indicators(nraa.load(stored / "study").assess().adequacy) == EXPECTED
 

@@ -139,7 +139,7 @@ def test_a_mart_can_be_followed_to_a_changed_file_in_a_browser(busy_copy):
         page.set_default_timeout(1000 * PATIENCE_S)
         page.route(lambda to: not to.startswith(url), lambda route: (outside.append(route.request.url), route.abort()))
         page.goto(f"{url}/assets/mart/adequacy")
-        page.get_by_text("Open SQL in editor").wait_for()
+        page.locator('a[href*="adequacy.sql"]').first.wait_for()
         for parent in ("results/samples", "model/reserves", "staging/reserves", "study/reserves"):
             page.locator(f'a[href^="/assets/{parent}"]').first.click()
             page.wait_for_url(f"**/assets/{parent}*")

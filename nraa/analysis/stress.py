@@ -9,19 +9,9 @@ from nraa.analysis.ensemble import Samples
 from nraa.analysis.screening import Watch, ample_regions, stressed_spans
 from nraa.arrays import Flags, Floats, Ints
 from nraa.calendar import HOURS_A_DAY
-from nraa.dispatch.problem import Problem
+from nraa.dispatch.problem import BY_RESOURCE, Problem
 
 HOURLY = ("margin_mw", "demand_mw", "forward_mw", "backward_mw", "output_mw", "charge_mw")
-BY_RESOURCE = (
-    "region",
-    "output_mw",
-    "charge_mw",
-    "charge_efficiency",
-    "discharge_efficiency",
-    "usable_mwh",
-    "initial_mwh",
-    "daily_mwh",
-)
 # Past this, a piece keeps only its place, and its sample is drawn again whenever it is solved.
 KEPT_BYTES = 400e6
 

@@ -5,19 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from nraa.arrays import Flags, Floats
-from nraa.dispatch.problem import RESERVE_H, Problem, Stocks
+from nraa.dispatch.problem import BY_RESOURCE, RESERVE_H, Problem, Stocks
 from nraa.dispatch.stocks import by_day, levels
-
-_BY_RESOURCE = (
-    "region",
-    "output_mw",
-    "charge_mw",
-    "charge_efficiency",
-    "discharge_efficiency",
-    "usable_mwh",
-    "initial_mwh",
-    "daily_mwh",
-)
 
 
 class Lifted(NamedTuple):
@@ -56,5 +45,5 @@ def lift(problem: Problem, stocks: Stocks, binding: Flags) -> Lifted:
         )
     freed_mw = by_region(problem, ~kept, problem.output_mw)
     reserve = problem.reserve and problem.reserve._replace(headroom_mw=problem.reserve.headroom_mw + freed_mw)
-    fewer = problem._replace(**{name: getattr(problem, name)[kept] for name in _BY_RESOURCE})
+    fewer = problem._replace(**{name: getattr(problem, name)[kept] for name in BY_RESOURCE})
     return Lifted(fewer._replace(margin_mw=problem.margin_mw + freed_mw, reserve=reserve, stocks=left), kept, staying)

@@ -63,6 +63,19 @@ class Problem(NamedTuple):
     stocks: Stocks | None = None
 
 
+# The fields of a Problem that have a row for each resource.
+BY_RESOURCE = (
+    "region",
+    "output_mw",
+    "charge_mw",
+    "charge_efficiency",
+    "discharge_efficiency",
+    "usable_mwh",
+    "initial_mwh",
+    "daily_mwh",
+)
+
+
 class State(NamedTuple):
     """The resources between two hours. The walk and the windows move it on in place."""
 
