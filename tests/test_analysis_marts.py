@@ -10,7 +10,7 @@ from nraa.simulation.workers import Effort
 from tests.pipeline import query, run
 from tests.studies import demand, link, unit, write_study
 
-pytestmark = pytest.mark.xdist_group("analysis")
+pytestmark = [pytest.mark.xdist_group("analysis"), pytest.mark.slow]
 
 SETTINGS = {
     "capacity_value": ["A_B", "cheap"],

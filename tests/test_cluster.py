@@ -95,6 +95,7 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(dask, study
         assert_frame_equal(ours, theirs, check_exact=True)
 
 
+@pytest.mark.slow
 def test_the_command_line_runs_its_samples_on_the_cluster(dask, busy_run, busy_copy, monkeypatch):
     for path in [*(busy_copy.out / "work" / "batches").rglob("*.npz"), *busy_copy.out.glob("work/tables/results/*/*")]:
         path.unlink()

@@ -58,6 +58,7 @@ def test_the_full_demo_is_a_valid_study(tmp_path):
     assert (loaded.samples, loaded.warnings) == (21_000, ())
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("demo")
 def test_lole_runs_from_tens_of_hours_to_near_zero(demo):
     adequacy = query(demo, "FROM mart.adequacy WHERE region = 'IE'")
@@ -66,6 +67,7 @@ def test_lole_runs_from_tens_of_hours_to_near_zero(demo):
     assert adequacy.filter(study_year=2032, scenario="low")["lole_h"].item() < 1
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("demo")
 def test_the_demo_goes_through_the_derivations(demo):
     derived = "class_outage_statistics ambient_factors corrected_demand conventional_demand vehicle_demand "
@@ -76,6 +78,7 @@ def test_the_demo_goes_through_the_derivations(demo):
     assert checksum == hashlib.sha256((demo / "study/sources/synthetic_capacities.csv").read_bytes()).hexdigest()
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("demo")
 def test_the_requirement_and_the_comparison(demo):
     sectors = query(demo, "FROM mart.electricity_requirement WHERE region = 'IE' AND study_year = 2027")
@@ -89,6 +92,7 @@ def test_the_requirement_and_the_comparison(demo):
     assert beside["lole_difference_h"].to_list() == pytest.approx(beside["lole_h"] - 9)
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("demo")
 @pytest.mark.parametrize(
     ("checked", "check", "spoilt", "change"),

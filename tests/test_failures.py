@@ -1,7 +1,6 @@
 """However a run ends, the last warehouse stays whole, and the next run gives what an unbroken one does."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -62,9 +61,9 @@ def survives(outdated, mishaps):
 def test_killed_again_and_again_a_run_resumes_to_the_same_figures(busy_run, outdated, capsys):
     assert figures(outdated.out) != figures(busy_run.out)
     survives(outdated, [("kill", "dispatch", 2, -9, "")])
-    status, said = run_with("kill", "swap", *outdated)
-    assert status == -9
-    assert re.search(r"\d+/24 samples", said)[0] == "8/24 samples"  # three batches of two were kept
+    finished = {path: path.stat().st_mtime_ns for path in outdated.out.rglob("*.npz")}
+    assert run_with("kill", "swap", *outdated)[0] == -9
+    assert [path.stat().st_mtime_ns == written_ns for path, written_ns in finished.items()] == [True] * 3
     assert figures(outdated.out) != figures(busy_run.out)
     capsys.readouterr()
     assert run(*outdated) == 0
@@ -86,6 +85,7 @@ def test_a_full_disk_leaves_the_warehouse_whole(busy_copy):
     assert not list(busy_copy.out.rglob("*.partial"))
 
 
+@pytest.mark.slow
 def test_two_runs_on_one_folder_take_turns(busy_run, busy_copy):
     command = [*COMMAND, "run", busy_copy.study, "--out", busy_copy.out, "--workers", "1"]
     with Workspace(*busy_copy, {}, Effort()).locked():
@@ -97,6 +97,7 @@ def test_two_runs_on_one_folder_take_turns(busy_run, busy_copy):
     assert figures(busy_copy.out) == figures(busy_run.out)
 
 
+@pytest.mark.slow
 def test_an_open_warehouse_is_not_replaced_and_the_new_one_is_kept(busy_copy, monkeypatch, capsys):
     real, target = Path.replace, busy_copy.out / "warehouse.duckdb"
 

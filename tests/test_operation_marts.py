@@ -8,7 +8,7 @@ from nraa.simulation.convergence import precision, relative_change
 from tests.pipeline import query, run
 from tests.studies import busy_tables, write_study
 
-pytestmark = pytest.mark.xdist_group("operation")
+pytestmark = [pytest.mark.xdist_group("operation"), pytest.mark.slow]
 
 SETTINGS = {
     "scenarios": ["easy", "tight"],

@@ -119,6 +119,7 @@ def test_damaged_files_are_rebuilt_and_nothing_else(busy_run, busy_copy, capsys)
     assert figures(busy_copy.out) == figures(busy_run.out)
 
 
+@pytest.mark.slow
 def test_a_change_to_one_year_redoes_that_year_while_an_analyst_reads(busy_run, busy_copy, capsys):
     before, reserves = modified(busy_copy.out), busy_copy.study / "reserves.csv"
     reserves.write_text("study_year,region,fcr_mw,frr_mw\n2027,A,10,12.5\n2028,A,90,12.5\n")
@@ -134,6 +135,7 @@ def test_a_change_to_one_year_redoes_that_year_while_an_analyst_reads(busy_run, 
     assert not {"results/samples/2027", "staging/demand", "model/units"} & rewritten(busy_copy.out, before)
 
 
+@pytest.mark.slow
 def test_old_results_are_never_mixed_with_new(busy_copy, capsys):
     assert run(*busy_copy, "--year", "2028", "--set", "seed=2") == 1
     assert "for 2027 is older than" in capsys.readouterr().err
