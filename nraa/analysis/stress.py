@@ -9,9 +9,8 @@ from nraa.analysis.ensemble import Samples
 from nraa.analysis.screening import Watch, ample_regions, stressed_spans
 from nraa.arrays import Flags, Floats, Ints
 from nraa.calendar import HOURS_A_DAY
-from nraa.dispatch.problem import BY_RESOURCE, Problem
+from nraa.dispatch.problem import BY_RESOURCE, HOURLY, Problem
 
-HOURLY = ("margin_mw", "demand_mw", "forward_mw", "backward_mw", "output_mw", "charge_mw")
 # Past this, a piece keeps only its place, and its sample is drawn again whenever it is solved.
 KEPT_BYTES = 400e6
 

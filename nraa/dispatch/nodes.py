@@ -12,7 +12,7 @@ import numpy as np
 from nraa.arrays import Floats, Ints
 from nraa.calendar import HOURS_A_DAY
 from nraa.dispatch.lp import Extension
-from nraa.dispatch.problem import RESERVE_H, Problem
+from nraa.dispatch.problem import HOURLY, RESERVE_H, Problem
 from nraa.dispatch.walk import deficit_after_trade_mw
 from nraa.dispatch.window import Window
 
@@ -27,8 +27,7 @@ class Nodes(NamedTuple):
     released: bool = False  # load then comes before reserve
 
     def during(self, hours: Ints) -> "Nodes":
-        hourly = ("margin_mw", "demand_mw", "forward_mw", "backward_mw", "output_mw", "charge_mw")
-        taken = {name: getattr(self.problem, name).take(hours, axis=1) for name in hourly}
+        taken = {name: getattr(self.problem, name).take(hours, axis=1) for name in HOURLY}
         return self._replace(problem=self.problem._replace(**taken))
 
     def deficit_mw(self, start: int, stop: int) -> Floats:

@@ -63,7 +63,8 @@ class Problem(NamedTuple):
     stocks: Stocks | None = None
 
 
-# The fields of a Problem that have a row for each resource.
+# The fields of a Problem that have a column for each hour, and those that have a row for each resource.
+HOURLY = ("margin_mw", "demand_mw", "forward_mw", "backward_mw", "output_mw", "charge_mw")
 BY_RESOURCE = (
     "region",
     "output_mw",
