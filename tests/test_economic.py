@@ -172,8 +172,12 @@ def test_an_impossible_limit_names_the_sample_and_the_cause(tmp_path):
 
 def test_a_solver_failure_names_the_sample_and_the_cause(tmp_path, monkeypatch):
     monkeypatch.setitem(staircase._OPTIONS, "simplex_iteration_limit", 0)
+    # Trade needs pivots: the starting basis has each region serve itself.
+    units = [priced("a", 100, 10), priced("b", 100, 50, "B")]
+    loads = demand([20]) + demand([50], "B")
+    folder = write_study(tmp_path, units=units, links=[link("A", "B", 80, -80)], demand=loads)
     with pytest.raises(SolverError, match=r"median 2027, climate year 2001, outage pattern 1: .*Iteration limit"):
-        simulate(write_study(tmp_path), dispatch="economic")
+        simulate(folder, dispatch="economic")
 
 
 def test_the_few_samples_are_spread_over_the_climate_years():
@@ -225,7 +229,7 @@ def test_random_studies_agree_with_the_adequacy_path_and_an_independent_lp(tmp_p
 
     least_eur = least_cost_eur(engine, 1, rolled.shortfall_mw, rolled.reserve_shortfall_mw)
     assert -1e-7 < cost_eur(engine, rolled) / least_eur - 1 < 0.005
-    # One window starts cold, so this also holds the warm starts to account.
+    # One window borrows no other day's basis, and is exact.
     engine.market = replace(engine.market, step_days=365)
     assert cost_eur(engine, engine.schedule(1)) == pytest.approx(least_eur, rel=1e-5)
     if plan.reserve_shortfall_mw is None and settings["storage_strategy"] != "greedy":

@@ -59,7 +59,7 @@ class EconomicEngine:
         if stores_energy and programme.count > market.step_days + market.look_ahead_days:
             targets = daily_targets(programme, layout, problem)
         days = market.step_days, market.look_ahead_days
-        values, price = roll(programme, targets, problem.margin_mw, *days)
+        values, price = roll(programme, targets, supply, *days)
 
         def hourly(name: str, like: str = "") -> Floats:
             if name not in day.columns:

@@ -9,8 +9,8 @@ from nraa.arrays import Floats, Ints
 from nraa.calendar import HOURS_A_DAY
 from nraa.dispatch.exact import Operation
 from nraa.dispatch.problem import RESERVE_H
+from nraa.economic.chain import Days
 from nraa.economic.layout import Day
-from nraa.economic.staircase import Days
 from nraa.economic.supply import MeritOrder, Supply, at_least_one
 
 PLANNED, UNPLANNED = 0, 1  # the tranches of shortfall

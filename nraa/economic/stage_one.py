@@ -14,9 +14,11 @@ from nraa.arrays import Floats, Ints
 from nraa.calendar import HOURS_A_DAY
 from nraa.dispatch.problem import Problem
 from nraa.dispatch.stocks import by_day, levels, needed
+from nraa.economic.bases import merit_order_basis
+from nraa.economic.chain import Days
 from nraa.economic.layout import Layout
 from nraa.economic.programme import UNPLANNED, Programme
-from nraa.economic.staircase import Days, Staircase
+from nraa.economic.staircase import Staircase
 
 # A week is fine enough for stores that last under two days; limits and longer stores gain from shorter periods.
 _LONG_PERIOD_DAYS, _SHORT_PERIOD_DAYS, _LONG_DURATION_H = 7, 2, 48
@@ -99,9 +101,7 @@ def daily_targets(programme: Programme, layout: Layout, problem: Problem) -> Tar
     starts = _period_starts(problem, count)
     block = _blocks(problem.margin_mw.sum(axis=0), starts)
     coarse = _coarse(programme, problem, starts, block, floor)
-    # Levels that are free belong in the basis, in place of their rows.
-    basic = np.hstack([np.isinf(coarse.lower), np.ones(coarse.row_lower.shape, bool)])
-    basic[:, coarse.lower.shape[1] + rows["storage"][:, 1:_BLOCKS]] = False
+    basic = merit_order_basis(programme.day, coarse, _BLOCKS)
     solved = Staircase(programme.day, _BLOCKS).solve(coarse, programme.opening, basic)
 
     edges, closing = np.append(starts, count), columns["level"][:, _BLOCKS - 1]

@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nraa.arrays import Flags, Floats, Ints
+from nraa.arrays import Floats, Ints
+from nraa.economic.bases import Bases
+from nraa.economic.chain import Days
 from nraa.economic.programme import UNPLANNED, Programme
 from nraa.economic.stage_one import Targets
-from nraa.economic.staircase import Days, Solved, Staircase
+from nraa.economic.staircase import Solved, Staircase
+from nraa.economic.supply import Supply
 
 ROUNDING_MW = 1e-5
 
@@ -20,25 +23,6 @@ _LEAST_PENALTY_EUR = 0.01
 class Rolled(NamedTuple):
     values: Floats  # [day, column]
     price_eur_per_mwh: Floats  # [region, hour]
-
-
-class _Bases:
-    """The bases of the days solved so far. The simplex method has least to do from that of the most similar day."""
-
-    def __init__(self, programme: Programme, margin_mw: Floats) -> None:
-        balance, profile = programme.day.rows["balance"], np.zeros(programme.days.row_upper.shape)
-        usual_mw, spread_mw = np.median(margin_mw, axis=1, keepdims=True), margin_mw.std(axis=1, keepdims=True)
-        programme.put(profile, balance, np.tanh((margin_mw - usual_mw) / (spread_mw + 1)))
-        # Whole numbers add up alike in any order, so the choice is the same on any machine.
-        profile = (100 * profile[:, balance.ravel()]).round()
-        self._distance = (profile**2).sum(axis=1) - 2 * profile @ profile.T
-        self._basic, self._known = np.zeros((programme.count, sum(programme.day.matrix.shape)), bool), 0
-
-    def guess(self, start: int, stop: int) -> Flags | None:
-        return self._basic[self._distance[start:stop, : self._known].argmin(axis=1)] if self._known else None
-
-    def keep(self, start: int, basic: Flags) -> None:
-        self._basic[start : start + len(basic)], self._known = basic, max(self._known, start + len(basic))
 
 
 def _joined(places: dict[str, Ints], *names: str) -> Ints:
@@ -68,14 +52,14 @@ def _prices(staircase: Staircase, programme: Programme, window: Days, before: Fl
     return staircase.solve(window, before, solved.basic).duals
 
 
-def roll(programme: Programme, targets: Targets | None, margin_mw: Floats, step: int, look_ahead: int) -> Rolled:
+def roll(programme: Programme, targets: Targets | None, supply: Supply, step: int, look_ahead: int) -> Rolled:
     """`step` and `look_ahead` are in days.
 
     Unplanned shortfall means that a store was not filled in time, or a stock was spent too soon. The window is then
     widened, back over days already settled and as far forward, until it goes. Once as many days have been solved
     in vain as the horizon has, it becomes the whole horizon.
     """
-    staircase, bases, count = Staircase(programme.day), _Bases(programme, margin_mw), programme.count
+    staircase, bases, count = Staircase(programme.day), Bases(programme, supply), programme.count
     columns = programme.day.columns
     unplanned = _joined(columns | {"shortfall": columns["shortfall"][:, UNPLANNED]}, "shortfall", "unheld")
     values, duals = np.empty(programme.days.upper.shape), np.empty(programme.days.row_upper.shape)
@@ -86,7 +70,7 @@ def roll(programme: Programme, targets: Targets | None, margin_mw: Floats, step:
         window, before = programme.days.part(start, stop), values[start - 1] if start else programme.opening
         if targets and stop < count:
             _steer(window, programme, targets, stop - 1)
-        solved = staircase.solve(window, before, bases.guess(start, stop))
+        solved = staircase.solve(window, before, bases.guess(start, window))
         bases.keep(start, solved.basic)
         if solved.values[:, unplanned].max() > ROUNDING_MW and stop - start < count:
             repeated += stop - start
