@@ -30,3 +30,13 @@ def compiled(function: Callable[_P, _R]) -> Callable[_P, _R]:
         warnings.warn("Kernels are compiled at each start. Set NUMBA_CACHE_DIR to a writable folder.", stacklevel=1)
         kernel = numba.njit(error_model="numpy")(function)
     return cast(Callable[_P, _R], kernel)
+
+
+def inner(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """A part of a kernel's hot loop that makes no array. Counting references would take longer than its work."""
+    return cast(Callable[_P, _R], numba.njit(error_model="numpy", _nrt=False)(function))  # type: ignore[call-overload]
+
+
+def keep_freed_memory() -> None:
+    """Once glibc has freed a block this large, it stops handing back each sample's arrays, to fault them in again."""
+    np.empty(30_000_000, np.uint8)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nraa.arrays import Flags, Floats, Ints, compiled
+from nraa.arrays import Flags, Floats, Ints, compiled, inner
 from nraa.dispatch.problem import Problem
 
 _TINY = 1e-9
@@ -22,7 +22,7 @@ class Watch(NamedTuple):
     local_first: bool  # a region is then short only in an hour of its own deficit
 
 
-@compiled
+@inner
 def _exchange(ends: Ints, room_mw: Floats, balance_mw: Floats, region: int, amount_mw: float, inward: int) -> float:
     """Send power to a region's own and its neighbours' deficits or, if `inward` is 1, fetch it from their surplus."""
     sign = 2 * inward - 1
@@ -41,7 +41,7 @@ def _exchange(ends: Ints, room_mw: Floats, balance_mw: Floats, region: int, amou
     return float(amount_mw - left_mw)
 
 
-@compiled
+@inner
 def _reach(ends: Ints, room_mw: Floats, balance_mw: Floats, region: int, amount_mw: float, inward: int) -> float:
     """As `_exchange`, and then through each neighbour to the regions beyond it."""
     left_mw = amount_mw - _exchange(ends, room_mw, balance_mw, region, amount_mw, inward)

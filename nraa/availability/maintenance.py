@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nraa.arrays import Flags, Floats, Ints, compiled
+from nraa.arrays import Flags, Floats, Ints, compiled, inner
 
 # A start is eligible when its margin is this close to the best one, as a share of the way down to the
 # mean. Zero would give every sample the same schedule.
@@ -28,40 +28,48 @@ class Plan(NamedTuple):
     offsets: Ints  # into the random numbers: one for the length, then two a block
 
 
-@compiled
-def _lowest_ahead(margin_mw: Floats, spare: Floats, days: int, span: int) -> Floats:
-    """For each start day, the lowest margin in `span` days. Both buffers are overwritten."""
-    for day in range(span - 1):
-        margin_mw[days + day] = margin_mw[day]
-    covered = 1
-    while covered < span:
-        step = min(covered, span - covered)
-        covered += step
-        ahead = margin_mw[step:]
-        for day in range(days + span - covered):
-            spare[day] = min(margin_mw[day], ahead[day])
-        margin_mw, spare = spare, margin_mw
-    return margin_mw[:days]
-
-
-@compiled
+@inner
 def _choose(score_mw: Floats, number: float) -> int:
-    best_mw, total_mw, open_days = -math.inf, 0.0, 0
-    for score in score_mw:
-        if score > -math.inf:
-            best_mw = max(best_mw, score)
-            total_mw += score
-            open_days += 1
+    best_mw, total_mw, open_days = -math.inf, 0.0, len(score_mw)
+    for day in range(len(score_mw)):
+        best_mw = score_mw[day] if score_mw[day] > best_mw else best_mw
+        total_mw += score_mw[day]
+    if total_mw == -math.inf:
+        total_mw = 0.0
+        for score in score_mw:
+            total_mw += score if score > -math.inf else 0.0
+            open_days -= score == -math.inf
     floor_mw = best_mw - TOLERANCE * (best_mw - total_mw / open_days) - 1e-6
     eligible = 0
-    for score in score_mw:
-        eligible += score >= floor_mw
+    for day in range(len(score_mw)):
+        eligible += score_mw[day] >= floor_mw
     skip = int(number * eligible)
     for day in range(len(score_mw)):
         skip -= score_mw[day] >= floor_mw
         if skip < 0:
             return day
     raise RuntimeError("no day is left for a scheduled outage")
+
+
+@inner
+def _lower_of_two(margin_mw: Floats, step: int, lower_mw: Floats) -> None:
+    ahead_mw = margin_mw[step:]
+    for day in range(len(lower_mw)):
+        lower_mw[day] = min(margin_mw[day], ahead_mw[day])
+
+
+@inner
+def _first_day(margin_mw: Floats, spare: Floats, days: int, span: int, number: float) -> int:
+    """Scores each start day by the lowest margin in `span` days. Both buffers are overwritten."""
+    for day in range(span - 1):
+        margin_mw[days + day] = margin_mw[day]
+    covered = 1
+    while covered < span:
+        step = min(covered, span - covered)
+        covered += step
+        _lower_of_two(margin_mw, step, spare[: days + span - covered])
+        margin_mw, spare = spare, margin_mw
+    return _choose(margin_mw[:days], number)
 
 
 @compiled
@@ -118,8 +126,10 @@ def scheduled_spells(plan: Plan, firm_margin_mw: Floats, numbers: Floats) -> Int
             # A part-day at the end of the horizon can push a block one day further.
             span = min(block_days + (days - whole_days if blocks > 1 else 0), days)
             for day in range(days):
+                scores[day] = near[day]
+            for day in range(days if is_link or block else 0):
                 scores[day] = -math.inf if taken[day] else near[day] + (far[day] if is_link else 0.0)
-            first_day = _choose(_lowest_ahead(scores, spare, days, span), mine[1 + 2 * block])
+            first_day = _first_day(scores, spare, days, span, mine[1 + 2 * block])
             for step in range(span):
                 day = first_day + step - (days if first_day + step >= days else 0)
                 taken[day] = True

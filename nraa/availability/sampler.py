@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nraa.arrays import Floats
+from nraa.arrays import Floats, keep_freed_memory
 from nraa.availability.outages import OutageSampler
 from nraa.availability.pools import pools
 from nraa.dispatch.problem import TINY, Problem, Reserve
@@ -14,6 +14,7 @@ class Sampler:
 
     def __init__(self, system: System, seed: int, outages_of: System | None = None) -> None:
         """`outages_of` has the same resources at other sizes. Its draws, and so its maintenance, are used."""
+        keep_freed_memory()
         self.outages = outages = OutageSampler(outages_of or system, seed)
         self._system = system
         units, stores, links = system.units, system.stores, system.links

@@ -1,5 +1,6 @@
 """A linear programme as arrays, and HiGHS to solve it."""
 
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import highspy
@@ -37,13 +38,16 @@ class Solution(NamedTuple):
 class Solver:
     """One HiGHS instance. Each programme starts cold, so no answer depends on an earlier one."""
 
-    def __init__(self) -> None:
-        self._highs = highspy.Highs()
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("parallel", "off")
-        self._highs.setOptionValue("solver", "simplex")
-        self._highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
-        self._highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
+    @cached_property
+    def _highs(self) -> highspy.Highs:
+        """Most batches never need it."""
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("parallel", "off")
+        highs.setOptionValue("solver", "simplex")
+        highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
+        highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
+        return highs
 
     def _run(self, lp: Lp, whole: Ints32, presolve: bool) -> None:
         highs = self._highs

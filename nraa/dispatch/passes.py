@@ -6,7 +6,8 @@ from nraa.arrays import Floats
 from nraa.dispatch.lp import Solver
 from nraa.dispatch.nodes import Nodes
 from nraa.dispatch.problem import Policy, State
-from nraa.dispatch.programme import Pass, Programme
+from nraa.dispatch.programme import Pass
+from nraa.dispatch.solving import serve_all, solve_window
 from nraa.dispatch.walk import OUTPUT, RESERVE, fullest_mwh, regions_in_deficit, walk
 
 
@@ -30,11 +31,11 @@ def with_foresight(solver: Solver, nodes: Nodes, policy: Policy, traced: bool) -
                 stop = min(max(stop, 2 * hour - (window.stop if hour > window.stop else start)), len(in_deficit))
             # Often the walk lacked only foresight, and then the last window's optimum stands.
             state = closing.copy()
-            if Programme(nodes, policy, range(window.stop, stop), state).serve_all(solver, found):
+            if serve_all(solver, nodes, policy, range(window.stop, stop), state, found):
                 hour = stop
                 continue
         window, closing = range(start, stop), State.unspent(fullest_mwh(problem, start))
-        Programme(nodes, policy, window, closing).solve(solver, found)
+        solve_window(solver, nodes, policy, window, closing, found)
         hour, state = stop, closing.copy()
 
 
@@ -56,6 +57,6 @@ def greedily(solver: Solver, nodes: Nodes, policy: Policy, energy_mwh: Floats) -
         fixed = short.problem._replace(usable_mwh=unlimited, initial_mwh=unlimited, daily_mwh=unlimited)
         short = short._replace(problem=fixed, reserve_node=np.full(len(holding), -1))
         shared = Pass.blank(short, traced=False)
-        Programme(short, policy, range(len(hours)), State.unspent(unlimited)).solve(solver, shared)
+        solve_window(solver, short, policy, range(len(hours)), State.unspent(unlimited), shared)
         found.shortfall_mw[: nodes.regions, hours] = shared.shortfall_mw[: nodes.regions]
     return found

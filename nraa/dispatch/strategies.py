@@ -18,6 +18,12 @@ def _on_flows(lp: Lp, window: Window, by_corridor: Floats) -> Floats:
     return by_column(lp, window.flow[: 2 * len(by_corridor)], np.repeat(by_corridor, 2)[:, None])
 
 
+def has_own_aim(nodes: Nodes, policy: Policy) -> bool:
+    """Something comes between the least total and the `ddvoll` tie-break."""
+    priced = policy.strategy == "min_cost" and nodes.wheeling_eur_per_mwh is not None
+    return priced or policy.strategy in ("min_peak", "min_lol", "max_lol")
+
+
 def optimum(solver: Solver, nodes: Nodes, policy: Policy, window: Window, start: int, deficit_mw: Floats) -> Floats:
     load, reserve = window.shortfall[: nodes.regions], window.shortfall[nodes.regions :]
     peak_mw, lp = nodes.problem.peak_mw[:, None], window.lp

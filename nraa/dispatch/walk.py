@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nraa.arrays import Floats, Ints, compiled
+from nraa.arrays import Floats, Ints, compiled, inner
 from nraa.dispatch.problem import RESERVE_H, TINY, Problem
 
 OUTPUT, CHARGE, RESERVE = range(3)  # the first axis of a trace
@@ -43,7 +43,7 @@ def _network(problem: Problem) -> _Network:
     return _Network(head, first_arc, next_arc, np.empty(arcs), np.empty(regions), np.empty(regions), came_by, queue)
 
 
-@compiled
+@inner
 def _route(net: _Network, origin: int, amount_mw: float, inward: int) -> float:
     """Send power from `origin` to regions in need or, if `inward` is 1, fetch it from those with a surplus."""
     head, first_arc, next_arc, room_mw, surplus_mw, need_mw, came_by, queue = net
@@ -83,7 +83,7 @@ def _route(net: _Network, origin: int, amount_mw: float, inward: int) -> float:
     return amount_mw - left_mw
 
 
-@compiled
+@inner
 def _trade(net: _Network, margin_mw: Floats, forward_mw: Floats, backward_mw: Floats, hour: int) -> float:
     """Start an hour: meet deficits from surpluses by max-flow, and return the MW still needed."""
     room_mw, surplus_mw, need_mw = net.room_mw, net.surplus_mw, net.need_mw
