@@ -131,15 +131,19 @@ def stressed_spans(problem: Problem, added_mw: Floats, watch: Watch, prove: bool
         for resource in range(resources):
             efficiency = problem.discharge_efficiency[resource]
             worst_mwh[resource] -= output_mw[resource, hour] / efficiency
+            if needed_mw <= _TINY:
+                continue
             left_mwh = min(energy_mwh[resource] * efficiency, daily_mwh[resource] - spent_mwh[resource])
             offer_mw = min(output_mw[resource, hour], left_mwh)
-            if needed_mw > _TINY and offer_mw > 0:
+            if offer_mw > 0:
                 given_mw = _reach(ends, room_mw, balance_mw, home[resource], offer_mw, 0)
                 energy_mwh[resource] -= given_mw / efficiency
                 spent_mwh[resource] += given_mw
                 needed_mw -= given_mw
 
         for resource in range(resources - 1, -1, -1):
+            if min(energy_mwh[resource], best_mwh[resource]) >= usable_mwh[resource]:
+                continue
             efficiency = problem.charge_efficiency[resource]
             gain_mwh = charge_mw[resource, hour] * efficiency
             if gain_mwh > 0:

@@ -25,7 +25,7 @@ class _Network(NamedTuple):
     room_mw: Floats
     surplus_mw: Floats
     need_mw: Floats
-    came_by: Ints
+    came_by: Ints  # -2 between searches
     queue: Ints
 
 
@@ -39,7 +39,7 @@ def _network(problem: Problem) -> _Network:
         tail = problem.corridor_ends[arc // 2, arc % 2]
         head[arc] = problem.corridor_ends[arc // 2, 1 - arc % 2]
         next_arc[arc], first_arc[tail] = first_arc[tail], arc
-    came_by, queue = np.empty(regions, np.int64), np.empty(regions, np.int64)
+    came_by, queue = np.zeros(regions, np.int64) - 2, np.empty(regions, np.int64)
     return _Network(head, first_arc, next_arc, np.empty(arcs), np.empty(regions), np.empty(regions), came_by, queue)
 
 
@@ -50,8 +50,6 @@ def _route(net: _Network, origin: int, amount_mw: float, inward: int) -> float:
     wanted_mw = surplus_mw if inward else need_mw
     left_mw = amount_mw
     while left_mw > TINY:
-        for region in range(len(came_by)):
-            came_by[region] = -2
         came_by[origin], queue[0] = -1, origin
         found, seen, queued = -1, 0, 1
         while seen < queued:
@@ -66,20 +64,23 @@ def _route(net: _Network, origin: int, amount_mw: float, inward: int) -> float:
                     came_by[head[arc]], queue[queued] = arc, head[arc]
                     queued += 1
                 arc = next_arc[arc]
+        if found >= 0:
+            step_mw = min(left_mw, wanted_mw[found])
+            arc = came_by[found]
+            while arc >= 0:
+                step_mw = min(step_mw, room_mw[arc ^ inward])
+                arc = came_by[head[arc ^ 1]]
+            arc = came_by[found]
+            while arc >= 0:
+                room_mw[arc ^ inward] -= step_mw
+                room_mw[arc ^ inward ^ 1] += step_mw
+                arc = came_by[head[arc ^ 1]]
+            wanted_mw[found] -= step_mw
+            left_mw -= step_mw
+        for position in range(queued):
+            came_by[queue[position]] = -2
         if found < 0:
             break
-        step_mw = min(left_mw, wanted_mw[found])
-        arc = came_by[found]
-        while arc >= 0:
-            step_mw = min(step_mw, room_mw[arc ^ inward])
-            arc = came_by[head[arc ^ 1]]
-        arc = came_by[found]
-        while arc >= 0:
-            room_mw[arc ^ inward] -= step_mw
-            room_mw[arc ^ inward ^ 1] += step_mw
-            arc = came_by[head[arc ^ 1]]
-        wanted_mw[found] -= step_mw
-        left_mw -= step_mw
     return amount_mw - left_mw
 
 
@@ -247,7 +248,8 @@ def walk(
 
         for resource in range(resources - 1, -1, -1):
             efficiency = problem.charge_efficiency[resource]
-            if charge_mw[resource, hour] > TINY:
+            has_room = min(energy_mwh[resource], best_mwh[resource]) < usable_mwh[resource]
+            if has_room and charge_mw[resource, hour] > TINY:
                 gain_mwh = charge_mw[resource, hour] * efficiency
                 best_mwh[resource] = min(best_mwh[resource] + gain_mwh, usable_mwh[resource])
                 gain_mwh = min(gain_mwh, usable_mwh[resource] - energy_mwh[resource])
