@@ -1,18 +1,15 @@
 """Ingest: the study's files, read and checked together, as staging and meta tables."""
 
-from dataclasses import astuple
 from typing import get_args
 
 import dagster as dg
-import polars as pl
 
+from assets.staged import staged
 from assets.store import content_of
 from assets.tables import Events, Table, key_of
 from assets.workspace import Workspace
-from nraa.contracts import contracts, layer_contracts
-from nraa.digests import code_digest, file_digest
-from nraa.model.cases import settings_table
-from nraa.study.load import Study
+from nraa.contracts import layer_contracts
+from nraa.digests import code_digest
 from nraa.study.settings.sources import Hourly
 
 _CODE = code_digest("reading", "study", "sources", libraries=("polars",))
@@ -37,25 +34,6 @@ files = [
 ] + [dg.AssetSpec(_PUBLISHED, group_name="study", kinds={"file"}, description="The files that publishers issue.")]
 
 
-def _frames(study: Study) -> dict[str, pl.LazyFrame]:
-    sources = {"meta.settings": study.files.settings} | {f"staging.{name}": s for name, s in study.files.tables.items()}
-    checksums = [(table, str(source), file_digest(source.path)) for table, source in sources.items()]
-    for each in study.sourced:
-        checksums += [(f"staging.{each.table}", name, file_digest(path)) for name, path in each.files.items()]
-    repairs = [{"source": each.name, **repair._asdict()} for each in study.sourced for repair in each.repairs]
-    warnings = [(number, *astuple(fault)) for number, fault in enumerate(study.warnings, 1)]
-    warning_columns = ["number", "file", "problem", "remedy", "row_number", "column_name"]
-    return {
-        **study.tables,
-        "meta.settings": settings_table(study.settings),
-        "meta.sources": pl.LazyFrame(list(dict.fromkeys(checksums)), ["table_name", "file", "sha256"], orient="row"),
-        "meta.repairs": pl.LazyFrame(repairs, contracts()["meta.repairs"].dtypes).with_columns(
-            number=pl.row_index() + 1
-        ),
-        "meta.warnings": pl.LazyFrame(warnings, warning_columns, orient="row", infer_schema_length=None),
-    }
-
-
 def _files_of(table: Table) -> list[dg.AssetKey]:
     keys = [dg.AssetKey(["study", _FILES[table.name]])] if table.name in _FILES else []
     return keys + [_PUBLISHED] * (table.name in _SOURCED) + [key_of(name) for name in _ERAA * (table.name in _FLEET)]
@@ -68,8 +46,8 @@ def _files_of(table: Table) -> list[dg.AssetKey]:
 )
 def ingest(context: dg.AssetExecutionContext, workspace: dg.ResourceParam[Workspace]) -> Events:
     """The tables are checked against each other, so all are stored whichever were selected."""
-    frames = _frames(workspace.study())
+    frames = staged(workspace.study())
     for table in sorted(_TABLES, key=lambda table: table.name in _FLEET):  # after the tables that they come from
-        frame = table.contract.conform(frames[table.name])
+        frame = frames[table.name]
         stamp = table.ensure(workspace, frame.clone, source=content_of(frame))
         yield from table.events(context, [stamp])

@@ -12,6 +12,7 @@ from filelock import Timeout
 from rich.console import Console
 from rich.text import Text
 
+from assets.receipt import Receipt
 from assets.workspace import Workspace, last_run
 from dagster_project.progress import ProgressBar
 from nraa.demo.write import FULL_PATTERNS, write_demo
@@ -92,11 +93,18 @@ def run(
         except Timeout:
             messages.print(f"Waiting for another run on {out} to end.")
             stack.enter_context(workspace.locked())
-        with ProgressBar(messages).shown() as progress:
-            from dagster_project.launch import materialise
+        progress, receipt = ProgressBar(messages), Receipt(workspace, loaded)
+        if receipt.holds():
+            workspace.remember()
+            messages.print("Nothing has changed since the last run.")
+        else:
+            with progress.shown():
+                from dagster_project.launch import materialise
 
-            workspace.loaded, workspace.observer = loaded, progress
-            materialise(workspace, settings, settings.years if year is None else [year])
+                workspace.loaded, workspace.observer = loaded, progress
+                materialise(workspace, settings, settings.years if year is None else [year])
+            if year is None:
+                receipt.issue()
         adequacy = workspace.store.scan("mart.adequacy").collect()
         controlled = workspace.store.scan("mart.controlled_adequacy").collect()
         surplus = workspace.store.scan("mart.surplus_deficit").collect()

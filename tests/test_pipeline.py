@@ -1,18 +1,20 @@
 """The assets: their checks can fail and do block, and a rerun redoes just what changed."""
 
+import os
+
 import dagster as dg
 import duckdb
 import polars as pl
 import pytest
 
-from assets import expectations
+from assets import expectations, receipt
 from assets.queries import checks_of, run_check
 from assets.store import Store
 from assets.workspace import Workspace
 from dagster_project.jobs import build_definitions
 from nraa.contracts import contracts
 from nraa.simulation.workers import Effort
-from nraa.study.load import load_settings
+from nraa.study.load import load_settings, load_study
 from tests.pipeline import figures, query, run
 
 
@@ -150,3 +152,37 @@ def test_every_contract_has_an_asset_with_a_blocking_check(busy_run):
     graph = build_definitions(workspace_of(busy_run), load_settings(busy_run.study)).resolve_asset_graph()
     for table in set(contracts()) - {"meta.checks", "meta.warehouse"}:
         assert graph.get_check_spec(dg.AssetCheckKey(dg.AssetKey(table.split(".")), "contract")).blocking
+
+
+def test_an_unchanged_rerun_starts_no_run_and_any_change_does(busy_copy, capsys, monkeypatch):
+    assert run(*busy_copy) == 0
+    first = capsys.readouterr()
+    assert run(*busy_copy) == 0
+    second = capsys.readouterr()
+    assert "Nothing has changed" in second.err
+    assert "Nothing has changed" not in first.err
+    assert second.out.partition("Ran 0")[0] == first.out.partition("Ran 0")[0]
+
+    def holds(**overrides):
+        workspace = Workspace(*busy_copy, overrides, Effort())
+        return receipt.Receipt(workspace, load_study(busy_copy.study, overrides)).holds()
+
+    assert holds()
+    assert not holds(seed=99)
+    with monkeypatch.context() as patch:
+        patch.setattr(receipt, "_PACKAGES", ("nraa",))
+        assert not holds()
+    tables = busy_copy.out / "work" / "tables"
+    for path in (
+        busy_copy.study / "units.csv",
+        busy_copy.out / "warehouse.duckdb",
+        tables / "mart" / "adequacy.parquet",
+        tables / "results" / "samples" / "2028.parquet",
+        busy_copy.out / "dagster" / "history" / "runs.db",
+    ):
+        kept, status = path.read_bytes(), path.stat()
+        path.write_bytes(kept + b"\n")
+        assert not holds(), path
+        path.write_bytes(kept)
+        os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+        assert holds(), path
