@@ -54,14 +54,17 @@ def _build(workspace: Workspace, path: Path, synthetic: bool) -> None:
         connection.execute(f"ATTACH {text_literal(path)} AS fresh (STORAGE_VERSION 'v1.0.0'); USE fresh")
         for layer in LAYERS:
             connection.execute(f"CREATE SCHEMA {layer}")
-        for table, contract in contracts().items():
+        for table in contracts():
             connection.execute(f"CREATE TABLE {table} AS FROM {parquet_source(workspace.store.paths(table))}")
+        # Each commit waits for the disk.
+        connection.execute("BEGIN")
+        for table, contract in contracts().items():
             comment = ("Synthetic data. " if synthetic else "") + contract.description
             connection.execute(f"COMMENT ON TABLE {table} IS {text_literal(comment)}")
             for name, column in contract.columns.items():
                 connection.execute(f'COMMENT ON COLUMN {table}."{name}" IS {text_literal(column.comment)}')
         # Closing would hide a full disk.
-        connection.execute("CHECKPOINT fresh; USE memory; DETACH fresh")
+        connection.execute("COMMIT; CHECKPOINT fresh; USE memory; DETACH fresh")
     flush_to_disk(path)
 
 
