@@ -16,7 +16,7 @@ from nraa.model.systems import Systems
 from nraa.simulation.batch import Batch, Rules, run_batch
 from nraa.study.load import load_study
 
-TARGET = 250
+TARGET = 2000
 _EQUAL_MWH = 0.01
 
 
@@ -58,7 +58,7 @@ def main() -> int:
             print(f"{name:<26}{1000 * cpu_s:>10.1f}{peer.cpu_s:>10.1f}{ens_mwh:>14,.3f}{peer.ens_mwh:>14,.3f}")
 
     ratios = sum(peer_s) / sum(ours_s), float(np.mean(peer_s) / mean_s)
-    print(f"These samples, each with its batch's set-up: {ratios[0]:,.0f} times as fast (target {TARGET}).")
+    print(f"These samples, each with its batch's set-up: {ratios[0]:,.0f} times as fast (target {TARGET:,}).")
     print(f"The study's mean sample, {1000 * mean_s:.2f} ms: {ratios[1]:,.0f} times as fast.")
     print(f"Unserved energy is {'' if equal else 'NOT '}equal within {_EQUAL_MWH} MWh.")
     return 0 if equal and min(ratios) >= TARGET else 1

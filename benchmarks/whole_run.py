@@ -7,7 +7,7 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median
 
 import psutil
 
@@ -23,6 +23,8 @@ from nraa.study.load import load_study
 from nraa.study.settings_file import parse_overrides
 
 LIMIT_BYTES = 2e9
+MOST_PEER_SAMPLES, MOST_RERUN_SHARE, LEAST_GAIN = 30, 0.1, 1.8
+_REPEATS = 3
 
 
 def _peak_bytes(process: psutil.Process) -> int:
@@ -49,12 +51,22 @@ def watch(study: Path, out: Path, *options: str) -> tuple[float, list[int]]:
     return time.monotonic() - started_s, list(peaks.values())
 
 
-def _sampling_s(tables: Tables, years: Sequence[int], workers: int) -> float:
-    """The Monte Carlo alone, from starting its workers to its last batch on disk."""
+def _sampling_s(tables: Tables, years: Sequence[int], effort: Effort) -> float:
+    """The Monte Carlo alone, from the tables to its last batch on disk."""
     with tempfile.TemporaryDirectory() as scratch:
         started_s = time.monotonic()
-        MonteCarlo(tables, Path(scratch), years).run(Effort(workers), lambda _: None, lambda _: None)
+        MonteCarlo(tables, Path(scratch), years).run(effort, lambda _: None, lambda _: None)
         return time.monotonic() - started_s
+
+
+def _sampling_gains(tables: Tables, years: Sequence[int]) -> tuple[float, float]:
+    """Of two workers over one: if they must first start, and if they have, as in a run. The latter is a median."""
+    one, two = Effort(1), Effort(2)
+    _sampling_s(tables, years[:1], one)  # loads the kernels
+    with two.keeping_workers():
+        starting_s = _sampling_s(tables, years, two)
+        pairs_s = [(_sampling_s(tables, years, one), _sampling_s(tables, years, two)) for _ in range(_REPEATS)]
+    return pairs_s[0][0] / starting_s, median(one_s / two_s for one_s, two_s in pairs_s)
 
 
 def main() -> int:
@@ -71,17 +83,21 @@ def main() -> int:
         print(f"{study.samples:,} samples, from files to warehouse on two workers: {first_s:.0f} s.")
         print(f"Unchanged rerun: {again_s:.1f} s, {again_s / first_s:.3f} of that.")
         print(f"Peak memory: {peaks[0] / 1e9:.2f} GB, and {max(peaks[1:]) / 1e9:.2f} GB a worker.", flush=True)
+        met = max(peaks) < LIMIT_BYTES and again_s <= MOST_RERUN_SHARE * first_s
         tables = derive(study) if arguments.peer_python or arguments.one_worker else {}
         if arguments.peer_python:
             cases = cases_from(tables["model.cases"])[::9]
             samples = (sample_for_peer(tables, case, next(Systems(tables).of(case)), 1) for case in cases)
             peer_s = fmean(run_pypsa(arguments.peer_python, sample).cpu_s for sample in samples)
             print(f"PyPSA takes {peer_s:.1f} s a sample, so the run lasts {first_s / peer_s:.1f} of its samples.")
+            met &= first_s < MOST_PEER_SAMPLES * peer_s
         if arguments.one_worker:
             alone_s, _ = watch(folder, Path(scratch, "b"), "--workers", "1", *options)
-            one_s, two_s = (_sampling_s(tables, study.settings.years, workers) for workers in (1, 2))
-            print(f"Two workers against one: {one_s / two_s:.2f} times in sampling, {alone_s / first_s:.2f} in all.")
-    return 0 if max(peaks) < LIMIT_BYTES else 1
+            starting, started = _sampling_gains(tables, study.settings.years)
+            print(f"Two workers against one: {started:.2f} times in sampling, or {starting:.2f} with their start.")
+            print(f"In the whole run: {alone_s / first_s:.2f} times.")
+            met &= started >= LEAST_GAIN
+    return 0 if met else 1
 
 
 if __name__ == "__main__":

@@ -108,7 +108,7 @@ def surpluses(
     ensemble: Ensemble,
     areas: Sequence[str] | None = None,
     tolerance_mw: float = 0.1,
-    most_steps: int = 4,
+    most_steps: int = 30,
     lolh: Mapping[str, Floats] | None = None,
 ) -> dict[str, Surplus]:
     """Of these areas, or of all with a standard, on the LOLE of all climate years together.
@@ -169,7 +169,7 @@ def representative_surplus(
     area: str,
     climate_years: int | Sequence[int] = 1,
     tolerance_mw: float = 0.1,
-    most_steps: int = 4,
+    most_steps: int = 30,
     lolh: Floats | None = None,
 ) -> Surplus:
     """The methodology's way, on these climate years or on this many representative ones."""

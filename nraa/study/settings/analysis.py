@@ -23,7 +23,7 @@ class AnalysisSettings(Section):
         0.1, ge=0.001, le=100, description="Every search in MW stops when its bracket is this narrow."
     )
     surplus_steps: _Count = Field(
-        4,
+        30,
         description="The most 100 MW steps solved on the way to the standard; a longer way is thinned to as many.",
     )
     surplus_representative_years: _Count | None = Field(
