@@ -22,37 +22,46 @@ class Watch(NamedTuple):
     local_first: bool  # a region is then short only in an hour of its own deficit
 
 
+@compiled
+def _around(ends: Ints, regions: int) -> Ints:
+    """[region, neighbour, (region, arc)], ended by -1. Arc 2c runs along corridor c, and arc 2c + 1 against it."""
+    around, count = np.zeros((regions, len(ends) + 1, 2), np.int64) - 1, np.zeros(regions, np.int64)
+    for arc in range(2 * len(ends)):
+        region = ends[arc // 2, arc % 2]
+        around[region, count[region], 0], around[region, count[region], 1] = ends[arc // 2, 1 - arc % 2], arc
+        count[region] += 1
+    return around
+
+
 @inner
-def _exchange(ends: Ints, room_mw: Floats, balance_mw: Floats, region: int, amount_mw: float, inward: int) -> float:
+def _exchange(around: Ints, room_mw: Floats, balance_mw: Floats, region: int, amount_mw: float, inward: int) -> float:
     """Send power to a region's own and its neighbours' deficits or, if `inward` is 1, fetch it from their surplus."""
     sign = 2 * inward - 1
     step_mw = max(min(amount_mw, sign * balance_mw[region]), 0.0)
     balance_mw[region] -= sign * step_mw
-    left_mw = amount_mw - step_mw
-    for corridor in range(len(ends) if left_mw > 0 else 0):
-        for side in range(2):
-            if ends[corridor, side] == region:
-                other = ends[corridor, 1 - side]
-                step_mw = max(min(left_mw, sign * balance_mw[other], room_mw[corridor, side ^ inward]), 0.0)
-                balance_mw[other] -= sign * step_mw
-                room_mw[corridor, side ^ inward] -= step_mw
-                room_mw[corridor, 1 - (side ^ inward)] += step_mw
-                left_mw -= step_mw
+    left_mw, neighbour = amount_mw - step_mw, 0
+    while left_mw > 0 and around[region, neighbour, 0] >= 0:
+        other, arc = around[region, neighbour, 0], around[region, neighbour, 1] ^ inward
+        step_mw = max(min(left_mw, sign * balance_mw[other], room_mw[arc]), 0.0)
+        balance_mw[other] -= sign * step_mw
+        room_mw[arc] -= step_mw
+        room_mw[arc ^ 1] += step_mw
+        left_mw, neighbour = left_mw - step_mw, neighbour + 1
     return float(amount_mw - left_mw)
 
 
 @inner
-def _reach(ends: Ints, room_mw: Floats, balance_mw: Floats, region: int, amount_mw: float, inward: int) -> float:
+def _reach(around: Ints, room_mw: Floats, balance_mw: Floats, region: int, amount_mw: float, inward: int) -> float:
     """As `_exchange`, and then through each neighbour to the regions beyond it."""
-    left_mw = amount_mw - _exchange(ends, room_mw, balance_mw, region, amount_mw, inward)
-    for corridor in range(len(ends) if left_mw > _TINY else 0):
-        for side in range(2):
-            wanted_mw = min(left_mw, room_mw[corridor, side ^ inward])
-            if ends[corridor, side] == region and wanted_mw > _TINY:
-                step_mw = _exchange(ends, room_mw, balance_mw, ends[corridor, 1 - side], wanted_mw, inward)
-                room_mw[corridor, side ^ inward] -= step_mw
-                room_mw[corridor, 1 - (side ^ inward)] += step_mw
-                left_mw -= step_mw
+    left_mw, neighbour = amount_mw - _exchange(around, room_mw, balance_mw, region, amount_mw, inward), 0
+    while left_mw > _TINY and around[region, neighbour, 0] >= 0:
+        other, arc = around[region, neighbour, 0], around[region, neighbour, 1] ^ inward
+        if room_mw[arc] > _TINY:
+            step_mw = _exchange(around, room_mw, balance_mw, other, min(left_mw, room_mw[arc]), inward)
+            room_mw[arc] -= step_mw
+            room_mw[arc ^ 1] += step_mw
+            left_mw -= step_mw
+        neighbour += 1
     return float(amount_mw - left_mw)
 
 
@@ -78,7 +87,7 @@ def stressed_spans(problem: Problem, added_mw: Floats, watch: Watch, prove: bool
 
     energy_mwh, best_mwh = problem.initial_mwh.copy(), problem.initial_mwh.copy()
     spent_mwh, opening_mwh, worst_mwh = np.zeros(resources), np.zeros(resources), np.zeros(resources)
-    balance_mw, room_mw = np.empty(regions), np.empty((len(ends), 2))
+    balance_mw, room_mw, around = np.empty(regions), np.empty(2 * len(ends)), _around(ends, regions)
     spans, states = np.empty((hours, 2), np.int64), np.empty((hours, resources))
     count = short_hours = anchor = hour = 0
     stop, at_risk = -1, False
@@ -119,12 +128,12 @@ def stressed_spans(problem: Problem, added_mw: Floats, watch: Watch, prove: bool
             balance_mw[region] = margin_mw[region, hour] + added_mw[region]
             exposed |= watch.regions[region] and balance_mw[region] < -_TINY
         for corridor in range(len(ends)):
-            room_mw[corridor, 0] = problem.forward_mw[corridor, hour]
-            room_mw[corridor, 1] = problem.backward_mw[corridor, hour]
+            room_mw[2 * corridor] = problem.forward_mw[corridor, hour]
+            room_mw[2 * corridor + 1] = problem.backward_mw[corridor, hour]
         needed_mw = 0.0
         for region in range(regions):
             if balance_mw[region] < 0:
-                fetched_mw = _reach(ends, room_mw, balance_mw, region, -balance_mw[region], 1)
+                fetched_mw = _reach(around, room_mw, balance_mw, region, -balance_mw[region], 1)
                 balance_mw[region] += fetched_mw
                 needed_mw -= balance_mw[region]
         at_risk |= exposed and needed_mw > _TINY
@@ -136,7 +145,7 @@ def stressed_spans(problem: Problem, added_mw: Floats, watch: Watch, prove: bool
             left_mwh = min(energy_mwh[resource] * efficiency, daily_mwh[resource] - spent_mwh[resource])
             offer_mw = min(output_mw[resource, hour], left_mwh)
             if offer_mw > 0:
-                given_mw = _reach(ends, room_mw, balance_mw, home[resource], offer_mw, 0)
+                given_mw = _reach(around, room_mw, balance_mw, home[resource], offer_mw, 0)
                 energy_mwh[resource] -= given_mw / efficiency
                 spent_mwh[resource] += given_mw
                 needed_mw -= given_mw
@@ -150,7 +159,7 @@ def stressed_spans(problem: Problem, added_mw: Floats, watch: Watch, prove: bool
                 best_mwh[resource] = min(best_mwh[resource] + gain_mwh, usable_mwh[resource])
                 wanted_mw = min(gain_mwh, usable_mwh[resource] - energy_mwh[resource]) / efficiency
                 if wanted_mw > _TINY:
-                    taken_mw = _exchange(ends, room_mw, balance_mw, home[resource], wanted_mw, 1)
+                    taken_mw = _exchange(around, room_mw, balance_mw, home[resource], wanted_mw, 1)
                     energy_mwh[resource] += taken_mw * efficiency
         hour += 1
         if needed_mw > _TINY * regions:

@@ -25,7 +25,7 @@ class _Network(NamedTuple):
     room_mw: Floats
     surplus_mw: Floats
     need_mw: Floats
-    came_by: Ints  # -2 between searches
+    came_by: Ints  # -2 where no search has been
     queue: Ints
 
 
@@ -39,17 +39,20 @@ def _network(problem: Problem) -> _Network:
         tail = problem.corridor_ends[arc // 2, arc % 2]
         head[arc] = problem.corridor_ends[arc // 2, 1 - arc % 2]
         next_arc[arc], first_arc[tail] = first_arc[tail], arc
-    came_by, queue = np.zeros(regions, np.int64) - 2, np.empty(regions, np.int64)
+    came_by, queue = np.empty(regions, np.int64), np.empty(regions, np.int64)
     return _Network(head, first_arc, next_arc, np.empty(arcs), np.empty(regions), np.empty(regions), came_by, queue)
 
 
 @inner
 def _route(net: _Network, origin: int, amount_mw: float, inward: int) -> float:
-    """Send power from `origin` to regions in need or, if `inward` is 1, fetch it from those with a surplus."""
+    """Send power from `origin` to regions in need or, if `inward` is 1, fetch it from those with a surplus.
+
+    A search that fails leaves its marks, so that no later one tries those regions. Clear them to turn round.
+    """
     head, first_arc, next_arc, room_mw, surplus_mw, need_mw, came_by, queue = net
     wanted_mw = surplus_mw if inward else need_mw
     left_mw = amount_mw
-    while left_mw > TINY:
+    while left_mw > TINY and came_by[origin] == -2:
         came_by[origin], queue[0] = -1, origin
         found, seen, queued = -1, 0, 1
         while seen < queued:
@@ -64,23 +67,22 @@ def _route(net: _Network, origin: int, amount_mw: float, inward: int) -> float:
                     came_by[head[arc]], queue[queued] = arc, head[arc]
                     queued += 1
                 arc = next_arc[arc]
-        if found >= 0:
-            step_mw = min(left_mw, wanted_mw[found])
-            arc = came_by[found]
-            while arc >= 0:
-                step_mw = min(step_mw, room_mw[arc ^ inward])
-                arc = came_by[head[arc ^ 1]]
-            arc = came_by[found]
-            while arc >= 0:
-                room_mw[arc ^ inward] -= step_mw
-                room_mw[arc ^ inward ^ 1] += step_mw
-                arc = came_by[head[arc ^ 1]]
-            wanted_mw[found] -= step_mw
-            left_mw -= step_mw
-        for position in range(queued):
-            came_by[queue[position]] = -2
         if found < 0:
             break
+        step_mw = min(left_mw, wanted_mw[found])
+        arc = came_by[found]
+        while arc >= 0:
+            step_mw = min(step_mw, room_mw[arc ^ inward])
+            arc = came_by[head[arc ^ 1]]
+        arc = came_by[found]
+        while arc >= 0:
+            room_mw[arc ^ inward] -= step_mw
+            room_mw[arc ^ inward ^ 1] += step_mw
+            arc = came_by[head[arc ^ 1]]
+        wanted_mw[found] -= step_mw
+        left_mw -= step_mw
+        for position in range(queued):
+            came_by[queue[position]] = -2
     return amount_mw - left_mw
 
 
@@ -95,7 +97,7 @@ def _trade(net: _Network, margin_mw: Floats, forward_mw: Floats, backward_mw: Fl
         )
     for region in range(len(margin_mw)):
         surplus_mw[region] = max(margin_mw[region, hour], 0.0)
-        need_mw[region] = max(-margin_mw[region, hour], 0.0)
+        need_mw[region], net.came_by[region] = max(-margin_mw[region, hour], 0.0), -2
     needed_mw = 0.0
     for region in range(len(margin_mw)):
         if need_mw[region] > TINY:
@@ -176,7 +178,7 @@ def walk(
     resources, traced = len(home), trace_mw.shape[2] > 0
     held_mw = np.zeros(resources)
     net = _network(problem)
-    best_mwh = fullest_mwh(problem, start)
+    came_by, best_mwh = net.came_by, fullest_mwh(problem, start)
     retired_at = np.empty(resources, np.int64)
     for resource in range(resources):
         retired_at[resource] = hours
@@ -208,6 +210,7 @@ def walk(
         needed_mw = _trade(net, margin_mw, problem.forward_mw, problem.backward_mw, hour)
         short_of_energy = False
         if needed_mw > TINY:
+            came_by[:] = -2
             # Reserve that only these resources can hold comes before load.
             for resource in range(resources):
                 node = reserve_node[resource]
@@ -246,6 +249,7 @@ def walk(
                 for region in range(regions):
                     shortfall_mw[region, hour] = net.need_mw[region]
 
+        came_by[:] = -2
         for resource in range(resources - 1, -1, -1):
             efficiency = problem.charge_efficiency[resource]
             has_room = min(energy_mwh[resource], best_mwh[resource]) < usable_mwh[resource]
