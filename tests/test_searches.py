@@ -110,7 +110,7 @@ def test_table_9_as_a_study(tmp_path):
 def test_a_surplus_is_perfect_demand_and_a_long_way_is_thinned(tmp_path):
     load = demand([1000, 950, 930, 850] + [0] * 20)
     ensemble = ensemble_of(tmp_path, regions=standard(2), units=[unit("g", 5020)], demand=load)
-    found = surpluses(ensemble)["A"]
+    found = surpluses(ensemble, most_steps=4)["A"]
     assert found.surplus_mw == pytest.approx(4000 + 100 * 2 / 3)
     assert found.exact.value_mw == pytest.approx(5020 - 930 + 1, abs=0.1)
     assert len(found.steps) <= 12
