@@ -1,6 +1,6 @@
 """The receipt of a finished run. While it holds, a rerun would keep every table, and need not start Dagster."""
 
-from importlib.metadata import distributions
+import sys
 from importlib.resources import files
 from pathlib import Path
 
@@ -18,7 +18,9 @@ _PACKAGES = ("assets", "dagster_project", "nraa", "nraa.data_contracts", "nraa.s
 def _program() -> str:
     paths = [path for package in _PACKAGES for path in sorted(Path(str(files(package))).rglob("*"))]
     own = [(path.name, file_digest(path)) for path in paths if path.suffix in (".py", ".sql", ".yaml")]
-    return digest(own, sorted((each.name, each.version) for each in distributions()))
+    # Their folders' names have their versions, also where an upgrade has left one empty.
+    libraries = [path.name for folder in sys.path for path in sorted(Path(folder).glob("*.dist-info"))]
+    return digest(own, sorted(libraries))
 
 
 class Receipt:

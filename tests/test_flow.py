@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from nraa.dispatch import solving
 from nraa.dispatch.exact import dispatch, operate
 from nraa.dispatch.lp import Solver
 from nraa.dispatch.problem import Policy, Problem
@@ -26,18 +25,12 @@ def lossy(seed, hours=120):
     )
 
 
-def by_lp(problem, policy, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr(solving, "_by_flow", lambda *_: None)
-        return dispatch(problem, Solver(), policy)
-
-
 @pytest.mark.parametrize("seeds", [range(60), pytest.param(range(60, 1500), marks=pytest.mark.slow)], ids=str)
-def test_flow_leaves_the_shortfalls_of_the_lp(seeds, monkeypatch):
+def test_flow_leaves_the_shortfalls_of_the_lp(seeds):
     for seed in seeds:
         policy = Policy(local_first=seed % 4 > 0)
         for problem, solver in ((lossy(seed), NoLp()), (random_problem(seed, 72), Solver())):
-            expected_mw = by_lp(problem, policy, monkeypatch)
+            expected_mw = dispatch(problem, Solver(by_flow=False), policy)
             np.testing.assert_allclose(dispatch(problem, solver, policy), expected_mw, atol=1e-7, err_msg=str(seed))
 
 
@@ -66,3 +59,30 @@ def test_a_scarce_surplus_goes_to_the_store_that_loses_least():
         *(np.array([45.0, 500]), np.zeros(2), np.full(2, np.inf)),
     )
     np.testing.assert_allclose(dispatch(problem, NoLp()), [[0, 100, 125]])
+
+
+def test_a_store_with_no_losses_does_not_charge_while_it_gives():
+    margin_mw, none, power_mw, one = (
+        -np.array([[100.0, 300, 500, 300, 100]]),
+        np.zeros((0, 5)),
+        np.full((1, 5), 500.0),
+        np.ones(1),
+    )
+    problem = Problem(
+        *(margin_mw, 2 * power_mw, 1000 * one, np.zeros((0, 2), np.int64), none, none),
+        *(np.zeros(1, np.int64), power_mw, power_mw, one, one, 600 * one, 600 * one, np.inf * one),
+    )
+    trace_mw = operate(problem, NoLp(), traced=True).trace_mw[:, 0]
+    np.testing.assert_allclose(trace_mw[OUTPUT], np.array([0, 400, 1000, 400, 0]) / 3, atol=1e-9)
+    np.testing.assert_allclose(trace_mw[CHARGE], 0, atol=1e-9)
+
+
+def test_efficiencies_that_all_but_tie_do_not_hang_the_flow():
+    problem = random_problem(1091, 48, 6)
+    stores = np.isfinite(problem.usable_mwh)
+    problem = problem._replace(
+        charge_efficiency=np.where(stores, np.random.default_rng(1091).choice([5 / 6, 0.83333333333], len(stores)), 1),
+        discharge_efficiency=np.ones(len(stores)),
+        daily_mwh=np.where(stores, np.inf, problem.daily_mwh),
+    )
+    np.testing.assert_allclose(dispatch(problem, Solver()), dispatch(problem, Solver(by_flow=False)), atol=1e-7)

@@ -70,7 +70,8 @@ class _Share:
 
 def output_in_scarcity(change: Change, watched: Flags) -> Answer:
     """Units and renewables count what is available, stores their discharge, and links the flow that is needed."""
-    ensemble, solver = change.after, Solver()
+    # The credit rests on how the stores run, so it is the dispatch that a replay shows.
+    ensemble, solver = change.after, Solver(by_flow=False)
     policy, threshold_mw = ensemble.rules.policy, ensemble.threshold_mw
     before, after = Samples(change.before), Samples(ensemble)
     pieces = stress_of(after, watched, -max(threshold_mw, _LEAST_SPARE_MW)).pieces

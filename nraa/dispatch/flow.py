@@ -14,7 +14,7 @@ from nraa.dispatch.flow_network import Network
 from nraa.dispatch.problem import TINY
 
 _SAME = 1e-11  # relative: worths are products of a few efficiencies
-_MOST_ROUNDS = 1000
+_MOST_ROUNDS, _MOST_VISITS = 1000, 100
 
 
 class _Search(NamedTuple):
@@ -74,7 +74,7 @@ def _value(net: Network, search: _Search, needy: Ints) -> int:
     head, first_arc, next_arc, room_mw, gain, spare_mw, need_mw = net
     worth, waiting, queue = search.worth, search.onward, search.queue
     worth[:] = 0.0
-    first = queued = sources = 0
+    first = queued = sources = visits = 0
     for node in needy:
         if need_mw[node] > TINY:
             worth[node], waiting[node], queue[queued] = 1.0, -1, node
@@ -82,7 +82,9 @@ def _value(net: Network, search: _Search, needy: Ints) -> int:
     while queued:
         node = queue[first]
         first, queued, waiting[node] = first + 1 if first + 1 < len(queue) else 0, queued - 1, -2
-        if worth[node] > 1 + 100 * _SAME:
+        visits += 1
+        # Efficiencies that all but tie can leave a cycle that gains a little on each lap.
+        if worth[node] > 1 + 100 * _SAME or visits > _MOST_VISITS * len(queue):
             return -1
         arc = first_arc[node]
         while arc >= 0:

@@ -110,8 +110,11 @@ def close_network(problem: Problem, net: Network, places: Places, start: int, st
             energy_mwh[resource] = min(left_mwh, problem.usable_mwh[resource])
         for step in range(places.output.shape[1]):
             output, charge = places.output[resource, step], places.charge[resource, step]
-            trace_mw[0, resource, step] = net.room_mw[output + 1] if output >= 0 else 0.0
-            trace_mw[1, resource, step] = net.room_mw[charge + 1] / net.gain[charge] if charge >= 0 else 0.0
+            given_mw = net.room_mw[output + 1] if output >= 0 else 0.0
+            taken_mw = net.room_mw[charge + 1] / net.gain[charge] if charge >= 0 else 0.0
+            # With no losses, charging is as good a path as giving less.
+            both_mw = min(given_mw, taken_mw) if charge >= 0 and net.gain[charge] == 1 else 0.0
+            trace_mw[0, resource, step], trace_mw[1, resource, step] = given_mw - both_mw, taken_mw - both_mw
             spent_mwh[resource] = (spent_mwh[resource] if (start + step) % 24 else 0.0) + trace_mw[0, resource, step]
             if places.closing[resource] >= 0 and spent_mwh[resource] > problem.daily_mwh[resource] + 10 * TINY:
                 return False

@@ -38,6 +38,10 @@ class Solution(NamedTuple):
 class Solver:
     """One HiGHS instance. Each programme starts cold, so no answer depends on an earlier one."""
 
+    def __init__(self, by_flow: bool = True) -> None:
+        """Without `by_flow`, every window is an LP. Shortfalls are the same, but the resources may run otherwise."""
+        self.by_flow = by_flow
+
     @cached_property
     def _highs(self) -> highspy.Highs:
         """Most batches never need it."""

@@ -26,9 +26,9 @@ class _Flow(NamedTuple):
         state.energy_mwh[:], state.spent_mwh[:] = self.closing
 
 
-def _by_flow(nodes: Nodes, policy: Policy, hours: range, state: State) -> _Flow | None:
+def _by_flow(solver: Solver, nodes: Nodes, policy: Policy, hours: range, state: State) -> _Flow | None:
     problem, span = nodes.problem, slice(hours.start, hours.stop)
-    if nodes.regions < len(problem.peak_mw) or has_own_aim(nodes, policy):
+    if not solver.by_flow or nodes.regions < len(problem.peak_mw) or has_own_aim(nodes, policy):
         return None
     sheddable_mw = -problem.margin_mw[:, span]
     if not policy.local_first:
@@ -42,7 +42,7 @@ def _by_flow(nodes: Nodes, policy: Policy, hours: range, state: State) -> _Flow 
 
 def solve_window(solver: Solver, nodes: Nodes, policy: Policy, hours: range, state: State, found: Pass) -> None:
     """Write the optimum into `found`, and move the state on."""
-    if flow := _by_flow(nodes, policy, hours, state):
+    if flow := _by_flow(solver, nodes, policy, hours, state):
         flow.write(hours, state, found)
     else:
         Programme(nodes, policy, hours, state).solve(solver, found)
@@ -50,7 +50,7 @@ def solve_window(solver: Solver, nodes: Nodes, policy: Policy, hours: range, sta
 
 def serve_all(solver: Solver, nodes: Nodes, policy: Policy, hours: range, state: State, found: Pass) -> bool:
     """The same, if there is a way to leave nothing short."""
-    if not (flow := _by_flow(nodes, policy, hours, state)):
+    if not (flow := _by_flow(solver, nodes, policy, hours, state)):
         return Programme(nodes, policy, hours, state).serve_all(solver, found)
     if served := bool(flow.part.shortfall_mw.sum() <= TINY):
         flow.write(hours, state, found)

@@ -1,4 +1,4 @@
-"""The compiled walk through the year, which finds the few windows that need an LP.
+"""The compiled walk through the year, which finds the few windows that need foresight.
 
 The walk follows a feasible rule, so wherever it serves all load the optimum does too. An *anchor* is an
 hour that starts in the best state possible: every store as full as it could be, and no daily allowance

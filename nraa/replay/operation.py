@@ -75,7 +75,8 @@ def charge_that_fits_mw(problem: Problem, output_mw: Floats, charge_mw: Floats) 
 def for_adequacy(system: System, sampler: Sampler, policy: Policy, pattern: int) -> Hourly:
     """Stores stay as full as they can, and links carry only what is needed."""
     problem = sampler.problem(pattern)
-    shortfall_mw, unheld_mw, (output_mw, charge_mw, standby_mw), drawn = operate(problem, Solver(), policy, traced=True)
+    solver = Solver(by_flow=False)  # the LP moves less energy between stores for no gain
+    shortfall_mw, unheld_mw, (output_mw, charge_mw, standby_mw), drawn = operate(problem, solver, policy, traced=True)
     charge_mw = charge_that_fits_mw(problem, output_mw, charge_mw)
     unheld_mw = np.zeros(shortfall_mw.shape) if unheld_mw is None else unheld_mw
     spare_mw = problem.margin_mw + shortfall_mw - reserve_on_units_mw(system, problem, standby_mw, unheld_mw)
