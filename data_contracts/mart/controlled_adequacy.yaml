@@ -1,4 +1,4 @@
-description: LOLE and EENS by control variates, from the same samples as mart.adequacy. Empty unless variance_reduction is set.
+description: LOLE and EENS with smaller errors than in mart.adequacy. Empty unless variance_reduction is set.
 grain: [scenario, study_year, region]
 columns:
   scenario:
@@ -17,3 +17,4 @@ columns:
   synthetic:
   lole_gain: {type: number, optional: true, min: 0, description: How many times as many samples the plain mean needs for this precision in LOLE.}
   eens_gain: {type: number, optional: true, min: 0, description: How many times as many samples the plain mean needs for this precision in EENS.}
+  variance_reduction: {type: text, choices: [control_variates, importance_sampling], description: The method used. The economic dispatch always gets control variates.}

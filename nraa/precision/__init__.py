@@ -1,1 +1,1 @@
-"""Control variates: the same precision from fewer samples."""
+"""Variance reduction: the same precision in less time."""

@@ -11,6 +11,8 @@ import numpy as np
 
 from nraa.arrays import Flags, Floats, Ints, compiled
 from nraa.availability.outages import OutageSampler
+from nraa.precision.estimate import moments
+from nraa.precision.task import Regions, Task
 from nraa.study.system import System
 
 # Rungs: these shares of the stores and limited units as firm; then half of them, with these shares of the links lost.
@@ -110,3 +112,22 @@ class Node:
         slack = self._capacity.during(absent)[0] / self._step_mw
         found = _controls(slack, chains, self._steps, self._fleet_of, self._rungs, self._lowest, self._expected)
         return np.asarray((found.reshape(2, -1).T * [1.0, self._step_mw]).ravel())
+
+
+def sample_controls(task: Task) -> list[Floats]:
+    """For each area: [pattern, control], from itself, its members or the group that holds it, and the whole system."""
+    system, rules = task.batch.system, task.batch.rules
+    outages = OutageSampler(system, rules.seed)
+    nodes = {regions: Node(system, outages, regions, rules.shortfall_threshold_mw) for regions in task.nodes}
+    found: dict[Regions, list[Floats]] = {regions: [] for regions in nodes}
+    for pattern in task.batch.patterns:
+        drawn, (chains, _) = outages.draw(pattern), outages.chains(range(pattern, pattern + 1))
+        absent = np.concatenate([drawn.scheduled, drawn.undelivered])
+        for regions, node in nodes.items():
+            found[regions].append(node.controls(absent, chains))
+    areas = map(set, task.areas)
+    return [np.hstack([found[node] for node in nodes if area <= set(node) or set(node) <= area]) for area in areas]
+
+
+def controlled_moments(task: Task) -> list[Floats]:
+    return [moments(*pair, task.folds) for pair in zip(sample_controls(task), task.outcomes, strict=True)]

@@ -42,8 +42,8 @@ class Settings(
         ge=0,
         description="A loss-of-load hour is short by more than this. Unserved energy counts in full.",
     )
-    variance_reduction: Annotated[Literal["none", "control_variates"], CHOICE] = Field(
-        "none", description="`control_variates` fills `mart.controlled_adequacy`, with smaller errors."
+    variance_reduction: Annotated[Literal["none", "control_variates", "importance_sampling"], CHOICE] = Field(
+        "none", description="How to fill `mart.controlled_adequacy`, whose errors are smaller."
     )
 
     @property
