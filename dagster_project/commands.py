@@ -112,7 +112,8 @@ def run(
     for part in summary(settings.name, adequacy, loaded.horizon_h, surplus):
         results.print(part)
     if len(controlled):
-        results.print(*summary(f"{settings.name}, by control variates", controlled, loaded.horizon_h), sep="\n")
+        method = controlled["variance_reduction"][0].replace("_", " ")
+        results.print(*summary(f"{settings.name}, by {method}", controlled, loaded.horizon_h), sep="\n")
     for table, detail in failed.select("table_name", "detail").rows():
         messages.print(Text.assemble(("warning: ", "yellow"), f"{table}: {detail.removeprefix('Warning: ')}"))
     kept = f" and kept {loaded.samples - progress.run:,}" if progress.run < loaded.samples else ""
