@@ -128,6 +128,7 @@ def run_on_cluster(
     with _client(address) as client:
         from distributed import KilledWorker
         from distributed.client import FutureCancelledError, FuturesCancelledError
+        from distributed.comm import CommClosedError
 
         waiting, submitter, threads = iter(tasks), _Submitter(client), _threads(client, address)
         running: dict[Future[_Result], _Label] = {}
@@ -148,5 +149,5 @@ def run_on_cluster(
                     yield running.pop(future), future.result()
         except KilledWorker as error:
             raise ClusterError("workers keep dying on the same batch, perhaps for lack of memory") from error
-        except (FutureCancelledError, FuturesCancelledError) as error:
+        except (CommClosedError, FutureCancelledError, FuturesCancelledError) as error:
             raise ClusterError(f"the connection to the scheduler at {address} was lost") from error
