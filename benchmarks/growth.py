@@ -70,13 +70,15 @@ def write_synthetic(folder: Path, size: Size) -> Path:
 
 
 def _sample(study: Path, samples: int) -> tuple[float, float]:
-    """CPU ms a sample, and the mean short hours of a region."""
+    """CPU ms a sample, as the least of three tries; and the mean short hours of a region."""
     system = next(Systems(derive(load_study(study))).of(Case("median", _YEAR)))
     rules = Rules(1, "ddvoll", "local_first")
-    run_batch(Batch("warm-up", system, rules, range(1, 4)))
-    started_s = time.process_time()
-    short = run_batch(Batch("growth", system, rules, range(1, samples + 1)))
-    return 1000 * (time.process_time() - started_s) / samples, len(short.hour) / samples / len(system.regions)
+    cpu_s = []
+    for _ in range(3):
+        started_s = time.process_time()
+        short = run_batch(Batch("growth", system, rules, range(1, samples + 1)))
+        cpu_s.append(time.process_time() - started_s)
+    return 1000 * min(cpu_s) / samples, len(short.hour) / samples / len(system.regions)
 
 
 def main() -> int:
@@ -86,7 +88,7 @@ def main() -> int:
     for name, size in SIZES.items():
         with tempfile.TemporaryDirectory() as scratch:
             study = write_synthetic(Path(scratch, "study"), size)
-            each_ms, lole_h = _sample(study, size.samples // 5)
+            each_ms, lole_h = _sample(study, max(size.samples // 5, 100))
             run_s, (own, *workers) = watch(study, Path(scratch, "out"), "--workers", "2")
         most_bytes = max(most_bytes, own, *workers)
         memory = f"{own / 1e9:>10.2f}{max(workers) / 1e9:>12.2f}"

@@ -128,7 +128,7 @@ def run_on_cluster(
     with _client(address) as client:
         from distributed import KilledWorker
         from distributed.client import FutureCancelledError, FuturesCancelledError
-        from distributed.comm import CommClosedError
+        from distributed.comm.core import CommClosedError
 
         waiting, submitter, threads = iter(tasks), _Submitter(client), _threads(client, address)
         running: dict[Future[_Result], _Label] = {}
