@@ -21,9 +21,16 @@ test: install
 test-all: install
 	$(BIN)/python -m pytest -n 2 --dist loadgroup
 
-lint: install
+# These folders are installed inside the package. The links show them there to mypy, import-linter and editors.
+MOUNTED := nraa/assets nraa/dagster_project nraa/data_contracts nraa/sql
+
+$(MOUNTED):
+	ln -s ../$(@F) $@
+
+lint: install | $(MOUNTED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 
 docs: install

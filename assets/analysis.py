@@ -6,21 +6,19 @@ from functools import cache, partial
 import dagster as dg
 import polars as pl
 
-from assets.tables import Events, Table, table_asset
-from assets.workspace import Workspace
-from nraa.analysis.analytic_marts import analytic_jobs
-from nraa.analysis.changes import CANDIDATE_INPUTS
+from nraa.analysis.analytic.marts import analytic_jobs
+from nraa.analysis.capacity_value.changes import CANDIDATE_INPUTS
+from nraa.analysis.jobs import Job, run_jobs
 from nraa.analysis.search_marts import economic_standard_rows, surplus_jobs, valuation_jobs
-from nraa.analysis.shelf import Job, run_jobs
-from nraa.contracts import Tables, contracts
-from nraa.digests import code_digest
+from nraa.assets.runtime.tables import Events, Table, table_asset
+from nraa.assets.runtime.workspace import Workspace
+from nraa.core.code_version import code_digest
+from nraa.core.contracts import Tables, contracts
 from nraa.model.cases import settings_from
 from nraa.model.systems import INPUTS
-from nraa.study.settings import Settings
+from nraa.settings import Settings
 
-_CODE = code_digest(
-    "analysis", "availability", "dispatch", "simulation/batch.py", "model", "study", libraries=("highspy", "numba")
-)
+_CODE = code_digest(__name__)
 
 
 def _asset(
@@ -39,9 +37,11 @@ def _asset(
         @cache
         def frames() -> dict[str, pl.DataFrame]:
             given = {table: workspace.store.scan(table) for table in inputs}
-            wanted = jobs(given, settings_from(given["meta.settings"]), workspace.effort.workers)
+            wanted = jobs(given, settings_from(given["meta.settings"]), workspace.parallelism.workers)
             folder = workspace.batches.with_name("analysis") / name
-            return run_jobs(wanted, folder, _CODE, workspace.effort, lambda n: workspace.announce(f"{name}, {n} done"))
+            return run_jobs(
+                wanted, folder, _CODE, workspace.parallelism, lambda n: workspace.announce(f"{name}, {n} done")
+            )
 
         def rows(table: Table) -> pl.LazyFrame:
             return frames().get(table.name, table.contract.dtypes.to_frame()).lazy()

@@ -5,15 +5,15 @@ from functools import partial
 
 import dagster as dg
 
-from assets.store import NotReadyError, remove_other_years
-from assets.tables import Events, Table
-from assets.workspace import Workspace
-from nraa.digests import code_digest
+from nraa.assets.runtime.store import NotReadyError, remove_other_years
+from nraa.assets.runtime.tables import Events, Table
+from nraa.assets.runtime.workspace import Workspace
+from nraa.core.code_version import code_digest
 from nraa.model.systems import INPUTS
 from nraa.simulation.monte_carlo import MonteCarlo
 from nraa.simulation.results import Tally
 
-_CODE = code_digest("availability", "dispatch", "simulation", "model", "arrays.py", libraries=("highspy", "numba"))
+_CODE = code_digest(__name__)
 _SHORTFALLS = Table("results.shortfalls", INPUTS, _CODE, "python")
 _SAMPLES = Table("results.samples", (*INPUTS, _SHORTFALLS.name), _CODE, "python")
 _ROWS = ((_SHORTFALLS, Tally.shortfalls), (_SAMPLES, Tally.samples))
@@ -31,7 +31,7 @@ def _simulate(context: dg.AssetExecutionContext, workspace: Workspace, monte_car
             context.log.info(f"{counts['run']:,} samples run and {counts['kept']:,} kept, of {monte_carlo.samples:,}")
 
     workspace.announce("dispatch")
-    monte_carlo.run(workspace.effort, partial(note, "run"), partial(note, "kept"))
+    monte_carlo.run(workspace.parallelism, partial(note, "run"), partial(note, "kept"))
 
 
 def dispatch_assets(years: Sequence[int]) -> list[dg.AssetsDefinition]:

@@ -6,17 +6,15 @@ from functools import partial
 import dagster as dg
 import polars as pl
 
-from assets.store import remove_other_years
-from assets.tables import Events, Table
-from assets.workspace import Workspace
-from nraa.digests import code_digest
+from nraa.assets.runtime.store import remove_other_years
+from nraa.assets.runtime.tables import Events, Table
+from nraa.assets.runtime.workspace import Workspace
+from nraa.core.code_version import code_digest
 from nraa.model.systems import INPUTS
 from nraa.simulation.economic_results import Accounts
 from nraa.simulation.economic_samples import EconomicSamples
 
-_CODE = code_digest(
-    "availability", "dispatch", "economic", "simulation", "model", "arrays.py", libraries=("highspy", "numba", "linopy")
-)
+_CODE = code_digest(__name__)
 _INPUTS = (*INPUTS, "results.samples")
 _GENERATION, _FLOWS, _COSTS = (
     Table(f"results.{name}", _INPUTS, _CODE, "python") for name in ("generation", "flows", "costs")
@@ -51,7 +49,7 @@ def economic_assets(years: Sequence[int]) -> list[dg.AssetsDefinition]:
         samples = EconomicSamples(tables, workspace.batches, few, stale)
         if stale:
             workspace.announce("economic dispatch")
-            samples.run(workspace.effort)
+            samples.run(workspace.parallelism)
         for table, rows in _ROWS:
             stamps = [table.ensure(workspace, partial(samples.rows, rows, year), year) for year in wanted]
             yield from table.events(context, stamps)

@@ -4,15 +4,15 @@ from typing import get_args
 
 import dagster as dg
 
-from assets.staged import staged
-from assets.store import content_of
-from assets.tables import Events, Table, key_of
-from assets.workspace import Workspace
-from nraa.contracts import layer_contracts
-from nraa.digests import code_digest
-from nraa.study.settings.sources import Hourly
+from nraa.assets.runtime.staged import staged
+from nraa.assets.runtime.store import content_of
+from nraa.assets.runtime.tables import Events, Table, key_of
+from nraa.assets.runtime.workspace import Workspace
+from nraa.core.code_version import code_digest
+from nraa.core.contracts import layer_contracts
+from nraa.settings.sources import Hourly
 
-_CODE = code_digest("reading", "study", "sources", libraries=("polars",))
+_CODE = code_digest(__name__)
 _FILES = {contract.name: contract.table for contract in layer_contracts("staging")} | {"meta.settings": "settings"}
 _TABLES = [Table(name, (), _CODE, "polars") for name in (*_FILES, "meta.sources", "meta.warnings", "meta.repairs")]
 _PUBLISHED = dg.AssetKey(["study", "sources"])

@@ -4,9 +4,9 @@ from importlib.metadata import version
 
 import dagster as dg
 
-from assets.queries import Query, queries, run_query
-from assets.tables import Table, table_asset
-from nraa.digests import digest
+from nraa.assets.runtime.queries import Query, queries, run_query
+from nraa.assets.runtime.tables import Table, table_asset
+from nraa.core.digests import digest
 
 
 def _asset(query: Query) -> dg.AssetsDefinition:

@@ -2,14 +2,14 @@
 
 import dagster as dg
 
-from assets.queries import checks_of
-from assets.tables import Table, table_asset
-from nraa.digests import code_digest
+from nraa.assets.runtime.queries import checks_of
+from nraa.assets.runtime.tables import Table, table_asset
+from nraa.core.code_version import code_digest
 from nraa.model.derivations import DERIVATIONS, Derivation
 
 
 def _asset(derivation: Derivation) -> dg.AssetsDefinition:
-    code = code_digest("model", "study", "availability", "demand", "calendar.py", libraries=("polars", "holidays"))
+    code = code_digest(__name__, derivation.function.__module__)
     checked = {name for query in checks_of(derivation.name) for name in query.inputs} - {derivation.name}
     return table_asset(
         Table(derivation.name, [*derivation.inputs, *sorted(checked - set(derivation.inputs))], code, "polars"),

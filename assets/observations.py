@@ -7,11 +7,11 @@ from pathlib import Path
 
 import dagster as dg
 
-from assets import ingest
-from assets.workspace import Workspace
-from nraa.digests import digest, file_digest
-from nraa.faults import Findings
-from nraa.sources.files import source_files
+from nraa.assets import ingest
+from nraa.assets.runtime.workspace import Workspace
+from nraa.core.digests import digest, file_digest
+from nraa.core.faults import Findings
+from nraa.readers.publishers.files import source_files
 from nraa.study.folder import find_files
 from nraa.study.load import load_settings
 

@@ -2,19 +2,18 @@
 
 import polars as pl
 
-from assets.tables import Table, table_asset
-from assets.workspace import Workspace
-from nraa.comparison import out_of_market, strategies
-from nraa.digests import code_digest
+from nraa.analysis.what_if import out_of_market, strategies
+from nraa.assets.runtime.tables import Table, table_asset
+from nraa.assets.runtime.workspace import Workspace
+from nraa.core.code_version import code_digest
 
-_PARTS = ("availability", "comparison", "dispatch", "model", "simulation", "calendar.py")
-_CODE = code_digest(*_PARTS, libraries=("highspy", "numba", "polars"))
+_CODE = code_digest(__name__)
 
 
 def _band(workspace: Workspace) -> pl.LazyFrame:
     tables = {name: workspace.store.scan(name) for name in strategies.INPUTS}
     return strategies.strategy_band(
-        tables, workspace.batches.with_name("strategies"), workspace.effort, workspace.announce
+        tables, workspace.batches.with_name("strategies"), workspace.parallelism, workspace.announce
     )
 
 

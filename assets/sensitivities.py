@@ -2,20 +2,16 @@
 
 import polars as pl
 
-from assets.tables import Table, table_asset
-from assets.workspace import Workspace
-from nraa.comparison.sensitivities import INPUTS, TABLE, sensitivities
-from nraa.digests import code_digest
-
-_PARTS = ("availability", "comparison", "demand", "dispatch", "economic", "model", "simulation", "study")
+from nraa.analysis.what_if.sensitivities import INPUTS, TABLE, sensitivities
+from nraa.assets.runtime.tables import Table, table_asset
+from nraa.assets.runtime.workspace import Workspace
+from nraa.core.code_version import code_digest
 
 
 def _build(workspace: Workspace) -> pl.LazyFrame:
     tables = {name: workspace.store.scan(name) for name in INPUTS}
     folder = workspace.batches.with_name("sensitivities")
-    return sensitivities(tables, workspace.batches, folder, workspace.effort, workspace.announce)
+    return sensitivities(tables, workspace.batches, folder, workspace.parallelism, workspace.announce)
 
 
-sensitivities_asset = table_asset(
-    Table(TABLE, INPUTS, code_digest(*_PARTS, libraries=("highspy", "numba", "polars")), "python"), _build
-)
+sensitivities_asset = table_asset(Table(TABLE, INPUTS, code_digest(__name__), "python"), _build)

@@ -7,22 +7,23 @@ from pathlib import Path
 import dagster as dg
 import polars as pl
 
-from assets.queries import connect, parquet_source, text_literal
-from assets.store import Stamp
-from assets.tables import Events, Table, key_of
-from assets.workspace import Workspace
 from nraa import __version__
-from nraa.contracts import LAYERS, contracts
-from nraa.digests import code_digest, digest, file_digest
-from nraa.files import flush_to_disk, write_text
+from nraa.assets.runtime.queries import connect, parquet_source, text_literal
+from nraa.assets.runtime.store import Stamp
+from nraa.assets.runtime.tables import Events, Table, key_of
+from nraa.assets.runtime.workspace import Workspace
+from nraa.core.code_version import code_digest
+from nraa.core.contracts import LAYERS, contracts
+from nraa.core.digests import digest, file_digest
+from nraa.core.files import flush_to_disk, write_text
 from nraa.model.cases import settings_from
-from nraa.study.settings import Settings
+from nraa.settings import Settings
 
 WAREHOUSE_FORMAT = 1
 
 _OWN = ("meta.checks", "meta.warehouse")
 _INPUTS = [name for name in contracts() if name not in _OWN]
-_CODE = digest(file_digest(Path(__file__)), code_digest("__init__.py"))
+_CODE = digest(file_digest(Path(__file__)), code_digest(__name__))
 _CHECKS, _ABOUT = (Table(name, _INPUTS, _CODE, "duckdb") for name in _OWN)
 
 
@@ -49,7 +50,7 @@ def _about(settings: Settings) -> pl.LazyFrame:
 
 
 def _build(workspace: Workspace, path: Path, synthetic: bool) -> None:
-    with connect(workspace.scratch, workspace.effort.workers) as connection:
+    with connect(workspace.scratch, workspace.parallelism.workers) as connection:
         # DuckDB 2 would otherwise write a file that 1.x cannot open.
         connection.execute(f"ATTACH {text_literal(path)} AS fresh (STORAGE_VERSION 'v1.0.0'); USE fresh")
         for layer in LAYERS:

@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.peer import run_pypsa, sample_for_peer
 from benchmarks.studies import add_study_argument, named_or_demo
-from nraa.dispatch.lp import use_one_thread
+from nraa.engine.dispatch.lp import use_one_thread
 from nraa.model.cases import cases_from
 from nraa.model.derivations import derive
 from nraa.model.systems import Systems

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nraa.arrays import Floats
-from nraa.calendar import HOURS_A_DAY
+from nraa.core.arrays import Floats
+from nraa.core.hours import HOURS_A_DAY
 from nraa.model.derivations import derive
-from nraa.study.load import Study, load_study
+from nraa.study.load import LoadedStudy, load_study
 
 YEAR, FITTED = 2018, [2015, 2016, 2017]
 MOST_ERROR, MOST_PEAK_ERROR = 0.026, 0.03  # for IE
@@ -55,7 +55,7 @@ def _errors(predicted_mw: Floats, actual_mw: Floats) -> Errors:
     return Errors(float(np.abs(predicted_mw / actual_mw - 1).mean()), predicted_mw.max() / actual_mw.max() - 1)
 
 
-def _study(data: Path, years: list[int], energy_gwh: dict[str, float]) -> Study:
+def _study(data: Path, years: list[int], energy_gwh: dict[str, float]) -> LoadedStudy:
     """All demand is taken as conventional, at the meter."""
     tables = {
         "regions": ["region", *_REGIONS],

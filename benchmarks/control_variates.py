@@ -13,17 +13,17 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.studies import add_study_argument, named_or_demo
-from nraa.arrays import Floats
-from nraa.dispatch.lp import use_one_thread
+from nraa.analysis.variance_reduction.methods import Run, estimates
+from nraa.core.arrays import Floats
+from nraa.core.cases import Case
+from nraa.engine.dispatch.lp import use_one_thread
 from nraa.model.cases import members_from
 from nraa.model.derivations import derive
 from nraa.model.systems import Systems
-from nraa.precision.methods import Run, estimates
 from nraa.simulation.batch import Batch, Rules, run_batch
 from nraa.simulation.results import Tally
-from nraa.simulation.workers import Effort
+from nraa.simulation.workers import Parallelism
 from nraa.study.load import load_study
-from nraa.study.scope import Case
 
 _DIGITS = 1e-7  # how closely a published value is known, as a share of it
 _HEAD = ("plain", "±", "reduced", "±", "plain covers", "reduced", "gain", "time saved")
@@ -43,7 +43,7 @@ def _reduced(method: str, batches: Sequence[Batch], members: Mapping[str, Sequen
     def outcomes(batch: Batch) -> Floats:
         return np.asarray(by_year[batch.system.climate_year][:, np.array(batch.patterns) - first.patterns[0]])
 
-    return np.array(estimates(method, Run(lambda: batches, outcomes, members), Effort()))
+    return np.array(estimates(method, Run(lambda: batches, outcomes, members), Parallelism()))
 
 
 def _stratified(samples: Floats) -> tuple[float, float]:

@@ -11,11 +11,11 @@ import numpy as np
 
 from benchmarks.peer import resources_for_peer, run_pypsa
 from benchmarks.studies import add_study_argument, named_or_demo
-from nraa.arrays import Floats
-from nraa.dispatch.lp import use_one_thread
-from nraa.economic import formulation, layout  # noqa: F401 (imports are not timed, on either side)
-from nraa.economic.engine import EconomicEngine
-from nraa.economic.figures import unpacked
+from nraa.core.arrays import Floats
+from nraa.engine.dispatch.lp import use_one_thread
+from nraa.engine.economic import formulation, layout  # noqa: F401 (imports are not timed, on either side)
+from nraa.engine.economic.engine import EconomicEngine
+from nraa.engine.economic.figures import unpacked
 from nraa.model.cases import cases_from
 from nraa.model.derivations import derive
 from nraa.model.markets import Markets
@@ -32,7 +32,7 @@ _EQUAL_MWH = 0.01
 def _for_peer(engine: EconomicEngine, pattern: int) -> dict[str, Any]:
     """The very programme that we solve, with units of one price merged as ours are."""
     order, supply = engine.order, engine.order.supply(pattern)
-    if supply.problem.reserve or supply.problem.stocks or order.band_price.shape[1] > 1:
+    if supply.problem.reserve or supply.problem.energy_limits or order.band_price.shape[1] > 1:
         sys.exit("The peer is given no replacement reserve, no limit that spans days, and no bands on a limited unit.")
 
     def offer(name: str, hourly_mw: Floats, price: float, **place: str) -> list[dict[str, Any]]:

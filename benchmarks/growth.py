@@ -10,13 +10,13 @@ import numpy as np
 import polars as pl
 
 from benchmarks.whole_run import LIMIT_BYTES, watch
-from nraa.calendar import HOURS_A_YEAR
-from nraa.dispatch.lp import use_one_thread
+from nraa.core.cases import Case
+from nraa.core.hours import HOURS_A_YEAR
+from nraa.engine.dispatch.lp import use_one_thread
 from nraa.model.derivations import derive
 from nraa.model.systems import Systems
 from nraa.simulation.batch import Batch, Rules, run_batch
 from nraa.study.load import load_study
-from nraa.study.scope import Case
 
 _PEAK_MW, _YEAR = 6000.0, 2030
 

@@ -9,12 +9,12 @@ from collections.abc import Callable
 import numpy as np
 
 from benchmarks.problems import synthetic_problem
-from nraa.analysis.stress import take
-from nraa.arrays import Floats
-from nraa.dispatch.exact import dispatch
-from nraa.dispatch.lp import Solver, use_one_thread
-from nraa.dispatch.problem import Problem
-from nraa.dispatch.reference import least_unserved_mwh, reference_dispatch
+from nraa.analysis.search.short_spans import take
+from nraa.core.arrays import Floats
+from nraa.engine.dispatch.adequacy import dispatch
+from nraa.engine.dispatch.lp import Solver, use_one_thread
+from nraa.engine.dispatch.reference import least_unserved_mwh, reference_dispatch
+from nraa.engine.problem import Problem
 
 _EQUAL_MW = 1e-3
 _BADLY_SHORT_H = 500

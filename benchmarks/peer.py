@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from nraa.availability.sampler import Sampler
-from nraa.contracts import Tables
-from nraa.dispatch.problem import Problem
+from nraa.core.cases import Case, applies_to
+from nraa.core.contracts import Tables
+from nraa.core.names import normalise_name
+from nraa.engine.problem import Problem
+from nraa.engine.sampler import Sampler
+from nraa.engine.system import System
 from nraa.model.cases import settings_from
-from nraa.reading.names import fold
-from nraa.study.scope import Case, applies_to
-from nraa.study.system import System
 
 _SCRIPT = Path(__file__).parent / "peers" / "pypsa_year.py"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
@@ -37,8 +37,8 @@ def _units(tables: Tables, case: Case, system: System) -> pl.DataFrame:
     fuel_cost = (3.6 * (pl.col("price_eur_per_gj") + carbon) / pl.col("efficiency")).fill_null(0)
     cost = pl.coalesce("offer_price_eur_per_mwh", pl.col("vom_eur_per_mwh") + fuel_cost)
     units = tables["staging.units"].filter(applies_to(case)).join(fuels, on="fuel", how="left")
-    by_name = {fold(name): rest for name, *rest in units.select("unit", "technology", cost).collect().rows()}
-    rows = [by_name[name] for name in system.units.service.names]
+    by_name = {normalise_name(name): rest for name, *rest in units.select("unit", "technology", cost).collect().rows()}
+    rows = [by_name[name] for name in system.units.outage_parameters.names]
     return pl.DataFrame(rows, ["technology", "cost"], orient="row").with_columns(region=system.units.region)
 
 

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.signal import lfilter
 from scipy.special import expit
 
-from nraa.arrays import Floats
-from nraa.calendar import HOURS_A_DAY, HOURS_A_YEAR
-from nraa.dispatch.problem import Problem
+from nraa.core.arrays import Floats
+from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
+from nraa.engine.problem import Problem
 
 
 def _persistent(rng: np.random.Generator, rows: int, memory_h: float) -> Floats:

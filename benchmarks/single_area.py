@@ -13,9 +13,9 @@ import polars as pl
 from nraa.model.derivations import derive
 from nraa.simulation.monte_carlo import MonteCarlo
 from nraa.simulation.results import Tally
-from nraa.simulation.workers import Effort
+from nraa.simulation.workers import Parallelism
 from nraa.study.load import load_study
-from tests.rts79 import write_rts79
+from tests.support.rts79 import write_rts79
 
 TARGET = 10
 _OUR_YEARS = 200_000
@@ -29,7 +29,7 @@ def _ours(folder: Path, years: int) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as scratch:
         started_s = time.process_time()
         monte_carlo = MonteCarlo(tables, Path(scratch), [year])
-        monte_carlo.run(Effort(), lambda _: None, lambda _: None)
+        monte_carlo.run(Parallelism(), lambda _: None, lambda _: None)
         total_h = sum(int(rows["lolh"].sum()) for rows in monte_carlo.rows(Tally.samples, year))
         return time.process_time() - started_s, total_h / years
 

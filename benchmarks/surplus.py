@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.studies import add_study_argument, named_or_demo
 from nraa.analysis import Ensemble, surpluses
-from nraa.arrays import Floats
+from nraa.core.arrays import Floats
 from nraa.model.cases import cases_from
 from nraa.model.derivations import derive
 from nraa.model.systems import Systems

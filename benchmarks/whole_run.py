@@ -13,12 +13,12 @@ import psutil
 
 from benchmarks.peer import run_pypsa, sample_for_peer
 from benchmarks.studies import add_study_argument, named_or_demo
-from nraa.contracts import Tables
+from nraa.core.contracts import Tables
 from nraa.model.cases import cases_from
 from nraa.model.derivations import derive
 from nraa.model.systems import Systems
 from nraa.simulation.monte_carlo import MonteCarlo
-from nraa.simulation.workers import Effort
+from nraa.simulation.workers import Parallelism
 from nraa.study.load import load_study
 from nraa.study.settings_file import parse_overrides
 
@@ -51,17 +51,17 @@ def watch(study: Path, out: Path, *options: str) -> tuple[float, list[int]]:
     return time.monotonic() - started_s, list(peaks.values())
 
 
-def _sampling_s(tables: Tables, years: Sequence[int], effort: Effort) -> float:
+def _sampling_s(tables: Tables, years: Sequence[int], parallelism: Parallelism) -> float:
     """The Monte Carlo alone, from the tables to its last batch on disk."""
     with tempfile.TemporaryDirectory() as scratch:
         started_s = time.monotonic()
-        MonteCarlo(tables, Path(scratch), years).run(effort, lambda _: None, lambda _: None)
+        MonteCarlo(tables, Path(scratch), years).run(parallelism, lambda _: None, lambda _: None)
         return time.monotonic() - started_s
 
 
 def _sampling_gains(tables: Tables, years: Sequence[int]) -> tuple[float, float]:
     """Of two workers over one: if they must first start, and if they have, as in a run. The latter is a median."""
-    one, two = Effort(1), Effort(2)
+    one, two = Parallelism(1), Parallelism(2)
     _sampling_s(tables, years[:1], one)  # loads the kernels
     with two.keeping_workers():
         starting_s = _sampling_s(tables, years, two)

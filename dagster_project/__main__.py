@@ -1,4 +1,4 @@
-from dagster_project.cli import main
+from nraa.dagster_project.cli.main import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

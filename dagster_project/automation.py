@@ -6,11 +6,11 @@ from pathlib import Path
 
 import dagster as dg
 
-from assets.editions import publish_edition
-from assets.workspace import Workspace
-from dagster_project.launch import RunFailedError, materialise
-from nraa.digests import digest, file_digest
-from nraa.faults import StudyError
+from nraa.assets.runtime.editions import publish_edition
+from nraa.assets.runtime.workspace import Workspace
+from nraa.core.digests import digest, file_digest
+from nraa.core.faults import StudyError
+from nraa.dagster_project.launch import RunFailedError, materialise
 from nraa.publication.archive import editions_in
 from nraa.publication.inputs import input_files
 from nraa.publication.manifest import REPORT, AlteredError, read_manifest
@@ -47,7 +47,7 @@ def publication_definitions(workspace: Workspace, archive: Path, cron: str, ever
     # So this step reads the study afresh and starts the assessment itself, as the command line does.
     @dg.op(description="Assess the study as its files give it, and publish if every blocking check passes.")
     def assess_and_publish(context: dg.OpExecutionContext) -> None:
-        own = Workspace(study, workspace.out, {}, workspace.effort)
+        own = Workspace(study, workspace.out, {}, workspace.parallelism)
         try:
             with own.locked():
                 own.loaded = loaded = own.study()

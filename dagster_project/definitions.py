@@ -10,11 +10,11 @@ from pathlib import Path
 
 import dagster as dg
 
-from assets.workspace import Workspace, last_run
-from dagster_project.automation import ANNUALLY, publication_definitions
-from dagster_project.jobs import build_definitions
+from nraa.assets.runtime.workspace import Workspace, last_run
+from nraa.dagster_project.automation import ANNUALLY, publication_definitions
+from nraa.dagster_project.jobs import build_definitions
 from nraa.demo.write import write_demo
-from nraa.simulation.workers import Effort, available_cores
+from nraa.simulation.workers import Parallelism, available_cores
 from nraa.study.load import load_settings
 
 
@@ -26,8 +26,8 @@ def _definitions() -> dg.Definitions:
     if study is None:
         study = out / "study"
         write_demo(study)
-    effort = Effort(available_cores(), scheduler=os.environ.get("NRAA_SCHEDULER") or None)
-    workspace = Workspace(study, out, overrides, effort)
+    parallelism = Parallelism(available_cores(), scheduler=os.environ.get("NRAA_SCHEDULER") or None)
+    workspace = Workspace(study, out, overrides, parallelism)
     publication = publication_definitions(
         workspace,
         Path(os.environ.get("NRAA_ARCHIVE") or out / "archive").resolve(),

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import dagster as dg
 
-from dagster_project.event_log import PooledEventLog
-from nraa.files import write_text
+from nraa.core.files import write_text
+from nraa.dagster_project.event_log import PooledEventLog
 
 ORIGIN_TAG = "nraa/origin"
 COMMAND_LINE = "command line"

@@ -4,21 +4,21 @@ from collections.abc import Sequence
 
 import dagster as dg
 
-from assets import ingest
-from assets.analysis import analysis_assets
-from assets.dispatch import dispatch_assets
-from assets.economic import economic_assets
-from assets.marts import mart_assets
-from assets.model import model_assets
-from assets.observations import file_assets
-from assets.operation import operation_assets
-from assets.precision import precision_asset
-from assets.sensitivities import sensitivities_asset
-from assets.warehouse import warehouse
-from assets.workspace import Workspace
-from dagster_project.resources import resources_for
-from dagster_project.watch import file_watch
-from nraa.study.settings import Settings
+from nraa.assets import ingest
+from nraa.assets.analysis import analysis_assets
+from nraa.assets.dispatch import dispatch_assets
+from nraa.assets.economic import economic_assets
+from nraa.assets.marts import mart_assets
+from nraa.assets.model import model_assets
+from nraa.assets.observations import file_assets
+from nraa.assets.operation import operation_assets
+from nraa.assets.runtime.workspace import Workspace
+from nraa.assets.sensitivities import sensitivities_asset
+from nraa.assets.variance_reduction import precision_asset
+from nraa.assets.warehouse import warehouse
+from nraa.dagster_project.resources import resources_for
+from nraa.dagster_project.watch import file_watch
+from nraa.settings import Settings
 
 JOB = "assessment"
 

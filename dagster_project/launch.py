@@ -5,11 +5,11 @@ from contextlib import nullcontext
 
 import dagster as dg
 
-from assets.observations import new_observations
-from assets.workspace import Workspace
-from dagster_project.instance import COMMAND_LINE, ORIGIN_TAG, close_abandoned_runs, open_instance
-from dagster_project.jobs import JOB, build_definitions
-from nraa.study.settings import Settings
+from nraa.assets.observations import new_observations
+from nraa.assets.runtime.workspace import Workspace
+from nraa.dagster_project.instance import COMMAND_LINE, ORIGIN_TAG, close_abandoned_runs, open_instance
+from nraa.dagster_project.jobs import JOB, build_definitions
+from nraa.settings import Settings
 
 
 class RunFailedError(RuntimeError):

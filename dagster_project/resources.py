@@ -6,7 +6,7 @@ from dataclasses import replace
 import dagster as dg
 from pydantic import Field
 
-from assets.workspace import Workspace
+from nraa.assets.runtime.workspace import Workspace
 
 
 class Cluster(dg.ConfigurableResource["Cluster"]):
@@ -21,8 +21,8 @@ def resources_for(workspace: Workspace) -> dict[str, object]:
         required_resource_keys={"cluster"},
     )
     def locked_workspace(context: dg.InitResourceContext) -> Iterator[Workspace]:
-        workspace.effort = replace(workspace.effort, scheduler=context.resources.cluster.scheduler or None)
+        workspace.parallelism = replace(workspace.parallelism, scheduler=context.resources.cluster.scheduler or None)
         with workspace.locked():
             yield workspace
 
-    return {"workspace": locked_workspace, "cluster": Cluster(scheduler=workspace.effort.scheduler or "")}
+    return {"workspace": locked_workspace, "cluster": Cluster(scheduler=workspace.parallelism.scheduler or "")}

@@ -2,9 +2,9 @@
 
 import dagster as dg
 
-from assets.observations import new_observations
-from assets.workspace import Workspace
-from nraa.faults import StudyError
+from nraa.assets.observations import new_observations
+from nraa.assets.runtime.workspace import Workspace
+from nraa.core.faults import StudyError
 
 
 def file_watch(workspace: Workspace) -> dg.SensorDefinition:

@@ -7,10 +7,10 @@ study.change(scale_demand={"IE": 1.05}).assess().minus(study.assess())
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from nraa.faults import StudyError
+from nraa.core.faults import StudyError
 
 if TYPE_CHECKING:
-    from nraa.notebook import Assessment, Study, load
+    from nraa.api import Assessment, Study, load
 
 __version__ = "0.1.0"
 __all__ = ["Assessment", "Study", "StudyError", "load"]
@@ -19,7 +19,7 @@ __all__ = ["Assessment", "Study", "StudyError", "load"]
 def __getattr__(name: str) -> object:
     """Loaded on first use, so that `nraa --help` stays quick."""
     if name in __all__:
-        return getattr(import_module("nraa.notebook"), name)
+        return getattr(import_module("nraa.api"), name)
     raise AttributeError(f"module 'nraa' has no attribute {name!r}")
 
 

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from nraa.contracts import Column, Contract, layer_contracts
-from nraa.study.settings import Settings
+from nraa.core.contracts import Column, Contract, layer_contracts
+from nraa.settings import Settings
 
 _GENERATED = "<!-- Written by `make docs`. Edit the contracts or the settings instead. -->"
 _INPUTS = """# Input tables

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import pytest
 from filelock import FileLock
 
-from tests.editions import publish_once
-from tests.pipeline import run
-from tests.studies import busy_tables, write_study
+from tests.support.editions import publish_once
+from tests.support.pipeline import run
+from tests.support.studies import busy_tables, write_study
 
 BUSY_SETTINGS = {"study_years": [2027, 2028], "outage_patterns": 6}
 

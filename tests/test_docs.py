@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from nraa.contracts import contracts
+from nraa.core.contracts import contracts
 from nraa.dictionary import pages
 
 ROOT = Path(__file__).parents[1]
@@ -45,4 +45,4 @@ def test_the_methodology_names_assets_and_tests_that_exist():
     assets, tests = ({name for row in rows for name in re.findall(r"`(.+?)`", row[at])} for at in (3, 4))
     assert len(tests) > 10
     assert {name for name in assets if not name.startswith("nraa.")} - set(contracts()) == set()
-    assert [name for name in tests if not (ROOT / "tests" / f"test_{name}.py").exists()] == []
+    assert [name for name in tests if not any((ROOT / "tests").rglob(f"test_{name}.py"))] == []

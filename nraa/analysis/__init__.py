@@ -1,17 +1,17 @@
 """Answers in MW, and the analytic methods. docs/surplus.md, capacity-value.md and analytic.md have examples."""
 
-from nraa.analysis.adequacy import analytic_adequacy
-from nraa.analysis.changes import Changes
-from nraa.analysis.credits import Conventional, Valuation, capacity_credits
-from nraa.analysis.derating import derate, economic_standard_h, increments
-from nraa.analysis.ensemble import Ensemble
-from nraa.analysis.interconnectors import minimum_efc
-from nraa.analysis.margins import ReserveMargin, reserve_margin
-from nraa.analysis.outage_table import OutageTable, Plant, state_table
-from nraa.analysis.payments import allocate, garver_risk
-from nraa.analysis.production import LoadCurve, deconvolved_credits, production_costing
-from nraa.analysis.search import Answer
-from nraa.analysis.surplus import representative_surplus, surpluses
+from nraa.analysis.analytic.adequacy import analytic_adequacy
+from nraa.analysis.analytic.margins import ReserveMargin, reserve_margin
+from nraa.analysis.analytic.outage_table import OutageTable, Plant, state_table
+from nraa.analysis.analytic.payments import allocate, garver_risk
+from nraa.analysis.analytic.production import LoadCurve, deconvolved_credits, production_costing
+from nraa.analysis.capacity_value.changes import Changes
+from nraa.analysis.capacity_value.credits import Conventional, Valuation, capacity_credits
+from nraa.analysis.capacity_value.derating import derate, economic_standard_h, increments
+from nraa.analysis.capacity_value.interconnectors import minimum_efc
+from nraa.analysis.search.ensemble import Ensemble
+from nraa.analysis.search.root_finding import Answer
+from nraa.analysis.search.surplus import representative_surplus, surpluses
 
 __all__ = [
     "Answer",

@@ -7,21 +7,21 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from nraa.analysis.changes import Change, Changes
-from nraa.analysis.credits import NOT_IN_SERVICE, Conventional, Valuation, capacity_credits
-from nraa.analysis.derating import Increment, derate, economic_standard_h, increments
-from nraa.analysis.ensemble import Ensemble
-from nraa.analysis.interconnectors import Mefc, marginal_values, minimum_efc
-from nraa.analysis.search import Answer
-from nraa.analysis.shelf import Job, Row, Rows
-from nraa.analysis.surplus import representative_surplus, surpluses
-from nraa.arrays import Floats
-from nraa.contracts import Tables
+from nraa.analysis.capacity_value.changes import Changes, ResourceChange
+from nraa.analysis.capacity_value.credits import NOT_IN_SERVICE, Conventional, Valuation, capacity_credits
+from nraa.analysis.capacity_value.derating import Increment, derate, economic_standard_h, increments
+from nraa.analysis.capacity_value.interconnectors import Mefc, marginal_values, minimum_efc
+from nraa.analysis.jobs import Job, Row, Rows
+from nraa.analysis.search.ensemble import Ensemble
+from nraa.analysis.search.root_finding import Answer
+from nraa.analysis.search.surplus import representative_surplus, surpluses
+from nraa.core.arrays import Floats
+from nraa.core.cases import applies_to
+from nraa.core.contracts import Tables
+from nraa.core.names import normalise_name
 from nraa.model.cases import cases_from
 from nraa.model.systems import Systems
-from nraa.reading.names import fold
-from nraa.study.scope import applies_to
-from nraa.study.settings import Settings
+from nraa.settings import Settings
 
 
 class _SurplusOptions(NamedTuple):
@@ -75,7 +75,7 @@ def surplus_jobs(tables: Tables, settings: Settings, workers: int) -> Iterator[J
             yield Job(_surplus_rows, (ensemble, areas, options))
 
 
-def _mefc(change: Change, tolerance_mw: float, valuation: Valuation | None = None) -> Mefc:
+def _mefc(change: ResourceChange, tolerance_mw: float, valuation: Valuation | None = None) -> Mefc:
     if not change.size_mw:
         return Mefc(Answer(NOT_IN_SERVICE), None, ())
     return minimum_efc(valuation or Valuation.of(change), tolerance_mw)
@@ -93,7 +93,9 @@ def _link_rows(key: Row, regions: Sequence[str], mefc: Mefc) -> Rows:
                 yield "mart.link_value_by_region", key | {"region": region, "share": share, "firm_mw": firm_mw}
 
 
-def _value_rows(change: Change, sweep: Sequence[Change], tolerance_mw: float, unit: Conventional | None) -> Rows:
+def _value_rows(
+    change: ResourceChange, sweep: Sequence[ResourceChange], tolerance_mw: float, unit: Conventional | None
+) -> Rows:
     regions, size_mw = change.after.regions, change.size_mw
     key = {**change.after.case._asdict(), "resource": change.name}
     valuation = Valuation.of(change) if size_mw else None
@@ -127,7 +129,7 @@ def _derating_rows(base: Ensemble, region: str, added: Sequence[Increment], at_s
 
 
 def named_regions(names: Sequence[str], regions: Sequence[str]) -> list[str]:
-    return [region for region in regions if fold(region) in map(fold, names)]
+    return [region for region in regions if normalise_name(region) in map(normalise_name, names)]
 
 
 def valuation_jobs(tables: Tables, settings: Settings, workers: int) -> Iterator[Job]:

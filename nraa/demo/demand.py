@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.signal import lfilter
 
-from nraa.arrays import Floats
-from nraa.calendar import SATURDAY, local_clock
+from nraa.core.arrays import Floats
+from nraa.core.calendar import SATURDAY, local_clock
 from nraa.demo.weather import DAY, WINTER
 
 # Base MW, MW for each degree of cold, the size of the daily swing, and the time zone.

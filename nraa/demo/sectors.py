@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from nraa.arrays import Floats
-from nraa.calendar import HOURS_A_YEAR, utc_hours
+from nraa.core.arrays import Floats
+from nraa.core.calendar import utc_hours
+from nraa.core.hours import HOURS_A_YEAR
 from nraa.demo.demand import demand_mw
 from nraa.demo.fleet import table
 

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from nraa.calendar import DAYS_A_YEAR, HOURS_A_DAY, HOURS_A_YEAR
-from nraa.contracts import layer_contracts
-from nraa.faults import refusal
-from nraa.study.settings import STUDY_FORMAT, Settings
+from nraa.core.contracts import layer_contracts
+from nraa.core.faults import refusal
+from nraa.core.hours import DAYS_A_YEAR, HOURS_A_DAY, HOURS_A_YEAR
+from nraa.settings import STUDY_FORMAT, Settings
 
 _SETTINGS = """\
 # A starter study, which runs as it is. Replace the tables beside this file, which are made up, with your own.

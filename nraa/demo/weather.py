@@ -10,8 +10,8 @@ import numpy as np
 from scipy.signal import lfilter
 from scipy.special import expit
 
-from nraa.arrays import Floats
-from nraa.calendar import HOURS_A_DAY, HOURS_A_YEAR
+from nraa.core.arrays import Floats
+from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
 
 REGIONS = ("IE", "NI", "GB", "FR")
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from nraa.arrays import Floats
-from nraa.study.settings import STUDY_FORMAT
+from nraa.core.arrays import Floats
+from nraa.settings import STUDY_FORMAT
 
 FULL_PATTERNS = 20
 WEATHER_SEED = 2026

@@ -4,11 +4,10 @@ import json
 
 import polars as pl
 
-from nraa.calendar import HOURS_A_YEAR
-from nraa.contracts import CASE
-from nraa.study.operation_rules import most_patterns
-from nraa.study.scope import Case, applies_to
-from nraa.study.settings import Settings
+from nraa.core.cases import Case, applies_to
+from nraa.core.contracts import CASE
+from nraa.core.hours import HOURS_A_YEAR
+from nraa.settings import Settings
 
 
 def settings_table(settings: Settings) -> pl.LazyFrame:
@@ -50,7 +49,7 @@ def cases(meta_settings: pl.LazyFrame, staging_demand: pl.LazyFrame) -> pl.LazyF
     return pl.LazyFrame(every, schema=CASE, orient="row").with_columns(
         *(pl.lit(getattr(settings, name)).alias(name) for name in shared),
         horizon_h=used.select(pl.col("hour").max()).collect().item() or HOURS_A_YEAR,
-        max_outage_patterns=most_patterns(settings),
+        max_outage_patterns=settings.most_patterns,
     )
 
 

@@ -9,13 +9,14 @@ import pkgutil
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
+from typing import Protocol
 
 import polars as pl
 
 from nraa import model
-from nraa.contracts import Tables, contracts, layer_contracts
+from nraa.core.contracts import Tables, contracts, layer_contracts
 from nraa.model import cases
-from nraa.study.load import Study
+from nraa.settings import Settings
 
 _LARGE_ROWS = 1_000_000
 
@@ -49,7 +50,7 @@ def _derivations() -> list[Derivation]:
     """Each comes after those that it takes."""
     tables = {contract.table for contract in layer_contracts("model")}
     found = {}
-    for entry in pkgutil.iter_modules(model.__path__, f"{model.__name__}."):
+    for entry in pkgutil.walk_packages(model.__path__, f"{model.__name__}."):
         for name, function in vars(importlib.import_module(entry.name)).items():
             if name in tables and inspect.isfunction(function) and function.__module__ == entry.name:
                 found[f"model.{name}"] = Derivation(function)
@@ -60,7 +61,17 @@ def _derivations() -> list[Derivation]:
 DERIVATIONS = _derivations()
 
 
-def derive(study: Study) -> Tables:
+class StagedStudy(Protocol):
+    """What deriving needs of a loaded study."""
+
+    @property
+    def tables(self) -> Tables: ...
+
+    @property
+    def settings(self) -> Settings: ...
+
+
+def derive(study: StagedStudy) -> Tables:
     """Every staging and model table, in memory and unchecked, for benchmarks and tests of the engine."""
     tables = {**study.tables, "meta.settings": cases.settings_table(study.settings)}
     for derivation in DERIVATIONS:

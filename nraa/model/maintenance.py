@@ -3,16 +3,16 @@
 import numpy as np
 import polars as pl
 
-from nraa.availability.history import counted
-from nraa.availability.months import EDGES_H
-from nraa.availability.resources import Resources
-from nraa.availability.typical import histories, profile_of
-from nraa.availability.validation import Validation, sample_keys, validate
-from nraa.contracts import CASE, contracts
-from nraa.digests import digest
+from nraa.core.cases import applies_to
+from nraa.core.contracts import CASE, contracts
+from nraa.core.digests import digest
+from nraa.core.months import EDGES_H
+from nraa.engine.outages.resources import Resources
 from nraa.model.cases import cases_from, settings_from
-from nraa.model.services import maintenance_weights, service_of
-from nraa.study.scope import applies_to
+from nraa.model.outage_parameters import maintenance_weights, service_of
+from nraa.model.outages.class_statistics import counted
+from nraa.model.outages.maintenance_check import Validation, sample_keys, validate
+from nraa.model.outages.typical_maintenance import histories, profile_of
 
 
 def maintenance_profiles(

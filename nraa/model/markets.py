@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from nraa.arrays import Floats
-from nraa.contracts import Tables
-from nraa.economic.market import Market, Offers
-from nraa.faults import refusal
+from nraa.core.arrays import Floats
+from nraa.core.cases import Case, applies_to
+from nraa.core.contracts import Tables
+from nraa.core.faults import refusal
+from nraa.core.names import normalise_name
+from nraa.engine.economic.market import Market, Offers
+from nraa.engine.system import System
 from nraa.model.systems import Systems
-from nraa.reading.names import fold
-from nraa.study.scope import Case, applies_to
-from nraa.study.system import System
 
 
 class Roster(NamedTuple):
@@ -34,7 +34,7 @@ class Roster(NamedTuple):
 
 def _ordered(rows: pl.DataFrame, column: str, names: Sequence[str]) -> pl.DataFrame:
     position = {name: index for index, name in enumerate(names)}
-    places = pl.Series([position[fold(name)] for name in rows[column]], dtype=pl.Int64)
+    places = pl.Series([position[normalise_name(name)] for name in rows[column]], dtype=pl.Int64)
     return rows.with_columns(position=places).sort("position", maintain_order=True)
 
 
@@ -73,17 +73,17 @@ class Markets:
 
     def roster(self, system: System) -> Roster:
         return Roster(
-            _ordered(self._offers, "unit", system.units.service.names),
-            _ordered(self._rows("model.units"), "unit", system.units.service.names),
-            _ordered(self._rows("model.storage"), "unit", system.stores.service.names),
+            _ordered(self._offers, "unit", system.units.outage_parameters.names),
+            _ordered(self._rows("model.units"), "unit", system.units.outage_parameters.names),
+            _ordered(self._rows("model.storage"), "unit", system.stores.outage_parameters.names),
             self._installed,
-            _ordered(self._rows("model.links"), "link", system.links.service.names),
+            _ordered(self._rows("model.links"), "link", system.links.outage_parameters.names),
             pl.DataFrame({"region": system.regions}),
         )
 
     def of(self, system: System) -> Market:
         """`system` is one of the case's."""
-        rows = _ordered(self._offers, "unit", system.units.service.names)
+        rows = _ordered(self._offers, "unit", system.units.outage_parameters.names)
         if unpriced := rows.filter(pl.col("price_eur_per_mwh").is_null())["unit"].to_list():
             remedy = "Give its fuel a price, and it an efficiency or heat rate"
             raise refusal("units", f"unit '{unpriced[0]}' has no known running cost", remedy, column="fuel")

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from nraa.contracts import CASE
+from nraa.core.cases import for_each_case
+from nraa.core.contracts import CASE
 from nraa.model.cases import cases_from
-from nraa.study.scope import for_each_case
 
 # The methodology prints fuel prices in EUR/MWh beside this factor, which needs them in EUR/GJ.
 GJ_A_MWH = 3.6

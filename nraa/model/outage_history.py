@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from nraa.availability.history import MONTH, YEAR, class_statistics, counted, in_window, weighted
 from nraa.model.cases import settings_from
+from nraa.model.outages.class_statistics import MONTH, YEAR, class_statistics, counted, in_window, weighted
 
 
 def class_outage_statistics(

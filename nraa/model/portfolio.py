@@ -5,12 +5,13 @@ from datetime import date
 
 import polars as pl
 
-from nraa.availability.history import with_class_rates
-from nraa.calendar import HOURS_A_DAY, HOURS_A_YEAR, hours_before, hours_through
-from nraa.contracts import CASE
+from nraa.core.calendar import hours_before, hours_through
+from nraa.core.cases import for_each_case
+from nraa.core.contracts import CASE
+from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
 from nraa.model.cases import cases_from, settings_from
-from nraa.study.scope import for_each_case
-from nraa.study.settings import Settings
+from nraa.model.outages.class_statistics import with_class_rates
+from nraa.settings import Settings
 
 
 def _hours(rows: pl.DataFrame, column: str, convert: Callable[[date, int], int], blank_h: int) -> pl.Series:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from nraa.arrays import Floats
-from nraa.contracts import CASE
-from nraa.study.scope import Case, applies_to, scopes_of
-from nraa.study.targets import TARGET, with_weights
+from nraa.core.arrays import Floats
+from nraa.core.cases import Case, applies_to, scopes_of
+from nraa.core.contracts import CASE
+from nraa.model.target_years import TARGET, with_weights
 
 
 @dataclass(frozen=True)

@@ -5,20 +5,21 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from nraa.arrays import Flags, Floats, Ints
-from nraa.availability.months import MONTHS, hourly
-from nraa.availability.windows import local_days, neediest_days, profile_shape
-from nraa.calendar import HOURS_A_DAY, Clock, local_clock, utc_hours
-from nraa.contracts import CASE, Tables, contracts
+from nraa.core.arrays import Flags, Floats, Ints
+from nraa.core.calendar import Clock, local_clock, utc_hours
+from nraa.core.cases import Case, applies_to
+from nraa.core.contracts import CASE, Tables, contracts
+from nraa.core.hours import HOURS_A_DAY
+from nraa.core.months import MONTHS, hourly
+from nraa.core.names import normalise_name
 from nraa.model.cases import cases_from
-from nraa.model.demand import Demand, axes_from
+from nraa.model.demand.hourly import Demand, axes_from
+from nraa.model.outage_parameters import dated_hours
+from nraa.model.outages.run_hours import local_days, neediest_days, profile_shape
 from nraa.model.series import Axes
-from nraa.model.services import dated_hours
-from nraa.reading.names import fold
-from nraa.study.scope import Case, applies_to
 
 
-class Window(NamedTuple):
+class RunWindow(NamedTuple):
     """When a stack may run."""
 
     is_open: Flags  # [hour]
@@ -50,7 +51,7 @@ class Shapes:
             raise ValueError(f"the availability profile {profile} has missing hours")
         return shape
 
-    def windows(self, units: pl.DataFrame, demand_mw: Floats) -> dict[str, Window]:
+    def windows(self, units: pl.DataFrame, demand_mw: Floats) -> dict[str, RunWindow]:
         """By stack. `demand_mw` is by climate year, region and hour; its mean is the expected need."""
         hours, found = self._axes.hours, {}
         named = dated_hours(self._tables["staging.run_hour_days"], self._case)
@@ -63,12 +64,12 @@ class Shapes:
             for start_h, stop_h in members.select("start_h", "stop_h").rows():
                 in_service[start_h:stop_h] = True
             is_open = in_service & ((clock.hour >= opens) & (clock.hour < closes))[:hours]
-            if fold(stack) in named:
-                is_open &= named[fold(stack)][::HOURS_A_DAY][day]
+            if normalise_name(stack) in named:
+                is_open &= named[normalise_name(stack)][::HOURS_A_DAY][day]
             else:
                 need_mw = demand_mw[:, self._axes.regions.index(region)].mean(axis=0)
                 is_open = neediest_days(is_open, day, need_mw, limit_h)
-            found[stack] = Window(is_open, day, fold(stack) in named)
+            found[stack] = RunWindow(is_open, day, normalise_name(stack) in named)
         return found
 
     def of(self, units: pl.DataFrame, demand_mw: Floats) -> tuple[Ints, Floats]:

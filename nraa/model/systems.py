@@ -6,15 +6,15 @@ from copy import copy
 import numpy as np
 import polars as pl
 
-from nraa.arrays import Floats, Ints
-from nraa.contracts import Tables
-from nraa.model.demand import DEMAND_INPUTS, Demand, axes_from
-from nraa.model.limits import Limits
+from nraa.core.arrays import Floats, Ints
+from nraa.core.cases import Case, applies_to
+from nraa.core.contracts import Tables
+from nraa.engine.system import Links, OutageParameters, Stores, System, Units
+from nraa.model.demand.hourly import DEMAND_INPUTS, Demand, axes_from
+from nraa.model.energy_limits import Limits
+from nraa.model.outage_parameters import maintenance_weights, service_of
 from nraa.model.series import Series
-from nraa.model.services import maintenance_weights, service_of
 from nraa.model.shapes import Shapes
-from nraa.study.scope import Case, applies_to
-from nraa.study.system import Links, Service, Stores, System, Units
 
 INPUTS = (
     "model.cases",
@@ -60,15 +60,15 @@ class Systems:
     def _regions(self, rows: pl.DataFrame, column: str = "region") -> Ints:
         return np.array([self.axes.regions.index(region) for region in rows[column]], dtype=np.int64)
 
-    def _service(self, rows: pl.DataFrame, name: str, case: Case) -> Service:
+    def _service(self, rows: pl.DataFrame, name: str, case: Case) -> OutageParameters:
         return service_of(rows, name, self._tables["staging.planned_outages"], case)
 
     def _units(self, case: Case, demand_mw: Floats) -> Units:
         rows = self._rows("model.units", case, "unit")
         daily_mwh = _floats(rows, "daily_energy_mwh", blank=np.inf)
         shape_of, shapes = Shapes(self._tables, case, self.axes).of(rows, demand_mw)
-        service = self._service(rows, "unit", case)
-        return Units(service, self._regions(rows), _floats(rows, "rated_mw"), daily_mwh, shape_of, shapes)
+        outage_parameters = self._service(rows, "unit", case)
+        return Units(outage_parameters, self._regions(rows), _floats(rows, "rated_mw"), daily_mwh, shape_of, shapes)
 
     def _stores(self, case: Case) -> Stores:
         rows = self._rows("model.storage", case, "unit")
@@ -98,9 +98,9 @@ class Systems:
     def _links(self, case: Case) -> Links:
         rows = self._rows("model.links", case, "link")
         ends = self._regions(rows, "from_region"), self._regions(rows, "to_region")
-        service = self._service(rows, "link", case)
+        outage_parameters = self._service(rows, "link", case)
         limits_mw = _floats(rows, "max_flow_mw"), -_floats(rows, "min_flow_mw")
-        return Links(service, *ends, *limits_mw, _floats(rows, "wheeling_eur_per_mwh"))
+        return Links(outage_parameters, *ends, *limits_mw, _floats(rows, "wheeling_eur_per_mwh"))
 
     def of(self, case: Case) -> Iterator[System]:
         """One System for each climate year."""
@@ -131,5 +131,5 @@ class Systems:
                 *fleet,
                 weights,
                 replacement_mw,
-                self._limits.of(case, climate_year, fleet[0].service.names, self.axes.hours),
+                self._limits.of(case, climate_year, fleet[0].outage_parameters.names, self.axes.hours),
             )

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from nraa.faults import quoted, refusal
-from nraa.files import flush_to_disk
+from nraa.core.faults import quoted, refusal
+from nraa.core.files import flush_to_disk
 from nraa.publication.manifest import MANIFEST, WORKBOOK
 
 _DRAFT = ".draft-"

@@ -10,9 +10,10 @@ import polars as pl
 from polars.testing import assert_frame_equal
 
 from nraa import __version__
-from nraa.contracts import Tables, contracts
-from nraa.digests import code_digest, file_digest
-from nraa.faults import listed, refusal
+from nraa.core.code_version import program_digest
+from nraa.core.contracts import Tables, contracts
+from nraa.core.digests import file_digest
+from nraa.core.faults import listed, refusal
 from nraa.model.cases import settings_from
 from nraa.publication.exports import write_files, write_workbook
 from nraa.publication.inputs import freeze
@@ -24,7 +25,7 @@ _TOLERANCE = 1e-9
 
 
 def versions() -> dict[str, str]:
-    own = {"nraa": __version__, "nraa_code": code_digest("."), "python": platform.python_version()}
+    own = {"nraa": __version__, "nraa_code": program_digest(), "python": platform.python_version()}
     return (
         own | {"platform": f"{platform.system()} {platform.machine()}"} | {name: version(name) for name in _LIBRARIES}
     )

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 import xlsxwriter
 
-from nraa.contracts import Contract, Tables, layer_contracts
+from nraa.core.contracts import Contract, Tables, layer_contracts
 
 SHEET_ROWS = 100_000
 

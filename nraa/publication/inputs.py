@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import polars as pl
 
-from nraa.digests import file_digest
-from nraa.faults import Findings
-from nraa.sources.files import source_files, source_folder
+from nraa.core.digests import file_digest
+from nraa.core.faults import Findings
+from nraa.readers.publishers.files import source_files, source_folder
+from nraa.settings import Settings
 from nraa.study.folder import find_files
-from nraa.study.settings import Settings
 
 INPUTS = "inputs"
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from nraa.digests import file_digest
-from nraa.faults import refusal
+from nraa.core.digests import file_digest
+from nraa.core.faults import refusal
 
 EDITION_FORMAT = 1
 MANIFEST, WAREHOUSE, REPORT, WORKBOOK = "manifest.json", "warehouse.duckdb", "report.html", "marts.xlsx"

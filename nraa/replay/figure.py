@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from nraa.calendar import utc_hours
+from nraa.core.calendar import utc_hours
+from nraa.core.chart_style import BLUE, GREEN, GREY, INK, RED, literal
 from nraa.replay.sample import Replay
-from nraa.report.charts import BLUE, GREEN, GREY, INK, RED, literal
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

@@ -4,13 +4,13 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from nraa.arrays import Floats, Ints
-from nraa.availability.sampler import Sampler
-from nraa.calendar import HOURS_A_DAY
+from nraa.core.arrays import Floats, Ints
+from nraa.core.hours import HOURS_A_DAY
+from nraa.engine.sampler import Sampler
+from nraa.engine.system import System
 from nraa.model.markets import Roster
 from nraa.replay.operation import Hourly, reserve_on_units_mw
 from nraa.simulation.batch import short_cells
-from nraa.study.system import System
 
 _CAUSES = ("forced", "scheduled", "undelivered")
 
@@ -141,9 +141,9 @@ class Frames:
         return _by_step(self._roster.renewables, "hour", self._system.hours, available_mw=available_mw, **used)
 
     def limits(self) -> pl.DataFrame:
-        stocks, level = self._problem.stocks, self._hourly.stock
-        names = pl.DataFrame({"name": stocks.names if stocks else []}, {"name": pl.String})
-        return _by_step(names, "day", level.shape[1], remaining=level - stocks.low if stocks else 0.0)
+        energy_limits, level = self._problem.energy_limits, self._hourly.stock
+        names = pl.DataFrame({"name": energy_limits.names if energy_limits else []}, {"name": pl.String})
+        return _by_step(names, "day", level.shape[1], remaining=level - energy_limits.low if energy_limits else 0.0)
 
     def generation(self) -> pl.DataFrame | None:
         if self._hourly.offer_mw is None:

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nraa.arrays import Floats
-from nraa.availability.sampler import Sampler
-from nraa.dispatch.exact import operate
-from nraa.dispatch.lp import Extension, Lp, Solver, values_at
-from nraa.dispatch.problem import TINY, Policy, Problem
-from nraa.dispatch.stocks import levels
-from nraa.economic import allocation
-from nraa.economic.engine import EconomicEngine
-from nraa.study.system import System
+from nraa.core.arrays import Floats
+from nraa.engine.dispatch.adequacy import operate
+from nraa.engine.dispatch.energy_limits import levels
+from nraa.engine.dispatch.lp import Extension, Lp, Solver, values_at
+from nraa.engine.economic import allocation
+from nraa.engine.economic.engine import EconomicEngine
+from nraa.engine.problem import TINY, Policy, Problem
+from nraa.engine.sampler import Sampler
+from nraa.engine.system import System
 
 
 class Hourly(NamedTuple):
@@ -82,7 +82,7 @@ def for_adequacy(system: System, sampler: Sampler, policy: Policy, pattern: int)
     spare_mw = problem.margin_mw + shortfall_mw - reserve_on_units_mw(system, problem, standby_mw, unheld_mw)
     np.add.at(spare_mw, problem.region, output_mw - charge_mw)
     up = sampler.available_mw(pattern)[len(system.units.region) + len(system.stores.region) :]
-    stock = levels(problem.stocks, drawn) if problem.stocks and drawn is not None else np.zeros((0, 0))
+    stock = levels(problem.energy_limits, drawn) if problem.energy_limits and drawn is not None else np.zeros((0, 0))
     return Hourly(output_mw, charge_mw, standby_mw, _least_flows(system, up, spare_mw), shortfall_mw, unheld_mw, stock)
 
 

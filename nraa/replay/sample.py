@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import polars as pl
 
-from nraa.availability.sampler import Sampler
-from nraa.calendar import HOURS_A_DAY
-from nraa.contracts import Tables
-from nraa.dispatch.problem import SolverError
-from nraa.economic.engine import EconomicEngine
+from nraa.core.cases import Case
+from nraa.core.contracts import Tables
+from nraa.core.hours import HOURS_A_DAY
+from nraa.engine.economic.engine import EconomicEngine
+from nraa.engine.problem import SolverError
+from nraa.engine.sampler import Sampler
 from nraa.model.markets import Markets
 from nraa.model.systems import Systems
 from nraa.replay.frames import Frames
 from nraa.replay.operation import at_least_cost, for_adequacy
 from nraa.simulation.batch import Rules
-from nraa.study.scope import Case
 
 
 class Key(NamedTuple):

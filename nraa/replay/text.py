@@ -7,9 +7,9 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from nraa.calendar import utc_hours
+from nraa.core.calendar import utc_hours
+from nraa.core.formats import counted
 from nraa.replay.sample import Replay
-from nraa.report.figures import counted
 
 _MOST_EVENTS, _MOST_OUTAGES, _MOST_HOURS = 10, 12, 48
 _HOURLY = {

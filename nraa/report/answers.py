@@ -2,10 +2,10 @@
 
 import polars as pl
 
+from nraa.core.formats import in_words, joined, signed, whole_mw, with_error
 from nraa.report import charts
 from nraa.report.assessed import Assessed
-from nraa.report.blocks import Blocks, Cell, Grid, Panel, Row, Text, by_year, stacked
-from nraa.report.figures import in_words, joined, signed, whole_mw, with_error
+from nraa.report.blocks import Blocks, Cell, PageTable, Panel, Row, Text, by_year, stacked
 from nraa.report.verdict import REGION_AND_SCENARIO
 
 
@@ -83,7 +83,7 @@ def sensitivities(run: Assessed) -> Blocks:
     )
     changes = run.settings.sensitivities.items()
     words = [[name, in_words(change.model_dump(mode="json", exclude_defaults=True))] for name, change in changes]
-    yield Grid("The changes", ["Sensitivity", "Change"], words, labels=2)
+    yield PageTable("The changes", ["Sensitivity", "Change"], words, labels=2)
     for name in run.settings.sensitivities:
         moved = rows.filter((pl.col("lole_change_h") != 0).any().over("region", "sensitivity"), sensitivity=name)
         if moved.is_empty():

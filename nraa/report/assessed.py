@@ -5,8 +5,8 @@ from datetime import datetime, timedelta
 
 import polars as pl
 
-from nraa.calendar import HOURS_A_YEAR
-from nraa.contracts import Tables
+from nraa.core.contracts import Tables
+from nraa.core.hours import HOURS_A_YEAR
 from nraa.model.cases import settings_from
 from nraa.report import charts
 from nraa.report.blocks import Charts, Panel, Row

@@ -2,10 +2,10 @@
 
 import polars as pl
 
+from nraa.core.formats import counted, in_words, spans
 from nraa.report.assessed import Assessed
-from nraa.report.blocks import Blocks, Cell, Grid, Text
-from nraa.report.figures import counted, in_words, spans
-from nraa.study.settings import Settings
+from nraa.report.blocks import Blocks, Cell, PageTable, Text
+from nraa.settings import Settings
 
 _MOST_ROWS = 60
 _LONGEST_VALUE = 400
@@ -42,13 +42,15 @@ def assumptions(run: Assessed) -> Blocks:
         [name, _shown(name, value), (Settings.model_fields[name].description or "").replace("`", "")]
         for name, value in ({name: values[name] for name in _MAIN} | chosen).items()
     ]
-    yield Grid("The main settings, and others that are not at their defaults", ["Setting", "Value", "Meaning"], rows, 3)
+    yield PageTable(
+        "The main settings, and others that are not at their defaults", ["Setting", "Value", "Meaning"], rows, 3
+    )
     sources = run.rows("meta.sources")
     files = [
         [file, table, Cell(sha256[:16], style="code")]
         for file, table, sha256 in sources["file", "table_name", "sha256"].rows()
     ]
-    yield Grid("Input files", ["File", "Feeds", "SHA-256 begins"], files[:_MOST_ROWS], labels=3)
+    yield PageTable("Input files", ["File", "Feeds", "SHA-256 begins"], files[:_MOST_ROWS], labels=3)
     yield from _rest(sources, "meta.sources")
 
 
@@ -70,11 +72,11 @@ def checks(run: Assessed) -> Blocks:
         ]
         for row in every.filter((pl.col("check_name") != "contract") | ~pl.col("passed")).iter_rows(named=True)
     ]
-    yield Grid("Checks on the model and its results", ["Result", "Table", "Check"], rows, labels=3)
+    yield PageTable("Checks on the model and its results", ["Result", "Table", "Check"], rows, labels=3)
     if len(warnings := run.rows("meta.warnings")):
         found = [
             [file + (f", row {row}" if row else ""), problem]
             for file, row, problem in warnings["file", "row_number", "problem"].head(_MOST_ROWS).rows()
         ]
-        yield Grid("Warnings about the input", ["Where", "What"], found, labels=2)
+        yield PageTable("Warnings about the input", ["Where", "What"], found, labels=2)
         yield from _rest(warnings, "meta.warnings")

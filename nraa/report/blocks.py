@@ -25,7 +25,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Grid:
+class PageTable:
     """A table, whose first `labels` columns hold words and the others figures."""
 
     caption: str
@@ -48,7 +48,7 @@ class Charts:
     legend: Mapping[str, str]  # name: colour
 
 
-Block = Text | Grid | Charts
+Block = Text | PageTable | Charts
 Blocks = Iterator[Block]
 
 
@@ -78,4 +78,4 @@ def by_year(caption: str, frame: pl.DataFrame, labels: Mapping[str, str], cell: 
             words = ["" if key[: n + 1] == above[: n + 1] else word for n, word in enumerate(key)]
             rows.append([*words, *(of_year.get(year, "–") for year in shown)])
             above = key
-        yield Grid(caption, [*labels.values(), *map(str, shown)], rows, len(labels))
+        yield PageTable(caption, [*labels.values(), *map(str, shown)], rows, len(labels))

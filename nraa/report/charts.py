@@ -1,16 +1,15 @@
 """Plotly figures, in one style and at sizes that fit both a screen and an A4 page."""
 
-import html
 import itertools
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from nraa.core.chart_style import BLUE, GREEN, GREY, INK, ORANGE, RED, literal
 from nraa.report.blocks import Panel
 
 Spec = dict[str, Any]
 
-INK, GREY, RED, BLUE, GREEN, ORANGE = "#1d2733", "#8a94a0", "#b3261e", "#1f5fa8", "#009e73", "#e69f00"
 # The first six are Okabe and Ito's hues, which colour-blind readers can tell apart.
 _PALETTE = (
     *(BLUE, ORANGE, GREEN, "#cc79a7", "#56b4e9", "#d55e00"),
@@ -26,11 +25,6 @@ def colours(names: Iterable[str]) -> dict[str, str]:
     if set(distinct) <= _SCENARIOS.keys():
         return {name: _SCENARIOS[name] for name in distinct}
     return dict(zip(distinct, itertools.cycle(_PALETTE), strict=False))
-
-
-def literal(text: object) -> str:
-    """Plotly reads its labels as a kind of HTML."""
-    return html.escape(str(text), quote=False)
 
 
 def _hover(labels: Iterable[str]) -> Spec:

@@ -4,13 +4,14 @@ from itertools import pairwise
 
 import polars as pl
 
-from nraa.comparison.attribution import AFTER, BEFORE
-from nraa.comparison.paired import AREA
-from nraa.faults import listed
+from nraa.analysis.diff.attribution import AFTER, BEFORE
+from nraa.analysis.what_if.paired import AREA
+from nraa.core.chart_style import BLUE, GREEN, GREY, RED
+from nraa.core.faults import listed
+from nraa.core.formats import counted, rounded, signed, whole_mw, with_error
 from nraa.report import charts
 from nraa.report.assessed import case_title
-from nraa.report.blocks import Blocks, Cell, Charts, Grid, Panel, Row, Section, Text
-from nraa.report.figures import counted, rounded, signed, whole_mw, with_error
+from nraa.report.blocks import Blocks, Cell, Charts, PageTable, Panel, Row, Section, Text
 
 _ROWS_OF_A_TABLE = 12
 _BAR_WIDTH = 24
@@ -27,7 +28,7 @@ def _inputs(changes: pl.DataFrame) -> Blocks:
             rows.append([str(table) * (not number), row["item"], what, row["before"] or "", row["after"] or ""])
         if len(own) > _ROWS_OF_A_TABLE:
             rows.append(["", f"and {len(own) - _ROWS_OF_A_TABLE:,} more", "", "", ""])
-    yield Grid("Inputs that differ", ["Table", "Item", "Change", "Before", "After"], rows, labels=5)
+    yield PageTable("Inputs that differ", ["Table", "Item", "Change", "Before", "After"], rows, labels=5)
 
 
 def _judged(change: float, beyond_noise: bool | None) -> str:
@@ -52,7 +53,7 @@ def _indicator(rows: pl.DataFrame, caption: str, name: str, unit: str) -> Blocks
         for row in rows.filter(pl.col(change) != 0).iter_rows(named=True)
     ]
     if cells:
-        yield Grid(caption, ["Case", "Before", "After", "Change", "Beyond noise"], cells)
+        yield PageTable(caption, ["Case", "Before", "After", "Change", "Beyond noise"], cells)
 
 
 def _indicators(rows: pl.DataFrame, unmatched: pl.DataFrame) -> Blocks:
@@ -81,12 +82,12 @@ def _spans(steps: pl.DataFrame, level: str) -> list[tuple[float, float]]:
 
 def _waterfall(title: str, steps: pl.DataFrame, level: str, unit: str, rise_is_good: bool) -> Panel:
     spans, causes = _spans(steps, level), steps["cause"].to_list()
-    colours = [charts.GREEN if (end > start) == rise_is_good else charts.RED for start, end in spans]
-    colours[0] = colours[-1] = charts.BLUE
+    colours = [GREEN if (end > start) == rise_is_good else RED for start, end in spans]
+    colours[0] = colours[-1] = BLUE
     starts, sizes = [start for start, _ in spans], [end - start for start, end in spans]
     labels = [f"{cause}: {rounded(size, 3)}" for cause, size in zip(causes, sizes, strict=True)]
     bars = charts.bars(sizes, range(len(spans)), colours, labels, base=starts, orientation="h", width=0.7)
-    joint = {"type": "line", "layer": "below", "line": {"color": charts.GREY, "width": 1}}
+    joint = {"type": "line", "layer": "below", "line": {"color": GREY, "width": 1}}
     joints = [joint | {"x0": end, "x1": end, "y0": n, "y1": n + 1} for n, (_, end) in enumerate(spans[:-1])]
     y = charts.name_axis(causes)
     y["range"].reverse()
@@ -115,11 +116,11 @@ def _attribution(rows: pl.DataFrame, drawn: bool) -> Blocks:
             if row["cause"] in (BEFORE, AFTER):
                 figures = [rounded(row["lole_h"], 3), whole_mw(row["surplus_mw"], None)]
             cells.append([row["cause"], *figures, *[bar] * (not drawn)])
-        yield Grid(title, ["Cause", "LOLE, h", "Surplus, MW", *["LOLE"] * (not drawn)], cells)
+        yield PageTable(title, ["Cause", "LOLE, h", "Surplus, MW", *["LOLE"] * (not drawn)], cells)
         panels = [_waterfall("LOLE", steps, "lole_h", "h", rise_is_good=False)]
         if not steps["surplus_mw"].null_count():
             panels.append(_waterfall("Surplus", steps, "surplus_mw", "MW", rise_is_good=True))
-        yield Charts(title, panels, {"better": charts.GREEN, "worse": charts.RED})
+        yield Charts(title, panels, {"better": GREEN, "worse": RED})
 
 
 def sections(parts: dict[str, pl.DataFrame], drawn: bool) -> list[Section]:

@@ -7,7 +7,7 @@ import polars as pl
 from nraa.replay import Key, chart, replay
 from nraa.report import charts
 from nraa.report.assessed import Assessed, case_title, moment
-from nraa.report.blocks import Blocks, Charts, Grid, Panel, Row, Text
+from nraa.report.blocks import Blocks, Charts, PageTable, Panel, Row, Text
 
 _EVENTS_OF_A_CASE = 3
 _MOST_DRAWN = 4
@@ -46,6 +46,6 @@ def worst_events(run: Assessed) -> Blocks:
         for events in worst
         for number, event in enumerate(events)
     ]
-    yield Grid("The worst events", head, rows, labels=2)
+    yield PageTable("The worst events", head, rows, labels=2)
     caption = "What met demand in each region's worst event and, below it, what was out of service."
     yield Charts(caption, [_dispatch(run, events[0]) for events in worst[:_MOST_DRAWN]], {})

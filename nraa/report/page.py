@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 import jinja2
 from plotly.offline import get_plotlyjs
 
-from nraa.contracts import Tables
+from nraa.core.contracts import Tables
+from nraa.core.formats import counted, spans
 from nraa.report import answers, basis, events, quality, risk, system, verdict
 from nraa.report.assessed import Assessed
-from nraa.report.blocks import Blocks, Cell, Charts, Grid, Section
-from nraa.report.figures import counted, spans
+from nraa.report.blocks import Blocks, Cell, Charts, PageTable, Section
 
 _SECTIONS: dict[str, Callable[[Assessed], Blocks]] = {
     "Verdict": verdict.verdict,
@@ -45,7 +45,7 @@ def page(kind: str, title: str, facts: Mapping[str, str], sections: Sequence[Sec
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    for shape in (Cell, Charts, Grid):
+    for shape in (Cell, Charts, PageTable):
         templates.tests[shape.__name__] = lambda value, shape=shape: isinstance(value, shape)
     shown = [section for section in sections if section.blocks]
     return templates.get_template("page.html").render(

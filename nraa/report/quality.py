@@ -3,10 +3,11 @@
 import numpy as np
 import polars as pl
 
+from nraa.core.chart_style import BLUE, INK, ORANGE
+from nraa.core.formats import rounded, with_error
 from nraa.report import charts
 from nraa.report.assessed import MONTHS, Assessed, case_title
-from nraa.report.blocks import Blocks, Charts, Grid, Panel, Row, Text, by_year
-from nraa.report.figures import rounded, with_error
+from nraa.report.blocks import Blocks, Charts, PageTable, Panel, Row, Text, by_year
 
 _MOST_POINTS = 200
 
@@ -16,7 +17,7 @@ def _trace(run: Assessed, case: Row, column: str, title: str) -> Panel:
     rows = rows.drop_nulls(column).sort("samples")
     rows = rows[np.unique(np.linspace(0, len(rows) - 1, min(len(rows), _MOST_POINTS)).astype(int))]
     labels = [f"{count:,} samples: {rounded(value, 3)}" for count, value in rows["samples", column].rows()]
-    line = charts.line(rows["samples"], rows[column], charts.BLUE, labels, mode="lines")
+    line = charts.line(rows["samples"], rows[column], BLUE, labels, mode="lines")
     axes = {"title": "Samples", "rangemode": "tozero"}, {"title": title, "rangemode": "tozero"}
     return charts.panel(f"{title.partition(',')[0]}: {case['study_year']}, {case['scenario']}", [line], *axes)
 
@@ -50,8 +51,8 @@ def _strategies(run: Assessed, case: Row) -> Panel:
         f"{name}: {with_error(*figures[:2])} h, {with_error(*figures[2:])} GWh"
         for name, *figures in rows["storage_strategy", "lole_h", "lole_se_h", "eens_gwh", "eens_se_gwh"].rows()
     ]
-    colours = [charts.BLUE if name == run.settings.storage_strategy else "#b9c2cc" for name in names]
-    bars = charts.bars(range(len(names)), lole_h, colours, labels, error_y=charts.whiskers(lole_h, error_h, charts.INK))
+    colours = [BLUE if name == run.settings.storage_strategy else "#b9c2cc" for name in names]
+    bars = charts.bars(range(len(names)), lole_h, colours, labels, error_y=charts.whiskers(lole_h, error_h, INK))
     standard_h = run.standards_h[case["region"]]
     y = {"title": "LOLE, h"} | charts.from_zero(max(standard_h or 0, *(lole_h + 1.96 * error_h.fill_null(0))))
     return charts.panel(case_title(case), [bars], charts.name_axis(names), y, shapes=charts.standard_line(standard_h))
@@ -82,9 +83,9 @@ def _months(region: str, rows: pl.DataFrame) -> Panel:
         f"{name}: {with_error(*rest)} MW"
         for name, *rest in zip(names, *rows["sampled_mw", "sampled_se_mw"], strict=True)
     ]
-    interval = charts.whiskers(rows["sampled_mw"], rows["sampled_se_mw"], charts.INK)
-    sampled = charts.bars(x, rows["sampled_mw"], charts.BLUE, labels, error_y=interval)
-    profile = charts.line(x, rows["profile_mw"], charts.ORANGE, [f"profile: {mw:,.0f} MW" for mw in rows["profile_mw"]])
+    interval = charts.whiskers(rows["sampled_mw"], rows["sampled_se_mw"], INK)
+    sampled = charts.bars(x, rows["sampled_mw"], BLUE, labels, error_y=interval)
+    profile = charts.line(x, rows["profile_mw"], ORANGE, [f"profile: {mw:,.0f} MW" for mw in rows["profile_mw"]])
     axis = charts.name_axis([name[0] for name in names])
     return charts.panel(region, [sampled, profile], axis, {"title": "On maintenance, MW"})
 
@@ -101,7 +102,7 @@ def maintenance(run: Assessed) -> Blocks:
     case = rows.sort(pl.col("scenario") != run.central, "study_year").row(0, named=True)
     shown = rows.filter(scenario=case["scenario"], study_year=case["study_year"])
     caption = f"Mean capacity on scheduled outage in {case['study_year']}, {case['scenario']} scenario."
-    legend = {"drawn, with 95% confidence intervals": charts.BLUE, "profile": charts.ORANGE}
+    legend = {"drawn, with 95% confidence intervals": BLUE, "profile": ORANGE}
     yield Charts(caption, run.over_years(caption, shown, _months).panels, legend)
 
 
@@ -118,4 +119,4 @@ def eraa(run: Assessed) -> Blocks:
     ]
     if rows:
         head = ["Case", "LOLE, h", "ERAA's LOLE, h", "EENS, GWh", "ERAA's EENS, GWh"]
-        yield Grid("This assessment beside the European one, in the years that both have", head, rows)
+        yield PageTable("This assessment beside the European one, in the years that both have", head, rows)

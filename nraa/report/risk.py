@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from nraa.core.chart_style import BLUE, GREY, INK
+from nraa.core.formats import rounded, with_error
 from nraa.report import charts
 from nraa.report.assessed import MONTHS, Assessed, case_title
-from nraa.report.blocks import Blocks, Charts, Grid, Panel, Row, Text
-from nraa.report.figures import rounded, with_error
+from nraa.report.blocks import Blocks, Charts, PageTable, Panel, Row, Text
 
 _HEAT = [[0, "#f6f7f9"], [1e-9, "#fdf0d5"], [0.35, "#f2a65a"], [0.7, "#c8442b"], [1, "#5e1220"]]
 
@@ -15,8 +16,8 @@ def _exceedance(run: Assessed, case: Row) -> Panel:
     per_cent = (100 * counts[::-1].cumsum()[::-1] / counts.sum())[hours > 0].tolist()
     x = hours[hours > 0].tolist()
     labels = [f"{rounded(share)}% of samples lose {lost} h or more" for lost, share in zip(x, per_cent, strict=True)]
-    look = {"mode": "lines", "line": {"shape": "vh", "color": charts.BLUE, "width": 1.6}, "fill": "tozeroy"}
-    trace = charts.line([0, *x], [per_cent[0], *per_cent], charts.BLUE, ["", *labels], fillcolor="#dce8f5", **look)
+    look = {"mode": "lines", "line": {"shape": "vh", "color": BLUE, "width": 1.6}, "fill": "tozeroy"}
+    trace = charts.line([0, *x], [per_cent[0], *per_cent], BLUE, ["", *labels], fillcolor="#dce8f5", **look)
     axes = {"title": "Loss-of-load hours", "rangemode": "tozero"}, {"title": "% of samples", "rangemode": "tozero"}
     return charts.panel(case_title(case), [trace], *axes)
 
@@ -43,19 +44,19 @@ def tails(run: Assessed) -> Blocks:
     yield Charts("The share of samples that lose load for at least so many hours.", panels, {})
     head = ["Case", "Samples with loss, %", "1-in-20 loss, h", "1-in-20 unserved, GWh", "Events in a sample"]
     head += ["Mean event, h", "Mean depth, MW", "Worst sample, h"]
-    yield Grid("Bad years and their events", head, [_tail_row(run, case) for case in run.tightest])
+    yield PageTable("Bad years and their events", head, [_tail_row(run, case) for case in run.tightest])
 
 
 def _by_climate_year(run: Assessed, case: Row) -> Panel:
     rows = run.of_case("mart.adequacy_by_climate_year", case).sort("climate_year")
     years, lole_h, error_h = rows["climate_year"].to_list(), rows["lole_h"], rows["lole_se_h"]
     labels = [f"{year}: {with_error(*rest)} h" for year, *rest in zip(years, lole_h, error_h, strict=True)]
-    interval = charts.whiskers(lole_h, error_h, charts.GREY) | {"width": 0}
-    trace = charts.bars(range(len(years)), lole_h, charts.BLUE, labels, error_y=interval)
+    interval = charts.whiskers(lole_h, error_h, GREY) | {"width": 0}
+    trace = charts.bars(range(len(years)), lole_h, BLUE, labels, error_y=interval)
     x, step = charts.name_axis([str(year) for year in years]), -(-len(years) // 7)
     x |= {key: x[key][::step] for key in ("tickvals", "ticktext")}
     y = {"title": "LOLE, h", "rangemode": "tozero"}
-    return charts.panel(case_title(case), [trace], x, y, shapes=[charts.level(case["lole_h"], colour=charts.INK)])
+    return charts.panel(case_title(case), [trace], x, y, shapes=[charts.level(case["lole_h"], colour=INK)])
 
 
 def climate_years(run: Assessed) -> Blocks:

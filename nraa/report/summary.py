@@ -9,9 +9,9 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from nraa.calendar import HOURS_A_YEAR
-from nraa.contracts import CASE, contracts
-from nraa.report.figures import signed, with_error
+from nraa.core.contracts import CASE, contracts
+from nraa.core.formats import signed, with_error
+from nraa.core.hours import HOURS_A_YEAR
 
 _RISING = {"low": 0, "median": 1, "high": 2}
 _COLUMNS_ACROSS = 3

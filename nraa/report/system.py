@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from nraa.calendar import HOURS_A_YEAR
+from nraa.core.formats import rounded
+from nraa.core.hours import HOURS_A_YEAR
 from nraa.report import charts
 from nraa.report.assessed import Assessed
-from nraa.report.blocks import Blocks, Charts, Grid, Panel, Text, by_year
-from nraa.report.figures import rounded
+from nraa.report.blocks import Blocks, Charts, PageTable, Panel, Text, by_year
 from nraa.report.verdict import REGION_AND_SCENARIO
 
 _MOST_KINDS = 13
@@ -92,7 +92,7 @@ def class_rates(run: Assessed) -> Blocks:
             ]
             for row in classes.iter_rows(named=True)
         ]
-        yield Grid("Outage statistics from the availability reports", head, rows, labels=2)
+        yield PageTable("Outage statistics from the availability reports", head, rows, labels=2)
     units = run.rows("model.units", scenario=run.central, study_year=run.years[0]).filter(pl.col("capacity_mw") > 0)
     weight, scheduled = pl.col("capacity_mw") / pl.col("capacity_mw").sum(), pl.col("scheduled_share")
     means = units.group_by("region", "technology", maintain_order=True).agg(
@@ -110,4 +110,4 @@ def class_rates(run: Assessed) -> Blocks:
         caption = (
             f"Rates that the units are sampled with in {run.years[0]}, {run.central} scenario, averaged by capacity"
         )
-        yield Grid(caption, ["Region", "Class", "Units", "MW", "Forced, %", "Scheduled, h a year"], rows, labels=2)
+        yield PageTable(caption, ["Region", "Class", "Units", "MW", "Forced, %", "Scheduled, h a year"], rows, labels=2)

@@ -7,12 +7,12 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text as Styled
 
-from nraa.report.blocks import Cell, Grid, Section, Text
+from nraa.report.blocks import Cell, PageTable, Section, Text
 
 _STYLES = {"finding met": "green", "finding over": "red", "note": "dim"}
 
 
-def _table(grid: Grid) -> Table:
+def _table(grid: PageTable) -> Table:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for position, name in enumerate(grid.head):
         table.add_column(Styled(name), justify="left" if position < grid.labels else "right", overflow="fold")
@@ -28,7 +28,7 @@ def shown(sections: Sequence[Section]) -> Iterator[RenderableType]:
         if section.blocks:
             yield Styled(f"\n{section.title}", "bold")
         for block in section.blocks:
-            if isinstance(block, Grid):
+            if isinstance(block, PageTable):
                 yield from (Styled(f"\n{block.caption}", "italic"), _table(block))
             elif isinstance(block, Text):
                 yield Styled(block.text, _STYLES.get(block.style, ""))

@@ -2,10 +2,10 @@
 
 import polars as pl
 
+from nraa.core.formats import joined, spans, whole_mw, with_error
 from nraa.report import charts
 from nraa.report.assessed import Assessed
 from nraa.report.blocks import Blocks, Cell, Panel, Row, Text, by_year, stacked
-from nraa.report.figures import joined, spans, whole_mw, with_error
 
 REGION_AND_SCENARIO = {"region": "Region", "scenario": "Scenario"}
 

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nraa.arrays import Floats, Ints, Ints32
-from nraa.availability.sampler import Sampler
-from nraa.dispatch.exact import dispatch, operate
-from nraa.dispatch.lp import Solver
-from nraa.dispatch.problem import Policy, Problem, SolverError
-from nraa.economic.market import Market
-from nraa.simulation import plain
-from nraa.study.system import System
+from nraa.core.arrays import Floats, Ints, Ints32
+from nraa.engine.dispatch import plain_units
+from nraa.engine.dispatch.adequacy import dispatch, operate
+from nraa.engine.dispatch.lp import Solver
+from nraa.engine.economic.market import Market
+from nraa.engine.problem import Policy, Problem, SolverError
+from nraa.engine.sampler import Sampler
+from nraa.engine.system import System
 
 # A watt: above the solver's rounding, and far below any real shortfall.
 NOISE_MW = 1e-6
@@ -113,7 +113,7 @@ class Engine:
 
 def _run_plain(batch: Batch) -> Shortfalls:
     system, patterns = batch.system, np.arange(batch.patterns.start, batch.patterns.stop, dtype=np.int32)
-    cells, lacking_mw = plain.deficits(system, batch.rules.seed, batch.patterns)
+    cells, lacking_mw = plain_units.deficits(system, batch.rules.seed, batch.patterns)
     position, region, hour = np.unravel_index(cells, (len(patterns), *system.demand_mw.shape))
     shortfall_mw = _denoised(lacking_mw, system.demand_mw[region, hour])
     columns = (patterns[position], region.astype(np.int32), hour.astype(np.int32), shortfall_mw, 0 * shortfall_mw)
@@ -121,7 +121,7 @@ def _run_plain(batch: Batch) -> Shortfalls:
 
 
 def run_batch(batch: Batch) -> Shortfalls:
-    if plain.applies(batch.system):
+    if plain_units.applies(batch.system):
         return _run_plain(batch)
     engine, found = Engine(batch.system, batch.rules), []
     for pattern in batch.patterns:

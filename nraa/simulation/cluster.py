@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from nraa.digests import code_digest
-from nraa.dispatch.lp import use_one_thread
-from nraa.study.system import System
+from nraa.core.code_version import program_digest
+from nraa.engine.dispatch.lp import use_one_thread
+from nraa.engine.system import System
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -30,7 +30,7 @@ class ClusterError(RuntimeError):
 
 
 def _engine() -> str:
-    return code_digest(".", libraries=("highspy", "numba", "numpy"))
+    return program_digest()
 
 
 class _Packer(pickle.Pickler):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from nraa.arrays import Floats
+from nraa.core.arrays import Floats
 
 
 def _alpha(ens_mwh: Floats) -> float:

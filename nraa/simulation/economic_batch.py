@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from nraa.dispatch.problem import SolverError
-from nraa.economic.engine import EconomicEngine
-from nraa.economic.figures import figures_of
+from nraa.engine.economic.engine import EconomicEngine
+from nraa.engine.economic.figures import figures_of
+from nraa.engine.problem import SolverError
 from nraa.simulation.batch import NOISE_MW, Batch, Engine, Shortfalls, short_cells
 
 

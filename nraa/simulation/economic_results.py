@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from nraa.arrays import Floats
+from nraa.core.arrays import Floats
 from nraa.model.markets import Roster
 
 _MWH = pl.col("generation_mwh")

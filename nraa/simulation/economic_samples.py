@@ -8,17 +8,17 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from nraa.contracts import CASE, Tables
-from nraa.economic.figures import unpacked
+from nraa.core.cases import Case
+from nraa.core.contracts import CASE, Tables
+from nraa.engine.economic.figures import unpacked
 from nraa.model.cases import cases_from
 from nraa.model.markets import Markets, Roster
 from nraa.model.systems import Systems
 from nraa.simulation.batch import Batch, Rules
+from nraa.simulation.batch_cache import BatchCache, clear_others
 from nraa.simulation.economic_batch import run_economic_batch
 from nraa.simulation.economic_results import Accounts
-from nraa.simulation.shelf import Shelf, clear_others
-from nraa.simulation.workers import Effort, run_tasks
-from nraa.study.scope import Case
+from nraa.simulation.workers import Parallelism, run_tasks
 
 # Rows are made for this many samples at a time.
 _AT_ONCE = 200
@@ -28,7 +28,7 @@ class _Chosen(NamedTuple):
     case: Case
     climate_year: int
     patterns: int
-    shelf: Shelf
+    batch_cache: BatchCache
     roster: Roster
     voll_eur_per_mwh: float
 
@@ -54,8 +54,8 @@ class EconomicSamples:
         wanted = math.ceil(row["economic_samples"] / scenarios) if markets.has_costs() else 0
         return spread(wanted, climate_years, row["outage_patterns"])
 
-    def _batches(self) -> Iterator[tuple[Shelf, Batch]]:
-        cases, ordered = cases_from(self._tables["model.cases"]), set[tuple[Shelf, int]]()
+    def _batches(self) -> Iterator[tuple[BatchCache, Batch]]:
+        cases, ordered = cases_from(self._tables["model.cases"]), set[tuple[BatchCache, int]]()
         systems, scenarios = Systems(self._tables), len({case.scenario for case in cases})
         for case in sorted((case for case in cases if case.study_year in self._years), key=lambda case: case[::-1]):
             markets = Markets(self._tables, systems, case)
@@ -68,28 +68,30 @@ class EconomicSamples:
             for system in systems.of(case) if patterns else ():
                 if count := patterns.get(system.climate_year):
                     market, roster = markets.of(system), roster or markets.roster(system)
-                    shelf = Shelf.of(root, system, rules, market)
+                    batch_cache = BatchCache.of(root, system, rules, market)
                     self._chosen.append(
-                        _Chosen(case, system.climate_year, count, shelf, roster, market.voll_eur_per_mwh)
+                        _Chosen(case, system.climate_year, count, batch_cache, roster, market.voll_eur_per_mwh)
                     )
-                    for pattern in (p for gap in shelf.missing(count) for p in gap if (shelf, p) not in ordered):
-                        ordered.add((shelf, pattern))
+                    for pattern in (
+                        p for gap in batch_cache.missing(count) for p in gap if (batch_cache, p) not in ordered
+                    ):
+                        ordered.add((batch_cache, pattern))
                         name = f"{case.scenario} {case.study_year}"
-                        yield shelf, Batch(name, system, rules, range(pattern, pattern + 1), market)
+                        yield batch_cache, Batch(name, system, rules, range(pattern, pattern + 1), market)
 
-    def run(self, effort: Effort) -> None:
+    def run(self, parallelism: Parallelism) -> None:
         self._chosen.clear()
-        for shelf, result in run_tasks(run_economic_batch, self._batches(), effort):
-            shelf.put(result)
+        for batch_cache, result in run_tasks(run_economic_batch, self._batches(), parallelism):
+            batch_cache.put(result)
         for year in self._years:
-            clear_others(self._few / str(year), [chosen.shelf for chosen in self._chosen])
+            clear_others(self._few / str(year), [chosen.batch_cache for chosen in self._chosen])
 
     def rows(self, table: Callable[[Accounts], pl.DataFrame], year: int) -> Iterator[pl.DataFrame]:
         """After `run`: the year's rows of one of the tables of `Accounts`."""
-        for case, climate_year, count, shelf, roster, voll_eur_per_mwh in self._chosen:
+        for case, climate_year, count, batch_cache, roster, voll_eur_per_mwh in self._chosen:
             if case.study_year == year:
                 keys = dict(zip((*CASE, "climate_year"), (*case, climate_year), strict=True))
-                figures = np.concatenate([result.figures for result in shelf.results(count)])
+                figures = np.concatenate([result.figures for result in batch_cache.results(count)])
                 for first in range(0, count, _AT_ONCE):
                     measures = unpacked(figures[first : first + _AT_ONCE], roster.sizes)
                     rows = table(Accounts(roster, measures, first + 1, voll_eur_per_mwh))

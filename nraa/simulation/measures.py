@@ -3,13 +3,14 @@
 import numpy as np
 import polars as pl
 
-from nraa.arrays import Floats, Ints32
-from nraa.availability.streams import forced_spells, key_of, resource_keys
-from nraa.calendar import HOURS_A_DAY, HOURS_A_YEAR, hours_before, hours_through
-from nraa.dispatch.exact import dispatch
-from nraa.dispatch.lp import Solver
-from nraa.dispatch.problem import Problem
-from nraa.reading.names import fold
+from nraa.core.arrays import Floats, Ints32
+from nraa.core.calendar import hours_before, hours_through
+from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
+from nraa.core.names import normalise_name
+from nraa.engine.dispatch.adequacy import dispatch
+from nraa.engine.dispatch.lp import Solver
+from nraa.engine.outages.streams import forced_spells, key_of, resource_keys
+from nraa.engine.problem import Problem
 from nraa.simulation.batch import NOISE_MW, Rules
 
 
@@ -25,7 +26,7 @@ class Measures:
             return np.array(rows[name].fill_null(blank), np.float64)
 
         self._rules, self._solver = rules, Solver()
-        self._keys = resource_keys("forced", (f"measure {fold(name)}" for name in rows["measure"]))
+        self._keys = resource_keys("forced", (f"measure {normalise_name(name)}" for name in rows["measure"]))
         self._forced, self._mttr_h = column("forced_outage_rate"), column("mttr_h", 1.0)
         self._daily_mwh, self._annual_mwh = column("max_daily_energy_mwh"), column("max_annual_energy_mwh")
         in_service = np.zeros((len(rows), HOURS_A_YEAR), bool)

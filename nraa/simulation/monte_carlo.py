@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from nraa.arrays import Floats
-from nraa.contracts import CASE, Tables
+from nraa.core.arrays import Floats
+from nraa.core.cases import Case
+from nraa.core.contracts import CASE, Tables
+from nraa.engine.dispatch import plain_units
+from nraa.engine.system import System
 from nraa.model.cases import members_from
 from nraa.model.markets import Markets
 from nraa.model.systems import Systems
-from nraa.simulation import plain
 from nraa.simulation.batch import Batch, Rules, Shortfalls, run_batch
+from nraa.simulation.batch_cache import BatchCache, clear_others
 from nraa.simulation.convergence import Goal
 from nraa.simulation.economic_batch import run_economic_batch
 from nraa.simulation.results import Tally
-from nraa.simulation.shelf import Shelf, clear_others
-from nraa.simulation.workers import Effort, run_tasks
-from nraa.study.scope import Case
-from nraa.study.system import System
+from nraa.simulation.workers import Parallelism, run_tasks
 
 # Resource-hours in a batch: about a second's work.
 _BATCH_WORK = 3e8
@@ -37,7 +37,7 @@ class MonteCarlo:
         self._systems, self._members = Systems(tables), members_from(tables["model.areas"])
         self._tables, self._folder, self._years = tables, folder, years
         self._economic = "economic" in rows["dispatch"]
-        self._shelves: dict[tuple[Case, int], Shelf] = {}
+        self._shelves: dict[tuple[Case, int], BatchCache] = {}
         # For each climate year. They grow during `run`, where a case has a goal for convergence.
         self.patterns: dict[Case, int] = {case: row["outage_patterns"] for case, row in self._cases.items()}
 
@@ -45,34 +45,34 @@ class MonteCarlo:
     def samples(self) -> int:
         return sum(self.patterns.values()) * len(self._systems.axes.climate_years)
 
-    def _batch_size(self, system: System, effort: Effort) -> int:
+    def _batch_size(self, system: System, parallelism: Parallelism) -> int:
         resources = len(system.units.region) + len(system.stores.region) + 10 * len(system.regions)
-        gain = _ECONOMIC_GAIN if self._economic else _PLAIN_GAIN if plain.applies(system) else 1
+        gain = _ECONOMIC_GAIN if self._economic else _PLAIN_GAIN if plain_units.applies(system) else 1
         by_work = _BATCH_WORK * gain / (resources * max(system.hours, 1000))
-        return effort.batch_size or math.ceil(min(by_work, self.samples / (8 * effort.workers)))
+        return parallelism.batch_size or math.ceil(min(by_work, self.samples / (8 * parallelism.workers)))
 
     def _batches(
-        self, done: Mapping[Case, int], effort: Effort, on_kept: Callable[[int], None]
-    ) -> Iterator[tuple[Shelf, Batch]]:
+        self, done: Mapping[Case, int], parallelism: Parallelism, on_kept: Callable[[int], None]
+    ) -> Iterator[tuple[BatchCache, Batch]]:
         """For the cases in `done`, which has the patterns that earlier rounds gave them."""
         # Scenarios that do not differ share a shelf, and their samples are run once.
-        ordered: dict[Shelf, int] = {}
+        ordered: dict[BatchCache, int] = {}
         for case, before in done.items():
             rules, patterns = Rules.of(self._cases[case]), self.patterns[case]
             markets = Markets(self._tables, self._systems, case) if self._economic else None
             for system in self._systems.of(case):
                 market = markets.of(system) if markets else None
-                shelf = Shelf.of(self._folder / str(case.study_year), system, rules, market)
-                self._shelves[case, system.climate_year], first = shelf, ordered.get(shelf, 0) + 1
-                ordered[shelf] = max(patterns, first - 1)
-                missing = shelf.missing(patterns) if patterns >= first else []
+                batch_cache = BatchCache.of(self._folder / str(case.study_year), system, rules, market)
+                self._shelves[case, system.climate_year], first = batch_cache, ordered.get(batch_cache, 0) + 1
+                ordered[batch_cache] = max(patterns, first - 1)
+                missing = batch_cache.missing(patterns) if patterns >= first else []
                 gaps = [range(max(gap.start, first), gap.stop) for gap in missing if gap.stop > first]
                 on_kept(patterns - before - sum(map(len, gaps)))
                 for gap in gaps:
-                    size = math.ceil(len(gap) / math.ceil(len(gap) / self._batch_size(system, effort)))
+                    size = math.ceil(len(gap) / math.ceil(len(gap) / self._batch_size(system, parallelism)))
                     for start in range(0, len(gap), size):
                         name = f"{case.scenario} {case.study_year}"
-                        yield shelf, Batch(name, system, rules, gap[start : start + size], market)
+                        yield batch_cache, Batch(name, system, rules, gap[start : start + size], market)
 
     def _ens_mwh(self, case: Case, area: str | None) -> Floats:
         """[pattern, climate year], of a region, a group, or else the whole system."""
@@ -84,13 +84,13 @@ class MonteCarlo:
                 np.add.at(ens_mwh[:, column], result.pattern - 1, result.shortfall_mw * judged[result.region])
         return ens_mwh
 
-    def run(self, effort: Effort, on_run: Callable[[int], None], on_kept: Callable[[int], None]) -> None:
+    def run(self, parallelism: Parallelism, on_run: Callable[[int], None], on_kept: Callable[[int], None]) -> None:
         """The callbacks are told of samples as they are run, and as they are found on disk."""
         self._shelves.clear()
         done, task = dict.fromkeys(self._cases, 0), run_economic_batch if self._economic else run_batch
         while done:
-            for shelf, result in run_tasks(task, self._batches(done, effort, on_kept), effort):
-                shelf.put(result)
+            for batch_cache, result in run_tasks(task, self._batches(done, parallelism, on_kept), parallelism):
+                batch_cache.put(result)
                 on_run(len(result.patterns))
             done = {case: self.patterns[case] for case in done}
             for case, patterns in done.items():
@@ -102,9 +102,9 @@ class MonteCarlo:
 
     def rows(self, table: Callable[[Tally, Shortfalls], pl.DataFrame], year: int) -> Iterator[pl.DataFrame]:
         """After `run`: the year's rows of `Tally.samples` or `Tally.shortfalls`, a batch at a time."""
-        for (case, climate_year), shelf in self._shelves.items():
+        for (case, climate_year), batch_cache in self._shelves.items():
             if case.study_year == year:
                 tally = Tally(self._members, self._cases[case]["shortfall_threshold_mw"])
                 keys = {**case._asdict(), "climate_year": climate_year}
-                for result in shelf.results(self.patterns[case]):
+                for result in batch_cache.results(self.patterns[case]):
                     yield table(tally, result).with_columns(pl.lit(key).alias(name) for name, key in keys.items())

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from nraa.arrays import Floats, Ints
-from nraa.calendar import HOURS_A_YEAR
+from nraa.core.arrays import Floats, Ints
+from nraa.core.hours import HOURS_A_YEAR
 from nraa.simulation.batch import NOISE_MW, Shortfalls
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 from typing import TypeVar
 
-from nraa.dispatch.lp import use_one_thread
+from nraa.engine.dispatch.lp import use_one_thread
 from nraa.simulation.cluster import run_on_cluster
 
 _Label = TypeVar("_Label")
@@ -77,7 +77,7 @@ class _LocalWorkers:
 
 
 @dataclass(frozen=True)
-class Effort:
+class Parallelism:
     """How the work is spread. It has no effect on results."""
 
     workers: int = 1
@@ -129,11 +129,11 @@ def _run_locally(
 
 
 def run_tasks(
-    function: Callable[[_Task], _Result], tasks: Iterable[tuple[_Label, _Task]], effort: Effort
+    function: Callable[[_Task], _Result], tasks: Iterable[tuple[_Label, _Task]], parallelism: Parallelism
 ) -> Iterator[tuple[_Label, _Result]]:
     """Each task's label and result, as they finish. Only a few tasks are held in memory at a time."""
-    if effort.scheduler:
-        return run_on_cluster(function, tasks, effort.scheduler)
-    if effort.workers == 1:
+    if parallelism.scheduler:
+        return run_on_cluster(function, tasks, parallelism.scheduler)
+    if parallelism.workers == 1:
         return ((label, function(task)) for label, task in tasks)
-    return _run_locally(function, tasks, effort.workers, effort._local)
+    return _run_locally(function, tasks, parallelism.workers, parallelism._local)

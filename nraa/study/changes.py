@@ -5,14 +5,14 @@ from typing import Any
 
 import polars as pl
 
-from nraa.contracts import CASE, Tables, contracts
-from nraa.faults import Findings, listed, quoted
-from nraa.reading.cells import parse_cells
-from nraa.reading.grid import ROW
-from nraa.reading.names import fold, identifier, suggestion
-from nraa.reading.raw import RawTable
-from nraa.study.scope import Case, for_each_case
-from nraa.study.settings.publication import Change
+from nraa.core.cases import Case, for_each_case
+from nraa.core.contracts import CASE, Tables, contracts
+from nraa.core.faults import Findings, listed, quoted
+from nraa.core.names import identifier, normalise_name, suggestion
+from nraa.readers.files.cells import parse_cells
+from nraa.readers.files.grid import ROW
+from nraa.readers.files.raw import RawTable
+from nraa.settings.publication import Change
 
 # The columns that give each kind of resource its size.
 _SIZES = {
@@ -78,7 +78,7 @@ class Editor:
             found = {}
             for table, column in selector.items():
                 known += (values := self._values(table, column))
-                if same := [value for value in values if fold(value) == fold(name)]:
+                if same := [value for value in values if normalise_name(value) == normalise_name(name)]:
                     found[table] = column.is_in(same)
             if found:
                 return found
@@ -87,7 +87,11 @@ class Editor:
 
     def _regions(self, name: str, groups: bool = True) -> list[str]:
         rows = self._rows("regions").select("region", "group" if groups else pl.lit(None)).collect().rows()
-        members = [region for region, group in rows if fold(name) in (fold(region), fold(group or ""))]
+        members = [
+            region
+            for region, group in rows
+            if normalise_name(name) in (normalise_name(region), normalise_name(group or ""))
+        ]
         if not members:
             known = dict.fromkeys(area for row in rows for area in row if area)
             self._error(f"{quoted(name)} is no region{' or group' * groups}", suggestion(name, known))
@@ -112,7 +116,7 @@ class Editor:
         scoped = [contracts()[full].table for full in self._base if "scenario" in contracts()[full].columns]
         known = [case.scenario for case in self._cases]
         known += [scenario for table in scoped for scenario in self._values(table, pl.col("scenario"))]
-        if fold(name) not in map(fold, known):
+        if normalise_name(name) not in map(normalise_name, known):
             self._error(f"unknown scenario {quoted(name)}", suggestion(name, dict.fromkeys(known)))
 
     def _remove(self, name: str) -> None:

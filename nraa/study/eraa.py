@@ -5,52 +5,22 @@ from dataclasses import replace
 
 import polars as pl
 
-from nraa import limits
-from nraa.contracts import CASE, contracts
-from nraa.faults import Findings, listed
-from nraa.reading.cells import distinct
-from nraa.reading.grid import ROW
-from nraa.reading.raw import RawTable
-from nraa.sources.read import Sourced
-from nraa.study.references import refuse_unknown, unify
-from nraa.study.scope import Case, described
+from nraa.core import size_limits
+from nraa.core.cases import Case, described
+from nraa.core.contracts import contracts
+from nraa.core.faults import Findings, listed
+from nraa.model.eraa import fleet, left_out
+from nraa.model.target_years import TARGET, interpolated, with_weights
+from nraa.readers.files.cells import distinct
+from nraa.readers.files.grid import ROW
+from nraa.readers.files.raw import RawTable
+from nraa.readers.publishers.read import Sourced
+from nraa.study.rules.references import refuse_unknown, unify
+from nraa.study.rules.target_years import cases_with, check_targets
 from nraa.study.sourced import append
-from nraa.study.target_rules import cases_with, check_targets
-from nraa.study.targets import TARGET, interpolated, with_weights
 
 _KEY = ["region", "technology"]
-_AMOUNTS = ["capacity_mw", "charge_mw", "energy_mwh"]
 _MW, _KIND = pl.col("capacity_mw"), pl.col("kind")
-_NEGLIGIBLE_MW = 1e-6
-
-
-def _left_out(capacities: pl.LazyFrame) -> pl.LazyFrame:
-    """The target years of a region in which it does not list one of its technologies."""
-    years = capacities.select("scenario", "region", TARGET).unique()
-    every = capacities.select("scenario", *_KEY).unique().join(years, on=["scenario", "region"], nulls_equal=True)
-    return every.join(capacities, on=["scenario", *_KEY, TARGET], how="anti", nulls_equal=True)
-
-
-def fleet(capacities: pl.LazyFrame, technologies: pl.LazyFrame, cases: Sequence[Case]) -> pl.DataFrame:
-    """Each case's totals, with their row of eraa_technologies and the number of `units` that they make."""
-    capacities = capacities.select(contracts()["staging.eraa_capacities"].columns.keys())
-    none = _left_out(capacities).with_columns(pl.lit(0.0).alias(name) for name in _AMOUNTS)
-    totals = pl.concat([capacities.with_columns(listed=True), none], how="diagonal")
-    # A zero must not pass for a store's energy or charging limit where ERAA states none.
-    stated = [pl.when((pl.col(n).is_not_null() & pl.col("listed")).any().over(_KEY)).then(n) for n in _AMOUNTS[1:]]
-    totals = totals.with_columns(stated).drop("listed").rename({"forced_outage_rate": "eraa_rate"})
-    rows = interpolated(totals, _KEY, cases).join(
-        technologies.collect().rename({"region": "own"}), on="technology", how="left"
-    )
-    fits = pl.when(pl.col("own") == pl.col("region")).then(2).when(pl.col("own").is_null()).then(1).otherwise(0)
-    rows = (
-        rows.with_columns(fits=fits).sort(*CASE, *_KEY, "fits").unique([*CASE, *_KEY], keep="last", maintain_order=True)
-    )
-    count = ((_MW - _NEGLIGIBLE_MW) / pl.coalesce("unit_size_mw", _MW.clip(1))).ceil().clip(0, 2e9)
-    return rows.with_columns(
-        kind=pl.when(pl.col("fits") > 0).then(_KIND),
-        units=pl.when(_KIND.is_in(["units", "storage"])).then(count.cast(pl.Int32)),
-    ).filter(_KIND.is_not_null() | (_MW != 0))
 
 
 def _split(totals: pl.DataFrame) -> pl.DataFrame:
@@ -97,7 +67,7 @@ def _check_technologies(totals: pl.DataFrame, raw: RawTable) -> None:
             "Give its duration",
         ),
         (
-            pl.col("units") > limits.RESOURCES,
+            pl.col("units") > size_limits.RESOURCES,
             "unit_size_mw",
             "{value} MW splits {region} {technology} into {units} units",
             "Give the size in MW",
@@ -144,7 +114,7 @@ def _add_fleets(tables: dict[str, RawTable], cases: Sequence[Case], findings: Fi
         if lacking := [case for case in cases if case not in cases_with(weighted, region)]:
             problem = f"{region} has no capacities{described(lacking, cases)}"
             findings.error(capacities.file, problem, "Add them, or leave scenario blank so that they apply to all")
-    gone = _left_out(capacities.frame).group_by(_KEY).agg(pl.col(TARGET).unique().sort()).sort(_KEY)
+    gone = left_out(capacities.frame).group_by(_KEY).agg(pl.col(TARGET).unique().sort()).sort(_KEY)
     for region, technology, years in gone.collect().rows():
         problem = f"{region} lists no {technology} in {listed(years)}, so it has none then"
         findings.warn(capacities.file, problem, "Check that it is not left out by mistake")

@@ -4,11 +4,11 @@ from collections.abc import Container
 from dataclasses import dataclass
 from pathlib import Path
 
-from nraa.contracts import layer_contracts
-from nraa.faults import Findings, StudyError, listed, refusal
-from nraa.reading import workbook
-from nraa.reading.names import identifier, nearest
-from nraa.reading.table import Source, ending_of
+from nraa.core.contracts import layer_contracts
+from nraa.core.faults import Findings, StudyError, listed, refusal
+from nraa.core.names import identifier, nearest
+from nraa.readers.files import workbook
+from nraa.readers.files.table import Source, ending_of
 
 REQUIRED = ("regions", "units", "demand")  # unless the settings derive them
 

@@ -6,33 +6,33 @@ from pathlib import Path
 
 import polars as pl
 
-from nraa import limits
-from nraa.contracts import contracts, layer_contracts
-from nraa.faults import Fault, Findings, StudyError
-from nraa.reading.cells import distinct
-from nraa.reading.names import fold, suggestion
-from nraa.reading.raw import RawTable
-from nraa.reading.table import read_table
-from nraa.sources.read import Sourced, read_sources
-from nraa.study.availability_rules import check_availability
-from nraa.study.cost_rules import check_costs
+from nraa.core import size_limits
+from nraa.core.cases import Case
+from nraa.core.contracts import contracts, layer_contracts
+from nraa.core.faults import Fault, Findings, StudyError
+from nraa.core.names import normalise_name, suggestion
+from nraa.readers.files.cells import distinct
+from nraa.readers.files.raw import RawTable
+from nraa.readers.files.table import read_table
+from nraa.readers.publishers.read import Sourced, read_sources
+from nraa.settings import Settings
+from nraa.settings.sources import SectorDemand
 from nraa.study.eraa import add_eraa
 from nraa.study.folder import REQUIRED, StudyFiles, find_files, require_tables
-from nraa.study.history_rules import check_sectors, with_time_zones
-from nraa.study.limit_rules import check_limits
-from nraa.study.operation_rules import check_convergence, check_operation
-from nraa.study.plausibility import check_plausibility
-from nraa.study.references import check_references, resolve_scenarios
-from nraa.study.rules import check_fleets, check_keys, check_rows
-from nraa.study.scope import Case
-from nraa.study.sector_rules import unify_names
-from nraa.study.series_rules import check_series
-from nraa.study.settings import Settings
-from nraa.study.settings.sources import SectorDemand
+from nraa.study.rules.availability import check_availability
+from nraa.study.rules.costs import check_costs
+from nraa.study.rules.energy_limits import check_limits
+from nraa.study.rules.fleet import check_fleets, check_keys, check_rows
+from nraa.study.rules.history import check_sectors, with_time_zones
+from nraa.study.rules.operation import check_convergence, check_operation
+from nraa.study.rules.plausibility import check_plausibility
+from nraa.study.rules.references import check_references, resolve_scenarios
+from nraa.study.rules.sectors import unify_names
+from nraa.study.rules.series import check_series
+from nraa.study.rules.target_years import check_one_year_column, check_partial_keys
+from nraa.study.rules.valuation import check_valuation
 from nraa.study.settings_file import GivenSettings, check_settings, read_given
 from nraa.study.sourced import add_sourced
-from nraa.study.target_rules import check_one_year_column, check_partial_keys
-from nraa.study.valuation_rules import check_valuation
 from nraa.study.variants import check_sensitivities
 
 # Where a name is spelt in several ways, the earlier table's spelling is kept.
@@ -40,7 +40,7 @@ _DEFINING = ("regions", "fuels", "units", "storage", "renewables")
 
 
 @dataclass(frozen=True)
-class Study:
+class LoadedStudy:
     settings: Settings  # with the study years, scenarios and climate years filled in
     horizon_h: int
     tables: Mapping[str, pl.LazyFrame]  # every staging table, by its full name; empty if it has no file
@@ -76,22 +76,22 @@ def _read_tables(files: StudyFiles, findings: Findings) -> dict[str, RawTable]:
 def _group_standards(
     given: GivenSettings, settings: Settings, regions: RawTable, findings: Findings
 ) -> dict[str, float]:
-    groups = {fold(group): group for group in distinct(regions, "group")}
+    groups = {normalise_name(group): group for group in distinct(regions, "group")}
     for name in settings.group_standards_h:
-        if fold(name) not in groups:
+        if normalise_name(name) not in groups:
             remedy = f"{suggestion(name, groups.values())}, or add it to the group column of {regions.file}"
             given.error(findings, "group_standards_h", f"unknown group '{name}'", remedy)
-    return {groups.get(fold(name), name): hours for name, hours in settings.group_standards_h.items()}
+    return {groups.get(normalise_name(name), name): hours for name, hours in settings.group_standards_h.items()}
 
 
 def _sector_regions(
     given: GivenSettings, settings: Settings, regions: RawTable, findings: Findings
 ) -> dict[str, SectorDemand]:
-    known, found = {fold(region): region for region in distinct(regions, "region")}, dict[str, SectorDemand]()
+    known, found = {normalise_name(region): region for region in distinct(regions, "region")}, dict[str, SectorDemand]()
     for name, options in settings.sector_demand.items():
-        if fold(name) not in known:
+        if normalise_name(name) not in known:
             given.error(findings, "sector_demand", f"unknown region '{name}'", suggestion(name, known.values()))
-        elif found.setdefault(known[fold(name)], options) is not options:
+        elif found.setdefault(known[normalise_name(name)], options) is not options:
             given.error(findings, "sector_demand", f"{name} is given twice", "Delete one of them")
     return found
 
@@ -125,7 +125,7 @@ def load_settings(path: Path, overrides: Mapping[str, object] | None = None) -> 
     return settings
 
 
-def load_study(path: Path, overrides: Mapping[str, object] | None = None) -> Study:
+def load_study(path: Path, overrides: Mapping[str, object] | None = None) -> LoadedStudy:
     """Raises StudyError with every fault found."""
     findings = Findings()
     files = find_files(path, findings)
@@ -185,8 +185,8 @@ def load_study(path: Path, overrides: Mapping[str, object] | None = None) -> Stu
     if "regions" in tables:
         resolved["group_standards_h"] = _group_standards(given, settings, tables["regions"], findings)
     settings = check_convergence(given, settings.model_copy(update=resolved), tables, findings)
-    if _samples(settings) > limits.SAMPLES:
-        problem = f"the run would have {_samples(settings):,} samples, over the limit of {limits.SAMPLES:,}"
+    if _samples(settings) > size_limits.SAMPLES:
+        problem = f"the run would have {_samples(settings):,} samples, over the limit of {size_limits.SAMPLES:,}"
         given.error(findings, "outage_patterns", problem, "Use fewer")
     findings.raise_errors()
 
@@ -198,4 +198,4 @@ def load_study(path: Path, overrides: Mapping[str, object] | None = None) -> Stu
     }
     check_sensitivities(staged, settings, hours, given.file, findings)
     findings.raise_errors()
-    return Study(settings, hours, staged, files, tuple(dict.fromkeys(findings.warnings)), tuple(sourced))
+    return LoadedStudy(settings, hours, staged, files, tuple(dict.fromkeys(findings.warnings)), tuple(sourced))

@@ -4,10 +4,10 @@ import re
 
 import polars as pl
 
-from nraa.faults import LISTED_ROWS
-from nraa.reading.cells import distinct
-from nraa.reading.dates import month_named, parse_dates, words_of
-from nraa.reading.raw import RawTable
+from nraa.core.faults import LISTED_ROWS
+from nraa.readers.files.cells import distinct
+from nraa.readers.files.dates import month_named, parse_dates, words_of
+from nraa.readers.files.raw import RawTable
 
 
 def _year_and_month(text: str) -> tuple[int, int] | None:

@@ -3,9 +3,9 @@
 import json
 from pathlib import Path
 
-from nraa.contracts import Tables, contracts
-from nraa.faults import refusal
-from nraa.study.settings import Settings
+from nraa.core.contracts import Tables, contracts
+from nraa.core.faults import refusal
+from nraa.settings import Settings
 
 _LONGEST_CSV = 5000
 # The fleet tables hold the rows that these make.

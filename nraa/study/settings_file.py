@@ -8,19 +8,23 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from nraa.faults import Findings, StudyError, quoted, refusal
-from nraa.reading.delimited import read_text
-from nraa.reading.names import fold, identifier, suggestion
-from nraa.reading.table import Source
-from nraa.reading.workbook import Workbook
-from nraa.study.settings import STUDY_FORMAT, Settings
-from nraa.study.settings.fields import Section
-from nraa.study.settings.publication import Change
-from nraa.study.settings.sources import SectorDemand, SourceFiles
+from nraa.core.faults import Findings, StudyError, quoted, refusal
+from nraa.core.names import identifier, normalise_name, suggestion
+from nraa.readers.files.delimited import read_text
+from nraa.readers.files.table import Source
+from nraa.readers.files.workbook import Workbook
+from nraa.settings import STUDY_FORMAT, Settings
+from nraa.settings.fields import SettingsGroup
+from nraa.settings.publication import Change
+from nraa.settings.sources import SectorDemand, SourceFiles
 
 _OVERRIDE = "--set"
 # Settings that hold a table of options for each name.
-_SECTIONS: dict[str, type[Section]] = {"sources": SourceFiles, "sector_demand": SectorDemand, "sensitivities": Change}
+_SECTIONS: dict[str, type[SettingsGroup]] = {
+    "sources": SourceFiles,
+    "sector_demand": SectorDemand,
+    "sensitivities": Change,
+}
 
 
 @dataclass
@@ -48,7 +52,7 @@ def _with_entry(table: object, key: str, value: object) -> object:
         return value
     name, _, rest = key.partition(".")
     entries = dict(table) if isinstance(table, dict) else {}
-    name = next((old for old in entries if fold(old) == fold(name)), name)
+    name = next((old for old in entries if normalise_name(old) == normalise_name(name)), name)
     return entries | {name: _with_entry(entries.get(name), rest, value)}
 
 

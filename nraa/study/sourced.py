@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from nraa.contracts import contracts
-from nraa.faults import Findings
-from nraa.reading.grid import ROW
-from nraa.reading.names import fold
-from nraa.reading.raw import RawTable
-from nraa.sources.read import Sourced
+from nraa.core.contracts import contracts
+from nraa.core.faults import Findings
+from nraa.core.names import normalise_name
+from nraa.readers.files.grid import ROW
+from nraa.readers.files.raw import RawTable
+from nraa.readers.publishers.read import Sourced
 
 # Two sources may share a table, but not a series: they must differ in one of these.
 _SERIES = ("region", "area", "technology", "neighbour")
@@ -41,7 +41,9 @@ def append(tables: dict[str, RawTable], table: str, rows: pl.LazyFrame, origin: 
 def _series(table: str, rows: pl.LazyFrame) -> list[dict[str, object]]:
     names = [name for name in (*_SERIES, *_WHEN) if name in contracts()[f"staging.{table}"].grain]
     found = rows.select(names).unique(maintain_order=True).collect().to_dicts()
-    return [{name: fold(cell) if isinstance(cell, str) else cell for name, cell in row.items()} for row in found]
+    return [
+        {name: normalise_name(cell) if isinstance(cell, str) else cell for name, cell in row.items()} for row in found
+    ]
 
 
 def _shared(ours: list[dict[str, object]], theirs: list[dict[str, object]]) -> dict[str, object] | None:

@@ -6,21 +6,21 @@ from dataclasses import replace
 
 import polars as pl
 
-from nraa.contracts import CASE, Tables, contracts
-from nraa.faults import Fault, Findings, StudyError, listed, quoted
-from nraa.reading.grid import ROW
-from nraa.reading.raw import RawTable
-from nraa.study.availability_rules import check_availability
+from nraa.core.cases import Case, for_each_case
+from nraa.core.contracts import CASE, Tables, contracts
+from nraa.core.faults import Fault, Findings, StudyError, listed, quoted
+from nraa.readers.files.grid import ROW
+from nraa.readers.files.raw import RawTable
+from nraa.settings import Settings
+from nraa.settings.publication import Change
 from nraa.study.changes import Editor
-from nraa.study.cost_rules import check_costs
-from nraa.study.coverage import Coverage
-from nraa.study.limit_rules import check_limits
-from nraa.study.operation_rules import check_operation
-from nraa.study.references import check_references, resolve_scenarios
-from nraa.study.rules import check_fleets, check_keys, check_rows
-from nraa.study.scope import Case, for_each_case
-from nraa.study.settings import Settings
-from nraa.study.settings.publication import Change
+from nraa.study.rules.availability import check_availability
+from nraa.study.rules.costs import check_costs
+from nraa.study.rules.coverage import Coverage
+from nraa.study.rules.energy_limits import check_limits
+from nraa.study.rules.fleet import check_fleets, check_keys, check_rows
+from nraa.study.rules.operation import check_operation
+from nraa.study.rules.references import check_references, resolve_scenarios
 from nraa.study.settings_file import GivenSettings, check_settings
 
 # Any other setting would change the draws, or what is reported.

@@ -1,0 +1,54 @@
+"""Freeze an output folder's warehouse as an edition. The command line and the scheduled job both use this."""
+
+import shutil
+from pathlib import Path
+
+from nraa.assets.runtime.warehouse_reader import tables_of, warehouse_of
+from nraa.assets.runtime.workspace import last_run
+from nraa.core.digests import file_digest
+from nraa.core.faults import refusal
+from nraa.model.cases import settings_from
+from nraa.publication.archive import NameTakenError, check_name, check_outside_editions, drafting, next_name
+from nraa.publication.edition import fill
+from nraa.publication.manifest import WAREHOUSE
+
+
+def _check_archive(archive: Path, study: Path) -> None:
+    if blocker := next((path for path in (archive, *archive.parents) if path.is_file()), None):
+        raise refusal("--to", f"{blocker} is a file", "Name a folder")
+    if archive == study:
+        raise refusal("--to", "it is the study's own folder", "Name another")
+    check_outside_editions("--to", archive)
+
+
+def _check_unedited(out: Path, copy: Path) -> None:
+    receipt = out / "work" / "tables" / "warehouse.txt"
+    if receipt.exists() and not receipt.read_text(encoding="utf-8").endswith(file_digest(copy)):
+        raise refusal(str(out / WAREHOUSE), "it is not as the last run left it", "Run the study again")
+
+
+def publish_edition(out: Path, archive: Path, name: str | None = None, study: Path | None = None) -> Path:
+    """`study` defaults to the one last run into `out`, and `name` to the next free one."""
+    warehouse = warehouse_of(out)
+    if study is None:
+        if (last := last_run(warehouse.parent)) is None:
+            raise refusal(str(out), "it does not say which study was run into it", "Name the study with --study")
+        study = last[0]
+    _check_archive(archive.resolve(), study.resolve())
+    if name is not None:
+        check_name(archive, name)
+    with tables_of(warehouse) as tables:
+        settings = settings_from(tables["meta.settings"])
+    while True:
+        chosen = name or next_name(archive, settings.name, settings.publication_year)
+        try:
+            with drafting(archive, chosen) as draft:
+                # All else is made from the copy, so a run that ends meanwhile cannot mix two warehouses.
+                _check_unedited(warehouse.parent, shutil.copyfile(warehouse, draft / WAREHOUSE))
+                with tables_of(draft) as tables:
+                    fill(draft, chosen, tables, study.resolve())
+        except NameTakenError:
+            if name is not None:
+                raise
+        else:
+            return archive / chosen

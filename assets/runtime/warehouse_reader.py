@@ -1,0 +1,127 @@
+"""Open finished warehouses to read: one run's, one edition's, or all of an archive's."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from nraa.core.contracts import LAYERS
+from nraa.core.faults import refusal
+from nraa.publication.archive import editions_in
+from nraa.publication.manifest import WAREHOUSE
+
+Connection = duckdb.DuckDBPyConnection
+
+_NEWEST_FORMAT = 1
+
+
+def _text(text: object) -> str:
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def _name(*parts: str) -> str:
+    return ".".join('"' + part.replace('"', '""') + '"' for part in parts)
+
+
+def warehouse_of(place: Path) -> Path:
+    """`place` is an output folder, an edition or the file itself."""
+    path = place if place.is_file() else place / WAREHOUSE
+    if not path.is_file():
+        remedy = "Name an edition, or the folder given to `nraa run --out`"
+        if editions := editions_in(place):
+            remedy = f"It is an archive: name one of its editions, such as {editions[-1]}"
+        raise refusal(str(place), f"there is no {WAREHOUSE} here", remedy)
+    return path
+
+
+@contextmanager
+def _session() -> Iterator[tuple[Connection, Path]]:
+    with tempfile.TemporaryDirectory(prefix="nraa") as scratch:
+        config: dict[str, str | bool | int | float | list[str]]
+        config = {"autoinstall_known_extensions": False, "temp_directory": str(Path(scratch, "spill"))}
+        with duckdb.connect(config=config) as connection:
+            connection.execute("SET enable_progress_bar = false")
+            yield connection, Path(scratch)
+
+
+def _attach(connection: Connection, path: Path, name: str, scratch: Path) -> None:
+    def attach(file: Path) -> None:
+        connection.execute(f"ATTACH {_text(file.resolve())} AS {name} (TYPE duckdb, READ_ONLY)")
+
+    try:
+        try:
+            attach(path)
+        except (duckdb.IOException, duckdb.BinderException):
+            # Whoever opens the file to write locks all others out. A copy has no lock.
+            attach(shutil.copyfile(path, scratch / f"{name}.duckdb"))
+        ((version,),) = connection.execute(f"SELECT format_version FROM {name}.meta.warehouse").fetchall()
+    except duckdb.Error as error:
+        reason = str(error).partition("\n")[0].rstrip(".!")
+        raise refusal(str(path), f"it cannot be read as a warehouse ({reason})", "Run the study again") from error
+    if version > _NEWEST_FORMAT:
+        raise refusal(str(path), f"its format, {version}, is newer than this program's", "Upgrade nraa")
+
+
+def _tables(connection: Connection, database: str) -> list[tuple[str, str]]:
+    query = "SELECT schema_name, table_name FROM duckdb_tables() WHERE database_name = ? ORDER BY ALL"
+    return [(layer, table) for layer, table in connection.execute(query, [database]).fetchall() if layer in LAYERS]
+
+
+def _unite(connection: Connection, editions: list[Path], scratch: Path) -> None:
+    """A view for each table, of its rows in every edition that has it."""
+    parts: dict[tuple[str, str], list[str]] = {}
+    for number, edition in enumerate(editions):
+        _attach(connection, edition / WAREHOUSE, database := f"edition_{number}", scratch)
+        for table in _tables(connection, database):
+            rows = f"SELECT {_text(edition.name)} AS edition, * FROM {_name(database, *table)}"
+            parts.setdefault(table, []).append(rows)
+    for table, selects in parts.items():
+        connection.execute(f"CREATE SCHEMA IF NOT EXISTS {_name(table[0])}")
+        connection.execute(f"CREATE VIEW {_name(*table)} AS {' UNION ALL BY NAME '.join(selects)}")
+
+
+@contextmanager
+def connected(place: Path) -> Iterator[Connection]:
+    """A read-only connection to a warehouse, or to an archive, whose tables have `edition` as their first column."""
+    with _session() as (connection, scratch):
+        if not (place / WAREHOUSE).is_file() and (editions := editions_in(place)):
+            _unite(connection, editions, scratch)
+        else:
+            _attach(connection, warehouse_of(place), "warehouse", scratch)
+            connection.execute("USE warehouse")
+        yield connection
+
+
+class _Tables(Mapping[str, pl.LazyFrame]):
+    """A table goes to a Parquet file when it is first asked for, so that none need sit in memory whole."""
+
+    def __init__(self, connection: Connection, scratch: Path) -> None:
+        self._connection, self._scratch = connection, scratch
+        self._names = {".".join(table): _name("warehouse", *table) for table in _tables(connection, "warehouse")}
+
+    def __getitem__(self, table: str) -> pl.LazyFrame:
+        source = self._names[table]
+        path = self._scratch / f"{list(self._names).index(table)}.parquet"
+        if not path.exists():
+            self._connection.execute(f"COPY {source} TO {_text(path)} (FORMAT parquet)")
+        return pl.scan_parquet(path, glob=False, hive_partitioning=False)
+
+    def __contains__(self, table: object) -> bool:
+        return table in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+
+@contextmanager
+def tables_of(place: Path) -> Iterator[Mapping[str, pl.LazyFrame]]:
+    with _session() as (connection, scratch):
+        _attach(connection, warehouse_of(place), "warehouse", scratch)
+        yield _Tables(connection, scratch)

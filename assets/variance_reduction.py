@@ -1,0 +1,17 @@
+"""LOLE and EENS with smaller errors, where the study asks for them."""
+
+import polars as pl
+
+from nraa.analysis.variance_reduction.table import INPUTS, TABLE, controlled_adequacy
+from nraa.assets.runtime.tables import Table, table_asset
+from nraa.assets.runtime.workspace import Workspace
+from nraa.core.code_version import code_digest
+
+_CODE = code_digest(__name__)
+
+
+def _build(workspace: Workspace) -> pl.LazyFrame:
+    return controlled_adequacy({name: workspace.store.scan(name) for name in INPUTS}, workspace.parallelism)
+
+
+precision_asset = table_asset(Table(TABLE, INPUTS, _CODE, "python"), _build)

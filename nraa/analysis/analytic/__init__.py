@@ -1,0 +1,1 @@
+"""Methods by convolution, which need no samples."""

@@ -1,0 +1,1 @@
+"""What a resource is worth, in MW of firm plant."""

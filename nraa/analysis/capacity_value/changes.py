@@ -1,0 +1,256 @@
+"""A resource to value, as the same samples without it and with it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from nraa.analysis.capacity_value.entrants import typical_units
+from nraa.analysis.search.ensemble import Ensemble
+from nraa.core.arrays import Floats
+from nraa.core.cases import Case, applies_to
+from nraa.core.contracts import Tables, contracts
+from nraa.core.names import normalise_name
+from nraa.engine.system import System
+from nraa.model.derivations import DERIVATIONS, derive
+from nraa.model.systems import Systems
+from nraa.study.load import load_study
+from nraa.study.rules.valuation import CANDIDATE_TABLES, NAMED_BY, Selection, is_technology, select
+
+_DERIVE = {derivation.name: derivation for derivation in DERIVATIONS}
+CANDIDATE_INPUTS = (
+    "staging.candidates",
+    *(name for table in CANDIDATE_TABLES.values() for name in _DERIVE[f"model.{table}"].inputs),
+    *(f"staging.{table}" for table in NAMED_BY),
+)
+
+
+class LinkEnd(NamedTuple):
+    region: int
+    import_mw: float  # the most that the link brings to it
+
+
+@dataclass(frozen=True)
+class ResourceChange:
+    name: str
+    basis: str  # existing, candidate or marginal
+    before: Ensemble
+    after: Ensemble
+    capacity_mw: Floats  # [region]: what is added, as installed. A link's is at one end, chosen by a Valuation
+    is_link: bool = False
+    link_ends: tuple[tuple[LinkEnd, LinkEnd], ...] = ()  # of each link in service; its capacity stands at the first
+    scaled_share: float = 0.0  # of an increment: the part that enlarges what is there, and fails with it
+
+    @property
+    def size_mw(self) -> float:
+        return float(self.capacity_mw.sum())
+
+
+def _scaled(tables: Tables, selection: Selection, factor: float) -> Tables:
+    scaled = dict(tables)
+    for table, chosen in selection.items():
+        # The water of a shared reservoir stays when one of its units goes.
+        stays = pl.col("reservoir").is_not_null() if table == "storage" and factor == 0 else pl.lit(False)
+        scaled[f"model.{table}"] = tables[f"model.{table}"].with_columns(
+            pl.col(r"^.*_mw$") * pl.when(chosen).then(factor).otherwise(1.0),
+            pl.col(r"^.*_mwh$").exclude(r"^.*_per_mwh$") * pl.when(chosen & ~stays).then(factor).otherwise(1.0),
+        )
+    return scaled
+
+
+def _sharing_series(system: System, base: System) -> System:
+    """So that a variant costs little memory."""
+    arrays = [field.name for field in fields(base) if isinstance(getattr(base, field.name), np.ndarray)]
+    same = [name for name in arrays if np.array_equal(getattr(system, name), getattr(base, name))]
+    return replace(system, **{name: getattr(base, name) for name in same})
+
+
+def _as_rows_of(table: str, candidates: pl.DataFrame) -> pl.LazyFrame:
+    given = candidates.with_columns(
+        unit="candidate",
+        link="candidate",
+        technology=pl.coalesce("technology", "kind"),
+        to_region="region",
+        max_flow_mw="capacity_mw",
+        min_flow_mw=-pl.col("capacity_mw"),
+    )
+    contract = contracts()[f"staging.{table}"]
+    cells = [
+        pl.coalesce(name if name in given.columns else None, pl.lit(column.default, column.dtype)).alias(name)
+        for name, column in contract.columns.items()
+    ]
+    return contract.conform(given.with_columns(cells))
+
+
+class Changes:
+    """Builds the changes of one case. `tables` holds the staging and model tables.
+
+    Every variant has the base case's draws and maintenance schedules.
+    """
+
+    def __init__(self, tables: Tables, case: Case, patterns: int | None = None, systems: Systems | None = None) -> None:
+        self._tables, self._systems = tables, systems or Systems(tables)
+        self.base = Ensemble.of(tables, case, patterns, self._systems)
+
+    @classmethod
+    def load(cls, study: str | Path, scenario: str, study_year: int, **settings: object) -> "Changes":
+        """From a study folder, with any settings overridden."""
+        return cls(derive(load_study(Path(study), settings)), Case(scenario, study_year))
+
+    def _built(self, tables: Tables) -> tuple[System, ...]:
+        return tuple(map(_sharing_series, self._systems.with_fleet(tables).of(self.base.case), self.base.systems))
+
+    def rows(self, table: str) -> pl.DataFrame:
+        return self._tables[table].filter(applies_to(self.base.case)).collect()
+
+    def _change(
+        self, name: str, basis: str, sides: tuple[Ensemble, Ensemble], added: Mapping[str, pl.DataFrame]
+    ) -> ResourceChange:
+        """`added` holds the rows of each fleet table that make the difference, at the size of the difference."""
+        index, capacity_mw, links = self.base.regions.index, np.zeros(len(self.base.regions)), []
+        for table, rows in added.items():
+            for row in rows.iter_rows(named=True):
+                if table == "links":
+                    near, far = sorted(
+                        LinkEnd(index(row[end]), abs(row[limit]))
+                        for end, limit in (("from_region", "min_flow_mw"), ("to_region", "max_flow_mw"))
+                    )
+                    links.append((near, far))
+                    capacity_mw[near.region] += max(near.import_mw, far.import_mw)
+                else:
+                    capacity_mw[index(row["region"])] += row["capacity_mw"]
+        return ResourceChange(name, basis, *sides, capacity_mw, "links" in added, tuple(links))
+
+    def _chosen(self, tables: Tables, selection: Selection, factor: float = 1.0) -> dict[str, pl.DataFrame]:
+        here = applies_to(self.base.case)
+        rows = {f"model.{table}": tables[f"model.{table}"].filter(here, chosen) for table, chosen in selection.items()}
+        scaled = _scaled(rows, selection, factor)
+        return {table: scaled[f"model.{table}"].collect() for table in selection}
+
+    def _resized(self, tables: Tables, selection: Selection, factor: float) -> Ensemble:
+        return replace(self.base, systems=self._built(_scaled(tables, selection, factor)))
+
+    def _before_adding(self, tables: Tables, new: Selection) -> Ensemble:
+        # At no size it takes the last turn at maintenance, and moves no other resource's.
+        before = self._resized(tables, new, 0.0)
+        return replace(before, drawn_from=before.systems)
+
+    def _select(self, name: str) -> Selection:
+        tables = {table: self._tables[f"staging.{table}"] for table in NAMED_BY}
+        if not (selection := select(name, tables)):
+            raise ValueError(f"no unit, store, link or technology is called {name!r}")
+        if "links" in selection and len(selection) > 1:
+            raise ValueError(f"{name!r} stands for both a link and a unit")
+        return selection
+
+    def existing(self, name: str, size_mw: float | None = None) -> ResourceChange:
+        """A unit, store, link or technology against the system without it; `size_mw` gives it another size."""
+        selection = self._select(name)
+        before = self._resized(self._tables, selection, 0.0)
+        change = self._change(name, "existing", (before, self.base), self._chosen(self._tables, selection))
+        if size_mw is None or not change.size_mw:
+            return change
+        factor = size_mw / change.size_mw
+        after = self._resized(self._tables, selection, factor)
+        return self._change(name, "existing", (before, after), self._chosen(self._tables, selection, factor))
+
+    def marginal(self, name: str, share: float = 0.05) -> ResourceChange:
+        """That share more of it, against the system as it is. A technology is expanded, and one resource uprated."""
+        selection = self._select(name)
+        grow = self.expansion if is_technology(selection) else self.uprating
+        return grow(f"{name} +{100 * share:g}%", selection, share)
+
+    def uprating(self, name: str, selection: Selection, share: float) -> ResourceChange:
+        """The same resources, that share larger, with the same outages."""
+        sides = self.base, self._resized(self._tables, selection, 1 + share)
+        change = self._change(name, "marginal", sides, self._chosen(self._tables, selection, share))
+        return replace(change, scaled_share=1.0)
+
+    def _ordinary_units(self, chosen: pl.Expr) -> pl.DataFrame:
+        """Those that a new unit can stand for: they can run, and follow no profile, run-hour window or stock."""
+        system = self.base.systems[0]
+        stocked = (
+            set()
+            if system.energy_limits is None
+            else {system.units.outage_parameters.names[i] for i in system.energy_limits.resource}
+        )
+        runs = (pl.col("capacity_mw") > 0) & (pl.col("forced_probability") < 1)
+        rows = self.rows("model.units").filter(
+            chosen, runs, pl.all_horizontal(pl.col("profile", "run_hour_limit_h").is_null())
+        )
+        return rows.filter(pl.Series([normalise_name(name) not in stocked for name in rows["unit"]], dtype=pl.Boolean))
+
+    def expansion(self, name: str, selection: Selection, share: float) -> ResourceChange:
+        """That share more: of ordinary units as new ones with outages of their own, and of the rest by uprating.
+
+        Shortfalls come when large units are out, so MW that fail with them would be worth little.
+        """
+        if "units" not in selection or (ordinary := self._ordinary_units(selection["units"])).is_empty():
+            return self.uprating(name, selection, share)
+        new = typical_units(ordinary, share, self.base.hours)
+        tables = {**self._tables, "model.units": pl.concat([self._tables["model.units"].collect(), new]).lazy()}
+        is_new = pl.col("unit").is_in(new["unit"].to_list())
+        rest = selection | {"units": selection["units"] & ~is_new & ~pl.col("unit").is_in(ordinary["unit"].to_list())}
+        before = self._before_adding(tables, {"units": is_new})
+        after = replace(before, systems=self._built(_scaled(tables, rest, 1 + share)))
+        change = self._change(name, "marginal", (before, after), self._chosen(self._tables, selection, share))
+        scaled_mw = sum(float(rows["capacity_mw"].sum()) for rows in self._chosen(tables, rest, share).values())
+        return replace(change, scaled_share=min(scaled_mw / change.size_mw, 1.0) if scaled_mw else 0.0)
+
+    def candidate(self, row: Mapping[str, object], size_mw: float | None = None) -> ResourceChange:
+        """A new resource, described by the columns of the `candidates` table, against the system as it is."""
+        contract = contracts()["staging.candidates"]
+        given = contract.conform(pl.DataFrame([dict.fromkeys(contract.columns) | dict(row)])).collect()
+        name, table = given["candidate"][0], CANDIDATE_TABLES[given["kind"][0]]
+        if size_mw is not None:
+            given = given.with_columns(pl.col("capacity_mw", "energy_mwh") * size_mw / pl.col("capacity_mw"))
+        model, selection = f"model.{table}", {table: pl.col(NAMED_BY[table]) == name}
+        derived = _DERIVE[model].in_memory({**self._tables, f"staging.{table}": _as_rows_of(table, given)})
+        added = pl.concat([self._tables[model], derived.filter(selection[table])])
+        tables = {**self._tables, model: added.collect().lazy()}
+        before = self._before_adding(tables, selection)
+        after = replace(before, systems=self._built(tables))
+        return self._change(name, "candidate", (before, after), self._chosen(tables, selection))
+
+
+def added_mw(change: ResourceChange) -> Floats:
+    """[resource], through the units and then the stores."""
+    before, after = (ensemble.systems[0] for ensemble in (change.before, change.after))
+    return np.append(
+        after.units.rated_mw - before.units.rated_mw, after.stores.discharge_mw - before.stores.discharge_mw
+    )
+
+
+def deliverable_mw(change: ResourceChange) -> float:
+    """The most that it can give. For a link, that is to the end where its capacity stands."""
+    if change.is_link:
+        return sum(end.import_mw for end, _ in change.link_ends)
+    units, grown_mw = change.after.systems[0].units, added_mw(change)
+    # A unit with no shape has the index -1.
+    grown_mw[: len(units.shape_of)] *= np.append(units.shapes.max(axis=1, initial=0.0), 1.0)[units.shape_of]
+    pairs = zip(change.before.systems, change.after.systems, strict=True)
+    renewable_mw = np.max([(after.renewable_mw - before.renewable_mw).max(axis=1) for before, after in pairs], axis=0)
+    return float(grown_mw.sum() + renewable_mw.sum())
+
+
+def perfect_mw(change: ResourceChange) -> float | None:
+    """Its rating, if it is nothing but units that are always there."""
+    before, after = (ensemble.systems[0] for ensemble in (change.before, change.after))
+    units, outage_parameters, grown_mw = after.units, after.units.outage_parameters, added_mw(change)
+    perfect = (
+        (outage_parameters.forced_probability + outage_parameters.scheduled_share == 0)
+        & (outage_parameters.delivery_probability == 1)
+        & (outage_parameters.stop_h - outage_parameters.start_h == after.hours)
+        & np.isinf(units.daily_energy_mwh)
+        & (units.shape_of < 0)
+    )
+    perfect[outage_parameters.pinned[:, 0]] = False
+    if after.energy_limits is not None:
+        perfect[after.energy_limits.resource] = False
+    others = np.append(~perfect, np.ones(len(after.stores.region), bool))
+    if change.is_link or grown_mw[others].any() or not np.array_equal(before.renewable_mw, after.renewable_mw):
+        return None
+    return float(grown_mw.sum())

@@ -1,0 +1,169 @@
+"""Capacity credits by search: equivalent firm and conventional capacity, and load carrying capability."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from nraa.analysis.capacity_value.changes import LinkEnd, ResourceChange, deliverable_mw, perfect_mw
+from nraa.analysis.capacity_value.scarcity import output_in_scarcity
+from nraa.analysis.search.ensemble import Ensemble, Samples
+from nraa.analysis.search.risk import Measure, Risk
+from nraa.analysis.search.root_finding import FOUND, NO_SHORTFALL, OUT_OF_REACH, Answer, Search, standard_error
+from nraa.analysis.search.short_spans import ShortSpans, find_short_spans
+from nraa.core.arrays import Floats
+from nraa.engine.outages.streams import forced_spells, key_of, resource_keys
+
+NOT_IN_SERVICE = "not in service"
+LOWER_BOUND = "lower bound: no shortfall is left"
+CAPPED = "capped at what it can deliver"
+
+_MEASURES: tuple[Measure, ...] = ("eens", "lole")
+
+
+class Conventional(NamedTuple):
+    """The unit that equivalent conventional capacity is measured in."""
+
+    forced_outage_rate: float
+    mttr_h: float = 50.0
+
+    def available(self, ensemble: Ensemble, sample: int) -> Floats:
+        stratum, pattern = divmod(sample, ensemble.patterns)
+        key = key_of(ensemble.rules.seed, ensemble.climate_years[stratum], pattern + 1)
+        rate, mttr_h, keys = np.array([self.forced_outage_rate]), np.array([self.mttr_h]), resource_keys("ecc", [""])
+        there = np.ones(ensemble.hours)
+        for _, start, stop in forced_spells(key, keys, rate, mttr_h, False, ensemble.hours):
+            there[start:stop] = 0.0
+        return there
+
+
+def matching_mw(
+    risk: Risk, measure: Measure, target: Floats, start_mw: float, least_mw: float, tolerance_mw: float
+) -> Answer:
+    """The least plant, from `least_mw` up, with which the risk is at most the mean of `target`."""
+    search, reach_mw = Search(partial(risk.mean, measure), float(target.mean())), risk.samples.ensemble.reach_mw
+    bracket: tuple[float, float] | None
+    if start_mw != 0 and search.meets(start_mw) != search.meets(0.0):
+        bracket = (min(start_mw, 0.0), max(start_mw, 0.0))
+    else:
+        from_mw = start_mw if search.meets(0.0) == (start_mw < 0) else 0.0
+        scale_mw = max(abs(start_mw), 10 * tolerance_mw)
+        bracket = search.enclose(from_mw, scale_mw, (least_mw, reach_mw), scale_mw / 8)
+    if bracket is None:
+        return Answer(OUT_OF_REACH)
+    return search.answer(bracket, tolerance_mw, lambda mw: standard_error(risk.by_sample(measure, mw) - target))
+
+
+def equivalent_mw(without: Risk, measure: Measure, target: Floats, size_mw: float, tolerance_mw: float) -> Answer:
+    """The plant that does for the system without a resource what it does. `target` is the risk with it."""
+    base = without.by_sample(measure, 0.0)
+    if not base.any():
+        return Answer(NO_SHORTFALL)
+    if np.isclose(base.mean(), target.mean(), rtol=1e-9, atol=0):
+        return Answer(FOUND, 0.0, 0.0, 0.0, 0.0 if standard_error(base - target) == 0 else None)
+    answer = matching_mw(without, measure, target, size_mw, -without.samples.ensemble.reach_mw, tolerance_mw)
+    return replace(answer, status=LOWER_BOUND) if answer.status == FOUND and not target.any() else answer
+
+
+def _carried_mw(
+    with_it: Risk, measure: Measure, base: Floats, guess_mw: float, most_mw: float, tol_mw: float
+) -> Answer:
+    """The most load that the system with a resource takes at the risk that it had without."""
+    if not base.any():
+        return Answer(NO_SHORTFALL)
+    ensemble = with_it.samples.ensemble
+    if measure == "lole" and base.min() == ensemble.hours:
+        return Answer(OUT_OF_REACH)
+    answer = matching_mw(with_it, measure, base, -min(guess_mw, most_mw), -most_mw, tol_mw).negated()
+    if answer.status == OUT_OF_REACH and with_it.mean(measure, 0.0) <= base.mean() and most_mw < ensemble.reach_mw:
+        equal = np.isclose(with_it.mean(measure, -most_mw), base.mean(), rtol=1e-9, atol=0) and measure == "eens"
+        return Answer(FOUND if equal else CAPPED, most_mw, most_mw, most_mw)
+    return answer
+
+
+def _at_helped_ends(change: ResourceChange, without: ShortSpans, with_it: ShortSpans) -> ResourceChange:
+    """Each link's capacity at the end whose EENS falls most, whichever way round the link is written."""
+    alone = np.eye(len(change.capacity_mw))
+    before_mwh, after_mwh = (
+        np.array([depths_mw.sum() for depths_mw in Risk(short_spans, alone[0]).shortfalls_mw(0.0)])
+        for short_spans in (without, with_it)
+    )
+    relief_mwh, noise_mwh = before_mwh - after_mwh, 1e-7 * before_mwh.sum()
+
+    def lead_mwh(first: LinkEnd, second: LinkEnd) -> float:
+        if min(first.import_mw, second.import_mw) == 0:
+            return np.inf if first.import_mw >= second.import_mw else -np.inf
+        if abs(gap_mwh := relief_mwh[first.region] - relief_mwh[second.region]) > noise_mwh:
+            return float(gap_mwh)
+        # The relief may all be in a region beyond the link. Its end is then the one where plant does most.
+        size_mw = max(first.import_mw, second.import_mw)
+        left_mwh = [Risk(without, alone[end.region]).by_sample("eens", size_mw).sum() for end in (first, second)]
+        return float(left_mwh[1] - left_mwh[0])
+
+    links = tuple((b, a) if lead_mwh(a, b) < -noise_mwh else (a, b) for a, b in change.link_ends)
+    capacity_mw = np.sum([alone[a.region] * max(a.import_mw, b.import_mw) for a, b in links], axis=0)
+    return replace(change, capacity_mw=capacity_mw, link_ends=links)
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """A change's risks: its region's, or for a link the whole system's."""
+
+    change: ResourceChange
+    without: Risk
+    with_it: Risk
+
+    @classmethod
+    def of(cls, change: ResourceChange) -> "Valuation":
+        watched = (change.capacity_mw > 0) | change.is_link
+        without, with_it = (find_short_spans(Samples(side), watched) for side in (change.before, change.after))
+        if change.link_ends:
+            change = _at_helped_ends(change, without, with_it)
+        shares = change.capacity_mw / change.size_mw
+        return cls(change, Risk(without, shares), Risk(with_it, shares))
+
+    def _of_perfect_plant(self, answer: Answer) -> Answer:
+        """A count of hours, or no shortfall at all, fits a range of MW. Of those, perfect plant is worth its size."""
+        size_mw = perfect_mw(self.change)
+        if size_mw is None or answer.status == NO_SHORTFALL:
+            return answer
+        if not np.allclose(self.without.by_sample("eens", size_mw), self.with_it.by_sample("eens", 0.0), rtol=1e-9):
+            return answer
+        ends_mw = [mw for mw in (size_mw, answer.low_mw, answer.high_mw) if mw is not None]
+        return Answer(FOUND, size_mw, min(ends_mw), max(ends_mw), 0.0 if self.change.after.patterns > 1 else None)
+
+    def efc(self, measure: Measure = "eens", tolerance_mw: float = 0.1) -> Answer:
+        target = self.with_it.by_sample(measure, 0.0)
+        return self._of_perfect_plant(equivalent_mw(self.without, measure, target, self.change.size_mw, tolerance_mw))
+
+    def elcc(self, measure: Measure = "eens", tolerance_mw: float = 0.1) -> Answer:
+        base, most_mw = self.without.by_sample(measure, 0.0), deliverable_mw(self.change)
+        guess_mw = 1.1 * max(self.efc("eens", tolerance_mw).value_mw or 0.0, tolerance_mw)
+        return self._of_perfect_plant(_carried_mw(self.with_it, measure, base, guess_mw, most_mw, tolerance_mw))
+
+    def ecc(self, unit: Conventional, measure: Measure = "eens", tolerance_mw: float = 0.1) -> Answer:
+        available = lru_cache(maxsize=1)(partial(unit.available, self.change.before))
+        risk = Risk(self.without.short_spans, self.without.shares, available)
+        return equivalent_mw(risk, measure, self.with_it.by_sample(measure, 0.0), self.change.size_mw, tolerance_mw)
+
+    def availability(self) -> Answer:
+        return output_in_scarcity(self.change, self.without.short_spans.watch.regions)
+
+    def credits(self, tolerance_mw: float = 0.1, conventional: Conventional | None = None) -> dict[str, Answer]:
+        found = {f"efc_{measure}": self.efc(measure, tolerance_mw) for measure in _MEASURES}
+        found |= {f"elcc_{measure}": self.elcc(measure, tolerance_mw) for measure in _MEASURES}
+        if conventional is not None:
+            found |= {f"ecc_{measure}": self.ecc(conventional, measure, tolerance_mw) for measure in _MEASURES}
+        return found | {"availability": self.availability()}
+
+
+def capacity_credits(
+    change: ResourceChange, tolerance_mw: float = 0.1, conventional: Conventional | None = None
+) -> dict[str, Answer]:
+    """Every credit of a resource, by method."""
+    if change.size_mw > 0:
+        return Valuation.of(change).credits(tolerance_mw, conventional)
+    searches = ["efc", "elcc"] + ["ecc"] * (conventional is not None)
+    methods = [f"{search}_{measure}" for search in searches for measure in _MEASURES]
+    return dict.fromkeys([*methods, "availability"], Answer(NOT_IN_SERVICE))

@@ -1,0 +1,48 @@
+"""New resources that are typical of a technology, and fail on their own."""
+
+import polars as pl
+
+from nraa.core.hours import HOURS_A_YEAR
+
+_FORCED_RATE = pl.col("forced_probability") * (1 - pl.col("scheduled_share"))
+
+
+def _mean(cell: pl.Expr) -> pl.Expr:
+    """By capacity, over the rows that have a value."""
+    weight = pl.col("capacity_mw")
+    return ((cell * weight).sum() / weight.filter(cell.is_not_null()).sum()).fill_nan(None)
+
+
+def typical_store(stores: pl.DataFrame) -> dict[str, object]:
+    """The capacity-weighted means of these stores, as columns of a candidate."""
+    means = stores.select(
+        *(_mean(pl.col(name)) for name in ("charge_efficiency", "discharge_efficiency", "mttr_h")),
+        forced_outage_rate=_mean(_FORCED_RATE),
+        scheduled_outage_h=_mean(pl.col("scheduled_share")) * HOURS_A_YEAR,
+    )
+    return means.row(0, named=True)
+
+
+def typical_units(units: pl.DataFrame, share: float, hours: int) -> pl.DataFrame:
+    """Rows of model.units with that share of these units' capacity, and their capacity-weighted traits.
+
+    There is one for each region and technology. Units with a daily limit or ambient factors get their own, since
+    a mean over those with and those without is like neither.
+    """
+    limited, scheduled = pl.col("daily_energy_mwh").is_not_null(), _mean(pl.col("scheduled_share"))
+    kinds = units.group_by("scenario", "study_year", "region", "technology", "ambient", limited.alias("limited")).agg(
+        pl.col("capacity_mw", "rated_mw", "daily_energy_mwh").sum() * share,
+        pl.col("fixed_repair").any(),
+        forced_probability=(_mean(_FORCED_RATE) / (1 - scheduled)).fill_nan(0).clip(0, 1),
+        mttr_h=_mean(pl.col("mttr_h")),
+        scheduled_share=scheduled,
+        maintenance_frequency=_mean(pl.col("maintenance_frequency")).round().clip(1),
+    )
+    rows = kinds.with_columns(
+        unit=pl.format("new {} in {} (ambient {}, limited {})", "technology", "region", "ambient", "limited"),
+        daily_energy_mwh=pl.when("limited").then("daily_energy_mwh"),
+        start_h=0,
+        stop_h=hours,
+        delivery_probability=1.0,
+    )
+    return pl.concat([units.clear(), rows.drop("limited").sort("unit")], how="diagonal_relaxed").cast(units.schema)

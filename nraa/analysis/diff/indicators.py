@@ -1,0 +1,37 @@
+"""How the indicators of one warehouse differ from another's."""
+
+import polars as pl
+
+from nraa.analysis.what_if.paired import AREA, Z_95, differences
+from nraa.core.contracts import Tables
+
+
+def _side_by_side(before: Tables, after: Tables, table: str, columns: list[str]) -> pl.DataFrame:
+    old, new = (side[table].select(*AREA, *columns).collect() for side in (before, after))
+    return old.rename({name: f"base_{name}" for name in columns}).join(new, on=AREA)
+
+
+def moved_indicators(before: Tables, after: Tables) -> pl.DataFrame:
+    """For each case and region that both have."""
+    verdicts = _side_by_side(before, after, "mart.adequacy", ["lole_standard_h", "meets_standard"])
+    surplus = _side_by_side(before, after, "mart.surplus_deficit", ["surplus_mw", "exact_surplus_mw", "surplus_se_mw"])
+    change_mw = pl.col("exact_surplus_mw") - pl.col("base_exact_surplus_mw")
+    # A search keeps no figure for each sample, so the two are taken as independent. Shared draws make that too large.
+    error_mw = (pl.col("surplus_se_mw") ** 2 + pl.col("base_surplus_se_mw") ** 2).sqrt()
+    surplus = surplus.with_columns(
+        surplus_change_mw=change_mw,
+        surplus_change_se_mw=error_mw,
+        surplus_beyond_noise=change_mw.abs() > Z_95 * error_mw,
+    )
+    rows = differences(before["results.samples"], after["results.samples"])
+    return rows.join(verdicts, on=AREA).join(surplus, on=AREA, how="left").sort(AREA)
+
+
+def unmatched(before: Tables, after: Tables) -> pl.DataFrame:
+    """The cases and regions that only one side has."""
+    old, new = (side["mart.adequacy"].select(AREA).collect() for side in (before, after))
+    pairs = (("before", old, new), ("after", new, old))
+    return pl.concat(
+        ours.join(theirs, on=AREA, how="anti").sort(AREA).with_columns(only=pl.lit(side))
+        for side, ours, theirs in pairs
+    )

@@ -1,0 +1,98 @@
+"""Which inputs differ between two warehouses: settings, and rows of the staged tables."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from nraa.core.contracts import CASE, Contract, Tables, layer_contracts
+from nraa.core.faults import quoted
+
+# Rows that differ only in these are reported together.
+_TIMES = ("climate_year", "year", "month", "hour", "hour_of_year", "clock_hour", "from_hour", "day", "week")
+
+
+class InputChange(NamedTuple):
+    table: str
+    item: str
+    change: str  # added, removed or changed
+    rows: int = 1
+    column: str | None = None
+    before: str | None = None
+    after: str | None = None
+
+
+def _flat(name: str, value: object) -> dict[str, object]:
+    if isinstance(value, dict):
+        return {key: item for part in value for key, item in _flat(f"{name}.{part}", value[part]).items()}
+    return {} if value in (None, []) else {name: value}
+
+
+def _settings(tables: Tables) -> dict[str, str]:
+    values = {name: json.loads(value) for name, value in tables["meta.settings"].collect().rows()}
+    flat = {key: item for name in values for key, item in _flat(name, values[name]).items()}
+    flat["nraa_version"] = tables["meta.warehouse"].collect()["nraa_version"][0]
+    return {name: json.dumps(value, ensure_ascii=False) for name, value in flat.items()}
+
+
+def _changed_settings(before: Tables, after: Tables) -> Iterator[InputChange]:
+    old, new = _settings(before), _settings(after)
+    for name in old | new:
+        if old.get(name) != new.get(name):
+            change = "added" if name not in old else "changed" if name in new else "removed"
+            yield InputChange("settings", name, change, before=old.get(name), after=new.get(name))
+
+
+def _rows(tables: Tables, contract: Contract) -> pl.LazyFrame:
+    """A table or a column that an older warehouse lacks is taken as empty, or blank."""
+    rows = tables[contract.name] if contract.name in tables else contract.dtypes.to_frame().lazy()
+    absent = [column for name, column in contract.columns.items() if name not in rows.collect_schema()]
+    return contract.conform(rows.with_columns(pl.lit(column.default).alias(column.name) for column in absent))
+
+
+def fingerprint(rows: pl.LazyFrame) -> tuple[Any, ...]:
+    """Equal for the same rows in any order."""
+    row = pl.struct(pl.all()).hash()
+    return rows.select(pl.len(), high=(row // 2**32).sum(), low=(row % 2**32).sum()).collect().row(0)
+
+
+def _item(row: Mapping[str, Any], key: Sequence[str]) -> str:
+    names, scope = (
+        [str(row[name]) for name in key if row[name] is not None and (name in CASE) == in_scope]
+        for in_scope in (False, True)
+    )
+    return (" ".join(names) or "all") + f" ({' '.join(scope)})" * bool(scope)
+
+
+def _shown(value: object, averaged: bool) -> str:
+    return "blank" if value is None else f"mean {value:.6g}" if averaged else quoted(value)
+
+
+def _changed_rows(old: pl.LazyFrame, new: pl.LazyFrame, contract: Contract) -> Iterator[InputChange]:
+    key = [name for name in contract.grain if name not in _TIMES]
+    order = sorted(key, key=CASE.__contains__)
+    for change, ours, theirs in (("removed", old, new), ("added", new, old)):
+        alone = ours.join(theirs, on=contract.grain, how="anti", nulls_equal=True)
+        for row in alone.group_by(key).len().sort(order).collect().iter_rows(named=True):
+            yield InputChange(contract.table, _item(row, key), change, row["len"])
+    both = old.join(new, on=contract.grain, nulls_equal=True, suffix="_after")
+    for name, column in contract.columns.items():
+        if name not in contract.grain:
+            pick = pl.Expr.mean if column.type == "number" else pl.Expr.min
+            moved = both.filter(pl.col(name).ne_missing(pl.col(f"{name}_after"))).group_by(key)
+            values = moved.agg(pl.len(), before=pick(pl.col(name)), after=pick(pl.col(f"{name}_after")))
+            for row in values.sort(order).collect().iter_rows(named=True):
+                shown = (_shown(row[side], row["len"] > 1 and column.type == "number") for side in ("before", "after"))
+                yield InputChange(contract.table, _item(row, key), "changed", row["len"], name, *shown)
+
+
+def changed_inputs(before: Tables, after: Tables) -> pl.DataFrame:
+    """Values are compared, so a file that was only sorted or saved in another form has not changed."""
+    changes = list(_changed_settings(before, after))
+    for contract in layer_contracts("staging"):
+        old, new = _rows(before, contract), _rows(after, contract)
+        if fingerprint(old) != fingerprint(new):
+            changes += _changed_rows(old, new, contract)
+    schema = {name: pl.Int64 if name == "rows" else pl.String for name in InputChange._fields}
+    return pl.DataFrame(changes, schema, orient="row")

@@ -1,0 +1,1 @@
+"""Searches for the MW that bring a risk to a target."""

@@ -1,0 +1,131 @@
+"""An area's risk against added firm plant, solving again only the pieces that can change."""
+
+from collections.abc import Callable, Iterator
+from typing import Literal
+
+import numpy as np
+
+from nraa.analysis.search.ensemble import with_firm
+from nraa.analysis.search.short_spans import Piece, ShortSpans, bare, cut, find_short_spans, take
+from nraa.core.arrays import Flags, Floats, Ints
+from nraa.engine.dispatch.screening import unsafe_spans
+from nraa.engine.problem import Problem, SolverError
+from nraa.simulation.batch import NOISE_MW
+
+Measure = Literal["lole", "eens"]
+_Known = dict[float, Floats]  # by MW; NaN where a value is not known
+
+
+def _implied(known: _Known, mw: float, size: int) -> Floats:
+    """Risk never rises with firm plant. So it is zero after a zero, and constant between two equal values."""
+    most, least = np.full(size, np.inf), np.zeros(size)
+    for at_mw, values in known.items():
+        if at_mw <= mw:
+            most = np.fmin(most, values)
+        if at_mw >= mw:
+            least = np.fmax(least, values)
+    return np.where(most == least, most, np.nan)
+
+
+class Risk:
+    """Loss-of-load hours, or MWh unserved, of the watched regions together, with MW split by `shares`.
+
+    `available` makes the plant fail: it gives the share of it that is there in a sample's hours.
+    """
+
+    def __init__(
+        self, short_spans: ShortSpans, shares: Floats, available: Callable[[int], Floats] | None = None
+    ) -> None:
+        self.samples, self.shares, self._available = short_spans.samples, shares, available
+        ensemble = self.samples.ensemble
+        # These two move hours between regions to serve the whole system's count, so more plant can cost an area one.
+        self._falling = len(shares) == 1 or ensemble.rules.storage_strategy not in ("min_lol", "max_lol")
+        self._by_sample: dict[Measure, _Known] = {"lole": {}, "eens": {}}
+        self._drawn: tuple[int, Problem] | None = None
+        self.solves = 0
+        self._use(short_spans)
+
+    def _use(self, short_spans: ShortSpans) -> None:
+        self.short_spans = short_spans
+        self._sample = np.concatenate([np.zeros(0, np.int64), *(piece.sample for piece in short_spans.pieces)])
+        self._first = np.cumsum([0, *(len(piece.sample) for piece in short_spans.pieces)])
+        self._by_part: dict[Measure, _Known] = {"lole": {}, "eens": {}}
+
+    def remember(self, measure: Measure, mw: float, values: Floats) -> None:
+        """Take results that are known already, as [climate year, pattern]."""
+        self._by_sample[measure][mw] = values.ravel().astype(np.float64)
+
+    def _problem(self, piece: Piece) -> Problem:
+        if piece.problem is not None:
+            return piece.problem
+        if self._drawn is None or self._drawn[0] != piece.sample[0]:
+            self._drawn = (int(piece.sample[0]), self.samples.problem(int(piece.sample[0])))
+        return cut(self._drawn[1], piece, self.short_spans.floor_mw)
+
+    def _solve(self, piece: Piece, parts: Ints, mw: float) -> Floats:
+        """Shortfall by region and hour."""
+        problem, hours, sample = self._problem(piece), piece.hours, piece.sample[parts]
+        if len(piece.sample) > 1:
+            problem, hours = take(problem, parts), hours[parts]
+        firm_mw = (mw * self.shares)[:, None]
+        if self._available is not None:
+            there, sample = np.empty(len(hours)), np.broadcast_to(sample, len(hours))
+            for each in np.unique(sample):
+                there[sample == each] = self._available(int(each))[hours[sample == each]]
+            firm_mw = firm_mw * there
+        problem = with_firm(problem, firm_mw)
+        if piece.energy_mwh is not None:
+            spans, _, _ = unsafe_spans(bare(problem), 0 * self.shares, self.short_spans.watch, True)
+            if not len(spans):
+                return np.zeros(problem.margin_mw.shape)
+        self.solves += 1
+        try:
+            return self.samples.engine(int(sample[0])).shortfall_mw(problem)
+        except SolverError as error:
+            ensemble = self.samples.ensemble
+            stratum, pattern = divmod(int(sample[0]), ensemble.patterns)
+            place = f"climate year {ensemble.climate_years[stratum]}, outage pattern {pattern + 1}"
+            raise SolverError(f"{' '.join(map(str, ensemble.case))}, {place}, with {mw:+g} MW: {error}") from error
+
+    def _solved(self, wanted: Flags, mw: float) -> Iterator[tuple[Ints, Floats]]:
+        parts = np.flatnonzero(wanted)
+        pieces, starts = np.unique(np.searchsorted(self._first, parts, "right") - 1, return_index=True)
+        for piece, some in zip(pieces, np.split(parts, starts[1:]), strict=False):
+            yield some, self._solve(self.short_spans.pieces[piece], some - self._first[piece], mw)
+
+    def shortfalls_mw(self, mw: float) -> list[Floats]:
+        """For each region, the depths of its short hours in all samples. Complete only for watched regions."""
+        self._cover(mw)
+        found: list[list[Floats]] = [[np.zeros(0)] for _ in self.shares]
+        for _, shortfall_mw in self._solved(np.ones(len(self._sample), bool), mw):
+            for depths_mw, hourly_mw in zip(found, shortfall_mw, strict=True):
+                depths_mw.append(hourly_mw[hourly_mw > 0])
+        return [np.concatenate(depths_mw) for depths_mw in found]
+
+    def _cover(self, mw: float) -> None:
+        if (mw * self.shares < self.short_spans.floor_mw - 1e-9).any():
+            floor_mw = np.minimum(self.short_spans.floor_mw, (mw - 0.1 * abs(mw)) * self.shares)
+            self._use(find_short_spans(self.samples, self.short_spans.watch.regions, floor_mw))
+
+    def _known(self, known: _Known, mw: float, size: int) -> Floats:
+        return _implied(known if self._falling else {at: known[at] for at in known if at == mw}, mw, size)
+
+    def by_sample(self, measure: Measure, mw: float) -> Floats:
+        """[climate year, pattern]"""
+        ensemble, count = self.samples.ensemble, self.samples.count
+        totals = self._known(self._by_sample[measure], mw, count)
+        if (unknown := np.isnan(totals)).any():
+            self._cover(mw)
+            found = {name: self._known(known, mw, len(self._sample)) for name, known in self._by_part.items()}
+            for parts, shortfall_mw in self._solved(np.isnan(found[measure]) & unknown[self._sample], mw):
+                total_mw = shortfall_mw[self.short_spans.watch.regions].sum(axis=0).reshape(len(parts), -1)
+                found["lole"][parts] = (total_mw >= ensemble.threshold_mw + NOISE_MW).sum(axis=1)
+                found["eens"][parts] = total_mw.sum(axis=1)
+            for name, values in found.items():
+                self._by_part[name][mw] = values
+            totals[unknown] = np.bincount(self._sample, found[measure], count)[unknown]
+            self._by_sample[measure][mw] = totals
+        return totals.reshape(ensemble.shape)
+
+    def mean(self, measure: Measure, mw: float) -> float:
+        return float(self.by_sample(measure, mw).mean())

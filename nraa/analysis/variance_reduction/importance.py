@@ -1,0 +1,80 @@
+"""Importance sampling: of a pattern's many candidates, dispatch a few that the proxy finds short.
+
+A candidate x is picked with a chance p(x), a function that is fixed beforehand. With K candidates, x turns up K p(x)
+times as often among the picks as it does as the pattern's own sample. So each of those gets a weight of
+1 / (1 + K p(x)), and their weighted sum has the mean of a sample, whatever p is. No weight is above 1: what the
+proxy misses is left to the run's own samples, as in the plain mean.
+
+The same holds for the proxy's guesses. Their weighted sum, less their mean over all candidates, is a control.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from nraa.analysis.variance_reduction.candidates import CANDIDATES, Candidates
+from nraa.analysis.variance_reduction.estimate import moments
+from nraa.analysis.variance_reduction.proxy import Proxy
+from nraa.analysis.variance_reduction.task import Task
+from nraa.core.arrays import Floats, Ints
+from nraa.engine.outages.streams import key_of
+from nraa.engine.problem import SolverError
+from nraa.engine.sampler import Sampler
+from nraa.simulation.batch import Engine, short_cells
+from nraa.simulation.results import Tally
+
+_PICKS = 3.0  # for a pattern, on average
+_MOST_CHANCE = 0.2  # bounds the time that a risk can take if the pilot has not seen it
+
+
+def pilot_guesses(task: Task) -> Floats:
+    """The proxy's mean guesses. They are for the negatives of the patterns, and so independent of every sample."""
+    candidates = Candidates(task.batch.system, task.batch.rules.seed)
+    proxy = Proxy(task, candidates)
+    return np.asarray(np.mean([proxy.guesses(candidates.open(-n)).mean(axis=0) for n in task.batch.patterns], axis=0))
+
+
+def rates_from(pilots: Sequence[Floats]) -> Floats:
+    """The chance of a pick for each hour or MWh that is guessed. Every guess of every region gets as many picks."""
+    means = np.mean(pilots, axis=0).ravel()
+    return np.asarray(_PICKS / max(int(np.count_nonzero(means)), 1) / np.maximum(CANDIDATES * means, 1e-9))
+
+
+def picked(chances: Floats, number: float) -> Ints:
+    """Systematic sampling from one uniform number: each has its chance, and neighbours seldom come together."""
+    return np.flatnonzero(np.diff(np.floor(number + np.cumsum(chances)), prepend=0.0))
+
+
+def weighted_samples(task: Task) -> tuple[Floats, Floats]:
+    """Controls [area, pattern, control], whose mean is zero; and outcomes, whose mean is that of the task's own."""
+    batch, system, rules = task.batch, task.batch.system, task.batch.rules
+    assert task.rates is not None
+    candidates, sampler, engine = Candidates(system, rules.seed), Sampler(system, rules.seed), Engine(system, rules)
+    sampler.outages, proxy = candidates, Proxy(task, candidates)
+    outcomes, controls, found, positions, weights = task.outcomes.astype(np.float64), [], [], [], []
+    for position, pattern in enumerate(batch.patterns):
+        guesses = proxy.guesses(candidates.open(pattern)).reshape(CANDIDATES, -1)
+        chances = np.minimum(np.einsum("cg,g->c", guesses, task.rates), _MOST_CHANCE)
+        picks = picked(chances, int(key_of("picks", rules.seed, system.climate_year, pattern)) / 2**64)
+        weight, counted = 1 / (1 + CANDIDATES * chances), np.append(0, picks)
+        controls.append(np.einsum("c,cg->g", weight[counted], guesses[counted]) - guesses.mean(axis=0))
+        outcomes[:, position] *= weight[0]
+        for pick in picks.tolist():
+            try:
+                found.append(short_cells(engine.shortfall_mw(sampler.problem(pick)), None, system.demand_mw))
+            except SolverError as error:
+                raise batch.failure(pattern, SolverError(f"candidate {pick}: {error}")) from error
+            positions.append(position)
+            weights.append(weight[pick])
+    if found:
+        shortfalls = replace(batch, patterns=range(len(found))).result(found)
+        totals = Tally(task.members, rules.shortfall_threshold_mw).samples(shortfalls)["lolh", "ens_mwh"].to_numpy()
+        np.add.at(outcomes.swapaxes(0, 1), positions, totals.reshape(len(found), -1, 2) * np.c_[weights][:, None])
+    by_region = np.reshape(controls, (len(controls), len(system.regions), -1))
+    return np.array([by_region[:, list(area)].sum(axis=1) for area in task.areas]), outcomes
+
+
+def weighted_moments(task: Task) -> list[Floats]:
+    """Of totals over the candidates, not means: the fit ignores a control that varies by less than an hour or a MWh."""
+    return [moments(CANDIDATES * x, CANDIDATES * y, task.folds) for x, y in zip(*weighted_samples(task), strict=True)]

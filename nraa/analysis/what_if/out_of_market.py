@@ -1,0 +1,78 @@
+"""Indicators before and after the out-of-market measures (NRAA 5.8), on the same samples."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from nraa.analysis.what_if.paired import AREA, estimates
+from nraa.core.cases import Case, applies_to
+from nraa.core.contracts import CASE, Tables, contracts
+from nraa.model.cases import members_from, regions_from
+from nraa.simulation.batch import Rules, Shortfalls
+from nraa.simulation.measures import Measures
+from nraa.simulation.results import Tally
+
+TABLE = "mart.out_of_market"
+INPUTS = ("staging.out_of_market", "model.cases", "model.areas", "results.samples", "results.shortfalls")
+_RULES = ("storage_strategy", "shortfall_sharing", "shortfall_threshold_mw")
+
+
+def _after(
+    short: pl.DataFrame, patterns: int, climate_year: int, regions: tuple[str, ...], measures: Mapping[str, Measures]
+) -> Shortfalls:
+    """`short` has the regions' rows of results.shortfalls for one case and climate year."""
+    short = short.sort("outage_pattern", "region", "hour")
+    pattern, hour, left_mw = (short[name].to_numpy(writable=True) for name in ("outage_pattern", "hour", "ens_mwh"))
+    hour -= 1
+    spans = short.with_row_index().group_by("outage_pattern", "region").agg(pl.first("index"), pl.len())
+    for number, region, first, count in spans.filter(pl.col("region").is_in(list(measures))).rows():
+        span = slice(first, first + count)
+        left_mw[span] = measures[region].left_mw(climate_year, number, hour[span], left_mw[span])
+    index = short["region"].cast(pl.Enum(regions)).to_physical().cast(pl.Int32).to_numpy()
+    return Shortfalls(np.arange(1, patterns + 1, dtype=np.int32), pattern, index, hour, left_mw, np.zeros(len(hour)))
+
+
+def _case(tables: Tables, rows: pl.DataFrame, settings: Mapping[str, Any]) -> pl.DataFrame:
+    case = Case(*(settings[name] for name in CASE))
+    members, regions = members_from(tables["model.areas"]), regions_from(tables["model.areas"])
+    measures = {
+        str(region): Measures(own, case.study_year, Rules.of(settings))
+        for (region,), own in rows.filter(applies_to(case)).group_by("region")
+    }
+    before = tables["results.samples"].filter(**case._asdict()).collect()
+    short = tables["results.shortfalls"].filter(pl.col("region").is_in(regions), **case._asdict())
+    tally, parts = Tally(members, settings["shortfall_threshold_mw"]), []
+    for climate_year, patterns in before.group_by("climate_year").agg(pl.max("outage_pattern")).rows():
+        left = _after(short.filter(climate_year=climate_year).collect(), patterns, climate_year, regions, measures)
+        keys = {**case._asdict(), "climate_year": climate_year}
+        parts.append(tally.samples(left).with_columns(pl.lit(key).alias(name) for name, key in keys.items()))
+
+    def figures(samples: pl.DataFrame, when: str) -> pl.DataFrame:
+        named = pl.col("^(lole|eens)_.*$").name.map(lambda name: name.replace("_", f"_{when}_", 1))
+        return estimates(samples.lazy()).select(*AREA, named)
+
+    capacity_mw = {
+        area: sum((measures[region].capacity_mw for region in own if region in measures), 0.0)
+        for area, own in members.items()
+    }
+    return (
+        figures(before, "before")
+        .join(figures(pl.concat(parts), "after"), on=AREA)
+        .with_columns(pl.lit(settings[name]).alias(name) for name in _RULES)
+        .with_columns(capacity_mw=pl.col("region").replace_strict(capacity_mw))
+    )
+
+
+def out_of_market(tables: Tables) -> pl.LazyFrame:
+    rows = tables["staging.out_of_market"].collect()
+    if rows.is_empty():
+        return contracts()[TABLE].dtypes.to_frame().lazy()
+    cases = tables["model.cases"].collect().iter_rows(named=True)
+    standards = tables["model.areas"].select("region", "lole_standard_h").unique()
+    met = {
+        f"meets_standard_{when}": pl.col(f"lole_{when}_h") <= pl.col("lole_standard_h") for when in ("before", "after")
+    }
+    found = pl.concat(_case(tables, rows, settings) for settings in cases)
+    return found.lazy().join(standards, on="region").with_columns(**met).sort(AREA)

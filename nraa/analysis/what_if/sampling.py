@@ -1,0 +1,54 @@
+"""Sample a variant of a study outside the pipeline."""
+
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+
+import polars as pl
+
+from nraa.core.contracts import Tables, contracts
+from nraa.model.cases import settings_table
+from nraa.model.derivations import DERIVATIONS
+from nraa.settings import Settings
+from nraa.simulation.batch import Shortfalls
+from nraa.simulation.monte_carlo import MonteCarlo
+from nraa.simulation.results import Tally
+from nraa.simulation.workers import Parallelism
+
+
+class Derived(Mapping[str, pl.LazyFrame]):
+    """Staging tables, and the model tables that follow from them, each derived when it is first asked for."""
+
+    def __init__(self, staged: Tables, settings: Settings) -> None:
+        self._tables = {**staged, "meta.settings": settings_table(settings)}
+        self._derivations = {derivation.name: derivation for derivation in DERIVATIONS}
+
+    def __getitem__(self, name: str) -> pl.LazyFrame:
+        if name not in self._tables:
+            self._tables[name] = self._derivations[name].in_memory(self)
+        return self._tables[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter({**self._tables, **self._derivations})
+
+    def __len__(self) -> int:
+        return len({**self._tables, **self._derivations})
+
+
+class Sampled:
+    """The Monte Carlo of some model tables. Batches in `folder` that still apply are kept."""
+
+    def __init__(self, tables: Tables, folder: Path, parallelism: Parallelism) -> None:
+        self._years = sorted(set(tables["model.cases"].collect()["study_year"]))
+        self._monte_carlo = MonteCarlo(tables, folder, self._years)
+        self._monte_carlo.run(parallelism, lambda _: None, lambda _: None)
+
+    def _rows(self, table: str, of_batch: Callable[[Tally, Shortfalls], pl.DataFrame]) -> pl.LazyFrame:
+        parts = [part for year in self._years for part in self._monte_carlo.rows(of_batch, year)]
+        contract = contracts()[table]
+        return contract.conform(pl.concat(parts)).sort(contract.grain).collect().lazy()
+
+    def samples(self) -> pl.LazyFrame:
+        return self._rows("results.samples", Tally.samples)
+
+    def shortfalls(self) -> pl.LazyFrame:
+        return self._rows("results.shortfalls", Tally.shortfalls)

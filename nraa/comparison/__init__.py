@@ -1,1 +1,0 @@
-"""Compare assessments: paired differences, sensitivities, changed inputs and attribution."""

@@ -1,0 +1,1 @@
+"""What every layer shares: array types, the calendar, contracts, faults, names, files and digests."""

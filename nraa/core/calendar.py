@@ -1,0 +1,97 @@
+"""The model's year: 8,760 hours in UTC, with no 29 February. Clocks, weekdays and holidays are mapped onto it here."""
+
+from datetime import date
+from functools import cache
+from typing import NamedTuple
+from zoneinfo import available_timezones
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
+
+SATURDAY, SUNDAY = 5, 6
+
+
+def hours_before(day: date, study_year: int) -> int:
+    """Hours of the study year that have passed when `day` begins."""
+    if day.year != study_year:
+        return 0 if day.year < study_year else HOURS_A_YEAR
+    same_day = date(2001, 3, 1) if (day.month, day.day) == (2, 29) else day.replace(year=2001)
+    return (same_day - date(2001, 1, 1)).days * HOURS_A_DAY
+
+
+def hours_through(day: date, study_year: int) -> int:
+    """Hours of the study year that have passed when `day` ends."""
+    in_model_year = day.year == study_year and (day.month, day.day) != (2, 29)
+    return hours_before(day, study_year) + (HOURS_A_DAY if in_model_year else 0)
+
+
+def is_leap_day(time: pl.Expr) -> pl.Expr:
+    return (time.dt.month() == 2) & (time.dt.day() == 29)
+
+
+def model_hour(time: pl.Expr) -> pl.Expr:
+    """The hour of its year, from 1, that a time in UTC falls in. It is null on 29 February."""
+    day = time.dt.ordinal_day().cast(pl.Int32) - (time.dt.is_leap_year() & (time.dt.month() > 2)).cast(pl.Int32)
+    return pl.when(~is_leap_day(time)).then((day - 1) * HOURS_A_DAY + time.dt.hour() + 1)
+
+
+def utc_hours(year: int) -> pl.Series:
+    """When each of the model's hours begins."""
+    hours = np.arange(f"{year:04}", f"{year + 1:04}", dtype="datetime64[h]").astype("datetime64[us]")
+    return pl.DataFrame({"time": hours}).filter(~is_leap_day(pl.col("time"))).to_series()
+
+
+def to_utc(clock_time: pl.Expr, time_zone: str, second_pass: pl.Expr) -> pl.Expr:
+    """It is null in the hour that clocks skip. In the hour that they repeat, `second_pass` says which is meant."""
+    which = pl.when(second_pass).then(pl.lit("latest")).otherwise(pl.lit("earliest"))
+    placed = clock_time.dt.replace_time_zone(time_zone, ambiguous=which, non_existent="null")
+    return placed.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
+
+
+def hourly_means(samples: pl.DataFrame) -> pl.DataFrame:
+    """From `time` in UTC and `value` at even steps of an hour or less, to `year`, `hour` and `value`."""
+    time = pl.col("time")
+    hours = samples.group_by(year=time.dt.year(), hour=model_hour(time), maintain_order=True).agg(pl.mean("value"))
+    return hours.drop_nulls("hour")
+
+
+@cache
+def time_zones() -> frozenset[str]:
+    return frozenset(available_timezones())
+
+
+class Clock(NamedTuple):
+    """What the clock and the calendar on the wall show as each of the model's hours begins."""
+
+    hour: NDArray[np.int64]  # 0 to 23
+    day: NDArray[np.datetime64]
+    weekday: NDArray[np.int64]  # 0 is Monday
+    summer_time: NDArray[np.bool_]
+
+
+@cache
+def local_clock(year: int, time_zone: str) -> Clock:
+    utc = utc_hours(year)
+    local = utc.dt.replace_time_zone("UTC").dt.convert_time_zone(time_zone).dt.replace_time_zone(None)
+    ahead = (local - utc).dt.total_minutes().to_numpy()
+    return Clock(
+        local.dt.hour().to_numpy().astype(np.int64),
+        local.dt.date().to_numpy(),
+        local.dt.weekday().to_numpy().astype(np.int64) - 1,
+        ahead > ahead.min(),
+    )
+
+
+@cache
+def public_holidays(year: int, place: str) -> tuple[date, ...]:
+    """`place` is an ISO 3166 code, as `IE` or `GB-NIR`. An unknown one raises ValueError."""
+    import holidays  # slow, and few studies need it
+
+    country, _, part = place.upper().partition("-")
+    try:
+        return tuple(sorted(holidays.country_holidays(country, subdiv=part or None, years=year)))
+    except NotImplementedError as error:
+        raise ValueError(f"no public holidays are known for '{place}'") from error

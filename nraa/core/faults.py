@@ -1,0 +1,71 @@
+"""What is wrong with the input, where, and what to do about it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+# Past this many rows with the same fault in one column, the rest are counted.
+LISTED_ROWS = 50
+
+
+@dataclass(frozen=True)
+class Fault:
+    file: str
+    problem: str
+    remedy: str
+    row: int | None = None  # as a spreadsheet or an editor shows it; Parquet rows count from 1
+    column: str | None = None
+
+    def __str__(self) -> str:
+        place = [self.file]
+        if self.row is not None:
+            place.append(f"row {self.row}")
+        if self.column is not None:
+            place.append(f"column {self.column}")
+        return f"{', '.join(place)}: {self.problem}. {self.remedy}."
+
+
+class StudyError(Exception):
+    """The input is refused. `faults` holds every reason."""
+
+    def __init__(self, faults: Sequence[Fault], warnings: Sequence[Fault] = ()) -> None:
+        super().__init__(faults, warnings)
+        self.faults, self.warnings = tuple(faults), tuple(warnings)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+def refusal(file: str, problem: str, remedy: str, row: int | None = None, column: str | None = None) -> StudyError:
+    return StudyError([Fault(file, problem, remedy, row, column)])
+
+
+@dataclass
+class Findings:
+    """Gathers faults, so that one pass reports them all. Errors stop a run; warnings do not."""
+
+    errors: list[Fault] = field(default_factory=list)
+    warnings: list[Fault] = field(default_factory=list)
+
+    def error(self, file: str, problem: str, remedy: str, row: int | None = None, column: str | None = None) -> None:
+        self.errors.append(Fault(file, problem, remedy, row, column))
+
+    def warn(self, file: str, problem: str, remedy: str, row: int | None = None, column: str | None = None) -> None:
+        self.warnings.append(Fault(file, problem, remedy, row, column))
+
+    def raise_errors(self) -> None:
+        if self.errors:
+            raise StudyError(list(dict.fromkeys(self.errors)), list(dict.fromkeys(self.warnings)))
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    texts = [str(item) for item in items]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+
+
+def quoted(value: object) -> str:
+    """A cell's content, short and printable."""
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    if not isinstance(value, str):
+        return str(value)
+    return repr(value if len(value) <= 60 else value[:57] + "...")

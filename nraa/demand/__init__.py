@@ -1,1 +1,0 @@
-"""Demand by sector, from history, forecasts and weather."""

@@ -1,1 +1,0 @@
-"""The exact adequacy dispatch, and its linopy reference."""

@@ -1,0 +1,1 @@
+"""The adequacy dispatch: the least unserved energy of one sample."""

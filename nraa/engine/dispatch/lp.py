@@ -1,0 +1,181 @@
+"""A linear programme as arrays, and HiGHS to solve it."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from nraa.core.arrays import Floats, Ints, Ints32
+from nraa.engine.problem import TINY, SolverError
+
+# Presolve and exact edge weights cost more than they save on smaller programmes.
+_PRESOLVE_FROM_COLUMNS = 20_000
+_DUAL, _PRIMAL = 1, 4
+_CHOOSE, _DEVEX = -1, 1
+
+
+class Lp(NamedTuple):
+    """Minimise `cost` within bounds on columns and rows. The matrix is stored by column."""
+
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    row_lower: Floats
+    row_upper: Floats
+    starts: Ints32
+    rows: Ints32
+    values: Floats
+
+
+class Solution(NamedTuple):
+    values: Floats
+    reduced_costs: Floats
+    duals: Floats
+
+
+class Solver:
+    """One HiGHS instance. Each programme starts cold, so no answer depends on an earlier one."""
+
+    def __init__(self, by_flow: bool = True) -> None:
+        """Without `by_flow`, every window is an LP. Shortfalls are the same, but the resources may run otherwise."""
+        self.by_flow = by_flow
+
+    @cached_property
+    def _highs(self) -> highspy.Highs:
+        """Most batches never need it."""
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("parallel", "off")
+        highs.setOptionValue("solver", "simplex")
+        highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
+        highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
+        return highs
+
+    def _run(self, lp: Lp, whole: Ints32, presolve: bool) -> None:
+        highs = self._highs
+        highs.setOptionValue("presolve", "on" if presolve else "off")
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", _CHOOSE if presolve else _DEVEX)
+        load(highs, lp, whole)
+        highs.run()
+
+    def solve(self, lp: Lp) -> Solution:
+        self._run(lp, np.zeros(len(lp.cost), np.int32), len(lp.cost) >= _PRESOLVE_FROM_COLUMNS)
+        require_optimum(self._highs)
+        return self._solution()
+
+    def solve_again(self, held: Ints, at: Floats, tight: Ints, limits: Floats, dropped: Ints) -> Solution | None:
+        """The last programme from its basis, with columns held, rows made tight and rows dropped. None if it fails."""
+        highs, no_limit = self._highs, np.full(len(dropped), np.inf)
+        highs.changeColsBounds(len(held), held, at, at)
+        bound_rows(highs, tight, limits, limits)
+        bound_rows(highs, dropped, -no_limit, no_limit)
+        self._run_on()
+        return self._solution() if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal else None
+
+    def highest(self, lp: Lp, columns: Ints) -> Floats:
+        """The most that each of these columns can be."""
+        highs, most = self._highs, np.empty(len(columns))
+        self.solve(lp._replace(cost=np.zeros(len(lp.cost))))
+        for index, column in enumerate(columns):
+            highs.changeColCost(column, -1.0)
+            self._run_on()
+            require_optimum(highs)
+            most[index] = -highs.getObjectiveValue()
+            highs.changeColCost(column, 0.0)
+        return most
+
+    def _run_on(self) -> None:
+        """From the last optimum, which is still feasible."""
+        self._highs.setOptionValue("simplex_strategy", _PRIMAL)
+        self._highs.run()
+        self._highs.setOptionValue("simplex_strategy", _DUAL)
+
+    def _solution(self) -> Solution:
+        solution = self._highs.getSolution()
+        return Solution(np.array(solution.col_value), np.array(solution.col_dual), np.array(solution.row_dual))
+
+    def solve_whole(self, lp: Lp, whole: Ints) -> Floats:
+        """The optimum when the columns `whole` are whole numbers."""
+        marks = np.zeros(len(lp.cost), np.int32)
+        marks[whole] = 1
+        self._run(lp, marks, presolve=True)
+        require_optimum(self._highs)
+        return np.array(self._highs.getSolution().col_value)
+
+
+def load(highs: highspy.Highs, lp: Lp, whole: Ints32) -> None:
+    columnwise, minimise = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
+    passed = highs.passModel(len(lp.cost), len(lp.row_lower), len(lp.values), columnwise, minimise, 0.0, *lp, whole)
+    if passed == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the programme")
+
+
+def bound_rows(highs: highspy.Highs, rows: Ints, lower: Floats, upper: Floats) -> None:
+    highs.changeRowsBounds(len(rows), rows, lower, upper)  # type: ignore[attr-defined]
+
+
+def require_optimum(highs: highspy.Highs) -> None:
+    status = highs.getModelStatus()
+    if status != highspy.HighsModelStatus.kOptimal:
+        raise SolverError(f"HiGHS ended with status '{highs.modelStatusToString(status)}'")
+
+
+class Extension:
+    """More columns and rows for an LP. New columns start at zero, and new rows are upper limits."""
+
+    def __init__(self, lp: Lp) -> None:
+        self._lp, self._upper, self._row_upper = lp, lp.upper, lp.row_upper
+        self._entries: list[list[NDArray[Any]]] = []
+
+    def columns(self, upper: Floats) -> Ints:
+        """Their numbers, in the shape of `upper`. One held at zero is left out, and numbered -1."""
+        kept = upper > TINY
+        numbers = np.where(kept, len(self._upper) + np.cumsum(kept).reshape(kept.shape) - 1, -1)
+        self._upper = np.append(self._upper, upper[kept])
+        return numbers
+
+    def rows(self, upper: Floats) -> Ints:
+        numbers = len(self._row_upper) + np.arange(upper.size).reshape(upper.shape)
+        self._row_upper = np.append(self._row_upper, upper)
+        return numbers
+
+    def put(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
+        """The three are broadcast together."""
+        row, column, value = np.broadcast_arrays(rows, columns, values)
+        kept = (column >= 0) & (value != 0)
+        self._entries.append([row[kept], column[kept], value[kept]])
+
+    def lp(self) -> Lp:
+        old, width, height = self._lp, len(self._upper), len(self._row_upper)
+        if not self._entries:
+            return old
+        own = [old.rows, np.repeat(np.arange(len(old.cost)), np.diff(old.starts)), old.values]
+        rows, columns, values = (np.concatenate(parts) for parts in zip(own, *self._entries, strict=True))
+        order = np.argsort(columns, kind="stable")
+        starts = np.searchsorted(columns[order], np.arange(width + 1)).astype(np.int32)
+        row_lower = np.append(old.row_lower, np.full(height - len(old.row_lower), -np.inf))
+        cost, lower = (np.append(part, np.zeros(width - len(part))) for part in (old.cost, old.lower))
+        return Lp(
+            cost, lower, self._upper, row_lower, self._row_upper, starts, rows[order].astype(np.int32), values[order]
+        )
+
+
+def by_column(lp: Lp, columns: Ints, values: ArrayLike = 1.0) -> Floats:
+    """A figure for every column of `lp`: `values` at `columns` (-1 is none), and zero elsewhere."""
+    figures = np.zeros(len(lp.cost) + 1)
+    figures[columns] = values
+    return figures[:-1]
+
+
+def values_at(values: Floats, columns: Ints) -> Floats:
+    return np.where(columns >= 0, values[columns], 0.0)
+
+
+def use_one_thread() -> None:
+    """Call before any solve. HiGHS sizes its process-wide thread pool at its first run."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    highs.run()

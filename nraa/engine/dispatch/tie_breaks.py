@@ -1,0 +1,89 @@
+"""Tie-breaks among the optima of an LP whose rows are upper limits.
+
+By complementary slackness, a solution is optimal exactly when every column with a reduced cost stays where
+it is and every row with a dual stays tight. Holding those after each solve keeps all earlier aims with no
+tolerance, and breaks what is left into small independent pieces, each with a level of its own.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from nraa.core.arrays import Flags, Floats, Ints
+from nraa.engine.dispatch.lp import Lp, Solution, Solver
+from nraa.engine.dispatch.tie_break_steps import find_pieces, step_lp
+from nraa.engine.problem import SolverError
+
+_NONZERO = 1e-9  # for duals, which are of order 1 / hours or larger
+_WARM_FROM_COLUMNS = 100
+
+
+class Optima:
+    """The optimal solutions of an LP, narrowed by one further aim after another. `values` is one of them."""
+
+    def __init__(self, solver: Solver, lp: Lp) -> None:
+        optimum = solver.solve(lp)
+        self.solver, self.lp, self.values = solver, lp, optimum.values
+        self._free = np.abs(optimum.reduced_costs) <= _NONZERO
+        self._tight = np.abs(optimum.duals) > _NONZERO
+
+    def _take(self, step: Solution, columns: Ints, rows: Ints, start: Floats) -> None:
+        self.values[columns] = start + step.values[: len(columns)]
+        self._free[columns] &= np.abs(step.reduced_costs[: len(columns)]) <= _NONZERO
+        self._tight[rows] |= np.abs(step.duals[: len(rows)]) > _NONZERO
+
+    def _moves(self, chosen: Flags) -> tuple[Lp, Ints, Ints]:
+        moves, columns, rows, _ = step_lp(self.lp, np.zeros(len(chosen)), self.values, self._tight, chosen - 1)
+        moves.cost[:] = 0.0
+        return moves, columns, rows
+
+    def pieces(self, wanted: Flags) -> Iterator[tuple[Lp, Ints]]:
+        """For each independent piece with a wanted column: an LP of changes to `values`, and its columns."""
+        piece = find_pieces(self.lp, wanted.astype(np.float64), self._free, self._tight)
+        for number in range(piece.max(initial=-1) + 1):
+            yield self._moves(piece == number)[:2]
+
+    def minimise(self, cost: Floats) -> None:
+        movable = find_pieces(self.lp, np.abs(cost), self._free, self._tight) >= 0
+        if movable.any():
+            moves, columns, rows = self._moves(movable)
+            moves.cost[: len(columns)] = cost[columns]
+            self._take(self.solver.solve(moves), columns, rows, self.values[columns])
+
+    def level(self, weight: Floats) -> None:
+        """Make the largest value / weight as small as possible, then the next, among columns with a weight."""
+        piece = find_pieces(self.lp, weight, self._free, self._tight)
+        while piece.max() >= 0:
+            piece = self._lower_levels(weight, piece)
+
+    def _lower_levels(self, weight: Floats, piece: Ints) -> Ints:
+        """Settle each piece's top level, and go on from the same basis while a large piece stays whole.
+
+        A seasonal store joins a winter into one piece with hundreds of levels. Returns the pieces that are left.
+        """
+        moves, columns, rows, levelled = step_lp(self.lp, weight, self.values, self._tight, piece)
+        step, start = self.solver.solve(moves), self.values[columns]
+        worth_keeping = max(_largest(piece) // 2, _WARM_FROM_COLUMNS)
+        moving, loose = np.ones(len(columns), bool), ~self._tight[rows]
+        position = np.searchsorted(columns, levelled)
+        while True:
+            at_level = np.abs(step.duals[len(rows) :]) > _NONZERO
+            if not at_level.any():
+                raise SolverError("the tie-break made no progress")
+            self._take(step, columns, rows, start)
+            self._free[levelled[at_level]] = False
+            piece = find_pieces(self.lp, weight, self._free, self._tight)
+            if _largest(piece) < worth_keeping:
+                return piece
+            # Pieces with nothing left to level are held too, though a later aim may move them again.
+            held, tight = np.flatnonzero(moving & (piece[columns] < 0)), np.flatnonzero(loose & self._tight[rows])
+            settled = len(rows) + np.flatnonzero(moving[position] & (piece[levelled] < 0))
+            moving[held], loose[tight] = False, False
+            again = self.solver.solve_again(held, step.values[held], tight, moves.row_upper[tight], settled)
+            if again is None:
+                return piece
+            step = again
+
+
+def _largest(piece: Ints) -> int:
+    return int(np.bincount(piece + 1)[1:].max(initial=0))

@@ -1,0 +1,77 @@
+"""Join days into one LP that has only the columns that can move and the rows that can bind: under half of each."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from nraa.core.arrays import Flags, Floats, Ints32
+from nraa.core.kernels import compiled
+from nraa.engine.dispatch.lp import Lp
+from nraa.engine.problem import TINY
+
+
+class Days(NamedTuple):
+    """Each is [day, column or row]."""
+
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    row_lower: Floats
+    row_upper: Floats
+
+    def part(self, start: int, stop: int) -> "Days":
+        return Days(*(values[start:stop].copy() for values in self))
+
+
+def chained(matrix: csc_array, days: Days, before: Floats) -> tuple[Lp, Flags, Flags]:
+    """The LP; which columns move, and which rows bind, as [day, column or row].
+
+    `matrix` has a day's columns, in its own rows and then in the next day's. `before` is the day before the first.
+    """
+    moves, binds = days.upper - days.lower > TINY, (days.row_lower > -np.inf) | (days.row_upper < np.inf)
+    entries = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
+    return Lp(*_chained(*entries, *days, before, moves, binds.ravel())), moves, binds
+
+
+@compiled
+def _chained(
+    starts: Ints32,
+    rows: Ints32,
+    values: Floats,
+    cost: Floats,
+    lower: Floats,
+    upper: Floats,
+    row_lower: Floats,
+    row_upper: Floats,
+    before: Floats,
+    moves: Flags,
+    binds: Flags,
+) -> tuple[Floats, Floats, Floats, Floats, Floats, Ints32, Ints32, Floats]:
+    (count, width), height, kept = cost.shape, row_lower.shape[1], np.flatnonzero(binds)
+    # Rows are counted from the day before the first to the day after the last. Those left out are numbered -1.
+    number, fixed = np.full((count + 2) * height, -1, np.int32), np.zeros((count + 2) * height)
+    for row in range(len(kept)):
+        number[height + kept[row]] = row
+    columns = np.count_nonzero(moves)
+    new_cost, new_lower, new_upper = np.empty(columns), np.empty(columns), np.empty(columns)
+    new_starts, new_rows = np.zeros(columns + 1, np.int32), np.empty(count * len(rows), np.int32)
+    new_values, column, entries = np.empty(len(new_rows)), 0, 0
+    for day in range(-1, count):
+        first = (day + 1) * height
+        for own in range(width):
+            if day >= 0 and moves[day, own]:
+                for entry in range(starts[own], starts[own + 1]):
+                    if number[first + rows[entry]] >= 0:
+                        new_rows[entries], new_values[entries] = number[first + rows[entry]], values[entry]
+                        entries += 1
+                new_cost[column] = cost[day, own]
+                new_lower[column], new_upper[column] = lower[day, own], upper[day, own]
+                column += 1
+                new_starts[column] = entries
+            elif (value := lower[day, own] if day >= 0 else before[own]) != 0:
+                for entry in range(starts[own], starts[own + 1]):
+                    fixed[first + rows[entry]] += values[entry] * value
+    taken = fixed[height + kept]
+    least, most = row_lower.ravel()[kept] - taken, row_upper.ravel()[kept] - taken
+    return new_cost, new_lower, new_upper, least, most, new_starts, new_rows[:entries], new_values[:entries]

@@ -1,0 +1,92 @@
+"""Solve a chain of days with HiGHS. Each day has the same matrix, and opens where the one before closed."""
+
+import struct
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from nraa.core.arrays import Flags, Floats
+from nraa.core.hours import HOURS_A_DAY
+from nraa.engine.dispatch.lp import Lp, load, require_optimum
+from nraa.engine.economic.chain import Days, chained
+from nraa.engine.economic.layout import Day
+
+_STATUS = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], object)
+_OPTIONS: dict[str, bool | int | str] = {
+    "output_flag": False,
+    "parallel": "off",
+    "solver": "simplex",
+    "presolve": "off",
+    "simplex_dual_edge_weight_strategy": 1,  # Devex, which needs no weights for a new basis
+}
+# For a first try, from a basis. HiGHS's own perturbation swamps the costs that break ties, and is slow to undo.
+_QUICK_OPTIONS: dict[str, int | float] = {
+    "dual_simplex_cost_perturbation_multiplier": 0.05,
+    "simplex_scale_strategy": 0,
+}
+
+
+class Solved(NamedTuple):
+    values: Floats  # [day, column]
+    duals: Floats  # [day, row]
+    basic: Flags  # [day, column and then row]
+
+
+def _highs(**more: int | float) -> highspy.Highs:
+    highs = highspy.Highs()
+    for option, value in (_OPTIONS | more).items():
+        highs.setOptionValue(option, value)
+    return highs
+
+
+def _floats(values: list[float]) -> Floats:
+    """Faster than NumPy's own conversions."""
+    return np.frombuffer(struct.pack(f"{len(values)}d", *values))
+
+
+class DaySolver:
+    def __init__(self, day: Day, periods: int = HOURS_A_DAY) -> None:
+        """With fewer `periods`, a day closes early, and the caller leaves its later hours empty."""
+        pairs = [(day.columns["opening_level"], day.columns["level"][:, periods - 1])]
+        if "stock" in day.columns:
+            pairs.append((day.columns["opening_stock"], day.columns["stock"]))
+        opening, closing = (np.concatenate(columns) for columns in zip(*pairs, strict=True))
+        width = day.matrix.shape[1]
+        next_day = day.matrix @ sparse.csc_array((np.ones(len(opening)), (opening, closing)), (width, width))
+        self._matrix = sparse.vstack([day.matrix, next_day], "csc").sorted_indices()
+        self._quick = _highs(**_QUICK_OPTIONS)
+
+    def solve(self, days: Days, before: Floats, guess: Flags) -> Solved:
+        """`before` holds the values of the day before. `guess` is a basis to start from, however poor."""
+        lp, moves, binds = chained(self._matrix, days, before)
+        values, duals = np.minimum(days.lower, days.upper), np.zeros(binds.shape)
+        basic_columns, basic_rows = np.zeros(moves.shape, bool), ~binds
+        if columns := len(lp.cost):
+            width = moves.shape[1]
+            highs = self._optimum(lp, guess[:, :width][moves], guess[:, width:][binds])
+            solution, listed = highs.getSolution(), highs.getBasicVariables()[1]  # type: ignore[attr-defined]
+            values[moves], duals[binds] = (
+                _floats(solution.col_value).clip(lp.lower, lp.upper),
+                _floats(solution.row_dual),
+            )
+            basic = np.zeros(columns + len(lp.row_lower), bool)
+            basic[np.where(listed >= 0, listed, columns - 1 - listed)] = True
+            basic_columns[moves], basic_rows[binds] = basic[:columns], basic[columns:]
+        return Solved(values, duals, np.hstack([basic_columns, basic_rows]))
+
+    def _optimum(self, lp: Lp, basic_columns: Flags, basic_rows: Flags) -> highspy.Highs:
+        highs, whole, basis = self._quick, np.zeros(len(lp.cost), np.int32), highspy.HighsBasis()
+        basis.col_status = _STATUS[basic_columns.view(np.int8)].tolist()
+        basis.row_status = _STATUS[basic_rows.view(np.int8)].tolist()
+        basis.alien = basis.valid = True  # HiGHS then completes it
+        load(highs, lp, whole)
+        highs.setBasis(basis)
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            highs = _highs()  # cold, and with HiGHS's own safeguards
+            load(highs, lp, whole)
+            highs.run()
+            require_optimum(highs)
+        return highs

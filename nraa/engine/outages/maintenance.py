@@ -1,0 +1,153 @@
+"""Scheduled outages, placed at random among the days of highest firm capacity margin (NRAA 5.3)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from nraa.core.arrays import Flags, Floats, Ints
+from nraa.core.kernels import compiled, inner
+
+# A start is eligible when its margin is this close to the best one, as a share of the way down to the
+# mean. Zero would give every sample the same schedule.
+TOLERANCE = 0.25
+
+
+class Plan(NamedTuple):
+    """What is to be placed, by resource."""
+
+    order: Ints  # the resources with maintenance, in the order that they choose
+    region: Ints
+    other_region: Ints  # a link's far end, else -1
+    size_mw: Floats
+    start_h: Ints
+    free_h: Ints  # in service, and not on a pinned outage
+    total_h: Floats  # to be placed
+    frequency: Ints
+    free_row: Ints  # of `is_free`; -1 if it has no pinned outage
+    is_free: Flags  # [row, day]
+    offsets: Ints  # into the random numbers: one for the length, then two a block
+
+
+@inner
+def _choose(score_mw: Floats, number: float) -> int:
+    best_mw, total_mw, open_days = -math.inf, 0.0, len(score_mw)
+    for day in range(len(score_mw)):
+        best_mw = score_mw[day] if score_mw[day] > best_mw else best_mw
+        total_mw += score_mw[day]
+    if total_mw == -math.inf:
+        total_mw = 0.0
+        for score in score_mw:
+            total_mw += score if score > -math.inf else 0.0
+            open_days -= score == -math.inf
+    floor_mw = best_mw - TOLERANCE * (best_mw - total_mw / open_days) - 1e-6
+    eligible = 0
+    for day in range(len(score_mw)):
+        eligible += score_mw[day] >= floor_mw
+    skip = int(number * eligible)
+    for day in range(len(score_mw)):
+        skip -= score_mw[day] >= floor_mw
+        if skip < 0:
+            return day
+    raise RuntimeError("no day is left for a scheduled outage")
+
+
+@inner
+def _lower_of_two(margin_mw: Floats, step: int, lower_mw: Floats) -> None:
+    ahead_mw = margin_mw[step:]
+    for day in range(len(lower_mw)):
+        lower_mw[day] = min(margin_mw[day], ahead_mw[day])
+
+
+@inner
+def _first_day(margin_mw: Floats, spare: Floats, days: int, span: int, number: float) -> int:
+    """Scores each start day by the lowest margin in `span` days. Both buffers are overwritten."""
+    for day in range(span - 1):
+        margin_mw[days + day] = margin_mw[day]
+    covered = 1
+    while covered < span:
+        step = min(covered, span - covered)
+        covered += step
+        _lower_of_two(margin_mw, step, spare[: days + span - covered])
+        margin_mw, spare = spare, margin_mw
+    return _choose(margin_mw[:days], number)
+
+
+@compiled
+def _on_free_days(margin_mw: Floats, is_free: Flags) -> Floats:
+    packed_mw, count = np.empty(len(margin_mw)), 0
+    for day in range(len(margin_mw)):
+        packed_mw[count] = margin_mw[day]
+        count += is_free[day]
+    return packed_mw
+
+
+@compiled
+def _put_back(packed_mw: Floats, margin_mw: Floats, is_free: Flags) -> None:
+    count = 0
+    for day in range(len(margin_mw)):
+        if is_free[day]:
+            margin_mw[day] = packed_mw[count]
+            count += 1
+
+
+@compiled
+def scheduled_spells(plan: Plan, firm_margin_mw: Floats, numbers: Floats) -> Ints:
+    """Rows of (resource, start, stop), in no order, given each region's lowest margin by day.
+
+    A block that passes the end of the resource's service goes on at its start, as one across New Year does.
+    Hours are counted as if the resource's pinned days were not there.
+    """
+    margin_mw = firm_margin_mw.copy()
+    spells = np.empty((len(numbers), 3), np.int64)
+    scores, spare = np.empty(2 * margin_mw.shape[1]), np.empty(2 * margin_mw.shape[1])
+    taken = np.empty(margin_mw.shape[1], np.bool_)
+    count = 0
+    for resource in plan.order:
+        mine = numbers[plan.offsets[resource] :]
+        first_h, service_h = plan.start_h[resource], plan.free_h[resource]
+        # Rounding at random keeps the mean exact.
+        total_h = min(int(round(plan.total_h[resource], 9) + mine[0]), service_h)
+        days, whole_days = (service_h + 23) // 24, service_h // 24
+        blocks = min(plan.frequency[resource], total_h)
+        # Merge blocks until the earlier ones cannot crowd the last one out.
+        while blocks > 1 and (blocks - 1) * (2 * (math.ceil(total_h / blocks / 24) + days - whole_days) - 1) >= days:
+            blocks -= 1
+        near = margin_mw[plan.region[resource], first_h // 24 :]
+        far = margin_mw[max(plan.other_region[resource], 0), first_h // 24 :]
+        is_link = plan.other_region[resource] >= 0
+        free_row = plan.free_row[resource]
+        if free_row >= 0:
+            near = _on_free_days(margin_mw[plan.region[resource]], plan.is_free[free_row])
+            far = _on_free_days(margin_mw[max(plan.other_region[resource], 0)], plan.is_free[free_row])
+        taken[:] = False
+        for block in range(blocks):
+            length_h = (total_h + block) // blocks
+            block_days = (length_h + 23) // 24
+            # A part-day at the end of the horizon can push a block one day further.
+            span = min(block_days + (days - whole_days if blocks > 1 else 0), days)
+            for day in range(days):
+                scores[day] = near[day]
+            for day in range(days if is_link or block else 0):
+                scores[day] = -math.inf if taken[day] else near[day] + (far[day] if is_link else 0.0)
+            first_day = _first_day(scores, spare, days, span, mine[1 + 2 * block])
+            for step in range(span):
+                day = first_day + step - (days if first_day + step >= days else 0)
+                taken[day] = True
+                near[day] -= plan.size_mw[resource]
+                if is_link:
+                    far[day] -= plan.size_mw[resource]
+            start = (24 * first_day + int(mine[2 + 2 * block] * (24 * block_days - length_h + 1))) % service_h
+            for begin, end in ((start, min(start + length_h, service_h)), (0, start + length_h - service_h)):
+                if end > begin:
+                    spells[count, 0], spells[count, 1], spells[count, 2] = (
+                        resource,
+                        first_h + begin,
+                        first_h + end,
+                    )
+                    count += 1
+        if free_row >= 0:
+            _put_back(near, margin_mw[plan.region[resource]], plan.is_free[free_row])
+            if is_link:
+                _put_back(far, margin_mw[plan.other_region[resource]], plan.is_free[free_row])
+    return spells[:count]

@@ -1,0 +1,86 @@
+"""The frozen System that the engine takes: one scenario, study year and climate year, as arrays.
+
+Hours count from 0 here, and regions are indices into `System.regions`.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nraa.core.arrays import Floats, Ints
+from nraa.engine.problem import EnergyLimits
+
+
+@dataclass(frozen=True)
+class OutageParameters:
+    """When each resource of a kind is in service, and how often it is out."""
+
+    names: tuple[str, ...]
+    start_h: Ints
+    stop_h: Ints  # the first hour no longer in service
+    forced_probability: Floats  # in an hour outside maintenance
+    mttr_h: Floats
+    scheduled_share: Floats  # of a full year
+    maintenance_frequency: Ints
+    delivery_probability: Floats  # that it exists at all in a sample
+    pinned: Ints  # known outages: sorted rows of (resource, start, stop), apart, in service and from midnight
+    fixed_repair: bool  # every repair takes `mttr_h`
+
+
+@dataclass(frozen=True)
+class Units:
+    outage_parameters: OutageParameters
+    region: Ints
+    rated_mw: Floats
+    daily_energy_mwh: Floats  # infinite where there is no limit
+    shape_of: Ints  # a row of `shapes`; -1 where the rating holds in every hour
+    shapes: Floats  # [shape, hour]: shares of the rating, from ambient factors, profiles and run-hour windows
+
+    def hourly_mw(self, unit: int) -> Floats:
+        """What the unit can give in each hour, if it is in service and not out."""
+        shape = self.shapes[self.shape_of[unit]] if self.shape_of[unit] >= 0 else np.ones(self.shapes.shape[1])
+        return np.asarray(self.rated_mw[unit] * shape)
+
+
+@dataclass(frozen=True)
+class Stores:
+    outage_parameters: OutageParameters
+    region: Ints
+    discharge_mw: Floats
+    charge_mw: Floats
+    charge_efficiency: Floats
+    discharge_efficiency: Floats
+    usable_mwh: Floats  # between the lowest and highest states of charge
+    initial_mwh: Floats  # above the lowest state of charge
+    daily_energy_mwh: Floats  # at the grid side; infinite where there is no limit
+    reservoir: Ints  # -1 for one of its own. Stores with one number each hold a share of it, and all draw on the sum
+
+
+@dataclass(frozen=True)
+class Links:
+    outage_parameters: OutageParameters
+    from_region: Ints
+    to_region: Ints
+    forward_mw: Floats
+    backward_mw: Floats
+    wheeling_eur_per_mwh: Floats
+
+
+@dataclass(frozen=True)
+class System:
+    regions: tuple[str, ...]
+    climate_year: int
+    demand_mw: Floats  # [region, hour]
+    renewable_mw: Floats  # [region, hour]
+    fixed_import_mw: Floats  # [region, hour]
+    withheld_mw: Floats  # [region]: FCR, FRR and the network adjustment
+    units: Units
+    stores: Stores
+    links: Links
+    maintenance_weights: Floats  # [region, month], with a mean of 1 over the year; zeros where the margin rules
+    replacement_mw: Floats  # [region]: replacement reserve
+    energy_limits: EnergyLimits | None = None  # here its `resource` is an index into `units`
+
+    @property
+    def hours(self) -> int:
+        return int(self.demand_mw.shape[1])

@@ -1,0 +1,121 @@
+"""Past residential, commercial and industrial demand, from the meters (NRAA 3.1.1, 3.1.5)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from nraa.core.arrays import Floats
+from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
+from nraa.model.demand.days import Year, heating_degrees
+from nraa.model.demand.shape import Climate, Shape, fit_shape
+from nraa.settings.sources import SectorDemand
+
+LOSS_YEARS = 14
+
+_GWH_AS_MW = 1000 / HOURS_A_YEAR
+_PARTS = ("self_consumption", "electric_vehicles", "heat_pumps", "data_centres", "distribution_data_centres")
+
+
+class Losses(NamedTuple):
+    transmission: float
+    distribution: float
+
+    def on(self, transmission_mw: Floats, distribution_mw: Floats) -> Floats:
+        """What is lost in serving load connected at each level. All of it crosses the transmission system."""
+        sent_mw = (transmission_mw + distribution_mw / (1 - self.distribution)) / (1 - self.transmission)
+        return sent_mw - transmission_mw - distribution_mw
+
+
+def average_losses(network_losses: pl.LazyFrame) -> pl.LazyFrame:
+    latest = network_losses.sort("region", "year").group_by("region", maintain_order=True).tail(LOSS_YEARS)
+    means = pl.col("transmission_loss", "distribution_loss").mean()
+    return latest.group_by("region", maintain_order=True).agg(means, years=pl.len())
+
+
+def losses_of(loss_factors: pl.LazyFrame, region: str) -> Losses:
+    return Losses(*loss_factors.filter(region=region).select("transmission_loss", "distribution_loss").collect().row(0))
+
+
+def _by_year(table: pl.LazyFrame, region: str, year: str, value: str) -> dict[int, Floats]:
+    rows = table.filter(region=region).select(year, "hour", value).sort(year, "hour").collect()
+    return dict(zip(rows[year][::HOURS_A_YEAR], rows[value].to_numpy().reshape(-1, HOURS_A_YEAR), strict=True))
+
+
+def climate_of(temperature: pl.LazyFrame, region: str, options: SectorDemand) -> Climate:
+    years = _by_year(temperature, region, "climate_year", "temperature_c")
+    return Climate(tuple(years), np.array(list(years.values())), options)
+
+
+@dataclass(frozen=True)
+class History:
+    """One region's past. Only the years that have temperatures count."""
+
+    region: str
+    climate: Climate
+    losses: Losses
+    metered_demand: pl.LazyFrame
+    demand_history: pl.LazyFrame
+    economy: pl.LazyFrame
+
+    @cached_property
+    def _hourly_mw(self) -> dict[int, Floats]:
+        years = _by_year(self.metered_demand, self.region, "year", "demand_mw")
+        return {year: hours for year, hours in years.items() if year in self.climate.years}
+
+    @cached_property
+    def _annual(self) -> dict[int, dict[str, Any]]:
+        return {row["year"]: row for row in self.demand_history.filter(region=self.region).collect().to_dicts()}
+
+    @cached_property
+    def _economy(self) -> dict[int, dict[str, Any]]:
+        past = self.economy.filter(pl.col("scenario").is_null(), region=self.region)
+        return {row["year"]: row for row in past.collect().to_dicts()}
+
+    def _turbulent(self, year: int) -> bool:
+        return self._economy.get(year, {}).get("period") == "turbulent"
+
+    def _conventional_mw(self, year: int, metered_mw: Floats) -> Floats:
+        """Heat pumps are taken to have followed the cold, and the other parts to have been flat."""
+        own, vehicles, pumps, high, low = (self._annual.get(year, {}).get(f"{n}_gwh", 0) * _GWH_AS_MW for n in _PARTS)
+        temperature_c = self.climate.temperature_c[self.climate.years.index(year)]
+        cold = np.repeat(heating_degrees(temperature_c, self.climate.options) + 1, HOURS_A_DAY)
+        distributed_mw = (metered_mw * (1 - self.losses.transmission) - high) * (1 - self.losses.distribution)
+        return np.asarray(distributed_mw - low - vehicles - pumps * cold / cold.mean() + own)
+
+    def conventional_mw(self) -> dict[int, Floats]:
+        return {year: self._conventional_mw(year, hours) for year, hours in self._hourly_mw.items()}
+
+    def shape(self) -> Shape:
+        years = [(year, hours) for year, hours in self.conventional_mw().items() if not self._turbulent(year)]
+        return fit_shape(dict(years[-self.climate.options.shape_years :]), self.climate)
+
+    def corrected(self, shape: Shape) -> pl.DataFrame:
+        """Rows of model.corrected_demand."""
+        annual_mw = {
+            year: np.full(HOURS_A_YEAR, row["metered_gwh"] * _GWH_AS_MW)
+            for year, row in self._annual.items()
+            if row["metered_gwh"] and year in self.climate.years
+        }
+        rows = []
+        for year, metered_mw in sorted((annual_mw | self._hourly_mw).items()):
+            demand_mw = self._conventional_mw(year, metered_mw)
+            weather = shape.weather(Year(year, self.climate.options), self.climate)[self.climate.years.index(year)]
+            mean_mw = demand_mw.mean() / (1 + weather.mean())
+            rows.append(
+                {
+                    "region": self.region,
+                    "year": year,
+                    "metered_gwh": metered_mw.sum() / 1000,
+                    "self_consumption_gwh": self._annual.get(year, {}).get("self_consumption_gwh", 0.0),
+                    "weather_gwh": mean_mw * weather.sum() / 1000,
+                    "energy_gwh": mean_mw / _GWH_AS_MW,
+                    "peak_mw": (demand_mw - mean_mw * weather).max() if year in self._hourly_mw else None,
+                    "activity": self._economy.get(year, {}).get("activity"),
+                    "turbulent": self._turbulent(year),
+                }
+            )
+        frame = pl.DataFrame(rows, schema_overrides={"peak_mw": pl.Float64, "activity": pl.Float64})
+        return frame.with_columns(load_factor=(pl.col("energy_gwh") * _GWH_AS_MW / pl.col("peak_mw")).clip(None, 1))

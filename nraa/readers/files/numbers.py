@@ -1,0 +1,103 @@
+"""Numbers written as text, with either decimal mark, thousands separators or per cent signs.
+
+`1,250` is settled by the other cells of its column, or refused. So is `1.250` in a file that uses
+semicolons or decimal commas; elsewhere a point is a decimal point.
+"""
+
+import polars as pl
+
+from nraa.core.contracts import Column
+from nraa.readers.files.raw import RawTable
+
+_EXPONENT = r"([eE][+-]?\d+)?"
+_PLAIN = rf"^[+-]?(\d+\.?\d*|\.\d+){_EXPONENT}$"
+# How a workbook's true numbers arrive. They say nothing about its cells of text.
+_NATIVE = rf"^-?\d+(\.\d*[1-9])?{_EXPONENT}$"
+
+
+def _written_with(decimal: str, thousands: str) -> str:
+    whole = rf"(\d+|[1-9]\d{{0,2}}([{thousands} '’]\d{{3}})+)"
+    return rf"^[+-]?({whole}([{decimal}]\d*)?|[{decimal}]\d+){_EXPONENT}$"
+
+
+_POINT, _COMMA = _written_with(".", ","), _written_with(",", ".")
+
+
+def _bare(name: str) -> pl.Expr:
+    text = pl.col(name).str.replace_all("−", "-").str.replace_all(r"\s+", " ")
+    return text.str.strip_suffix("%").str.strip_chars()
+
+
+def decimal_marks(raw: RawTable, names: list[str]) -> set[str]:
+    """The decimal marks that some cell of these columns leaves no doubt about."""
+    marks = set()
+    for name in names:
+        cells = raw.frame.select(name).filter(pl.col(name).str.contains("[.,]"))
+        if raw.style == "typed":
+            cells = cells.filter(~pl.col(name).str.contains(_NATIVE))
+        point, comma = _bare(name).str.contains(_POINT), _bare(name).str.contains(_COMMA)
+        found = cells.unique().select((point & ~comma).any().alias("."), (comma & ~point).any().alias(","))
+        marks |= {mark for mark, seen in found.collect().row(0, named=True).items() if seen}
+    return marks
+
+
+def _settled_by_meaning(raw: RawTable, column: Column, doubtful: pl.Expr) -> str | None:
+    """A fraction is never in the thousands, and a whole number has no decimals but zeros."""
+    text = _bare(column.name)
+    cells = raw.frame.filter(doubtful).select(text).unique().collect().to_series()
+    marks = set(cells.str.extract("([.,])"))
+    if len(marks) != 1:
+        return None
+    if column.unit == "fraction":
+        return str(marks.pop())
+    if column.type == "integer" and not cells.str.ends_with("000").all():
+        return "." if marks == {","} else ","
+    return None
+
+
+def parse_numbers(raw: RawTable, column: Column, marks_in_file: set[str]) -> pl.Expr:
+    """The column as Float64, null where it is blank or has been reported."""
+    name, cell, text = column.name, pl.col(column.name), _bare(column.name)
+    point_is_safe = "," not in marks_in_file and (raw.style != "semicolon" or "." in marks_in_file)
+    plain = _PLAIN if point_is_safe else r"^[+-]?\d+$"
+    if raw.frame.select(cell.str.contains(plain).all()).collect().item() and (point_is_safe or raw.style != "typed"):
+        return _or_report(raw, name, cell.cast(pl.Float64, strict=False), pl.lit(False))
+
+    native = cell.str.contains(_NATIVE) if raw.style == "typed" else pl.lit(False)
+    point, comma = text.str.contains(_POINT), text.str.contains(_COMMA)
+    doubtful = point & comma & text.str.contains("[.,]") & ~native
+    marks = decimal_marks(raw, [name])
+    mark = min(marks) if len(marks) == 1 else _settled_by_meaning(raw, column, doubtful) if not marks else None
+    refused = pl.lit(False)
+    if len(marks) == 2:
+        refused = comma & text.str.contains(",") & ~native
+        problem = "{value} has a comma, but the column mixes decimal commas and decimal points"
+        raw.flag(refused, name, problem, "Use one decimal mark throughout")
+    elif mark is None:
+        refused = doubtful & text.str.contains(",") if point_is_safe else doubtful
+        problem = "{value} is ambiguous: its mark could be a decimal mark or a thousands separator"
+        raw.flag(refused, name, problem, "Remove the thousands separator, or write one more decimal")
+
+    percent = cell.str.ends_with("%")
+    if column.unit != "fraction":
+        raw.flag(percent, name, "{value} is a percentage", f"Give it in {column.unit or 'plain figures'}")
+        refused |= percent
+    digits = text.str.replace_all("[ '’]", "")
+    if mark == ",":
+        digits = pl.when(comma).then(digits.str.replace_all(r"\.", "").str.replace(",", "."))
+    else:
+        digits = pl.when(point).then(digits.str.replace_all(",", ""))
+    # Moving the exponent gives exactly the float of 0.07; dividing 7 by 100 need not.
+    digits = pl.when(native).then(cell).when(percent).then(digits + "e-2").otherwise(digits)
+    return _or_report(raw, name, pl.when(~refused).then(digits.cast(pl.Float64, strict=False)), refused)
+
+
+def _or_report(raw: RawTable, name: str, number: pl.Expr, reported: pl.Expr) -> pl.Expr:
+    unread = number.is_null() & pl.col(name).is_not_null() & ~reported
+    raw.flag(
+        unread,
+        name,
+        "{value} is not a number",
+        "Write a plain number with no unit, or leave an optional cell blank",
+    )
+    return number

@@ -1,0 +1,198 @@
+"""ENTSO-E's layout for climate and demand: a row for each hour, and a column for each climate year."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from nraa.core.arrays import Floats
+from nraa.core.calendar import utc_hours
+from nraa.core.faults import listed, refusal
+from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
+from nraa.core.names import identifier, normalise_name
+from nraa.readers.files.grid import ROW
+from nraa.readers.publishers.blocks import Block, names_among, read_blocks
+from nraa.readers.publishers.files import Request
+from nraa.readers.publishers.repair import Repair
+from nraa.readers.publishers.stamps import clock_times
+from nraa.readers.publishers.units import check_range, clipped, converted
+
+_CLIMATE_YEAR = re.compile(r"(?:cy ?_?)?((?:19|20)\d\d)(?:[.,]0+)?|ws ?_?(\d{1,3})")
+_NOT_A_TARGET = re.compile(r"(?i)(eraa|edition|pecd|tyndp|maf)[ _-]?20\d\d([._]\d(?!\d))?")
+_DAY_AND_MONTH = r"^(\d{1,2})[./](\d{1,2})[./]?$"
+_USUAL_UNIT = {"capacity_factors": "fraction", "temperature": "c"}
+_TIME_COLUMNS = names_among("date", "hour")
+
+
+class SeriesKey(NamedTuple):
+    """What a year of hours is of."""
+
+    zone: str
+    technology: str | None
+    target_year: int | None
+    year: int
+
+
+def _climate_year(cell: str) -> int | None:
+    match = _CLIMATE_YEAR.fullmatch(normalise_name(cell[:200]))
+    return int(match[1] or match[2]) if match else None
+
+
+def _score(cells: Sequence[str]) -> float:
+    named = _TIME_COLUMNS(cells)
+    return named and named * sum(_climate_year(cell) is not None for cell in cells)
+
+
+def _mentions(text: str, name: str) -> bool:
+    return re.search(rf"(?<![^\W_]){re.escape(identifier(name))}(?![^\W_])", identifier(text)) is not None
+
+
+def _stated(block: Block, label: str) -> str | None:
+    """The cell beside a label above the header."""
+    for row in block.above:
+        cells = [cell.strip() for cell in row if cell.strip()]
+        if len(cells) > 1 and re.fullmatch(label, identifier(cells[0]).strip(":")):
+            return cells[1]
+    return None
+
+
+def _zone(path: Path, block: Block, zones: Sequence[str], seen: list[str]) -> str | None:
+    """By the sheet's name, else the file's, else the lines above the header."""
+    stated = _stated(block, "(pecd_|bidding_|market_)?(zone|node)")
+    named = [zone for zone in zones if block.sheet and normalise_name(zone) == normalise_name(block.sheet)]
+    named = named or [zone for zone in zones if _mentions(path.name, zone)]
+    if (
+        named
+        and stated
+        and normalise_name(stated) not in map(normalise_name, named)
+        and not _mentions(path.name, stated)
+    ):
+        raise block.refusal(f"it is named after {named[0]}, but says that it is of {stated}", "Correct one of them")
+    seen.append(stated or block.sheet or path.name)
+    return (
+        next((zone for zone in zones if normalise_name(zone) == normalise_name(stated)), None)
+        if stated
+        else next(iter(named), None)
+    )
+
+
+def target_year_in(path: Path) -> int | None:
+    """The year in a file's name, else in its folder's, leaving aside that of the edition."""
+    for name in (path.name, path.parent.name):
+        if len(years := set(re.findall(r"(?<!\d)20[2-9]\d(?!\d)", _NOT_A_TARGET.sub("", name)))) == 1:
+            return int(years.pop())
+    return None
+
+
+def _target_year(path: Path, block: Block, request: Request) -> int | None:
+    options, stated = request.options, re.search(r"20\d\d", _stated(block, "target_year") or "")
+    year = options.target_year or (int(stated[0]) if stated else target_year_in(path))
+    if year is None and options.format == "eraa_demand":
+        raise block.refusal("neither its name nor its first lines give a target year", f"Give {request.place} one")
+    return None if options.feeds == "temperature" else year
+
+
+def _model_rows(block: Block, has_values: pl.Series) -> pl.Series:
+    """Which rows are the model's hours, having checked that their dates run through one year."""
+    at, month_at, day_at = block.position("Hour"), block.find("Month"), block.find("Day")
+    (hour,) = block.numbers([at])
+    block.require(hour, at, has_values)
+    if month_at is not None and day_at is not None:
+        month, day = block.numbers([month_at, day_at])
+    else:
+        text = block.text(date_at := block.position("Date")).fill_null(strategy="forward")
+        day, month = (text.str.extract(_DAY_AND_MONTH, group).cast(pl.Float64) for group in (1, 2))
+        if (day.is_null() & has_values).any():
+            clock = clock_times(block, date_at, has_values & day.is_null())["clock"]
+            day, month = day.fill_null(clock.dt.day()), month.fill_null(clock.dt.month())
+    kept = hour.is_not_null() & ~((month == 2) & (day == 29)).fill_null(False)
+    if not kept.any():
+        raise block.refusal("it has no rows", f"Give {HOURS_A_YEAR:,} hours")
+    first = 0 if hour.filter(kept)[0] == 0 else 1
+    found = np.stack([month.filter(kept), day.filter(kept), (hour.filter(kept) - first) % HOURS_A_DAY], axis=1)
+    year = utc_hours(2001)
+    expected = np.stack([year.dt.month(), year.dt.day(), year.dt.hour()], axis=1)
+    wrong = np.flatnonzero((found[:HOURS_A_YEAR] != expected[: len(found)]).any(axis=1))
+    if len(wrong) or len(found) != HOURS_A_YEAR:
+        index = int(wrong[0]) if len(wrong) else min(len(found), HOURS_A_YEAR)
+        problem = "the rows go on past the end of the year"
+        if index < HOURS_A_YEAR:
+            problem = (
+                f"hour {year[index].hour + first} of {year[index].day} {year[index]:%B} is missing or out of order"
+            )
+        row = block.body[ROW].filter(kept)[min(index, len(found) - 1)]
+        raise block.refusal(problem, "Give each hour of the year once, in order", row, at)
+    return kept
+
+
+def _years(
+    block: Block, request: Request, zone: str, wanted: Sequence[int], repairs: list[Repair]
+) -> dict[int, Floats]:
+    options, positions = request.options, {}
+    for position, cell in enumerate(block.header):
+        if (year := _climate_year(cell)) in positions:
+            raise block.refusal("the column appears twice", "Delete one", block.header_row, position)
+        if year is not None:
+            positions[year] = position
+    if lacking := [year for year in wanted if year not in positions]:
+        problem = f"it has no column for climate year {listed(lacking)}; it has {listed(positions, 40)}"
+        raise block.refusal(problem, "Narrow climate_years", block.header_row)
+    years, unit = list(wanted or positions), options.unit or _USUAL_UNIT.get(options.feeds, "mw")
+    columns = dict(zip(years, block.numbers([positions[year] for year in years], unit == "fraction"), strict=True))
+    # Some editions have empty columns for years that they do not cover.
+    columns = {year: values for year, values in columns.items() if wanted or values.is_not_null().any()}
+    if not columns:
+        raise block.refusal(f"it has no values for {zone}", "Take this zone from another source")
+    kept = _model_rows(block, next(iter(columns.values())).is_not_null())
+    for year, values in columns.items():
+        block.require(values, positions[year], kept)
+    readings = pl.concat(
+        pl.DataFrame({ROW: block.body[ROW], "column": block.label(positions[year]), "value": values}).filter(kept)
+        for year, values in columns.items()
+    ).with_columns(file=pl.lit(block.file), zone=pl.lit(zone), step_h=1.0, value=converted(request, unit, pl.lit(1)))
+    check_range(readings, request)
+    hours = clipped(readings, request, repairs)["value"].to_numpy().reshape(-1, HOURS_A_YEAR)
+    return dict(zip(columns, hours, strict=True))
+
+
+def _files(request: Request) -> Iterator[tuple[str | None, Path]]:
+    """Each technology's files, but for text files that are plainly of other zones."""
+    options = request.options
+    for technology, labels in options.technologies.items() or [(options.technology, ())]:
+        paths = [path for path in request.paths if not labels or any(_mentions(path.name, word) for word in labels)]
+        if not paths:
+            raise request.refusal(f"no file's name has {listed(labels)}", "Correct technologies, or the path")
+        named = [path for path in paths if any(_mentions(path.name, zone) for zone in request.zones)]
+        all_named = all(any(_mentions(path.name, zone) for path in named) for zone in request.zones)
+        yield from (
+            (technology, path) for path in paths if path in named or not all_named or ".xls" in path.name.lower()
+        )
+
+
+def read_climate_columns(
+    request: Request, wanted: Sequence[int], seen: list[str], repairs: list[Repair]
+) -> dict[SeriesKey, Floats]:
+    zones = request.zones
+    found: dict[SeriesKey, Floats] = {}
+    homes: dict[tuple[object, ...], str] = {}
+
+    def keep(sheet: str) -> bool:
+        seen.append(sheet)
+        return normalise_name(sheet) in map(normalise_name, zones)
+
+    for technology, path in _files(request):
+        for block in read_blocks(path, _score, "Date, Hour and climate years", request.findings, keep):
+            if (zone := _zone(path, block, zones, seen)) is None:
+                continue
+            series = zone, technology, _target_year(path, block, request)
+            if series in homes:
+                problem = f"it gives the same series as {homes[series]}: {' '.join(map(str, filter(None, series)))}"
+                raise refusal(block.file, problem, f"Narrow the path of {request.place}, or give each a source")
+            homes[series] = block.file
+            found |= {
+                SeriesKey(*series, year): hours for year, hours in _years(block, request, zone, wanted, repairs).items()
+            }
+    return found

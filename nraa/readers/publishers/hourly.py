@@ -1,0 +1,111 @@
+"""An hourly source, from its files to rows of its table."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from nraa.core.arrays import Floats
+from nraa.core.contracts import contracts
+from nraa.core.faults import listed
+from nraa.core.hours import HOURS_A_YEAR
+from nraa.readers.publishers.climate_columns import SeriesKey, read_climate_columns
+from nraa.readers.publishers.files import Request
+from nraa.readers.publishers.metered import whole_years
+from nraa.readers.publishers.operators import read_dashboard, read_neso, read_system_data
+from nraa.readers.publishers.repair import Repair
+from nraa.readers.publishers.series import read_pecd4, read_series
+from nraa.readers.publishers.zones import regions_found
+
+_TIMESTAMPED = {
+    "series": read_series,
+    "pecd4": read_pecd4,
+    "eirgrid_system_data": read_system_data,
+    "eirgrid_dashboard": read_dashboard,
+    "neso_demand": read_neso,
+}
+# Growth and weather move a year's demand by a few per cent.
+_SUSPECT_STEP = 0.06
+
+
+def _by_zone(
+    request: Request, wanted: Sequence[int], seen: list[str], repairs: list[Repair]
+) -> dict[SeriesKey, Floats]:
+    options = request.options
+    if options.format not in _TIMESTAMPED:
+        return read_climate_columns(request, wanted, seen, repairs)
+    parts, unit = _TIMESTAMPED[options.format](request, seen)
+    zones = pl.concat(parts).drop_nulls("value").partition_by("zone", as_dict=True) if parts else {}
+    found: dict[SeriesKey, Floats] = {}
+    for (zone,), readings in zones.items():
+        years = whole_years(readings, unit, request, wanted, repairs)
+        found |= {
+            SeriesKey(str(zone), options.technology, options.target_year, year): row for year, row in years.items()
+        }
+        for year in years if options.feeds.endswith("demand") else ():
+            if (before := years.get(year - 1, np.zeros(1)).mean()) and abs(
+                step := years[year].mean() / before - 1
+            ) > _SUSPECT_STEP:
+                problem = f"the demand of {zone} changes by {step:+.0%} from {year - 1} to {year}"
+                request.findings.warn(request.place, problem, "Check that it is measured the same way in both")
+    return found
+
+
+def _by_region(found: dict[SeriesKey, Floats], request: Request, seen: list[str]) -> dict[SeriesKey, Floats]:
+    """MW are added up; factors and temperatures are averaged."""
+    averaged = request.options.feeds in ("capacity_factors", "temperature")
+    regions = {}
+    for region, weights in regions_found(request, {key.zone for key in found}, seen).items():
+        total = sum(weights.values()) if averaged else 1.0
+        for key in dict.fromkeys(key._replace(zone=region) for key in found if key.zone in weights):
+            if lacking := [zone for zone in weights if key._replace(zone=zone) not in found]:
+                what = " ".join(str(part) for part in key[1:] if part is not None)
+                raise request.refusal(f"{listed(lacking)} lacks {what}, which other zones of {region} have", "Add it")
+            hours = sum(weight * found[key._replace(zone=zone)] for zone, weight in weights.items())
+            regions[key] = np.asarray(hours / total)
+    return regions
+
+
+def _check_target_years(series: dict[SeriesKey, Floats], request: Request) -> None:
+    """One file left out would otherwise be interpolated over in silence."""
+    targets: dict[tuple[str, str | None], set[int]] = defaultdict(set)
+    for key in series:
+        targets[key.zone, key.technology] |= {key.target_year} if key.target_year else set()
+    for (region, technology), own in targets.items():
+        every = set().union(*(years for (_, other), years in targets.items() if other == technology))
+        if lacking := sorted(every - own):
+            problem = f"{region}{f' {technology}' * bool(technology)} has no file for target year {listed(lacking)}"
+            raise request.refusal(problem, "Add it, as the other regions have one, or give the region its own source")
+
+
+def read_hourly(request: Request, climate_years: Sequence[int], repairs: list[Repair]) -> pl.LazyFrame:
+    options, seen = request.options, list[str]()
+    # Every year of temperature counts: together they are the normal climate, and some go with the metered demand.
+    wanted = options.years or (() if options.feeds in ("temperature", "metered_demand") else climate_years)
+    series = _by_region(_by_zone(request, wanted, seen, repairs), request, seen)
+    _check_target_years(series, request)
+    # The factors of a single target year stand for every year.
+    undated = (
+        options.feeds == "capacity_factors" and not options.target_year and len({k.target_year for k in series}) == 1
+    )
+    groups: dict[tuple[str, str | None, int | None], list[SeriesKey]] = defaultdict(list)
+    for key in series:
+        groups[key.zone, key.technology, None if undated else key.target_year].append(key)
+    *_, year, _, value = contracts()[f"staging.{options.feeds}"].columns
+    return pl.concat(
+        pl.LazyFrame(
+            {
+                year: np.repeat([key.year for key in keys], HOURS_A_YEAR).astype(np.int32),
+                "hour": np.tile(np.arange(1, HOURS_A_YEAR + 1, dtype=np.int32), len(keys)),
+                value: np.concatenate([series[key] for key in keys]),
+            }
+        ).with_columns(
+            region=pl.lit(region),
+            technology=pl.lit(technology, pl.String),
+            neighbour=pl.lit(options.neighbour, pl.String),
+            scenario=pl.lit(options.scenario, pl.String),
+            target_year=pl.lit(target_year, pl.Int32),
+        )
+        for (region, technology, target_year), keys in groups.items()
+    )

@@ -1,0 +1,142 @@
+"""Files of hourly unavailability, a column for each unit, rolled up into availability reports."""
+
+import difflib
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import reduce
+from pathlib import Path
+
+import polars as pl
+
+from nraa.core.contracts import contracts
+from nraa.core.faults import LISTED_ROWS, Findings, listed, quoted, refusal
+from nraa.core.names import normalise_name
+from nraa.readers.files.grid import ROW
+from nraa.readers.publishers.blocks import names_among, read_blocks
+from nraa.readers.publishers.rollup import COVERED, monthly, split_by_length
+from nraa.readers.publishers.series import read_wide
+
+# Plant gives a little over its registered capacity on a cold day.
+_LOWEST = -0.05
+_CAPACITY = ("capacity_mw", "PowerCapacity")  # the second is Dispa-SET's
+
+
+@dataclass(frozen=True)
+class RollUp:
+    units: Path
+    files: Mapping[str, Path]  # by forced_rate, scheduled_rate and ambient_rate; `outages` holds the first two
+    scheduled_from_h: int | None = None  # needed with `outages`
+    time_zone: str = "UTC"
+    in_mw: bool = False  # else the values are shares of capacity
+    aliases: Mapping[str, str] = field(default_factory=dict)  # a column's unit; an empty name leaves it out
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\s_-]", "", normalise_name(name))
+
+
+def _read_units(path: Path, findings: Findings) -> pl.DataFrame:
+    header = names_among("unit", "technology", *_CAPACITY)
+    block = max(read_blocks(path, header, "unit, technology and capacity_mw", findings), key=lambda b: header(b.header))
+    at = {"unit": block.position("unit"), "technology": block.position("technology")}
+    columns = {name: block.text(position) for name, position in at.items()}
+    at["capacity_mw"] = block.position(*_CAPACITY)
+    columns["capacity_mw"] = block.numbers([at["capacity_mw"]])[0]
+    for name, values in columns.items():
+        block.require(values, at[name])
+    region = block.find("region")
+    units = pl.DataFrame(columns).with_columns(
+        block.body[ROW], region=pl.lit(None, pl.String) if region is None else block.text(region)
+    )
+    # A study's units table may repeat a unit for each year.
+    units = units.unique([*columns, "region"], keep="first", maintain_order=True)
+    for row, name in units.filter(~pl.col("unit").is_first_distinct()).select(ROW, "unit")[:LISTED_ROWS].rows():
+        findings.error(block.file, f"{quoted(name)} differs from its earlier row", "Give it one row", row, "unit")
+    for row in units.filter(~pl.col("capacity_mw").is_between(0, 2e9))[ROW][:LISTED_ROWS]:
+        findings.error(block.file, "the capacity is out of range", "Give 0 MW or more", row, "capacity_mw")
+    return units.drop(ROW).unique("unit", keep="first", maintain_order=True)
+
+
+def _units_of(columns: list[str], known: list[str], job: RollUp, file: str, findings: Findings) -> dict[str, str]:
+    aliases, found = {_key(column): unit for column, unit in job.aliases.items()}, dict[str, str]()
+    for column in columns:
+        if not (name := aliases.get(_key(column), column)):
+            continue
+        matches = [name] if name in known else [unit for unit in known if _key(unit) == _key(name)]
+        if len(matches) != 1:
+            near = difflib.get_close_matches(name[:200], [unit for unit in known if unit not in columns], cutoff=0.5)
+            remedy = f"Add it there, or give --alias '{column}=UNIT'; '{column}=' leaves it out"
+            remedy += f". The nearest names are {listed(near)}" if near else ""
+            findings.error(file, f"{quoted(name)} is not one unit of {job.units.name}", remedy, column=column)
+        elif matches[0] in found.values():
+            findings.error(file, f"another column is also of {quoted(matches[0])}", "Keep one", column=column)
+        else:
+            found[column] = matches[0]
+    return found
+
+
+def _read_hours(rate: str, units: pl.DataFrame, job: RollUp, findings: Findings) -> pl.DataFrame:
+    file, value = job.files[rate].name, pl.col("value")
+    readings = read_wide(job.files[rate], job.time_zone, findings).drop_nulls("value")
+    names = _units_of(readings["zone"].unique(maintain_order=True).to_list(), list(units["unit"]), job, file, findings)
+    readings = readings.with_columns(unit=pl.col("zone").replace_strict(names, default=None, return_dtype=pl.String))
+    readings = readings.join(units, on="unit", maintain_order="left")
+    if job.in_mw:
+        readings = readings.with_columns((value / pl.col("capacity_mw")).fill_nan(0))
+    scale = "MW up to the unit's capacity" if job.in_mw else "a fraction of 1, or add --mw"
+    faults = [
+        (~value.is_between(_LOWEST, 1 + 1e-6), "the loss is below zero or above the capacity", f"Give {scale}"),
+        (~pl.struct("unit", "time").is_first_distinct(), "the time is repeated", "Delete it, or check --time-zone"),
+    ]
+    for where, problem, remedy in faults:
+        for row, column in readings.filter(where).unique("unit", maintain_order=True).select(ROW, "column").rows():
+            findings.error(file, problem, remedy, row, column)
+    if len(below := readings.filter(value < 0)):
+        problem = f"{len(below):,} values are just below zero, down to {min(below['value']):.4g}, and count as zero"
+        findings.warn(file, problem, "Check that they are output above capacity")
+    hours = readings.group_by("unit", pl.col("time").dt.truncate("1h"), maintain_order=True)
+    return hours.agg(value.clip(0, 1).mean().alias(rate))
+
+
+def _months(rate: str, hours: pl.DataFrame, job: RollUp, findings: Findings) -> pl.DataFrame:
+    if rate == "outages":
+        assert job.scheduled_from_h
+        hours = split_by_length(hours, job.scheduled_from_h)
+    months = monthly(hours, job.time_zone)
+    for where, fate in (
+        (pl.col("covered") < COVERED, "left out"),
+        (pl.col("covered").is_between(COVERED, 1, "left"), ""),
+    ):
+        if gaps := [f"{unit} {month}" for unit, month in months.filter(where).select("unit", "month").rows()]:
+            problem = f"these months lack hours, and are {fate or 'averaged over the rest'}: {listed(gaps, 4)}"
+            findings.warn(job.files[rate].name, problem, f"A month needs {COVERED:.0%} of its hours")
+    return months.filter(pl.col("covered") >= COVERED).drop("covered")
+
+
+def roll_up(job: RollUp, findings: Findings) -> pl.DataFrame:
+    """The rows of `availability_reports`. Raises StudyError; warnings go to `findings`."""
+    for path in (job.units, *job.files.values()):
+        if not path.is_file():
+            raise refusal(str(path), "there is no such file", "Correct the path")
+    units = _read_units(job.units, findings)
+    hours = {rate: _read_hours(rate, units, job, findings) for rate in job.files}
+    findings.raise_errors()
+    months = [_months(rate, rows, job, findings) for rate, rows in hours.items()]
+    reports = reduce(lambda a, b: a.join(b, on=["unit", "month"], how="full", coalesce=True), months)
+    reports = reports.join(units, on="unit").sort("unit", "month")
+    for rate in ("forced_rate", "scheduled_rate"):
+        if gaps := [" ".join(row) for row in reports.filter(pl.col(rate).is_null()).select("unit", "month").rows()]:
+            file = job.files.get(rate) or job.files["outages"]
+            findings.error(
+                file.name, f"it lacks months that another file has: {listed(gaps, 4)}", "Add them, 0 included"
+            )
+    if reports.is_empty():
+        findings.error(next(iter(job.files.values())).name, "no month is covered", "Give values hourly, or more often")
+    findings.raise_errors()
+    filled = [
+        name
+        for name in contracts()["staging.availability_reports"].columns
+        if reports.get_column(name, default=pl.Series()).count()
+    ]
+    return reports.select(filled).with_columns(pl.col("^.*_rate$").round(9))

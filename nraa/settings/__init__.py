@@ -1,0 +1,61 @@
+"""A study's settings: their meanings, defaults and ranges."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from nraa.core import size_limits
+from nraa.settings.analysis import AnalysisSettings
+from nraa.settings.availability import AvailabilitySettings
+from nraa.settings.dispatch import DispatchSettings
+from nraa.settings.economic import EconomicSettings
+from nraa.settings.fields import CHOICE, FIGURE, LISTED, Name, Year
+from nraa.settings.publication import PublicationSettings
+from nraa.settings.sources import SourceSettings
+
+STUDY_FORMAT = 1
+# With a goal of convergence and no cap, a case may take this many times its first outage patterns.
+_MOST_ROUNDS = 50
+
+
+class Settings(
+    PublicationSettings, AnalysisSettings, EconomicSettings, DispatchSettings, AvailabilitySettings, SourceSettings
+):
+    format_version: Annotated[int, FIGURE] = Field(STUDY_FORMAT, ge=1, description="Version of the study's format.")
+    name: Name = Field(description="Name of the study.")
+    publication_year: Year = Field(description="Year of publication.")
+    synthetic: bool = Field(False, description="Label the results as coming from made-up inputs.")
+    study_years: Annotated[tuple[Year, ...], *LISTED] = Field(
+        (),
+        min_length=1,
+        max_length=size_limits.STUDY_YEARS,
+        description="Years to assess; by default the ten after publication.",
+    )
+    scenarios: Annotated[tuple[Name, ...], *LISTED] = Field(
+        (), min_length=1, description="Scenarios to assess; by default those in the demand, else `median`."
+    )
+    climate_years: Annotated[tuple[Annotated[int, FIGURE, Field(ge=0, le=9999)], ...], *LISTED] = Field(
+        (), min_length=1, description="Climate years to sample; by default those in the demand."
+    )
+    outage_patterns: Annotated[int, FIGURE] = Field(20, ge=1, description="Samples for each climate year.")
+    seed: Annotated[int, FIGURE] = Field(1, ge=0, lt=2**63, description="Seed of all random numbers.")
+    shortfall_threshold_mw: Annotated[float, FIGURE] = Field(
+        1.0,
+        ge=0,
+        description="A loss-of-load hour is short by more than this. Unserved energy counts in full.",
+    )
+    variance_reduction: Annotated[Literal["none", "control_variates", "importance_sampling"], CHOICE] = Field(
+        "none", description="How to fill `mart.controlled_adequacy`, whose errors are smaller."
+    )
+
+    @property
+    def years(self) -> tuple[int, ...]:
+        """The study years, in order."""
+        return tuple(sorted(self.study_years or range(self.publication_year + 1, self.publication_year + 11)))
+
+    @property
+    def most_patterns(self) -> int:
+        """The most outage patterns that a case can end with, once convergence has added its rounds."""
+        if self.convergence_theta is None and self.target_precision is None:
+            return self.outage_patterns
+        return self.max_outage_patterns or _MOST_ROUNDS * self.outage_patterns

@@ -1,0 +1,170 @@
+"""Settings of source files and derived demand."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from nraa.core.calendar import public_holidays, time_zones
+from nraa.core.faults import listed
+from nraa.core.names import normalise_name, suggestion
+from nraa.settings.fields import CHOICE, FIGURE, LISTED, Name, SettingsGroup, Year
+
+Format = Literal[
+    "pecd",
+    "pecd4",
+    "eraa_demand",
+    "pemmdb",
+    "eraa_capacities",
+    "eraa_unserved_energy",
+    "eirgrid_system_data",
+    "eirgrid_dashboard",
+    "neso_demand",
+    "series",
+]
+Hourly = Literal["demand", "metered_demand", "capacity_factors", "temperature", "fixed_flows"]
+Unit = Literal["mw", "gw", "kw", "mwh", "gwh", "kwh", "fraction", "percent", "c", "k"]
+
+_METERED = {"table", "years", "max_gap_h"}
+_STAMPS = {"unit", "time_zone", "stamped", "time_column", "zone_column", "value_column"}
+# For each format: the table that it feeds unless told otherwise, the options it needs, and those it may have.
+_FORMATS: dict[str, tuple[str, set[str], set[str]]] = {
+    "pecd": ("capacity_factors", set(), {"table", "years", "technologies", "unit"}),
+    "pecd4": ("capacity_factors", set(), {"table", "years", "unit"}),
+    "eraa_demand": ("demand", set(), {"years"}),
+    "pemmdb": ("eraa_capacities", set(), {"years", "technologies"}),
+    "eraa_capacities": ("eraa_capacities", set(), {"years", "technologies", "data_version", "status"}),
+    "eraa_unserved_energy": ("eraa_adequacy", {"samples"}, {"target_year"}),
+    "eirgrid_system_data": ("metered_demand", set(), _METERED | {"value_column"}),
+    "eirgrid_dashboard": ("metered_demand", set(), _METERED),
+    "neso_demand": ("metered_demand", set(), _METERED | {"value_column"}),
+    "series": ("", {"table", "unit", "time_zone"}, _METERED | _STAMPS),
+}
+_OPTIONS_OF_TABLE = {
+    "demand": {"scenario", "target_year", "spike_share"},
+    "metered_demand": {"spike_share"},
+    "capacity_factors": {"scenario", "target_year", "technology", "installed"},
+    "fixed_flows": {"scenario", "target_year", "neighbour"},
+    "eraa_capacities": {"scenario"},
+}
+
+
+def _time_zone(name: str) -> str:
+    known = {normalise_name(zone): zone for zone in time_zones()}
+    if normalise_name(name) not in known:
+        raise ValueError(f"name an IANA time zone. {suggestion(name, sorted(known.values()))}")
+    return known[normalise_name(name)]
+
+
+def _place(code: str) -> str:
+    try:
+        public_holidays(2000, code)
+    except ValueError as error:
+        raise ValueError("give an ISO 3166 code, like IE, FR or GB-NIR") from error
+    return code
+
+
+_ONE_OR_MORE = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+_Names = Annotated[tuple[Name, ...], _ONE_OR_MORE]
+_Positive = Annotated[float, FIGURE, Field(gt=0)]
+_Weights = Annotated[dict[Name, _Positive], Field(min_length=1)]
+
+
+class SourceFiles(SettingsGroup):
+    """One `[sources.NAME]`."""
+
+    format: Annotated[Format, CHOICE] = Field(description="Layout of the files.")
+    path: Annotated[tuple[Annotated[str, Field(pattern=r"\S")], ...], _ONE_OR_MORE] = Field(
+        min_length=1, description="Files or globs, within `source_folder`."
+    )
+    table: Annotated[Hourly | None, CHOICE] = Field(None, description="Table to feed; by default the format's own.")
+    zones: dict[Name, Annotated[_Names, Field(min_length=1)] | _Weights] = Field(
+        {}, description="Each region's zone, zones to add up, or zones with weights; by default the region's own name."
+    )
+    years: Annotated[tuple[Annotated[int, FIGURE, Field(ge=0, le=9999)], ...], *LISTED] = Field(
+        (), description="Years to take; for capacities, target years."
+    )
+    scenario: Name | None = Field(None, description="Scenario that the files apply to; by default all.")
+    target_year: Year | None = Field(None, description="Year that the files describe, if they do not say.")
+    technology: Name | None = Field(None, description="Technology that the capacity factors are of.")
+    technologies: dict[Name, _Names] = Field({}, description="The publisher's names for each technology.")
+    neighbour: Name | None = Field(None, description="Outside region that the fixed flows come from.")
+    unit: Annotated[Unit | None, CHOICE] = Field(None, description="Unit of the values; energy is for each time step.")
+    time_zone: Annotated[str, AfterValidator(_time_zone)] | None = Field(
+        None, description="Time zone of the stamps that carry no offset."
+    )
+    stamped: Annotated[Literal["start", "end"], CHOICE] = Field("start", description="What a stamp marks of its step.")
+    time_column: Name | None = Field(None, description="Column of stamps; by default the first that holds any.")
+    zone_column: Name | None = Field(None, description="Column that names the zone, in a long table.")
+    value_column: _Names = Field((), description="Column of values, or columns to add up.")
+    installed: str | _Weights | None = Field(
+        None, description="MW installed in each zone, or a file of dated farms, to turn output into capacity factors."
+    )
+    max_gap_h: Annotated[float, FIGURE] = Field(12.0, ge=0, le=168, description="Longest gap that is repaired.")
+    spike_share: Annotated[float, FIGURE] = Field(
+        0.3, ge=0, le=1, description="Demand this far from its usual shape is a spike; 0 repairs none."
+    )
+    data_version: Name | None = Field(None, description="DATA_VERSION to take; needed if the file has several.")
+    status: _Names = Field((), description="STATUS to take; needed if the file has several.")
+    samples: Annotated[int, FIGURE, Field(ge=1)] | None = Field(
+        None, description="Monte Carlo years behind the unserved energy: weather scenarios times outage samples."
+    )
+
+    @property
+    def feeds(self) -> str:
+        return self.table or _FORMATS[self.format][0]
+
+    @model_validator(mode="after")
+    def _options_fit(self) -> Self:
+        _, needed, allowed = _FORMATS[self.format]
+        given = {name for name, field in type(self).model_fields.items() if getattr(self, name) != field.default}
+        if self.feeds == "capacity_factors" and not self.technologies:
+            needed = needed | {"technology"}
+        if self.feeds == "fixed_flows":
+            needed = needed | {"neighbour"}
+        if self.zone_column:
+            needed = needed | {"value_column"}
+        if lacking := sorted(needed - given):
+            raise ValueError(f"add {listed(lacking)}")
+        allowed = {"format", "path", "zones"} | needed | allowed | _OPTIONS_OF_TABLE.get(self.feeds, set())
+        if self.technologies:
+            allowed -= {"technology"}
+        if unused := sorted(given - allowed):
+            raise ValueError(f"delete {listed(unused)}, which format {self.format} does not use for {self.feeds}")
+        averaged = self.feeds in ("capacity_factors", "temperature")
+        if averaged and any(isinstance(zones, tuple) and len(zones) > 1 for zones in self.zones.values()):
+            raise ValueError("give zones that are averaged their weights, as in GB = { UK01 = 2, UK02 = 1 }")
+        return self
+
+    def weights(self, regions: list[str]) -> dict[str, dict[str, float]]:
+        """The weight of each zone in each region."""
+        zones = self.zones or {region: (region,) for region in regions}
+        return {region: dict.fromkeys(own, 1.0) if isinstance(own, tuple) else own for region, own in zones.items()}
+
+
+class SectorDemand(SettingsGroup):
+    """One `[sector_demand.REGION]`."""
+
+    time_zone: Annotated[str, AfterValidator(_time_zone)] | None = Field(
+        None, description="Whose clock; by default the region's `time_zone`."
+    )
+    holidays: Annotated[Name, AfterValidator(_place)] = Field(description="Whose public holidays, as `GB-NIR`.")
+    peak_hours: Annotated[tuple[Annotated[int, FIGURE, Field(ge=0, le=23)], ...], *LISTED] = Field(
+        (17, 18), min_length=1, max_length=12, description="Clock hours that heat pumps and data centres avoid."
+    )
+    heating_below_c: Annotated[float, FIGURE] = Field(
+        15.5, ge=5, le=25, description="Temperature below which buildings and vehicles are heated."
+    )
+    shape_years: Annotated[int, FIGURE] = Field(
+        5, ge=1, description="How many of the latest metered years the hourly shape is fitted on."
+    )
+    load_factor_trend: Annotated[float, FIGURE, Field(ge=-0.05, le=0.05)] | None = Field(
+        None, description="Change in the load factor each year; by default that of the history."
+    )
+
+
+class SourceSettings(SettingsGroup):
+    source_folder: str = Field(".", description="Folder of the sources' files, from the study's own.")
+    sources: dict[Name, SourceFiles] = Field({}, description="Publishers' files to read, each as `[sources.NAME]`.")
+    sector_demand: dict[Name, SectorDemand] = Field(
+        {}, description="Regions whose demand is forecast by sector, each as `[sector_demand.REGION]`."
+    )

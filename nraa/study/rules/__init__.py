@@ -1,0 +1,1 @@
+"""The rules that a study must keep."""

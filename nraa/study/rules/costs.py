@@ -1,0 +1,97 @@
+"""Rules for fuels, efficiencies and offer bands."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from nraa.core.cases import Case, described, for_each_case
+from nraa.core.contracts import CASE
+from nraa.readers.files.cells import distinct
+from nraa.readers.files.grid import ROW
+from nraa.readers.files.raw import RawTable, literal
+from nraa.settings import Settings
+from nraa.study.rules.references import Tables, refuse_unknown, unify
+
+_FUEL, _SECOND, _OFFER = pl.col("fuel"), pl.col("secondary_fuel"), pl.col("offer_price_eur_per_mwh")
+_EFFICIENCY, _HEAT_RATE = pl.col("efficiency"), pl.col("heat_rate_gj_per_mwh")
+_UNIT = [*CASE, "unit"]
+
+
+def _among(rows: pl.LazyFrame) -> pl.Expr:
+    return pl.col(ROW).is_in(rows.select(ROW).collect().to_series().implode())
+
+
+def _fuel_columns(units: RawTable, fuels: RawTable | None) -> None:
+    unify([*([(fuels, "fuel")] if fuels else []), (units, "fuel"), (units, "secondary_fuel")])
+    if fuels and "fuel" not in fuels.damaged:
+        refuse_unknown(units, "secondary_fuel", distinct(fuels, "fuel"), "fuel", fuels.file)
+    disagree = (_EFFICIENCY * _HEAT_RATE / 3.6 - 1).abs() > 0.01
+    problem = "{value} GJ/MWh does not agree with the efficiency, {efficiency}"
+    units.flag(disagree, "heat_rate_gj_per_mwh", problem, "Give just one of them")
+    if not units.damaged & {"fuel", "secondary_fuel"}:
+        alone = _SECOND.is_not_null() & (_FUEL.is_null() | (_FUEL == _SECOND))
+        units.flag(alone, "secondary_fuel", "{value} is the only fuel of unit {unit}", "Give it under fuel alone")
+        idle = pl.col("secondary_efficiency").is_not_null() & _SECOND.is_null()
+        units.flag(idle, "secondary_efficiency", "unit {unit} has no secondary fuel", "Name one, or leave this blank")
+
+
+def _bands(bands: RawTable, units: RawTable, cases: Sequence[Case]) -> None:
+    refuse_unknown(bands, "unit", distinct(units, "unit"), "unit", units.file)
+    if bands.damaged or units.damaged & {"capacity_mw", *_UNIT}:
+        return
+    totals = for_each_case(bands.frame, cases).group_by(_UNIT).agg(pl.sum("quantity_mw"), first=pl.min(ROW))
+    banded = for_each_case(units.frame, cases).join(totals, on=_UNIT)
+    unequal = banded.filter((pl.col("quantity_mw") - pl.col("capacity_mw")).abs() > 1e-3)
+    faulty = unequal.select("first", "unit", "quantity_mw", "capacity_mw").unique().sort(pl.all())
+    for row, unit, total_mw, capacity_mw in faulty.collect().rows():
+        problem = f"the bands of '{unit}' add up to {total_mw:g} MW, and its capacity is {capacity_mw:g} MW"
+        bands.findings.error(bands.file, problem, "Make the widths add up to the capacity", row, "quantity_mw")
+    for column in ("offer_price_eur_per_mwh", "secondary_fuel"):
+        both = _among(banded) & pl.col(column).is_not_null()
+        units.flag(both, column, f"unit {{unit}} also has bands in {literal(bands.file)}", "Keep one or the other")
+
+
+def _prices(tables: Tables, settings: Settings, cases: Sequence[Case]) -> None:
+    """A cost that is left out is never taken as zero: it stops the economic dispatch."""
+    units, fuels, bands = tables["units"], tables.get("fuels"), tables.get("offer_bands")
+    required = settings.dispatch == "economic"
+    in_cases = for_each_case(units.frame, cases)
+    unoffered = in_cases.filter(_OFFER.is_null())
+    if bands:
+        unoffered = unoffered.join(for_each_case(bands.frame, cases), on=_UNIT, how="anti")
+    priced = fuels or bands or in_cases.filter(_OFFER.is_not_null() | (pl.col("vom_eur_per_mwh") != 0)).collect().height
+    if not (required or (priced and settings.economic_samples)):
+        return
+
+    def flag(rows: pl.LazyFrame, column: str, problem: str, remedy: str) -> None:
+        consequence = "" if required else ", so there is no economic dispatch"
+        units.flag(_among(rows), column, problem + consequence, remedy, warning=not required)
+
+    rated = _EFFICIENCY.is_not_null() | _HEAT_RATE.is_not_null()
+    if not units.damaged & {"fuel", "efficiency", "heat_rate_gj_per_mwh", "offer_price_eur_per_mwh"}:
+        unrated = unoffered.filter(_FUEL.is_not_null() & ~rated)
+        flag(unrated, "efficiency", "unit {unit} burns {fuel} at no stated efficiency", "Give it, or a heat rate")
+        fuelless = _among(unoffered.filter(_FUEL.is_null() & rated))
+        problem = "unit {unit} has an efficiency and no fuel, so it pays for none"
+        units.flag(fuelless, "fuel", problem, "Name its fuel, if it has one", warning=True)
+    for column in ("fuel", "secondary_fuel"):
+        if column in units.damaged or (fuels and fuels.damaged):
+            continue
+        unpriced = unoffered.drop_nulls(column)
+        if fuels:
+            prices = for_each_case(fuels.frame, cases)
+            unpriced = unpriced.join(prices, left_on=[*CASE, column], right_on=[*CASE, "fuel"], how="anti")
+        for (fuel,), rows in unpriced.collect().group_by(column, maintain_order=True):
+            when = described(sorted({Case(*case) for case in rows.select(CASE).rows()}), cases)
+            flag(rows.head(1).lazy(), column, literal(f"'{fuel}' has no price{when}"), "Give it in the fuels table")
+
+
+def check_costs(tables: Tables, settings: Settings, cases: Sequence[Case]) -> None:
+    if (units := tables.get("units")) is None:
+        return
+    _fuel_columns(units, tables.get("fuels"))
+    bands = tables.get("offer_bands")
+    if bands and "unit" not in units.damaged:
+        _bands(bands, units, cases)
+    if not units.damaged & set(_UNIT) and not (bands and bands.damaged & set(_UNIT)):
+        _prices(tables, settings, cases)

@@ -1,0 +1,93 @@
+"""Rules on availability reports, and on the units that take their rates from them."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from nraa.core.contracts import contracts
+from nraa.core.faults import LISTED_ROWS, listed
+from nraa.core.names import nearest, suggestion
+from nraa.model.outages.class_statistics import MONTH, YEAR, class_statistics, counted, with_class_rates
+from nraa.readers.files.cells import distinct
+from nraa.readers.files.raw import RawTable, literal
+from nraa.settings import Settings
+from nraa.study.rules.fleet import check_service
+from nraa.study.rules.references import REPORTS, Tables
+
+
+def frame_of(tables: Tables, table: str) -> pl.LazyFrame:
+    """The table's rows; none if the study has no such file."""
+    contract = contracts()[f"staging.{table}"]
+    return contract.conform(tables[table].frame if table in tables else contract.dtypes.to_frame())
+
+
+def reports_are_sound(tables: Tables) -> bool:
+    return not any(tables[table].damaged for table in REPORTS if table in tables)
+
+
+def _check_window(raw: RawTable, settings: Settings) -> None:
+    years = raw.frame.select(YEAR.unique().sort()).collect().to_series()
+    if len(years) and counted(raw.frame, settings).head(1).collect().is_empty():
+        problem = f"no report with a capacity is in the chosen years; those reported are {listed(years)}"
+        remedy = "Change availability_first_year or availability_last_year"
+        raw.findings.error(raw.file, problem, remedy, column="month")
+        raw.damaged.add("month")
+
+
+def _check_seasons(raw: RawTable, settings: Settings) -> None:
+    months = MONTH.filter(pl.col("ambient_rate").is_not_null()).unique()
+    classes = counted(raw.frame, settings).group_by("technology").agg(months, loss=pl.col("ambient_rate").max())
+    for technology, reported, _ in classes.filter(pl.col("loss") > 0).sort("technology").collect().rows():
+        if lacking := sorted(set(range(1, 13)) - set(reported)):
+            problem = f"{technology} has no ambient rate for month {listed(lacking, 12)}, so it is not derated then"
+            raw.findings.warn(raw.file, problem, "Report every month of the year, 0 included", column="ambient_rate")
+
+
+def _check_takers(raw: RawTable, statistics: pl.LazyFrame, reported: list[str], needs_rate: bool) -> None:
+    """Rules on the rows with a blank rate, once their class has filled it."""
+    blank = pl.col("forced_outage_rate").is_null() | pl.col("scheduled_outage_h").is_null()
+    filled = replace(raw, frame=with_class_rates(raw.frame.filter(blank), statistics))
+    check_service(filled)
+    classes = statistics.collect()["technology"].to_list()
+    for technology in [name for name in distinct(filled, "technology") if name not in classes][:LISTED_ROWS]:
+        unrated = (pl.col("technology") == technology) & pl.col("forced_outage_rate").is_null()
+        why, remedy = "no reports", f"{suggestion(technology, classes)}, or report it, or give a rate"
+        if technology in reported:
+            why, remedy = "no reports in the chosen years", "Give a rate, or change availability_first_year"
+        if (needs_rate or technology in reported) and "forced_outage_rate" not in raw.damaged:
+            name = "link {link}" if "link" in raw.frame.collect_schema() else "unit {unit}"
+            problem = f"{name} has no forced outage rate, and its technology {{technology}} has {why}"
+            replace(filled, damaged=set()).flag(unrated, "forced_outage_rate", problem, literal(remedy), not needs_rate)
+
+
+def _check_spelling(raw: RawTable, used: list[str]) -> None:
+    """A slip in a class's name would leave its reports out of the average that is used."""
+    for technology in [name for name in distinct(raw, "technology") if name not in used][:LISTED_ROWS]:
+        if meant := nearest(technology, used, 0.8):
+            first = (pl.col("technology") == technology) & pl.col("technology").is_first_distinct()
+            problem = "nothing in the study has the technology {value}, so these reports are a class of their own"
+            raw.flag(first, "technology", problem, literal(f"If '{meant}' is meant, correct it"), warning=True)
+
+
+def check_reports(tables: Tables, settings: Settings) -> None:
+    present = [tables[table] for table in REPORTS if table in tables]
+    if not present or not reports_are_sound(tables):
+        return
+    for raw in present:
+        _check_window(raw, settings)
+    if len(present) == 2:
+        twice = pl.col("technology").is_in(distinct(present[0], "technology"))
+        problem = f"{{value}} is also a technology of {literal(present[0].file)}, so its outages would count twice"
+        present[1].flag(twice, "technology", problem, "Report each technology in one of the two")
+    if not reports_are_sound(tables):
+        return
+    if "availability_reports" in tables:
+        _check_seasons(tables["availability_reports"], settings)
+    reports, dsu_reports = (frame_of(tables, table) for table in REPORTS)
+    statistics = class_statistics(reports, dsu_reports, settings).collect().lazy()
+    reported = [name for raw in present for name in distinct(raw, "technology")]
+    fleets = [table for table in ("units", "storage", "links") if table in tables]
+    for raw in present:
+        _check_spelling(raw, [name for table in fleets for name in distinct(tables[table], "technology")])
+    for table in fleets:
+        _check_takers(tables[table], statistics, reported, needs_rate=table == "units")

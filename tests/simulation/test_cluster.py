@@ -1,0 +1,129 @@
+"""A real Dask scheduler and workers, started here on loopback."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import pytest
+from distributed import Client
+from polars.testing import assert_frame_equal
+
+from nraa.simulation import cluster
+from nraa.simulation.batch_cache import BatchCache
+from nraa.simulation.workers import Parallelism
+from tests.support.library import simulate
+from tests.support.pipeline import figures, run
+from tests.support.studies import busy_tables, write_study
+
+pytestmark = [
+    pytest.mark.xdist_group("cluster"),
+    # Dask leaves a failed connection's socket to the garbage collector.
+    pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"),
+]
+
+
+class Running(NamedTuple):
+    address: str
+    scheduler: subprocess.Popen
+    workers: list[subprocess.Popen]
+
+
+@contextmanager
+def started(folder, workers):
+    def start(module, *arguments):
+        command = [sys.executable, "-m", f"distributed.cli.{module}", *arguments, "--host", "127.0.0.1"]
+        command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        processes.append(subprocess.Popen(command, cwd=folder, env=os.environ | {"TMPDIR": str(folder)}, **quiet))
+
+    processes, note = [], folder / "scheduler.json"
+    try:
+        start("dask_scheduler", "--port", "0", "--scheduler-file", note)
+        while not (note.exists() and note.read_text().endswith("}")):
+            assert processes[0].poll() is None
+            time.sleep(0.1)
+        address = json.loads(note.read_text())["address"]
+        for _ in range(workers):
+            start("dask_worker", address, "--nthreads", "1", "--no-nanny")
+        with Client(address, set_as_default=False) as client:
+            while len(client.nthreads()) < workers:
+                assert all(process.poll() is None for process in processes)
+                time.sleep(0.1)
+        yield Running(address, processes[0], processes[1:])
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+@pytest.fixture(scope="module")
+def dask(tmp_path_factory):
+    with started(tmp_path_factory.mktemp("dask"), workers=2) as running:
+        yield running
+
+
+@pytest.fixture
+def study(tmp_path):
+    return write_study(tmp_path / "study", {"outage_patterns": 12}, **busy_tables())
+
+
+def after_the_third_batch(monkeypatch, action):
+    real, batches = BatchCache.put, []
+
+    def put(*arguments):
+        real(*arguments)
+        batches.append(None)
+        if len(batches) == 3:
+            action()
+
+    monkeypatch.setattr(BatchCache, "put", put)
+
+
+def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(dask, study, monkeypatch):
+    local, sent, real = simulate(study), [], cluster._Submitter._send
+    monkeypatch.setattr(cluster._Submitter, "_send", lambda self, system: sent.append(system) or real(self, system))
+    after_the_third_batch(monkeypatch, dask.workers[0].kill)
+    remote = simulate(study, Parallelism(batch_size=1, scheduler=dask.address))
+    assert dask.workers[0].wait(10) != 0
+    assert [system.climate_year for system in sent] == [2001, 2002]  # once each, for 24 batches
+    for ours, theirs in zip(local, remote, strict=True):
+        assert_frame_equal(ours, theirs, check_exact=True)
+
+
+@pytest.mark.slow
+def test_the_command_line_runs_its_samples_on_the_cluster(dask, busy_run, busy_copy, monkeypatch):
+    for path in [*(busy_copy.out / "work" / "batches").rglob("*.npz"), *busy_copy.out.glob("work/tables/results/*/*")]:
+        path.unlink()
+    monkeypatch.setattr("nraa.simulation.batch.Engine", None)  # so that no sample can run here
+    assert run(*busy_copy, "--scheduler", dask.address) == 0
+    assert figures(busy_copy.out) == figures(busy_run.out)
+
+
+def test_a_worker_with_other_code_is_refused(dask, study, monkeypatch):
+    monkeypatch.setattr(cluster, "_engine", lambda: "another version")
+    with pytest.raises(cluster.ClusterError, match="other versions"):
+        simulate(study, Parallelism(scheduler=dask.address))
+
+
+def test_an_unreachable_scheduler_is_named(study, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(cluster, "CONNECT_S", 1)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        assert run(study, tmp_path / "out", "--scheduler", address) == 1
+    assert f"no Dask scheduler answers at {address}" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("lost", "words"), [("scheduler", "was lost"), ("worker", "no worker")])
+def test_a_cluster_that_vanishes_is_reported(study, tmp_path, monkeypatch, lost, words):
+    monkeypatch.setattr(cluster, "WORKERLESS_S", 1)
+    with started(tmp_path, workers=1) as running:
+        after_the_third_batch(monkeypatch, (running.scheduler if lost == "scheduler" else running.workers[0]).kill)
+        with pytest.raises(cluster.ClusterError, match=words):
+            simulate(study, Parallelism(batch_size=1, scheduler=running.address))
