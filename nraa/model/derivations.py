@@ -1,23 +1,35 @@
-"""A model table is derived by the function of its name in this package.
+"""Pair each `model` table with the function that derives it.
 
-Its parameters name its inputs: `staging_units` takes `staging.units`.
+The function has the table's name, and lies in one of `_MODULES`. Its parameters name the tables that it takes:
+`staging_units` is `staging.units`.
 """
 
-import importlib
 import inspect
-import pkgutil
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
+from types import ModuleType
 from typing import Protocol
 
 import polars as pl
 
-from nraa import model
 from nraa.core.contracts import Tables, contracts, layer_contracts
-from nraa.model import cases
+from nraa.model import availability_shapes, cases, eraa, maintenance, offers, outage_history, portfolio
+from nraa.model.demand import annual_tables, hourly, hourly_tables
 from nraa.settings import Settings
 
+_MODULES = (
+    availability_shapes,
+    cases,
+    annual_tables,
+    hourly,
+    hourly_tables,
+    eraa,
+    maintenance,
+    offers,
+    outage_history,
+    portfolio,
+)
 _LARGE_ROWS = 1_000_000
 
 
@@ -46,19 +58,24 @@ class Derivation:
         return whole if sum(map(len, parts)) > _LARGE_ROWS else whole.collect().lazy()
 
 
-def _derivations() -> list[Derivation]:
-    """Each comes after those that it takes."""
-    tables = {contract.table for contract in layer_contracts("model")}
+def find_derivations(tables: Iterable[str], modules: Sequence[ModuleType]) -> list[Derivation]:
+    """Return the derivation of each model table, named without `model.`, after those of the tables that it takes.
+
+    Raises LookupError unless exactly one of `modules` defines a function with the table's name.
+    """
     found = {}
-    for entry in pkgutil.walk_packages(model.__path__, f"{model.__name__}."):
-        for name, function in vars(importlib.import_module(entry.name)).items():
-            if name in tables and inspect.isfunction(function) and function.__module__ == entry.name:
-                found[f"model.{name}"] = Derivation(function)
+    for table in tables:
+        # A module that only imports the function does not count.
+        homes = [module for module in modules if inspect.getmodule(getattr(module, table, None)) is module]
+        if len(homes) != 1:
+            places = " and ".join(module.__name__ for module in homes) or f"none of the modules listed in {__name__}"
+            raise LookupError(f"model.{table} needs exactly one function named {table}, which is in {places}")
+        found[f"model.{table}"] = Derivation(getattr(homes[0], table))
     order = TopologicalSorter({name: derivation.inputs for name, derivation in found.items()}).static_order()
     return [found[name] for name in order if name.startswith("model.")]
 
 
-DERIVATIONS = _derivations()
+DERIVATIONS = find_derivations([contract.table for contract in layer_contracts("model")], _MODULES)
 
 
 class StagedStudy(Protocol):

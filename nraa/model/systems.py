@@ -10,11 +10,11 @@ from nraa.core.arrays import Floats, Ints
 from nraa.core.cases import Case, applies_to
 from nraa.core.contracts import Tables
 from nraa.engine.system import Links, OutageParameters, Stores, System, Units
+from nraa.model.availability_shapes import Shapes
 from nraa.model.demand.hourly import DEMAND_INPUTS, Demand, axes_from
 from nraa.model.energy_limits import Limits
+from nraa.model.hourly_series import Series
 from nraa.model.outage_parameters import maintenance_weights, service_of
-from nraa.model.series import Series
-from nraa.model.shapes import Shapes
 
 INPUTS = (
     "model.cases",

@@ -6,7 +6,7 @@ from nraa.core.arrays import Floats
 from nraa.core.cases import Case, applies_to
 from nraa.core.contracts import Tables
 from nraa.model.cases import cases_from, members_from, regions_from
-from nraa.model.series import Axes, Series
+from nraa.model.hourly_series import Axes, Series
 
 DEMAND_INPUTS = ("staging.demand", "model.hourly_demand", "staging.demand_scaling")
 

@@ -16,9 +16,9 @@ from nraa.core.names import identifier, normalise_name
 from nraa.readers.files.grid import ROW
 from nraa.readers.publishers.blocks import Block, names_among, read_blocks
 from nraa.readers.publishers.files import Request
-from nraa.readers.publishers.repair import Repair
-from nraa.readers.publishers.stamps import clock_times
-from nraa.readers.publishers.units import check_range, clipped, converted
+from nraa.readers.publishers.gaps_and_spikes import Repair
+from nraa.readers.publishers.timestamps import clock_times
+from nraa.readers.publishers.unit_conversion import check_range, clipped, converted
 
 _CLIMATE_YEAR = re.compile(r"(?:cy ?_?)?((?:19|20)\d\d)(?:[.,]0+)?|ws ?_?(\d{1,3})")
 _NOT_A_TARGET = re.compile(r"(?i)(eraa|edition|pecd|tyndp|maf)[ _-]?20\d\d([._]\d(?!\d))?")

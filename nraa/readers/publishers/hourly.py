@@ -12,10 +12,10 @@ from nraa.core.faults import listed
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.readers.publishers.climate_columns import SeriesKey, read_climate_columns
 from nraa.readers.publishers.files import Request
-from nraa.readers.publishers.metered import whole_years
-from nraa.readers.publishers.operators import read_dashboard, read_neso, read_system_data
-from nraa.readers.publishers.repair import Repair
-from nraa.readers.publishers.series import read_pecd4, read_series
+from nraa.readers.publishers.gaps_and_spikes import Repair
+from nraa.readers.publishers.system_operators import read_dashboard, read_neso, read_system_data
+from nraa.readers.publishers.timestamped_series import read_pecd4, read_series
+from nraa.readers.publishers.whole_years import whole_years
 from nraa.readers.publishers.zones import regions_found
 
 _TIMESTAMPED = {

@@ -9,11 +9,11 @@ import polars as pl
 
 from nraa.core.faults import Findings, StudyError, refusal
 from nraa.core.names import normalise_name, suggestion
-from nraa.readers.publishers.capacities import read_capacities
+from nraa.readers.publishers.eraa_capacities import read_capacities
+from nraa.readers.publishers.eraa_unserved_energy import read_unserved
 from nraa.readers.publishers.files import Request, matching, source_folder
+from nraa.readers.publishers.gaps_and_spikes import Repair
 from nraa.readers.publishers.hourly import read_hourly
-from nraa.readers.publishers.repair import Repair
-from nraa.readers.publishers.unserved import read_unserved
 from nraa.settings import Settings
 
 

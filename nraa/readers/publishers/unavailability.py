@@ -14,8 +14,8 @@ from nraa.core.faults import LISTED_ROWS, Findings, listed, quoted, refusal
 from nraa.core.names import normalise_name
 from nraa.readers.files.grid import ROW
 from nraa.readers.publishers.blocks import names_among, read_blocks
-from nraa.readers.publishers.rollup import COVERED, monthly, split_by_length
-from nraa.readers.publishers.series import read_wide
+from nraa.readers.publishers.monthly_rates import COVERED, monthly, split_by_length
+from nraa.readers.publishers.timestamped_series import read_wide
 
 # Plant gives a little over its registered capacity on a cold day.
 _LOWEST = -0.05

@@ -14,9 +14,9 @@ from nraa.core.months import MONTHS, hourly
 from nraa.core.names import normalise_name
 from nraa.model.cases import cases_from
 from nraa.model.demand.hourly import Demand, axes_from
+from nraa.model.hourly_series import Axes
 from nraa.model.outage_parameters import dated_hours
 from nraa.model.outages.run_hours import local_days, neediest_days, profile_shape
-from nraa.model.series import Axes
 
 
 class RunWindow(NamedTuple):

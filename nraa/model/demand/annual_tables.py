@@ -7,7 +7,7 @@ import polars as pl
 from nraa.core.contracts import contracts
 from nraa.core.hours import HOURS_A_DAY
 from nraa.model.cases import cases_from, settings_from
-from nraa.model.demand import forecast, sectors
+from nraa.model.demand import forecast, sector_loads
 from nraa.model.demand.days import Year, by_day
 from nraa.model.demand.history import History, average_losses, climate_of, losses_of
 from nraa.model.demand.shape import Shape
@@ -103,8 +103,8 @@ def heat_pump_demand(
     parts = []
     for region, options in sector_regions(meta_settings).items():
         rows = forecast.heat(staging_heat_pumps.filter(region=region), cases_from(model_cases))
-        weather = sectors.daily_weather(climate_of(staging_temperature, region, options))
-        mwh = [sectors.heat_pump_daily_mwh(row, *weather).sum(axis=1).mean() for row in rows.iter_rows(named=True)]
+        weather = sector_loads.daily_weather(climate_of(staging_temperature, region, options))
+        mwh = [sector_loads.heat_pump_daily_mwh(row, *weather).sum(axis=1).mean() for row in rows.iter_rows(named=True)]
         parts.append(rows.with_columns(energy_gwh=pl.Series(mwh, dtype=pl.Float64) / 1000))
     return _stacked("heat_pump_demand", parts)
 
@@ -112,7 +112,7 @@ def heat_pump_demand(
 def data_centre_demand(
     meta_settings: pl.LazyFrame, staging_data_centres: pl.LazyFrame, model_cases: pl.LazyFrame
 ) -> pl.LazyFrame:
-    parts, ramp = [], sectors.ramp()
+    parts, ramp = [], sector_loads.ramp()
     start_mw, growth_mw = pl.col("start_mw"), pl.col("peak_mw") - pl.col("start_mw")
     for region, options in sector_regions(meta_settings).items():
         sites = forecast.sites(staging_data_centres.filter(region=region), cases_from(model_cases))

@@ -10,8 +10,8 @@ from nraa.core.faults import listed, quoted, refusal
 from nraa.readers.files.grid import ROW
 from nraa.readers.publishers.blocks import Block, grids, names_among, read_blocks
 from nraa.readers.publishers.files import Request
-from nraa.readers.publishers.series import Readings, of_zones, stacked, summed
-from nraa.readers.publishers.stamps import clock_times, in_utc
+from nraa.readers.publishers.timestamped_series import Readings, of_zones, stacked, summed
+from nraa.readers.publishers.timestamps import clock_times, in_utc
 
 IRISH_TIME, BRITISH_TIME = "Europe/Dublin", "Europe/London"
 

@@ -10,7 +10,7 @@ from nraa.core.names import identifier, normalise_name, suggestion
 from nraa.readers.files.grid import ROW, Grid
 from nraa.readers.publishers.blocks import Block, block_of, grids, names_among, read_blocks
 from nraa.readers.publishers.files import Request
-from nraa.readers.publishers.series import of_zones
+from nraa.readers.publishers.timestamped_series import of_zones
 from nraa.readers.publishers.zones import regions_found
 
 _CSV = ("MARKET_NODE", "TARGET_YEAR", "CAPACITY_MW", "TECHNOLOGY")

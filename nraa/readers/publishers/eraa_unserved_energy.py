@@ -7,8 +7,8 @@ from nraa.readers.files.grid import ROW
 from nraa.readers.publishers.blocks import Block, names_among, read_blocks
 from nraa.readers.publishers.climate_columns import target_year_in
 from nraa.readers.publishers.files import Request
-from nraa.readers.publishers.series import of_zones
-from nraa.readers.publishers.stamps import clock_times
+from nraa.readers.publishers.timestamped_series import of_zones
+from nraa.readers.publishers.timestamps import clock_times
 from nraa.readers.publishers.zones import regions_found
 
 _HEADER = ("WS", "FOS", "Date", "Bidding Zone", "ENS (MWh)")

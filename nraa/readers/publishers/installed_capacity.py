@@ -6,7 +6,7 @@ from nraa.core.faults import listed
 from nraa.core.names import normalise_name
 from nraa.readers.publishers.blocks import names_among, read_blocks
 from nraa.readers.publishers.files import Request, matching
-from nraa.readers.publishers.stamps import clock_times
+from nraa.readers.publishers.timestamps import clock_times
 
 _CAPACITY, _DATE, _ZONE = ("Capacity (MW)",), ("Connection date", "start_date"), ("ROI/NI", "zone", "region")
 _ALIASES = {"ie": "roi"}  # EirGrid uses both

@@ -11,7 +11,7 @@ from nraa.core.names import normalise_name
 from nraa.readers.files.grid import ROW
 from nraa.readers.publishers.blocks import Block, Score, names_among, read_blocks
 from nraa.readers.publishers.files import Request
-from nraa.readers.publishers.stamps import clock_times, find_stamps, in_utc
+from nraa.readers.publishers.timestamps import clock_times, find_stamps, in_utc
 
 Readings = pl.DataFrame  # file, ROW, zone, column, time (UTC) and value
 

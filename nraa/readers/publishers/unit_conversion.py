@@ -5,7 +5,7 @@ import polars as pl
 from nraa.core.faults import quoted, refusal
 from nraa.readers.files.grid import ROW
 from nraa.readers.publishers.files import Request
-from nraa.readers.publishers.repair import Repair
+from nraa.readers.publishers.gaps_and_spikes import Repair
 
 _POWER = {"mw": 1.0, "gw": 1e3, "kw": 1e-3}
 _POWERS = [*_POWER, *(f"{unit}h" for unit in _POWER)]

@@ -8,8 +8,8 @@ import polars as pl
 from nraa.core.arrays import Floats
 from nraa.core.contracts import CASE
 from nraa.core.hours import HOURS_A_YEAR
-from nraa.model.demand import sectors
-from nraa.model.demand.annual import sector_regions, shape_of
+from nraa.model.demand import sector_loads
+from nraa.model.demand.annual_tables import sector_regions, shape_of
 from nraa.model.demand.days import Year, by_day
 from nraa.model.demand.flexibility import shaved
 from nraa.model.demand.forecast import PLACE
@@ -31,7 +31,7 @@ def _profiles(
     """For each region and case: its key, its years of temperature, and each sector's MW by those and by hour."""
     for region, options in sector_regions(settings).items():
         climate, shape = climate_of(temperature, region, options), shape_of(demand_shape, region)
-        losses, profiles = losses_of(loss_factors, region), sectors.profiles_from(daily_profiles)
+        losses, profiles = losses_of(loss_factors, region), sector_loads.profiles_from(daily_profiles)
         others = [table.filter(region=region).collect() for table in other_sectors]
         for row in conventional.filter(region=region).sort(CASE).collect().iter_rows(named=True):
             key, year = {name: row[name] for name in PLACE}, Year(row["study_year"], options)
@@ -41,12 +41,12 @@ def _profiles(
             weathered_mw = normal_mw + mean_mw * shape.weather(year, climate)
             parts = {
                 "conventional": shaved(by_day(weathered_mw), row["flexible_share"]).reshape(weathered_mw.shape),
-                "electric_vehicles": sectors.vehicles_mw(vehicles, profiles, year, climate),
-                "heat_pumps": sectors.heat_pumps_mw(pumps, profiles, year, climate),
-                "data_centres": np.broadcast_to(sectors.data_centres_mw(sites, year), weathered_mw.shape),
+                "electric_vehicles": sector_loads.vehicles_mw(vehicles, profiles, year, climate),
+                "heat_pumps": sector_loads.heat_pumps_mw(pumps, profiles, year, climate),
+                "data_centres": np.broadcast_to(sector_loads.data_centres_mw(sites, year), weathered_mw.shape),
             }
             used_mw = np.sum(list(parts.values()), axis=0)
-            high_mw = sectors.data_centres_mw(sites.filter(connection="transmission"), year)
+            high_mw = sector_loads.data_centres_mw(sites.filter(connection="transmission"), year)
             lost_mw = losses.on(high_mw, used_mw - high_mw - row["self_consumption_gwh"] * 1000 / HOURS_A_YEAR)
             yield key, climate.years, parts | {"losses": lost_mw, "total": used_mw + lost_mw}
 
