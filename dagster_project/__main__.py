@@ -1,3 +1,5 @@
+"""`python -m dagster_project`, which is the `nraa` command."""
+
 from nraa.dagster_project.cli.main import main
 
 if __name__ == "__main__":

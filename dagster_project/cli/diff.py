@@ -1,68 +1,102 @@
 """`nraa diff`: what changed between two runs or editions, and why."""
 
 import json
+from argparse import ArgumentParser
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import polars as pl
-
-from nraa.analysis.diff.attribution import attribute as attributed
-from nraa.analysis.diff.indicators import moved_indicators, unmatched
-from nraa.analysis.diff.inputs import changed_inputs
-from nraa.assets.runtime.warehouse_reader import tables_of
-from nraa.core.cases import Case
-from nraa.core.contracts import CASE
 from nraa.core.faults import quoted, refusal
-from nraa.core.files import write_text
-from nraa.core.names import normalise_name, suggestion
-from nraa.dagster_project.cli.commands import messages, results
-from nraa.publication.archive import check_outside_editions
-from nraa.report.difference import sections
-from nraa.report.page import page
-from nraa.report.terminal import shown
-from nraa.simulation.workers import Parallelism, available_cores
+from nraa.dagster_project.cli.arguments import add_workers
+
+if TYPE_CHECKING:
+    import polars as pl
+
+SUMMARY = "show what changed between two runs or editions"
+
+_FILTERS = {"study_year": "year", "scenario": "scenario", "region": "region"}  # column: the option that filters it
 
 
-def _selection(shared: pl.DataFrame, wanted: dict[str, list[str]]) -> pl.Expr:
-    chosen = pl.lit(True)
-    for column, names in wanted.items():
-        known = {normalise_name(value): value for value in shared[column].cast(pl.String)}
-        for name in names:
-            if normalise_name(name) not in known:
-                option = f"--{column.removeprefix('study_')}"
-                raise refusal(option, f"{quoted(name)} is not in both", suggestion(name, known.values()))
-        if names:
-            chosen &= pl.col(column).cast(pl.String).is_in([known[normalise_name(name)] for name in names])
-    return chosen
+def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments that `handle` takes."""
+    for side in ("before", "after"):
+        parser.add_argument(side, type=Path, metavar=side.upper(), help="an output folder or an edition")
+    parser.add_argument("--attribute", action="store_true", help="split each change by cause, which runs samples")
+    for column, name in _FILTERS.items():
+        meaning = f"only this {name}; give it again for more"
+        parser.add_argument(f"--{name}", dest=column, action="append", default=[], metavar=name.upper(), help=meaning)
+    parser.add_argument("--format", dest="form", choices=("table", "json"), default="table", help="default: table")
+    parser.add_argument("--html", type=Path, metavar="FILE", help="also write it as a page, with charts")
+    add_workers(parser)
 
 
-def diff(
+def handle(
     before: Path, after: Path, attribute: bool, form: str, html: Path | None, workers: int | None, **wanted: list[str]
 ) -> None:
+    """Print the inputs and indicators that differ. `wanted` holds the years, scenarios and regions to show, by column.
+
+    Raises StudyError if a side has no warehouse, a wanted name is not in both, or `html` is in an edition.
+    """
+    from nraa.analysis.diff import attribution
+    from nraa.analysis.diff.indicators import moved_indicators, unmatched
+    from nraa.analysis.diff.inputs import changed_inputs
+    from nraa.assets.runtime.warehouse_reader import tables_of
+    from nraa.core.cases import Case
+    from nraa.core.contracts import CASE
+    from nraa.core.files import write_text
+    from nraa.dagster_project.cli.console import messages, results
+    from nraa.publication.archive import check_outside_editions
+    from nraa.report.difference import sections
+    from nraa.report.page import page
+    from nraa.report.terminal import shown
+    from nraa.simulation.workers import Parallelism, available_cores
+
     if html:
         check_outside_editions("--html", html)
     with tables_of(before) as old, tables_of(after) as new:
         indicators = moved_indicators(old, new)
-        chosen = _selection(indicators, wanted)
+        is_wanted = _row_filter(indicators, wanted)
         parts = {
             "inputs": changed_inputs(old, new),
-            "indicators": indicators.filter(chosen),
-            "unmatched": unmatched(old, new).filter(chosen),
+            "indicators": indicators.filter(is_wanted),
+            "unmatched": unmatched(old, new).filter(is_wanted),
         }
         if attribute:
-            if not (cases := [Case(*row) for row in parts["indicators"].select(CASE).unique().sort(CASE).rows()]):
+            cases = [Case(*row) for row in parts["indicators"].select(CASE).unique().sort(CASE).rows()]
+            if not cases:
                 raise refusal("--attribute", "they have no case and region in common", "Compare them without it")
-            with (parallelism := Parallelism(workers or available_cores())).keeping_workers():
-                steps = attributed(old, new, cases, parallelism, lambda cause: messages.print(f"Sampling: {cause}"))
-            parts["attribution"] = steps.filter(chosen)
+            parallelism = Parallelism(workers or available_cores())
+            with parallelism.keeping_workers():
+                steps = attribution.attribute(
+                    old, new, cases, parallelism, lambda cause: messages.print(f"Sampling: {cause}")
+                )
+            parts["attribution"] = steps.filter(is_wanted)
         synthetic = any(side["meta.warehouse"].collect()["synthetic"][0] for side in (old, new))
         study = new["meta.warehouse"].collect()["study"][0]
     if form == "json":
         print(json.dumps({"synthetic": synthetic} | {name: rows.to_dicts() for name, rows in parts.items()}, indent=1))
     else:
-        results.print(f"From {before} to {after}{' (synthetic data)' * synthetic}", soft_wrap=True)
+        results.print(f"From {before} to {after}{' (synthetic data)' if synthetic else ''}", soft_wrap=True)
         for part in shown(sections(parts, drawn=False)):
             results.print(part)
     if html:
         facts = {"Before": before.resolve().name, "After": after.resolve().name}
         write_text(html, page("Changes in resource adequacy", study, facts, sections(parts, drawn=True), synthetic))
         messages.print(f"Wrote {html}")
+
+
+def _row_filter(in_both: "pl.DataFrame", wanted: dict[str, list[str]]) -> "pl.Expr":
+    import polars as pl
+
+    from nraa.core.names import normalise_name, suggestion
+
+    is_wanted = pl.lit(True)
+    for column, names in wanted.items():
+        known = {normalise_name(value): value for value in in_both[column].cast(pl.String)}
+        for name in names:
+            if normalise_name(name) not in known:
+                raise refusal(
+                    f"--{_FILTERS[column]}", f"{quoted(name)} is not in both", suggestion(name, known.values())
+                )
+        if names:
+            is_wanted &= pl.col(column).cast(pl.String).is_in([known[normalise_name(name)] for name in names])
+    return is_wanted

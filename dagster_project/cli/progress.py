@@ -1,8 +1,6 @@
 """A progress bar with the time left. Where there is no terminal, a line for each tenth."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import timedelta
 
 from rich.console import Console
@@ -11,40 +9,36 @@ from rich.table import Column
 
 
 class ProgressBar:
+    """Observes a run. It draws on `console` while the context manager `display` is entered."""
+
     def __init__(self, console: Console) -> None:
         stage = TextColumn("{task.description}", table_column=Column(width=24, no_wrap=True))
-        columns = (
-            SpinnerColumn(),
-            stage,
-            BarColumn(None),
-            TextColumn("{task.fields[note]}"),
-            TimeElapsedColumn(),
-        )
-        self._progress = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
-        self._task = self._progress.add_task("starting", total=None, note="")
-        self._first_batch: tuple[float, int] | None = None
-        self._tenths = 0
-        self.run = self.kept = 0
-
-    @contextmanager
-    def shown(self) -> Iterator["ProgressBar"]:
-        with self._progress:
-            yield self
+        columns = (SpinnerColumn(), stage, BarColumn(None), TextColumn("{task.fields[note]}"), TimeElapsedColumn())
+        self.display = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+        self.samples_run = 0
+        self._task = self.display.add_task("starting", total=None, note="")
+        self._first_batch_samples = 0
+        self._first_batch_ended_s = 0.0
+        self._tenths_printed = 0
 
     def stage(self, name: str) -> None:
-        self._progress.update(self._task, description=name)
+        """Show the name of the step that has started."""
+        self.display.update(self._task, description=name)
 
     def samples(self, run: int, kept: int, total: int) -> None:
-        self.run, self.kept = run, kept
-        done, note = run + kept, f"{run + kept:,}/{total:,} samples"
+        """Show that, of `total` samples, `run` have been dispatched so far and `kept` come from an earlier run."""
+        self.samples_run = run
+        done = run + kept
+        note = f"{done:,}/{total:,} samples"
         # The pace is taken after the first batch, which also starts the workers and may compile.
-        if run and self._first_batch is None:
-            self._first_batch = (time.monotonic(), run)
-        if self._first_batch and run > self._first_batch[1]:
-            each_s = (time.monotonic() - self._first_batch[0]) / (run - self._first_batch[1])
+        if not self._first_batch_samples:
+            self._first_batch_samples = run
+            self._first_batch_ended_s = time.monotonic()
+        elif run > self._first_batch_samples:
+            each_s = (time.monotonic() - self._first_batch_ended_s) / (run - self._first_batch_samples)
             note += f", {timedelta(seconds=round(each_s * (total - done)))} left"
         # One more than the total keeps the clock running through the steps that follow.
-        self._progress.update(self._task, completed=done, total=total + 1, note=note)
-        if self._progress.disable and run and 10 * done // total > self._tenths:
-            self._tenths = 10 * done // total
-            self._progress.console.print(note)
+        self.display.update(self._task, completed=done, total=total + 1, note=note)
+        if self.display.disable and run and 10 * done // total > self._tenths_printed:
+            self._tenths_printed = 10 * done // total
+            self.display.console.print(note)

@@ -1,95 +1,43 @@
 """`nraa replay`. It reads only the warehouse, so it needs neither the study nor the run's working files."""
 
 import re
-from collections.abc import Mapping, Sequence
+from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 
-import polars as pl
+from nraa.dagster_project.cli.arguments import DEFAULT_OUT, DONE, FAILED
 
-from nraa import replay as replaying
-from nraa.assets.runtime.warehouse_reader import tables_of
-from nraa.core.contracts import Tables
-from nraa.core.faults import listed, refusal
-from nraa.core.files import write_text
-from nraa.core.names import normalise_name, suggestion
-from nraa.dagster_project.cli.commands import messages, results
-from nraa.model.cases import members_from
-from nraa.publication.archive import check_outside_editions, is_edition
-from nraa.publication.edition import require_current
-from nraa.replay import Key, Replay, chart
-from nraa.replay.text import explanation, overview
+SUMMARY = "rebuild one sample and show why it was short"
 
-_OPTIONS = ("--scenario", "--year", "--climate-year", "--pattern")
-_TABLE_MARGIN_H, _CHART_MARGIN_H = 2, 18
+_TABLE_MARGIN_H, _CHART_MARGIN_H = 2, 18  # shown on each side of an event
 _EQUAL_MW = 1e-3
 
 
-def _named(option: str, name: str, known: Sequence[str]) -> str:
-    if (match := next((each for each in known if normalise_name(each) == normalise_name(name)), None)) is None:
-        raise refusal(option, f"the run has no '{name}'", suggestion(name, known))
-    return match
+def _parse_hours(text: str) -> tuple[int, int]:
+    found = re.fullmatch(r"\s*(\d+)\s*(?:(?:[-–:]|\.\.)\s*(\d+)\s*)?", text)
+    if not found or not 0 < int(found[1]) <= int(found[2] or found[1]):
+        raise ArgumentTypeError(f"'{text}' is not a span of hours such as 400-450, counted from 1")
+    return int(found[1]), int(found[2] or found[1])
 
 
-def _worst(tables: Tables, wanted: Mapping[str, object], regions: Sequence[str]) -> Key:
-    samples = tables["results.samples"].filter(pl.col("region").is_in(regions))
-    for option, (column, value) in zip(_OPTIONS, wanted.items(), strict=True):
-        if value is not None:
-            known = samples.select(pl.col(column).unique().sort()).collect().to_series().to_list()
-            value = _named(option, value, known) if isinstance(value, str) else value
-            if value not in known:
-                choices = f"1 to {known[-1]}" if column == "outage_pattern" else listed(known, 40)
-                raise refusal(option, f"the run has no {column.replace('_', ' ')} {value}", f"Use one of: {choices}")
-            samples = samples.filter(pl.col(column) == value)
-    totals = samples.group_by(Key._fields).agg(pl.sum("ens_mwh").round(6))
-    return Key(*totals.sort(-pl.col("ens_mwh"), *Key._fields).head(1).collect().row(0)[:4])
+def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments that `handle` takes."""
+    meaning = "an output folder or an edition (default: out)"
+    parser.add_argument("place", type=Path, nargs="?", default=DEFAULT_OUT, metavar="DIR", help=meaning)
+    key = parser.add_argument_group("the sample", "Of those that match, the one with the most unserved energy.")
+    key.add_argument("--scenario", metavar="NAME")
+    key.add_argument("--year", "--study-year", dest="study_year", type=int, metavar="YEAR")
+    key.add_argument("--climate-year", type=int, metavar="YEAR")
+    key.add_argument("--pattern", "--outage-pattern", dest="outage_pattern", type=int, metavar="N")
+    parser.add_argument("--region", metavar="NAME", help="a region or group to look at (default: those that are short)")
+    span = parser.add_mutually_exclusive_group()
+    span.add_argument("--event", type=int, metavar="N", help="the event to explain (default: the worst)")
+    span.add_argument("--hours", type=_parse_hours, metavar="FIRST-LAST", help="the hours to explain instead")
+    parser.add_argument("--economic", action="store_true", help="dispatch at least cost, which adds prices")
+    meaning = "for the tables and the chart (default: DIR/replay/<sample>)"
+    parser.add_argument("--to", dest="folder", type=Path, metavar="FOLDER", help=meaning)
 
 
-def _largest_difference_mw(tables: Tables, replayed: Replay) -> float:
-    stored = tables["results.shortfalls"].filter(**replayed.key._asdict()).collect()
-    both = replayed.hours.join(stored, on=["region", "hour"], how="left")
-    return float(both.select((pl.col("shortfall_mw") - pl.col("ens_mwh").fill_null(0)).abs().max()).item())
-
-
-def _focus(
-    replayed: Replay, regions: Sequence[str], event: int | None, hours: tuple[int, int] | None
-) -> tuple[int, int]:
-    rows, events = replayed.hours.filter(pl.col("region").is_in(regions)), replayed.events()
-    if hours:
-        if hours[1] > rows["hour"][-1]:
-            raise refusal("--hours", f"the horizon ends with hour {rows['hour'][-1]}", "Name hours within it")
-        return hours
-    spans = {number: (first, last) for number, first, last in events["event", "first_hour", "last_hour"].rows()}
-    if event is not None:
-        if event not in spans:
-            remedy = f"Use 1 to {len(spans)}" if spans else "Name some hours with --hours"
-            raise refusal("--event", f"{replayed.key} has no event {event}", remedy)
-        return spans[event]
-    by_hour = (
-        rows.group_by("hour")
-        .agg(
-            pl.sum("shortfall_mw", "spare_mw"),
-            net_mw=(pl.col("demand_mw") - pl.col("units_mw") - pl.col("renewables_mw")).sum(),
-        )
-        .sort("hour")
-    )
-    unserved = {span: by_hour["shortfall_mw"][span[0] - 1 : span[1]].sum() for span in spans.values()}
-    if any(unserved.values()):
-        return max(unserved, key=unserved.__getitem__)
-    tightest = by_hour.sort("shortfall_mw", "net_mw", descending=True, maintain_order=True)["hour"][0]
-    return tightest, tightest
-
-
-def _folder(place: Path, key: Key, given: Path | None) -> Path:
-    home = place if place.is_dir() else place.parent
-    name = re.sub(r"[^\w.-]+", "_", "_".join(map(str, key)))
-    folder = given or (Path() if is_edition(home) else home) / "replay" / name
-    check_outside_editions("--to", folder)
-    if blocker := next((path for path in (folder, *folder.parents) if path.is_file()), None):
-        raise refusal("--to", f"{blocker} is a file", "Name a folder")
-    return folder
-
-
-def replay(
+def handle(
     place: Path,
     region: str | None,
     event: int | None,
@@ -98,44 +46,64 @@ def replay(
     folder: Path | None,
     **wanted: object,
 ) -> int:
+    """Dispatch one sample again, explain some of its hours, and write its tables and chart to `folder`.
+
+    `wanted` holds the options that choose the sample. Returns the exit status, a failure if the shortfall is not the
+    run's. Raises StudyError if `place` has no warehouse of this version, or an option names something that it lacks.
+    """
+    import polars as pl
+
+    from nraa.assets.runtime.warehouse_reader import tables_of
+    from nraa.core.files import write_text
+    from nraa.dagster_project.cli.console import messages, results
+    from nraa.dagster_project.cli.replay_choices import choose_hours, choose_regions, choose_sample
+    from nraa.publication.archive import check_destination, is_edition
+    from nraa.publication.edition import require_current
+    from nraa.replay import chart, replay
+    from nraa.replay.text import explanation, overview
+
     with tables_of(place) as tables:
         require_current(tables)
-        members = members_from(tables["model.areas"])
-        regions = (
-            members[_named("--region", region, list(members))] if region else [n for n in members if members[n] == [n]]
-        )
-        key = _worst(tables, {name: wanted[name] for name in Key._fields}, regions)
-        folder = _folder(place, key, folder)
-        replayed = replaying.replay(tables, key, economic or None)
-        difference_mw = _largest_difference_mw(tables, replayed)
+        regions = choose_regions(tables, region)
+        key = choose_sample(tables, wanted, regions)
+        if folder is None:
+            home = place if place.is_dir() else place.parent
+            name = re.sub(r"[^\w.-]+", "_", "_".join(map(str, key)))
+            folder = (Path() if is_edition(home) else home) / "replay" / name
+        check_destination("--to", folder)
+        replayed = replay(tables, key, economic or None)
+        stored = tables["results.shortfalls"].filter(**key._asdict()).collect()
         case = tables["model.cases"].head(1).collect().row(0, named=True)
 
-    first, last = _focus(replayed, regions, event, hours)
+    first, last = choose_hours(replayed, regions, event, hours)
     if not region:
         short = replayed.between(first, last).hours.filter(pl.col("shortfall_mw") > 0)["region"]
         regions = short.unique().sort().to_list() or regions
-    near, wide = (
-        replayed.between(first - h * (not hours), last + h * (not hours)) for h in (_TABLE_MARGIN_H, _CHART_MARGIN_H)
-    )
-    synthetic = "Synthetic data. " * case["synthetic"]
-    results.print(synthetic, end="")
-    for part in (*overview(replayed), *(part for name in regions for part in explanation(near, name))):
+    table_margin_h, chart_margin_h = (0, 0) if hours else (_TABLE_MARGIN_H, _CHART_MARGIN_H)
+    notice = "Synthetic data. " if case["synthetic"] else ""
+    results.print(notice, end="")
+    parts = [*overview(replayed)]
+    for name in regions:
+        parts += explanation(replayed.between(first - table_margin_h, last + table_margin_h), name)
+    for part in parts:
         results.print(part)
 
     for name, rows in (replayed.tables | {"events": replayed.events()}).items():
         write_text(folder / f"{name}.csv", rows.write_csv())
     if replayed.generation is None:
         (folder / "generation.csv").unlink(missing_ok=True)  # from an earlier replay with --economic
-    figure = chart(wide, regions)
-    figure.update_layout(title=synthetic + figure.layout.title.text)
+    figure = chart(replayed.between(first - chart_margin_h, last + chart_margin_h), regions)
+    figure.update_layout(title=notice + figure.layout.title.text)
     write_text(folder / "chart.html", figure.to_html(include_plotlyjs=True, config={"displaylogo": False}))
     results.print(f"Tables of every hour: {folder}\nChart: {folder / 'chart.html'}", soft_wrap=True)
 
+    both = replayed.hours.join(stored, on=["region", "hour"], how="left")
+    difference_mw = both.select((pl.col("shortfall_mw") - pl.col("ens_mwh").fill_null(0)).abs().max()).item()
     if difference_mw <= _EQUAL_MW:
-        return 0
+        return DONE
     differs = f"the shortfall differs from the run's by up to {difference_mw:,.3f} MW"
     if economic and case["dispatch"] != "economic":
         messages.print(f"warning: at least cost, {differs}.")
-        return 0
+        return DONE
     messages.print(f"error: {differs}. The run was probably made by another version of nraa; run the study again.")
-    return 1
+    return FAILED

@@ -1,17 +1,38 @@
 """`nraa rollup`: hourly unavailability as monthly reports."""
 
+from argparse import ArgumentParser
 from pathlib import Path
 
-from nraa.core.calendar import time_zones
 from nraa.core.faults import Findings, quoted
-from nraa.core.files import replacing
-from nraa.dagster_project.cli.commands import show_faults
-from nraa.readers.publishers.unavailability import RollUp, roll_up
 
+SUMMARY = "turn hourly unavailability into monthly availability reports"
+
+# Each option that names an hourly file, and what the roll-up calls that file.
 _RATES = {"outages": "outages", "forced": "forced_rate", "scheduled": "scheduled_rate", "ambient": "ambient_rate"}
 
 
-def rollup(
+def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments that `handle` takes."""
+    parser.epilog = "Each hourly file has a column of times, and a column for each unit."
+    files = {
+        "units": "each unit's technology and capacity_mw, and optionally its region",
+        "to": "the CSV file to write, as STUDY/availability_reports.csv",
+        "forced": "hourly forced outages",
+        "scheduled": "hourly scheduled outages",
+        "ambient": "hourly loss to the ambient temperature",
+        "outages": "hourly outages that do not tell forced from scheduled",
+    }
+    for name, meaning in files.items():
+        parser.add_argument(f"--{name}", type=Path, required=name in ("units", "to"), metavar="FILE", help=meaning)
+    meaning = "with --outages: a loss that lasts N hours counts as scheduled"
+    parser.add_argument("--scheduled-from-h", type=int, metavar="N", help=meaning)
+    parser.add_argument("--time-zone", default="UTC", metavar="ZONE", help="of the times and months (default: UTC)")
+    parser.add_argument("--mw", action="store_true", help="the values are MW, not fractions of capacity")
+    meaning = "a column's unit; COLUMN= leaves it out"
+    parser.add_argument("--alias", action="append", default=[], metavar="COLUMN=UNIT", help=meaning)
+
+
+def handle(
     units: Path,
     to: Path,
     scheduled_from_h: int | None,
@@ -20,6 +41,15 @@ def rollup(
     alias: list[str],
     **hourly: Path | None,
 ) -> None:
+    """Write monthly reports to `to`. `hourly` holds the hourly files by option, with None for those not given.
+
+    Raises StudyError with every fault of the options, or else of the files.
+    """
+    from nraa.core.calendar import time_zones
+    from nraa.core.files import replacing
+    from nraa.dagster_project.cli.console import show_faults
+    from nraa.readers.publishers.unavailability import RollUp, roll_up
+
     findings = Findings()
     files = {rate: path for option, rate in _RATES.items() if (path := hourly[option])}
     if files.keys() - {"ambient_rate"} not in ({"outages"}, {"forced_rate", "scheduled_rate"}):
@@ -31,15 +61,18 @@ def rollup(
         findings.error("--scheduled-from-h", f"{scheduled_from_h} is out of range", "Give 1 to 1,000,000 hours")
     if time_zone not in time_zones():
         findings.error("--time-zone", f"{quoted(time_zone)} is not a time zone", "Use a name like Europe/Dublin")
-    for text in (text for text in alias if "=" not in text):
-        findings.error("--alias", f"{quoted(text)} has no '='", "Write COLUMN=UNIT")
+    aliases = {}
+    for text in alias:
+        column, equals, unit = text.rpartition("=")
+        aliases[column] = unit.strip()
+        if not equals:
+            findings.error("--alias", f"{quoted(text)} has no '='", "Write COLUMN=UNIT")
     if to.suffix.lower() != ".csv" or to.resolve() in {path.resolve() for path in (units, *files.values())}:
         findings.error("--to", f"{to} is not a CSV file, or is an input", "Name it availability_reports.csv")
     findings.raise_errors()
 
-    aliases = {column: unit.strip() for column, _, unit in (text.rpartition("=") for text in alias)}
     reports = roll_up(RollUp(units, files, scheduled_from_h, time_zone, mw, aliases), findings)
-    show_faults("warning", "yellow", findings.warnings)
+    show_faults(findings.warnings)
     with replacing(to) as partial:
         reports.write_csv(partial)
     print(f"Wrote {len(reports):,} monthly reports of {reports['unit'].n_unique():,} units to {to}")

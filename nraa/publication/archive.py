@@ -1,6 +1,5 @@
 """An archive: a folder of editions, each of which appears whole or not at all and is never replaced."""
 
-import itertools
 import re
 import shutil
 import stat
@@ -16,7 +15,7 @@ from nraa.core.faults import quoted, refusal
 from nraa.core.files import flush_to_disk
 from nraa.publication.manifest import MANIFEST, WORKBOOK
 
-_DRAFT = ".draft-"
+_DRAFT_PREFIX = ".draft-"
 _NAME = re.compile(r"[A-Za-z0-9]([\w.-]{0,98}[A-Za-z0-9])?", re.ASCII)
 
 
@@ -25,31 +24,46 @@ class NameTakenError(RuntimeError):
 
 
 def is_edition(folder: Path) -> bool:
-    """An edition that has lost its manifest is still one, so that its loss can be reported."""
+    """Return whether `folder` is an edition. One that has lost its manifest counts, so that the loss is reported."""
     # A manifest.json alone could be any program's.
     return sum((folder / name).is_file() for name in (MANIFEST, WORKBOOK, "marts/adequacy.parquet")) > 1
 
 
 def check_outside_editions(option: str, path: Path) -> None:
-    if edition := next(filter(is_edition, (path.resolve(), *path.resolve().parents)), None):
-        raise refusal(option, f"{edition} is an edition, which never changes", "Name a place outside it")
+    """Raise StudyError, blaming the command-line `option`, if `path` is an edition or lies within one."""
+    for folder in (path.resolve(), *path.resolve().parents):
+        if is_edition(folder):
+            raise refusal(option, f"{folder} is an edition, which never changes", "Name a place outside it")
+
+
+def check_destination(option: str, folder: Path) -> None:
+    """Raise StudyError, blaming `option`, if `folder` is blocked by a file or is in an edition."""
+    for path in (folder, *folder.parents):
+        if path.is_file():
+            raise refusal(option, f"{path} is a file", "Name a folder")
+    check_outside_editions(option, folder)
 
 
 def editions_in(archive: Path) -> list[Path]:
-    """In the order of their names, with numbers by size."""
+    """Return the archive's editions in the order of their names, with 9 before 10. A missing archive has none."""
     found = [path for path in archive.glob("[!.]*") if is_edition(path)] if archive.is_dir() else []
     return sorted(found, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(12), path.name))
 
 
 def next_name(archive: Path, study: str, publication_year: int) -> str:
-    """As in `demo-2026-001`. Only the letters and digits of the study's name reach the file system."""
+    """Return the next free name for an edition of `study`, such as `demo-2026-001`.
+
+    Only the letters and digits of the study's name reach the file system.
+    """
     plain = unicodedata.normalize("NFKD", study).encode("ascii", "ignore").decode().lower()
-    stem = f"{'-'.join(re.findall('[a-z0-9]+', plain))[:60].strip('-') or 'study'}-{publication_year}"
-    numbers = (re.fullmatch(rf"{stem}-(\d+)", path.name.lower()) for path in archive.glob("*"))
-    return f"{stem}-{max((int(number[1]) for number in numbers if number), default=0) + 1:03}"
+    slug = "-".join(re.findall("[a-z0-9]+", plain))[:60].strip("-") or "study"
+    matches = (re.fullmatch(rf"{slug}-{publication_year}-(\d+)", path.name.lower()) for path in archive.glob("*"))
+    last_number = max((int(match[1]) for match in matches if match), default=0)
+    return f"{slug}-{publication_year}-{last_number + 1:03}"
 
 
 def check_name(archive: Path, name: str) -> None:
+    """Raise StudyError if `name` is unfit for a folder, or the archive has it already in upper or lower case."""
     if not _NAME.fullmatch(name):
         remedy = "Use up to 100 letters and digits, with - _ or . between them"
         raise refusal("--edition", f"{quoted(name)} cannot name an edition", remedy)
@@ -58,8 +72,8 @@ def check_name(archive: Path, name: str) -> None:
 
 
 def _clear_abandoned(archive: Path) -> None:
-    """The system frees the lock of a publication that was killed."""
-    for draft in archive.glob(f"{_DRAFT}*/edition"):
+    """Delete the drafts of killed publications. They are those whose lock is free, as the system releases it."""
+    for draft in archive.glob(f"{_DRAFT_PREFIX}*/edition"):
         with suppress(Timeout, OSError):
             with FileLock(draft.with_name("lock"), timeout=0):
                 pass
@@ -68,18 +82,22 @@ def _clear_abandoned(archive: Path) -> None:
 
 @contextmanager
 def drafting(archive: Path, name: str) -> Iterator[Path]:
-    """A hidden folder to fill, which becomes the edition if the block succeeds."""
+    """Yield a hidden folder to fill. If the block succeeds, it becomes the read-only edition `name`.
+
+    Raises NameTakenError if another publication has taken the name meanwhile.
+    """
     archive.mkdir(parents=True, exist_ok=True)
     _clear_abandoned(archive)
-    with tempfile.TemporaryDirectory(prefix=_DRAFT, dir=archive) as scratch, FileLock(Path(scratch, "lock")):
+    with tempfile.TemporaryDirectory(prefix=_DRAFT_PREFIX, dir=archive) as scratch, FileLock(Path(scratch, "lock")):
         draft = Path(scratch, "edition")
         draft.mkdir()
         yield draft
-        for path in itertools.filterfalse(Path.is_dir, draft.rglob("*")):
-            flush_to_disk(path)
-            path.chmod(path.stat().st_mode & ~(stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH))
+        for path in draft.rglob("*"):
+            if not path.is_dir():
+                flush_to_disk(path)
+                path.chmod(path.stat().st_mode & ~(stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH))
         try:
-            draft.rename(archive / name)  # which fails on a folder that holds anything
+            draft.rename(archive / name)  # a rename never replaces a folder that holds anything
         except OSError as error:
             if (archive / name).exists():
                 raise NameTakenError(f"another publication has just made {archive / name}") from error

@@ -17,6 +17,8 @@ _UNSEALED = "0" * 64
 
 
 class Manifest(BaseModel):
+    """The content of an edition's `manifest.json`. `checks` and `sources` are the rows of those `meta` tables."""
+
     format_version: int = EDITION_FORMAT
     checksum: str = _UNSEALED  # SHA-256 of this file, with zeros in this place
     edition: str
@@ -39,19 +41,23 @@ class AlteredError(RuntimeError):
 
 
 def files_in(edition: Path) -> dict[str, Path]:
-    """Every file but the manifest, by its path within the edition."""
+    """Return every file but the manifest, by its path within the edition."""
     paths = (path for path in sorted(edition.rglob("*")) if not path.is_dir() or path.is_symlink())
-    return {name: path for path in paths if (name := path.relative_to(edition).as_posix()) != MANIFEST}
+    return {path.relative_to(edition).as_posix(): path for path in paths if path != edition / MANIFEST}
 
 
 def write_manifest(edition: Path, manifest: Manifest) -> None:
+    """Write `manifest` into the edition, with the file's checksum in place of the zeros that `checksum` must hold."""
     unsealed = (json.dumps(manifest.model_dump(), indent=1) + "\n").encode()
     checksum = hashlib.sha256(unsealed).hexdigest()
     (edition / MANIFEST).write_bytes(unsealed.replace(_UNSEALED.encode(), checksum.encode(), 1))
 
 
 def read_manifest(edition: Path) -> Manifest:
-    """Raises AlteredError unless the manifest is, to the byte, what was written."""
+    """Return the edition's manifest.
+
+    Raises AlteredError unless it is, to the byte, what was written, and StudyError if its format is too new.
+    """
     try:
         content = (edition / MANIFEST).read_bytes()
         document = json.loads(content)
@@ -63,24 +69,24 @@ def read_manifest(edition: Path) -> Manifest:
     if hashlib.sha256(unsealed).hexdigest() != document["checksum"]:
         raise AlteredError(f"{MANIFEST} is altered")
     if document["format_version"] > EDITION_FORMAT:
-        raise refusal(
-            str(edition), f"its format, {document['format_version']}, is newer than this program's", "Upgrade nraa"
-        )
+        problem = f"its format, {document['format_version']}, is newer than this program's"
+        raise refusal(str(edition), problem, "Upgrade nraa")
     return Manifest(**document)
 
 
 def alterations(edition: Path) -> list[str]:
-    """Each way in which the edition differs from what was published."""
+    """Return a phrase for each file that is altered, missing or added. Raises StudyError if the format is too new."""
     try:
-        listed = read_manifest(edition).files
+        published = read_manifest(edition).files
     except AlteredError as error:
         return [str(error)]
-    present, found = files_in(edition), []
-    for name in sorted(listed.keys() | present.keys()):
-        if name not in listed:
+    present = files_in(edition)
+    found = []
+    for name in sorted(published.keys() | present.keys()):
+        if name not in published:
             found.append(f"{name} was added")
         elif name not in present or not present[name].is_file():
             found.append(f"{name} is missing")
-        elif file_digest(present[name]) != listed[name]:
+        elif file_digest(present[name]) != published[name]:
             found.append(f"{name} is altered")
     return found

@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 from nraa.dagster_project.cli.main import main
-from nraa.dagster_project.cli.sql import examples
+from nraa.dagster_project.cli.sql_shell import examples
 from tests.support.pipeline import query
 
 

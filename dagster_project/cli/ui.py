@@ -1,0 +1,70 @@
+"""`nraa ui`: Dagster's webserver and daemon, on an output folder."""
+
+import os
+import subprocess
+import sys
+from argparse import ArgumentParser
+from pathlib import Path
+
+from nraa.core.faults import refusal
+from nraa.dagster_project.cli.arguments import add_out, positive_integer
+from nraa.dagster_project.cli.run import check_out
+
+SUMMARY = "open an output folder in the Dagster UI, on localhost"
+
+# The module is named within `nraa`, as a user may have a `dagster_project` too. Dagster keeps the state of schedules
+# and sensors by the location's name, so that is the name which `dagster ... -m dagster_project.definitions` gives it.
+_WORKSPACE = """\
+load_from:
+  - python_module:
+      module_name: nraa.dagster_project.definitions
+      location_name: dagster_project.definitions
+"""
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments that `handle` takes."""
+    parser.add_argument("study", type=Path, nargs="?", metavar="STUDY", help="default: the study last run into DIR")
+    add_out(parser)
+    parser.add_argument("--port", type=positive_integer, default=3000, help="default: 3000")
+
+
+def handle(study: Path | None, out: Path, port: int) -> int:
+    """Serve until interrupted, and return Dagster's exit status. On POSIX, Dagster replaces this process.
+
+    Raises StudyError if the study's settings are bad, or if no study is named and none has been run into `out`.
+    """
+    from nraa.assets.runtime.workspace import Workspace, last_run
+    from nraa.core.files import write_text
+    from nraa.dagster_project.cli.console import messages
+    from nraa.simulation.workers import Parallelism
+    from nraa.study.load import load_settings
+
+    if study is not None and last_run(study) and last_run(out) is None:
+        return handle(None, study, port)  # the one folder named is an output folder
+    if study is not None:
+        load_settings(study)
+        check_out(study, out)
+    elif last_run(out) is None:
+        raise refusal("--out", f"nothing has been run into {out}", "Name a study too: nraa ui STUDY --out DIR")
+    from nraa.dagster_project.instance import instance_home
+
+    # A run may hold the lock for an hour, so it is taken only to set up a new instance.
+    if not (out / "dagster" / "ready").exists():
+        with Workspace(study or out, out, {}, Parallelism()).locked():
+            instance_home(out.resolve())
+    home = instance_home(out.resolve())
+    write_text(home / "workspace.yaml", _WORKSPACE)
+    environment = os.environ | {
+        "DAGSTER_HOME": str(home),
+        "NRAA_OUT": str(out.resolve()),
+        "NRAA_STUDY": str(study.resolve()) if study else "",
+    }
+    command = [sys.executable, "-W", "ignore:Function `dev_command`", "-m", "dagster", "dev", "-w", "workspace.yaml"]
+    command += ["--host", "127.0.0.1", "--port", str(port), "--log-level", "warning"]
+    messages.print(f"Starting the Dagster UI at http://127.0.0.1:{port}. Press Ctrl+C to stop it.")
+    os.chdir(home)
+    if os.name == "posix":
+        # Taking this process's place lets Dagster get signals and stop its own children.
+        os.execve(sys.executable, command, environment)
+    return subprocess.call(command, env=environment)

@@ -1,0 +1,72 @@
+"""`nraa verify`: check an edition's files, and that its inputs still give its figures."""
+
+import sys
+import tempfile
+from argparse import ArgumentParser
+from pathlib import Path
+
+from nraa.core.faults import listed, refusal
+from nraa.core.formats import counted
+from nraa.dagster_project.cli.arguments import DONE, FAILED, add_workers
+
+SUMMARY = "check that an edition is as it was published"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments that `handle` takes."""
+    parser.add_argument("place", type=Path, metavar="EDITION", help="an edition, or an archive for all of its editions")
+    parser.add_argument("--rerun", action="store_true", help="also run it again from its inputs, and compare")
+    add_workers(parser)
+
+
+def handle(place: Path, rerun: bool, workers: int | None) -> int:
+    """Print a verdict on each edition in `place`, and return the exit status. Raises StudyError if there is none."""
+    from nraa.publication.archive import editions_in, is_edition
+    from nraa.publication.manifest import alterations, read_manifest
+
+    editions = [place.resolve()] if is_edition(place) else editions_in(place)
+    if not editions:
+        remedy = "Name an edition, or the archive given to `nraa publish --to`"
+        raise refusal(str(place), "there is no edition here", remedy)
+    status = DONE
+    for edition in editions:
+        if found := alterations(edition):
+            print(*(f"{edition.name}: {alteration}" for alteration in found), sep="\n")
+            status = FAILED
+            continue
+        manifest = read_manifest(edition)
+        print(f"{edition.name}: {counted(len(manifest.files), 'file')} as published, checksum {manifest.checksum}")
+        if rerun and not _rerun_agrees(edition, workers):
+            status = FAILED
+    return status
+
+
+def _rerun_agrees(edition: Path, workers: int | None) -> bool:
+    from nraa.assets.runtime.warehouse_reader import tables_of
+    from nraa.assets.runtime.workspace import Workspace
+    from nraa.dagster_project.launch import materialise
+    from nraa.publication.edition import compare_tables, versions
+    from nraa.publication.manifest import read_manifest
+    from nraa.simulation.workers import Parallelism, available_cores
+
+    manifest = read_manifest(edition)
+    before = manifest.versions
+    changed = [f"{name} {before.get(name)} to {now}" for name, now in versions().items() if before.get(name) != now]
+    if changed:
+        print(f"Versions have changed since it was published: {listed(changed, 20)}.")
+    print(f"Running {manifest.edition} again from its own inputs.", file=sys.stderr)
+    with tempfile.TemporaryDirectory(prefix="nraa", ignore_cleanup_errors=True) as out:
+        parallelism = Parallelism(workers or available_cores())
+        overrides = manifest.settings | manifest.relocations
+        workspace = Workspace(edition / manifest.study_path, Path(out), overrides, parallelism)
+        workspace.loaded = study = workspace.study()
+        with workspace.locked():
+            materialise(workspace, study.settings, study.settings.years)
+        with tables_of(edition) as published, tables_of(Path(out)) as rerun:
+            agrees = compare_tables(published, rerun)
+    unequal = [name for name in agrees if not agrees[name]]
+    if unequal:
+        print(f"{edition.name}: the rerun differs in {listed(unequal, 50)}")
+    else:
+        print(f"{edition.name}: the rerun gives the same figures in all {len(agrees)} tables of results and marts")
+    return not unequal
