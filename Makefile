@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install demo test test-all lint docs bench
+.PHONY: install demo test test-slow test-all test-lowest lint docs bench
 
 install: $(VENV)/installed
 
@@ -15,11 +15,25 @@ $(VENV)/installed: pyproject.toml constraints.txt
 demo: install
 	$(BIN)/nraa demo --out out
 
+PYTEST := -m pytest -n 2 --dist loadgroup
+
 test: install
-	$(BIN)/python -m pytest -n 2 --dist loadgroup -m "not slow"
+	$(BIN)/python $(PYTEST) -m "not slow"
+
+test-slow: install
+	$(BIN)/python $(PYTEST) -m slow
 
 test-all: install
-	$(BIN)/python -m pytest -n 2 --dist loadgroup
+	$(BIN)/python $(PYTEST)
+
+# The quick tests, with the lowest version of each dependency that pyproject.toml allows. uv can choose those; pip cannot.
+LOWEST := .venv-lowest/bin
+
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(LOWEST)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt uv psutil pytest pytest-xdist
+	$(LOWEST)/uv pip install --quiet --python $(LOWEST)/python --resolution lowest-direct -e ".[cluster]"
+	$(LOWEST)/python $(PYTEST) -m "not slow"
 
 # These folders are installed inside the package. The links show them there to mypy, import-linter and editors.
 MOUNTED := nraa/assets nraa/dagster_project nraa/data_contracts nraa/sql
