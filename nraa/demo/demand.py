@@ -17,6 +17,10 @@ _REGIONS = {
 
 
 def demand_mw(region: str, temperature_c: Floats, calendar_year: int) -> Floats:
+    """Return a region's synthetic demand in each of the 8,760 hours, given its temperature in each.
+
+    `region` is IE, NI, GB or FR, and any other raises KeyError. `calendar_year` gives the weekdays and clock changes.
+    """
     base_mw, heating_mw, swing, time_zone = _REGIONS[region]
     clock = local_clock(calendar_year, time_zone)
 

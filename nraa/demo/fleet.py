@@ -1,12 +1,12 @@
 """A made-up fleet of realistic size for the island. Ireland starts short, builds its way out, and tightens again."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import polars as pl
 
+from nraa.demo.frames import table
+
 # Blank outage rates and rating factors come from the reports.
-_CLASSES: dict[str, dict[str, object]] = {
+CLASSES: dict[str, dict[str, object]] = {
     "ccgt": {"mttr_h": 36, "fuel": "gas", "efficiency": 0.54},
     "ocgt": {"mttr_h": 24, "fuel": "gas", "efficiency": 0.37},
     "steam": {"mttr_h": 60, "fuel": "oil", "efficiency": 0.35},
@@ -62,17 +62,15 @@ _RENEWABLES = {
 }
 
 
-def table(columns: str, rows: Sequence[tuple[object, ...]]) -> pl.DataFrame:
-    return pl.DataFrame(rows, columns.split(), orient="row", infer_schema_length=None)
-
-
 def _numbered(rows: list[dict[str, object]]) -> pl.DataFrame:
+    """Return the rows as a frame, with each `unit` named by its region, technology and number, as in `IE_ccgt_01`."""
     number = pl.col("region").cum_count().over("region", "technology").cast(pl.String).str.zfill(2)
     name = pl.concat_str("region", "technology", number, separator="_").alias("unit")
     return pl.DataFrame(rows, infer_schema_length=None).select(name, pl.all())
 
 
-def _reports(units: pl.DataFrame, years: range, rng: np.random.Generator) -> dict[str, pl.DataFrame]:
+def _availability_reports(units: pl.DataFrame, years: range, rng: np.random.Generator) -> dict[str, pl.DataFrame]:
+    """Return random monthly reports for `years`, of the thermal and demand side units that already exist."""
     months = [f"{year}-{month:02}" for year in years for month in range(1, 13)]
     summer = np.tile(np.maximum(np.cos(2 * np.pi * (np.arange(12) - 6) / 12), 0), len(years))
     plant, dsus = [], []
@@ -89,16 +87,14 @@ def _reports(units: pl.DataFrame, years: range, rng: np.random.Generator) -> dic
 
 
 def fleet_tables(years: range, rng: np.random.Generator) -> dict[str, pl.DataFrame]:
-    units = _numbered(
-        [
-            {"region": region, "technology": kind, "capacity_mw": size_mw, **_CLASSES[kind], **own}
-            for region, kind, count, size_mw, own in _UNITS
-            for _ in range(count)
-        ]
-    )
+    """Return the tables of the regions, the island's resources and the links, by name. `years` are the study years."""
+    plant = []
+    for region, kind, count, size_mw, extra in _UNITS:
+        plant += [{"region": region, "technology": kind, "capacity_mw": size_mw, **CLASSES[kind], **extra}] * count
+    units = _numbered(plant)
     stores = [
-        {"region": region, "technology": kind, "capacity_mw": mw, "energy_mwh": mwh, "charge_efficiency": 0.86} | own
-        for region, kind, mw, mwh, own in _STORES
+        {"region": region, "technology": kind, "capacity_mw": mw, "energy_mwh": mwh, "charge_efficiency": 0.86} | extra
+        for region, kind, mw, mwh, extra in _STORES
     ]
     links = table("link from_region to_region max_flow_mw forced_outage_rate start_date", _LINKS)
     links = links.insert_column(4, (-pl.col("max_flow_mw")).alias("min_flow_mw")).with_columns(mttr_h=168)
@@ -118,7 +114,7 @@ def fleet_tables(years: range, rng: np.random.Generator) -> dict[str, pl.DataFra
     fuels = [("gas", 9.0, 0.056, 90), ("oil", 15.0, 0.077, 90), ("uranium", 0.6, 0.0, 90)]
     heat_led = [("heat_led", month, 0.75 if month in (1, 2, 11, 12) else 0.6) for month in range(1, 13)]
     overhaul = [("IE_ccgt_01", f"{years[1]}-05-01", f"{years[1]}-05-21")]
-    return _reports(units, range(years[0] - 6, years[0] - 1), rng) | {
+    return _availability_reports(units, range(years[0] - 6, years[0] - 1), rng) | {
         "regions": table("region group lole_standard_h maintenance time_zone", regions),
         "units": units,
         "storage": _numbered(stores),

@@ -7,9 +7,9 @@ import polars as pl
 
 from nraa.core.arrays import Floats
 from nraa.core.calendar import utc_hours
-from nraa.core.hours import HOURS_A_YEAR
 from nraa.demo.demand import demand_mw
-from nraa.demo.fleet import table
+from nraa.demo.fleet import CLASSES
+from nraa.demo.frames import hourly_rows, table
 from nraa.demo.weather import REGIONS
 
 TARGET_YEARS = (2027, 2030, 2036)
@@ -46,14 +46,9 @@ _UNITS: dict[str, dict[str, object]] = {
     | {"fuel": "gas", "efficiency": 0.5},
     "nuclear": {"unit_size_mw": 1120, "forced_outage_rate": 0.06, "mttr_h": 150, "scheduled_outage_h": 1200}
     | {"fuel": "uranium", "efficiency": 0.33},
-    "reservoirs": {"forced_outage_rate": 0, "rating_factor": 0.85},
+    "reservoirs": CLASSES["hydro"],
     "small_plant": {"forced_outage_rate": 0, "rating_factor": 0.7, "vom_eur_per_mwh": 40},
-    "demand_response": {
-        "forced_outage_rate": 0,
-        "rating_factor": 0.5,
-        "max_daily_capacity_factor": 0.1,
-        "offer_price_eur_per_mwh": 400,
-    },
+    "demand_response": CLASSES["dsu"] | {"rating_factor": 0.5},
 }
 _STORES = {
     "pumps": {"duration_h": 12.0, "charge_efficiency": 0.75},
@@ -62,29 +57,29 @@ _STORES = {
 
 
 def technologies() -> pl.DataFrame:
-    rows = [{"technology": name, "kind": "units", **own} for name, own in _UNITS.items()]
-    rows += [{"technology": name, "kind": "storage", **own} for name, own in _STORES.items()]
+    """Return `eraa_technologies`, which says what each of the made-up totals becomes."""
+    rows = [{"technology": name, "kind": "units", **details} for name, details in _UNITS.items()]
+    rows += [{"technology": name, "kind": "storage", **details} for name, details in _STORES.items()]
     rows += [{"technology": name, "kind": "renewables"} for name in ("wind_onshore", "wind_offshore", "solar")]
     return pl.DataFrame(rows, infer_schema_length=None)
 
 
 def fixed_flows(temperature_c: Mapping[int, Floats]) -> pl.DataFrame:
-    """France exports to the rest of Europe when it is mild, and imports when it is cold."""
-    cold_c = np.concatenate([8 - year[REGIONS.index("FR")] for year in temperature_c.values()])
-    hours = {
-        "climate_year": np.repeat(list(temperature_c), HOURS_A_YEAR),
-        "hour": np.tile(np.arange(1, HOURS_A_YEAR + 1), len(temperature_c)),
-    }
-    return pl.concat(
-        pl.DataFrame({"target_year": year, "region": "FR", "neighbour": "rest of Europe", **hours}).with_columns(
-            import_mw=(limit_mw * np.tanh(cold_c / 8)).round(-1)
-        )
-        for year, limit_mw in ((TARGET_YEARS[0], 1000), (TARGET_YEARS[-1], 2000))
-    )
+    """Return `fixed_flows`: France exports to the rest of Europe when it is mild, and imports when it is cold.
+
+    `temperature_c` has an array by [region, hour] for each climate year.
+    """
+    parts = []
+    for target, limit_mw in ((TARGET_YEARS[0], 1000), (TARGET_YEARS[-1], 2000)):
+        for year, by_region in temperature_c.items():
+            import_mw = limit_mw * np.tanh((8 - by_region[REGIONS.index("FR")]) / 8)
+            keys = {"target_year": target, "region": "FR", "neighbour": "rest of Europe", "climate_year": year}
+            parts.append(hourly_rows(import_mw.round(-1), "import_mw", **keys))
+    return pl.concat(parts, rechunk=True).cast({"climate_year": pl.Int64})
 
 
 def _unserved_energy(rng: np.random.Generator) -> pl.DataFrame:
-    """Short evenings, in 100 samples."""
+    """Return a file of ERAA's results, in which half of 100 samples are short on a few January evenings."""
     rows = [
         (1 + sample // 10, 1 + sample % 10, f"{year}-01-{day} {hour}:00", "IE00", round(rng.uniform(20, 500), 1))
         for year, days in zip(TARGET_YEARS, (6, 1, 2), strict=True)
@@ -96,10 +91,11 @@ def _unserved_energy(rng: np.random.Generator) -> pl.DataFrame:
 
 
 def eraa_files(temperature_c: Mapping[int, Floats], rng: np.random.Generator) -> dict[str, pl.DataFrame]:
+    """Return the files of capacities, unserved energy and demand, by name. `temperature_c` is as for `fixed_flows`."""
     capacities = [
         (_ZONES[region], year, capacity_mw, technology)
-        for region, own in _CAPACITIES.items()
-        for technology, amounts in own.items()
+        for region, fleet in _CAPACITIES.items()
+        for technology, amounts in fleet.items()
         for year, capacity_mw in zip(TARGET_YEARS, amounts, strict=True)
     ]
     files = {

@@ -9,11 +9,11 @@ from nraa.core.arrays import Floats
 from nraa.core.calendar import utc_hours
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.demo.demand import demand_mw
-from nraa.demo.fleet import table
+from nraa.demo.frames import table
 
 ISLAND = ("IE", "NI")
 
-_SCENARIOS = {"low": -1, "median": 0, "high": 1}
+_SCENARIOS = {"low": -1, "median": 0, "high": 1}  # the side of the median that each is on
 _GROWTH = {"IE": 0.025, "NI": 0.014}  # of the economy, each year
 _SLUMP = {2020: 0.93, 2021: 0.96}
 _SIZE = {"IE": 1.0, "NI": 0.3}  # for vehicles and heat pumps
@@ -22,14 +22,15 @@ _PROFILES = {
     "smart": [9, 11, 12, 11, 9, 6, 3, 2, 2, 2, 2, 2, 2, 2, 2, 1, 1, 0, 0, 1, 2, 2, 4, 7],
     "heating": [6, 6, 6, 6, 7, 9, 11, 12, 11, 9, 8, 8, 8, 8, 8, 9, 10, 11, 11, 10, 10, 9, 8, 7],
 }
-# Class, drive, the number in the first and last year, km, kWh/km, electric share, weekend factor.
+# In these two tables, `vehicles` and `installations` are each two figures: for the first year and for the last.
+_VEHICLE_COLUMNS = "vehicle_class drive vehicles distance_km consumption_kwh_per_km electric_share weekend_factor"
 _VEHICLES = (
     ("passenger", "bev", 150_000, 900_000, 15_000, 0.18, None, 0.85),
     ("passenger", "phev", 90_000, 160_000, 15_000, 0.2, 0.45, 0.85),
     ("light_goods", "bev", 8_000, 110_000, 21_000, 0.27, None, 0.4),
     ("bus", "bev", 300, 2_400, 55_000, 1.2, None, 0.7),
 )
-# Building, type, the number in the first and last year, kWh of space and water heat, COP, its fall a degree.
+_HEAT_PUMP_COLUMNS = "building pump_type installations space_heat_kwh water_heat_kwh cop cop_per_c"
 _HEAT_PUMPS = (
     ("new_home", "air", 120_000, 330_000, 4_500, 2_500, 3.5, 0.08),
     ("retrofit", "air", 40_000, 270_000, 10_000, 2_800, 3.0, 0.08),
@@ -49,11 +50,14 @@ def _activity(region: str, year: int) -> float:
 
 
 def _past_data_centres_mw(region: str, year: int) -> float:
-    return 800 * 0.85 ** (2025 - year) * (region == "IE")
+    return 800 * 0.85 ** (2025 - year) if region == "IE" else 0.0
 
 
 def metered(temperature_c: Mapping[int, Floats], past: range, rng: np.random.Generator) -> pl.DataFrame:
-    """A wide table, as a system operator might issue. Demand grows half as fast as the economy."""
+    """Return the island's metered demand in the `past` years, with a column a region as an operator might issue it.
+
+    `temperature_c` has an array by [region, hour] for each year. Demand grows half as fast as the economy.
+    """
     years = []
     for year in past:
         columns = {}
@@ -76,7 +80,7 @@ def _history(past: range, years: range) -> dict[str, pl.DataFrame]:
         for region in ISLAND
         for ahead, year in enumerate(years)
     ]
-    parts = [(r, y, 600 * _SIZE[r], round(8.55 * _past_data_centres_mw(r, y))) for r in ISLAND for y in past]
+    parts = [(r, y, 600 * _SIZE[r], round(8.55 * _past_data_centres_mw(r, y))) for r in ISLAND for y in past]  # GWh
     losses = [(r, y, 0.02, round(0.06 + 0.0004 * (past[-1] - y), 4)) for r in ISLAND for y in range(2012, past.stop)]
     return {
         "economy": table("scenario region year activity period", economy),
@@ -86,9 +90,11 @@ def _history(past: range, years: range) -> dict[str, pl.DataFrame]:
 
 
 def sector_tables(past: range, years: range) -> dict[str, pl.DataFrame]:
+    """Return the tables that the island's demand is forecast from, by name, for the `past` and the study `years`."""
     first, last = years[0], years[-1]
 
     def grown(region: str, start: int, end: int) -> list[tuple[str | None, int, int]]:
+        """Return (scenario, target year, number): `start` in the first year, and each scenario's `end` in the last."""
         ends = [(name, last, round(end * _SIZE[region] * (1 + 0.2 * side))) for name, side in _SCENARIOS.items()]
         return [(None, first, round(start * _SIZE[region])), *ends]
 
@@ -99,7 +105,7 @@ def sector_tables(past: range, years: range) -> dict[str, pl.DataFrame]:
         for scenario, year, number in grown(region, start, end)
     ]
     pumps = [
-        (scenario, year, region, building, kind, number, *heat, "heating", 0.2 * (year == last))
+        (scenario, year, region, building, kind, number, *heat, "heating", 0.2 if year == last else 0.0)
         for region in ISLAND
         for building, kind, start, end, *heat in _HEAT_PUMPS
         for scenario, year, number in grown(region, start, end)
@@ -112,24 +118,14 @@ def sector_tables(past: range, years: range) -> dict[str, pl.DataFrame]:
     policies = [(first, "efficiency", -0.005, 0.0), (last, "efficiency", -0.05, 0.0)]
     policies += [(first, "smart_meters", 0.0, 0.005), (last, "smart_meters", 0.0, 0.03)]
     regions = pl.DataFrame({"region": ISLAND})
+    adjustments = table("target_year adjustment energy_share flexible_share", policies)
+    profiles = [(name, hour, weight) for name, day in _PROFILES.items() for hour, weight in enumerate(day)]
     dated = "scenario target_year region"
     return _history(past, years) | {
-        "demand_adjustments": regions.join(
-            table("target_year adjustment energy_share flexible_share", policies), how="cross"
-        ),
-        "electric_vehicles": table(
-            f"{dated} vehicle_class drive vehicles distance_km consumption_kwh_per_km electric_share weekend_factor "
-            "cold_rise_per_c winter_factor",
-            vehicles,
-        ),
+        "demand_adjustments": regions.join(adjustments, how="cross"),
+        "electric_vehicles": table(f"{dated} {_VEHICLE_COLUMNS} cold_rise_per_c winter_factor", vehicles),
         "charging_mix": regions.join(table("target_year profile share", mix), how="cross"),
-        "heat_pumps": table(
-            f"{dated} building pump_type installations space_heat_kwh water_heat_kwh cop cop_per_c profile "
-            "flexible_share",
-            pumps,
-        ),
+        "heat_pumps": table(f"{dated} {_HEAT_PUMP_COLUMNS} profile flexible_share", pumps),
         "data_centres": table(f"{dated} site connection peak_mw flexible_share", sites),
-        "daily_profiles": table(
-            "profile clock_hour weight", [(name, *hour) for name, day in _PROFILES.items() for hour in enumerate(day)]
-        ),
+        "daily_profiles": table("profile clock_hour weight", profiles),
     }

@@ -11,6 +11,7 @@ import polars as pl
 from nraa.core.contracts import layer_contracts
 from nraa.core.faults import refusal
 from nraa.core.hours import DAYS_A_YEAR, HOURS_A_DAY, HOURS_A_YEAR
+from nraa.demo.frames import hourly_rows, table
 from nraa.settings import STUDY_FORMAT, Settings
 
 _SETTINGS = """\
@@ -80,6 +81,7 @@ def _comment(text: str, indent: str = "") -> str:
 
 
 def _other_settings() -> str:
+    """Return each simple setting as a comment, with its description and its default."""
     lines = []
     for name, field in Settings.model_fields.items():
         if name not in ("format_version", "synthetic") and isinstance(field.default, str | int | float):
@@ -90,14 +92,14 @@ def _other_settings() -> str:
 def _demand() -> pl.DataFrame:
     day, hour = np.divmod(np.arange(HOURS_A_YEAR), HOURS_A_DAY)
     shape = (0.88 + 0.12 * np.cos(2 * np.pi * day / DAYS_A_YEAR)) * (0.8 + 0.2 * np.cos(2 * np.pi * (hour - 17) / 24))
-    hours = {"climate_year": 2001, "hour": np.arange(1, HOURS_A_YEAR + 1)}
     return pl.concat(
-        pl.DataFrame({"region": region, **hours, "demand_mw": (peak_mw * shape).round(1)})
+        hourly_rows((peak_mw * shape).round(1), "demand_mw", region=region, climate_year=2001)
         for region, peak_mw in _PEAKS_MW.items()
     )
 
 
 def write_starter(folder: Path) -> None:
+    """Write a small study that runs as it is. Raises StudyError unless `folder` is new or empty."""
     if blocker := next((path for path in (folder, *folder.parents) if path.is_file()), None):
         raise refusal(str(folder), f"{blocker} is a file", "Name a new or empty folder")
     if folder.is_dir() and any(not path.name.startswith(".") for path in folder.iterdir()):
@@ -109,7 +111,7 @@ def write_starter(folder: Path) -> None:
         (folder / f"{name}.csv").write_text(text.format(last=years[-1]), encoding="utf-8")
     _demand().write_csv(folder / "demand.csv")
     growth = [(each, region, round(1.02 ** (each - year), 3)) for each in years for region in _PEAKS_MW]
-    pl.DataFrame(growth, ["study_year", "region", "factor"], orient="row").write_csv(folder / "demand_scaling.csv")
+    table("study_year region factor", growth).write_csv(folder / "demand_scaling.csv")
     tables = [
         _comment(f"{contract.table}: {', '.join(n for n, c in contract.columns.items() if not c.optional)}", "    ")
         for contract in layer_contracts("staging")

@@ -32,14 +32,14 @@ def _by_region(*values: float) -> Floats:
 
 
 class Weather(NamedTuple):
-    """Each is [region, hour]."""
+    """One climate year. Each array is by [region, hour], in the order of `REGIONS`, and factors are by technology."""
 
     temperature_c: Floats
     capacity_factors: dict[str, Floats]
 
 
 def _anomalies(rng: np.random.Generator, correlation: Floats, memory_h: float) -> Floats:
-    """Standard normal series that forget with the given time constant."""
+    """Return standard normal series by [series, hour], so correlated, that forget their past over `memory_h`."""
     keep = np.exp(-1 / memory_h)
     shocks = np.linalg.cholesky(correlation) @ rng.standard_normal((len(correlation), HOURS_A_YEAR))
     shocks[:, 1:] *= np.sqrt(1 - keep**2)
@@ -47,11 +47,9 @@ def _anomalies(rng: np.random.Generator, correlation: Floats, memory_h: float) -
 
 
 def _sun_height() -> Floats:
-    """The sine of the sun's elevation, zero at night."""
-    latitude, longitude = (
-        np.radians(_by_region(53, 54.6, 52.5, 46)),
-        np.radians(_by_region(-8, -6.5, -1.5, 2.5)),
-    )
+    """Return the sine of the sun's elevation by [region, hour], with zero at night."""
+    latitude = np.radians(_by_region(53, 54.6, 52.5, 46))
+    longitude = np.radians(_by_region(-8, -6.5, -1.5, 2.5))
     declination = np.radians(-23.44) * np.cos(2 * np.pi * (DAY + 10) / 365)
     angle = 2 * np.pi * (CLOCK_H + 0.5 - 12) / HOURS_A_DAY + longitude
     height = np.sin(latitude) * np.sin(declination) + np.cos(latitude) * np.cos(declination) * np.cos(angle)
@@ -59,6 +57,7 @@ def _sun_height() -> Floats:
 
 
 def weather(seed: int, climate_year: int) -> Weather:
+    """Return the synthetic Weather of one climate year. The same seed and year always give the same weather."""
     rng = np.random.default_rng([seed, climate_year])
     blocking = _anomalies(rng, np.eye(1), memory_h=150)
     share = _by_region(0.45, 0.45, 0.45, 0.35)
@@ -72,11 +71,9 @@ def weather(seed: int, climate_year: int) -> Weather:
         - 1.8 * WINTER * blocking
     )
     clearness = expit(0.2 + 0.9 * _anomalies(rng, _AIR_CORRELATION, memory_h=18) + 0.3 * blocking)
-    return Weather(
-        temperature_c,
-        {
-            "wind_onshore": 0.9 * expit(1.35 * wind - _by_region(1.0, 1.1, 1.05, 1.35)),
-            "wind_offshore": 0.93 * expit(1.6 * at_sea - _by_region(0.1, 0.1, 0.15, 0.35)),
-            "solar": 0.85 * _sun_height() * clearness,
-        },
-    )
+    capacity_factors = {
+        "wind_onshore": 0.9 * expit(1.35 * wind - _by_region(1.0, 1.1, 1.05, 1.35)),
+        "wind_offshore": 0.93 * expit(1.6 * at_sea - _by_region(0.1, 0.1, 0.15, 0.35)),
+        "solar": 0.85 * _sun_height() * clearness,
+    }
+    return Weather(temperature_c, capacity_factors)

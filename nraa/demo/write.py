@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from nraa.core.arrays import Floats
+from nraa.demo.frames import hourly_rows
 from nraa.settings import STUDY_FORMAT
 
 FULL_PATTERNS = 20
@@ -50,10 +50,6 @@ sources.results.samples = 100
 """
 
 
-def _hourly(values: Floats, column: str, **keys: object) -> pl.DataFrame:
-    return pl.DataFrame({**keys, "hour": np.arange(1, len(values) + 1), column: values})
-
-
 def _write_tables(folder: Path) -> None:
     # SciPy is slow to import, and only this needs it.
     from nraa.demo import neighbours
@@ -61,8 +57,9 @@ def _write_tables(folder: Path) -> None:
     from nraa.demo.sectors import ISLAND, metered, sector_tables
     from nraa.demo.weather import REGIONS, weather
 
-    rng, years = np.random.default_rng(WEATHER_SEED), {year: weather(WEATHER_SEED, year) for year in CLIMATE_YEARS}
-    temperature_c = {year: own.temperature_c for year, own in years.items()}
+    rng = np.random.default_rng(WEATHER_SEED)
+    years = {year: weather(WEATHER_SEED, year) for year in CLIMATE_YEARS}
+    temperature_c = {year: generated.temperature_c for year, generated in years.items()}
     tables = fleet_tables(_YEARS, rng) | sector_tables(_PAST, _YEARS) | {"eraa_technologies": neighbours.technologies()}
     for name, table in tables.items():
         table.write_csv(folder / f"{name}.csv")
@@ -73,21 +70,25 @@ def _write_tables(folder: Path) -> None:
 
     neighbours.fixed_flows(temperature_c).write_parquet(folder / "fixed_flows.parquet")
     pl.concat(
-        _hourly(hourly.round(1), "temperature_c", region=region, climate_year=year)
+        hourly_rows(hourly.round(1), "temperature_c", region=region, climate_year=year)
         for year, by_region in temperature_c.items()
         for region, hourly in zip(ISLAND, by_region, strict=False)
     ).write_parquet(folder / "temperature.parquet")
     pl.concat(
-        _hourly(hourly.round(3), "capacity_factor", region=region, technology=technology, climate_year=year)
-        for year, own in years.items()
-        for technology, by_region in own.capacity_factors.items()
+        hourly_rows(hourly.round(3), "capacity_factor", region=region, technology=technology, climate_year=year)
+        for year, generated in years.items()
+        for technology, by_region in generated.capacity_factors.items()
         for region, hourly in zip(REGIONS, by_region, strict=True)
     ).write_parquet(folder / "capacity_factors.parquet")
     (folder / "study.toml").write_text(_SETTINGS, encoding="utf-8")
 
 
 def write_demo(folder: Path) -> bool:
-    """Returns False, and changes nothing, if the folder exists: it may hold someone's edits."""
+    """Write the demo study to a new `folder`, and return True.
+
+    If the folder exists, return False and change nothing, as it may hold someone's edits. The study is written beside
+    it and then renamed, so it is never left half written.
+    """
     if folder.exists():
         return False
     folder.parent.mkdir(parents=True, exist_ok=True)

@@ -1,1 +1,1 @@
-"""Model inputs, derived from the staged tables in Polars."""
+"""The methodology's chapters in Polars: the `model` tables, and the engine's Systems assembled from them."""

@@ -5,12 +5,13 @@ import json
 import polars as pl
 
 from nraa.core.cases import Case, applies_to
-from nraa.core.contracts import CASE
+from nraa.core.contracts import CASE, contracts
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.settings import Settings
 
 
 def settings_table(settings: Settings) -> pl.LazyFrame:
+    """Return the rows of `meta.settings`: each setting's name, and its value as JSON."""
     values = settings.model_dump(mode="json")
     return pl.LazyFrame(
         {"setting": list(values), "value": [json.dumps(v, ensure_ascii=False) for v in values.values()]}
@@ -18,46 +19,37 @@ def settings_table(settings: Settings) -> pl.LazyFrame:
 
 
 def settings_from(meta_settings: pl.LazyFrame) -> Settings:
+    """Return the Settings that `settings_table` stored."""
     return Settings(**{name: json.loads(value) for name, value in meta_settings.collect().rows()})
 
 
 def cases_from(model_cases: pl.LazyFrame) -> list[Case]:
+    """Return the scenario and study year of each row, in order."""
     return [Case(*row) for row in model_cases.select(CASE).sort(CASE).collect().rows()]
 
 
 def cases(meta_settings: pl.LazyFrame, staging_demand: pl.LazyFrame) -> pl.LazyFrame:
+    """Return a row for each scenario and study year, with its horizon and the settings that its contract lists.
+
+    The horizon is the last hour of the given demand, or a whole year if all demand is forecast by sector.
+    """
     settings = settings_from(meta_settings)
     every = [Case(scenario, year) for scenario in sorted(settings.scenarios) for year in settings.years]
-    used = staging_demand.filter(applies_to(every[0]), climate_year=settings.climate_years[0])
-    shared = (
-        "outage_patterns",
-        "seed",
-        "shortfall_threshold_mw",
-        "storage_strategy",
-        "shortfall_sharing",
-        "replacement_reserve",
-        "convergence_theta",
-        "target_precision",
-        "convergence_region",
-        "dispatch",
-        "voll_eur_per_mwh",
-        "economic_samples",
-        "economic_step_days",
-        "economic_look_ahead_days",
-        "synthetic",
-    )
-    return pl.LazyFrame(every, schema=CASE, orient="row").with_columns(
-        *(pl.lit(getattr(settings, name)).alias(name) for name in shared),
-        horizon_h=used.select(pl.col("hour").max()).collect().item() or HOURS_A_YEAR,
-        max_outage_patterns=settings.most_patterns,
-    )
+    first_demand = staging_demand.filter(applies_to(every[0]), climate_year=settings.climate_years[0])
+    values = {name: value for name, value in settings if name in contracts()["model.cases"].columns}
+    values["horizon_h"] = first_demand.select(pl.col("hour").max()).collect().item() or HOURS_A_YEAR
+    values["max_outage_patterns"] = settings.most_patterns
+    rows = pl.LazyFrame(every, schema=CASE, orient="row")
+    return rows.with_columns(pl.lit(value).alias(name) for name, value in values.items())
 
 
 def climate_years(meta_settings: pl.LazyFrame) -> pl.LazyFrame:
+    """Return the climate years that are sampled, in order."""
     return pl.LazyFrame({"climate_year": sorted(settings_from(meta_settings).climate_years)})
 
 
 def areas(meta_settings: pl.LazyFrame, staging_regions: pl.LazyFrame) -> pl.LazyFrame:
+    """Return a row for each member of each reported area, with the area's standard. A region is its only member."""
     standards_h = settings_from(meta_settings).group_standards_h
     regions = staging_regions.select("region", member="region", is_group=False, lole_standard_h="lole_standard_h")
     groups = staging_regions.drop_nulls("group").select(
@@ -70,10 +62,11 @@ def areas(meta_settings: pl.LazyFrame, staging_regions: pl.LazyFrame) -> pl.Lazy
 
 
 def members_from(model_areas: pl.LazyFrame) -> dict[str, list[str]]:
-    """The members of each area: regions first, then groups, each in the order of their names."""
+    """Return the member regions of each area: regions first, then groups, each in the order of their names."""
     rows = model_areas.sort("is_group", "region", "member").group_by("region", maintain_order=True).agg("member")
     return dict(rows.collect().rows())
 
 
 def regions_from(model_areas: pl.LazyFrame) -> tuple[str, ...]:
+    """Return the regions, without the groups, in the order of their names. Arrays by region have this order."""
     return tuple(model_areas.filter(~pl.col("is_group")).sort("region").collect()["region"])

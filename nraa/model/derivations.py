@@ -1,7 +1,8 @@
 """Pair each `model` table with the function that derives it.
 
 The function has the table's name, and lies in one of `_MODULES`. Its parameters name the tables that it takes:
-`staging_units` is `staging.units`.
+`staging_units` is `staging.units`. Functions that take the same tables share a NamedTuple of them, whose fields are
+named in that way.
 """
 
 import inspect
@@ -18,38 +19,47 @@ from nraa.model import availability_shapes, cases, eraa, maintenance, offers, ou
 from nraa.model.demand import annual_tables, hourly, hourly_tables
 from nraa.settings import Settings
 
-_MODULES = (
-    availability_shapes,
-    cases,
-    annual_tables,
-    hourly,
-    hourly_tables,
-    eraa,
-    maintenance,
-    offers,
-    outage_history,
-    portfolio,
-)
+_DEMAND_MODULES = (annual_tables, hourly, hourly_tables)
+_RESOURCE_MODULES = (availability_shapes, eraa, maintenance, offers, outage_history, portfolio)
+_MODULES = (cases, *_DEMAND_MODULES, *_RESOURCE_MODULES)
 _LARGE_ROWS = 1_000_000
+
+
+def _tables_in(parameter: inspect.Parameter) -> list[str]:
+    """Return the full name of the table that a parameter takes, or those of the tables in its NamedTuple."""
+    names = [parameter.name] if parameter.annotation is pl.LazyFrame else parameter.annotation._fields
+    return [name.replace("_", ".", 1) for name in names]
 
 
 @dataclass(frozen=True)
 class Derivation:
-    function: Callable[..., pl.LazyFrame | Iterable[pl.DataFrame]]  # in parts, if it is large
+    """The function that makes one model table. It returns a frame, or yields the parts of a large table."""
+
+    function: Callable[..., pl.LazyFrame | Iterable[pl.DataFrame]]
 
     @property
     def name(self) -> str:
+        """The table's full name, such as `model.units`."""
         return f"model.{self.function.__name__}"
 
     @property
     def inputs(self) -> list[str]:
-        return [parameter.replace("_", ".", 1) for parameter in inspect.signature(self.function).parameters]
+        """The full names of the tables that the function takes."""
+        parameters = inspect.signature(self.function).parameters.values()
+        return [name for parameter in parameters for name in _tables_in(parameter)]
 
     def __call__(self, tables: Tables) -> pl.LazyFrame | Iterable[pl.DataFrame]:
-        return self.function(*(tables[name] for name in self.inputs))
+        """Call the function with its inputs from `tables`. The rows are not yet conformed to their contract."""
+        arguments = []
+        for parameter in inspect.signature(self.function).parameters.values():
+            frames = [tables[name] for name in _tables_in(parameter)]
+            arguments.append(frames[0] if parameter.annotation is pl.LazyFrame else parameter.annotation(*frames))
+        return self.function(*arguments)
 
     def in_memory(self, tables: Tables) -> pl.LazyFrame:
-        contract, rows = contracts()[self.name], self(tables)
+        """Derive the table from `tables` now, and return it with its contract's columns and types."""
+        contract = contracts()[self.name]
+        rows = self(tables)
         if isinstance(rows, pl.LazyFrame):
             return contract.conform(rows).collect().lazy()
         parts = [contract.dtypes.to_frame(), *rows]
@@ -82,14 +92,19 @@ class StagedStudy(Protocol):
     """What deriving needs of a loaded study."""
 
     @property
-    def tables(self) -> Tables: ...
+    def tables(self) -> Tables:
+        """The staging tables, by full name."""
 
     @property
-    def settings(self) -> Settings: ...
+    def settings(self) -> Settings:
+        """The settings, with what loading fills in, such as the climate years."""
 
 
 def derive(study: StagedStudy) -> Tables:
-    """Every staging and model table, in memory and unchecked, for benchmarks and tests of the engine."""
+    """Return every staging and model table of a loaded study, and `meta.settings`, by full name.
+
+    The model tables are made in memory, and the pipeline's checks are not run on them.
+    """
     tables = {**study.tables, "meta.settings": cases.settings_table(study.settings)}
     for derivation in DERIVATIONS:
         tables[derivation.name] = derivation.in_memory(tables)

@@ -1,4 +1,8 @@
-"""Reservoirs and limits on run hours, energy and fuel, as the stocks that both dispatches draw on."""
+"""Reservoirs and limits on run hours, energy and fuel, as the EnergyLimits that both dispatches obey.
+
+Each becomes a stock: a level that gains a daily inflow, and that units draw down. A burn is one way to run a unit, so a
+unit with a secondary fuel has two.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,11 +15,12 @@ from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.cases import Case, applies_to
 from nraa.core.contracts import Tables
 from nraa.core.hours import DAYS_A_YEAR, HOURS_A_DAY
-from nraa.core.names import normalise_name
 from nraa.engine.problem import EnergyLimits
 from nraa.model.limit_members import covered
+from nraa.model.outage_parameters import positions_in
 
-_LIMITS, _RESERVOIRS = "staging.energy_limits", "staging.hydro_reservoirs"
+_LIMITS = "staging.energy_limits"
+_RESERVOIRS = "staging.hydro_reservoirs"
 
 _DAY = np.arange(DAYS_A_YEAR)
 _MONTH = (np.datetime64("2001-01-01") + _DAY).astype("datetime64[M]").astype(np.int64)
@@ -24,6 +29,8 @@ Row = Mapping[str, Any]
 
 
 class _Stock(NamedTuple):
+    """One row of the arrays of EnergyLimits."""
+
     name: str
     draw: Floats  # [burn]
     opening: float
@@ -33,33 +40,36 @@ class _Stock(NamedTuple):
     high: Floats
 
 
-def _week(given: pl.Series) -> Ints:
-    """Of each day. The last day belongs to week 52 unless week 53 is given."""
+def _week_of_day(given: pl.Series) -> Ints:
+    """Return the week of each day of the year. The last day is in week 52, unless week 53 is among those `given`."""
     return np.minimum(_DAY // 7 + 1, 53 if 53 in given else 52)
 
 
-def _weekly(rows: pl.DataFrame, column: str) -> Floats:
-    """By day; NaN in a week with no value."""
+def _weekly_by_day(rows: pl.DataFrame, column: str) -> Floats:
+    """Return a weekly column's value on each day of the year, with NaN in a week that has none."""
     values = np.full(54, np.nan)
     values[rows["week"].to_numpy()] = rows[column].to_numpy()
-    return values[_week(rows["week"])]
+    return values[_week_of_day(rows["week"])]
 
 
-def _budget(name: str, draw: Floats, burns: pl.DataFrame, allowance: Floats, period: Ints) -> _Stock:
-    """Each period starts afresh with its allowance. Where that is NaN there is no limit."""
-    starts, free = np.diff(period, prepend=period[0] - 1) != 0, np.isnan(allowance)
+def _allowance_stock(name: str, draw: Floats, burns: pl.DataFrame, allowance: Floats, period: Ints) -> _Stock:
+    """Return a stock that starts each `period` afresh with its `allowance`. Both are by day, and NaN is no limit."""
+    starts = np.diff(period, prepend=period[0] - 1) != 0
+    free = np.isnan(allowance)
     # Enough for two days at full output, so that reserve is not held back either.
     ample = 2.0 * HOURS_A_DAY * float(draw @ burns["capacity_mw"].to_numpy())
-    inflow, high = np.where(free, ample, allowance * starts), np.where(free, ample, allowance)
-    return _Stock(name, draw, 0.0, inflow, ~starts, np.zeros(DAYS_A_YEAR), high)
+    high = np.where(free, ample, allowance)
+    inflow = np.where(free | starts, high, 0.0)
+    return _Stock(name, draw, opening=0.0, inflow=inflow, carried=~starts, low=np.zeros(DAYS_A_YEAR), high=high)
 
 
-def _members(row: Row, burns: pl.DataFrame) -> Flags:
+def _covered_burns(row: Row, burns: pl.DataFrame) -> Flags:
     return np.isin(np.arange(len(burns)), covered(row, burns.with_row_index())["index"])
 
 
-def _energy_limit(row: Row, burns: pl.DataFrame) -> _Stock:
-    counted = _members(row, burns)
+def _limit_stock(row: Row, burns: pl.DataFrame) -> _Stock:
+    """Return the stock of a row of `energy_limits`. It is in GJ for a limit on fuel, and otherwise in MWh."""
+    counted = _covered_burns(row, burns)
     if row["fuel"] or row["max_fuel_gj"] is not None:
         counted &= np.array([fuel is not None and row["fuel"] in (None, fuel) for fuel in burns["fuel"]], bool)
     draw, most = counted.astype(np.float64), row["max_energy_mwh"]
@@ -70,28 +80,35 @@ def _energy_limit(row: Row, burns: pl.DataFrame) -> _Stock:
     since = _DAY - (row["first_day"] - 1)
     within = (since >= 0) & (row["last_day"] > _DAY)
     period = {None: 0 * _DAY, "weekly": since // 7, "monthly": _MONTH}[row["renews"]]
-    return _budget(f"limit '{row['name']}'", draw, burns, np.where(within, most, np.nan), np.where(within, period, -1))
+    return _allowance_stock(
+        f"limit '{row['name']}'", draw, burns, np.where(within, most, np.nan), np.where(within, period, -1)
+    )
 
 
-def _reservoir(
+def _reservoir_stocks(
     row: Row, burns: pl.DataFrame, inflows: pl.DataFrame, weeks: pl.DataFrame, days: int
 ) -> Iterator[_Stock]:
-    name, draw, full_mwh = f"reservoir '{row['reservoir']}'", _members(row, burns).astype(np.float64), row["energy_mwh"]
-    week = _week(inflows["week"])
-    inflow_mwh = _weekly(inflows, "inflow_mwh") / np.bincount(week)[week]
-    week = _week(weeks["week"])
-    ends = np.diff(week, append=0) != 0
-    low = np.fmax(row["min_level"], np.where(ends, _weekly(weeks, "min_level"), np.nan))
-    high = np.fmin(row["max_level"], np.where(ends, _weekly(weeks, "max_level"), np.nan))
+    """Yield a reservoir's water, and then the limit on its weekly output if `weeks` gives one."""
+    name = f"reservoir '{row['reservoir']}'"
+    draw = _covered_burns(row, burns).astype(np.float64)
+    week = _week_of_day(inflows["week"])
+    inflow_mwh = _weekly_by_day(inflows, "inflow_mwh") / np.bincount(week)[week]
+    week = _week_of_day(weeks["week"])
+    ends = np.diff(week, append=0) != 0  # a week's levels hold at the end of its last day
+    low = np.fmax(row["min_level"], np.where(ends, _weekly_by_day(weeks, "min_level"), np.nan))
+    high = np.fmin(row["max_level"], np.where(ends, _weekly_by_day(weeks, "max_level"), np.nan))
     low[days - 1] = max(low[days - 1], row["final_level"] or 0.0)
-    opening_mwh = full_mwh * row["initial_level"]
-    yield _Stock(name, draw, opening_mwh, inflow_mwh, _DAY >= 0, full_mwh * low, full_mwh * high)
+    full_mwh = row["energy_mwh"]
+    carried = np.ones(DAYS_A_YEAR, bool)
+    yield _Stock(name, draw, full_mwh * row["initial_level"], inflow_mwh, carried, full_mwh * low, full_mwh * high)
     if weeks["max_energy_mwh"].count():
-        yield _budget(f"the weekly output of {name}", draw, burns, _weekly(weeks, "max_energy_mwh"), week)
+        yield _allowance_stock(
+            f"the weekly output of {name}", draw, burns, _weekly_by_day(weeks, "max_energy_mwh"), week
+        )
 
 
-class Limits:
-    """The stocks of any case and climate year."""
+class LimitTables:
+    """A study's tables of reservoirs and energy limits. They are collected once, and only if it has any."""
 
     INPUTS = (_LIMITS, _RESERVOIRS, "staging.hydro_inflows", "staging.hydro_limits", "model.offers")
 
@@ -100,36 +117,38 @@ class Limits:
         self._tables = {name: tables[name].collect() for name in (*self.INPUTS, "model.units") if used}
 
     def of(self, case: Case, climate_year: int, unit_names: Sequence[str], hours: int) -> EnergyLimits | None:
-        """`unit_names` are folded, and `Stocks.resource` counts through them."""
+        """Return the limits of a case and climate year over its first `hours`, or None if no unit is limited.
+
+        `unit_names` are the System's normalised names. `EnergyLimits.resource` is an index into them.
+        """
         if not self._tables:
             return None
         rows = {name: table.filter(applies_to(case)) for name, table in self._tables.items()}
         units = rows["model.units"].select("unit", "region", "technology", "capacity_mw", "rated_mw")
-        position = {name: index for index, name in enumerate(unit_names)}
-        units = units.with_columns(
-            resource=pl.Series([position[normalise_name(name)] for name in units["unit"]], dtype=pl.Int64)
-        )
+        units = units.with_columns(resource=positions_in(unit_names, units["unit"]))
         fuels = rows["model.offers"].select("unit", "secondary", "fuel", "heat_rate_gj_per_mwh").unique()
         burns = units.join(fuels, on="unit").sort("resource", "secondary")
 
         days = math.ceil(hours / HOURS_A_DAY)
-        found = [_energy_limit(row, burns) for row in rows[_LIMITS].sort("name").iter_rows(named=True)]
+        stocks = [_limit_stock(row, burns) for row in rows[_LIMITS].sort("name").iter_rows(named=True)]
         inflows = rows["staging.hydro_inflows"].filter(pl.col("climate_year").fill_null(climate_year) == climate_year)
         for row in rows[_RESERVOIRS].sort("reservoir").iter_rows(named=True):
-            own = (table.filter(reservoir=row["reservoir"]) for table in (inflows, rows["staging.hydro_limits"]))
-            found += _reservoir(row, burns, next(own), next(own), days)
-        if not (found := [stock for stock in found if stock.draw.any()]):
+            weeks = rows["staging.hydro_limits"].filter(reservoir=row["reservoir"])
+            stocks += _reservoir_stocks(row, burns, inflows.filter(reservoir=row["reservoir"]), weeks, days)
+        stocks = [stock for stock in stocks if stock.draw.any()]
+        if not stocks:
             return None
 
-        draw, resource = np.array([stock.draw for stock in found]), burns["resource"].to_numpy()
+        draw = np.array([stock.draw for stock in stocks])
+        resource = burns["resource"].to_numpy()
         limited = np.isin(resource, resource[draw.any(axis=0)])
         return EnergyLimits(
-            names=tuple(stock.name for stock in found),
-            opening=np.array([stock.opening for stock in found]),
-            inflow=np.array([stock.inflow[:days] for stock in found]),
-            carried=np.array([stock.carried[:days] for stock in found]),
-            low=np.array([stock.low[:days] for stock in found]),
-            high=np.array([stock.high[:days] for stock in found]),
+            names=tuple(stock.name for stock in stocks),
+            opening=np.array([stock.opening for stock in stocks]),
+            inflow=np.array([stock.inflow[:days] for stock in stocks]),
+            carried=np.array([stock.carried[:days] for stock in stocks]),
+            low=np.array([stock.low[:days] for stock in stocks]),
+            high=np.array([stock.high[:days] for stock in stocks]),
             resource=resource[limited],
             draw=np.ascontiguousarray(draw[:, limited]),
         )

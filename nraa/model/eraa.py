@@ -1,4 +1,4 @@
-"""What is interpolated between ERAA's target years."""
+"""ERAA's fleet in each case, and the weights by which target years are interpolated (NRAA 3.3 and 4.2.3)."""
 
 from collections.abc import Sequence
 
@@ -16,27 +16,30 @@ _NEGLIGIBLE_MW = 1e-6
 
 
 def left_out(capacities: pl.LazyFrame) -> pl.LazyFrame:
-    """The target years of a region in which it does not list one of its technologies."""
+    """Return each scenario, region, technology and target year in which the region omits one of its technologies."""
     years = capacities.select("scenario", "region", TARGET).unique()
     every = capacities.select("scenario", *_KEY).unique().join(years, on=["scenario", "region"], nulls_equal=True)
     return every.join(capacities, on=["scenario", *_KEY, TARGET], how="anti", nulls_equal=True)
 
 
 def fleet(capacities: pl.LazyFrame, technologies: pl.LazyFrame, cases: Sequence[Case]) -> pl.DataFrame:
-    """Each case's totals, with their row of eraa_technologies and the number of `units` that they make."""
+    """Return the total of each case, region and technology, from `eraa_capacities` and `eraa_technologies`.
+
+    Each total comes with its row of `technologies`, and the number of `units` that it splits into. A technology that a
+    target year omits has no capacity in that year. `kind` is null if no row of `technologies` fits.
+    """
     capacities = capacities.select(contracts()["staging.eraa_capacities"].columns.keys())
-    none = left_out(capacities).with_columns(pl.lit(0.0).alias(name) for name in _AMOUNTS)
-    totals = pl.concat([capacities.with_columns(listed=True), none], how="diagonal")
+    zeros = left_out(capacities).with_columns(pl.lit(0.0).alias(name) for name in _AMOUNTS)
+    totals = pl.concat([capacities.with_columns(listed=True), zeros], how="diagonal")
     # A zero must not pass for a store's energy or charging limit where ERAA states none.
     stated = [pl.when((pl.col(n).is_not_null() & pl.col("listed")).any().over(_KEY)).then(n) for n in _AMOUNTS[1:]]
     totals = totals.with_columns(stated).drop("listed").rename({"forced_outage_rate": "eraa_rate"})
-    rows = interpolated(totals, _KEY, cases).join(
-        technologies.collect().rename({"region": "own"}), on="technology", how="left"
-    )
-    fits = pl.when(pl.col("own") == pl.col("region")).then(2).when(pl.col("own").is_null()).then(1).otherwise(0)
-    rows = (
-        rows.with_columns(fits=fits).sort(*CASE, *_KEY, "fits").unique([*CASE, *_KEY], keep="last", maintain_order=True)
-    )
+    described = technologies.collect().rename({"region": "for_region"})
+    # A row for the region itself fits best, then one for every region. One for another region does not fit.
+    fits = pl.when(pl.col("for_region") == pl.col("region")).then(2).when(pl.col("for_region").is_null()).then(1)
+    rows = interpolated(totals, _KEY, cases).join(described, on="technology", how="left")
+    rows = rows.with_columns(fits=fits.otherwise(0)).sort(*CASE, *_KEY, "fits")
+    rows = rows.unique([*CASE, *_KEY], keep="last", maintain_order=True)
     count = ((_MW - _NEGLIGIBLE_MW) / pl.coalesce("unit_size_mw", _MW.clip(1))).ceil().clip(0, 2e9)
     return rows.with_columns(
         kind=pl.when(pl.col("fits") > 0).then(_KIND),
@@ -47,6 +50,7 @@ def fleet(capacities: pl.LazyFrame, technologies: pl.LazyFrame, cases: Sequence[
 def eraa_fleet(
     staging_eraa_capacities: pl.LazyFrame, staging_eraa_technologies: pl.LazyFrame, model_cases: pl.LazyFrame
 ) -> pl.LazyFrame:
+    """Return the totals of `fleet` for the study's cases, or no rows if the study takes no capacities from ERAA."""
     if staging_eraa_capacities.head(1).collect().is_empty():
         return contracts()["model.eraa_fleet"].dtypes.to_frame().lazy()
     return fleet(staging_eraa_capacities, staging_eraa_technologies, cases_from(model_cases)).lazy()
@@ -59,11 +63,12 @@ def target_year_weights(
     staging_eraa_capacities: pl.LazyFrame,
     model_cases: pl.LazyFrame,
 ) -> pl.LazyFrame:
-    none = pl.lit(None, pl.String)
+    """Return the weight of each target year in each case, for every series and fleet that is given by target year."""
+    no_item = pl.lit(None, pl.String)
     tables = {
         "capacity_factors": (staging_capacity_factors, pl.col("technology")),
-        "demand": (staging_demand, none),
-        "eraa_capacities": (staging_eraa_capacities, none),
+        "demand": (staging_demand, no_item),
+        "eraa_capacities": (staging_eraa_capacities, no_item),
         "fixed_flows": (staging_fixed_flows, pl.col("neighbour")),
     }
     series = pl.concat(

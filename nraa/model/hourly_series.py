@@ -10,41 +10,46 @@ from nraa.core.cases import Case, applies_to, scopes_of
 from nraa.core.contracts import CASE
 from nraa.model.target_years import TARGET, with_weights
 
+_ByKey = dict[tuple[str, ...], Floats]
+
 
 @dataclass(frozen=True)
 class Axes:
+    """The regions, climate years and number of hours that a study's hourly arrays run over."""
+
     regions: tuple[str, ...]
     climate_years: tuple[int, ...]  # in order
     hours: int
 
     def zeros(self) -> Floats:
-        """[climate year, region, hour]"""
+        """Return zeros by [climate year, region, hour]."""
         return np.zeros((len(self.climate_years), len(self.regions), self.hours))
 
 
-class Series:
-    """The series of one hourly table, as [climate year, hour] arrays by key."""
+class HourlySeries:
+    """The `value` column of an hourly table, as an array by [climate year, hour] for each set of `key` values."""
 
     def __init__(self, table: pl.LazyFrame, key: list[str], value: str, axes: Axes) -> None:
         if TARGET not in table.collect_schema():
             table = table.with_columns(target_year=pl.lit(None, pl.Int32))
         self._table, self._key, self._value, self._axes = table, key, value, axes
         self._scopes = set(table.select(*CASE, TARGET).unique().collect().rows())
-        self._read_by_target: dict[int | None, tuple[object, dict[tuple[str, ...], Floats]]] = {}
-        self._last: tuple[object, dict[tuple[str, ...], Floats]] = (None, {})
+        # Cases often share rows, so each target year's arrays are kept with the scopes that they were read for.
+        self._read_by_target: dict[int | None, tuple[object, _ByKey]] = {}
+        self._latest: dict[Case, _ByKey] = {}
 
-    def of(self, case: Case) -> dict[tuple[str, ...], Floats]:
-        """An hour with no row is NaN, which no later step accepts."""
-        if case != self._last[0]:
-            self._last = (case, self._interpolated(case))
-        return self._last[1]
+    def of(self, case: Case) -> _ByKey:
+        """Return a case's series, interpolated between target years. An hour with no row is NaN."""
+        if case not in self._latest:
+            self._latest = {case: self._interpolated(case)}
+        return self._latest[case]
 
-    def _interpolated(self, case: Case) -> dict[tuple[str, ...], Floats]:
-        own = {scope for scope in self._scopes if scope[:2] in scopes_of(case)}
+    def _interpolated(self, case: Case) -> _ByKey:
+        applying = {scope for scope in self._scopes if scope[:2] in scopes_of(case)}
         by_target = {}
-        for target in {scope[2] for scope in own}:
-            scopes = {scope for scope in own if scope[2] == target}
-            if self._read_by_target.get(target, (None,))[0] != scopes:
+        for target in {scope[2] for scope in applying}:
+            scopes = {scope for scope in applying if scope[2] == target}
+            if target not in self._read_by_target or self._read_by_target[target][0] != scopes:
                 self._read_by_target[target] = (scopes, self._read(case, target))
             by_target[target] = self._read_by_target[target][1]
         series = dict(by_target.pop(None, {}))
@@ -56,7 +61,7 @@ class Series:
                 series[key] = series.get(key, 0) + weight * by_target[target][key]
         return dict(sorted(series.items()))
 
-    def _read(self, case: Case, target: int | None) -> dict[tuple[str, ...], Floats]:
+    def _read(self, case: Case, target: int | None) -> _ByKey:
         years, hours = self._axes.climate_years, self._axes.hours
         rows = self._table.filter(applies_to(case), pl.col("climate_year").is_in(years), pl.col("hour") <= hours)
         rows = rows.filter(pl.col(TARGET).is_null() if target is None else pl.col(TARGET) == target)
@@ -64,8 +69,7 @@ class Series:
         series = {}
         for key, part in rows.collect().partition_by(self._key, as_dict=True, include_key=False).items():
             values = np.full((len(years), hours), np.nan)
-            values[np.searchsorted(years, part["climate_year"].to_numpy()), part["hour"].to_numpy() - 1] = part[
-                self._value
-            ]
+            year = np.searchsorted(years, part["climate_year"].to_numpy())
+            values[year, part["hour"].to_numpy() - 1] = part[self._value]
             series[tuple(map(str, key))] = values
         return series

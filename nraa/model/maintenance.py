@@ -9,7 +9,7 @@ from nraa.core.digests import digest
 from nraa.core.months import EDGES_H
 from nraa.engine.outages.resources import Resources
 from nraa.model.cases import cases_from, settings_from
-from nraa.model.outage_parameters import maintenance_weights, service_of
+from nraa.model.outage_parameters import maintenance_weights, outage_parameters_of
 from nraa.model.outages.class_statistics import counted
 from nraa.model.outages.maintenance_check import Validation, sample_keys, validate
 from nraa.model.outages.typical_maintenance import histories, profile_of
@@ -24,10 +24,16 @@ def maintenance_profiles(
     model_cases: pl.LazyFrame,
     meta_settings: pl.LazyFrame,
 ) -> pl.LazyFrame:
+    """Return the monthly weights of maintenance in each case and region, and where they came from.
+
+    A given profile overrides one from the availability reports. A region with no usable profile has no rows, and its
+    maintenance is then placed by the margin.
+    """
     reports = counted(staging_availability_reports, settings_from(meta_settings))
     from_history = histories(reports, staging_regions, [staging_units, staging_storage])
     by_margin = staging_regions.filter(maintenance="margin")
-    given, rows = staging_maintenance_profiles.join(by_margin, on="region", how="anti").collect(), []
+    given = staging_maintenance_profiles.join(by_margin, on="region", how="anti").collect()
+    rows = []
     for case in cases_from(model_cases):
         own = {key[0]: profile_of("given", part) for key, part in given.filter(applies_to(case)).group_by("region")}
         for region, profile in sorted((from_history | own).items()):
@@ -44,10 +50,12 @@ def maintenance_validation(
     model_cases: pl.LazyFrame,
     model_climate_years: pl.LazyFrame,
 ) -> pl.LazyFrame:
-    profiles, rows = model_maintenance_profiles.collect(), []
+    """Return the MW on maintenance by case, region and month: as the profile asks, and as the drawn schedules give."""
+    profiles = model_maintenance_profiles.collect()
+    rows = []
     seed, hours = model_cases.select("seed", "horizon_h").collect().row(0)
     keys = sample_keys(seed, model_climate_years.collect()["climate_year"].sort().to_list())
-    done: dict[str, Validation] = {}  # cases often share a fleet
+    by_fleet: dict[str, Validation] = {}  # cases often share a fleet
     for case in cases_from(profiles.lazy().unique(CASE)):
         regions = profiles.filter(applies_to(case))["region"].unique().sort().to_list()
         weights = maintenance_weights(profiles.lazy(), case, regions)
@@ -55,12 +63,16 @@ def maintenance_validation(
             kind: table.filter(applies_to(case), pl.col("region").is_in(regions)).sort("unit").collect()
             for kind, table in (("unit", model_units), ("store", model_storage))
         }
-        services = {kind: service_of(part, "unit", staging_planned_outages, case) for kind, part in kinds.items()}
+        parameters = {
+            kind: outage_parameters_of(part, "unit", staging_planned_outages, case) for kind, part in kinds.items()
+        }
         fleet = pl.concat(part.select("region", "capacity_mw") for part in kinds.values())
         region = np.array([regions.index(name) for name in fleet["region"]], np.int64)
         inputs = (region, np.array(fleet["capacity_mw"]), weights)
-        if (recipe := digest(*services.values(), *inputs)) not in done:
-            done[recipe] = validate(Resources(services), *inputs, hours, keys)
-        for name, months in zip(regions, np.stack(done[recipe], axis=-1)[:, EDGES_H[:-1] < hours], strict=True):
+        recipe = digest(*parameters.values(), *inputs)
+        if recipe not in by_fleet:
+            by_fleet[recipe] = validate(Resources(parameters), *inputs, hours, keys)
+        in_horizon = np.stack(by_fleet[recipe], axis=-1)[:, EDGES_H[:-1] < hours]  # [region, month, figure]
+        for name, months in zip(regions, in_horizon, strict=True):
             rows += [(*case, name, month, *figures, len(keys)) for month, figures in enumerate(months.tolist(), 1)]
     return pl.LazyFrame(rows, contracts()["model.maintenance_validation"].dtypes, orient="row")

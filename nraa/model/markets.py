@@ -1,6 +1,5 @@
 """Assemble the economic dispatch's Markets from the model tables, with the names of all that is in them."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,9 +10,9 @@ from nraa.core.arrays import Floats
 from nraa.core.cases import Case, applies_to
 from nraa.core.contracts import Tables
 from nraa.core.faults import refusal
-from nraa.core.names import normalise_name
 from nraa.engine.economic.market import Market, Offers
-from nraa.engine.system import System
+from nraa.engine.system import OutageParameters, System
+from nraa.model.outage_parameters import positions_in
 from nraa.model.systems import Systems
 
 
@@ -29,17 +28,17 @@ class Roster(NamedTuple):
 
     @property
     def sizes(self) -> dict[str, int]:
+        """The number of rows of each field, by its name."""
         return {kind: len(rows) for kind, rows in self._asdict().items()}
 
 
-def _ordered(rows: pl.DataFrame, column: str, names: Sequence[str]) -> pl.DataFrame:
-    position = {name: index for index, name in enumerate(names)}
-    places = pl.Series([position[normalise_name(name)] for name in rows[column]], dtype=pl.Int64)
-    return rows.with_columns(position=places).sort("position", maintain_order=True)
+def _ordered(rows: pl.DataFrame, column: str, resources: OutageParameters) -> pl.DataFrame:
+    """Sort the rows by `position`: the place among `resources` of the name in `column`."""
+    return rows.with_columns(position=positions_in(resources.names, rows[column])).sort("position", maintain_order=True)
 
 
 class Markets:
-    """The Markets of one case."""
+    """The Markets of one case, one for each climate year's System. `row` is the case's row of `model.cases`."""
 
     def __init__(self, tables: Tables, systems: Systems, case: Case) -> None:
         self._tables, self._systems, self._case = tables, systems, case
@@ -58,32 +57,31 @@ class Markets:
         return rows.select("region", "technology", "capacity_mw").sort("region", "technology")
 
     def renewable_mw(self, system: System) -> Floats:
-        """[renewable, hour]"""
-        factors, year = (
-            self._systems.factors.of(self._case),
-            self._systems.axes.climate_years.index(system.climate_year),
-        )
+        """Return the available output in the system's climate year, by [row of `Roster.renewables`, hour]."""
+        factors = self._systems.factors.of(self._case)
+        year = self._systems.axes.climate_years.index(system.climate_year)
         hourly_mw = [mw * factors[region, technology][year] for region, technology, mw in self._installed.rows()]
         return np.array(hourly_mw).reshape(-1, system.hours)
 
     def has_costs(self) -> bool:
-        """Whether something has a price, and no price is unknown."""
+        """Return whether every offer has a known price, and at least one price is not zero."""
         price = self._offers["price_eur_per_mwh"]
         return not price.has_nulls() and bool((price != 0).any())
 
     def roster(self, system: System) -> Roster:
+        """Return the rows that name each position in the arrays of one of the case's Systems, and of its Market."""
         return Roster(
-            _ordered(self._offers, "unit", system.units.outage_parameters.names),
-            _ordered(self._rows("model.units"), "unit", system.units.outage_parameters.names),
-            _ordered(self._rows("model.storage"), "unit", system.stores.outage_parameters.names),
-            self._installed,
-            _ordered(self._rows("model.links"), "link", system.links.outage_parameters.names),
-            pl.DataFrame({"region": system.regions}),
+            offers=_ordered(self._offers, "unit", system.units.outage_parameters),
+            units=_ordered(self._rows("model.units"), "unit", system.units.outage_parameters),
+            stores=_ordered(self._rows("model.storage"), "unit", system.stores.outage_parameters),
+            renewables=self._installed,
+            links=_ordered(self._rows("model.links"), "link", system.links.outage_parameters),
+            regions=pl.DataFrame({"region": system.regions}),
         )
 
     def of(self, system: System) -> Market:
-        """`system` is one of the case's."""
-        rows = _ordered(self._offers, "unit", system.units.outage_parameters.names)
+        """Return the Market of one of the case's Systems. Raises StudyError if a unit's running cost is unknown."""
+        rows = _ordered(self._offers, "unit", system.units.outage_parameters)
         if unpriced := rows.filter(pl.col("price_eur_per_mwh").is_null())["unit"].to_list():
             remedy = "Give its fuel a price, and it an efficiency or heat rate"
             raise refusal("units", f"unit '{unpriced[0]}' has no known running cost", remedy, column="fuel")

@@ -19,11 +19,16 @@ def offers(
     model_cases: pl.LazyFrame,
     model_units: pl.LazyFrame,
 ) -> pl.LazyFrame:
+    """Return the price and share of each unit's offers, by case, fuel and band.
+
+    The price is the band's, else the unit's stated offer, else the sum of its fuel, carbon and variable costs. It is
+    null if the fuel's price or the heat rate is unknown.
+    """
     cases = cases_from(model_cases)
     units, fuels, bands = (for_each_case(rows, cases) for rows in (staging_units, staging_fuels, staging_offer_bands))
     heat_rate, quantity_mw = pl.col("heat_rate_gj_per_mwh"), pl.col("quantity_mw")
-    first = units.with_columns(pl.coalesce(heat_rate, GJ_A_MWH / pl.col("efficiency")), secondary=False)
-    second = first.drop_nulls("secondary_fuel").with_columns(
+    on_primary = units.with_columns(pl.coalesce(heat_rate, GJ_A_MWH / pl.col("efficiency")), secondary=False)
+    on_secondary = on_primary.drop_nulls("secondary_fuel").with_columns(
         fuel="secondary_fuel",
         heat_rate_gj_per_mwh=pl.coalesce(GJ_A_MWH / pl.col("secondary_efficiency"), heat_rate),
         secondary=True,
@@ -33,23 +38,25 @@ def offers(
     )
 
     offered = pl.coalesce("band_price", "offer_price_eur_per_mwh")
-    burning = pl.when(pl.col("fuel").is_not_null()).then(heat_rate).otherwise(0.0)
+    burnt_gj_per_mwh = pl.when(pl.col("fuel").is_not_null()).then(heat_rate).otherwise(0.0)
     carbon_eur_per_gj = (pl.col("co2_t_per_gj") * pl.col("co2_price_eur_per_t")).fill_null(0)
-    parts = {
-        "fuel_eur_per_mwh": pl.when(burning == 0).then(0.0).otherwise(burning * pl.col("price_eur_per_gj")),
-        "co2_eur_per_mwh": burning * carbon_eur_per_gj,
+    costs = {
+        "fuel_eur_per_mwh": pl.when(burnt_gj_per_mwh == 0)
+        .then(0.0)
+        .otherwise(burnt_gj_per_mwh * pl.col("price_eur_per_gj")),
+        "co2_eur_per_mwh": burnt_gj_per_mwh * carbon_eur_per_gj,
         "vom_eur_per_mwh": pl.col("vom_eur_per_mwh"),
     }
     return (
-        pl.concat([first, second])
+        pl.concat([on_primary, on_secondary])
         .join(model_units, on=_UNIT, how="semi")
         .join(shares, on=_UNIT, how="left")
         .join(fuels, on=[*CASE, "fuel"], how="left")
         .with_columns(
             pl.col("band", "share").fill_null(1),
             co2_t_per_mwh=heat_rate * pl.col("co2_t_per_gj"),
-            price_eur_per_mwh=pl.coalesce(offered, pl.sum_horizontal(parts.values(), ignore_nulls=False)),
-            **{name: pl.when(offered.is_null()).then(part).otherwise(0.0) for name, part in parts.items()},
+            price_eur_per_mwh=pl.coalesce(offered, pl.sum_horizontal(costs.values(), ignore_nulls=False)),
+            **{name: pl.when(offered.is_null()).then(part).otherwise(0.0) for name, part in costs.items()},
         )
         .sort(*_UNIT, "secondary", "band")
     )

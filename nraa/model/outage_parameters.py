@@ -15,7 +15,7 @@ from nraa.engine.system import OutageParameters
 
 
 def dated_hours(periods: pl.LazyFrame, case: Case) -> dict[str, Flags]:
-    """By folded name, the hours of the study year from any of its start dates to the end date beside it."""
+    """Return, by normalised unit name, which hours of the study year lie in its periods. End dates are included."""
     hours: dict[str, Flags] = {}
     for name, first, last in periods.filter(applies_to(case)).select("unit", "start_date", "end_date").collect().rows():
         start_h, stop_h = hours_before(first, case.study_year), hours_through(last, case.study_year)
@@ -24,7 +24,14 @@ def dated_hours(periods: pl.LazyFrame, case: Case) -> dict[str, Flags]:
     return hours
 
 
-def _pinned(out: dict[str, Flags], names: Sequence[str], start_h: Ints, stop_h: Ints) -> Ints:
+def positions_in(names: Sequence[str], spelt: pl.Series) -> pl.Series:
+    """Return the index of each resource, `spelt` as in a table, among the normalised `names` of OutageParameters."""
+    position = {name: index for index, name in enumerate(names)}
+    return pl.Series([position[normalise_name(name)] for name in spelt], dtype=pl.Int64)
+
+
+def _pinned_spells(out: dict[str, Flags], names: Sequence[str], start_h: Ints, stop_h: Ints) -> Ints:
+    """Return rows of (resource, start, stop) for the runs of hours that are `out` while the resource is in service."""
     spells = []
     for resource, name in enumerate(names):
         if name in out:
@@ -33,8 +40,8 @@ def _pinned(out: dict[str, Flags], names: Sequence[str], start_h: Ints, stop_h: 
     return np.array(spells, np.int64).reshape(-1, 3)
 
 
-def service_of(rows: pl.DataFrame, name: str, planned_outages: pl.LazyFrame, case: Case) -> OutageParameters:
-    """`rows` are the case's units, stores or links, and `name` is the column that names them."""
+def outage_parameters_of(rows: pl.DataFrame, name: str, planned_outages: pl.LazyFrame, case: Case) -> OutageParameters:
+    """Return the OutageParameters of a case's units, stores or links. `name` is the column that names them."""
     names = tuple(map(normalise_name, rows[name]))
     start_h, stop_h = (np.array(rows[column], dtype=np.int64) for column in ("start_h", "stop_h"))
     return OutageParameters(
@@ -47,13 +54,13 @@ def service_of(rows: pl.DataFrame, name: str, planned_outages: pl.LazyFrame, cas
         scheduled_share=np.array(rows["scheduled_share"]),
         maintenance_frequency=np.array(rows["maintenance_frequency"], dtype=np.int64),
         delivery_probability=np.array(rows["delivery_probability"]),
-        pinned=_pinned(dated_hours(planned_outages, case), names, start_h, stop_h),
+        pinned=_pinned_spells(dated_hours(planned_outages, case), names, start_h, stop_h),
         fixed_repair=rows["fixed_repair"].any(),
     )
 
 
 def maintenance_weights(model_maintenance_profiles: pl.LazyFrame, case: Case, regions: Sequence[str]) -> Floats:
-    """[region, month]"""
+    """Return a case's weights of maintenance by [region, month], with zeros for a region that has no profile."""
     weights = np.zeros((len(regions), MONTHS))
     rows = model_maintenance_profiles.filter(applies_to(case)).select("region", "month", "weight")
     for region, month, weight in rows.collect().rows():

@@ -10,16 +10,15 @@ from nraa.core.arrays import Floats, Ints
 from nraa.core.cases import Case, applies_to
 from nraa.core.contracts import Tables
 from nraa.engine.system import Links, OutageParameters, Stores, System, Units
-from nraa.model.availability_shapes import Shapes
-from nraa.model.demand.hourly import DEMAND_INPUTS, Demand, axes_from
-from nraa.model.energy_limits import Limits
-from nraa.model.hourly_series import Series
-from nraa.model.outage_parameters import maintenance_weights, service_of
+from nraa.model.availability_shapes import AvailabilityShapes
+from nraa.model.demand.hourly import DEMAND_INPUTS, Demand, DemandTables
+from nraa.model.energy_limits import LimitTables
+from nraa.model.hourly_series import HourlySeries
+from nraa.model.outage_parameters import maintenance_weights, outage_parameters_of
 
+_AXES_INPUTS = ("model.cases", "model.climate_years", "model.areas")
 INPUTS = (
-    "model.cases",
-    "model.climate_years",
-    "model.areas",
+    *_AXES_INPUTS,
     "model.units",
     "model.storage",
     "model.links",
@@ -30,8 +29,8 @@ INPUTS = (
     "staging.fixed_flows",
     "model.maintenance_profiles",
     "staging.planned_outages",
-    *Shapes.INPUTS,
-    *Limits.INPUTS,
+    *AvailabilityShapes.INPUTS,
+    *LimitTables.INPUTS,
 )
 
 
@@ -40,18 +39,26 @@ def _floats(rows: pl.DataFrame, column: str, blank: float = np.nan) -> Floats:
 
 
 class Systems:
+    """The Systems of every case, from the tables named in `INPUTS`.
+
+    `axes` has the regions, climate years and hours of their arrays, and `factors` the renewables' capacity factors.
+    """
+
     def __init__(self, tables: Tables) -> None:
         self._tables = tables
-        self.axes = axes = axes_from(tables["model.cases"], tables["model.climate_years"], tables["model.areas"])
-        self._demand = Demand.from_tables(tables, axes)
-        self.factors = Series(tables["staging.capacity_factors"], ["region", "technology"], "capacity_factor", axes)
-        self._flows = Series(tables["staging.fixed_flows"], ["region", "neighbour"], "import_mw", axes)
-        self._limits = Limits(tables)
+        self._demand = Demand(DemandTables(*(tables[name] for name in (*DEMAND_INPUTS, *_AXES_INPUTS))))
+        self.axes = axes = self._demand.axes
+        self.factors = HourlySeries(
+            tables["staging.capacity_factors"], ["region", "technology"], "capacity_factor", axes
+        )
+        self._flows = HourlySeries(tables["staging.fixed_flows"], ["region", "neighbour"], "import_mw", axes)
+        self._limits = LimitTables(tables)
 
     def with_fleet(self, tables: Tables) -> "Systems":
-        """For other resources under the same hourly series, which are not read again."""
+        """Return the Systems of `tables`, whose resources differ. The hourly series are shared, and not read again."""
         other = copy(self)
-        other._tables, other._limits = tables, Limits(tables)
+        other._tables = tables
+        other._limits = LimitTables(tables)
         return other
 
     def _rows(self, table: str, case: Case, name: str) -> pl.DataFrame:
@@ -60,52 +67,47 @@ class Systems:
     def _regions(self, rows: pl.DataFrame, column: str = "region") -> Ints:
         return np.array([self.axes.regions.index(region) for region in rows[column]], dtype=np.int64)
 
-    def _service(self, rows: pl.DataFrame, name: str, case: Case) -> OutageParameters:
-        return service_of(rows, name, self._tables["staging.planned_outages"], case)
+    def _outages(self, rows: pl.DataFrame, name: str, case: Case) -> OutageParameters:
+        return outage_parameters_of(rows, name, self._tables["staging.planned_outages"], case)
 
     def _units(self, case: Case, demand_mw: Floats) -> Units:
         rows = self._rows("model.units", case, "unit")
         daily_mwh = _floats(rows, "daily_energy_mwh", blank=np.inf)
-        shape_of, shapes = Shapes(self._tables, case, self.axes).of(rows, demand_mw)
-        outage_parameters = self._service(rows, "unit", case)
+        shape_of, shapes = AvailabilityShapes(self._tables, case, self.axes).of(rows, demand_mw)
+        outage_parameters = self._outages(rows, "unit", case)
         return Units(outage_parameters, self._regions(rows), _floats(rows, "rated_mw"), daily_mwh, shape_of, shapes)
 
     def _stores(self, case: Case) -> Stores:
         rows = self._rows("model.storage", case, "unit")
-        columns = (
-            "capacity_mw",
-            "charge_mw",
-            "charge_efficiency",
-            "discharge_efficiency",
-            "usable_mwh",
-            "initial_mwh",
-        )
-        power, charge, into, out_of, usable, initial = (_floats(rows, column) for column in columns)
-        daily_mwh = _floats(rows, "daily_energy_mwh", blank=np.inf)
         return Stores(
-            self._service(rows, "unit", case),
-            self._regions(rows),
-            power,
-            charge,
-            into,
-            out_of,
-            usable,
-            initial,
-            daily_mwh,
-            np.array(rows["reservoir"].rank("dense").fill_null(0), dtype=np.int64) - 1,
+            outage_parameters=self._outages(rows, "unit", case),
+            region=self._regions(rows),
+            discharge_mw=_floats(rows, "capacity_mw"),
+            charge_mw=_floats(rows, "charge_mw"),
+            charge_efficiency=_floats(rows, "charge_efficiency"),
+            discharge_efficiency=_floats(rows, "discharge_efficiency"),
+            usable_mwh=_floats(rows, "usable_mwh"),
+            initial_mwh=_floats(rows, "initial_mwh"),
+            daily_energy_mwh=_floats(rows, "daily_energy_mwh", blank=np.inf),
+            reservoir=np.array(rows["reservoir"].rank("dense").fill_null(0), dtype=np.int64) - 1,
         )
 
     def _links(self, case: Case) -> Links:
         rows = self._rows("model.links", case, "link")
-        ends = self._regions(rows, "from_region"), self._regions(rows, "to_region")
-        outage_parameters = self._service(rows, "link", case)
-        limits_mw = _floats(rows, "max_flow_mw"), -_floats(rows, "min_flow_mw")
-        return Links(outage_parameters, *ends, *limits_mw, _floats(rows, "wheeling_eur_per_mwh"))
+        return Links(
+            outage_parameters=self._outages(rows, "link", case),
+            from_region=self._regions(rows, "from_region"),
+            to_region=self._regions(rows, "to_region"),
+            forward_mw=_floats(rows, "max_flow_mw"),
+            backward_mw=-_floats(rows, "min_flow_mw"),
+            wheeling_eur_per_mwh=_floats(rows, "wheeling_eur_per_mwh"),
+        )
 
     def of(self, case: Case) -> Iterator[System]:
-        """One System for each climate year."""
+        """Yield the case's System for each climate year, in order. Raises ValueError if a series lacks hours."""
         regions = self.axes.regions
-        demand_mw, renewable_mw, import_mw = self._demand.of(case), self.axes.zeros(), self.axes.zeros()
+        demand_mw = self._demand.of(case)
+        renewable_mw, import_mw = self.axes.zeros(), self.axes.zeros()
         installed = self._rows("model.renewables", case, "technology").filter(pl.col("capacity_mw") > 0)
         for region, technology, capacity_mw in installed.select("region", "technology", "capacity_mw").rows():
             renewable_mw[:, regions.index(region)] += capacity_mw * self.factors.of(case)[region, technology]
@@ -118,18 +120,20 @@ class Systems:
         withheld_mw, replacement_mw = np.zeros((2, len(regions)))
         replacement_mw[self._regions(reserves)] = _floats(reserves, "rr_mw")
         withheld_mw[self._regions(reserves)] = _floats(reserves, "withheld_mw")
-        fleet = self._units(case, demand_mw), self._stores(case), self._links(case)
+        units, stores, links = self._units(case, demand_mw), self._stores(case), self._links(case)
         weights = maintenance_weights(self._tables["model.maintenance_profiles"], case, regions)
         for index, climate_year in enumerate(self.axes.climate_years):
             yield System(
-                regions,
-                climate_year,
-                demand_mw[index],
-                renewable_mw[index],
-                import_mw[index],
-                withheld_mw,
-                *fleet,
-                weights,
-                replacement_mw,
-                self._limits.of(case, climate_year, fleet[0].outage_parameters.names, self.axes.hours),
+                regions=regions,
+                climate_year=climate_year,
+                demand_mw=demand_mw[index],
+                renewable_mw=renewable_mw[index],
+                fixed_import_mw=import_mw[index],
+                withheld_mw=withheld_mw,
+                units=units,
+                stores=stores,
+                links=links,
+                maintenance_weights=weights,
+                replacement_mw=replacement_mw,
+                energy_limits=self._limits.of(case, climate_year, units.outage_parameters.names, self.axes.hours),
             )

@@ -13,9 +13,9 @@ _TARGET, _YEAR, _WEIGHT = pl.col(TARGET), pl.col("study_year"), pl.col("weight")
 
 
 def with_weights(rows: pl.LazyFrame, key: Sequence[str], cases: Sequence[Case]) -> pl.DataFrame:
-    """For each case and key, the rows of the target years on either side, each with its `weight`.
+    """Return, for each case and `key`, the rows of the target years on either side, each with its `weight`.
 
-    Outside its target years a key has the nearest alone. A row with no target year has a weight of 1.
+    A study year outside a key's target years takes the nearest alone. A row with no target year has a weight of 1.
     """
     if "study_year" not in rows.collect_schema():
         rows = rows.with_columns(study_year=pl.lit(None, pl.Int32))
@@ -28,7 +28,7 @@ def with_weights(rows: pl.LazyFrame, key: Sequence[str], cases: Sequence[Case]) 
 
 
 def interpolated(rows: pl.LazyFrame, key: Sequence[str], cases: Sequence[Case]) -> pl.DataFrame:
-    """One row for each case and key. Numbers are interpolated; anything else is the nearer target year's."""
+    """Return one row for each case and `key`. Floats are interpolated; the rest is the nearer target year's."""
     weighted = with_weights(rows, key, cases).sort(*CASE, *key, "weight", TARGET)
     values = {name: dtype for name, dtype in weighted.schema.items() if name not in (*CASE, *key, TARGET, "weight")}
 
@@ -43,5 +43,5 @@ def interpolated(rows: pl.LazyFrame, key: Sequence[str], cases: Sequence[Case]) 
 
 
 def held(weighted: pl.DataFrame) -> pl.DataFrame:
-    """Those rows of `with_weights` that stand for a year outside their key's target years."""
+    """Return the rows from `with_weights` that stand alone for a study year outside their key's target years."""
     return weighted.filter(_WEIGHT == 1, _TARGET != _YEAR)

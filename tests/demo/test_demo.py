@@ -39,15 +39,13 @@ def test_weather_has_seasons_persistence_and_calm_cold_spells(years):
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
-    """A few years of it, after an edit that must not be overwritten."""
+    """Run a few years of the demo, and return its output folder. The command must keep the edit that narrows it."""
     out = tmp_path_factory.mktemp("demo")
     assert write_demo(out / "study")
     with (out / "study" / "study.toml").open("a") as settings:
         settings.write("study_years = [2027, 2032]\nclimate_years = [1991, 1992, 1993, 1994, 1995, 1996]\n")
-    assert (
-        main(["demo", "--out", str(out), "--set", "outage_patterns=2", "--set", "economic_samples=0", "--workers", "1"])
-        == 0
-    )
+    options = ["--set", "outage_patterns=2", "--set", "economic_samples=0", "--workers", "1"]
+    assert main(["demo", "--out", str(out), *options]) == 0
     return out
 
 

@@ -48,7 +48,7 @@ def layouts():
 
 @pytest.mark.parametrize("seed", range(SEEDS // 2))
 def test_a_resaved_file_gives_the_same_rows(tmp_path, layouts, seed):
-    name = list(layouts)[seed % 7]
+    name = list(layouts)[seed % 7]  # not the last layout, which has no header to shuffle
     (header, *body), options = layouts[name]
     write_lines(tmp_path / "plain_UK00.csv", [header, *body])
     rows = [dict(zip(header, line, strict=True)) for line in body]
@@ -64,12 +64,14 @@ def test_a_spoilt_file_is_read_or_clearly_refused(tmp_path, layouts, seed):
         sheets, options = pemmdb_sheets(), ZONES
         line = rng.choice([line for lines in sheets.values() for line in lines if line])
         line[rng.randrange(len(line))] = rng.choice([*ODD_CELLS, -1, 1e300])
-        write_sheets(path := tmp_path / "UK00.xlsx", sheets)
+        path = tmp_path / "UK00.xlsx"
+        write_sheets(path, sheets)
         if rng.random() < 0.3:
             change_a_part_of(rng, path)
     else:
         lines, options = layouts[name]
-        write_lines(path := tmp_path / "UK00.csv", lines)
+        path = tmp_path / "UK00.csv"
+        write_lines(path, lines)
         # Half of the time near the header, which a cell drawn from a whole year would seldom be.
         data = path.read_bytes()
         cut = rng.choice([120, len(data)])

@@ -178,18 +178,32 @@ def test_a_reading_may_not_be_contradicted(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "stamp",
+    [
+        pl.col("clock").dt.to_string("%Y-%m-%d %I:%M %p"),
+        (43466 + HOUR / 24).round(8).cast(pl.String),  # Excel's serial date of 1 January 2019 is 43466
+    ],
+    ids=["twelve_hour_clock", "serial_dates"],
+)
+def test_stamps_as_a_spreadsheet_writes_them(tmp_path, stamp):
+    stamped(2019).select(time=stamp, IE=MW).write_csv(tmp_path / "s.csv")
+    assert values(read(tmp_path, **SERIES)[0]) == pytest.approx(CYCLE)
+
+
+@pytest.mark.parametrize(
     ("spoil", "options", "message"),
     [
         (lambda lines: lines.pop(30), {}, "row 31, column Hour: hour 6 of 2 January is missing"),
         (lambda lines: lines[9].__setitem__(2, None), {}, "row 10, column 1982: the cell is blank"),
         (lambda lines: lines[9].__setitem__(2, 55), {}, "55 is out of range"),
         (lambda lines: lines.insert(0, ["PECD Zone", "FR00"]), {}, "named after IE00, but says that it is of FR00"),
-        (len, {"years": [1983]}, "no column for climate year 1983"),
-        (len, {"zones": {"IE": {"IE00": 1, "IE01": 1}}}, "zone IE01 has no values"),
+        (lambda lines: None, {"years": [1983]}, "no column for climate year 1983"),
+        (lambda lines: None, {"zones": {"IE": {"IE00": 1, "IE01": 1}}}, "zone IE01 has no values"),
     ],
 )
 def test_a_flawed_climate_file_is_refused(tmp_path, spoil, options, message):
-    spoil(lines := climate_lines({1982: factors(1)}))
+    lines = climate_lines({1982: factors(1)})
+    spoil(lines)
     write_lines(tmp_path / "wind_IE00.csv", lines)
     with pytest.raises(StudyError) as refused:
         read(tmp_path, **PECD | options)
@@ -210,9 +224,8 @@ def test_unserved_energy_is_averaged_over_all_samples_and_isem_is_not_counted_tw
         ("SEM", 2030, 0.2, pytest.approx(0.1)),
     ]
     never, warnings = read(tmp_path, samples=10, **options | {"zones": {"IE": "FR00"}})
-    assert (
-        never.rows.collect()["lole_h"].to_list() == [0] and "FR00 is listed, so it is taken as never short" in warnings
-    )
+    assert never.rows.collect()["lole_h"].to_list() == [0]
+    assert "FR00 is listed, so it is taken as never short" in warnings
     with pytest.raises(StudyError, match="samples is 1, but 2 pairs"):
         read(tmp_path, groups=["SEM"], samples=1, **options)
 

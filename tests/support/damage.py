@@ -54,6 +54,7 @@ ODD_CELLS = [
 
 
 def change_bytes(rng, data):
+    """Return the data cut short, or with a stretch dropped or doubled, or with a byte replaced by random ones."""
     at, other = sorted(rng.randrange(len(data) + 1) for _ in range(2))
     return rng.choice(
         [
@@ -66,6 +67,7 @@ def change_bytes(rng, data):
 
 
 def change_cells(rng, data):
+    """Return CSV, TOML or XML with up to three values replaced by some of `ODD_CELLS`."""
     pieces = re.split(rb"([,\n=<>])", data)
     for _ in range(rng.randint(1, 3)):
         pieces[rng.randrange(0, len(pieces), 2)] = rng.choice(ODD_CELLS).encode()
@@ -73,6 +75,7 @@ def change_cells(rng, data):
 
 
 def change_a_part_of(rng, workbook):
+    """Damage one of the XML files inside the workbook at this path."""
     with zipfile.ZipFile(workbook) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
     name = rng.choice(["xl/worksheets/sheet1.xml", "xl/sharedStrings.xml", "xl/workbook.xml", "xl/styles.xml"])

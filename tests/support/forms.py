@@ -47,6 +47,10 @@ def _lines(rng, rows, cell_of):
 
 
 def write_delimited(rng, path, rows, fractions):
+    """Write the rows as text in a random dialect and encoding. `path` gains an ending, as in all these writers.
+
+    `fractions` names the columns that may be written as percentages.
+    """
     decimal = rng.choice(".,")
     thousands = rng.choice(["", " ", "\u00a0", "'", ".,".replace(decimal, "")])
 
@@ -75,6 +79,7 @@ def write_delimited(rng, path, rows, fractions):
 
 
 def add_sheet(rng, book, name, rows, fractions):
+    """Add a sheet of the rows to an XlsxWriter workbook, with dates and `fractions` formatted as such."""
     sheet = book.add_worksheet(name)
     as_date, as_per_cent = (book.add_format({"num_format": code}) for code in ("dd/mm/yyyy", "0.0%"))
 
@@ -89,16 +94,19 @@ def add_sheet(rng, book, name, rows, fractions):
 
 
 def write_workbook(rng, path, rows, fractions):
+    """Write the rows as a workbook, beside the lock file that Excel leaves while one is open."""
     with xlsxwriter.Workbook(path.with_suffix(".xlsx")) as book:
         add_sheet(rng, book, "Sheet1", rows, fractions)
     path.with_name(f"~${path.name}.xlsx").write_bytes(b"\x05someone")
 
 
 def write_parquet(rng, path, rows, fractions):
+    """Write the rows as Parquet, with the headers in a random case and with stray spaces."""
     frame = pl.DataFrame(rows, infer_schema_length=None)
     frame.rename(lambda name: _spelt(rng, name)).write_parquet(path.with_suffix(".parquet"))
 
 
 def write_somehow(rng, folder, name, rows, fractions):
+    """Write the table `name` into `folder`, as a random kind of file with a random spelling of its name."""
     write = rng.choice([write_delimited, write_delimited, write_delimited, write_workbook, write_parquet])
     write(rng, folder / rng.choice([name, name.upper(), name.replace("_", " ").title()]), rows, fractions)

@@ -11,7 +11,7 @@ from nraa.settings import Settings
 
 
 def read(folder, regions=("IE",), groups=(), **options):
-    """The source's result, and its warnings as text."""
+    """Read the one source that `options` declare. Return its Sourced and its warnings as text, or raise StudyError."""
     findings, settings = Findings(), Settings(name="test", publication_year=2026, sources={"s": options})
     sourced = read_sources(folder, settings, list(regions), list(groups), findings)
     findings.raise_errors()
@@ -19,25 +19,30 @@ def read(folder, regions=("IE",), groups=(), **options):
 
 
 def values(sourced, **keys):
+    """Return the hourly values of a source's rows that have these `keys`."""
     rows = sourced.rows.filter(pl.lit(True), **keys).collect()
     return rows[next(name for name in rows.columns if name.endswith(("_mw", "_factor", "_c")))].to_numpy()
 
 
 def factors(seed):
+    """Return a year of random capacity factors."""
     return np.random.default_rng(seed).random(8760).round(4)
 
 
 def daily_cycle(hours):
+    """Return a demand in MW for each of the hours, which repeats every day."""
     return 1000 + 200 * np.sin(2 * np.pi * np.asarray(hours) / 24)
 
 
 def write_lines(path, lines, separator=","):
+    """Write lists of cells as lines of text, with None as a blank."""
     path.parent.mkdir(parents=True, exist_ok=True)
     cells = (separator.join("" if cell is None else str(cell) for cell in line) for line in lines)
     path.write_text("\n".join(cells) + "\n", encoding="utf-8")
 
 
 def write_sheets(path, sheets):
+    """Write a workbook from the lines of each sheet, by its name."""
     with xlsxwriter.Workbook(path, {"default_date_format": "dd/mm/yyyy hh:mm"}) as book:
         for name, lines in sheets.items():
             sheet = book.add_worksheet(name)
@@ -46,6 +51,7 @@ def write_sheets(path, sheets):
 
 
 def climate_lines(columns, preamble=(), first_hour=1):
+    """Return the lines of a file in ENTSO-E's layout. `columns` has 8,760 values for each climate year's header."""
     hours = utc_hours(2001)
     stamps = zip(hours.dt.to_string("%d.%m."), hours.dt.hour() + first_hour, strict=True)
     rows = np.array(list(columns.values())).T.tolist()
@@ -53,7 +59,7 @@ def climate_lines(columns, preamble=(), first_hour=1):
 
 
 def stamped(year, every="1h", time_zone="UTC"):
-    """Each step of a year in UTC: the time on the clock, its offset in hours, and hours since the year began."""
+    """Return each step of a year in UTC, with its local `clock`, `offset_h`, `hour` of the year from 0, and `mw`."""
     utc = pl.datetime_range(pl.datetime(year, 1, 1), pl.datetime(year + 1, 1, 1), every, closed="left", eager=True)
     clock = utc.dt.replace_time_zone("UTC").dt.convert_time_zone(time_zone).dt.replace_time_zone(None)
     columns = {"clock": clock, "offset_h": (clock - utc).dt.total_hours(), "hour": (utc - utc[0]).dt.total_hours()}
@@ -61,6 +67,8 @@ def stamped(year, every="1h", time_zone="UTC"):
 
 
 def pemmdb_sheets():
+    """Return the sheets of a small PEMMDB workbook, with target years 2025 and 2030."""
+
     def year(gas_mw, battery_mw):
         return [
             ["Resource Capacities* (MW)", "AL00", "UK00"],

@@ -18,11 +18,12 @@ VEHICLE = ["vehicle_class", "drive"]
 
 
 def activity(economy: pl.LazyFrame, cases: Sequence[Case]) -> pl.DataFrame:
+    """Return the economic activity of each case and region that `economy` forecasts."""
     return for_each_case(economy.rename({"year": "study_year"}), cases).select(*PLACE, "activity").collect()
 
 
-def _line(x: pl.Series, y: pl.Series, at: pl.Expr, slope: float | None = None) -> pl.Expr:
-    """Least squares. A given slope still passes through the means."""
+def _fitted_line(x: pl.Series, y: pl.Series, at: pl.Expr, slope: float | None = None) -> pl.Expr:
+    """Return the least-squares line of `y` on `x`, evaluated `at`. With a given slope, it passes through the means."""
     xs, ys = x.to_numpy().astype(float), y.to_numpy()
     if slope is None:
         slope = float(np.cov(xs, ys)[0, 1] / xs.var(ddof=1))
@@ -37,23 +38,27 @@ def conventional(
     calibration: pl.LazyFrame,
     cases: Sequence[Case],
 ) -> pl.DataFrame:
-    """Rows of model.conventional_demand, from one region's rows of model.corrected_demand."""
+    """Return one region's rows of `model.conventional_demand`, from its rows of `model.corrected_demand`.
+
+    Energy follows a line fitted on economic activity, and then the `adjustments`. The peak follows the trend of the
+    load factor. An energy or a peak in `calibration` takes the place of the fitted one.
+    """
     calm = corrected.filter(~pl.col("turbulent"))
     past, peaks = calm.drop_nulls("activity"), calm.drop_nulls("load_factor")
     economic_gwh = pl.lit(None, pl.Float64)
     if len(past) >= FEWEST_YEARS and past["activity"].n_unique() > 1:
-        economic_gwh = _line(past["activity"], past["energy_gwh"], pl.col("activity"))
+        economic_gwh = _fitted_line(past["activity"], past["energy_gwh"], pl.col("activity"))
     trend = options.load_factor_trend
     if trend is None and len(peaks) < FEWEST_YEARS:
         trend = 0.0
-    load_factor = _line(peaks["year"], peaks["load_factor"], pl.col("study_year"), trend)
+    load_factor = _fitted_line(peaks["year"], peaks["load_factor"], pl.col("study_year"), trend)
 
     changes = interpolated(adjustments, ["region", "adjustment"], cases).group_by(PLACE)
-    changes_in_all = changes.agg(pl.sum("energy_share", "flexible_share"), change_gwh=pl.sum("energy_gwh"))
+    totals = changes.agg(pl.sum("energy_share", "flexible_share"), change_gwh=pl.sum("energy_gwh"))
     given = interpolated(calibration, ["region"], cases).select(*PLACE, "peak_mw", given_gwh="energy_gwh")
     rows = pl.DataFrame(cases, schema={"scenario": pl.String, "study_year": pl.Int32}, orient="row")
     rows = rows.with_columns(region=pl.lit(corrected["region"][0]))
-    for table in (activity(economy, cases), changes_in_all, given):
+    for table in (activity(economy, cases), totals, given):
         rows = rows.join(table, on=PLACE, how="left", maintain_order="left")
     mean_mw = pl.col("energy_gwh") * 1000 / HOURS_A_YEAR
     return (
@@ -68,7 +73,11 @@ def conventional(
 
 
 def vehicles(electric_vehicles: pl.LazyFrame, charging_mix: pl.LazyFrame, cases: Sequence[Case]) -> pl.DataFrame:
-    """Rows of model.vehicle_demand. A class with no mix has one row, with no profile."""
+    """Return the rows of `model.vehicle_demand`.
+
+    Each class and drive takes the charging mix that names it most closely, and a class counts for more than a drive.
+    One with no mix has a single row, with no profile.
+    """
     fleets = interpolated(electric_vehicles, ["region", *VEHICLE], cases)
     mixes = interpolated(charging_mix, ["region", *VEHICLE, "profile"], cases)
     mixes = mixes.select(*PLACE, "profile", "share", of_class="vehicle_class", of_drive="drive")
@@ -88,7 +97,7 @@ def vehicles(electric_vehicles: pl.LazyFrame, charging_mix: pl.LazyFrame, cases:
 
 
 def heat(heat_pumps: pl.LazyFrame, cases: Sequence[Case]) -> pl.DataFrame:
-    """Rows of model.heat_pump_demand, but for their energy, which depends on the climate."""
+    """Return the rows of `model.heat_pump_demand` without their electricity, which depends on the climate."""
     rows = heat_pumps.with_columns(pl.coalesce("water_cop", "cop"))
     return interpolated(rows, ["region", "building", "pump_type"], cases).with_columns(
         space_heat_gwh=pl.col("installations") * pl.col("space_heat_kwh") / 1e6,
@@ -97,11 +106,12 @@ def heat(heat_pumps: pl.LazyFrame, cases: Sequence[Case]) -> pl.DataFrame:
 
 
 def years_before(cases: Sequence[Case]) -> list[Case]:
+    """Return the cases, each a year earlier."""
     return [Case(case.scenario, case.study_year - 1) for case in cases]
 
 
 def sites(data_centres: pl.LazyFrame, cases: Sequence[Case]) -> pl.DataFrame:
-    """Rows of model.data_centre_demand, but for their energy. A site with no row for the year before is new."""
+    """Return the rows of `model.data_centre_demand` without their energy. A new site starts the year at zero."""
     key = ["region", "site"]
     before = interpolated(data_centres, key, years_before(cases))
     before = before.select("scenario", pl.col("study_year") + 1, *key, start_mw="peak_mw")

@@ -9,42 +9,47 @@ import polars as pl
 
 from nraa.core.arrays import Floats
 from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
-from nraa.model.demand.days import Year, heating_degrees
+from nraa.model.demand.days import Year
 from nraa.model.demand.shape import Climate, Shape, fit_shape
 from nraa.settings.sources import SectorDemand
 
 LOSS_YEARS = 14
 
 _GWH_AS_MW = 1000 / HOURS_A_YEAR
-_PARTS = ("self_consumption", "electric_vehicles", "heat_pumps", "data_centres", "distribution_data_centres")
 
 
 class Losses(NamedTuple):
+    """The share of the power entering each network that is lost in it."""
+
     transmission: float
     distribution: float
 
-    def on(self, transmission_mw: Floats, distribution_mw: Floats) -> Floats:
-        """What is lost in serving load connected at each level. All of it crosses the transmission system."""
+    def lost_mw(self, transmission_mw: Floats, distribution_mw: Floats) -> Floats:
+        """Return the MW lost in serving the load connected at each level. All of it crosses the transmission system."""
         sent_mw = (transmission_mw + distribution_mw / (1 - self.distribution)) / (1 - self.transmission)
         return sent_mw - transmission_mw - distribution_mw
 
 
 def average_losses(network_losses: pl.LazyFrame) -> pl.LazyFrame:
+    """Return each region's mean losses over its latest `LOSS_YEARS` years, and the number of `years` that it has."""
     latest = network_losses.sort("region", "year").group_by("region", maintain_order=True).tail(LOSS_YEARS)
     means = pl.col("transmission_loss", "distribution_loss").mean()
     return latest.group_by("region", maintain_order=True).agg(means, years=pl.len())
 
 
 def losses_of(loss_factors: pl.LazyFrame, region: str) -> Losses:
+    """Return a region's Losses, from `model.loss_factors`."""
     return Losses(*loss_factors.filter(region=region).select("transmission_loss", "distribution_loss").collect().row(0))
 
 
 def _by_year(table: pl.LazyFrame, region: str, year: str, value: str) -> dict[int, Floats]:
+    """Return a region's hours of the column `value`, by the column `year`. Every year must be whole."""
     rows = table.filter(region=region).select(year, "hour", value).sort(year, "hour").collect()
     return dict(zip(rows[year][::HOURS_A_YEAR], rows[value].to_numpy().reshape(-1, HOURS_A_YEAR), strict=True))
 
 
 def climate_of(temperature: pl.LazyFrame, region: str, options: SectorDemand) -> Climate:
+    """Return a region's Climate, from every year of its hourly temperatures."""
     years = _by_year(temperature, region, "climate_year", "temperature_c")
     return Climate(tuple(years), np.array(list(years.values())), options)
 
@@ -77,23 +82,33 @@ class History:
     def _turbulent(self, year: int) -> bool:
         return self._economy.get(year, {}).get("period") == "turbulent"
 
+    def _mean_mw(self, year: int, part: str) -> float:
+        """Return a year's mean MW of a part of `demand_history`, or zero if the year has no row."""
+        return float(self._annual.get(year, {}).get(f"{part}_gwh", 0) * _GWH_AS_MW)
+
     def _conventional_mw(self, year: int, metered_mw: Floats) -> Floats:
         """Heat pumps are taken to have followed the cold, and the other parts to have been flat."""
-        own, vehicles, pumps, high, low = (self._annual.get(year, {}).get(f"{n}_gwh", 0) * _GWH_AS_MW for n in _PARTS)
-        temperature_c = self.climate.temperature_c[self.climate.years.index(year)]
-        cold = np.repeat(heating_degrees(temperature_c, self.climate.options) + 1, HOURS_A_DAY)
-        distributed_mw = (metered_mw * (1 - self.losses.transmission) - high) * (1 - self.losses.distribution)
-        return np.asarray(distributed_mw - low - vehicles - pumps * cold / cold.mean() + own)
+        cold = np.repeat(self.climate.heating_degrees[self.climate.years.index(year)] + 1, HOURS_A_DAY)
+        heat_pumps_mw = self._mean_mw(year, "heat_pumps") * cold / cold.mean()
+        left_mw = metered_mw * (1 - self.losses.transmission) - self._mean_mw(year, "data_centres")
+        left_mw = left_mw * (1 - self.losses.distribution) - self._mean_mw(year, "distribution_data_centres")
+        left_mw = left_mw - self._mean_mw(year, "electric_vehicles") - heat_pumps_mw
+        return np.asarray(left_mw + self._mean_mw(year, "self_consumption"))
 
     def conventional_mw(self) -> dict[int, Floats]:
+        """Return each metered year's hourly demand, less losses and the other sectors, and with self-consumption."""
         return {year: self._conventional_mw(year, hours) for year, hours in self._hourly_mw.items()}
 
     def shape(self) -> Shape:
+        """Return the Shape fitted to the latest `shape_years` metered years that are not turbulent."""
         years = [(year, hours) for year, hours in self.conventional_mw().items() if not self._turbulent(year)]
         return fit_shape(dict(years[-self.climate.options.shape_years :]), self.climate)
 
     def corrected(self, shape: Shape) -> pl.DataFrame:
-        """Rows of model.corrected_demand."""
+        """Return the rows of `model.corrected_demand`: each year's energy and peak in normal weather.
+
+        `shape` gives the weather's effect. A year that has only an annual total has no peak.
+        """
         annual_mw = {
             year: np.full(HOURS_A_YEAR, row["metered_gwh"] * _GWH_AS_MW)
             for year, row in self._annual.items()

@@ -32,8 +32,8 @@ _MOST_PASSES = 50
 _RANKS = np.array([1, 3, 10, 30, 100, 300, 1000, 2000, 4380, 6760, 7760, 8460, 8760])
 
 
-def _remembered(temperature_c: Floats, memory_h: float) -> Floats:
-    """An exponential average of the past. A year starts from its own first day."""
+def _smoothed(temperature_c: Floats, memory_h: float) -> Floats:
+    """Return the exponential average of past temperatures, by [year, hour]. Each year warms up on its first day."""
     years = pl.DataFrame(np.hstack([temperature_c[:, :HOURS_A_DAY], temperature_c]).T)
     smooth = years.select(pl.all().ewm_mean(alpha=1 / memory_h))
     return smooth.to_numpy().T[:, HOURS_A_DAY:]
@@ -41,14 +41,26 @@ def _remembered(temperature_c: Floats, memory_h: float) -> Floats:
 
 @dataclass(frozen=True)
 class Climate:
+    """A region's hourly temperatures in all the years that it has. Together they define normal weather."""
+
     years: tuple[int, ...]
     temperature_c: Floats  # [year, hour]
     options: SectorDemand
 
     @cached_property
+    def daily_mean_c(self) -> Floats:
+        """The mean temperature, by [year, day]."""
+        return np.asarray(by_day(self.temperature_c).mean(axis=-1))
+
+    @cached_property
+    def heating_degrees(self) -> Floats:
+        """How far the mean temperature is below `heating_below_c`, by [year, day]."""
+        return np.maximum(self.options.heating_below_c - self.daily_mean_c, 0)
+
+    @cached_property
     def anomalies(self) -> Floats:
-        """[weather term, year, hour], in degrees. Over all the years, each hour of the day averages zero."""
-        now, lately = _remembered(self.temperature_c, _NOW_H), _remembered(self.temperature_c, _LATELY_H)
+        """Degrees from normal, by [weather term, year, hour]. Over all the years, each hour of the day averages 0."""
+        now, lately = _smoothed(self.temperature_c, _NOW_H), _smoothed(self.temperature_c, _LATELY_H)
         base_c = self.options.heating_below_c
         degrees = np.maximum([base_c - now, base_c - lately, now - _COOLING_ABOVE_C], 0)
         mean = by_day(degrees.mean(axis=1))
@@ -58,8 +70,10 @@ class Climate:
 
 
 def calendar_terms(year: Year) -> dict[str, Floats]:
-    clock, through = year.clock, (np.arange(HOURS_A_YEAR) + 0.5) / HOURS_A_YEAR
-    day = np.arange(HOURS_A_YEAR) // HOURS_A_DAY - DAYS_A_YEAR + 32  # 25 is Christmas Day
+    """Return the regression's calendar terms by name, each with a value for every hour of the year."""
+    clock = year.clock
+    through = (np.arange(HOURS_A_YEAR) + 0.5) / HOURS_A_YEAR  # the share of the year that has passed
+    day = np.arange(HOURS_A_YEAR) // HOURS_A_DAY - DAYS_A_YEAR + 32  # of December, so 25 is Christmas Day
     working = ~year.day_off
     terms = {
         "constant": np.ones(HOURS_A_YEAR),
@@ -84,11 +98,13 @@ def calendar_terms(year: Year) -> dict[str, Floats]:
 
 @dataclass(frozen=True)
 class Shape:
+    """The fitted regression of one region's hourly demand, as a share of its year's mean."""
+
     coefficients: Mapping[str, Floats]  # by term, for each clock hour
     by_rank: Floats  # what is added to the hours of _RANKS, the highest first
 
     def rows(self) -> pl.DataFrame:
-        """Those of model.demand_shape, without the region."""
+        """Return the rows of `model.demand_shape`, without the region."""
         rows: list[tuple[int | None, str, float]]
         rows = [(hour, term, value) for term, values in self.coefficients.items() for hour, value in enumerate(values)]
         rows += [(None, f"rank_{rank:04}", value) for rank, value in zip(_RANKS, self.by_rank, strict=True)]
@@ -96,33 +112,37 @@ class Shape:
 
     @classmethod
     def from_rows(cls, rows: pl.DataFrame) -> "Shape":
+        """Return the Shape that one region's rows of `model.demand_shape` describe."""
         terms = rows.drop_nulls("clock_hour").sort("clock_hour").group_by("term").agg("coefficient")
         by_rank = rows.filter(pl.col("clock_hour").is_null()).sort("term")["coefficient"].to_numpy()
         return cls({term: np.array(values) for term, values in terms.rows()}, by_rank)
 
     def normal(self, year: Year) -> Floats:
-        """[hour], averaging 1."""
-        total = np.sum([self.coefficients[n][year.hour] * term for n, term in calendar_terms(year).items()], axis=0)
+        """Return demand by hour in normal weather, with a mean of 1."""
+        total = np.sum(
+            [self.coefficients[n][year.clock.hour] * term for n, term in calendar_terms(year).items()], axis=0
+        )
         total[np.argsort(-total, kind="stable")] += np.interp(np.arange(1, HOURS_A_YEAR + 1), _RANKS, self.by_rank)
         return np.asarray(total / total.mean())
 
     def weather(self, year: Year, climate: Climate) -> Floats:
-        """[climate year, hour], as a share of mean demand. Over the climate it adds no energy."""
-        slopes = np.array([self.coefficients[name][year.hour] for name in WEATHER_TERMS])
+        """Return what the weather adds, as a share of mean demand, by [climate year, hour]. Its mean is zero."""
+        slopes = np.array([self.coefficients[name][year.clock.hour] for name in WEATHER_TERMS])
         effect = np.einsum("th,tyh->yh", slopes, climate.anomalies)
         return np.asarray(effect - effect.mean())
 
 
 def fit_shape(demand_mw: Mapping[int, Floats], climate: Climate) -> Shape:
-    """`demand_mw` has some of the climate's years."""
+    """Return the Shape that fits `demand_mw`, which has the hourly demand of some of the climate's years."""
     years = [Year(number, climate.options) for number in demand_mw]
     rows = [climate.years.index(number) for number in demand_mw]
     terms = [
         calendar_terms(year) | dict(zip(WEATHER_TERMS, climate.anomalies[:, row], strict=True))
         for year, row in zip(years, rows, strict=True)
     ]
-    design = np.hstack([list(own.values()) for own in terms]).T
-    hour, metered_mw = np.concatenate([year.hour for year in years]), np.array(list(demand_mw.values()))
+    design = np.hstack([list(of_year.values()) for of_year in terms]).T
+    hour = np.concatenate([year.clock.hour for year in years])
+    metered_mw = np.array(list(demand_mw.values()))
     penalty = np.diag([0.0 if name == "constant" else _RIDGE for name in terms[0]])
     blocks = [design[hour == h] for h in range(HOURS_A_DAY)]
     # Not by BLAS, whose threads would cost more than they save, and whose last digits depend on their number.
@@ -138,12 +158,12 @@ def fit_shape(demand_mw: Mapping[int, Floats], climate: Climate) -> Shape:
         before_mw, level_mw = level_mw, metered_mw.mean(axis=1) / (1 + added.mean(axis=1))
         if np.allclose(level_mw, before_mw, rtol=1e-7):
             break
-    missed = np.sort(metered_mw / level_mw[:, None] - added) - np.sort([shape.normal(year) for year in years])
-    return Shape(shape.coefficients, missed.mean(axis=0)[-_RANKS])
+    residuals = np.sort(metered_mw / level_mw[:, None] - added) - np.sort([shape.normal(year) for year in years])
+    return Shape(shape.coefficients, residuals.mean(axis=0)[-_RANKS])
 
 
 def scaled_and_shifted(shape: Floats, mean_mw: float, peak_mw: float) -> Floats:
-    """The one straight-line map of the shape that has this mean and this peak."""
+    """Return the shape, scaled and shifted to have this mean and this peak. A flat shape stays flat, at the mean."""
     swing = shape - shape.mean()
     if swing.max() < 1e-9:
         return np.full_like(shape, mean_mw)

@@ -14,33 +14,40 @@ YEAR = pl.col("month").str.slice(0, 4).cast(pl.Int32)
 MONTH = pl.col("month").str.slice(5, 2).cast(pl.Int32)
 
 
-def weighted(rate: str) -> pl.Expr:
-    """The capacity-weighted mean of the reports that give this rate; null if none does."""
+def capacity_weighted(rate: str) -> pl.Expr:
+    """Return the capacity-weighted mean of the column `rate` over the reports that give it, or null if none does."""
     weight_mw = pl.col("capacity_mw").filter(pl.col(rate).is_not_null()).sum()
     return pl.when(weight_mw > 0).then(((pl.col(rate) * pl.col("capacity_mw")).sum() / weight_mw).clip(0, 1))
 
 
+MEAN_RATES = {
+    "forced_outage_rate": capacity_weighted("forced_rate"),
+    "scheduled_outage_rate": capacity_weighted("scheduled_rate"),
+    "dsu_availability": capacity_weighted("availability"),
+}
+
+
 def in_window(settings: AvailabilitySettings) -> pl.Expr:
+    """Return whether a report's year counts towards the averages. By default the latest five reported years do."""
     last = YEAR.max() if settings.availability_last_year is None else pl.lit(settings.availability_last_year)
     first = last - (WINDOW_YEARS - 1) if settings.availability_first_year is None else settings.availability_first_year
     return YEAR.is_between(first, last)
 
 
 def counted(reports: pl.LazyFrame, settings: AvailabilitySettings) -> pl.LazyFrame:
-    """The reports that the averages use, in an order that makes their sums repeatable."""
+    """Return the reports that the averages use, in an order that makes their sums repeatable."""
     return reports.filter(in_window(settings) & (pl.col("capacity_mw") > 0)).sort("unit", "month")
 
 
 def class_statistics(reports: pl.LazyFrame, dsu_reports: pl.LazyFrame, settings: AvailabilitySettings) -> pl.LazyFrame:
+    """Return a row for each technology: its mean rates, and the units and months that they are taken from."""
     # A demand side unit's outages are part of its reported availability.
     dsus = counted(dsu_reports, settings).with_columns(forced_rate=0.0, scheduled_rate=0.0)
     return (
         pl.concat([counted(reports, settings), dsus], how="diagonal")
         .group_by("technology", maintain_order=True)
         .agg(
-            forced_outage_rate=weighted("forced_rate"),
-            scheduled_outage_rate=weighted("scheduled_rate"),
-            dsu_availability=weighted("availability"),
+            **MEAN_RATES,
             units=pl.col("unit").n_unique(),
             unit_months=pl.len(),
             first_month=pl.col("month").min(),
@@ -52,7 +59,7 @@ def class_statistics(reports: pl.LazyFrame, dsu_reports: pl.LazyFrame, settings:
 
 
 def with_class_rates(resources: pl.LazyFrame, statistics: pl.LazyFrame) -> pl.LazyFrame:
-    """Blank forced rates and scheduled hours filled from each technology's class."""
+    """Fill blank forced rates and scheduled hours from each technology's class, and add its `dsu_availability`."""
     rates = ("forced_outage_rate", "scheduled_outage_h")
     classes = statistics.select("technology", "dsu_availability", *rates)
     joined = resources.join(classes, on="technology", how="left", suffix="_of_class", maintain_order="left")

@@ -1,5 +1,6 @@
 """The mean of many maintenance schedules, beside the profile that they should follow (NRAA 5.3, step 3)."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -28,15 +29,19 @@ class Validation(NamedTuple):
 
 
 def sample_keys(seed: int, climate_years: Sequence[int]) -> list[np.uint64]:
-    """The first outage patterns of every climate year, which are those that a run uses."""
-    patterns = range(1, 1 + -(-SCHEDULES // len(climate_years)))
+    """Return the random keys of at least `SCHEDULES` samples: a run's first outage patterns in every climate year."""
+    patterns = range(1, 1 + math.ceil(SCHEDULES / len(climate_years)))
     return [key_of(seed, year, pattern) for year in climate_years for pattern in patterns]
 
 
 def validate(
     fleet: Resources, region: Ints, size_mw: Floats, weights: Floats, hours: int, keys: Sequence[np.uint64]
 ) -> Validation:
-    """`weights` is by region and month. Pinned outages are no part of the profile, and are counted apart."""
+    """Draw a schedule for each of `keys`, and return the mean MW out beside what the profile asks for.
+
+    `region` and `size_mw` are by resource, and `weights` is by [region, month]. Pinned outages, which are those on
+    known dates, are no part of the profile and are counted apart.
+    """
     month_h = np.maximum(hours_by_month(np.array([0]), np.array([hours])), 1)
 
     def mean_mw(out_h: Floats | Ints) -> Floats:

@@ -17,7 +17,7 @@ _UTC_DAY_OF_MONTH = np.concatenate([np.arange(hours) // HOURS_A_DAY for hours in
 
 
 def cells_of(row: Mapping[str, Any]) -> Flags:
-    """The part of a typical year that a row of a profile applies to."""
+    """Return where a row of `availability_profiles` applies, by [month, weekday or weekend, clock hour]."""
     month, weekend, hour = np.indices(TYPICAL, sparse=True)
     cells = np.ones(TYPICAL, bool)
     if row["month"] is not None:
@@ -25,15 +25,19 @@ def cells_of(row: Mapping[str, Any]) -> Flags:
     if row["day_type"] is not None:
         cells &= weekend == (row["day_type"] == "weekend")
     if row["from_hour"] is not None:
+        # Counted round the clock, so that the hours may run past midnight.
         cells &= (hour - row["from_hour"]) % HOURS_A_DAY <= (row["to_hour"] - row["from_hour"] - 1) % HOURS_A_DAY
     return cells
 
 
 def profile_shape(rows: pl.DataFrame, clock: Clock) -> Floats:
-    """A profile's value in each hour of the year; NaN where no row applies."""
+    """Return a profile's value in each hour of the year, with NaN where none of its `rows` applies.
+
+    A row for one hour of the year overrides a row by the clock, which overrides a row with no time at all.
+    """
     timed = pl.any_horizontal(pl.col(*CLOCK_COLUMNS).is_not_null())
-    rest = rows.filter(~timed, pl.col("hour_of_year").is_null())["availability"]
-    typical = np.full(TYPICAL, rest[0] if len(rest) else np.nan)
+    untimed = rows.filter(~timed, pl.col("hour_of_year").is_null())["availability"]
+    typical = np.full(TYPICAL, untimed[0] if len(untimed) else np.nan)
     for row in rows.filter(timed).iter_rows(named=True):
         typical[cells_of(row)] = row["availability"]
     month = clock.day.astype("datetime64[M]").astype(np.int64) % MONTHS
@@ -44,7 +48,7 @@ def profile_shape(rows: pl.DataFrame, clock: Clock) -> Floats:
 
 
 def local_days(clock: Clock) -> Ints:
-    """The day of the model's year on the wall in each hour. The ends of the year join."""
+    """Return the local day of the year, from 0, in each of the model's hours. The two ends of the year join."""
     hour = np.arange(HOURS_A_YEAR)
     months = clock.day.astype("datetime64[M]")
     same_day = (clock.day - months).astype(np.int64) == _UTC_DAY_OF_MONTH
@@ -53,7 +57,10 @@ def local_days(clock: Clock) -> Ints:
 
 
 def neediest_days(in_window: Flags, day: Ints, need_mw: Floats, limit_h: int) -> Flags:
-    """The window's hours on the days when it holds the highest need, as many whole days as the limit allows."""
+    """Return the hours `in_window` of the days whose windows have the highest need, in whole days up to `limit_h`.
+
+    All the arrays are by hour, and `day` is from `local_days`.
+    """
     peak_mw = np.full(day.max() + 1, -np.inf)
     np.maximum.at(peak_mw, day[in_window], need_mw[in_window])
     order = np.argsort(-peak_mw.round(6), kind="stable")

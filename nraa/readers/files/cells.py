@@ -8,49 +8,41 @@ from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
 from nraa.core.names import identifier, suggestion, tidy
 from nraa.readers.files.dates import parse_dates
 from nraa.readers.files.grid import ROW
-from nraa.readers.files.numbers import decimal_marks, parse_numbers
+from nraa.readers.files.numbers import LARGEST, decimal_marks, parse_numbers
 from nraa.readers.files.raw import RawTable, literal
 
-# Larger figures are mistakes, and would overflow an integer column or swamp the solver's tolerances.
-_LARGEST = 2e9
 _SPREADSHEET_ERROR = r"^#[A-Z/0]+[!?]$|^#N/A$"
 
 
 def distinct(raw: RawTable, name: str) -> list[str]:
+    """Return the different values in the column `name`, in the order that they first appear, without blanks."""
     return raw.frame.select(pl.col(name).drop_nulls().unique(maintain_order=True)).collect().to_series().to_list()
 
 
 def respell(raw: RawTable, name: str, spelling: dict[str, str]) -> None:
+    """Replace each old value in the column `name` of `raw.frame` with its new `spelling`."""
     if changes := {old: new for old, new in spelling.items() if old != new}:
         raw.frame = raw.frame.with_columns(pl.col(name).replace(changes))
 
 
-def _text(raw: RawTable, column: Column) -> pl.Expr:
+def _parse_text(raw: RawTable, column: Column) -> pl.Expr:
     name = column.name
     spelling = {value: identifier(value) if column.choices else tidy(value) for value in distinct(raw, name)}
     respell(raw, name, spelling)
     if pl.Series(list(spelling), dtype=pl.String).str.contains(_SPREADSHEET_ERROR).any():
-        raw.flag(
-            pl.col(name).str.contains(_SPREADSHEET_ERROR),
-            name,
-            "{value} is a spreadsheet error",
-            "Repair the formula",
-        )
+        is_error = pl.col(name).str.contains(_SPREADSHEET_ERROR)
+        raw.flag(is_error, name, "{value} is a spreadsheet error", "Repair the formula")
     if column.choices:
         for unknown in sorted(set(spelling.values()) - {"", *column.choices})[:LISTED_ROWS]:
             raw.flag(pl.col(name) == unknown, name, "{value} is not known", suggestion(unknown, column.choices))
     return pl.col(name).replace("", None) if "" in spelling.values() else pl.col(name)
 
 
-def _dates(raw: RawTable, name: str) -> pl.Expr:
+def _parse_dates(raw: RawTable, name: str) -> pl.Expr:
     dates, reasons = parse_dates(distinct(raw, name))
     for text, reason in list(reasons.items())[:LISTED_ROWS]:
-        raw.flag(
-            pl.col(name) == text,
-            name,
-            "{value} " + literal(reason),
-            "Write it as year-month-day, like 2027-04-03",
-        )
+        remedy = "Write it as year-month-day, like 2027-04-03"
+        raw.flag(pl.col(name) == text, name, "{value} " + literal(reason), remedy)
     return pl.col(name).replace_strict(dates, default=None, return_dtype=pl.Date)
 
 
@@ -66,20 +58,17 @@ def _flag_other_calendars(raw: RawTable) -> pl.Expr:
 
 
 def _check_range(raw: RawTable, column: Column) -> None:
+    """Report each number that is outside the column's range, or not whole where it must be, and make it blank."""
     name, value = column.name, pl.col(column.name)
     lowest = column.above if column.above is not None else column.min
-    low = -_LARGEST if lowest is None else lowest
-    high = _LARGEST if column.max is None else column.max
+    low = -LARGEST if lowest is None else lowest
+    high = LARGEST if column.max is None else column.max
     outside = (value <= low if column.above is not None else value < low) | (value > high)
-    broken = value != value.round() if column.type == "integer" else pl.lit(False)
-    if not raw.frame.select((outside | broken).any()).collect().item():
+    not_whole = value != value.round() if column.type == "integer" else pl.lit(False)
+    if not raw.frame.select((outside | not_whole).any()).collect().item():
         return
-    raw.flag(
-        ~value.is_finite(),
-        name,
-        "{value} is not a finite number",
-        "Write a number, or leave an optional cell blank",
-    )
+    remedy = "Write a number, or leave an optional cell blank"
+    raw.flag(~value.is_finite(), name, "{value} is not a finite number", remedy)
     bounds = f"{'above' if column.above is not None else 'at least'} {low:,.0f} and at most {high:,.0f}"
     per_cent = (value > 1) & (value <= 100) if column.unit == "fraction" else pl.lit(False)
     raw.frame = raw.frame.with_columns(fraction=value / 100)
@@ -88,12 +77,12 @@ def _check_range(raw: RawTable, column: Column) -> None:
     if name == "hour":
         explained |= _flag_other_calendars(raw)
     raw.flag(outside & ~explained, name, "{value} is out of range", f"Give a value {bounds}")
-    raw.flag(broken & ~outside, name, "{value} is not a whole number", "Give a whole number")
-    raw.frame = raw.frame.drop("fraction").with_columns(pl.when(~outside & ~broken).then(value).alias(name))
+    raw.flag(not_whole & ~outside, name, "{value} is not a whole number", "Give a whole number")
+    raw.frame = raw.frame.drop("fraction").with_columns(pl.when(~outside & ~not_whole).then(value).alias(name))
 
 
 def _as_text_or_native(raw: RawTable, column: Column, dtype: pl.DataType) -> bool:
-    """Leave the column as a number or a date if it is stored as one, else as trimmed text, and say which."""
+    """Leave a column of stored numbers or dates as such. Turn any other into text, and return True if so."""
     cell = pl.col(column.name)
     if column.type in ("integer", "number") and dtype.is_numeric():
         # By way of text, so that 0.07 in single precision stays 0.07.
@@ -113,24 +102,26 @@ def _as_text_or_native(raw: RawTable, column: Column, dtype: pl.DataType) -> boo
 
 
 def parse_cells(raw: RawTable, contract: Contract) -> None:
-    """Leave `raw.frame` with ROW and the contract's columns, typed, with defaults in place of blanks."""
+    """Leave `raw.frame` with ROW and the contract's columns, typed, with defaults in place of blanks.
+
+    Faults go to `raw.findings`, and their columns to `raw.damaged`.
+    """
     schema = raw.frame.collect_schema()
     present = [column for column in contract.columns.values() if column.name in schema]
     as_text = [column.name for column in present if _as_text_or_native(raw, column, schema[column.name])]
     numeric = [column.name for column in present if column.type in ("integer", "number")]
+    # A file of typed numbers may be huge, and stays on disk. Any other is collected, so that it is parsed only once.
     in_memory = all(name in as_text for name in numeric)
     if in_memory:
         raw.frame = raw.frame.collect().lazy()
     marks_in_file = decimal_marks(raw, [name for name in numeric if name in as_text])
 
     for column in present:
-        name, parsed = column.name, pl.col(column.name)
+        name = column.name
+        parsed = _parse_text(raw, column) if column.type == "text" else pl.col(name)
         blank = parsed.is_null()
-        if column.type == "text":
-            parsed = _text(raw, column)
-            blank = parsed.is_null()
-        elif name in as_text:
-            parsed = _dates(raw, name) if column.type == "date" else parse_numbers(raw, column, marks_in_file)
+        if column.type != "text" and name in as_text:
+            parsed = _parse_dates(raw, name) if column.type == "date" else parse_numbers(raw, column, marks_in_file)
         if not column.optional:
             raw.flag(blank, name, "the cell is blank", "Give a value; nothing missing is taken as zero")
         raw.frame = raw.frame.with_columns(parsed.alias(name))
@@ -144,9 +135,9 @@ def parse_cells(raw: RawTable, contract: Contract) -> None:
         if name not in schema and not column.optional:
             raw.damaged.add(name)
         cell = (pl.col(name) if name in schema else pl.lit(None)).cast(column.dtype)
-        typed.append(
-            (cell if column.default is None else cell.fill_null(column.default).cast(column.dtype)).alias(name)
-        )
+        if column.default is not None:
+            cell = cell.fill_null(column.default).cast(column.dtype)
+        typed.append(cell.alias(name))
     raw.frame = raw.frame.with_columns(typed).select(ROW, *contract.columns)
     if in_memory:
         raw.frame = raw.frame.collect().lazy()

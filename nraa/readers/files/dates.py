@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import date, timedelta
 
-_EXCEL_EPOCH = date(1899, 12, 30)
+EXCEL_EPOCH = date(1899, 12, 30)
 # English, French, German, Spanish, Italian and Dutch. Any unambiguous start of three letters will do.
 _MONTHS = (
     "january janvier januar janner enero gennaio januari",
@@ -26,12 +26,13 @@ _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +")
 
 
 def month_named(word: str) -> int | None:
+    """Return the month, from 1, whose name starts with this unaccented lower-case word, or None if that is unclear."""
     found = [n for n, names in enumerate(_MONTHS, 1) if any(name.startswith(word) for name in names.split())]
     return found[0] if len(found) == 1 and len(word) >= 3 else None
 
 
 def words_of(text: str) -> list[str]:
-    """Numbers and unaccented words, without the likes of "st" and "of"."""
+    """Split a date into numbers and unaccented lower-case words, without the likes of "st" and "of"."""
     plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
     words = re.findall(r"[0-9]+|[^\W\d_]+|[^\s,./-]", plain)
     return [word for word in words if word not in ("st", "nd", "rd", "th", "er", "of", "de")]
@@ -47,37 +48,41 @@ def _date(year: str, month: str | int | None, day: str) -> date | None:
         return None
 
 
-def _readings(text: str) -> dict[str, date | None]:
-    """The date under the key "" if the spelling is certain, else under "day" first and "month" first."""
+def _possible_dates(text: str) -> dict[str, date | None]:
+    """Return the date under the key "certain", or else its two readings, under "day" and "month" for what is first."""
     text = _WEEKDAY.sub("", _MIDNIGHT.sub("", " ".join(text.casefold().split())))
     if serial := re.fullmatch(r"([1-9][0-9]{4})(?:[.,]0+)?", text):
-        return {"": _EXCEL_EPOCH + timedelta(int(serial[1]))}
+        return {"certain": EXCEL_EPOCH + timedelta(int(serial[1]))}
     if packed := re.fullmatch(r"((?:19|20|21)[0-9]{2})([0-9]{2})([0-9]{2})", text):
-        return {"": _date(*packed.groups())}
+        return {"certain": _date(*packed.groups())}
     words = words_of(text)
     if len(words) != 3:
-        return {"": None}
+        return {"certain": None}
     first, second, third = words
     if len(first) == 4 and first.isdigit():
-        return {"": _date(first, second if second.isdigit() else month_named(second), third)}
+        return {"certain": _date(first, second if second.isdigit() else month_named(second), third)}
     if not second.isdigit():
-        return {"": _date(third, month_named(second), first)}
+        return {"certain": _date(third, month_named(second), first)}
     if not first.isdigit():
-        return {"": _date(third, month_named(first), second)}
+        return {"certain": _date(third, month_named(first), second)}
     if "." in text:
-        return {"": _date(third, second, first)}
+        return {"certain": _date(third, second, first)}
     return {"day": _date(third, second, first), "month": _date(third, first, second)}
 
 
 def parse_dates(texts: Iterable[str]) -> tuple[dict[str, date], dict[str, str]]:
-    """The dates of one column, and for each text that has none, the reason."""
-    readings = {text: {order: day for order, day in _readings(text).items() if day} for text in texts}
-    orders = {min(found) for found in readings.values() if len(found) == 1} - {""}
+    """Return the date of each text in one column, and the reason for each text that has none.
+
+    Where day and month could be either way round, the column's other dates settle the order.
+    """
+    possible = {text: {order: day for order, day in _possible_dates(text).items() if day} for text in texts}
+    # The orders that some date proves, as 25/04/2027 proves that the day is first.
+    orders = {min(found) for found in possible.values() if len(found) == 1} - {"certain"}
     dates, reasons = {}, {}
-    for text, found in readings.items():
+    for text, found in possible.items():
         if not found:
             reasons[text] = "is not a date"
-        elif len(orders) == 2 and "" not in found:
+        elif len(orders) == 2 and "certain" not in found:
             reasons[text] = "is in a column that mixes day-first and month-first dates"
         elif len(set(found.values())) == 1:
             dates[text] = min(found.values())

@@ -14,33 +14,25 @@ import polars as pl
 
 from nraa.core import size_limits
 from nraa.core.faults import Findings, quoted, refusal
-from nraa.readers.files.grid import ROW, Grid
+from nraa.readers.files.grid import LINES_SCHEMA, ROW, Grid
+from nraa.readers.files.refusals import check_size, refusing
 
 HEADER_WITHIN_ROWS = 60
 
 _SEPARATORS = ",;\t|"
 _SAVE_AGAIN = "Save the file again as CSV UTF-8"
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_SCHEMA = pl.Schema({ROW: pl.UInt32(), "cells": pl.List(pl.String)})
 
 
-def check_size(file: str, size: int) -> None:
-    if size > size_limits.FILE_BYTES:
-        raise refusal(
-            file,
-            f"it is over the limit of {size_limits.FILE_BYTES:,} bytes, unpacked",
-            "Save the table as Parquet",
-        )
-
-
-def unpacked(path: Path) -> bytes:
-    try:
+def read_unpacked(path: Path) -> bytes:
+    """Return a file's bytes, unpacked if it is gzipped. Raises StudyError if it is too large or cannot be read."""
+    with refusing((OSError, EOFError, zlib.error), path.name, "Close it elsewhere, or restore it"):
         check_size(path.name, path.stat().st_size)
         data = path.read_bytes()
         if not data.startswith(b"\x1f\x8b"):
@@ -50,12 +42,11 @@ def unpacked(path: Path) -> bytes:
             while packed.read(1 << 24):
                 check_size(path.name, packed.tell())
         return gzip.decompress(data)
-    except (OSError, EOFError, zlib.error) as error:
-        raise refusal(path.name, f"it cannot be read ({error})", "Close it elsewhere, or restore it") from error
 
 
 def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+    """Return the encoding that a byte-order mark states. With no mark, UTF-16 shows by a zero in every other byte."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     head = data[:400]
@@ -66,8 +57,11 @@ def _encoding(data: bytes) -> str:
 
 
 def read_text(path: Path, findings: Findings) -> str:
-    """The file's text, with plain line ends."""
-    data = unpacked(path)
+    """Return a file's text, with plain line ends. Raises StudyError if it cannot be read as text.
+
+    A file that is not valid UTF-8 is read as Windows-1252, with a warning in `findings`.
+    """
+    data = read_unpacked(path)
     if data.startswith((b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0")):
         raise refusal(path.name, "it is a workbook or Parquet, not text", "Give the file its true ending")
     encoding = _encoding(data)
@@ -105,7 +99,7 @@ def _split(file: str, text: str, separator: str) -> pl.DataFrame:
         lines = pl.DataFrame({"cells": [text]}).select(pl.col("cells").str.split("\n").explode())
         return lines.with_row_index(ROW, 1).with_columns(pl.col("cells").str.split(separator))
     rows = _quoted_rows(file, text, separator)
-    parts = [pl.DataFrame(schema=_SCHEMA)]
+    parts = [pl.DataFrame(schema=LINES_SCHEMA)]
     while chunk := list(itertools.islice(rows, 100_000)):
         # Polars builds flat columns far faster than lists.
         joined = {ROW: [row for row, _ in chunk], "cells": ["\0".join(cells) for _, cells in chunk]}
@@ -114,7 +108,10 @@ def _split(file: str, text: str, separator: str) -> pl.DataFrame:
 
 
 def read_delimited(path: Path, header_score: Callable[[Sequence[str]], float], findings: Findings) -> Grid:
-    """Split on the separator under which one of the first lines looks most like the header."""
+    """Return a text file's cells. Raises StudyError if it is not text, or a quoted cell is malformed.
+
+    `header_score` rates how much a row looks like the header. The separator is the one that gives the best score.
+    """
     text = read_text(path, findings)
     head = text[:200_000].split("\n")[:HEADER_WITHIN_ROWS]
 

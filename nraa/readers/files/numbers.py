@@ -9,6 +9,9 @@ import polars as pl
 from nraa.core.contracts import Column
 from nraa.readers.files.raw import RawTable
 
+# Larger figures are mistakes, and would overflow an integer column or swamp the solver's tolerances.
+LARGEST = 2e9
+
 _EXPONENT = r"([eE][+-]?\d+)?"
 _PLAIN = rf"^[+-]?(\d+\.?\d*|\.\d+){_EXPONENT}$"
 # How a workbook's true numbers arrive. They say nothing about its cells of text.
@@ -24,12 +27,13 @@ _POINT, _COMMA = _written_with(".", ","), _written_with(",", ".")
 
 
 def _bare(name: str) -> pl.Expr:
+    """Return a column's text with plain minus signs and spaces, and with no per cent sign."""
     text = pl.col(name).str.replace_all("−", "-").str.replace_all(r"\s+", " ")
     return text.str.strip_suffix("%").str.strip_chars()
 
 
 def decimal_marks(raw: RawTable, names: list[str]) -> set[str]:
-    """The decimal marks that some cell of these columns leaves no doubt about."""
+    """Return the decimal marks, "." and ",", that some cell in the columns `names` leaves no doubt about."""
     marks = set()
     for name in names:
         cells = raw.frame.select(name).filter(pl.col(name).str.contains("[.,]"))
@@ -41,8 +45,11 @@ def decimal_marks(raw: RawTable, names: list[str]) -> set[str]:
     return marks
 
 
-def _settled_by_meaning(raw: RawTable, column: Column, doubtful: pl.Expr) -> str | None:
-    """A fraction is never in the thousands, and a whole number has no decimals but zeros."""
+def _mark_by_meaning(raw: RawTable, column: Column, doubtful: pl.Expr) -> str | None:
+    """Return the decimal mark that the column's meaning shows its `doubtful` cells to have, or None.
+
+    A fraction is never in the thousands, and a whole number has no decimals but zeros.
+    """
     text = _bare(column.name)
     cells = raw.frame.filter(doubtful).select(text).unique().collect().to_series()
     marks = set(cells.str.extract("([.,])"))
@@ -56,18 +63,23 @@ def _settled_by_meaning(raw: RawTable, column: Column, doubtful: pl.Expr) -> str
 
 
 def parse_numbers(raw: RawTable, column: Column, marks_in_file: set[str]) -> pl.Expr:
-    """The column as Float64, null where it is blank or has been reported."""
+    """Return a column of text as Float64, with null where a cell is blank or has been reported to `raw.findings`.
+
+    `marks_in_file` is what `decimal_marks` finds in all the file's columns of numbers.
+    """
     name, cell, text = column.name, pl.col(column.name), _bare(column.name)
     point_is_safe = "," not in marks_in_file and (raw.style != "semicolon" or "." in marks_in_file)
     plain = _PLAIN if point_is_safe else r"^[+-]?\d+$"
     if raw.frame.select(cell.str.contains(plain).all()).collect().item() and (point_is_safe or raw.style != "typed"):
-        return _or_report(raw, name, cell.cast(pl.Float64, strict=False), pl.lit(False))
+        return _report_unread(raw, name, cell.cast(pl.Float64, strict=False), pl.lit(False))
 
     native = cell.str.contains(_NATIVE) if raw.style == "typed" else pl.lit(False)
     point, comma = text.str.contains(_POINT), text.str.contains(_COMMA)
     doubtful = point & comma & text.str.contains("[.,]") & ~native
     marks = decimal_marks(raw, [name])
-    mark = min(marks) if len(marks) == 1 else _settled_by_meaning(raw, column, doubtful) if not marks else None
+    mark = min(marks) if len(marks) == 1 else None
+    if not marks:
+        mark = _mark_by_meaning(raw, column, doubtful)
     refused = pl.lit(False)
     if len(marks) == 2:
         refused = comma & text.str.contains(",") & ~native
@@ -89,15 +101,11 @@ def parse_numbers(raw: RawTable, column: Column, marks_in_file: set[str]) -> pl.
         digits = pl.when(point).then(digits.str.replace_all(",", ""))
     # Moving the exponent gives exactly the float of 0.07; dividing 7 by 100 need not.
     digits = pl.when(native).then(cell).when(percent).then(digits + "e-2").otherwise(digits)
-    return _or_report(raw, name, pl.when(~refused).then(digits.cast(pl.Float64, strict=False)), refused)
+    return _report_unread(raw, name, pl.when(~refused).then(digits.cast(pl.Float64, strict=False)), refused)
 
 
-def _or_report(raw: RawTable, name: str, number: pl.Expr, reported: pl.Expr) -> pl.Expr:
+def _report_unread(raw: RawTable, name: str, number: pl.Expr, reported: pl.Expr) -> pl.Expr:
     unread = number.is_null() & pl.col(name).is_not_null() & ~reported
-    raw.flag(
-        unread,
-        name,
-        "{value} is not a number",
-        "Write a plain number with no unit, or leave an optional cell blank",
-    )
+    remedy = "Write a plain number with no unit, or leave an optional cell blank"
+    raw.flag(unread, name, "{value} is not a number", remedy)
     return number

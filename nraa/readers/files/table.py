@@ -14,14 +14,18 @@ from nraa.readers.files.cells import parse_cells
 from nraa.readers.files.delimited import HEADER_WITHIN_ROWS, read_delimited
 from nraa.readers.files.grid import Grid
 from nraa.readers.files.raw import RawTable, from_columnar, from_grid, header_score
+from nraa.readers.files.refusals import refusing
 
 TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz")
 COLUMNAR_ENDINGS = (".parquet", ".pq", ".feather", ".arrow")
 ENDINGS = (*TEXT_ENDINGS, *COLUMNAR_ENDINGS, *workbook.ENDINGS)
+COLUMNAR_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
 
 
 @dataclass(frozen=True)
 class Source:
+    """Where a table is: a file, or one sheet of a workbook."""
+
     path: Path
     sheet: str | None = None
 
@@ -30,11 +34,12 @@ class Source:
 
 
 def ending_of(path: Path) -> str | None:
+    """Return which of `ENDINGS` the file's name has, in any letter case, or None."""
     return next((ending for ending in ENDINGS if path.name.lower().rstrip().endswith(ending)), None)
 
 
-def _sheet(source: Source, contract: Contract, findings: Findings) -> Grid:
-    """The sheet asked for, else the one named after the table, else the only one with its header."""
+def _choose_sheet(source: Source, contract: Contract, findings: Findings) -> Grid:
+    """Return the sheet asked for, else the one named after the table, else the only one with the table's header."""
     book = workbook.Workbook(source.path)
     if source.sheet is not None:
         return book.grid(source.sheet, str(source))
@@ -59,19 +64,19 @@ def _sheet(source: Source, contract: Contract, findings: Findings) -> Grid:
 
 
 def read_table(source: Source, contract: Contract, findings: Findings) -> RawTable:
-    """Faults in cells go to `findings`. A file that cannot be read at all raises StudyError."""
+    """Read a table, and return it with its contract's columns and types.
+
+    Faults in cells go to `findings`. Raises StudyError if the file cannot be read at all.
+    """
     ending = ending_of(source.path)
     if ending in COLUMNAR_ENDINGS:
-        try:
+        with refusing(COLUMNAR_ERRORS, str(source), "Write the file again"):
             raw = from_columnar(source.path, contract, findings)
             parse_cells(raw, contract)
             raw.frame.select(pl.all().hash().max()).collect()  # touch every page now, not midway through a run
-        except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-            reason = str(error).partition("\n")[0]
-            raise refusal(str(source), f"it cannot be read ({reason})", "Write the file again") from error
         return raw
     if ending in workbook.ENDINGS:
-        grid = _sheet(source, contract, findings)
+        grid = _choose_sheet(source, contract, findings)
     else:
         grid = read_delimited(source.path, partial(header_score, contract), findings)
     raw = from_grid(grid, contract, findings)

@@ -3,44 +3,31 @@
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 import fastexcel
 import polars as pl
 
 from nraa.core.faults import listed, refusal
-from nraa.readers.files.delimited import check_size
-from nraa.readers.files.grid import ROW, Grid
+from nraa.readers.files.grid import LINES_SCHEMA, ROW, Grid
+from nraa.readers.files.refusals import check_size, refusing
 
 ENDINGS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
-SPREADSHEET_ERROR = "#ERROR!"
+_ERROR_CELL = "#ERROR!"
 
 _UNCALCULATED = re.compile(rb'<c r="(\w+)"(?:(?!t="str")[^<>])*><f\b[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
 _MOST_CELLS = 200_000_000
+_ERRORS = (fastexcel.FastExcelError, OSError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 
 
-@contextmanager
-def _opening(file: str) -> Iterator[None]:
-    try:
-        yield
-    except (
-        fastexcel.FastExcelError,
-        OSError,
-        zipfile.BadZipFile,
-        zlib.error,
-        EOFError,
-        RuntimeError,
-        ValueError,
-    ) as error:
-        reason = str(error).partition("\n")[0]
-        remedy = "Open it in a spreadsheet program and save it again as .xlsx, with no password"
-        raise refusal(file, f"it cannot be read as a workbook ({reason})", remedy) from error
+def _opening(file: str) -> AbstractContextManager[None]:
+    remedy = "Open it in a spreadsheet program and save it again as .xlsx, with no password"
+    return refusing(_ERRORS, file, remedy, "it cannot be read as a workbook")
 
 
-def _inspect(path: Path) -> None:
-    """Refuse what the reader would run out of memory on, or take for blanks."""
+def _check_sheets(path: Path) -> None:
+    """Refuse a sheet too large for memory, or one with uncalculated formulas, which would be read as blanks."""
     with zipfile.ZipFile(path) as archive:
         check_size(path.name, sum(entry.file_size for entry in archive.infolist()))
         for name in archive.namelist():
@@ -58,21 +45,23 @@ def _inspect(path: Path) -> None:
 
 
 class Workbook:
+    """An open workbook, with the names of its `sheets`. Raises StudyError if it is too large or cannot be read."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         with _opening(path.name):
             check_size(path.name, path.stat().st_size)
             if zipfile.is_zipfile(path):
-                _inspect(path)
+                _check_sheets(path)
             self._reader = fastexcel.read_excel(path.read_bytes())
             self.sheets: list[str] = self._reader.sheet_names
 
     def grid(self, sheet: str, file: str) -> Grid:
-        """`file` is what faults call this sheet."""
+        """Return a sheet's cells as text. `file` is what faults call it. Raises StudyError if it cannot be read."""
         with _opening(file):
             loaded = self._reader.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string")
             if not loaded.width:
-                return Grid(file, pl.DataFrame(schema={ROW: pl.UInt32, "cells": pl.List(pl.String)}), "typed")
+                return Grid(file, pl.DataFrame(schema=LINES_SCHEMA), "typed")
             batch, errors = loaded.to_arrow_with_errors()
             numbers = self._reader.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="float").to_polars()
         columns = []
@@ -85,6 +74,6 @@ class Workbook:
         for error in errors.errors if errors else ():
             broken.setdefault(error.position[1], []).append(error.position[0])
         for index, rows in broken.items():
-            columns[index] = columns[index].scatter(rows, SPREADSHEET_ERROR)
+            columns[index] = columns[index].scatter(rows, _ERROR_CELL)
         lines = pl.DataFrame(columns).select(cells=pl.concat_list(pl.all())).with_row_index(ROW, 1)
         return Grid.of(file, lines, "typed")

@@ -15,8 +15,7 @@ from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
 from nraa.core.names import identifier, normalise_name
 from nraa.readers.files.grid import ROW
 from nraa.readers.publishers.blocks import Block, names_among, read_blocks
-from nraa.readers.publishers.files import Request
-from nraa.readers.publishers.gaps_and_spikes import Repair
+from nraa.readers.publishers.request import Request
 from nraa.readers.publishers.timestamps import clock_times
 from nraa.readers.publishers.unit_conversion import check_range, clipped, converted
 
@@ -28,7 +27,7 @@ _TIME_COLUMNS = names_among("date", "hour")
 
 
 class SeriesKey(NamedTuple):
-    """What a year of hours is of."""
+    """What one year of hourly values describes. `year` is a climate year, or the year of metered demand."""
 
     zone: str
     technology: str | None
@@ -41,17 +40,18 @@ def _climate_year(cell: str) -> int | None:
     return int(match[1] or match[2]) if match else None
 
 
-def _score(cells: Sequence[str]) -> float:
+def _header_score(cells: Sequence[str]) -> float:
     named = _TIME_COLUMNS(cells)
     return named and named * sum(_climate_year(cell) is not None for cell in cells)
 
 
 def _mentions(text: str, name: str) -> bool:
+    """Return whether `name` is in the text as a whole word, in any spelling."""
     return re.search(rf"(?<![^\W_]){re.escape(identifier(name))}(?![^\W_])", identifier(text)) is not None
 
 
 def _stated(block: Block, label: str) -> str | None:
-    """The cell beside a label above the header."""
+    """Return the cell beside a label above the header, or None. `label` is a regular expression."""
     for row in block.above:
         cells = [cell.strip() for cell in row if cell.strip()]
         if len(cells) > 1 and re.fullmatch(label, identifier(cells[0]).strip(":")):
@@ -59,28 +59,21 @@ def _stated(block: Block, label: str) -> str | None:
     return None
 
 
-def _zone(path: Path, block: Block, zones: Sequence[str], seen: list[str]) -> str | None:
-    """By the sheet's name, else the file's, else the lines above the header."""
+def _zone(path: Path, block: Block, request: Request) -> str | None:
+    """Return the wanted zone that a block is of, by the lines above its header, else its sheet's or file's name."""
     stated = _stated(block, "(pecd_|bidding_|market_)?(zone|node)")
-    named = [zone for zone in zones if block.sheet and normalise_name(zone) == normalise_name(block.sheet)]
-    named = named or [zone for zone in zones if _mentions(path.name, zone)]
-    if (
-        named
-        and stated
-        and normalise_name(stated) not in map(normalise_name, named)
-        and not _mentions(path.name, stated)
-    ):
+    named = [zone for zone in request.zones if block.sheet and normalise_name(zone) == normalise_name(block.sheet)]
+    named = named or [zone for zone in request.zones if _mentions(path.name, zone)]
+    request.zones_seen.append(stated or block.sheet or path.name)
+    if not stated:
+        return named[0] if named else None
+    if named and normalise_name(stated) not in map(normalise_name, named) and not _mentions(path.name, stated):
         raise block.refusal(f"it is named after {named[0]}, but says that it is of {stated}", "Correct one of them")
-    seen.append(stated or block.sheet or path.name)
-    return (
-        next((zone for zone in zones if normalise_name(zone) == normalise_name(stated)), None)
-        if stated
-        else next(iter(named), None)
-    )
+    return next((zone for zone in request.zones if normalise_name(zone) == normalise_name(stated)), None)
 
 
 def target_year_in(path: Path) -> int | None:
-    """The year in a file's name, else in its folder's, leaving aside that of the edition."""
+    """Return the one year in a file's name, else in its folder's, else None. An edition's year does not count."""
     for name in (path.name, path.parent.name):
         if len(years := set(re.findall(r"(?<!\d)20[2-9]\d(?!\d)", _NOT_A_TARGET.sub("", name)))) == 1:
             return int(years.pop())
@@ -88,7 +81,8 @@ def target_year_in(path: Path) -> int | None:
 
 
 def _target_year(path: Path, block: Block, request: Request) -> int | None:
-    options, stated = request.options, re.search(r"20\d\d", _stated(block, "target_year") or "")
+    options = request.options
+    stated = re.search(r"20\d\d", _stated(block, "target_year") or "")
     year = options.target_year or (int(stated[0]) if stated else target_year_in(path))
     if year is None and options.format == "eraa_demand":
         raise block.refusal("neither its name nor its first lines give a target year", f"Give {request.place} one")
@@ -96,14 +90,14 @@ def _target_year(path: Path, block: Block, request: Request) -> int | None:
 
 
 def _model_rows(block: Block, has_values: pl.Series) -> pl.Series:
-    """Which rows are the model's hours, having checked that their dates run through one year."""
+    """Return which rows are the model's hours. Raises StudyError unless their dates run through one whole year."""
     at, month_at, day_at = block.position("Hour"), block.find("Month"), block.find("Day")
-    (hour,) = block.numbers([at])
-    block.require(hour, at, has_values)
+    hour = block.required_numbers(at, has_values)
     if month_at is not None and day_at is not None:
         month, day = block.numbers([month_at, day_at])
     else:
-        text = block.text(date_at := block.position("Date")).fill_null(strategy="forward")
+        date_at = block.position("Date")
+        text = block.text(date_at).fill_null(strategy="forward")
         day, month = (text.str.extract(_DAY_AND_MONTH, group).cast(pl.Float64) for group in (1, 2))
         if (day.is_null() & has_values).any():
             clock = clock_times(block, date_at, has_values & day.is_null())["clock"]
@@ -111,7 +105,7 @@ def _model_rows(block: Block, has_values: pl.Series) -> pl.Series:
     kept = hour.is_not_null() & ~((month == 2) & (day == 29)).fill_null(False)
     if not kept.any():
         raise block.refusal("it has no rows", f"Give {HOURS_A_YEAR:,} hours")
-    first = 0 if hour.filter(kept)[0] == 0 else 1
+    first = 0 if hour.filter(kept)[0] == 0 else 1  # editions count hours from 0 or from 1
     found = np.stack([month.filter(kept), day.filter(kept), (hour.filter(kept) - first) % HOURS_A_DAY], axis=1)
     year = utc_hours(2001)
     expected = np.stack([year.dt.month(), year.dt.day(), year.dt.hour()], axis=1)
@@ -120,18 +114,16 @@ def _model_rows(block: Block, has_values: pl.Series) -> pl.Series:
         index = int(wrong[0]) if len(wrong) else min(len(found), HOURS_A_YEAR)
         problem = "the rows go on past the end of the year"
         if index < HOURS_A_YEAR:
-            problem = (
-                f"hour {year[index].hour + first} of {year[index].day} {year[index]:%B} is missing or out of order"
-            )
+            due = year[index]
+            problem = f"hour {due.hour + first} of {due.day} {due:%B} is missing or out of order"
         row = block.body[ROW].filter(kept)[min(index, len(found) - 1)]
         raise block.refusal(problem, "Give each hour of the year once, in order", row, at)
     return kept
 
 
-def _years(
-    block: Block, request: Request, zone: str, wanted: Sequence[int], repairs: list[Repair]
-) -> dict[int, Floats]:
-    options, positions = request.options, {}
+def _read_years(block: Block, request: Request, zone: str, wanted: Sequence[int]) -> dict[int, Floats]:
+    """Return the hours of each `wanted` climate year, or of each that has values, in the table's unit."""
+    positions = {}
     for position, cell in enumerate(block.header):
         if (year := _climate_year(cell)) in positions:
             raise block.refusal("the column appears twice", "Delete one", block.header_row, position)
@@ -140,7 +132,8 @@ def _years(
     if lacking := [year for year in wanted if year not in positions]:
         problem = f"it has no column for climate year {listed(lacking)}; it has {listed(positions, 40)}"
         raise block.refusal(problem, "Narrow climate_years", block.header_row)
-    years, unit = list(wanted or positions), options.unit or _USUAL_UNIT.get(options.feeds, "mw")
+    years = list(wanted or positions)
+    unit = request.options.unit or _USUAL_UNIT.get(request.options.feeds, "mw")
     columns = dict(zip(years, block.numbers([positions[year] for year in years], unit == "fraction"), strict=True))
     # Some editions have empty columns for years that they do not cover.
     columns = {year: values for year, values in columns.items() if wanted or values.is_not_null().any()}
@@ -154,12 +147,12 @@ def _years(
         for year, values in columns.items()
     ).with_columns(file=pl.lit(block.file), zone=pl.lit(zone), step_h=1.0, value=converted(request, unit, pl.lit(1)))
     check_range(readings, request)
-    hours = clipped(readings, request, repairs)["value"].to_numpy().reshape(-1, HOURS_A_YEAR)
+    hours = clipped(readings, request)["value"].to_numpy().reshape(-1, HOURS_A_YEAR)
     return dict(zip(columns, hours, strict=True))
 
 
 def _files(request: Request) -> Iterator[tuple[str | None, Path]]:
-    """Each technology's files, but for text files that are plainly of other zones."""
+    """Yield each technology's files, except text files whose names show that they are of other zones."""
     options = request.options
     for technology, labels in options.technologies.items() or [(options.technology, ())]:
         paths = [path for path in request.paths if not labels or any(_mentions(path.name, word) for word in labels)]
@@ -167,32 +160,32 @@ def _files(request: Request) -> Iterator[tuple[str | None, Path]]:
             raise request.refusal(f"no file's name has {listed(labels)}", "Correct technologies, or the path")
         named = [path for path in paths if any(_mentions(path.name, zone) for zone in request.zones)]
         all_named = all(any(_mentions(path.name, zone) for path in named) for zone in request.zones)
-        yield from (
-            (technology, path) for path in paths if path in named or not all_named or ".xls" in path.name.lower()
-        )
+        for path in paths:
+            if path in named or not all_named or ".xls" in path.name.lower():
+                yield technology, path
 
 
-def read_climate_columns(
-    request: Request, wanted: Sequence[int], seen: list[str], repairs: list[Repair]
-) -> dict[SeriesKey, Floats]:
-    zones = request.zones
+def read_climate_columns(request: Request, wanted: Sequence[int]) -> dict[SeriesKey, Floats]:
+    """Return 8,760 hours for each zone, technology, target year and `wanted` climate year (all, if none is).
+
+    Raises StudyError if a file is flawed, or two give the same series.
+    """
     found: dict[SeriesKey, Floats] = {}
-    homes: dict[tuple[object, ...], str] = {}
+    given_in: dict[tuple[object, ...], str] = {}
 
     def keep(sheet: str) -> bool:
-        seen.append(sheet)
-        return normalise_name(sheet) in map(normalise_name, zones)
+        request.zones_seen.append(sheet)
+        return normalise_name(sheet) in map(normalise_name, request.zones)
 
     for technology, path in _files(request):
-        for block in read_blocks(path, _score, "Date, Hour and climate years", request.findings, keep):
-            if (zone := _zone(path, block, zones, seen)) is None:
+        for block in read_blocks(path, _header_score, "Date, Hour and climate years", request.findings, keep):
+            if (zone := _zone(path, block, request)) is None:
                 continue
             series = zone, technology, _target_year(path, block, request)
-            if series in homes:
-                problem = f"it gives the same series as {homes[series]}: {' '.join(map(str, filter(None, series)))}"
+            if series in given_in:
+                problem = f"it gives the same series as {given_in[series]}: {' '.join(map(str, filter(None, series)))}"
                 raise refusal(block.file, problem, f"Narrow the path of {request.place}, or give each a source")
-            homes[series] = block.file
-            found |= {
-                SeriesKey(*series, year): hours for year, hours in _years(block, request, zone, wanted, repairs).items()
-            }
+            given_in[series] = block.file
+            for year, hours in _read_years(block, request, zone, wanted).items():
+                found[SeriesKey(*series, year)] = hours
     return found

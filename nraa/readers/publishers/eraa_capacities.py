@@ -2,32 +2,34 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import polars as pl
 
 from nraa.core.faults import listed, refusal
 from nraa.core.names import identifier, normalise_name, suggestion
-from nraa.readers.files.grid import ROW, Grid
-from nraa.readers.publishers.blocks import Block, block_of, grids, names_among, read_blocks
-from nraa.readers.publishers.files import Request
-from nraa.readers.publishers.timestamped_series import of_zones
-from nraa.readers.publishers.zones import regions_found
+from nraa.readers.files.grid import ROW, Grid, has_text_from
+from nraa.readers.files.numbers import LARGEST
+from nraa.readers.publishers.blocks import Block, block_of, names_among, read_grids
+from nraa.readers.publishers.request import Request
 
 _CSV = ("MARKET_NODE", "TARGET_YEAR", "CAPACITY_MW", "TECHNOLOGY")
-_CHARGING, _DIRECTION = r"(?i)\((pumping|offtake)\)", r"(?i)\((turbine|pumping|injection|offtake)\)"
+_CHARGING = r"(?i)\((pumping|offtake)\)"
+_DIRECTION = r"(?i)\((turbine|pumping|injection|offtake)\)"
 _TITLES = {"capacity_mw": r"capacit.*\(mw\)", "energy_mwh": r"storage.*\(mwh\)"}
 _QUANTITIES = ("capacity_mw", "charge_mw", "energy_mwh")
 # The sheet of outage rates groups the technologies of the capacity sheets.
 _OUTAGE_CLASSES = {"lignite": "coal", "hard_coal": "coal", "biofuel": "coal"}
 _OUTAGE_CLASSES |= {"oil": "other_non_res", "others_non_renewable": "other_non_res"}
-_RATE, _RESERVES = "Weighted Average Forced outage rate", ("FCR (MW)", "FRR (MW)")
+_RATE = "Weighted Average Forced outage rate"
+_RESERVES = ("FCR (MW)", "FRR (MW)")
 
 
 def _amounts(block: Block, at: int, label: pl.Series, quantity: str, **keys: object) -> pl.DataFrame:
-    (amount,) = block.numbers([at])
-    block.require(amount, at)
+    """Return the figures in the column `at`, each with its technology's `label`, its `quantity` and the `keys`."""
+    amount = block.required_numbers(at)
     if quantity == "energy_mwh":
-        block.require_within(amount, at, 0, 2e9)
+        block.require_within(amount, at, 0, LARGEST)
     charging = label.str.contains(_CHARGING)
     names = label.str.replace(_DIRECTION, "")
     names = names.replace({name: identifier(name) for name in names.unique()})
@@ -39,8 +41,8 @@ def _amounts(block: Block, at: int, label: pl.Series, quantity: str, **keys: obj
     )
 
 
-def _year_sheet(grid: Grid, year: int, request: Request, seen: list[str]) -> Iterator[pl.DataFrame]:
-    """Blocks of technologies by zones, one under the other, each with its title in the corner."""
+def _read_year_sheet(grid: Grid, year: int, request: Request) -> Iterator[pl.DataFrame]:
+    """Yield each zone's amounts. The sheet has tables of technologies by zones, each with its title in the corner."""
     lines = grid.lines.rows()
     titled = [
         (index, at, quantity)
@@ -51,56 +53,62 @@ def _year_sheet(grid: Grid, year: int, request: Request, seen: list[str]) -> Ite
     ]
     if not titled:
         raise refusal(grid.file, "it has no header like 'Resource Capacities (MW)'", "Check the source's format")
-    for (index, at, quantity), stop in zip(titled, [*(index for index, *_ in titled[1:]), len(lines)], strict=True):
+    stops = [index for index, *_ in titled[1:]] + [len(lines)]
+    for (index, at, quantity), stop in zip(titled, stops, strict=True):
         row, header = lines[index]
-        # A footnote has nothing beside it.
-        body = grid.lines[index + 1 : stop].filter(pl.col("cells").list.slice(at + 1).list.join("").str.contains(r"\S"))
+        body = grid.lines[index + 1 : stop].filter(has_text_from(at + 1))  # a footnote has nothing beside it
         block = Block(grid.file, None, [], header, row, body, grid.style, request.findings)
-        block.require(label := block.text(at), at)
-        seen += [cell.strip() for cell in header[at + 1 :]]
+        label = block.require(block.text(at), at)
+        request.zones_seen.extend(cell.strip() for cell in header[at + 1 :])
         for zone in request.zones:
             if (position := block.find(zone)) is not None:
                 yield _amounts(block, position, label, quantity, zone=zone, target_year=year)
 
 
-def _by_node(block: Block, request: Request, columns: Sequence[str], names: Sequence[str]) -> pl.DataFrame:
-    positions, is_rate = [block.position(name) for name in columns], _RATE in columns
-    (year,), values = block.numbers([block.position("TY")]), block.numbers(positions, fraction=is_rate)
-    if is_rate:
-        block.require_within(values[0], positions[0], 0, 1)
+def _by_node(block: Block, request: Request, **columns: pl.Series) -> pl.DataFrame:
+    """Return `columns` of the sheet of outage rates or of reserves, by zone and target year."""
+    (year,) = block.numbers([block.position("TY")])
     rows = pl.DataFrame({"zone": block.text(block.position("Node")), "target_year": year.cast(pl.Int32, strict=False)})
-    rows = rows.with_columns(block.body[ROW], file=pl.lit(block.file), **dict(zip(names, values, strict=True)))
-    if is_rate:
-        classes = [identifier(name or "") for name in block.text(block.position("Technology"))]
-        rows = rows.with_columns(outage_class=pl.Series(classes, dtype=pl.String))
-    rows = of_zones(rows, request, [])
-    if len(twice := rows.filter(~pl.struct(pl.exclude(ROW, *names)).is_first_distinct())):
+    rows = rows.with_columns(block.body[ROW], file=pl.lit(block.file), **columns)
+    rows = replace(request, zones_seen=[]).of_zones(rows)  # messages list only the zones that have capacities
+    key = pl.struct(pl.exclude(ROW, "forced_outage_rate", "fcr_mw", "frr_mw"))
+    if len(twice := rows.filter(~key.is_first_distinct())):
         raise block.refusal(f"the row repeats an earlier one of {twice['zone'][0]}", "Delete one", twice[ROW][0])
     return rows
 
 
-def _workbook(request: Request, seen: list[str]) -> tuple[list[pl.DataFrame], list[pl.DataFrame], list[pl.DataFrame]]:
+def _read_rates(block: Block, request: Request) -> pl.DataFrame:
+    (rate,) = block.numbers([block.position(_RATE)], fraction=True)
+    block.require_within(rate, block.position(_RATE), 0, 1)
+    classes = [identifier(name or "") for name in block.text(block.position("Technology"))]
+    return _by_node(block, request, forced_outage_rate=rate, outage_class=pl.Series(classes, dtype=pl.String))
+
+
+def _read_workbooks(request: Request) -> tuple[list[pl.DataFrame], list[pl.DataFrame], list[pl.DataFrame]]:
+    """Return what the PEMMDB workbooks give of amounts, of forced outage rates and of reserves."""
     amounts: list[pl.DataFrame] = []
     rates, reserves = [], []
     score = names_among(_RATE, *_RESERVES)
     for path in request.paths:
-        for sheet, grid in grids(path, score, request.findings):
+        for sheet, grid in read_grids(path, score, request.findings):
             if year := re.fullmatch(r"(?:ty)?_?(20\d\d)", identifier(sheet or "")):
-                amounts += _year_sheet(grid, int(year[1]), request, seen)
+                amounts += _read_year_sheet(grid, int(year[1]), request)
             elif (block := block_of(sheet, grid, score, request.findings)) and block.find(_RATE) is not None:
-                rates.append(_by_node(block, request, [_RATE], ["forced_outage_rate"]))
+                rates.append(_read_rates(block, request))
             elif block:
-                reserves.append(_by_node(block, request, _RESERVES, ["fcr_mw", "frr_mw"]))
-    if not seen:
+                fcr_mw, frr_mw = block.numbers([block.position(name) for name in _RESERVES])
+                reserves.append(_by_node(block, request, fcr_mw=fcr_mw, frr_mw=frr_mw))
+    if not request.zones_seen:
         raise request.refusal("no sheet is named after a target year, like TY2030", "Check the format and path")
     return amounts, rates, reserves
 
 
-def _chosen(block: Block, column: str, wanted: Sequence[str], option: str, request: Request) -> pl.Series:
-    """The rows of one version or status, where the file mixes several that would count twice."""
+def _chosen_rows(block: Block, column: str, wanted: Sequence[str], option: str, request: Request) -> pl.Series:
+    """Return which rows have a `wanted` version or status. If the file mixes several, `option` must choose."""
     if not wanted and block.find(column) is None:
         return pl.repeat(True, len(block.body), eager=True)
-    cells = block.text(at := block.position(column)).fill_null("")
+    at = block.position(column)
+    cells = block.text(at).fill_null("")
     present = cells.unique(maintain_order=True).to_list()
     if not wanted and len(set(map(normalise_name, present))) > 1:
         raise block.refusal(f"it mixes {listed(present)}", f"Choose with {option} in {request.place}", position=at)
@@ -110,30 +118,28 @@ def _chosen(block: Block, column: str, wanted: Sequence[str], option: str, reque
     return cells.is_in([name for name in present if not wanted or normalise_name(name) in map(normalise_name, wanted)])
 
 
-def _csv(request: Request, seen: list[str]) -> Iterator[pl.DataFrame]:
-    options = request.options
-    for path in request.paths:
-        for whole in read_blocks(path, names_among(*_CSV), listed(_CSV), request.findings):
-            kept = _chosen(whole, "DATA_VERSION", list(filter(None, [options.data_version])), "data_version", request)
-            kept &= _chosen(whole, "STATUS", options.status, "status", request)
-            node, year, amount, technology = map(whole.position, _CSV)
-            whole.require(whole.text(node), node, whole.text(amount).is_not_null())
-            indexed = pl.DataFrame({"zone": whole.text(node)}).with_row_index().filter(kept)
-            rows = of_zones(indexed, request, seen)
-            block = whole.rows(rows["index"])
-            (years,), label = block.numbers([year]), block.text(technology)
-            block.require(years := years.cast(pl.Int32, strict=False), year)
-            block.require_within(years, year, 1900, 2200)
-            block.require(label, technology)
-            status = "" if (at := block.find("STATUS")) is None else block.text(at)
-            yield _amounts(block, amount, label, "capacity_mw", zone=rows["zone"], target_year=years, status=status)
+def _read_csvs(request: Request) -> Iterator[pl.DataFrame]:
+    versions = [request.options.data_version] if request.options.data_version else []
+    for whole in request.blocks(names_among(*_CSV), listed(_CSV)):
+        kept = _chosen_rows(whole, "DATA_VERSION", versions, "data_version", request)
+        kept &= _chosen_rows(whole, "STATUS", request.options.status, "status", request)
+        node_at, year_at, amount_at, label_at = map(whole.position, _CSV)
+        zone = whole.require(whole.text(node_at), node_at, whole.text(amount_at).is_not_null())
+        rows = request.of_zones(pl.DataFrame({"zone": zone}).with_row_index().filter(kept))
+        block = whole.rows(rows["index"])
+        years = block.require(block.numbers([year_at])[0].cast(pl.Int32, strict=False), year_at)
+        block.require_within(years, year_at, 1900, 2200)
+        label = block.require(block.text(label_at), label_at)
+        status = "" if (at := block.find("STATUS")) is None else block.text(at)
+        yield _amounts(block, amount_at, label, "capacity_mw", zone=rows["zone"], target_year=years, status=status)
 
 
 def _technologies(amounts: pl.DataFrame, request: Request) -> pl.Expr:
-    """A label that is not mapped is a technology of its own."""
-    labels, names = amounts["label"].unique(maintain_order=True).to_list(), dict[str, str]()
-    for technology, own in request.options.technologies.items():
-        for label in (identifier(re.sub(_DIRECTION, "", label)) for label in own):
+    """Return each row's technology: its label, unless the option `technologies` maps that to another name."""
+    labels = amounts["label"].unique(maintain_order=True).to_list()
+    names: dict[str, str] = {}
+    for technology, given in request.options.technologies.items():
+        for label in (identifier(re.sub(_DIRECTION, "", text)) for text in given):
             if label not in labels:
                 raise request.refusal(f"the files have no technology '{label}'", suggestion(label, labels))
             if label in names:
@@ -142,7 +148,8 @@ def _technologies(amounts: pl.DataFrame, request: Request) -> pl.Expr:
     return pl.col("label").replace(names)
 
 
-def _check_amounts(amounts: pl.DataFrame, request: Request) -> pl.DataFrame:
+def _checked_amounts(amounts: pl.DataFrame, request: Request) -> pl.DataFrame:
+    """Return the amounts of the wanted target years. Refuse one given twice, and a zone that lacks a year."""
     key = pl.struct(pl.exclude("file", ROW, "amount"))
     if len(twice := amounts.filter(~key.is_first_distinct())):
         row = twice.row(0, named=True)
@@ -156,18 +163,20 @@ def _check_amounts(amounts: pl.DataFrame, request: Request) -> pl.DataFrame:
 
 
 def read_capacities(request: Request) -> tuple[pl.DataFrame, pl.DataFrame | None]:
-    """Rows of eraa_capacities; and FCR and FRR by region and target year, if the files have them."""
-    seen: list[str] = []
-    parts, rates, reserves = (
-        _workbook(request, seen) if request.options.format == "pemmdb" else ([*_csv(request, seen)], [], [])
-    )
-    regions = regions_found(request, {zone for part in parts for zone in part["zone"]}, seen)
+    """Return the rows of `eraa_capacities`, and FCR and FRR by region and target year if the files have them.
+
+    Raises StudyError if the files are flawed, or lack a zone or a target year.
+    """
+    if request.options.format == "pemmdb":
+        parts, rates, reserves = _read_workbooks(request)
+    else:
+        parts, rates, reserves = list(_read_csvs(request)), [], []
+    regions = request.regions_found({zone for part in parts for zone in part["zone"]})
     shares = [(region, zone, weight) for region, zones in regions.items() for zone, weight in zones.items()]
     weights = pl.DataFrame(shares, ["region", "zone", "weight"], orient="row")
-    amounts = _check_amounts(pl.concat(parts), request)
-    amounts = amounts.with_columns(
-        technology=_technologies(amounts, request), outage_class=pl.col("label").replace(_OUTAGE_CLASSES)
-    )
+    amounts = _checked_amounts(pl.concat(parts), request)
+    outage_class = pl.col("label").replace(_OUTAGE_CLASSES)
+    amounts = amounts.with_columns(technology=_technologies(amounts, request), outage_class=outage_class)
     key = ["zone", "target_year", "outage_class"]
     if rates:
         amounts = amounts.join(pl.concat(rates).unique(key).select(*key, "forced_outage_rate"), on=key, how="left")
@@ -175,24 +184,21 @@ def read_capacities(request: Request) -> tuple[pl.DataFrame, pl.DataFrame | None
         amounts = amounts.with_columns(forced_outage_rate=pl.lit(None, pl.Float64))
 
     amount, rate = pl.col("amount") * pl.col("weight"), pl.col("forced_outage_rate")
-    rated = amount.filter(pl.col("quantity") == "capacity_mw", rate.is_not_null())
-    failing = (amount * rate).filter(pl.col("quantity") == "capacity_mw")
-    own = {name: amount.filter(pl.col("quantity") == name) for name in _QUANTITIES}
+    rated_mw = amount.filter(pl.col("quantity") == "capacity_mw", rate.is_not_null())
+    failing_mw = (amount * rate).filter(pl.col("quantity") == "capacity_mw")
+    by_quantity = {name: amount.filter(pl.col("quantity") == name) for name in _QUANTITIES}
     groups = amounts.join(weights, on="zone").sort("zone", "label", ROW).group_by("region", "technology", "target_year")
     capacities = groups.agg(
-        **{name: pl.when(values.len() > 0).then(values.sum()) for name, values in own.items()},
-        forced_outage_rate=(failing.sum() / rated.sum()).fill_nan(None),
+        **{name: pl.when(values.len() > 0).then(values.sum()) for name, values in by_quantity.items()},
+        forced_outage_rate=(failing_mw.sum() / rated_mw.sum()).fill_nan(None),
     ).drop_nulls("capacity_mw")
     scenario = pl.lit(request.options.scenario, pl.String)
     capacities = capacities.with_columns(scenario=scenario).sort("region", "technology", "target_year")
     if not reserves:
         return capacities, None
     held = pl.concat(reserves).join(amounts, on=["zone", "target_year"], how="semi").join(weights, on="zone")
-    for row in (
-        held.filter(pl.any_horizontal(pl.col("fcr_mw", "frr_mw").fill_null(-1) < 0)).head(1).iter_rows(named=True)
-    ):
-        raise refusal(row["file"], "a reserve is blank or negative", "Give FCR and FRR, 0 or more", row[ROW])
-    totals = held.group_by("region", "target_year").agg(
-        (pl.col("fcr_mw", "frr_mw") * pl.col("weight")).sum(), pl.col("file", ROW).min()
-    )
+    held_mw = pl.col("fcr_mw", "frr_mw")
+    if len(bad := held.filter(pl.any_horizontal(held_mw.fill_null(-1) < 0))):
+        raise refusal(bad["file"][0], "a reserve is blank or negative", "Give FCR and FRR, 0 or more", bad[ROW][0])
+    totals = held.group_by("region", "target_year").agg((held_mw * pl.col("weight")).sum(), pl.col("file", ROW).min())
     return capacities, totals.with_columns(scenario=scenario).sort("region", "target_year")

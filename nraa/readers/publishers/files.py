@@ -2,40 +2,20 @@
 
 import glob
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 
-from nraa.core.faults import Findings, StudyError, refusal
+from nraa.core.faults import StudyError, refusal
 from nraa.core.names import suggestion
-from nraa.settings.sources import SourceFiles, SourceSettings
-
-
-@dataclass(frozen=True)
-class Request:
-    """A source, with its files found."""
-
-    name: str
-    options: SourceFiles
-    place: str  # what faults call its declaration
-    folder: Path
-    paths: list[Path]
-    weights: dict[str, dict[str, float]]  # of each zone in each region
-    findings: Findings
-
-    @property
-    def zones(self) -> list[str]:
-        return list(dict.fromkeys(zone for zones in self.weights.values() for zone in zones))
-
-    def refusal(self, problem: str, remedy: str) -> StudyError:
-        return refusal(self.place, problem, remedy)
+from nraa.settings.sources import SourceSettings
 
 
 def source_folder(study: Path, settings: SourceSettings) -> Path:
-    """`study` is the study's folder, or a file in it."""
+    """Return the folder that the sources' paths start from. `study` is the study's folder, or a file in it."""
     return (study if study.is_dir() else study.parent) / Path(settings.source_folder).expanduser()
 
 
-def matching(folder: Path, pattern: str, place: str) -> list[Path]:
+def find_files(folder: Path, pattern: str, place: str) -> list[Path]:
+    """Return the files that a path or glob names in `folder`, in order. Raises StudyError, at `place`, if none."""
     pattern = pattern.replace("\\", "/")
     if (folder / pattern).is_file():
         return [folder / pattern]
@@ -52,10 +32,11 @@ def matching(folder: Path, pattern: str, place: str) -> list[Path]:
 
 
 def source_files(study: Path, settings: SourceSettings) -> list[Path]:
-    """Every file that the sources name and that exists."""
+    """Return every file that the sources name and that exists, once each. `study` is as for `source_folder`."""
     found = []
     for options in settings.sources.values():
-        for pattern in [*options.path, *([options.installed] if isinstance(options.installed, str) else [])]:
+        farms = [options.installed] if isinstance(options.installed, str) else []
+        for pattern in [*options.path, *farms]:
             with suppress(StudyError):
-                found += matching(source_folder(study, settings), pattern, "")
+                found += find_files(source_folder(study, settings), pattern, "")
     return list(dict.fromkeys(found))

@@ -11,12 +11,10 @@ from nraa.core.contracts import contracts
 from nraa.core.faults import listed
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.readers.publishers.climate_columns import SeriesKey, read_climate_columns
-from nraa.readers.publishers.files import Request
-from nraa.readers.publishers.gaps_and_spikes import Repair
+from nraa.readers.publishers.request import Request
 from nraa.readers.publishers.system_operators import read_dashboard, read_neso, read_system_data
 from nraa.readers.publishers.timestamped_series import read_pecd4, read_series
 from nraa.readers.publishers.whole_years import whole_years
-from nraa.readers.publishers.zones import regions_found
 
 _TIMESTAMPED = {
     "series": read_series,
@@ -29,34 +27,30 @@ _TIMESTAMPED = {
 _SUSPECT_STEP = 0.06
 
 
-def _by_zone(
-    request: Request, wanted: Sequence[int], seen: list[str], repairs: list[Repair]
-) -> dict[SeriesKey, Floats]:
+def _by_zone(request: Request, wanted: Sequence[int]) -> dict[SeriesKey, Floats]:
     options = request.options
     if options.format not in _TIMESTAMPED:
-        return read_climate_columns(request, wanted, seen, repairs)
-    parts, unit = _TIMESTAMPED[options.format](request, seen)
+        return read_climate_columns(request, wanted)
+    parts, unit = _TIMESTAMPED[options.format](request)
     zones = pl.concat(parts).drop_nulls("value").partition_by("zone", as_dict=True) if parts else {}
-    found: dict[SeriesKey, Floats] = {}
+    found = {}
     for (zone,), readings in zones.items():
-        years = whole_years(readings, unit, request, wanted, repairs)
-        found |= {
-            SeriesKey(str(zone), options.technology, options.target_year, year): row for year, row in years.items()
-        }
-        for year in years if options.feeds.endswith("demand") else ():
-            if (before := years.get(year - 1, np.zeros(1)).mean()) and abs(
-                step := years[year].mean() / before - 1
-            ) > _SUSPECT_STEP:
+        years = whole_years(readings, unit, request, wanted)
+        for year, hours in years.items():
+            found[SeriesKey(str(zone), options.technology, options.target_year, year)] = hours
+            before = years[year - 1].mean() if year - 1 in years else 0
+            step = hours.mean() / before - 1 if before else 0
+            if options.feeds.endswith("demand") and abs(step) > _SUSPECT_STEP:
                 problem = f"the demand of {zone} changes by {step:+.0%} from {year - 1} to {year}"
                 request.findings.warn(request.place, problem, "Check that it is measured the same way in both")
     return found
 
 
-def _by_region(found: dict[SeriesKey, Floats], request: Request, seen: list[str]) -> dict[SeriesKey, Floats]:
-    """MW are added up; factors and temperatures are averaged."""
+def _by_region(found: dict[SeriesKey, Floats], request: Request) -> dict[SeriesKey, Floats]:
+    """Combine the zones' series by their weights. MW are added up, and factors and temperatures are averaged."""
     averaged = request.options.feeds in ("capacity_factors", "temperature")
     regions = {}
-    for region, weights in regions_found(request, {key.zone for key in found}, seen).items():
+    for region, weights in request.regions_found({key.zone for key in found}).items():
         total = sum(weights.values()) if averaged else 1.0
         for key in dict.fromkeys(key._replace(zone=region) for key in found if key.zone in weights):
             if lacking := [zone for zone in weights if key._replace(zone=zone) not in found]:
@@ -68,31 +62,35 @@ def _by_region(found: dict[SeriesKey, Floats], request: Request, seen: list[str]
 
 
 def _check_target_years(series: dict[SeriesKey, Floats], request: Request) -> None:
-    """One file left out would otherwise be interpolated over in silence."""
+    """Refuse a region that lacks a target year that others have, which would be interpolated over in silence."""
     targets: dict[tuple[str, str | None], set[int]] = defaultdict(set)
     for key in series:
         targets[key.zone, key.technology] |= {key.target_year} if key.target_year else set()
-    for (region, technology), own in targets.items():
+    for (region, technology), given in targets.items():
         every = set().union(*(years for (_, other), years in targets.items() if other == technology))
-        if lacking := sorted(every - own):
-            problem = f"{region}{f' {technology}' * bool(technology)} has no file for target year {listed(lacking)}"
+        if lacking := sorted(every - given):
+            name = f"{region} {technology}" if technology else region
+            problem = f"{name} has no file for target year {listed(lacking)}"
             raise request.refusal(problem, "Add it, as the other regions have one, or give the region its own source")
 
 
-def read_hourly(request: Request, climate_years: Sequence[int], repairs: list[Repair]) -> pl.LazyFrame:
-    options, seen = request.options, list[str]()
+def read_hourly(request: Request, climate_years: Sequence[int]) -> pl.LazyFrame:
+    """Return the rows of the hourly table that a source feeds. Raises StudyError if its files are flawed or lacking.
+
+    It reads the years in the source's option `years`, else the study's `climate_years`, else all that there are.
+    """
+    options = request.options
     # Every year of temperature counts: together they are the normal climate, and some go with the metered demand.
     wanted = options.years or (() if options.feeds in ("temperature", "metered_demand") else climate_years)
-    series = _by_region(_by_zone(request, wanted, seen, repairs), request, seen)
+    series = _by_region(_by_zone(request, wanted), request)
     _check_target_years(series, request)
     # The factors of a single target year stand for every year.
-    undated = (
-        options.feeds == "capacity_factors" and not options.target_year and len({k.target_year for k in series}) == 1
-    )
+    one_target = len({key.target_year for key in series}) == 1
+    undated = options.feeds == "capacity_factors" and not options.target_year and one_target
     groups: dict[tuple[str, str | None, int | None], list[SeriesKey]] = defaultdict(list)
     for key in series:
         groups[key.zone, key.technology, None if undated else key.target_year].append(key)
-    *_, year, _, value = contracts()[f"staging.{options.feeds}"].columns
+    *_, year, _hour, value = contracts()[f"staging.{options.feeds}"].columns
     return pl.concat(
         pl.LazyFrame(
             {

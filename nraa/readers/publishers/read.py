@@ -11,9 +11,10 @@ from nraa.core.faults import Findings, StudyError, refusal
 from nraa.core.names import normalise_name, suggestion
 from nraa.readers.publishers.eraa_capacities import read_capacities
 from nraa.readers.publishers.eraa_unserved_energy import read_unserved
-from nraa.readers.publishers.files import Request, matching, source_folder
+from nraa.readers.publishers.files import find_files, source_folder
 from nraa.readers.publishers.gaps_and_spikes import Repair
 from nraa.readers.publishers.hourly import read_hourly
+from nraa.readers.publishers.request import Request
 from nraa.settings import Settings
 
 
@@ -30,48 +31,54 @@ class Sourced:
     repairs: list[Repair] = field(default_factory=list)
 
 
-def _read(request: Request, climate_years: Sequence[int]) -> Sourced:
-    options, repairs, reserves = request.options, list[Repair](), None
+def _read(name: str, request: Request, climate_years: Sequence[int]) -> Sourced:
+    options = request.options
+    reserves = None
     if options.feeds == "eraa_capacities":
         capacities, reserves = read_capacities(request)
         rows = capacities.lazy()
     elif options.feeds == "eraa_adequacy":
         rows = read_unserved(request).lazy()
     else:
-        rows = read_hourly(request, climate_years, repairs)
+        rows = read_hourly(request, climate_years)
     request.findings.raise_errors()
-    if counts := Counter(repair.reason for repair in repairs if repair.reason != "clipped"):
-        what = " and ".join(f"{count:,} {reason}{'s' * (count != 1)}" for reason, count in sorted(counts.items()))
-        hours = sum(repair.duration_h for repair in repairs if repair.reason != "clipped")
+    if filled := [repair for repair in request.repairs if repair.reason != "clipped"]:
+        counts = sorted(Counter(repair.reason for repair in filled).items())
+        what = " and ".join(f"1 {reason}" if count == 1 else f"{count:,} {reason}s" for reason, count in counts)
+        hours = sum(repair.duration_h for repair in filled)
         request.findings.warn(request.place, f"repaired {what}, {hours:,g} h in all", "See them in meta.repairs")
-    farms = matching(request.folder, options.installed, request.place) if isinstance(options.installed, str) else []
+    farms = find_files(request.folder, options.installed, request.place) if isinstance(options.installed, str) else []
     files = {
         (path.relative_to(request.folder) if path.is_relative_to(request.folder) else path).as_posix(): path
         for path in (*request.paths, *farms)
     }
-    return Sourced(request.name, request.place, options.feeds, rows, files, reserves, repairs)
+    return Sourced(name, request.place, options.feeds, rows, files, reserves, request.repairs)
 
 
 def read_sources(
     declared_in: Path, settings: Settings, regions: list[str], groups: list[str], findings: Findings
 ) -> list[Sourced]:
-    """Those that have no fault."""
-    folder, sourced = source_folder(declared_in, settings), []
+    """Read every source in `settings`, and return those that have no error.
+
+    Errors and warnings go to `findings`. `declared_in` is the file of settings.
+    """
+    folder = source_folder(declared_in, settings)
+    sourced = []
     for name, options in settings.sources.items():
-        place, own = f"{declared_in.name}, sources.{name}", Findings()
-        known = {normalise_name(area): area for area in regions + groups * (options.feeds == "eraa_adequacy")}
+        place = f"{declared_in.name}, sources.{name}"
+        of_source = Findings()
+        areas = regions + groups if options.feeds == "eraa_adequacy" else regions
+        known = {normalise_name(area): area for area in areas}
         try:
             for area in options.zones:
                 if normalise_name(area) not in known:
                     remedy = f'{suggestion(area, known.values())}; the region comes first, as in IE = "IE00"'
                     raise refusal(place, f"zones: unknown region '{area}'", remedy)
-            weights = {
-                known[normalise_name(area)]: zones for area, zones in options.weights(list(known.values())).items()
-            }
-            paths = [path for pattern in options.path for path in matching(folder, pattern, place)]
-            request = Request(name, options, place, folder, list(dict.fromkeys(paths)), weights, own)
-            sourced.append(_read(request, settings.climate_years))
+            weights = {known[normalise_name(area)]: zones for area, zones in options.weights([*known.values()]).items()}
+            paths = [path for pattern in options.path for path in find_files(folder, pattern, place)]
+            request = Request(options, place, folder, list(dict.fromkeys(paths)), weights, of_source)
+            sourced.append(_read(name, request, settings.climate_years))
         except StudyError as error:
             findings.errors += error.faults
-        findings.warnings += own.warnings
+        findings.warnings += of_source.warnings
     return sourced

@@ -8,9 +8,8 @@ import polars as pl
 
 from nraa.core.faults import Findings, listed
 from nraa.core.names import normalise_name
-from nraa.readers.files.grid import ROW
 from nraa.readers.publishers.blocks import Block, Score, names_among, read_blocks
-from nraa.readers.publishers.files import Request
+from nraa.readers.publishers.request import Request
 from nraa.readers.publishers.timestamps import clock_times, find_stamps, in_utc
 
 Readings = pl.DataFrame  # file, ROW, zone, column, time (UTC) and value
@@ -21,7 +20,7 @@ _STATED_UNITS |= {"celsius": "c", "mw": "mw", "mwh": "mwh", "gwh": "gwh"}
 
 
 def _header_with(*names: str) -> Score:
-    """The row with most of these names, and then with most words."""
+    """Return a Score that prefers the row with most of these names, and then the one with most words."""
     named = names_among(*names)
 
     def score(cells: Sequence[str]) -> float:
@@ -32,33 +31,37 @@ def _header_with(*names: str) -> Score:
     return score
 
 
-def stacked(block: Block, stamps: pl.DataFrame, values: Mapping[str, tuple[str, pl.Series]]) -> pl.DataFrame:
-    """The rows again for each zone, which has a column's name and its values."""
-    rows = stamps.with_columns(block.body[ROW])
+def stacked(stamps: pl.DataFrame, values: Mapping[str, tuple[str, pl.Series]]) -> pl.DataFrame:
+    """Repeat the rows from `clock_times` for each zone. `values` has each zone's column name and its values."""
     return pl.concat(
-        rows.with_columns(zone=pl.lit(zone), column=pl.lit(column), value=value)
+        stamps.with_columns(zone=pl.lit(zone), column=pl.lit(column), value=value)
         for zone, (column, value) in values.items()
     )
 
 
+def stamped(block: Block, at: int, column: str, value: pl.Series) -> pl.DataFrame:
+    """Return the `clock_times` of the column `at`, beside a `column` of values. Each value needs a stamp."""
+    return clock_times(block, at, value.is_not_null()).with_columns(column=pl.lit(column), value=value)
+
+
 def summed(block: Block, names: Sequence[str], fraction: bool = False) -> tuple[str, pl.Series]:
+    """Return a label for the sum of these columns, and the sum. Raises StudyError as `Block.numbers` does."""
     first, *more = block.numbers([block.position(name) for name in names], fraction)
     return " + ".join(names), sum(more, first)
 
 
-def _any_value(values: Sequence[pl.Series]) -> pl.Series:
-    return pl.select(pl.any_horizontal(column.is_not_null() for column in values)).to_series()
-
-
 def _wide(block: Block, at: int, positions: Mapping[str, int], time_zone: str, fraction: bool) -> Readings:
     values = block.numbers(list(positions.values()), fraction)
-    stamps = clock_times(block, at, _any_value(values))
+    has_value = pl.select(pl.any_horizontal(column.is_not_null() for column in values)).to_series()
     by_zone = {zone: (block.label(positions[zone]), value) for zone, value in zip(positions, values, strict=True)}
-    return in_utc(block, stacked(block, stamps, by_zone), time_zone)
+    return in_utc(block, stacked(clock_times(block, at, has_value), by_zone), time_zone)
 
 
 def read_wide(path: Path, time_zone: str, findings: Findings) -> Readings:
-    """Every named column beside the stamps, as a zone of that name. Nothing is repaired."""
+    """Return every named column beside the stamps as the readings of a zone of that name, with no repairs.
+
+    Stamps with no offset are in `time_zone`. Raises StudyError if a stamp or a value cannot be read.
+    """
     parts = []
     for block in read_blocks(path, _header_with(), "names", findings):
         at = find_stamps(block)
@@ -69,70 +72,63 @@ def read_wide(path: Path, time_zone: str, findings: Findings) -> Readings:
     return pl.concat(parts)
 
 
-def _readings(block: Block, request: Request, time_zone: str, seen: list[str]) -> Readings | None:
+def _readings(block: Block, request: Request, time_zone: str) -> list[Readings]:
+    """Return the readings of a wide or a long block, or none if it has no column for a wanted zone."""
     options = request.options
     at = block.position(options.time_column) if options.time_column else find_stamps(block)
     fraction = options.unit in (None, "fraction")
     if not options.value_column:
-        seen += [cell.strip() for position, cell in enumerate(block.header) if position != at]
+        request.zones_seen.extend(cell.strip() for position, cell in enumerate(block.header) if position != at)
         positions = {zone: position for zone in request.zones if (position := block.find(zone)) is not None}
-        return _wide(block, at, positions, time_zone, fraction) if positions else None
+        return [_wide(block, at, positions, time_zone, fraction)] if positions else []
     if options.zone_column:
         zone = block.text(block.position(options.zone_column))
     elif len(request.zones) == 1:
         zone = pl.repeat(request.zones[0], len(block.body), eager=True)
     else:
         raise request.refusal("one value_column cannot hold several zones", "Name zone_column, or one zone in zones")
-    column, value = summed(block, options.value_column, fraction)
-    rows = clock_times(block, at, value.is_not_null())
-    rows = rows.with_columns(block.body[ROW], zone=zone, column=pl.lit(column), value=value)
-    return in_utc(block, of_zones(rows, request, seen), time_zone)
+    rows = stamped(block, at, *summed(block, options.value_column, fraction)).with_columns(zone=zone)
+    return [in_utc(block, request.of_zones(rows), time_zone)]
 
 
-def of_zones(rows: pl.DataFrame, request: Request, seen: list[str]) -> pl.DataFrame:
-    """The rows whose `zone` is asked for, spelt as it was asked for. All zones are added to `seen`."""
-    wanted = {normalise_name(zone): zone for zone in request.zones}
-    found = rows["zone"].drop_nulls().unique(maintain_order=True).to_list()
-    seen += found
-    spelling = {zone: wanted[normalise_name(zone)] for zone in found if normalise_name(zone) in wanted}
-    zone = pl.col("zone").replace_strict(spelling, default=None, return_dtype=pl.String)
-    return rows.with_columns(zone).drop_nulls("zone")
-
-
-def read_series(request: Request, seen: list[str]) -> tuple[list[Readings], str]:
+def read_series(request: Request) -> tuple[list[Readings], str]:
+    """Return the readings of a source in the format `series`, and their unit. Raises StudyError on a flaw."""
     options = request.options
     assert options.time_zone and options.unit
-    names = [options.time_column or "", options.zone_column or "", *(options.value_column or request.zones)]
-    score = _header_with(*filter(None, names))
+    names = [*filter(None, [options.time_column, options.zone_column, *(options.value_column or request.zones)])]
     parts = []
     for path in request.paths:
-        blocks = read_blocks(path, score, "names", request.findings)
-        for block in [block for block in blocks if names_among(*filter(None, names))(block.header)] or blocks[:1]:
-            parts.append(_readings(block, request, options.time_zone, seen))
-    return [part for part in parts if part is not None], options.unit
+        blocks = read_blocks(path, _header_with(*names), "names", request.findings)
+        named = [block for block in blocks if names_among(*names)(block.header)]
+        # If no sheet has any of the names, the first is read all the same, so that the refusal says what it has.
+        for block in named or blocks[:1]:
+            parts += _readings(block, request, options.time_zone)
+    return parts, options.unit
 
 
 def _stated_unit(block: Block) -> str | None:
-    """From `# Unit: K`, or from `## Unit` with `### K` under it."""
+    """Return the unit in the comments above the header: `# Unit: K`, or `## Unit` with `### K` under it."""
     comments = "\n".join(" ".join(cells).strip("# \t") for cells in block.above)
     stated = re.search(r"(?im)^units?\b[ :=]*\n?(.+)$", comments)
     return _STATED_UNITS.get(normalise_name(stated[1]).strip("[]() ").replace(" ", "")) if stated else None
 
 
-def read_pecd4(request: Request, seen: list[str]) -> tuple[list[Readings], str]:
+def read_pecd4(request: Request) -> tuple[list[Readings], str]:
+    """Return the readings of PECD 4 files, and their unit. Raises StudyError unless they state one and the same."""
     dated = names_among("Date")
 
     def score(cells: Sequence[str]) -> float:
         return 0 if not cells or cells[0].startswith("#") else len(cells) * dated(cells)
 
-    parts, units = [], {request.options.unit} - {None}
-    for path in request.paths:
-        for block in read_blocks(path, score, "Date and the zones", request.findings):
-            if not (stated := _stated_unit(block)) and not request.options.unit:
-                raise block.refusal("its comments state no known unit", f"Give {request.place} a unit")
-            units |= {stated} - {None}  # type: ignore[arg-type]
-            parts.append(_readings(block, request, "UTC", seen))
+    units: set[str] = {request.options.unit} if request.options.unit else set()
+    parts = []
+    for block in request.blocks(score, "Date and the zones"):
+        if stated := _stated_unit(block):
+            units.add(stated)
+        elif not request.options.unit:
+            raise block.refusal("its comments state no known unit", f"Give {request.place} a unit")
+        parts += _readings(block, request, "UTC")
     if len(units) > 1:
-        problem = f"the source and its files state different units: {listed(sorted(map(str, units)))}"
+        problem = f"the source and its files state different units: {listed(sorted(units))}"
         raise request.refusal(problem, "Narrow the path to one variable, or delete unit")
-    return [part for part in parts if part is not None], str(units.pop())
+    return parts, units.pop()

@@ -13,8 +13,9 @@ from nraa.core.contracts import contracts
 from nraa.core.faults import LISTED_ROWS, Findings, listed, quoted, refusal
 from nraa.core.names import normalise_name
 from nraa.readers.files.grid import ROW
+from nraa.readers.files.numbers import LARGEST
 from nraa.readers.publishers.blocks import names_among, read_blocks
-from nraa.readers.publishers.monthly_rates import COVERED, monthly, split_by_length
+from nraa.readers.publishers.monthly_rates import COVERED, monthly_means, split_by_length
 from nraa.readers.publishers.timestamped_series import read_wide
 
 # Plant gives a little over its registered capacity on a cold day.
@@ -24,6 +25,8 @@ _CAPACITY = ("capacity_mw", "PowerCapacity")  # the second is Dispa-SET's
 
 @dataclass(frozen=True)
 class RollUp:
+    """What `roll_up` is to read: a file of the `units`, and the `files` of their hourly losses."""
+
     units: Path
     files: Mapping[str, Path]  # by forced_rate, scheduled_rate and ambient_rate; `outages` holds the first two
     scheduled_from_h: int | None = None  # needed with `outages`
@@ -32,38 +35,38 @@ class RollUp:
     aliases: Mapping[str, str] = field(default_factory=dict)  # a column's unit; an empty name leaves it out
 
 
-def _key(name: str) -> str:
+def _loose_name(name: str) -> str:
     return re.sub(r"[\s_-]", "", normalise_name(name))
 
 
 def _read_units(path: Path, findings: Findings) -> pl.DataFrame:
     header = names_among("unit", "technology", *_CAPACITY)
     block = max(read_blocks(path, header, "unit, technology and capacity_mw", findings), key=lambda b: header(b.header))
-    at = {"unit": block.position("unit"), "technology": block.position("technology")}
-    columns = {name: block.text(position) for name, position in at.items()}
-    at["capacity_mw"] = block.position(*_CAPACITY)
-    columns["capacity_mw"] = block.numbers([at["capacity_mw"]])[0]
-    for name, values in columns.items():
-        block.require(values, at[name])
-    region = block.find("region")
-    units = pl.DataFrame(columns).with_columns(
-        block.body[ROW], region=pl.lit(None, pl.String) if region is None else block.text(region)
+    unit_at, technology_at, region_at = block.position("unit"), block.position("technology"), block.find("region")
+    units = block.body.select(
+        ROW,
+        unit=block.require(block.text(unit_at), unit_at),
+        technology=block.require(block.text(technology_at), technology_at),
+        capacity_mw=block.required_numbers(block.position(*_CAPACITY)),
+        region=pl.lit(None, pl.String) if region_at is None else block.text(region_at),
     )
     # A study's units table may repeat a unit for each year.
-    units = units.unique([*columns, "region"], keep="first", maintain_order=True)
+    units = units.unique(["unit", "technology", "capacity_mw", "region"], keep="first", maintain_order=True)
     for row, name in units.filter(~pl.col("unit").is_first_distinct()).select(ROW, "unit")[:LISTED_ROWS].rows():
         findings.error(block.file, f"{quoted(name)} differs from its earlier row", "Give it one row", row, "unit")
-    for row in units.filter(~pl.col("capacity_mw").is_between(0, 2e9))[ROW][:LISTED_ROWS]:
+    for row in units.filter(~pl.col("capacity_mw").is_between(0, LARGEST))[ROW][:LISTED_ROWS]:
         findings.error(block.file, "the capacity is out of range", "Give 0 MW or more", row, "capacity_mw")
     return units.drop(ROW).unique("unit", keep="first", maintain_order=True)
 
 
 def _units_of(columns: list[str], known: list[str], job: RollUp, file: str, findings: Findings) -> dict[str, str]:
-    aliases, found = {_key(column): unit for column, unit in job.aliases.items()}, dict[str, str]()
+    """Return the `known` unit that each column is of. A column of no unit, or of a unit already met, is reported."""
+    aliases = {_loose_name(column): unit for column, unit in job.aliases.items()}
+    found: dict[str, str] = {}
     for column in columns:
-        if not (name := aliases.get(_key(column), column)):
+        if not (name := aliases.get(_loose_name(column), column)):
             continue
-        matches = [name] if name in known else [unit for unit in known if _key(unit) == _key(name)]
+        matches = [name] if name in known else [unit for unit in known if _loose_name(unit) == _loose_name(name)]
         if len(matches) != 1:
             near = difflib.get_close_matches(name[:200], [unit for unit in known if unit not in columns], cutoff=0.5)
             remedy = f"Add it there, or give --alias '{column}=UNIT'; '{column}=' leaves it out"
@@ -77,7 +80,9 @@ def _units_of(columns: list[str], known: list[str], job: RollUp, file: str, find
 
 
 def _read_hours(rate: str, units: pl.DataFrame, job: RollUp, findings: Findings) -> pl.DataFrame:
-    file, value = job.files[rate].name, pl.col("value")
+    """Return each unit's hourly loss in the file of `rate`, as a share of its capacity."""
+    file = job.files[rate].name
+    value = pl.col("value")
     readings = read_wide(job.files[rate], job.time_zone, findings).drop_nulls("value")
     names = _units_of(readings["zone"].unique(maintain_order=True).to_list(), list(units["unit"]), job, file, findings)
     readings = readings.with_columns(unit=pl.col("zone").replace_strict(names, default=None, return_dtype=pl.String))
@@ -99,44 +104,42 @@ def _read_hours(rate: str, units: pl.DataFrame, job: RollUp, findings: Findings)
     return hours.agg(value.clip(0, 1).mean().alias(rate))
 
 
-def _months(rate: str, hours: pl.DataFrame, job: RollUp, findings: Findings) -> pl.DataFrame:
+def _covered_months(rate: str, hours: pl.DataFrame, job: RollUp, findings: Findings) -> pl.DataFrame:
     if rate == "outages":
         assert job.scheduled_from_h
         hours = split_by_length(hours, job.scheduled_from_h)
-    months = monthly(hours, job.time_zone)
-    for where, fate in (
-        (pl.col("covered") < COVERED, "left out"),
-        (pl.col("covered").is_between(COVERED, 1, "left"), ""),
-    ):
+    months = monthly_means(hours, job.time_zone)
+    covered = pl.col("covered")
+    fates = {"left out": covered < COVERED, "averaged over the rest": covered.is_between(COVERED, 1, "left")}
+    for fate, where in fates.items():
         if gaps := [f"{unit} {month}" for unit, month in months.filter(where).select("unit", "month").rows()]:
-            problem = f"these months lack hours, and are {fate or 'averaged over the rest'}: {listed(gaps, 4)}"
+            problem = f"these months lack hours, and are {fate}: {listed(gaps, 4)}"
             findings.warn(job.files[rate].name, problem, f"A month needs {COVERED:.0%} of its hours")
-    return months.filter(pl.col("covered") >= COVERED).drop("covered")
+    return months.filter(covered >= COVERED).drop("covered")
 
 
 def roll_up(job: RollUp, findings: Findings) -> pl.DataFrame:
-    """The rows of `availability_reports`. Raises StudyError; warnings go to `findings`."""
+    """Return the rows of `availability_reports`: each unit's mean rates by month.
+
+    Warnings go to `findings`. Raises StudyError if a file is missing or flawed, or no month is covered.
+    """
     for path in (job.units, *job.files.values()):
         if not path.is_file():
             raise refusal(str(path), "there is no such file", "Correct the path")
     units = _read_units(job.units, findings)
     hours = {rate: _read_hours(rate, units, job, findings) for rate in job.files}
     findings.raise_errors()
-    months = [_months(rate, rows, job, findings) for rate, rows in hours.items()]
+    months = [_covered_months(rate, rows, job, findings) for rate, rows in hours.items()]
     reports = reduce(lambda a, b: a.join(b, on=["unit", "month"], how="full", coalesce=True), months)
     reports = reports.join(units, on="unit").sort("unit", "month")
     for rate in ("forced_rate", "scheduled_rate"):
         if gaps := [" ".join(row) for row in reports.filter(pl.col(rate).is_null()).select("unit", "month").rows()]:
             file = job.files.get(rate) or job.files["outages"]
-            findings.error(
-                file.name, f"it lacks months that another file has: {listed(gaps, 4)}", "Add them, 0 included"
-            )
+            problem = f"it lacks months that another file has: {listed(gaps, 4)}"
+            findings.error(file.name, problem, "Add them, 0 included")
     if reports.is_empty():
         findings.error(next(iter(job.files.values())).name, "no month is covered", "Give values hourly, or more often")
     findings.raise_errors()
-    filled = [
-        name
-        for name in contracts()["staging.availability_reports"].columns
-        if reports.get_column(name, default=pl.Series()).count()
-    ]
+    columns = contracts()["staging.availability_reports"].columns
+    filled = [name for name in columns if name in reports and reports[name].count()]
     return reports.select(filled).with_columns(pl.col("^.*_rate$").round(9))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -11,9 +12,9 @@ from nraa.core.calendar import hourly_means, is_leap_day
 from nraa.core.faults import LISTED_ROWS, listed, quoted, refusal
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.readers.files.grid import ROW
-from nraa.readers.publishers.files import Request
-from nraa.readers.publishers.gaps_and_spikes import Repair, filled, runs, spikes
+from nraa.readers.publishers.gaps_and_spikes import Repair, fill_gaps, find_spikes, runs_of
 from nraa.readers.publishers.installed_capacity import installed_mw
+from nraa.readers.publishers.request import Request
 from nraa.readers.publishers.timestamped_series import Readings
 from nraa.readers.publishers.unit_conversion import check_range, clipped, converted
 
@@ -23,14 +24,12 @@ _OVERHANG = timedelta(days=7)  # files often run a little into the years on eith
 _MOST_REPAIRED = 0.05  # of a year
 
 
-def _once_each(readings: Readings) -> Readings:
-    """In order of time. A reading may be repeated, but not contradicted."""
+def _without_repeats(readings: Readings) -> Readings:
+    """Return the readings in order of time, once each. Raises StudyError if two for the same time differ."""
     readings = readings.drop_nulls("value").sort("time", maintain_order=True)
     again = _TIME.eq_missing(_TIME.shift())
-    clashes = readings.with_columns(earlier=pl.struct("file", ROW, "value").shift())
-    if len(clashes := clashes.filter(again, _VALUE.diff() != 0)):
-        clash = clashes.row(0, named=True)
-        earlier = clash["earlier"]
+    if len(clashes := readings.with_row_index().filter(again, _VALUE.diff() != 0)):
+        earlier, clash = readings.slice(clashes["index"][0] - 1, 2).to_dicts()
         problem = (
             f"{clash['zone']} is {quoted(clash['value'])} at {clash['time']:%Y-%m-%d %H:%M} UTC, "
             f"but {quoted(earlier['value'])} in {earlier['file']}, row {earlier[ROW]}"
@@ -41,13 +40,15 @@ def _once_each(readings: Readings) -> Readings:
 
 
 def _with_steps(readings: Readings, request: Request) -> Readings:
-    """Adds step_min, which is found month by month, as publishers change it."""
+    """Add each reading's length (`step_min`, `step_h`) and its month's usual step (`usual_min`).
+
+    Publishers change the step from time to time. A stamp that marks the end of its step is moved to the start.
+    """
     gap = _TIME.diff().dt.total_minutes()
     usual = readings.select(gap.drop_nulls().mode().min()).item()
     if usual not in _STEPS_MIN:
-        problem = (
-            f"the readings of {readings['zone'][0]} are {usual:,} minutes apart" if usual else "it has one reading"
-        )
+        zone = readings["zone"][0]
+        problem = f"the readings of {zone} are {usual:,} minutes apart" if usual else "it has one reading"
         raise refusal(readings["file"][0], problem, "Give whole years, at steps of an hour or a part of one")
     step = pl.col("gap").mode().min().over(_TIME.dt.truncate("1mo"))
     readings = readings.with_columns(gap=gap.shift(-1)).with_columns(step_min=step)
@@ -58,7 +59,7 @@ def _with_steps(readings: Readings, request: Request) -> Readings:
     return readings.with_columns(step_h=pl.col("step_min") / 60, usual_min=step)
 
 
-def _years(readings: Readings, request: Request, wanted: Sequence[int]) -> list[int]:
+def _years_to_take(readings: Readings, request: Request, wanted: Sequence[int]) -> list[int]:
     spans = readings.group_by(year=_TIME.dt.year()).agg(span=_TIME.max() - _TIME.min()).sort("year")
     present = spans.filter(pl.col("span") > _OVERHANG)["year"].to_list()
     zone = readings["zone"][0]
@@ -72,7 +73,7 @@ def _years(readings: Readings, request: Request, wanted: Sequence[int]) -> list[
 
 
 def _on_grid(readings: Readings, times: pl.Series, step_min: int) -> Floats:
-    """The mean in each step. A reading fills every step that it spans."""
+    """Return the mean reading in the step from each of `times`, or NaN. A reading fills every step that it spans."""
     first = (_TIME - times[0]).dt.total_minutes() // step_min
     slots = readings.select("value", slot=pl.int_ranges(first, first + (pl.col("step_min") // step_min).clip(1)))
     means = slots.explode("slot").filter(pl.col("slot").is_between(0, len(times) - 1)).group_by("slot").mean()
@@ -83,70 +84,70 @@ def _on_grid(readings: Readings, times: pl.Series, step_min: int) -> Floats:
 
 def _repaired(
     values: Floats, spiky: Flags, times: pl.Series, needed: Flags, readings: Readings, request: Request
-) -> tuple[Floats, list[Repair]]:
+) -> Floats:
+    """Fill the gaps and spikes in the `needed` steps, and record each. Raises StudyError if there are too many."""
     options, zone = request.options, readings["zone"][0]
     steps_an_hour = timedelta(hours=1) // (times[1] - times[0])
     sound = np.where(spiky, np.nan, values)
-    gaps = runs(np.isnan(sound) & needed)
+    gaps = runs_of(np.isnan(sound) & needed)
     if not gaps:
-        return values, []
+        return values
     longest_h = 0 if options.format == "pecd4" else options.max_gap_h
 
-    def place(gap: slice) -> tuple[str, int, str]:
-        at = min(readings["time"].search_sorted(times[gap.start]), len(readings) - 1)
-        return readings["file"][at], readings[ROW][at], readings["column"][at]
+    def next_reading(gap: slice) -> dict[str, Any]:
+        return readings.row(min(readings["time"].search_sorted(times[gap.start]), len(readings) - 1), named=True)
 
     for gap in [gap for gap in gaps if gap.stop - gap.start > longest_h * steps_an_hour][:LISTED_ROWS]:
         kind = "plausible readings" if spiky[gap].any() else "readings"
         span = f"{(gap.stop - gap.start) / steps_an_hour:,g} h from {times[gap.start]:%Y-%m-%d %H:%M} UTC"
         remedy = f"Fill the gap, or list the other years in years of {request.place}"
-        remedy += f"; gaps are repaired up to max_gap_h, {longest_h:g} h" * bool(longest_h)
-        request.findings.error(place(gap)[0], f"{zone} has no {kind} for {span}", remedy, *place(gap)[1:])
+        if longest_h:
+            remedy += f"; gaps are repaired up to max_gap_h, {longest_h:g} h"
+        at = next_reading(gap)
+        request.findings.error(at["file"], f"{zone} has no {kind} for {span}", remedy, at[ROW], at["column"])
     request.findings.raise_errors()
     for year, steps in times.filter(np.isnan(sound) & needed).dt.year().value_counts().sort("time").rows():
         if (share := steps / steps_an_hour / HOURS_A_YEAR) > _MOST_REPAIRED:
             problem = f"{share:.0%} of {zone} in {year} is gaps or spikes, and at most {_MOST_REPAIRED:.0%} is repaired"
             raise request.refusal(problem, "Fill the gaps, or list the other years in years")
 
-    result = filled(sound, gaps, steps_an_hour, cycle_days=7 if options.feeds.endswith("demand") else 1)
+    result = fill_gaps(sound, gaps, steps_an_hour, cycle_days=7 if options.feeds.endswith("demand") else 1)
     if options.feeds not in ("temperature", "fixed_flows"):
         result = result.clip(0, 1 if options.feeds == "capacity_factors" else None)
-    return result, [
-        Repair(
-            place(gap)[0],
-            zone,
-            "spike" if spiky[gap].any() else "gap",
-            f"{times[gap.start]:%Y-%m-%d %H:%M}",
-            (gap.stop - gap.start) / steps_an_hour,
-            float(np.nanmean(values[gap])) if spiky[gap].any() else None,
-            float(result[gap].mean()),
-        )
-        for gap in gaps
-    ]
+    for gap in gaps:
+        reason, original = ("spike", float(np.nanmean(values[gap]))) if spiky[gap].any() else ("gap", None)
+        file = next_reading(gap)["file"]
+        start_utc = f"{times[gap.start]:%Y-%m-%d %H:%M}"
+        duration_h = (gap.stop - gap.start) / steps_an_hour
+        request.repairs.append(Repair(file, zone, reason, start_utc, duration_h, original, float(result[gap].mean())))
+    return result
 
 
-def whole_years(
-    readings: Readings, unit: str, request: Request, wanted: Sequence[int], repairs: list[Repair]
-) -> dict[int, Floats]:
-    """8,760 hours for each `wanted` year, or else for each that the readings have."""
+def whole_years(readings: Readings, unit: str, request: Request, wanted: Sequence[int]) -> dict[int, Floats]:
+    """Return 8,760 hourly means for each `wanted` year, or for each year of the readings if none is named.
+
+    The readings are in `unit`, and the result is in the table's. Repairs go to `request.repairs`. Raises StudyError if
+    a year is missing, a value is out of range, or the flaws are beyond repair.
+    """
     options = request.options
-    readings = _with_steps(_once_each(readings), request)
-    years = _years(readings, request, wanted)
+    readings = _with_steps(_without_repeats(readings), request)
+    years = _years_to_take(readings, request, wanted)
     readings = readings.filter(_TIME.dt.year().is_in(years))
     readings = readings.with_columns(value=converted(request, unit, pl.col("step_h")))
     if options.installed:
         readings = readings.with_columns(_VALUE / installed_mw(request, readings["zone"][0], readings["time"]))
     despike = options.feeds.endswith("demand") and options.spike_share > 0
     check_range(readings.filter(_VALUE >= 0) if despike else readings, request)
-    readings = clipped(readings, request, repairs)
+    readings = clipped(readings, request)
 
     step_min = int(np.gcd.reduce(readings["usual_min"].unique().to_numpy()))
     span = datetime(years[0], 1, 1), datetime(years[-1] + 1, 1, 1)
     times = pl.datetime_range(*span, f"{step_min}m", closed="left", eager=True).alias("time")
     needed = times.to_frame().select(_TIME.dt.year().is_in(years) & ~is_leap_day(_TIME)).to_series().to_numpy()
     values = _on_grid(readings, times, step_min)
-    spiky = spikes(values, 60 // step_min, options.spike_share) | (values < 0) if despike else np.zeros_like(needed)
-    values, made = _repaired(values, spiky, times, needed, readings, request)
-    repairs += made
+    spiky = np.zeros_like(needed)
+    if despike:
+        spiky = find_spikes(values, 60 // step_min, options.spike_share) | (values < 0)
+    values = _repaired(values, spiky, times, needed, readings, request)
     hours = hourly_means(pl.DataFrame({"time": times, "value": values}).filter(needed))
     return dict(zip(years, hours["value"].to_numpy().reshape(-1, HOURS_A_YEAR), strict=True))
