@@ -7,9 +7,10 @@ import polars as pl
 
 from nraa.core.arrays import Floats
 from nraa.core.calendar import utc_hours
+from nraa.core.hours import HOURS_A_YEAR
 from nraa.demo.demand import demand_mw
 from nraa.demo.fleet import CLASSES
-from nraa.demo.frames import hourly_rows, table
+from nraa.demo.frames import table
 from nraa.demo.weather import REGIONS
 
 TARGET_YEARS = (2027, 2030, 2036)
@@ -69,13 +70,14 @@ def fixed_flows(temperature_c: Mapping[int, Floats]) -> pl.DataFrame:
 
     `temperature_c` has an array by [region, hour] for each climate year.
     """
-    parts = []
-    for target, limit_mw in ((TARGET_YEARS[0], 1000), (TARGET_YEARS[-1], 2000)):
-        for year, by_region in temperature_c.items():
-            import_mw = limit_mw * np.tanh((8 - by_region[REGIONS.index("FR")]) / 8)
-            keys = {"target_year": target, "region": "FR", "neighbour": "rest of Europe", "climate_year": year}
-            parts.append(hourly_rows(import_mw.round(-1), "import_mw", **keys))
-    return pl.concat(parts, rechunk=True).cast({"climate_year": pl.Int64})
+    share = np.tanh(np.concatenate([8 - year[REGIONS.index("FR")] for year in temperature_c.values()]) / 8)
+    climate_year = np.repeat(list(temperature_c), HOURS_A_YEAR)
+    hour = np.tile(np.arange(1, HOURS_A_YEAR + 1), len(temperature_c))
+    keys = {"region": "FR", "neighbour": "rest of Europe", "climate_year": climate_year, "hour": hour}
+    return pl.concat(
+        pl.DataFrame({"target_year": year, **keys}).with_columns(import_mw=(limit_mw * share).round(-1))
+        for year, limit_mw in ((TARGET_YEARS[0], 1000), (TARGET_YEARS[-1], 2000))
+    )
 
 
 def _unserved_energy(rng: np.random.Generator) -> pl.DataFrame:

@@ -8,9 +8,10 @@ import polars as pl
 from nraa.core.contracts import contracts
 from nraa.core.hours import HOURS_A_DAY
 from nraa.model.cases import cases_from, settings_from
-from nraa.model.demand import forecast, sector_loads
+from nraa.model.demand import forecast
 from nraa.model.demand.days import Year, by_day
 from nraa.model.demand.history import History, average_losses, climate_of, losses_of
+from nraa.model.demand.sector_loads import GROWTH_REACHED, heat_pump_daily_mwh
 from nraa.model.demand.shape import Shape
 from nraa.settings.sources import SectorDemand
 
@@ -104,7 +105,7 @@ def heat_pump_demand(
     for region, options in sector_regions(meta_settings).items():
         rows = forecast.heat(staging_heat_pumps.filter(region=region), cases_from(model_cases))
         climate = climate_of(staging_temperature, region, options)
-        mwh = [sector_loads.heat_pump_daily_mwh(row, climate).sum(axis=1).mean() for row in rows.to_dicts()]
+        mwh = [heat_pump_daily_mwh(row, climate).sum(axis=1).mean() for row in rows.to_dicts()]
         parts.append(rows.with_columns(energy_gwh=pl.Series(mwh, dtype=pl.Float64) / 1000))
     return _stacked("heat_pump_demand", parts)
 
@@ -114,13 +115,12 @@ def data_centre_demand(
 ) -> pl.LazyFrame:
     """Return each site's MW at the start and end of each case's year, and its energy net of what it drops at peak."""
     parts = []
-    ramp = sector_loads.GROWTH_REACHED
     start_mw, growth_mw = pl.col("start_mw"), pl.col("peak_mw") - pl.col("start_mw")
     for region, options in sector_regions(meta_settings).items():
         sites = forecast.sites(staging_data_centres.filter(region=region), cases_from(model_cases))
         for (year,), rows in sites.partition_by("study_year", as_dict=True).items():
             peak_h = by_day(Year(year, options).at_peak.astype(float)).sum(axis=1)
-            whole_mwh = HOURS_A_DAY * (start_mw * len(ramp) + growth_mw * ramp.sum())
-            dropped_mwh = pl.col("flexible_share") * (start_mw * peak_h.sum() + growth_mw * (ramp @ peak_h))
+            whole_mwh = HOURS_A_DAY * (start_mw * len(GROWTH_REACHED) + growth_mw * GROWTH_REACHED.sum())
+            dropped_mwh = pl.col("flexible_share") * (start_mw * peak_h.sum() + growth_mw * (GROWTH_REACHED @ peak_h))
             parts.append(rows.with_columns(energy_gwh=(whole_mwh - dropped_mwh) / 1000))
     return _stacked("data_centre_demand", parts)
