@@ -17,7 +17,7 @@ __all__ = ["Assessment", "Study", "StudyError", "load"]
 
 
 def __getattr__(name: str) -> object:
-    """Loaded on first use, so that `nraa --help` stays quick."""
+    """Import the API when one of its names is first used, so that `nraa --help` stays quick."""
     if name in __all__:
         return getattr(import_module("nraa.api"), name)
     raise AttributeError(f"module 'nraa' has no attribute {name!r}")

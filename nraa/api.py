@@ -1,9 +1,11 @@
 """The API for notebooks: load a study, change it, assess it, and get Polars frames."""
 
 import tempfile
+from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import Any
 from warnings import warn
 
 import polars as pl
@@ -24,14 +26,18 @@ from nraa.study.variants import varied
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """`samples` and `shortfalls` are the warehouse's tables of those names, and `adequacy` the core of its own."""
+    """The result of `Study.assess`.
+
+    `adequacy` has LOLE and EENS, with their errors, for each case and area: the main columns of `mart.adequacy`.
+    `samples` and `shortfalls` are the warehouse's tables of those names.
+    """
 
     adequacy: pl.DataFrame
     samples: pl.DataFrame
     shortfalls: pl.DataFrame
 
     def minus(self, base: "Assessment") -> pl.DataFrame:
-        """Changes in LOLE and EENS from `base`, with the errors of paired samples."""
+        """Return the changes in LOLE and EENS from `base`, by case and area, with the errors of paired samples."""
         return differences(base.samples.lazy(), self.samples.lazy())
 
     def __repr__(self) -> str:
@@ -39,40 +45,45 @@ class Assessment:
 
 
 class Study:
-    """A checked study. Its methods leave it as it is, and return another. `load` makes one."""
+    """A checked study, as `load` returns it. Its methods leave it as it is: a change gives a new study."""
 
     def __init__(self, tables: Tables, settings: Settings, horizon_h: int) -> None:
-        self._staged, self._tables = tables, Derived(tables, settings)
-        self.settings, self.horizon_h = settings, horizon_h
+        self._staged = tables
+        self._tables = Derived(tables, settings)
+        self.settings = settings
+        self.horizon_h = horizon_h
 
     def __repr__(self) -> str:
         settings = self.settings
-        label = settings.name + " (synthetic)" * settings.synthetic
+        label = f"{settings.name} (synthetic)" if settings.synthetic else settings.name
         return f"<Study {label}: years {list(settings.years)}, scenarios {list(settings.scenarios)}>"
 
     def table(self, name: str) -> pl.DataFrame:
-        """An input table, such as "units", or a derived one, such as "model.units"."""
+        """Return an input table, such as "units", or a derived one, such as "model.units".
+
+        Raises StudyError if there is no such table.
+        """
         known = {full.removeprefix("staging."): full for full in self._tables}
         if name.removeprefix("staging.") not in known:
             raise refusal("table", f"there is no table {quoted(name)}", suggestion(name, known))
         return self._tables[known[name.removeprefix("staging.")]].collect()
 
     def change(self, **changes: object) -> "Study":
-        """With the changes that a sensitivity can make, such as `scale_demand={"IE": 1.05}`."""
+        """Return the study with changes that a sensitivity could make, such as `scale_demand={"IE": 1.05}`.
+
+        Raises StudyError if a change is malformed, names something unknown, or breaks an input rule.
+        """
         try:
             change = Change.model_validate(changes)
         except ValidationError as invalid:
-            faults = [
-                Fault("change", f"there is no change {quoted(name)}", suggestion(name, Change.model_fields))
-                if (name := ".".join(map(str, error["loc"]))) and error["type"] == "extra_forbidden"
-                else Fault("change", f"{name or 'it'} is not accepted", error["msg"].removeprefix("Value error, "))
-                for error in invalid.errors()
-            ]
-            raise StudyError(faults) from None
+            raise StudyError([_as_fault(error) for error in invalid.errors()]) from None
         return Study(*varied(self._staged, self.settings, self.horizon_h, change, "change"), self.horizon_h)
 
     def with_tables(self, **tables: pl.DataFrame | pl.LazyFrame) -> "Study":
-        """With other input tables, which are checked as files would be."""
+        """Return the study with input tables replaced, as in `with_tables(units=frame)`.
+
+        They are checked as files would be. Raises StudyError with every fault, or if a table's name is unknown.
+        """
         known = [contracts()[name].table for name in self._staged]
         if unknown := next((name for name in tables if name not in known), None):
             raise refusal("with_tables", f"there is no table {quoted(unknown)}", suggestion(unknown, known))
@@ -87,11 +98,14 @@ class Study:
         return Study(held, study.settings, study.horizon_h)
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write it to a new folder, for `nraa run`."""
+        """Write the study to a new folder, for `nraa run`. Raises StudyError if the folder holds anything."""
         save_study(self._staged, self.settings, Path(folder))
 
     def assess(self, workers: int = 1) -> Assessment:
-        """Run every sample. A script that asks for more workers needs `if __name__ == "__main__":`."""
+        """Run every sample on `workers` processes, and return the indicators.
+
+        A script that asks for more than one worker needs `if __name__ == "__main__":`.
+        """
         with tempfile.TemporaryDirectory(prefix="nraa") as folder:
             sampled = Sampled(self._tables, Path(folder), Parallelism(workers))
             samples, shortfalls = sampled.samples(), sampled.shortfalls()
@@ -101,13 +115,24 @@ class Study:
         return Assessment(adequacy.with_columns(meets_standard=meets), samples.collect(), shortfalls.collect())
 
 
+def _as_fault(error: Mapping[str, Any]) -> Fault:
+    """Reword one of Pydantic's complaints about a change."""
+    name = ".".join(map(str, error["loc"]))
+    if error["type"] == "extra_forbidden":
+        return Fault("change", f"there is no change {quoted(name)}", suggestion(name, Change.model_fields))
+    return Fault("change", f"{name or 'it'} is not accepted", error["msg"].removeprefix("Value error, "))
+
+
 def _warn_of(faults: tuple[Fault, ...]) -> None:
     for fault in faults:
         warn(str(fault), stacklevel=3)
 
 
 def load(path: str | PathLike[str], **settings: object) -> Study:
-    """Read and check a study, with any settings overridden. Raises StudyError with every fault."""
+    """Read and check the study in a folder or workbook, with any settings overridden.
+
+    Raises StudyError with every fault. Inputs that are valid but doubtful each give a UserWarning.
+    """
     overrides = {name: list(value) if isinstance(value, range) else value for name, value in settings.items()}
     study = load_study(Path(path).expanduser().resolve(), overrides)
     _warn_of(study.warnings)

@@ -26,72 +26,79 @@ _SETTINGS = """# Settings
 The keys of `study.toml`. `--set KEY=VALUE` overrides one for a run. Keys in **bold** are required."""
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def _markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     cells = [[" ".join(str(cell).split()).replace("|", r"\|") for cell in row] for row in (header, *rows)]
     return "\n".join("| " + " | ".join(row) + " |" for row in (cells[0], ["---"] * len(header), *cells[1:]))
 
 
-def _named(name: str, required: bool) -> str:
+def _name_cell(name: str, required: bool) -> str:
     return f"**`{name}`**" if required else f"`{name}`"
 
 
-def _values(column: Column) -> str:
+def _allowed(column: Column) -> str:
     bounds = {"over": column.above, "from": column.min, "up to": column.max, "default": column.default}
     words = [f"{word} {bound:g}" for word, bound in bounds.items() if bound is not None]
     return ", ".join([*(f"`{choice}`" for choice in column.choices or ()), *words])
 
 
-def _described(contract: Contract, title: str) -> str:
+def _table_section(contract: Contract, title: str) -> str:
     rows = [
-        (_named(name, not column.optional), column.type, column.unit or "", _values(column), column.description)
+        (_name_cell(name, not column.optional), column.type, column.unit or "", _allowed(column), column.description)
         for name, column in contract.columns.items()
     ]
     grain = ", ".join(f"`{name}`" for name in contract.grain)
-    columns = _table(("Column", "Type", "Unit", "Values", "Meaning"), rows)
+    columns = _markdown_table(("Column", "Type", "Unit", "Values", "Meaning"), rows)
     return f"## {title}\n\n{contract.description} One row for each {grain}.\n\n{columns}"
 
 
-def _page(introduction: str, titled: dict[str, Contract]) -> Iterator[str]:
+def _tables_page(introduction: str, titled: dict[str, Contract]) -> Iterator[str]:
     yield introduction
     yield ", ".join(f"[{title}](#{title.replace('.', '')})" for title in titled)
-    yield from (_described(contract, title) for title, contract in titled.items())
+    yield from (_table_section(contract, title) for title, contract in titled.items())
 
 
-def _within(schema: Any, key: str) -> Iterator[Any]:
-    """Every value of `key` in a JSON schema."""
-    if isinstance(schema, dict) and key in schema:
-        yield schema[key]
-    for part in schema.values() if isinstance(schema, dict) else schema if isinstance(schema, list) else ():
-        yield from _within(part, key)
+def _find_in_schema(schema: Any, key: str) -> Iterator[Any]:
+    """Yield every value of `key` in a JSON schema, at any depth."""
+    if isinstance(schema, dict):
+        if key in schema:
+            yield schema[key]
+        yield from _find_in_schema(list(schema.values()), key)
+    elif isinstance(schema, list):
+        for part in schema:
+            yield from _find_in_schema(part, key)
 
 
-def _keys(section: dict[str, Any], first: Sequence[str] = ()) -> str:
+def _settings_table(section: dict[str, Any], first: Sequence[str] = ()) -> str:
+    """Return a table of the settings in one section of the schema, with those named in `first` at the top."""
     rows = []
     for name, field in sorted(section["properties"].items(), key=lambda item: item[0] not in first):
         default = field.get("default")
         shown = "" if default in (None, [], {}, "") else f"`{json.dumps(default)}`"
-        choices = [f"`{choice}`" for choices in _within(field, "enum") for choice in choices]
-        parts = [f"See [{part}](#{part.lower()})." for part in (r.rpartition("/")[2] for r in _within(field, "$ref"))]
-        meaning = [field.get("description", ""), f"Choices: {', '.join(choices)}." * bool(choices), *parts]
-        rows.append((_named(name, name in section.get("required", ())), shown, " ".join(meaning)))
-    return _table(("Key", "Default", "Meaning"), rows)
+        meaning = [field.get("description", "")]
+        if choices := [f"`{choice}`" for enum in _find_in_schema(field, "enum") for choice in enum]:
+            meaning.append(f"Choices: {', '.join(choices)}.")
+        for reference in _find_in_schema(field, "$ref"):
+            title = reference.rpartition("/")[2]
+            meaning.append(f"See [{title}](#{title.lower()}).")
+        rows.append((_name_cell(name, name in section.get("required", ())), shown, " ".join(meaning)))
+    return _markdown_table(("Key", "Default", "Meaning"), rows)
 
 
-def _settings() -> Iterator[str]:
+def _settings_page() -> Iterator[str]:
     schema = Settings.model_json_schema()
     yield _SETTINGS
-    yield _keys(schema, first=list(Settings.__annotations__))
+    yield _settings_table(schema, first=list(Settings.__annotations__))
     for name, section in schema.get("$defs", {}).items():
-        yield from (f"## {name}", section.get("description", ""), _keys(section))
+        yield from (f"## {name}", section.get("description", ""), _settings_table(section))
 
 
 def pages() -> dict[str, str]:
-    """Markdown, by file name."""
+    """Return the Markdown of each generated page, by file name."""
     computed = [contract for layer in ("mart", "results", "model", "meta") for contract in layer_contracts(layer)]
     parts = {
-        "input-tables.md": _page(_INPUTS, {contract.table: contract for contract in layer_contracts("staging")}),
-        "data-dictionary.md": _page(_OUTPUTS, {contract.name: contract for contract in computed}),
-        "settings.md": _settings(),
+        "input-tables.md": _tables_page(_INPUTS, {contract.table: contract for contract in layer_contracts("staging")}),
+        "data-dictionary.md": _tables_page(_OUTPUTS, {contract.name: contract for contract in computed}),
+        "settings.md": _settings_page(),
     }
     return {name: "\n\n".join([_GENERATED, *filter(None, page)]) + "\n" for name, page in parts.items()}
 

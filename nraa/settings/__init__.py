@@ -9,7 +9,7 @@ from nraa.settings.analysis import AnalysisSettings
 from nraa.settings.availability import AvailabilitySettings
 from nraa.settings.dispatch import DispatchSettings
 from nraa.settings.economic import EconomicSettings
-from nraa.settings.fields import CHOICE, FIGURE, LISTED, Name, Year
+from nraa.settings.fields import CHOICE, LISTED, AnyYears, Name, Number, Whole, Year
 from nraa.settings.publication import PublicationSettings
 from nraa.settings.sources import SourceSettings
 
@@ -21,7 +21,9 @@ _MOST_ROUNDS = 50
 class Settings(
     PublicationSettings, AnalysisSettings, EconomicSettings, DispatchSettings, AvailabilitySettings, SourceSettings
 ):
-    format_version: Annotated[int, FIGURE] = Field(STUDY_FORMAT, ge=1, description="Version of the study's format.")
+    """All the settings of a study: the keys of `study.toml`."""
+
+    format_version: Whole = Field(STUDY_FORMAT, ge=1, description="Version of the study's format.")
     name: Name = Field(description="Name of the study.")
     publication_year: Year = Field(description="Year of publication.")
     synthetic: bool = Field(False, description="Label the results as coming from made-up inputs.")
@@ -34,12 +36,12 @@ class Settings(
     scenarios: Annotated[tuple[Name, ...], *LISTED] = Field(
         (), min_length=1, description="Scenarios to assess; by default those in the demand, else `median`."
     )
-    climate_years: Annotated[tuple[Annotated[int, FIGURE, Field(ge=0, le=9999)], ...], *LISTED] = Field(
+    climate_years: AnyYears = Field(
         (), min_length=1, description="Climate years to sample; by default those in the demand."
     )
-    outage_patterns: Annotated[int, FIGURE] = Field(20, ge=1, description="Samples for each climate year.")
-    seed: Annotated[int, FIGURE] = Field(1, ge=0, lt=2**63, description="Seed of all random numbers.")
-    shortfall_threshold_mw: Annotated[float, FIGURE] = Field(
+    outage_patterns: Whole = Field(20, ge=1, description="Samples for each climate year.")
+    seed: Whole = Field(1, ge=0, lt=2**63, description="Seed of all random numbers.")
+    shortfall_threshold_mw: Number = Field(
         1.0,
         ge=0,
         description="A loss-of-load hour is short by more than this. Unserved energy counts in full.",

@@ -4,60 +4,62 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from nraa.settings.fields import CHOICE, FIGURE, LISTED, Hours, Name, SettingsGroup
+from nraa.settings.fields import CHOICE, LISTED, Count, Hours, Name, Number, Positive, SettingsGroup, Whole
 
 _Names = Annotated[tuple[Name, ...], *LISTED]
-_Positive = Annotated[float, FIGURE, Field(gt=0)]
-_Count = Annotated[int, FIGURE, Field(ge=1)]
 
 
 class Entrant(SettingsGroup):
-    fixed_eur_per_mw_year: _Positive = Field(description="Fixed cost of new entry.")
-    variable_eur_per_mwh: Annotated[float, FIGURE] = Field(0.0, ge=0, description="Variable cost of new entry.")
-    derating: _Positive = Field(1.0, le=1, description="Its de-rating factor, K.")
+    """The costs of one kind of new plant, in `new_entrants`."""
+
+    fixed_eur_per_mw_year: Positive = Field(description="Fixed cost of new entry.")
+    variable_eur_per_mwh: Number = Field(0.0, ge=0, description="Variable cost of new entry.")
+    derating: Positive = Field(1.0, le=1, description="Its de-rating factor, K.")
 
 
 class AnalysisSettings(SettingsGroup):
+    """Settings of the surplus, capacity values, de-rating factors and analytic methods."""
+
     group_standards_h: dict[Name, Hours] = Field({}, description="LOLE standards of groups, as `{ SEM = 3 }`.")
-    search_tolerance_mw: _Positive = Field(
+    search_tolerance_mw: Positive = Field(
         0.1, ge=0.001, le=100, description="Every search in MW stops when its bracket is this narrow."
     )
-    surplus_steps: _Count = Field(
+    surplus_steps: Count = Field(
         30,
         description="The most 100 MW steps solved on the way to the standard; a longer way is thinned to as many.",
     )
-    surplus_representative_years: _Count | None = Field(
+    surplus_representative_years: Count | None = Field(
         None, description="Average the surplus of this many representative climate years, instead of pooling all."
     )
-    surplus_climate_years: Annotated[tuple[Annotated[int, FIGURE], ...], *LISTED] = Field(
+    surplus_climate_years: Annotated[tuple[Whole, ...], *LISTED] = Field(
         (), description="Average the surplus of these climate years, instead of pooling all."
     )
-    surplus_outage_patterns: _Count | None = Field(
+    surplus_outage_patterns: Count | None = Field(
         None, description="Samples for each climate year in the surplus search; by default those of the assessment."
     )
 
     capacity_value: _Names = Field(
         (),
         description="Units, stores, links or technologies to value, each against the system without it. "
-        "`IE:wind_onshore` is a technology in one region.",
+        "`IE:wind_onshore` or `IE/wind_onshore` is a technology in one region.",
     )
     marginal_capacity_value: _Names = Field(
         (), description="Resources, named likewise, of which to value a little more."
     )
-    marginal_increment: _Positive = Field(0.05, le=10, description="How much more, as a share of their capacity.")
-    conventional_outage_rate: Annotated[float, FIGURE, Field(ge=0, lt=1)] | None = Field(
+    marginal_increment: Positive = Field(0.05, le=10, description="How much more, as a share of their capacity.")
+    conventional_outage_rate: Annotated[Number, Field(ge=0, lt=1)] | None = Field(
         None, description="Also find equivalent conventional capacity, as a unit with this forced outage rate."
     )
-    conventional_mttr_h: _Positive = Field(50.0, description="That unit's mean time to repair.")
-    link_sweep_mw: Annotated[tuple[_Positive, ...], *LISTED] = Field(
+    conventional_mttr_h: Positive = Field(50.0, description="That unit's mean time to repair.")
+    link_sweep_mw: Annotated[tuple[Positive, ...], *LISTED] = Field(
         (), description="Other sizes at which each valued link, existing or candidate, is valued too."
     )
 
     derating_regions: _Names = Field((), description="Regions to make a de-rating table for.")
-    derating_durations_h: Annotated[tuple[_Positive, ...], *LISTED] = Field(
+    derating_durations_h: Annotated[tuple[Positive, ...], *LISTED] = Field(
         (0.5, 1, 2, 4, 6, 8), description="Storage durations in that table."
     )
-    derating_increment_mw: _Positive = Field(100.0, description="Capacity of each technology that is added for it.")
+    derating_increment_mw: Positive = Field(100.0, description="Capacity of each technology that is added for it.")
     derating_at_standard: bool = Field(True, description="First bring the region to its standard, if it has one.")
     new_entrants: dict[Name, Entrant] = Field(
         {},
@@ -72,10 +74,8 @@ class AnalysisSettings(SettingsGroup):
         "constant",
         description="Their hourly LOLP: from one curve, from curves that follow planned outages, or Garver's.",
     )
-    lolp_flat_beyond_mw: Annotated[float, FIGURE, Field(ge=0)] | None = Field(
+    lolp_flat_beyond_mw: Annotated[Number, Field(ge=0)] | None = Field(
         None, description="Margin beyond which that curve is flat."
     )
-    garver_mw: _Positive | None = Field(None, description="Garver's m: the fall in load that divides the risk by e.")
-    capacity_pot_eur: _Positive | None = Field(
-        None, description="Payment to allocate over each region's hours by LOLP."
-    )
+    garver_mw: Positive | None = Field(None, description="Garver's m: the fall in load that divides the risk by e.")
+    capacity_pot_eur: Positive | None = Field(None, description="Payment to allocate over each region's hours by LOLP.")

@@ -1,10 +1,10 @@
-"""Settings of outage statistics and maintenance."""
+"""Settings of outage statistics and run-hour limits."""
 
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from nraa.settings.fields import CHOICE, FIGURE, SettingsGroup, Year
+from nraa.settings.fields import CHOICE, SettingsGroup, Whole, Year
 
 # NRAA Table 2: the limit, and the clock hours between which it lets a unit run.
 _TABLE_2 = {500: (17, 21), 1500: (16, 22)}
@@ -16,11 +16,12 @@ def _within_a_day(window: tuple[int, int]) -> tuple[int, int]:
     return window
 
 
-_Whole = Annotated[int, FIGURE]
-_Window = Annotated[tuple[_Whole, _Whole], AfterValidator(_within_a_day)]
+_Window = Annotated[tuple[Whole, Whole], AfterValidator(_within_a_day)]
 
 
 class AvailabilitySettings(SettingsGroup):
+    """Settings of the class averages, repair times and run-hour limits."""
+
     availability_first_year: Year | None = Field(
         None, description="First year of reports in the class averages; by default four before the last."
     )

@@ -4,12 +4,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from nraa.settings.fields import CHOICE, FIGURE, Name, SettingsGroup
+from nraa.settings.fields import CHOICE, Count, Name, Number, SettingsGroup
 
 Strategy = Literal["ddvoll", "greedy", "min_peak", "min_lol", "max_lol", "min_cost"]
 
 
 class DispatchSettings(SettingsGroup):
+    """Settings of how each sample is dispatched, and of when there are samples enough."""
+
     storage_strategy: Annotated[Strategy, CHOICE] = Field(
         "ddvoll", description="Rule that spreads shortfall over time."
     )
@@ -23,17 +25,17 @@ class DispatchSettings(SettingsGroup):
         "adequacy",
         description="How each sample is dispatched: for the least unserved energy, or in two stages at least cost.",
     )
-    voll_eur_per_mwh: Annotated[float, FIGURE] = Field(15000.0, gt=0, description="Value of lost load.")
+    voll_eur_per_mwh: Number = Field(15000.0, gt=0, description="Value of lost load.")
     compare_strategies: bool = Field(
         False, description="Dispatch the same samples under every storage strategy, for `mart.strategy_band`."
     )
-    convergence_theta: Annotated[float, FIGURE, Field(gt=0, lt=1)] | None = Field(
+    convergence_theta: Annotated[Number, Field(gt=0, lt=1)] | None = Field(
         None, description="Add rounds of `outage_patterns` until the last sample changes alpha by less than this share."
     )
-    target_precision: Annotated[float, FIGURE, Field(gt=0, lt=1)] | None = Field(
+    target_precision: Annotated[Number, Field(gt=0, lt=1)] | None = Field(
         None, description="Add rounds of `outage_patterns` until the standard error of EENS is below this share of it."
     )
-    max_outage_patterns: Annotated[int, FIGURE, Field(ge=1)] | None = Field(
+    max_outage_patterns: Count | None = Field(
         None, description="Cap on the patterns that rounds add up to; by default 50 times `outage_patterns`."
     )
     convergence_region: Name | None = Field(

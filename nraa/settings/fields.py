@@ -1,23 +1,21 @@
 """The kinds of value that settings take."""
 
-from collections.abc import Hashable, Sequence
-from typing import Annotated, TypeVar
+from collections.abc import Sequence
+from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from nraa.core.names import identifier, normalise_name, tidy
 
-_Item = TypeVar("_Item", bound=Hashable)
 
-
-def _distinct(items: Sequence[_Item]) -> Sequence[_Item]:
+def _distinct(items: Sequence[object]) -> Sequence[object]:
     if len({normalise_name(str(item)) for item in items}) < len(items):
         raise ValueError("list each entry once")
     return items
 
 
 def _as_list(value: object) -> object:
-    """A lone value, or values between commas, may stand for a list."""
+    """Return a lone value, or values between commas, as a list."""
     if isinstance(value, str):
         return [part.strip() for part in value.split(",")]
     return [value] if isinstance(value, int) else value
@@ -29,12 +27,17 @@ def _not_a_flag(value: object) -> object:
     return value
 
 
+# Pydantic annotations: a list with no repeats, and a choice in any spelling.
 LISTED = (BeforeValidator(_as_list), AfterValidator(_distinct))
-FIGURE = BeforeValidator(_not_a_flag)
 CHOICE = BeforeValidator(lambda value: identifier(value) if isinstance(value, str) else value)
+Whole = Annotated[int, BeforeValidator(_not_a_flag)]
+Number = Annotated[float, BeforeValidator(_not_a_flag)]
 Name = Annotated[str, Field(pattern=r"\S", coerce_numbers_to_str=True), AfterValidator(tidy)]
-Year = Annotated[int, FIGURE, Field(ge=1900, le=2190)]
-Hours = Annotated[float, FIGURE, Field(ge=0, le=8760)]
+Year = Annotated[Whole, Field(ge=1900, le=2190)]
+Hours = Annotated[Number, Field(ge=0, le=8760)]
+Positive = Annotated[Number, Field(gt=0)]
+Count = Annotated[Whole, Field(ge=1)]
+AnyYears = Annotated[tuple[Annotated[Whole, Field(ge=0, le=9999)], ...], *LISTED]
 
 
 class SettingsGroup(BaseModel):

@@ -5,25 +5,27 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from nraa.settings.fields import FIGURE, Name, SettingsGroup
+from nraa.settings.fields import Name, Number, SettingsGroup, Whole
 
 
 def _as_cell(value: object) -> object:
-    """Text, which is then read by the rules for a table's cells."""
-    return str(value) if isinstance(value, int | float | date) else "" if value is None else value
+    """Return a value as text, which is then read as a table's cell would be."""
+    if value is None:
+        return ""
+    return str(value) if isinstance(value, int | float | date) else value
 
 
 _ONE_OR_MORE = BeforeValidator(lambda value: [value] if isinstance(value, str | dict) else value)
 _Cells = Annotated[dict[str, Annotated[str, BeforeValidator(_as_cell)]], Field(min_length=1)]
-_Size = Annotated[float, FIGURE, Field(ge=0, le=1e6)]
+_Size = Annotated[Number, Field(ge=0, le=1e6)]
 
 
 class Change(SettingsGroup):
-    """One `[sensitivities.NAME]`. Resources are chosen by name, by technology, or as "REGION/technology"."""
+    """One `[sensitivities.NAME]`. Resources are chosen by name, by technology, or as `IE:wind` or `IE/wind`."""
 
     remove: Annotated[tuple[Name, ...], _ONE_OR_MORE] = Field((), description="Resources to take out.")
     update: dict[Name, _Cells] = Field({}, description="New values for columns of resources.")
-    delay_months: dict[Name, Annotated[int, FIGURE, Field(ge=1, le=1200)]] = Field(
+    delay_months: dict[Name, Annotated[Whole, Field(ge=1, le=1200)]] = Field(
         {}, description="Months by which resources start later."
     )
     scale_capacity: dict[Name, _Size] = Field({}, description="Factors on the MW, and a store's MWh, of resources.")
@@ -47,6 +49,8 @@ class Change(SettingsGroup):
 
 
 class PublicationSettings(SettingsGroup):
+    """The sensitivities that are published beside the study's own figures."""
+
     sensitivities: dict[Name, Change] = Field(
         {}, description="Changes to the study that are assessed on the same draws, each as `[sensitivities.NAME]`."
     )

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from nraa.core.calendar import public_holidays, time_zones
 from nraa.core.faults import listed
 from nraa.core.names import normalise_name, suggestion
-from nraa.settings.fields import CHOICE, FIGURE, LISTED, Name, SettingsGroup, Year
+from nraa.settings.fields import CHOICE, LISTED, AnyYears, Count, Name, Number, Positive, SettingsGroup, Whole, Year
 
 Format = Literal[
     "pecd",
@@ -55,7 +55,7 @@ def _time_zone(name: str) -> str:
     return known[normalise_name(name)]
 
 
-def _place(code: str) -> str:
+def _iso_code(code: str) -> str:
     try:
         public_holidays(2000, code)
     except ValueError as error:
@@ -65,8 +65,7 @@ def _place(code: str) -> str:
 
 _ONE_OR_MORE = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
 _Names = Annotated[tuple[Name, ...], _ONE_OR_MORE]
-_Positive = Annotated[float, FIGURE, Field(gt=0)]
-_Weights = Annotated[dict[Name, _Positive], Field(min_length=1)]
+_Weights = Annotated[dict[Name, Positive], Field(min_length=1)]
 
 
 class SourceFiles(SettingsGroup):
@@ -80,9 +79,7 @@ class SourceFiles(SettingsGroup):
     zones: dict[Name, Annotated[_Names, Field(min_length=1)] | _Weights] = Field(
         {}, description="Each region's zone, zones to add up, or zones with weights; by default the region's own name."
     )
-    years: Annotated[tuple[Annotated[int, FIGURE, Field(ge=0, le=9999)], ...], *LISTED] = Field(
-        (), description="Years to take; for capacities, target years."
-    )
+    years: AnyYears = Field((), description="Years to take; for capacities, target years.")
     scenario: Name | None = Field(None, description="Scenario that the files apply to; by default all.")
     target_year: Year | None = Field(None, description="Year that the files describe, if they do not say.")
     technology: Name | None = Field(None, description="Technology that the capacity factors are of.")
@@ -99,18 +96,19 @@ class SourceFiles(SettingsGroup):
     installed: str | _Weights | None = Field(
         None, description="MW installed in each zone, or a file of dated farms, to turn output into capacity factors."
     )
-    max_gap_h: Annotated[float, FIGURE] = Field(12.0, ge=0, le=168, description="Longest gap that is repaired.")
-    spike_share: Annotated[float, FIGURE] = Field(
+    max_gap_h: Number = Field(12.0, ge=0, le=168, description="Longest gap that is repaired.")
+    spike_share: Number = Field(
         0.3, ge=0, le=1, description="Demand this far from its usual shape is a spike; 0 repairs none."
     )
     data_version: Name | None = Field(None, description="DATA_VERSION to take; needed if the file has several.")
     status: _Names = Field((), description="STATUS to take; needed if the file has several.")
-    samples: Annotated[int, FIGURE, Field(ge=1)] | None = Field(
+    samples: Count | None = Field(
         None, description="Monte Carlo years behind the unserved energy: weather scenarios times outage samples."
     )
 
     @property
     def feeds(self) -> str:
+        """The short name of the staging table that the files add rows to."""
         return self.table or _FORMATS[self.format][0]
 
     @model_validator(mode="after")
@@ -136,9 +134,9 @@ class SourceFiles(SettingsGroup):
         return self
 
     def weights(self, regions: list[str]) -> dict[str, dict[str, float]]:
-        """The weight of each zone in each region."""
+        """Return the weight of each zone in each region. Without `zones`, each of `regions` is its own zone."""
         zones = self.zones or {region: (region,) for region in regions}
-        return {region: dict.fromkeys(own, 1.0) if isinstance(own, tuple) else own for region, own in zones.items()}
+        return {region: dict.fromkeys(each, 1.0) if isinstance(each, tuple) else each for region, each in zones.items()}
 
 
 class SectorDemand(SettingsGroup):
@@ -147,22 +145,24 @@ class SectorDemand(SettingsGroup):
     time_zone: Annotated[str, AfterValidator(_time_zone)] | None = Field(
         None, description="Whose clock; by default the region's `time_zone`."
     )
-    holidays: Annotated[Name, AfterValidator(_place)] = Field(description="Whose public holidays, as `GB-NIR`.")
-    peak_hours: Annotated[tuple[Annotated[int, FIGURE, Field(ge=0, le=23)], ...], *LISTED] = Field(
+    holidays: Annotated[Name, AfterValidator(_iso_code)] = Field(description="Whose public holidays, as `GB-NIR`.")
+    peak_hours: Annotated[tuple[Annotated[Whole, Field(ge=0, le=23)], ...], *LISTED] = Field(
         (17, 18), min_length=1, max_length=12, description="Clock hours that heat pumps and data centres avoid."
     )
-    heating_below_c: Annotated[float, FIGURE] = Field(
+    heating_below_c: Number = Field(
         15.5, ge=5, le=25, description="Temperature below which buildings and vehicles are heated."
     )
-    shape_years: Annotated[int, FIGURE] = Field(
+    shape_years: Whole = Field(
         5, ge=1, description="How many of the latest metered years the hourly shape is fitted on."
     )
-    load_factor_trend: Annotated[float, FIGURE, Field(ge=-0.05, le=0.05)] | None = Field(
+    load_factor_trend: Annotated[Number, Field(ge=-0.05, le=0.05)] | None = Field(
         None, description="Change in the load factor each year; by default that of the history."
     )
 
 
 class SourceSettings(SettingsGroup):
+    """Settings of the publishers' files, and of the regions whose demand is forecast by sector."""
+
     source_folder: str = Field(".", description="Folder of the sources' files, from the study's own.")
     sources: dict[Name, SourceFiles] = Field({}, description="Publishers' files to read, each as `[sources.NAME]`.")
     sector_demand: dict[Name, SectorDemand] = Field(

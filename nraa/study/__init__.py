@@ -1,1 +1,1 @@
-"""Settings, table reading, and the System that the engine takes."""
+"""Studies: reading, resolving and checking their files, changing them, and saving them."""

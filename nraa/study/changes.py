@@ -6,40 +6,39 @@ from typing import Any
 import polars as pl
 
 from nraa.core.cases import Case, for_each_case
-from nraa.core.contracts import CASE, Tables, contracts
+from nraa.core.contracts import CASE, Tables, contracts, layer_contracts
 from nraa.core.faults import Findings, listed, quoted
 from nraa.core.names import identifier, normalise_name, suggestion
 from nraa.readers.files.cells import parse_cells
 from nraa.readers.files.grid import ROW
 from nraa.readers.files.raw import RawTable
 from nraa.settings.publication import Change
+from nraa.study.selector import FLEET_TABLES, NAME_COLUMN, Selection, known_names, select
 
 # The columns that give each kind of resource its size.
-_SIZES = {
+_SIZE_COLUMNS = {
     "units": ("capacity_mw",),
     "storage": ("capacity_mw", "charge_mw", "energy_mwh"),
     "links": ("max_flow_mw", "min_flow_mw"),
     "renewables": ("capacity_mw",),
 }
-_NAMES = {"units": pl.col("unit"), "storage": pl.col("unit"), "links": pl.col("link")}
-_BY_TECHNOLOGY = ("units", "storage", "renewables")
-_TECHNOLOGY = pl.col("technology")
-# In order of precedence.
-_SELECTORS = (
-    _NAMES,
-    dict.fromkeys(_BY_TECHNOLOGY, _TECHNOLOGY),
-    dict.fromkeys(_BY_TECHNOLOGY, pl.col("region") + "/" + _TECHNOLOGY),
-)
 
 
 class Editor:
-    """Holds the changed tables, by their short names. Faults go to `findings`, under `label`."""
+    """Applies a change to staging `tables`, which it leaves as they are. Faults go to `findings`, under `label`.
+
+    `changed` holds each table that it has edited, by short name.
+    """
 
     def __init__(self, tables: Tables, cases: Sequence[Case], label: str, findings: Findings) -> None:
-        self._base, self._cases, self._label, self._findings = tables, cases, label, findings
+        self._base = tables
+        self._cases = cases
+        self._label = label
+        self._findings = findings
         self.changed: dict[str, pl.LazyFrame] = {}
 
     def apply(self, change: Change) -> None:
+        """Make each part of the change, in the order of its fields. Its settings are left to the caller."""
         for name in change.remove:
             self._remove(name)
         for name, cells in change.update.items():
@@ -48,7 +47,7 @@ class Editor:
             self._delay(name, months)
         for name, factor in change.scale_capacity.items():
             for table, chosen in self._resources(name).items():
-                self._set(table, chosen, {column: pl.col(column) * factor for column in _SIZES[table]})
+                self._set(table, chosen, {column: pl.col(column) * factor for column in _SIZE_COLUMNS[table]})
         for name, factor in change.scale_imports.items():
             self._scale_imports(name, factor)
         for table, rows in change.add.items():
@@ -61,45 +60,41 @@ class Editor:
     def _error(self, problem: str, remedy: str) -> None:
         self._findings.error(self._label, problem, remedy)
 
-    def _rows(self, table: str) -> pl.LazyFrame:
+    def rows(self, table: str) -> pl.LazyFrame:
+        """Return a table, given its short name, with the edits so far."""
         return self.changed.get(table, self._base[f"staging.{table}"])
 
     def _values(self, table: str, column: pl.Expr) -> list[Any]:
-        return self._rows(table).select(column.drop_nulls().unique(maintain_order=True)).collect().to_series().to_list()
+        return self.rows(table).select(column.drop_nulls().unique(maintain_order=True)).collect().to_series().to_list()
 
     def _set(self, table: str, chosen: pl.Expr, values: Mapping[str, pl.Expr]) -> None:
         columns = {name: pl.when(chosen).then(value).otherwise(name) for name, value in values.items()}
-        self.changed[table] = self._rows(table).with_columns(**columns)
+        self.changed[table] = self.rows(table).with_columns(**columns)
 
-    def _resources(self, name: str) -> dict[str, pl.Expr]:
-        """The tables that hold what the name stands for, and which of their rows."""
-        known = []
-        for selector in _SELECTORS:
-            found = {}
-            for table, column in selector.items():
-                known += (values := self._values(table, column))
-                if same := [value for value in values if normalise_name(value) == normalise_name(name)]:
-                    found[table] = column.is_in(same)
-            if found:
-                return found
-        self._error(f"{quoted(name)} is no unit, store, link or technology", suggestion(name, known))
-        return {}
+    def _resources(self, name: str) -> Selection:
+        fleet = {table: self.rows(table) for table in FLEET_TABLES}
+        # A technology that links share with plant stands for the plant alone: the two have different columns.
+        plant_first = fleet | {"links": fleet["links"].drop("technology")}
+        selection = select(name, plant_first, "/:") or select(name, fleet)
+        if not selection:
+            remedy = suggestion(name, known_names(plant_first, "/"))
+            self._error(f"{quoted(name)} is no unit, store, link or technology", remedy)
+        return selection
 
     def _regions(self, name: str, groups: bool = True) -> list[str]:
-        rows = self._rows("regions").select("region", "group" if groups else pl.lit(None)).collect().rows()
-        members = [
-            region
-            for region, group in rows
-            if normalise_name(name) in (normalise_name(region), normalise_name(group or ""))
-        ]
+        """Return the region of that name or, with `groups`, the members of the group of that name."""
+        rows = self.rows("regions").select("region", "group" if groups else pl.lit(None)).collect().rows()
+        wanted = normalise_name(name)
+        members = [region for region, group in rows if wanted in (normalise_name(region), normalise_name(group or ""))]
         if not members:
             known = dict.fromkeys(area for row in rows for area in row if area)
-            self._error(f"{quoted(name)} is no region{' or group' * groups}", suggestion(name, known))
+            self._error(f"{quoted(name)} is no {'region or group' if groups else 'region'}", suggestion(name, known))
         return members
 
     def _parsed(self, table: str, cells: Mapping[str, str], whole: bool) -> pl.DataFrame | None:
-        """One row, read as a file's would be."""
-        contract, before = contracts()[f"staging.{table}"], len(self._findings.errors)
+        """Return the cells as a row, read as a file's would be, or None if refused. A `whole` row has all columns."""
+        contract = contracts()[f"staging.{table}"]
+        before = len(self._findings.errors)
         cells = {identifier(column): cell for column, cell in cells.items()}
         for column in cells.keys() - contract.columns.keys():
             self._error(f"{table} has no column {quoted(column)}", suggestion(column, contract.columns))
@@ -113,7 +108,7 @@ class Editor:
         return raw.frame.drop(ROW).collect() if len(self._findings.errors) == before else None
 
     def _check_scenario(self, name: str) -> None:
-        scoped = [contracts()[full].table for full in self._base if "scenario" in contracts()[full].columns]
+        scoped = [contract.table for contract in layer_contracts("staging") if "scenario" in contract.columns]
         known = [case.scenario for case in self._cases]
         known += [scenario for table in scoped for scenario in self._values(table, pl.col("scenario"))]
         if normalise_name(name) not in map(normalise_name, known):
@@ -121,13 +116,13 @@ class Editor:
 
     def _remove(self, name: str) -> None:
         for table, chosen in self._resources(name).items():
-            units = self._values(table, _NAMES[table].filter(chosen)) if table in _NAMES else []
-            self.changed[table] = self._rows(table).filter(~chosen)
+            units = self._values(table, pl.col(NAME_COLUMN[table]).filter(chosen)) if table in NAME_COLUMN else []
+            self.changed[table] = self.rows(table).filter(~chosen)
             # Its offer bands and planned outages go with it. Its past reports still count for its class.
-            for other in (contracts()[full] for full in self._base):
-                its_own = other.table not in _SIZES and {"unit", *CASE} <= other.columns.keys()
-                if its_own and set(units) & set(self._values(other.table, pl.col("unit"))):
-                    self.changed[other.table] = self._rows(other.table).filter(~pl.col("unit").is_in(units))
+            for other in layer_contracts("staging"):
+                belongs_to_units = other.table not in _SIZE_COLUMNS and {"unit", *CASE} <= other.columns.keys()
+                if belongs_to_units and set(units) & set(self._values(other.table, pl.col("unit"))):
+                    self.changed[other.table] = self.rows(other.table).filter(~pl.col("unit").is_in(units))
 
     def _update(self, name: str, cells: Mapping[str, str]) -> None:
         for table, chosen in self._resources(name).items():
@@ -135,13 +130,14 @@ class Editor:
                 self._set(table, chosen, {cell.name: pl.lit(cell[0], cell.dtype) for cell in row})
 
     def _delay(self, name: str, months: int) -> None:
-        """With no start date, a resource whose rows begin after the first study year starts on that 1 January."""
-        found, undated = self._resources(name), True
-        for table in found.keys() & _NAMES.keys():
-            first_year = pl.col("study_year").fill_null(0).min().over(_NAMES[table], "scenario")
+        """Move start dates on. With none, a resource whose rows begin in a later study year starts on 1 January."""
+        found = self._resources(name)
+        undated = True
+        for table in found.keys() & NAME_COLUMN.keys():
+            first_year = pl.col("study_year").fill_null(0).min().over(NAME_COLUMN[table], "scenario")
             is_new = first_year > pl.min_horizontal(pl.col("study_year").min(), min(year for _, year in self._cases))
             start = pl.coalesce("start_date", pl.when(is_new).then(pl.date(first_year, 1, 1)))
-            undated &= self._rows(table).filter(found[table] & start.is_not_null()).collect().is_empty()
+            undated &= self.rows(table).filter(found[table] & start.is_not_null()).collect().is_empty()
             self._set(table, found[table], {"start_date": start.dt.offset_by(f"{months}mo")})
             too_late = found[table] & (pl.col("start_date") > pl.col("end_date")).fill_null(False)
             self.changed[table] = self.changed[table].filter(~too_late)
@@ -152,33 +148,38 @@ class Editor:
         members = self._regions(name)
         starts, ends = (pl.col(end).is_in(members) for end in ("from_region", "to_region"))
         fixed = pl.col("region").is_in(members) & (pl.col("import_mw") > 0)
-        ways = [("links", ends & ~starts, "max_flow_mw"), ("links", starts & ~ends, "min_flow_mw")]
-        ways = [way for way in [*ways, ("fixed_flows", fixed, "import_mw")] if True in self._values(*way[:2])]
-        for table, chosen, column in ways:
-            self._set(table, chosen, {column: pl.col(column) * factor})
-        if members and not ways:
+        by_link = [("links", ends & ~starts, "max_flow_mw"), ("links", starts & ~ends, "min_flow_mw")]
+        imports = False
+        for table, chosen, column in [*by_link, ("fixed_flows", fixed, "import_mw")]:
+            if any(self._values(table, chosen)):
+                self._set(table, chosen, {column: pl.col(column) * factor})
+                imports = True
+        if members and not imports:
             self._error(f"{quoted(name)} has no link or fixed flow to import by", "Name another region")
 
     def _add(self, table: str, rows: Sequence[Mapping[str, str]]) -> None:
-        if table not in _SIZES:
-            self._error(f"rows cannot be added to {quoted(table)}", f"Use one of: {listed(_SIZES)}")
+        if table not in _SIZE_COLUMNS:
+            self._error(f"rows cannot be added to {quoted(table)}", f"Use one of: {listed(_SIZE_COLUMNS)}")
             return
-        added = [row.lazy() for cells in rows if (row := self._parsed(table, cells, whole=True)) is not None]
-        self.changed[table] = pl.concat([self._rows(table), *added])
+        parsed = [self._parsed(table, cells, whole=True) for cells in rows]
+        self.changed[table] = pl.concat([self.rows(table), *(row.lazy() for row in parsed if row is not None)])
         if table == "renewables":
             # A region has one row for a technology, so new capacity joins what is there.
             every = for_each_case(self.changed[table], self._cases)
-            same = [pl.col(name).str.to_lowercase().alias(f"folded_{name}") for name in ("region", "technology")]
+            same = [pl.col(name).str.to_lowercase().alias(f"lower_{name}") for name in ("region", "technology")]
             totals = every.group_by(*CASE, *same, maintain_order=True)
             sums = totals.agg(pl.exclude("capacity_mw").first(), pl.col("capacity_mw").sum())
             self.changed[table] = contracts()["staging.renewables"].conform(sums)
 
     def _grow(self, regions: Sequence[str], factor: float, added_mw: float) -> None:
+        """Multiply the regions' demand by `factor` and add `added_mw`, on top of `demand_scaling`, in every scenario."""
         every = pl.LazyFrame(self._cases, CASE, orient="row").cast({"study_year": pl.Int32})
-        every = every.join(self._rows("regions").select("region"), how="cross")
-        given = for_each_case(self._rows("demand_scaling"), self._cases)
-        self.changed["demand_scaling"] = every.join(given, on=[*CASE, "region"], how="left").with_columns(
-            pl.col("factor").fill_null(1), pl.col("added_mw").fill_null(0)
-        )
+        every = every.join(self.rows("regions").select("region"), how="cross")
+        given = for_each_case(self.rows("demand_scaling"), self._cases)
+        scaling = every.join(given, on=[*CASE, "region"], how="left")
+        scaling = scaling.with_columns(pl.col("factor").fill_null(1), pl.col("added_mw").fill_null(0))
+        # These rows may be all that defines a scenario which is not assessed, but which other tables name.
+        unassessed = self.rows("demand_scaling").filter(~pl.col("scenario").is_in([name for name, _ in self._cases]))
+        self.changed["demand_scaling"] = pl.concat([scaling, unassessed])
         grown = {"factor": pl.col("factor") * factor, "added_mw": pl.col("added_mw") * factor + added_mw}
         self._set("demand_scaling", pl.col("region").is_in(regions), grown)

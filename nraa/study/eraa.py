@@ -1,30 +1,35 @@
 """Units, stores, renewables and reserves from ERAA's totals (NRAA 4), checked as the study's own rows are."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import polars as pl
 
 from nraa.core import size_limits
-from nraa.core.cases import Case, described
+from nraa.core.cases import described
 from nraa.core.contracts import contracts
-from nraa.core.faults import Findings, listed
+from nraa.core.faults import listed
 from nraa.model.eraa import fleet, left_out
 from nraa.model.target_years import TARGET, interpolated, with_weights
 from nraa.readers.files.cells import distinct
 from nraa.readers.files.grid import ROW
 from nraa.readers.files.raw import RawTable
-from nraa.readers.publishers.read import Sourced
-from nraa.study.rules.references import refuse_unknown, unify
-from nraa.study.rules.target_years import cases_with, check_targets
-from nraa.study.sourced import append
+from nraa.study.draft import Draft
+from nraa.study.rules.references import refuse_unknown, refuse_unknown_fuels
+from nraa.study.rules.target_years import cases_without, check_targets
+from nraa.study.sourced import append_rows
 
 _KEY = ["region", "technology"]
 _MW, _KIND = pl.col("capacity_mw"), pl.col("kind")
+_KINDS = ("units", "storage", "renewables")
+DERIVED_TABLES = (*_KINDS, "reserves")
+_ERAA_TABLES = ("eraa_capacities", "eraa_technologies")
 
 
-def _split(totals: pl.DataFrame) -> pl.DataFrame:
-    """Whole units first. Their names and sizes then stay from year to year, and so do their random numbers."""
+def _split_into_units(totals: pl.DataFrame) -> pl.DataFrame:
+    """Split each total into units of the given size, with the remainder last.
+
+    Names and sizes then stay from year to year, and so do the units' random numbers.
+    """
     rows = totals.filter(pl.col("units") > 0).with_columns(number=pl.int_ranges(1, pl.col("units") + 1))
     size, number = pl.coalesce("unit_size_mw", _MW), pl.col("number")
     own_mw = pl.when(number < pl.col("units")).then(size).otherwise(_MW - size * (number - 1))
@@ -38,45 +43,29 @@ def _split(totals: pl.DataFrame) -> pl.DataFrame:
 
 
 def _check_technologies(totals: pl.DataFrame, raw: RawTable) -> None:
-    for technology, regions in (
-        totals.filter(_KIND.is_null()).group_by("technology").agg(pl.col("region").unique().sort()).sort("technology")
-    ).rows():
+    unknown = totals.filter(_KIND.is_null()).group_by("technology").agg(pl.col("region").unique().sort())
+    for technology, regions in unknown.sort("technology").rows():
         problem = f"there is no row for {technology}, which ERAA gives {listed(regions)}"
         raw.findings.error(raw.file, problem, "Add one, with kind units, storage, renewables or ignored")
 
     used = totals.filter(_KIND != "ignored", _MW != 0)
     rate = pl.coalesce("forced_outage_rate", "eraa_rate")
-    rules = [
-        (_MW < 0, "kind", "{region} {technology} is a load of {capacity_mw} MW", "Make it ignored"),
-        (
-            (_KIND == "units") & rate.is_null(),
-            "forced_outage_rate",
-            "ERAA gives no forced outage rate for {region} {technology}",
-            "Give one; 0 means that it never fails",
-        ),
-        (
-            pl.col("units").is_not_null() & rate.is_between(0, 1, "none") & (pl.col("mttr_h").fill_null(0) == 0),
-            "mttr_h",
-            "{technology} has a forced outage rate in {region}, but no repair time",
-            "Give the mean time to repair, above 0 hours",
-        ),
-        (
-            (_KIND == "storage") & (pl.coalesce("duration_h", "energy_mwh", 0) == 0),
-            "duration_h",
-            "ERAA gives no energy for {region} {technology}",
-            "Give its duration",
-        ),
-        (
-            pl.col("units") > size_limits.RESOURCES,
-            "unit_size_mw",
-            "{value} MW splits {region} {technology} into {units} units",
-            "Give the size in MW",
-        ),
-    ]
-    for where, column, problem, remedy in rules:
+
+    def refuse(where: pl.Expr, column: str, problem: str, remedy: str) -> None:
         offenders = used.filter(where).unique(ROW, keep="first", maintain_order=True)
         replace(raw, frame=offenders.lazy()).flag(pl.lit(True), column, problem, remedy)
-    for kind in ("units", "storage", "renewables"):
+
+    refuse(_MW < 0, "kind", "{region} {technology} is a load of {capacity_mw} MW", "Make it ignored")
+    problem = "ERAA gives no forced outage rate for {region} {technology}"
+    refuse((_KIND == "units") & rate.is_null(), "forced_outage_rate", problem, "Give one; 0 means that it never fails")
+    unrepaired = pl.col("units").is_not_null() & rate.is_between(0, 1, "none") & (pl.col("mttr_h").fill_null(0) == 0)
+    problem = "{technology} has a forced outage rate in {region}, but no repair time"
+    refuse(unrepaired, "mttr_h", problem, "Give the mean time to repair, above 0 hours")
+    no_energy = (_KIND == "storage") & (pl.coalesce("duration_h", "energy_mwh", 0) == 0)
+    refuse(no_energy, "duration_h", "ERAA gives no energy for {region} {technology}", "Give its duration")
+    problem = "{value} MW splits {region} {technology} into {units} units"
+    refuse(pl.col("units") > size_limits.RESOURCES, "unit_size_mw", problem, "Give the size in MW")
+    for kind in _KINDS:
         fitting = {"kind", *contracts()[f"staging.{kind}"].columns}
         fitting |= {"units": {"unit_size_mw"}, "storage": {"unit_size_mw", "duration_h"}}.get(kind, set())
         for name in contracts()["staging.eraa_technologies"].columns:
@@ -86,7 +75,7 @@ def _check_technologies(totals: pl.DataFrame, raw: RawTable) -> None:
 
 
 def _check_own_rows(rows: pl.DataFrame, own: RawTable, kind: str) -> None:
-    """Rows of the study's own beside ERAA's may be additions, or the same plant again."""
+    """Refuse the study's own rows of a region and technology that ERAA gives too, and warn of others in the region."""
     twice = pl.struct(_KEY).is_in(rows.select(pl.struct(_KEY)).to_series().unique().implode())
     remedy = "Delete it, rename its technology, or make that technology ignored for the region in eraa_technologies"
     if not own.flag(twice, "technology", "ERAA gives {region} {technology} too", remedy):
@@ -95,23 +84,20 @@ def _check_own_rows(rows: pl.DataFrame, own: RawTable, kind: str) -> None:
             own.findings.warn(own.file, problem, "Check that no plant is in both", column="region")
 
 
-def _add_fleets(tables: dict[str, RawTable], cases: Sequence[Case], findings: Findings) -> None:
-    capacities, technologies = tables["eraa_capacities"], tables.get("eraa_technologies")
-    if technologies is None:
-        names = listed(distinct(capacities, "technology"), 30)
-        findings.error(
-            "eraa_technologies.csv", "a table that ERAA's capacities need is missing", f"Add it, for {names}"
-        )
+def _add_fleets(study: Draft, capacities: RawTable) -> None:
+    findings, cases = study.findings, study.cases
+    if (technologies := study.tables.get("eraa_technologies")) is None:
+        remedy = f"Add it, for {listed(distinct(capacities, 'technology'), 30)}"
+        findings.error("eraa_technologies.csv", "a table that ERAA's capacities need is missing", remedy)
         return
-    if "fuels" in tables and "fuel" not in tables["fuels"].damaged:
-        refuse_unknown(technologies, "fuel", distinct(tables["fuels"], "fuel"), "fuel", tables["fuels"].file)
+    refuse_unknown_fuels(study, technologies, "fuel")
     if capacities.damaged or technologies.damaged:
         return
     before = len(findings.errors)
     weighted = with_weights(capacities.frame, ["region"], cases)
     check_targets(capacities, weighted, ["region"])
     for region in distinct(capacities, "region"):
-        if lacking := [case for case in cases if case not in cases_with(weighted, region)]:
+        if lacking := cases_without(weighted, region, cases):
             problem = f"{region} has no capacities{described(lacking, cases)}"
             findings.error(capacities.file, problem, "Add them, or leave scenario blank so that they apply to all")
     gone = left_out(capacities.frame).group_by(_KEY).agg(pl.col(TARGET).unique().sort()).sort(_KEY)
@@ -121,50 +107,54 @@ def _add_fleets(tables: dict[str, RawTable], cases: Sequence[Case], findings: Fi
 
     totals = fleet(capacities.frame, technologies.frame, cases)
     _check_technologies(totals, technologies)
-    for kind in ("units", "storage", "renewables") if len(findings.errors) == before else ():
+    if len(findings.errors) > before:
+        return
+    for kind in _KINDS:
         rows = totals.filter(kind == _KIND)
-        rows = rows.filter(_MW.max().over(_KEY) > 0) if kind == "renewables" else _split(rows)
+        rows = rows.filter(_MW.max().over(_KEY) > 0) if kind == "renewables" else _split_into_units(rows)
         if len(rows):
-            if kind in tables:
-                _check_own_rows(rows, tables[kind], kind)
-            append(tables, kind, rows.lazy(), "ERAA's fleet", findings)
+            if kind in study.tables:
+                _check_own_rows(rows, study.tables[kind], kind)
+            append_rows(study.tables, kind, rows.lazy(), "ERAA's fleet", findings)
 
 
-def _add_reserves(tables: dict[str, RawTable], source: Sourced, cases: Sequence[Case], taken: set[str]) -> None:
-    assert source.reserves is not None
-    findings = tables["eraa_capacities"].findings
-    rows = source.reserves.filter(~pl.col("region").is_in(list(taken)))
+def _add_reserves(study: Draft, rows: pl.DataFrame) -> None:
     if rows.is_empty():
         return
     key = ["region", TARGET]
-    used = with_weights(rows.lazy(), ["region"], cases).unique(key).sort(key)
+    used = with_weights(rows.lazy(), ["region"], study.cases).unique(key).sort(key)
     for file, row, region, year in used.filter(fcr_mw=0, frr_mw=0).select("file", ROW, *key).rows():
         problem = f"{region} has no FCR or FRR in {year}"
-        findings.warn(file, problem, "If it should, give the region its own rows in a reserves table", row)
-    append(tables, "reserves", interpolated(rows.lazy(), ["region"], cases).lazy(), "ERAA's reserves", findings)
+        study.findings.warn(file, problem, "If it should, give the region its own rows in a reserves table", row)
+    reserves = interpolated(rows.lazy(), ["region"], study.cases)
+    append_rows(study.tables, "reserves", reserves.lazy(), "ERAA's reserves", study.findings)
 
 
-def _check_adequacy(raw: RawTable, regions: RawTable, cases: Sequence[Case]) -> None:
-    areas = [*distinct(regions, "region"), *distinct(regions, "group")]
-    unify([(raw, "area")], areas)
-    refuse_unknown(raw, "area", areas, "region or group", regions.file)
+def check_eraa_adequacy(study: Draft) -> None:
+    """ERAA's published indicators are for known regions or groups, and for at least one study year."""
+    raw, regions = map(study.tables.get, ("eraa_adequacy", "regions"))
+    if raw is None or regions is None or not study.cases or study.unread.intersection(_ERAA_TABLES):
+        return
+    refuse_unknown(raw, "area", study.names("regions", "region", "group"), "region or group", regions.file)
     years = set(raw.frame.select(TARGET).drop_nulls().collect().to_series())
-    if years and years.isdisjoint(case.study_year for case in cases):
+    if years and years.isdisjoint(case.study_year for case in study.cases):
         problem = f"it is for {listed(sorted(years))}, so no study year is compared with it"
         raw.findings.warn(raw.file, problem, "Check its target year")
 
 
-def add_eraa(tables: dict[str, RawTable], sourced: Sequence[Sourced], cases: Sequence[Case]) -> None:
-    if "eraa_adequacy" in tables and "regions" in tables:
-        _check_adequacy(tables["eraa_adequacy"], tables["regions"], cases)
-    if "eraa_capacities" not in tables:
-        if raw := tables.get("eraa_technologies"):
-            raw.findings.error(
-                raw.file, "there are no ERAA capacities for it to describe", "Add a source, or delete it"
-            )
+def derive_eraa_fleet(study: Draft) -> None:
+    """ERAA's capacities cover every case, and each technology has what is needed to make units of them.
+
+    This adds the units, stores, renewables and reserves to the draft. From then on they are the study's own rows, so
+    a change is made to them, and does not derive them again.
+    """
+    if not study.cases or study.unread.intersection(_ERAA_TABLES):
         return
-    _add_fleets(tables, cases, tables["eraa_capacities"].findings)
-    own = set(distinct(tables["reserves"], "region")) if "reserves" in tables else set()
-    for source in sourced:
-        if source.reserves is not None:
-            _add_reserves(tables, source, cases, own)
+    if capacities := study.tables.get("eraa_capacities"):
+        _add_fleets(study, capacities)
+        has_own_reserves = pl.col("region").is_in(study.names("reserves", "region"))
+        for source in study.sourced:
+            if source.reserves is not None:
+                _add_reserves(study, source.reserves.filter(~has_own_reserves))
+    elif raw := study.tables.get("eraa_technologies"):
+        study.findings.error(raw.file, "there are no ERAA capacities for it to describe", "Add a source, or delete it")

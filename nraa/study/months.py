@@ -20,12 +20,13 @@ def _year_and_month(text: str) -> tuple[int, int] | None:
             return int(year), int(month)
         # Excel shows 2024-01 as Jan-24.
         if re.fullmatch("[0-9]{2}|[0-9]{4}", year) and (named := month_named(month)):
-            return int(year) + (0 if len(year) == 4 else 2000 if int(year) < 70 else 1900), named
+            century = 2000 if int(year) < 70 else 1900
+            return (int(year) if len(year) == 4 else century + int(year)), named
     return None
 
 
 def spell_months(raw: RawTable) -> None:
-    """Rewrite the month column as 2024-01. A date stands for its month."""
+    """Rewrite the month column in the form 2024-01, and refuse what is no month. A date stands for its month."""
     found = {text: _year_and_month(text) for text in distinct(raw, "month")}
     dates, _ = parse_dates(text for text, month in found.items() if month is None)
     found |= {text: (day.year, day.month) for text, day in dates.items()}

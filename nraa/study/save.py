@@ -7,8 +7,8 @@ from nraa.core.contracts import Tables, contracts
 from nraa.core.faults import refusal
 from nraa.settings import Settings
 
-_LONGEST_CSV = 5000
-# The fleet tables hold the rows that these make.
+_MOST_CSV_ROWS = 5000
+# The fleet tables already hold the rows that these make, so loading must not make them again.
 _EXPANDED = ("staging.eraa_capacities", "staging.eraa_technologies")
 
 
@@ -22,7 +22,10 @@ def _toml(value: object) -> str:
 
 
 def save_study(tables: Tables, settings: Settings, folder: Path) -> None:
-    """The tables hold what was read from publishers' files, so the folder stands alone."""
+    """Write staging tables and settings to `folder`. It stands alone: the tables hold what the sources gave.
+
+    Raises StudyError if `folder` is a file, or is not empty.
+    """
     if folder.is_file() or any(folder.glob("*")):
         raise refusal(str(folder), "it exists already", "Name a new folder")
     folder.mkdir(parents=True, exist_ok=True)
@@ -30,10 +33,11 @@ def save_study(tables: Tables, settings: Settings, folder: Path) -> None:
     lines = [f"{name} = {_toml(value)}\n" for name, value in values.items()]
     (folder / "study.toml").write_text("".join(lines), encoding="utf-8")
     for name, rows in tables.items():
-        path, first = folder / contracts()[name].table, rows.head(_LONGEST_CSV + 1).collect()
         if name in _EXPANDED:
             continue
-        if len(first) > _LONGEST_CSV:
+        path = folder / contracts()[name].table
+        first = rows.head(_MOST_CSV_ROWS + 1).collect()
+        if len(first) > _MOST_CSV_ROWS:
             rows.sink_parquet(path.with_suffix(".parquet"))
         elif len(first):
             first.write_csv(path.with_suffix(".csv"))

@@ -33,14 +33,15 @@ class GivenSettings:
 
     file: str
     values: dict[str, Any] = field(default_factory=dict)
-    places: dict[str, tuple[str, int | None]] = field(default_factory=dict)
+    places: dict[str, tuple[str, int | None]] = field(default_factory=dict)  # each setting's file and row
 
     def error(self, findings: Findings, setting: str, problem: str, remedy: str) -> None:
+        """Record an error at the file and row where `setting` was written."""
         file, row = self.places.get(setting) or self.places.get(setting.partition(".")[0], (self.file, None))
         findings.error(file, f"{setting}: {problem}", remedy, row)
 
     def put(self, key: str, value: object, file: str, row: int | None) -> None:
-        """A dotted key sets one entry of a table, as in `group_standards_h.SEM`."""
+        """Set a value, and note its file and row. A dotted key sets one entry, as in `group_standards_h.SEM`."""
         name, _, entry = key.partition(".")
         name = identifier(name)
         self.values[name] = _with_entry(self.values.get(name), entry, value)
@@ -48,6 +49,7 @@ class GivenSettings:
 
 
 def _with_entry(table: object, key: str, value: object) -> object:
+    """Return a copy of a nested table with `value` at the dotted `key`, or the value itself if the key is empty."""
     if not key:
         return value
     name, _, rest = key.partition(".")
@@ -56,8 +58,8 @@ def _with_entry(table: object, key: str, value: object) -> object:
     return entries | {name: _with_entry(entries.get(name), rest, value)}
 
 
-def _value(text: str) -> object:
-    """A TOML value, else the text itself, so that `greedy` needs no quotation marks."""
+def _parse_value(text: str) -> object:
+    """Return a TOML value, or else the text itself, so that `greedy` needs no quotation marks."""
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except (tomllib.TOMLDecodeError, RecursionError):
@@ -66,16 +68,18 @@ def _value(text: str) -> object:
 
 
 def parse_overrides(assignments: Sequence[str]) -> dict[str, object]:
+    """Return the settings that `--set KEY=VALUE` arguments give. Raises StudyError if one has no `=`."""
     overrides = {}
     for assignment in assignments:
         key, equals, text = assignment.partition("=")
         if not equals:
             raise refusal(_OVERRIDE, f"{quoted(assignment)} has no value", "Write it as KEY=VALUE")
-        overrides[key] = _value(text)
+        overrides[key] = _parse_value(text)
     return overrides
 
 
-def _entries(source: Source, findings: Findings) -> list[tuple[str, object, int | None]]:
+def _read_entries(source: Source, findings: Findings) -> list[tuple[str, object, int | None]]:
+    """Return the key, value and row of each setting in a TOML file or a sheet."""
     if source.sheet is not None:
         entries: list[tuple[str, object, int | None]] = []
         for row, cells in Workbook(source.path).grid(source.sheet, str(source)).lines.rows():
@@ -83,7 +87,7 @@ def _entries(source: Source, findings: Findings) -> list[tuple[str, object, int 
             known = identifier(key.partition(".")[0]) in Settings.model_fields
             is_heading = not known and not entries and (not rest or identifier(rest[0]) == "value")
             if not is_heading:
-                entries.append((key, _value(", ".join(rest)), row))
+                entries.append((key, _parse_value(", ".join(rest)), row))
         return entries
     text = read_text(source.path, findings)
     try:
@@ -98,8 +102,12 @@ def _entries(source: Source, findings: Findings) -> list[tuple[str, object, int 
 
 
 def read_given(source: Source, overrides: Mapping[str, object], findings: Findings) -> GivenSettings:
+    """Return the settings as written in `source`, with `overrides` on top. Their values are not yet checked.
+
+    Raises StudyError if the file cannot be read, or is not valid TOML.
+    """
     given = GivenSettings(str(source))
-    for key, value, row in _entries(source, findings):
+    for key, value, row in _read_entries(source, findings):
         if identifier(key) in given.values:
             findings.error(given.file, f"{key} is set twice", "Delete one of them", row)
         given.put(key, value, given.file, row)
@@ -109,27 +117,27 @@ def read_given(source: Source, overrides: Mapping[str, object], findings: Findin
 
 
 def check_settings(given: GivenSettings, findings: Findings) -> Settings | None:
-    """The settings without the refused ones, so that checking can go on; None if it cannot."""
+    """Return the settings without the refused ones, so that checking can go on. Faults go to `findings`.
+
+    Returns None if a refused setting decides the cases, or which tables there are. Raises StudyError if the study's
+    format is newer than this program's.
+    """
     version = given.values.get("format_version")
     if isinstance(version, int) and version > STUDY_FORMAT:
-        given.error(
-            findings,
-            "format_version",
-            f"{version} is newer than this program's, {STUDY_FORMAT}",
-            "Upgrade nraa",
-        )
+        problem = f"{version} is newer than this program's, {STUDY_FORMAT}"
+        given.error(findings, "format_version", problem, "Upgrade nraa")
         raise StudyError(findings.errors)
     try:
         return Settings(**given.values)
     except ValidationError as invalid:
         errors = invalid.errors()
-    refused, reported = set(), set()
+    reported = set()
     for error in errors:
         section = _SECTIONS.get(str(error["loc"][0]))
+        # A fault in a section is named down to its option, as in `sources.wind.unit`.
         path = [str(part) for part in error["loc"][: 3 if section else 1]]
         if (name := ".".join(path)) in reported:
             continue
-        refused.add(path[0])
         reported.add(name)
         if error["type"] == "extra_forbidden":
             given.error(findings, name, "unknown setting", suggestion(path[-1], (section or Settings).model_fields))
@@ -141,8 +149,8 @@ def check_settings(given: GivenSettings, findings: Findings) -> Settings | None:
         else:
             remedy = error["msg"].removeprefix("Value error, ").replace("Input", "It").replace("Tuple", "It")
             given.error(findings, name, f"{quoted(error['input'])} is not accepted", remedy[0].upper() + remedy[1:])
+    refused = {str(error["loc"][0]) for error in errors}
     if refused & {"publication_year", "study_years", "scenarios", "climate_years", "source_folder", *_SECTIONS}:
         return None
-    return Settings(
-        **{"name": "unnamed"} | {name: value for name, value in given.values.items() if name not in refused}
-    )
+    accepted = {name: value for name, value in given.values.items() if name not in refused}
+    return Settings(**{"name": "unnamed"} | accepted)

@@ -18,23 +18,29 @@ from nraa.engine.system import System
 from nraa.model.derivations import DERIVATIONS, derive
 from nraa.model.systems import Systems
 from nraa.study.load import load_study
-from nraa.study.rules.valuation import CANDIDATE_TABLES, NAMED_BY, Selection, is_technology, select
+from nraa.study.selector import FLEET_TABLES, NAME_COLUMN, Selection, is_technology, select
+from nraa.study.sourced import with_defaults
 
-_DERIVE = {derivation.name: derivation for derivation in DERIVATIONS}
+_TABLE_OF_KIND = {"unit": "units", "store": "storage", "link": "links"}
+_DERIVATION_OF = {derivation.name: derivation for derivation in DERIVATIONS}
 CANDIDATE_INPUTS = (
     "staging.candidates",
-    *(name for table in CANDIDATE_TABLES.values() for name in _DERIVE[f"model.{table}"].inputs),
-    *(f"staging.{table}" for table in NAMED_BY),
+    *(name for table in _TABLE_OF_KIND.values() for name in _DERIVATION_OF[f"model.{table}"].inputs),
+    *(f"staging.{table}" for table in FLEET_TABLES),
 )
 
 
 class LinkEnd(NamedTuple):
+    """One end of a link: the region's index, and the link's limit towards it."""
+
     region: int
-    import_mw: float  # the most that the link brings to it
+    import_mw: float
 
 
 @dataclass(frozen=True)
 class ResourceChange:
+    """A resource to value: the same samples `before` it is added and `after`, and how much is added where."""
+
     name: str
     basis: str  # existing, candidate or marginal
     before: Ensemble
@@ -46,10 +52,12 @@ class ResourceChange:
 
     @property
     def size_mw(self) -> float:
+        """The installed capacity that is added, over all regions."""
         return float(self.capacity_mw.sum())
 
 
 def _scaled(tables: Tables, selection: Selection, factor: float) -> Tables:
+    """Return the model tables with the MW and MWh of the selected rows multiplied by `factor`."""
     scaled = dict(tables)
     for table, chosen in selection.items():
         # The water of a shared reservoir stays when one of its units goes.
@@ -62,13 +70,14 @@ def _scaled(tables: Tables, selection: Selection, factor: float) -> Tables:
 
 
 def _sharing_series(system: System, base: System) -> System:
-    """So that a variant costs little memory."""
+    """Return the system with `base`'s own arrays in place of equal ones, so that a variant costs little memory."""
     arrays = [field.name for field in fields(base) if isinstance(getattr(base, field.name), np.ndarray)]
     same = [name for name in arrays if np.array_equal(getattr(system, name), getattr(base, name))]
     return replace(system, **{name: getattr(base, name) for name in same})
 
 
 def _as_rows_of(table: str, candidates: pl.DataFrame) -> pl.LazyFrame:
+    """Return candidates as rows of the staging table of units, storage or links."""
     given = candidates.with_columns(
         unit="candidate",
         link="candidate",
@@ -77,40 +86,40 @@ def _as_rows_of(table: str, candidates: pl.DataFrame) -> pl.LazyFrame:
         max_flow_mw="capacity_mw",
         min_flow_mw=-pl.col("capacity_mw"),
     )
-    contract = contracts()[f"staging.{table}"]
-    cells = [
-        pl.coalesce(name if name in given.columns else None, pl.lit(column.default, column.dtype)).alias(name)
-        for name, column in contract.columns.items()
-    ]
-    return contract.conform(given.with_columns(cells))
+    return with_defaults(table, given.lazy())
 
 
 class Changes:
-    """Builds the changes of one case. `tables` holds the staging and model tables.
+    """Builds the resource changes of one case. `tables` holds the staging and model tables.
 
-    Every variant has the base case's draws and maintenance schedules.
+    `patterns` is the number of outage patterns, by default the study's. `systems` lets several cases share their
+    series. `base` holds the samples of the study as it is, and every variant has its draws and maintenance schedules.
     """
 
     def __init__(self, tables: Tables, case: Case, patterns: int | None = None, systems: Systems | None = None) -> None:
-        self._tables, self._systems = tables, systems or Systems(tables)
+        self._tables = tables
+        self._systems = systems or Systems(tables)
         self.base = Ensemble.of(tables, case, patterns, self._systems)
 
     @classmethod
     def load(cls, study: str | Path, scenario: str, study_year: int, **settings: object) -> "Changes":
-        """From a study folder, with any settings overridden."""
+        """Read one case of a study folder, with any settings overridden. Raises StudyError if the study is refused."""
         return cls(derive(load_study(Path(study), settings)), Case(scenario, study_year))
 
-    def _built(self, tables: Tables) -> tuple[System, ...]:
+    def _build_systems(self, tables: Tables) -> tuple[System, ...]:
         return tuple(map(_sharing_series, self._systems.with_fleet(tables).of(self.base.case), self.base.systems))
 
     def rows(self, table: str) -> pl.DataFrame:
+        """Return the rows of a table, such as "model.units", that apply to the case."""
         return self._tables[table].filter(applies_to(self.base.case)).collect()
 
     def _change(
         self, name: str, basis: str, sides: tuple[Ensemble, Ensemble], added: Mapping[str, pl.DataFrame]
     ) -> ResourceChange:
         """`added` holds the rows of each fleet table that make the difference, at the size of the difference."""
-        index, capacity_mw, links = self.base.regions.index, np.zeros(len(self.base.regions)), []
+        index = self.base.regions.index
+        capacity_mw = np.zeros(len(self.base.regions))
+        links = []
         for table, rows in added.items():
             for row in rows.iter_rows(named=True):
                 if table == "links":
@@ -124,22 +133,23 @@ class Changes:
                     capacity_mw[index(row["region"])] += row["capacity_mw"]
         return ResourceChange(name, basis, *sides, capacity_mw, "links" in added, tuple(links))
 
-    def _chosen(self, tables: Tables, selection: Selection, factor: float = 1.0) -> dict[str, pl.DataFrame]:
+    def _chosen_rows(self, tables: Tables, selection: Selection, factor: float = 1.0) -> dict[str, pl.DataFrame]:
+        """Return the selected rows of each fleet table in this case, with their MW and MWh times `factor`."""
         here = applies_to(self.base.case)
         rows = {f"model.{table}": tables[f"model.{table}"].filter(here, chosen) for table, chosen in selection.items()}
         scaled = _scaled(rows, selection, factor)
         return {table: scaled[f"model.{table}"].collect() for table in selection}
 
     def _resized(self, tables: Tables, selection: Selection, factor: float) -> Ensemble:
-        return replace(self.base, systems=self._built(_scaled(tables, selection, factor)))
+        return replace(self.base, systems=self._build_systems(_scaled(tables, selection, factor)))
 
     def _before_adding(self, tables: Tables, new: Selection) -> Ensemble:
-        # At no size it takes the last turn at maintenance, and moves no other resource's.
+        # At zero size the new resource is the last to be given maintenance, so it moves no other resource's.
         before = self._resized(tables, new, 0.0)
         return replace(before, drawn_from=before.systems)
 
     def _select(self, name: str) -> Selection:
-        tables = {table: self._tables[f"staging.{table}"] for table in NAMED_BY}
+        tables = {table: self._tables[f"staging.{table}"] for table in FLEET_TABLES}
         if not (selection := select(name, tables)):
             raise ValueError(f"no unit, store, link or technology is called {name!r}")
         if "links" in selection and len(selection) > 1:
@@ -147,46 +157,50 @@ class Changes:
         return selection
 
     def existing(self, name: str, size_mw: float | None = None) -> ResourceChange:
-        """A unit, store, link or technology against the system without it; `size_mw` gives it another size."""
+        """Return the change from the system without a resource to the system with it, at `size_mw` if that is given.
+
+        `name` is a unit, store, link or technology, or a technology in one region, as `IE:wind` or `IE/wind`.
+        Raises ValueError if it stands for nothing, or for both a link and a unit.
+        """
         selection = self._select(name)
         before = self._resized(self._tables, selection, 0.0)
-        change = self._change(name, "existing", (before, self.base), self._chosen(self._tables, selection))
+        change = self._change(name, "existing", (before, self.base), self._chosen_rows(self._tables, selection))
         if size_mw is None or not change.size_mw:
             return change
         factor = size_mw / change.size_mw
         after = self._resized(self._tables, selection, factor)
-        return self._change(name, "existing", (before, after), self._chosen(self._tables, selection, factor))
+        return self._change(name, "existing", (before, after), self._chosen_rows(self._tables, selection, factor))
 
     def marginal(self, name: str, share: float = 0.05) -> ResourceChange:
-        """That share more of it, against the system as it is. A technology is expanded, and one resource uprated."""
+        """Return the change from the system as it is to one with `share` more of a resource.
+
+        A technology is expanded, and a single resource uprated. `name` and the errors are those of `existing`.
+        """
         selection = self._select(name)
         grow = self.expansion if is_technology(selection) else self.uprating
         return grow(f"{name} +{100 * share:g}%", selection, share)
 
     def uprating(self, name: str, selection: Selection, share: float) -> ResourceChange:
-        """The same resources, that share larger, with the same outages."""
+        """Return the change, called `name`, that makes the selected resources `share` larger with the same outages."""
         sides = self.base, self._resized(self._tables, selection, 1 + share)
-        change = self._change(name, "marginal", sides, self._chosen(self._tables, selection, share))
+        change = self._change(name, "marginal", sides, self._chosen_rows(self._tables, selection, share))
         return replace(change, scaled_share=1.0)
 
     def _ordinary_units(self, chosen: pl.Expr) -> pl.DataFrame:
-        """Those that a new unit can stand for: they can run, and follow no profile, run-hour window or stock."""
+        """Return the chosen units that a new one can stand for: they run, with no profile, window or energy limit."""
         system = self.base.systems[0]
-        stocked = (
-            set()
-            if system.energy_limits is None
-            else {system.units.outage_parameters.names[i] for i in system.energy_limits.resource}
-        )
+        limits = system.energy_limits
+        limited = set() if limits is None else {system.units.outage_parameters.names[i] for i in limits.resource}
         runs = (pl.col("capacity_mw") > 0) & (pl.col("forced_probability") < 1)
-        rows = self.rows("model.units").filter(
-            chosen, runs, pl.all_horizontal(pl.col("profile", "run_hour_limit_h").is_null())
-        )
-        return rows.filter(pl.Series([normalise_name(name) not in stocked for name in rows["unit"]], dtype=pl.Boolean))
+        at_any_hour = pl.all_horizontal(pl.col("profile", "run_hour_limit_h").is_null())
+        rows = self.rows("model.units").filter(chosen, runs, at_any_hour)
+        return rows.filter(pl.Series([normalise_name(name) not in limited for name in rows["unit"]], dtype=pl.Boolean))
 
     def expansion(self, name: str, selection: Selection, share: float) -> ResourceChange:
-        """That share more: of ordinary units as new ones with outages of their own, and of the rest by uprating.
+        """Return the change, called `name`, that adds `share` more of the selected resources.
 
-        Shortfalls come when large units are out, so MW that fail with them would be worth little.
+        Ordinary units gain new ones with outages of their own, because shortfalls come when large units are out, and
+        MW that fail with them would be worth little. The other resources are uprated.
         """
         if "units" not in selection or (ordinary := self._ordinary_units(selection["units"])).is_empty():
             return self.uprating(name, selection, share)
@@ -195,29 +209,34 @@ class Changes:
         is_new = pl.col("unit").is_in(new["unit"].to_list())
         rest = selection | {"units": selection["units"] & ~is_new & ~pl.col("unit").is_in(ordinary["unit"].to_list())}
         before = self._before_adding(tables, {"units": is_new})
-        after = replace(before, systems=self._built(_scaled(tables, rest, 1 + share)))
-        change = self._change(name, "marginal", (before, after), self._chosen(self._tables, selection, share))
-        scaled_mw = sum(float(rows["capacity_mw"].sum()) for rows in self._chosen(tables, rest, share).values())
+        after = replace(before, systems=self._build_systems(_scaled(tables, rest, 1 + share)))
+        change = self._change(name, "marginal", (before, after), self._chosen_rows(self._tables, selection, share))
+        scaled_mw = sum(float(rows["capacity_mw"].sum()) for rows in self._chosen_rows(tables, rest, share).values())
         return replace(change, scaled_share=min(scaled_mw / change.size_mw, 1.0) if scaled_mw else 0.0)
 
     def candidate(self, row: Mapping[str, object], size_mw: float | None = None) -> ResourceChange:
-        """A new resource, described by the columns of the `candidates` table, against the system as it is."""
+        """Return the change from the system as it is to one with a new resource, at `size_mw` if that is given.
+
+        `row` holds columns of the `candidates` table, and is not checked.
+        """
         contract = contracts()["staging.candidates"]
         given = contract.conform(pl.DataFrame([dict.fromkeys(contract.columns) | dict(row)])).collect()
-        name, table = given["candidate"][0], CANDIDATE_TABLES[given["kind"][0]]
+        name = given["candidate"][0]
+        table = _TABLE_OF_KIND[given["kind"][0]]
         if size_mw is not None:
             given = given.with_columns(pl.col("capacity_mw", "energy_mwh") * size_mw / pl.col("capacity_mw"))
-        model, selection = f"model.{table}", {table: pl.col(NAMED_BY[table]) == name}
-        derived = _DERIVE[model].in_memory({**self._tables, f"staging.{table}": _as_rows_of(table, given)})
+        model = f"model.{table}"
+        selection = {table: pl.col(NAME_COLUMN[table]) == name}
+        derived = _DERIVATION_OF[model].in_memory({**self._tables, f"staging.{table}": _as_rows_of(table, given)})
         added = pl.concat([self._tables[model], derived.filter(selection[table])])
         tables = {**self._tables, model: added.collect().lazy()}
         before = self._before_adding(tables, selection)
-        after = replace(before, systems=self._built(tables))
-        return self._change(name, "candidate", (before, after), self._chosen(tables, selection))
+        after = replace(before, systems=self._build_systems(tables))
+        return self._change(name, "candidate", (before, after), self._chosen_rows(tables, selection))
 
 
 def added_mw(change: ResourceChange) -> Floats:
-    """[resource], through the units and then the stores."""
+    """Return the MW by which the change enlarges each resource: the units, and then the stores."""
     before, after = (ensemble.systems[0] for ensemble in (change.before, change.after))
     return np.append(
         after.units.rated_mw - before.units.rated_mw, after.stores.discharge_mw - before.stores.discharge_mw
@@ -225,10 +244,11 @@ def added_mw(change: ResourceChange) -> Floats:
 
 
 def deliverable_mw(change: ResourceChange) -> float:
-    """The most that it can give. For a link, that is to the end where its capacity stands."""
+    """Return the most MW that the added resource can give. A link gives them to the end where its capacity stands."""
     if change.is_link:
         return sum(end.import_mw for end, _ in change.link_ends)
-    units, grown_mw = change.after.systems[0].units, added_mw(change)
+    units = change.after.systems[0].units
+    grown_mw = added_mw(change)
     # A unit with no shape has the index -1.
     grown_mw[: len(units.shape_of)] *= np.append(units.shapes.max(axis=1, initial=0.0), 1.0)[units.shape_of]
     pairs = zip(change.before.systems, change.after.systems, strict=True)
@@ -237,9 +257,11 @@ def deliverable_mw(change: ResourceChange) -> float:
 
 
 def perfect_mw(change: ResourceChange) -> float | None:
-    """Its rating, if it is nothing but units that are always there."""
+    """Return the added MW if they are all units that are always available, and None otherwise."""
     before, after = (ensemble.systems[0] for ensemble in (change.before, change.after))
-    units, outage_parameters, grown_mw = after.units, after.units.outage_parameters, added_mw(change)
+    units = after.units
+    outage_parameters = units.outage_parameters
+    grown_mw = added_mw(change)
     perfect = (
         (outage_parameters.forced_probability + outage_parameters.scheduled_share == 0)
         & (outage_parameters.delivery_probability == 1)

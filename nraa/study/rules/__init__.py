@@ -1,1 +1,1 @@
-"""The rules that a study must keep."""
+"""The input rules that a study must keep. `ordered` lists them."""

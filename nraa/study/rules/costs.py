@@ -1,46 +1,50 @@
 """Rules for fuels, efficiencies and offer bands."""
 
-from collections.abc import Sequence
-
 import polars as pl
 
 from nraa.core.cases import Case, described, for_each_case
 from nraa.core.contracts import CASE
 from nraa.readers.files.cells import distinct
 from nraa.readers.files.grid import ROW
-from nraa.readers.files.raw import RawTable, literal
-from nraa.settings import Settings
-from nraa.study.rules.references import Tables, refuse_unknown, unify
+from nraa.readers.files.raw import literal
+from nraa.study.draft import Draft
+from nraa.study.rules.references import refuse_unknown, refuse_unknown_fuels
 
-_FUEL, _SECOND, _OFFER = pl.col("fuel"), pl.col("secondary_fuel"), pl.col("offer_price_eur_per_mwh")
+_FUEL, _SECONDARY, _OFFER = pl.col("fuel"), pl.col("secondary_fuel"), pl.col("offer_price_eur_per_mwh")
 _EFFICIENCY, _HEAT_RATE = pl.col("efficiency"), pl.col("heat_rate_gj_per_mwh")
-_UNIT = [*CASE, "unit"]
+_UNIT_KEY = [*CASE, "unit"]
 
 
 def _among(rows: pl.LazyFrame) -> pl.Expr:
+    """Return a filter that is true of the rows of a table whose row numbers are in `rows`."""
     return pl.col(ROW).is_in(rows.select(ROW).collect().to_series().implode())
 
 
-def _fuel_columns(units: RawTable, fuels: RawTable | None) -> None:
-    unify([*([(fuels, "fuel")] if fuels else []), (units, "fuel"), (units, "secondary_fuel")])
-    if fuels and "fuel" not in fuels.damaged:
-        refuse_unknown(units, "secondary_fuel", distinct(fuels, "fuel"), "fuel", fuels.file)
+def check_unit_fuels(study: Draft) -> None:
+    """A unit's efficiency agrees with its heat rate, and its secondary fuel is known and not its only fuel."""
+    if (units := study.tables.get("units")) is None:
+        return
+    refuse_unknown_fuels(study, units, "secondary_fuel")
     disagree = (_EFFICIENCY * _HEAT_RATE / 3.6 - 1).abs() > 0.01
     problem = "{value} GJ/MWh does not agree with the efficiency, {efficiency}"
     units.flag(disagree, "heat_rate_gj_per_mwh", problem, "Give just one of them")
     if not units.damaged & {"fuel", "secondary_fuel"}:
-        alone = _SECOND.is_not_null() & (_FUEL.is_null() | (_FUEL == _SECOND))
+        alone = _SECONDARY.is_not_null() & (_FUEL.is_null() | (_FUEL == _SECONDARY))
         units.flag(alone, "secondary_fuel", "{value} is the only fuel of unit {unit}", "Give it under fuel alone")
-        idle = pl.col("secondary_efficiency").is_not_null() & _SECOND.is_null()
+        idle = pl.col("secondary_efficiency").is_not_null() & _SECONDARY.is_null()
         units.flag(idle, "secondary_efficiency", "unit {unit} has no secondary fuel", "Name one, or leave this blank")
 
 
-def _bands(bands: RawTable, units: RawTable, cases: Sequence[Case]) -> None:
-    refuse_unknown(bands, "unit", distinct(units, "unit"), "unit", units.file)
-    if bands.damaged or units.damaged & {"capacity_mw", *_UNIT}:
+def check_offer_bands(study: Draft) -> None:
+    """Offer bands belong to a known unit, add up to its capacity, and are its only offer."""
+    bands, units = map(study.tables.get, ("offer_bands", "units"))
+    if bands is None or units is None or "unit" in units.damaged:
         return
-    totals = for_each_case(bands.frame, cases).group_by(_UNIT).agg(pl.sum("quantity_mw"), first=pl.min(ROW))
-    banded = for_each_case(units.frame, cases).join(totals, on=_UNIT)
+    refuse_unknown(bands, "unit", distinct(units, "unit"), "unit", units.file)
+    if bands.damaged or units.damaged & {"capacity_mw", *_UNIT_KEY}:
+        return
+    totals = for_each_case(bands.frame, study.cases).group_by(_UNIT_KEY).agg(pl.sum("quantity_mw"), first=pl.min(ROW))
+    banded = for_each_case(units.frame, study.cases).join(totals, on=_UNIT_KEY)
     unequal = banded.filter((pl.col("quantity_mw") - pl.col("capacity_mw")).abs() > 1e-3)
     faulty = unequal.select("first", "unit", "quantity_mw", "capacity_mw").unique().sort(pl.all())
     for row, unit, total_mw, capacity_mw in faulty.collect().rows():
@@ -51,16 +55,21 @@ def _bands(bands: RawTable, units: RawTable, cases: Sequence[Case]) -> None:
         units.flag(both, column, f"unit {{unit}} also has bands in {literal(bands.file)}", "Keep one or the other")
 
 
-def _prices(tables: Tables, settings: Settings, cases: Sequence[Case]) -> None:
-    """A cost that is left out is never taken as zero: it stops the economic dispatch."""
-    units, fuels, bands = tables["units"], tables.get("fuels"), tables.get("offer_bands")
-    required = settings.dispatch == "economic"
-    in_cases = for_each_case(units.frame, cases)
+def check_prices(study: Draft) -> None:
+    """Where there is an economic dispatch, every unit has an offer, or the efficiency and fuel price to make one.
+
+    A cost that is left out is never taken as zero: it stops the economic dispatch.
+    """
+    units, fuels, bands = map(study.tables.get, ("units", "fuels", "offer_bands"))
+    if units is None or units.damaged & set(_UNIT_KEY) or (bands and bands.damaged & set(_UNIT_KEY)):
+        return
+    required = study.settings.dispatch == "economic"
+    in_cases = for_each_case(units.frame, study.cases)
     unoffered = in_cases.filter(_OFFER.is_null())
     if bands:
-        unoffered = unoffered.join(for_each_case(bands.frame, cases), on=_UNIT, how="anti")
+        unoffered = unoffered.join(for_each_case(bands.frame, study.cases), on=_UNIT_KEY, how="anti")
     priced = fuels or bands or in_cases.filter(_OFFER.is_not_null() | (pl.col("vom_eur_per_mwh") != 0)).collect().height
-    if not (required or (priced and settings.economic_samples)):
+    if not (required or (priced and study.settings.economic_samples)):
         return
 
     def flag(rows: pl.LazyFrame, column: str, problem: str, remedy: str) -> None:
@@ -79,19 +88,8 @@ def _prices(tables: Tables, settings: Settings, cases: Sequence[Case]) -> None:
             continue
         unpriced = unoffered.drop_nulls(column)
         if fuels:
-            prices = for_each_case(fuels.frame, cases)
+            prices = for_each_case(fuels.frame, study.cases)
             unpriced = unpriced.join(prices, left_on=[*CASE, column], right_on=[*CASE, "fuel"], how="anti")
         for (fuel,), rows in unpriced.collect().group_by(column, maintain_order=True):
-            when = described(sorted({Case(*case) for case in rows.select(CASE).rows()}), cases)
+            when = described(sorted({Case(*case) for case in rows.select(CASE).rows()}), study.cases)
             flag(rows.head(1).lazy(), column, literal(f"'{fuel}' has no price{when}"), "Give it in the fuels table")
-
-
-def check_costs(tables: Tables, settings: Settings, cases: Sequence[Case]) -> None:
-    if (units := tables.get("units")) is None:
-        return
-    _fuel_columns(units, tables.get("fuels"))
-    bands = tables.get("offer_bands")
-    if bands and "unit" not in units.damaged:
-        _bands(bands, units, cases)
-    if not units.damaged & set(_UNIT) and not (bands and bands.damaged & set(_UNIT)):
-        _prices(tables, settings, cases)

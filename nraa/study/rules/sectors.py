@@ -1,6 +1,6 @@
 """Rules on the tables that demand by sector is forecast from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -14,11 +14,11 @@ from nraa.model.target_years import TARGET, with_weights
 from nraa.readers.files.cells import distinct
 from nraa.readers.files.grid import ROW
 from nraa.readers.files.raw import RawTable
-from nraa.study.rules.references import Tables, columns_named, refuse_unknown, unify
-from nraa.study.rules.target_years import cases_with, check_targets
-from nraa.study.sourced import as_rows_of
+from nraa.study.draft import Draft, RawTables
+from nraa.study.rules.references import refuse_unknown
+from nraa.study.rules.target_years import cases_without, check_targets
 
-OUTLOOK = (
+_OUTLOOK = (
     "demand_adjustments",
     "demand_calibration",
     "electric_vehicles",
@@ -26,31 +26,23 @@ OUTLOOK = (
     "heat_pumps",
     "data_centres",
 )
-SECTOR_TABLES = ("metered_demand", "demand_history", "economy", "network_losses", "daily_profiles", *OUTLOOK)
+# The tables that have no use but in the forecast, and that give rows for a region.
+_REGIONAL = ("metered_demand", "demand_history", "economy", "network_losses", *_OUTLOOK)
+FORECAST_TABLES = (*_REGIONAL, "daily_profiles", "temperature")
 
 _SHARES_WITHIN = 1e-6
 
 
-def frame_of(tables: Tables, table: str) -> pl.LazyFrame:
-    return tables[table].frame if table in tables else as_rows_of(table, pl.LazyFrame(schema={ROW: pl.UInt32}))
-
-
-def unify_names(tables: Tables) -> None:
-    own = {name: tables[name] for name in ("daily_profiles", *OUTLOOK) if name in tables}
-    for name in ("profile", "vehicle_class", "building", "pump_type", "site", "adjustment"):
-        unify(columns_named(own, name))
-
-
-def _profiles(tables: Tables) -> None:
+def _check_daily_profiles(tables: RawTables) -> None:
     known = []
     if raw := tables.get("daily_profiles"):
         if raw.damaged:
             return
-        known, weekend = distinct(raw, "profile"), pl.col("weekend_weight")
+        known = distinct(raw, "profile")
         days = raw.frame.group_by("profile", maintain_order=True).agg(
             pl.min(ROW),
             hours=pl.col("clock_hour").n_unique(),
-            least=pl.min_horizontal(pl.sum("weight"), pl.coalesce(weekend, "weight").sum()),
+            least=pl.min_horizontal(pl.sum("weight"), pl.coalesce("weekend_weight", "weight").sum()),
         )
         flag = replace(raw, frame=days).flag
         flag(pl.col("hours") < HOURS_A_DAY, "clock_hour", "{profile} has {hours} hours", "Give each of 0 to 23")
@@ -60,8 +52,8 @@ def _profiles(tables: Tables) -> None:
             refuse_unknown(tables[table], "profile", known, "profile", "daily_profiles")
 
 
-def _vehicles(tables: Tables, cases: Sequence[Case]) -> None:
-    raw, mix = tables["electric_vehicles"], tables.get("charging_mix")
+def _check_vehicles(study: Draft, raw: RawTable) -> None:
+    mix = study.tables.get("charging_mix")
     share = pl.col("electric_share")
     problem = "a plug-in hybrid has no electric share"
     raw.flag((pl.col("drive") == "phev") & share.is_null(), "electric_share", problem, "Give one")
@@ -71,18 +63,18 @@ def _vehicles(tables: Tables, cases: Sequence[Case]) -> None:
     if raw.damaged or (mix and mix.damaged):
         return
     key = ["region", *forecast.VEHICLE]
-    rows = forecast.vehicles(raw.frame, frame_of(tables, "charging_mix"), cases)
+    rows = forecast.vehicles(raw.frame, study.rows("charging_mix"), study.cases)
     totals = rows.group_by(*CASE, *key, maintain_order=True).agg(pl.sum("share"))
     wrong = totals.filter((pl.col("share") - 1).abs() > _SHARES_WITHIN)
-    for names, own in wrong.group_by(key, maintain_order=True):
-        when = described([Case(*row) for row in own.select(CASE).rows()], cases)
-        problem = f"the shares of {' '.join(names)} add up to {own['share'][0]:.6g}{when}"
+    for names, in_cases in wrong.group_by(key, maintain_order=True):
+        when = described([Case(*row) for row in in_cases.select(CASE).rows()], study.cases)
+        problem = f"the shares of {' '.join(names)} add up to {in_cases['share'][0]:.6g}{when}"
         remedy = "Give it profiles whose shares add up to 1, all with the same target years"
         raw.findings.error(mix.file if mix else "charging_mix.csv", problem, remedy, column="share")
 
 
-def _years(raw: RawTable, table: str, cases: Sequence[Case]) -> None:
-    """No study year may be left out by mistake, and a ramp needs the year before too."""
+def _check_years(raw: RawTable, table: str, cases: Sequence[Case]) -> None:
+    """Report study years that an outlook table leaves out. A data centre's ramp needs the year before too."""
     key = [name for name in contracts()[f"staging.{table}"].grain if name not in (*CASE, TARGET)]
     if table == "data_centres":
         cases = list(dict.fromkeys([*forecast.years_before(cases), *cases]))
@@ -90,10 +82,10 @@ def _years(raw: RawTable, table: str, cases: Sequence[Case]) -> None:
     check_targets(raw, weighted, key, hold_first=False)
     report = raw.findings.warn if table.startswith("demand_") else raw.findings.error
     for region in distinct(raw, "region"):
-        present = cases_with(weighted, region)
-        if lacking := [case for case in cases if case not in present]:
+        if lacking := cases_without(weighted, region, cases):
             remedy = "Add them, or use target_year, which is interpolated"
-            remedy += "; each ramp starts from the year before" * (table == "data_centres")
+            if table == "data_centres":
+                remedy += "; each ramp starts from the year before"
             report(raw.file, f"{region} has no rows{described(lacking, cases)}", remedy, column="study_year")
     if table == "demand_calibration":
         for name in ("energy_gwh", "peak_mw"):
@@ -106,27 +98,30 @@ def _years(raw: RawTable, table: str, cases: Sequence[Case]) -> None:
         year = pl.col("study_year")
         spans = weighted.group_by("scenario", *key, maintain_order=True).agg(pl.min(ROW), years=year.unique())
         for scenario, *names, row, years in spans.rows():
-            inside = {y for s, y in cases if s == scenario and min(years) < y < max(years)}
-            if gaps := sorted(inside - set(years)):
+            assessed = {case.study_year for case in cases if case.scenario == scenario}
+            if gaps := sorted(assessed.intersection(range(min(years), max(years))) - set(years)):
                 problem = f"{' '.join(filter(None, names))} has no row for {listed(gaps)}, so it counts as none then"
                 raw.findings.warn(raw.file, problem, "Add it, with 0 if that is meant", row, "study_year")
 
 
-def check_outlook(tables: Tables, regions: Mapping[str, object], cases: Sequence[Case]) -> None:
-    """`regions` are those that are forecast by sector."""
-    for table in SECTOR_TABLES:
+def check_demand_outlook(study: Draft) -> None:
+    """The sectors' outlooks are for regions forecast by sector, cover every study year, and have whole profiles."""
+    tables = study.tables
+    if study.unread.intersection(FORECAST_TABLES):
+        return
+    for table in _REGIONAL:
         raw = tables.get(table)
-        if raw is None or table == "daily_profiles" or "region" in raw.damaged:
+        if raw is None or "region" in raw.damaged:
             continue
-        for region in [region for region in distinct(raw, "region") if region not in regions]:
+        for region in [region for region in distinct(raw, "region") if region not in study.settings.sector_demand]:
             row = raw.frame.filter(region=region).select(pl.min(ROW)).collect().item()
             problem = f"the demand of {region} is not forecast by sector, so its rows would have no effect"
             raw.findings.error(raw.file, problem, f"Add [sector_demand.{region}] to the settings, or delete them", row)
-        if table in OUTLOOK and not raw.damaged:
-            _years(raw, table, cases)
-    _profiles(tables)
+        if table in _OUTLOOK and not raw.damaged:
+            _check_years(raw, table, study.cases)
+    _check_daily_profiles(tables)
     if "electric_vehicles" in tables:
-        _vehicles(tables, cases)
+        _check_vehicles(study, tables["electric_vehicles"])
     if (economy := tables.get("economy")) and "scenario" not in economy.damaged:
         turbulent = (pl.col("period") == "turbulent") & pl.col("scenario").is_not_null()
         economy.flag(turbulent, "period", "a scenario's year is not fitted on", "Leave its scenario blank")

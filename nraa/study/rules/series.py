@@ -1,75 +1,55 @@
-"""Every region has one demand, and every other series that a run needs is there."""
-
-from collections.abc import Collection, Sequence
+"""Rules that every hourly series which a run needs is there."""
 
 import polars as pl
 
 from nraa.core.cases import Case, for_each_case
-from nraa.core.contracts import CASE, contracts
+from nraa.core.contracts import CASE
 from nraa.core.faults import listed
-from nraa.core.hours import HOURS_A_YEAR
-from nraa.readers.files.cells import distinct
-from nraa.settings import Settings
-from nraa.study.rules.coverage import Coverage, horizon_h
-from nraa.study.rules.references import Tables
-
-_SERIES = ("demand", "capacity_factors", "fixed_flows")
+from nraa.core.hours import HOURS_A_DAY
+from nraa.study.draft import Draft
+from nraa.study.rules.coverage import coverage_of
 
 
-def _climate_years(tables: Tables, demand: Coverage | None, settings: Settings, cases: Sequence[Case]) -> list[int]:
-    if settings.climate_years:
-        return sorted(settings.climate_years)
-    if demand:
-        in_cases = demand.in_cases(cases)
-        return sorted(set((in_cases if len(in_cases) else demand.summary)["climate_year"]))
-    if (temperature := tables.get("temperature")) is None:
-        return []
-    rows = temperature.frame.filter(pl.col("region").is_in(list(settings.sector_demand)))
-    return rows.select(pl.col("climate_year").drop_nulls().unique().sort()).collect().to_series().to_list()
-
-
-def _check_demand(
-    tables: Tables, demand: Coverage | None, settings: Settings, cases: Sequence[Case], years: list[int]
-) -> int:
-    """Returns the horizon."""
-    forecast, findings = settings.sector_demand, tables["regions"].findings
-    others = [region for region in distinct(tables["regions"], "region") if region not in forecast]
-    if demand is None:
+def check_demand_hours(study: Draft) -> None:
+    """Every region has either a forecast by sector or a demand for each hour of each case and climate year."""
+    if not study.horizon_h:
+        return
+    forecast = study.settings.sector_demand
+    others = [region for region in study.names("regions", "region") if region not in forecast]
+    if (demand := study.demand_coverage) is None:
         if others:
             remedy = "Add a demand table or a source for it, or forecast it with [sector_demand.REGION]"
-            findings.error("demand.csv", f"there is no demand for {listed(others)}", remedy)
-        return HOURS_A_YEAR
-    if twice := [region for (region,) in demand.keys(cases) if region in forecast]:
-        problem = f"{listed(twice)} is forecast by sector too"
-        findings.error(demand.raw.file, problem, "Delete its rows, or its [sector_demand] setting", column="region")
-    hours = HOURS_A_YEAR if forecast else horizon_h(demand, cases, years)
-    demand.require([(case, (region,)) for case in cases for region in others], cases, years, hours)
-    return hours
+            study.findings.error("demand.csv", f"there is no demand for {listed(others)}", remedy)
+        return
+    if twice := [region for (region,) in demand.keys(study.cases) if region in forecast]:
+        remedy = "Delete its rows, or its [sector_demand] setting"
+        study.findings.error(demand.raw.file, f"{listed(twice)} is forecast by sector too", remedy, column="region")
+    if study.horizon_h % HOURS_A_DAY:
+        problem = f"the demand ends partway through a day, so the indicators are for {study.horizon_h:,} hours"
+        study.findings.warn(demand.raw.file, problem, "Check that no hours were cut off", column="hour")
+    needs = [(case, (region,)) for case in study.cases for region in others]
+    demand.require(needs, study.cases, study.settings.climate_years, study.horizon_h)
 
 
-def check_series(
-    tables: Tables, unread: Collection[str], settings: Settings, cases: Sequence[Case]
-) -> tuple[tuple[int, ...], int]:
-    """The climate years and the horizon, which the demand decides."""
-    series = {
-        table: Coverage(raw, table)
-        for table, raw in tables.items()
-        if table in _SERIES and not raw.damaged & set(contracts()[f"staging.{table}"].grain)
-    }
-    if ("demand" in tables and "demand" not in series) or "regions" not in tables:
-        return settings.climate_years, 0
-    years = _climate_years(tables, series.get("demand"), settings, cases)
-    hours = _check_demand(tables, series.get("demand"), settings, cases, years)
-    if flows := series.get("fixed_flows"):
-        flows.require([(case, key) for case in cases for key in flows.keys([case])], cases, years, hours)
-    if (renewables := tables.get("renewables")) and not renewables.damaged & {"region", "technology", *CASE}:
-        installed = renewables.frame.filter(pl.col("capacity_mw") > 0)
-        rows = for_each_case(installed, cases).select(*CASE, "region", "technology").collect()
-        if "capacity_factors" in unread:
-            return tuple(years), hours
-        if factors := series.get("capacity_factors"):
-            factors.require([(Case(*row[:2]), row[2:]) for row in rows.rows()], cases, years, hours)
-        elif "capacity_factors" not in tables and len(rows):
-            problem = "{region} {technology} has no capacity factors"
-            renewables.flag(pl.col("capacity_mw") > 0, "technology", problem, "Add a capacity_factors table")
-    return tuple(years), hours
+def check_fixed_flow_hours(study: Draft) -> None:
+    """Every fixed flow has each hour of each climate year, once."""
+    if study.horizon_h and (flows := coverage_of(study.tables, "fixed_flows")):
+        needs = [(case, key) for case in study.cases for key in flows.keys([case])]
+        flows.require(needs, study.cases, study.settings.climate_years, study.horizon_h)
+
+
+def check_capacity_factor_hours(study: Draft) -> None:
+    """All installed renewables have a capacity factor for each hour of each climate year, once."""
+    renewables = study.tables.get("renewables")
+    if not study.horizon_h or "capacity_factors" in study.unread:
+        return
+    if renewables is None or renewables.damaged & {"region", "technology", *CASE}:
+        return
+    installed = pl.col("capacity_mw") > 0
+    rows = for_each_case(renewables.frame.filter(installed), study.cases).select(*CASE, "region", "technology")
+    needs = [(Case(*row[:2]), row[2:]) for row in rows.collect().rows()]
+    if factors := coverage_of(study.tables, "capacity_factors"):
+        factors.require(needs, study.cases, study.settings.climate_years, study.horizon_h)
+    elif needs and "capacity_factors" not in study.tables:
+        problem = "{region} {technology} has no capacity factors"
+        renewables.flag(installed, "technology", problem, "Add a capacity_factors table")

@@ -1,36 +1,15 @@
-"""Rules on tables whose rows may be given for target years."""
+"""Checks that several rules make of tables whose rows may be given for target years."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import polars as pl
 
 from nraa.core.cases import Case
-from nraa.core.contracts import CASE, Contract
+from nraa.core.contracts import CASE
 from nraa.core.faults import listed
 from nraa.model.target_years import TARGET, held
 from nraa.readers.files.grid import ROW
 from nraa.readers.files.raw import RawTable
-from nraa.study.rules.fleet import check_keys
-
-
-def check_partial_keys(raw: RawTable, contract: Contract) -> None:
-    """`check_keys`, for the rows that leave optional parts of the key blank."""
-    optional = [name for name in contract.grain if name not in CASE and contract.columns[name].optional]
-    if not optional or raw.damaged & set(optional):
-        return
-    for blanks in raw.frame.select(pl.col(optional).is_null()).unique(maintain_order=True).collect().to_dicts():
-        if any(blanks.values()):
-            rows = raw.frame.filter(pl.col(name).is_null() == blank for name, blank in blanks.items())
-            grain = tuple(name for name in contract.grain if not blanks.get(name))
-            check_keys(replace(raw, frame=rows), contract.model_copy(update={"grain": grain}))
-
-
-def check_one_year_column(raw: RawTable) -> None:
-    schema = raw.frame.collect_schema()
-    if TARGET in schema and "study_year" in schema:
-        both = pl.col(TARGET).is_not_null() & pl.col("study_year").is_not_null()
-        raw.flag(both, TARGET, "the row has a study_year too", "Give one of them: target years are interpolated")
 
 
 def _named(key: Sequence[object]) -> str:
@@ -38,7 +17,11 @@ def _named(key: Sequence[object]) -> str:
 
 
 def check_targets(raw: RawTable, weighted: pl.DataFrame, key: Sequence[str], hold_first: bool = True) -> None:
-    """`weighted` comes from `with_weights`. Without `hold_first`, no year may come before the first target year."""
+    """Refuse a series given both with and without target years, and warn of study years beyond its target years.
+
+    `weighted` comes from `with_weights`, and `key` names a series. Without `hold_first`, a study year before the
+    first target year is an error.
+    """
     dated = pl.col(TARGET).is_not_null()
     mixed = weighted.filter(dated.any().over(*CASE, *key), ~dated).unique(key, keep="first", maintain_order=True)
     for *parts, row in mixed.select(*key, ROW).rows():
@@ -58,5 +41,7 @@ def check_targets(raw: RawTable, weighted: pl.DataFrame, key: Sequence[str], hol
             raw.findings.warn(raw.file, f"{problem}, so its values are held for {years}", remedy)
 
 
-def cases_with(weighted: pl.DataFrame, region: str) -> set[Case]:
-    return {Case(*row) for row in weighted.filter(region=region).select(CASE).unique().rows()}
+def cases_without(weighted: pl.DataFrame, region: str, cases: Sequence[Case]) -> list[Case]:
+    """Return those of `cases` in which `region` has no row of `weighted`."""
+    present = set(weighted.filter(region=region).select(CASE).unique().rows())
+    return [case for case in cases if case not in present]

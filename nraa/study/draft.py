@@ -1,0 +1,59 @@
+"""The draft of a study: what reading makes, resolving completes, and every input rule is given."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import polars as pl
+
+from nraa.core.cases import Case
+from nraa.core.contracts import contracts, layer_contracts
+from nraa.core.faults import Findings
+from nraa.readers.files.cells import distinct
+from nraa.readers.files.raw import RawTable
+from nraa.readers.publishers.read import Sourced
+from nraa.settings import Settings
+from nraa.study.rules.coverage import Coverage, coverage_of
+from nraa.study.settings_file import GivenSettings
+
+RawTables = Mapping[str, RawTable]  # by short name, such as "units"
+
+EVERY_TABLE = tuple(contract.table for contract in layer_contracts("staging"))
+
+
+@dataclass
+class Draft:
+    """A study that has been read or changed, and has yet to pass the rules."""
+
+    tables: dict[str, RawTable]  # only those that the study has, with `regions` first
+    settings: Settings
+    given: GivenSettings  # where each setting was written
+    findings: Findings
+    cases: Sequence[Case] = ()  # empty if a fault in the settings or the demand leaves them unknown
+    horizon_h: int = 0  # 0 if a fault in the regions or the demand leaves it unknown
+    unread: set[str] = field(default_factory=set)  # tables whose file or source was refused
+    sourced: Sequence[Sourced] = ()
+
+    def rows(self, table: str) -> pl.LazyFrame:
+        """Return a table in the form of its contract, with no row numbers. It is empty if the study lacks it."""
+        contract = contracts()[f"staging.{table}"]
+        return contract.conform(self.tables[table].frame if table in self.tables else contract.dtypes.to_frame())
+
+    def names(self, table: str, *columns: str) -> list[str]:
+        """Return the distinct values of each column in turn, or none if the study lacks the table."""
+        if table not in self.tables:
+            return []
+        return [name for column in columns for name in distinct(self.tables[table], column)]
+
+    def is_undamaged(self, tables: Iterable[str]) -> bool:
+        """Return whether no cell has been refused in any of these tables that the study has."""
+        return not any(self.tables[table].damaged for table in tables if table in self.tables)
+
+    def refuse_setting(self, setting: str, problem: str, remedy: str) -> None:
+        """Record an error at the place where `setting` was written."""
+        self.given.error(self.findings, setting, problem, remedy)
+
+    @cached_property
+    def demand_coverage(self) -> Coverage | None:
+        """The summary of the hourly demand, kept because it takes a pass over a large table. See `coverage_of`."""
+        return coverage_of(self.tables, "demand")

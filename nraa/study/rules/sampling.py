@@ -1,0 +1,49 @@
+"""Rules on the settings of how many samples a run takes, and of the areas that it judges."""
+
+from nraa.core import size_limits
+from nraa.core.names import suggestion
+from nraa.settings import Settings
+from nraa.study.draft import Draft
+
+SAMPLING_SETTINGS = (
+    *("study_years", "scenarios", "climate_years", "outage_patterns", "max_outage_patterns"),
+    *("convergence_theta", "target_precision", "convergence_region"),
+)
+
+
+def count_samples(settings: Settings, patterns: int) -> int:
+    """Return the samples in a run of so many outage patterns. The scenarios and climate years must be filled in."""
+    return len(settings.years) * len(settings.scenarios) * len(settings.climate_years) * patterns
+
+
+def check_group_standards(study: Draft) -> None:
+    """Every group that is given a standard is a group of the regions table."""
+    groups = study.names("regions", "group")
+    for name in study.settings.group_standards_h:
+        if "regions" in study.tables and name not in groups:
+            remedy = f"{suggestion(name, groups)}, or add it to the group column of {study.tables['regions'].file}"
+            study.refuse_setting("group_standards_h", f"unknown group '{name}'", remedy)
+
+
+def check_sampling(study: Draft) -> None:
+    """The settings of convergence fit together and name a known area, and the run is within the limit on samples."""
+    settings = study.settings
+    limit = size_limits.SAMPLES
+    fewest = count_samples(settings, settings.outage_patterns)
+    most = count_samples(settings, settings.most_patterns)
+    if settings.max_outage_patterns and not (settings.convergence_theta or settings.target_precision):
+        remedy = "Give convergence_theta or target_precision too, or set outage_patterns instead"
+        study.refuse_setting("max_outage_patterns", "there is no goal to add patterns for", remedy)
+    elif settings.most_patterns < settings.outage_patterns:
+        problem = f"{settings.most_patterns:,} is below outage_patterns, {settings.outage_patterns:,}"
+        study.refuse_setting("max_outage_patterns", problem, "Raise it")
+    elif fewest <= limit < most:
+        problem = f"the run could reach {most:,} samples, over the limit of {limit:,}"
+        study.refuse_setting("max_outage_patterns", problem, "Give a lower cap")
+
+    areas = study.names("regions", "region", "group")
+    if "regions" in study.tables and (name := settings.convergence_region) and name not in areas:
+        study.refuse_setting("convergence_region", f"unknown region '{name}'", suggestion(name, areas))
+    if fewest > limit:
+        problem = f"the run would have {fewest:,} samples, over the limit of {limit:,}"
+        study.refuse_setting("outage_patterns", problem, "Use fewer")

@@ -1,0 +1,56 @@
+"""Watch which tables and settings each input rule looks at."""
+
+from dataclasses import replace
+
+from nraa.study.draft import EVERY_TABLE
+from nraa.study.rules.ordered import run_rules
+
+# What the properties of Settings are worked out from, once the study years are filled in.
+PROPERTIES = {
+    "years": {"study_years"},
+    "windows": {"run_hour_windows"},
+    "most_patterns": {"outage_patterns", "max_outage_patterns", "convergence_theta", "target_precision"},
+}
+
+
+class WatchedTables(dict):
+    """Notes each table that is asked for by name, whether the study has it or not."""
+
+    def __init__(self, tables):
+        super().__init__(tables)
+        self.seen = set()
+
+    def __getitem__(self, table):
+        self.seen.add(table)
+        return super().__getitem__(table)
+
+    def __contains__(self, table):
+        self.seen.add(table)
+        return super().__contains__(table)
+
+    def get(self, table):
+        self.seen.add(table)
+        return super().get(table)
+
+
+class WatchedSettings:
+    def __init__(self, settings):
+        self._settings = settings
+        self.seen = set()
+
+    def __getattr__(self, name):
+        self.seen |= PROPERTIES.get(name, {name})
+        return getattr(self._settings, name)
+
+
+def run_watched(study, rules):
+    """Stands in for `run_rules`, and fails if a rule looks at something that it does not declare."""
+    warnings = {}
+    for rule in rules:
+        watched = replace(study, tables=WatchedTables(study.tables), settings=WatchedSettings(study.settings))
+        warnings |= run_rules(watched, [rule])
+        declared = {rule.table, *rule.reads, *rule.derives}
+        assert watched.tables.seen <= declared <= set(EVERY_TABLE), rule.name
+        assert watched.settings.seen <= set(rule.settings), rule.name
+        study.tables.update(watched.tables.items())
+    return warnings
