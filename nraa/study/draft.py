@@ -1,6 +1,6 @@
 """The draft of a study: what reading makes, resolving completes, and every input rule is given."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -33,6 +33,16 @@ class Draft:
     horizon_h: int = 0  # 0 if a fault in the regions or the demand leaves it unknown
     unread: set[str] = field(default_factory=set)  # tables whose file or source was refused
     sourced: Sequence[Sourced] = ()
+    changed: Collection[str] = EVERY_TABLE  # after a change, only the tables that it edited
+
+    def tables_to_check(self, *against: str) -> RawTables:
+        """Return the tables that a rule on one table at a time must look at: those that have changed.
+
+        If the rule compares each with the tables `against`, and one of those has changed, they are all returned.
+        """
+        if any(table in self.changed for table in against):
+            return self.tables
+        return {table: raw for table, raw in self.tables.items() if table in self.changed}
 
     def rows(self, table: str) -> pl.LazyFrame:
         """Return a table in the form of its contract, with no row numbers. It is empty if the study lacks it."""

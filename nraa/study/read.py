@@ -57,7 +57,7 @@ def read_study(files: StudyFiles, overrides: Mapping[str, object], findings: Fin
     if given is None or settings is None:
         # The tables can still be checked, but nothing can be said of those that the settings might derive.
         require_tables({*files.tables, "units", "demand"}, findings)
-        stand_in = Settings(name="unnamed", publication_year=2000)
+        stand_in = Settings.model_validate({"name": "unnamed", "publication_year": 2000})
         return Draft(tables, stand_in, GivenSettings(str(files.settings)), findings, unread={"demand"})
 
     require_tables(_declared_tables(files, settings), findings)

@@ -51,7 +51,7 @@ def varied(tables: Tables, settings: Settings, hours: int, change: Change, label
     editor.apply(change)
     settings = _changed_settings(settings, change.settings, label, findings)
 
-    study = Draft({}, settings, GivenSettings("settings"), Findings(), cases, hours)
+    study = Draft({}, settings, GivenSettings("settings"), Findings(), cases, hours, changed=editor.changed)
     for table in dict.fromkeys(["regions", *EVERY_TABLE]):
         if len(editor.rows(table).head(1).collect()):
             study.tables[table] = RawTable(table, editor.rows(table).with_row_index(ROW, 1), "point", study.findings)

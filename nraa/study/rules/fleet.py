@@ -107,7 +107,7 @@ BY_CASE_TABLES = ("units", "storage", "links", "renewables", "reserves", "demand
 
 def check_consistent_rows(study: Draft) -> None:
     """The cells of each row fit together: rates with repair times, starts with ends, and levels with their bounds."""
-    for table, raw in study.tables.items():
+    for table, raw in study.tables_to_check(*REPORTS).items():
         if table == "units" and study.tables.keys().isdisjoint(REPORTS):
             _require_forced_rate(raw)
         for check in ROW_CHECKS.get(table, ()):
@@ -118,7 +118,7 @@ def check_rows_in_every_case(study: Draft) -> None:
     """A table that is given case by case leaves no case out, where it would count as nothing."""
     cases = study.cases
     for table in BY_CASE_TABLES:
-        raw = study.tables.get(table)
+        raw = study.tables_to_check().get(table)
         if raw is None or raw.damaged & {"region", *CASE}:
             continue
         region = pl.lit(None, pl.String) if table == "links" else pl.col("region")

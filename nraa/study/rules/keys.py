@@ -52,7 +52,7 @@ def _check_table(raw: RawTable, contract: Contract) -> None:
 
 def check_unique_keys(study: Draft) -> None:
     """No two rows of a table with one key apply to the same case, and no row has both a study and a target year."""
-    for table, raw in study.tables.items():
+    for table, raw in study.tables_to_check().items():
         contract = contracts()[f"staging.{table}"]
         if {TARGET, "study_year"} <= contract.columns.keys():
             both = pl.col(TARGET).is_not_null() & pl.col("study_year").is_not_null()

@@ -47,7 +47,7 @@ def check_known_regions(study: Draft) -> None:
     if regions is None or "region" in regions.damaged:
         return
     known = distinct(regions, "region")
-    for raw, column in columns_named(study.tables, *REGION_COLUMNS):
+    for raw, column in columns_named(study.tables_to_check("regions"), *REGION_COLUMNS):
         refuse_unknown(raw, column, known, "region", regions.file)
     taken = set(map(normalise_name, known))
     clashing = [group for group in distinct(regions, "group") if normalise_name(group) in taken]
@@ -65,7 +65,7 @@ def check_known_scenarios(study: Draft) -> None:
     if not study.cases:
         return
     known = known_scenarios(study)
-    for raw, column in columns_named(study.tables, "scenario"):
+    for raw, column in columns_named(study.tables_to_check(*DEMAND_TABLES), "scenario"):
         # A name close to a known one is probably misspelt, and so is any other if the settings choose no scenarios.
         others = [name for name in distinct(raw, column) if name not in known]
         left_out = [name for name in others if study.settings.scenarios and not nearest(name, known, 0.7)]
