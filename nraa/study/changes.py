@@ -172,7 +172,7 @@ class Editor:
             self.changed[table] = contracts()["staging.renewables"].conform(sums)
 
     def _grow(self, regions: Sequence[str], factor: float, added_mw: float) -> None:
-        """Multiply the regions' demand by `factor` and add `added_mw`, on top of `demand_scaling`, in every scenario."""
+        """Multiply the regions' demand by `factor` and add `added_mw`, on top of the study's `demand_scaling`."""
         every = pl.LazyFrame(self._cases, CASE, orient="row").cast({"study_year": pl.Int32})
         every = every.join(self.rows("regions").select("region"), how="cross")
         given = for_each_case(self.rows("demand_scaling"), self._cases)

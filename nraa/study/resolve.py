@@ -53,11 +53,13 @@ def spell_names(study: Draft) -> None:
         respell(tables["regions"], "time_zone", {zone: _spelt_as(zone, time_zones()) for zone in zones})
 
 
-def spell_scenarios(study: Draft) -> None:
-    """Spell each scenario in the tables as the settings do, or else as the demand does."""
+def spell_scenarios(study: Draft) -> list[str]:
+    """Spell each scenario in the tables as the settings do, or else as the demand does, and return them all."""
     demand_tables = {table: raw for table, raw in study.tables.items() if table in DEMAND_TABLES}
     _unify(columns_named(demand_tables, "scenario"), study.settings.scenarios)
-    _unify(columns_named(study.tables, "scenario"), known_scenarios(study))
+    known = known_scenarios(study)
+    _unify(columns_named(study.tables, "scenario"), known)
+    return known
 
 
 def _sector_demand(study: Draft) -> dict[str, SectorDemand]:
@@ -102,8 +104,8 @@ def resolve_names(study: Draft) -> None:
 def resolve_cases(study: Draft) -> None:
     """Fill in `study.cases`, unless there is no demand to say which scenarios exist."""
     if "demand" not in study.unread and ("demand" in study.tables or study.settings.sector_demand):
-        spell_scenarios(study)
-        scenarios = study.settings.scenarios or known_scenarios(study)
+        known = spell_scenarios(study)
+        scenarios = study.settings.scenarios or known
         study.cases = [Case(scenario, year) for scenario in scenarios for year in study.settings.years]
 
 

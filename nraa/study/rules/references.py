@@ -72,5 +72,5 @@ def check_known_scenarios(study: Draft) -> None:
         for name in left_out:
             problem = f"scenario '{name}' is not assessed, so its rows are not used"
             study.findings.warn(raw.file, problem, "If they should be, add it to scenarios", column=column)
-        if others:
+        if others:  # otherwise a second pass over the column is spared
             refuse_unknown(raw, column, known + left_out, "scenario", "scenarios in the settings")
