@@ -15,7 +15,7 @@ SATURDAY, SUNDAY = 5, 6
 
 
 def hours_before(day: date, study_year: int) -> int:
-    """Hours of the study year that have passed when `day` begins."""
+    """Return the hours of the study year that have passed when `day` begins, from 0 to 8,760."""
     if day.year != study_year:
         return 0 if day.year < study_year else HOURS_A_YEAR
     same_day = date(2001, 3, 1) if (day.month, day.day) == (2, 29) else day.replace(year=2001)
@@ -23,36 +23,40 @@ def hours_before(day: date, study_year: int) -> int:
 
 
 def hours_through(day: date, study_year: int) -> int:
-    """Hours of the study year that have passed when `day` ends."""
+    """Return the hours of the study year that have passed when `day` ends, from 0 to 8,760."""
     in_model_year = day.year == study_year and (day.month, day.day) != (2, 29)
     return hours_before(day, study_year) + (HOURS_A_DAY if in_model_year else 0)
 
 
 def is_leap_day(time: pl.Expr) -> pl.Expr:
+    """Return whether each `time` falls on 29 February."""
     return (time.dt.month() == 2) & (time.dt.day() == 29)
 
 
 def model_hour(time: pl.Expr) -> pl.Expr:
-    """The hour of its year, from 1, that a time in UTC falls in. It is null on 29 February."""
+    """Return the hour of its year, from 1, that each `time` in UTC falls in. It is null on 29 February."""
     day = time.dt.ordinal_day().cast(pl.Int32) - (time.dt.is_leap_year() & (time.dt.month() > 2)).cast(pl.Int32)
     return pl.when(~is_leap_day(time)).then((day - 1) * HOURS_A_DAY + time.dt.hour() + 1)
 
 
 def utc_hours(year: int) -> pl.Series:
-    """When each of the model's hours begins."""
+    """Return the times in UTC at which the model's 8,760 hours of `year` begin."""
     hours = np.arange(f"{year:04}", f"{year + 1:04}", dtype="datetime64[h]").astype("datetime64[us]")
     return pl.DataFrame({"time": hours}).filter(~is_leap_day(pl.col("time"))).to_series()
 
 
 def to_utc(clock_time: pl.Expr, time_zone: str, second_pass: pl.Expr) -> pl.Expr:
-    """It is null in the hour that clocks skip. In the hour that they repeat, `second_pass` says which is meant."""
+    """Return each `clock_time` of `time_zone` in UTC.
+
+    It is null in the hour that clocks skip. In the hour that they repeat, `second_pass` says which is meant.
+    """
     which = pl.when(second_pass).then(pl.lit("latest")).otherwise(pl.lit("earliest"))
     placed = clock_time.dt.replace_time_zone(time_zone, ambiguous=which, non_existent="null")
     return placed.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
 
 
 def hourly_means(samples: pl.DataFrame) -> pl.DataFrame:
-    """From `time` in UTC and `value` at even steps of an hour or less, to `year`, `hour` and `value`."""
+    """Return the mean `value` by `year` and `hour`, from `samples` with a `time` in UTC at steps of an hour or less."""
     time = pl.col("time")
     hours = samples.group_by(year=time.dt.year(), hour=model_hour(time), maintain_order=True).agg(pl.mean("value"))
     return hours.drop_nulls("hour")
@@ -60,6 +64,7 @@ def hourly_means(samples: pl.DataFrame) -> pl.DataFrame:
 
 @cache
 def time_zones() -> frozenset[str]:
+    """Return the names of all known time zones, such as `Europe/Dublin`."""
     return frozenset(available_timezones())
 
 
@@ -74,6 +79,7 @@ class Clock(NamedTuple):
 
 @cache
 def local_clock(year: int, time_zone: str) -> Clock:
+    """Return what the clocks and calendars of `time_zone` show in each of the model's hours of `year`."""
     utc = utc_hours(year)
     local = utc.dt.replace_time_zone("UTC").dt.convert_time_zone(time_zone).dt.replace_time_zone(None)
     ahead = (local - utc).dt.total_minutes().to_numpy()
@@ -87,7 +93,10 @@ def local_clock(year: int, time_zone: str) -> Clock:
 
 @cache
 def public_holidays(year: int, place: str) -> tuple[date, ...]:
-    """`place` is an ISO 3166 code, as `IE` or `GB-NIR`. An unknown one raises ValueError."""
+    """Return the public holidays of `year`, in order.
+
+    `place` is an ISO 3166 code, as `IE` or `GB-NIR`. Raises ValueError if it is unknown.
+    """
     import holidays  # slow, and few studies need it
 
     country, _, part = place.upper().partition("-")

@@ -10,25 +10,29 @@ from nraa.core.faults import listed
 
 
 class Case(NamedTuple):
+    """A scenario in a study year. Each is assessed on its own."""
+
     scenario: str
     study_year: int
 
 
 def applies_to_year(study_year: int) -> pl.Expr:
+    """Return a filter for the rows of `study_year`, or of no year in particular."""
     return pl.col("study_year").is_null() | (pl.col("study_year") == study_year)
 
 
 def applies_to(case: Case) -> pl.Expr:
+    """Return a filter for the rows that apply to `case`."""
     return applies_to_year(case.study_year) & (pl.col("scenario").is_null() | (pl.col("scenario") == case.scenario))
 
 
 def scopes_of(case: Case) -> list[tuple[str | None, int | None]]:
-    """The pairs of scenario and study year that a row for this case can carry."""
+    """Return the pairs of scenario and study year that a row for `case` can carry. None is a blank."""
     return list(itertools.product((case.scenario, None), (case.study_year, None)))
 
 
 def for_each_case(frame: pl.LazyFrame, cases: Iterable[Case]) -> pl.LazyFrame:
-    """Each row once for every case that it applies to, with that case's scenario and study year."""
+    """Return each row once for each of the `cases` that it applies to, with that case's scenario and study year."""
     rows = frame.collect()
     return pl.concat(
         rows.filter(applies_to(case)).with_columns(
@@ -39,7 +43,7 @@ def for_each_case(frame: pl.LazyFrame, cases: Iterable[Case]) -> pl.LazyFrame:
 
 
 def described(some: Sequence[Case], every: Sequence[Case]) -> str:
-    """Words for some of the cases, to end a sentence with; none if it is all of them."""
+    """Return words for `some` of the cases, to end a sentence with, or nothing if they are `every` case."""
     if set(some) == set(every):
         return ""
     scenarios, years = (sorted(set(values)) for values in zip(*some, strict=True))

@@ -9,6 +9,8 @@ LISTED_ROWS = 50
 
 @dataclass(frozen=True)
 class Fault:
+    """One thing that is wrong with the input: where it is, the problem, and the remedy. It prints as a message."""
+
     file: str
     problem: str
     remedy: str
@@ -25,7 +27,7 @@ class Fault:
 
 
 class StudyError(Exception):
-    """The input is refused. `faults` holds every reason."""
+    """The input is refused. `faults` holds every reason, and `warnings` what else was noticed."""
 
     def __init__(self, faults: Sequence[Fault], warnings: Sequence[Fault] = ()) -> None:
         super().__init__(faults, warnings)
@@ -36,6 +38,7 @@ class StudyError(Exception):
 
 
 def refusal(file: str, problem: str, remedy: str, row: int | None = None, column: str | None = None) -> StudyError:
+    """Return a StudyError with just this fault, to raise. `file` may also be an option, such as `--out`."""
     return StudyError([Fault(file, problem, remedy, row, column)])
 
 
@@ -47,23 +50,27 @@ class Findings:
     warnings: list[Fault] = field(default_factory=list)
 
     def error(self, file: str, problem: str, remedy: str, row: int | None = None, column: str | None = None) -> None:
+        """Note a fault that stops the run."""
         self.errors.append(Fault(file, problem, remedy, row, column))
 
     def warn(self, file: str, problem: str, remedy: str, row: int | None = None, column: str | None = None) -> None:
+        """Note a fault that does not stop the run."""
         self.warnings.append(Fault(file, problem, remedy, row, column))
 
     def raise_errors(self) -> None:
+        """Raise StudyError, with each error and warning once, if there is any error."""
         if self.errors:
             raise StudyError(list(dict.fromkeys(self.errors)), list(dict.fromkeys(self.warnings)))
 
 
 def listed(items: Iterable[object], most: int = 8) -> str:
+    """Return the first `most` items with commas between them, and a count of the rest."""
     texts = [str(item) for item in items]
     return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
 
 
 def quoted(value: object) -> str:
-    """A cell's content, short and printable."""
+    """Return a cell's content for a message: short, printable, and in quotes if it is text."""
     if isinstance(value, float):
         return f"{value:.12g}"
     if not isinstance(value, str):

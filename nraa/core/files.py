@@ -10,7 +10,7 @@ PARTIAL = ".partial"
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A path to write to, which takes the place of `path` if the block succeeds."""
+    """Yield a path to write to, which takes the place of `path` if the block succeeds. Its folder is made."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(path.name + PARTIAL)
     try:
@@ -21,10 +21,12 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
+    """Write `text` to `path` in UTF-8, whole or not at all. Raises OSError if it cannot."""
     with replacing(path) as partial:
         partial.write_text(text, encoding="utf-8")
 
 
 def flush_to_disk(path: Path) -> None:
+    """Wait until the file is on the disk, so that a power cut cannot lose it. Raises OSError if it cannot be."""
     with path.open("r+b") as file:
         os.fsync(file.fileno())

@@ -67,6 +67,7 @@ def compiled(function: Callable[_P, _R]) -> Callable[_P, _R]:
 def inner(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Return `function` compiled as part of a kernel's hot loop. It must make no array.
 
-    It does not count references to its arguments, which would take longer than its own work.
+    It is inlined, and counts no references to its arguments: either would take longer than its own work.
     """
-    return cast(Callable[_P, _R], numba.njit(error_model="numpy", _nrt=False)(function))  # type: ignore[call-overload]
+    part = numba.njit(error_model="numpy", forceinline=True, _nrt=False)(function)  # type: ignore[call-overload]
+    return cast(Callable[_P, _R], part)

@@ -1,4 +1,4 @@
-"""One sample's dispatch problem."""
+"""One sample's dispatch problem: what is left of a System once its outages have been drawn."""
 
 from typing import NamedTuple
 
@@ -20,51 +20,58 @@ class Reserve(NamedTuple):
 class EnergyLimits(NamedTuple):
     """Limits that span days: a reservoir's water, a season's fuel, a year's run hours.
 
-    A day's closing level is at most the last one (if it is carried), plus the inflow, less what is drawn.
-    A "burn" is a way to run a resource: a unit with a secondary fuel has two.
+    Each limit has a level, in MWh or GJ. A day's closing level is at most the last one (if it is carried), plus the
+    inflow, less what is drawn. A "burn" is a way to run a resource: a unit with a secondary fuel has two.
     """
 
     names: tuple[str, ...]
-    opening: Floats  # [stock]
-    inflow: Floats  # [stock, day]
-    carried: Flags  # [stock, day]
-    low: Floats  # [stock, day]
-    high: Floats  # [stock, day]
+    opening: Floats  # [limit]
+    inflow: Floats  # [limit, day]
+    carried: Flags  # [limit, day]: what was left the day before is kept
+    low: Floats  # [limit, day]: the least closing level
+    high: Floats  # [limit, day]: the most; anything above is spilt
     resource: Ints  # [burn]
-    draw: Floats  # [stock, burn], for each MWh
+    draw: Floats  # [limit, burn]: what each MWh of output takes
 
 
 class Problem(NamedTuple):
     """Everything that the least unserved energy depends on.
 
-    Daily-limited units and stores are both "resources": such a unit is a store that holds infinite
-    energy and cannot charge.
+    Stores and units with a daily or an energy limit are all "resources": such a unit is a store that holds infinite
+    energy and cannot charge. The links between two regions make one "corridor".
     """
 
     margin_mw: Floats  # [region, hour]: unlimited generation and fixed imports, less demand
     demand_mw: Floats  # [region, hour]
     peak_mw: Floats  # [region], above zero
-
     corridor_ends: Ints  # [corridor, (from, to)]
     forward_mw: Floats  # [corridor, hour]
     backward_mw: Floats  # [corridor, hour]
-
     region: Ints  # [resource]
     output_mw: Floats  # [resource, hour]
     charge_mw: Floats  # [resource, hour]
-    charge_efficiency: Floats
-    discharge_efficiency: Floats
-    usable_mwh: Floats
-    initial_mwh: Floats
-    daily_mwh: Floats  # the most output in a day; may be infinite
-
+    charge_efficiency: Floats  # [resource]
+    discharge_efficiency: Floats  # [resource]
+    usable_mwh: Floats  # [resource]
+    initial_mwh: Floats  # [resource]
+    daily_mwh: Floats  # [resource]: the most output in a day; may be infinite
     wheeling_eur_per_mwh: Floats | None = None  # [corridor]
     reserve: Reserve | None = None
     energy_limits: EnergyLimits | None = None
 
+    def during(self, hours: Ints) -> "Problem":
+        """Return the problem of just these hours, in new arrays. Energy limits go by the day, and are not cut."""
+        reserve = self.reserve and self.reserve._replace(headroom_mw=self.reserve.headroom_mw.take(hours, axis=1))
+        return self._replace(**{name: getattr(self, name).take(hours, axis=1) for name in HOURLY}, reserve=reserve)
 
-# The fields of a Problem that have a column for each hour, and those that have a row for each resource.
+    def for_kernels(self) -> "Problem":
+        """Return the problem without its optional parts, which compiled code does not take."""
+        return self._replace(**self._field_defaults)
+
+
+# The fields of a Problem that have a column for each hour, a row for each corridor, and a row for each resource.
 HOURLY = ("margin_mw", "demand_mw", "forward_mw", "backward_mw", "output_mw", "charge_mw")
+BY_CORRIDOR = ("corridor_ends", "forward_mw", "backward_mw", "wheeling_eur_per_mwh")
 BY_RESOURCE = (
     "region",
     "output_mw",
@@ -77,26 +84,28 @@ BY_RESOURCE = (
 )
 
 
-class State(NamedTuple):
+class ResourceState(NamedTuple):
     """The resources between two hours. The walk and the windows move it on in place."""
 
-    energy_mwh: Floats
-    spent_mwh: Floats  # output so far that day
+    energy_mwh: Floats  # [resource]
+    spent_mwh: Floats  # [resource]: output so far that day
 
     @classmethod
-    def unspent(cls, energy_mwh: Floats) -> "State":
+    def unspent(cls, energy_mwh: Floats) -> "ResourceState":
+        """Return the state with a copy of `energy_mwh` in store, and none of the day's allowances used."""
         return cls(energy_mwh.copy(), np.zeros(len(energy_mwh)))
 
-    def copy(self) -> "State":
-        return State(self.energy_mwh.copy(), self.spent_mwh.copy())
+    def copy(self) -> "ResourceState":
+        """Return the same state in new arrays."""
+        return ResourceState(self.energy_mwh.copy(), self.spent_mwh.copy())
 
 
 class Policy(NamedTuple):
     """The rules that decide where and when a shortfall falls."""
 
     strategy: str = "ddvoll"
-    local_first: bool = True
-    threshold_mw: float = 1.0
+    local_first: bool = True  # a region sheds no more than its own deficit
+    threshold_mw: float = 1.0  # an hour short by more than this is a loss-of-load hour
     hold_reserve: bool = True  # else it is released before load is shed
 
 

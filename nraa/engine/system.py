@@ -29,6 +29,8 @@ class OutageParameters:
 
 @dataclass(frozen=True)
 class Units:
+    """Generating and demand-side units. Each array has an entry for each unit, unless it says otherwise."""
+
     outage_parameters: OutageParameters
     region: Ints
     rated_mw: Floats
@@ -37,13 +39,15 @@ class Units:
     shapes: Floats  # [shape, hour]: shares of the rating, from ambient factors, profiles and run-hour windows
 
     def hourly_mw(self, unit: int) -> Floats:
-        """What the unit can give in each hour, if it is in service and not out."""
+        """Return what the unit with this index can give in each hour, if it is in service and not out."""
         shape = self.shapes[self.shape_of[unit]] if self.shape_of[unit] >= 0 else np.ones(self.shapes.shape[1])
         return np.asarray(self.rated_mw[unit] * shape)
 
 
 @dataclass(frozen=True)
 class Stores:
+    """Batteries and pumped storage. Each array has an entry for each store."""
+
     outage_parameters: OutageParameters
     region: Ints
     discharge_mw: Floats
@@ -58,6 +62,8 @@ class Stores:
 
 @dataclass(frozen=True)
 class Links:
+    """Interconnectors, which have a limit each way and no losses. Each array has an entry for each link."""
+
     outage_parameters: OutageParameters
     from_region: Ints
     to_region: Ints
@@ -68,6 +74,11 @@ class Links:
 
 @dataclass(frozen=True)
 class System:
+    """A power system in one scenario, study year and climate year, before any outage is drawn.
+
+    Every field belongs to one of the features of `features.py`.
+    """
+
     regions: tuple[str, ...]
     climate_year: int
     demand_mw: Floats  # [region, hour]
@@ -83,4 +94,10 @@ class System:
 
     @property
     def hours(self) -> int:
+        """The length of the horizon."""
         return int(self.demand_mw.shape[1])
+
+    @property
+    def outage_parameters(self) -> tuple[OutageParameters, ...]:
+        """Those of the units, the stores and the links, which is the order in which resources are numbered."""
+        return self.units.outage_parameters, self.stores.outage_parameters, self.links.outage_parameters

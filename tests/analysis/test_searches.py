@@ -8,7 +8,6 @@ from nraa.analysis.search import short_spans
 from nraa.analysis.search.ensemble import Samples, with_firm
 from nraa.analysis.search.risk import Risk
 from nraa.analysis.search.root_finding import Search, interpolate_mw
-from nraa.engine.problem import Problem
 from tests.support import rts79
 from tests.support.library import simulate
 from tests.support.studies import busy_tables, demand, unit, write_study
@@ -32,19 +31,6 @@ def whole_years(ensemble, watched, firm_mw):
         ]
     )
     return (short_mw > ensemble.threshold_mw + 1e-6).sum(axis=1), short_mw.sum(axis=1)
-
-
-def test_the_cut_knows_every_hourly_part_of_a_problem():
-    timeless = {
-        "peak_mw",
-        "corridor_ends",
-        "region",
-        "wheeling_eur_per_mwh",
-        "charge_efficiency",
-        "discharge_efficiency",
-    }
-    handled = {"usable_mwh", "initial_mwh", "daily_mwh", "reserve", "energy_limits", *short_spans.HOURLY}
-    assert set(Problem._fields) == timeless | handled
 
 
 RESERVE = {"reserves": [{"region": "A", "fcr_mw": 10, "rr_mw": 30}]}

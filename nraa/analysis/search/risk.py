@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 
 from nraa.analysis.search.ensemble import with_firm
-from nraa.analysis.search.short_spans import Piece, ShortSpans, bare, cut, find_short_spans, take
+from nraa.analysis.search.short_spans import Piece, ShortSpans, cut, find_short_spans
 from nraa.core.arrays import Flags, Floats, Ints
-from nraa.engine.dispatch.screening import unsafe_spans
+from nraa.engine.dispatch.screening import for_screening, unsafe_spans
 from nraa.engine.problem import Problem, SolverError
 from nraa.simulation.batch import NOISE_MW
 
@@ -28,15 +28,17 @@ def _implied(known: _Known, mw: float, size: int) -> Floats:
 
 
 class Risk:
-    """Loss-of-load hours, or MWh unserved, of the watched regions together, with MW split by `shares`.
+    """The loss-of-load hours, or MWh unserved, of the watched regions together, as firm plant is added.
 
-    `available` makes the plant fail: it gives the share of it that is there in a sample's hours.
+    The plant's MW are split among the regions by `shares`. `available` makes it fail: for a sample, it gives the share
+    of the plant that is there in each hour. The methods raise SolverError, naming the sample, if a dispatch fails.
     """
 
     def __init__(
         self, short_spans: ShortSpans, shares: Floats, available: Callable[[int], Floats] | None = None
     ) -> None:
-        self.samples, self.shares, self._available = short_spans.samples, shares, available
+        self.samples, self.shares = short_spans.samples, shares
+        self._available = available
         ensemble = self.samples.ensemble
         # These two move hours between regions to serve the whole system's count, so more plant can cost an area one.
         self._falling = len(shares) == 1 or ensemble.rules.storage_strategy not in ("min_lol", "max_lol")
@@ -52,7 +54,7 @@ class Risk:
         self._by_part: dict[Measure, _Known] = {"lole": {}, "eens": {}}
 
     def remember(self, measure: Measure, mw: float, values: Floats) -> None:
-        """Take results that are known already, as [climate year, pattern]."""
+        """Take the `values` [climate year, pattern] that are known already for `mw` of plant."""
         self._by_sample[measure][mw] = values.ravel().astype(np.float64)
 
     def _problem(self, piece: Piece) -> Problem:
@@ -63,10 +65,10 @@ class Risk:
         return cut(self._drawn[1], piece, self.short_spans.floor_mw)
 
     def _solve(self, piece: Piece, parts: Ints, mw: float) -> Floats:
-        """Shortfall by region and hour."""
+        """The shortfall [region, hour] of these `parts` of a piece."""
         problem, hours, sample = self._problem(piece), piece.hours, piece.sample[parts]
         if len(piece.sample) > 1:
-            problem, hours = take(problem, parts), hours[parts]
+            problem, hours = problem.during(parts), hours[parts]
         firm_mw = (mw * self.shares)[:, None]
         if self._available is not None:
             there, sample = np.empty(len(hours)), np.broadcast_to(sample, len(hours))
@@ -75,7 +77,7 @@ class Risk:
             firm_mw = firm_mw * there
         problem = with_firm(problem, firm_mw)
         if piece.energy_mwh is not None:
-            spans, _, _ = unsafe_spans(bare(problem), 0 * self.shares, self.short_spans.watch, True)
+            spans, _, _ = unsafe_spans(for_screening(problem), 0 * self.shares, self.short_spans.watch, True)
             if not len(spans):
                 return np.zeros(problem.margin_mw.shape)
         self.solves += 1
@@ -94,7 +96,10 @@ class Risk:
             yield some, self._solve(self.short_spans.pieces[piece], some - self._first[piece], mw)
 
     def shortfalls_mw(self, mw: float) -> list[Floats]:
-        """For each region, the depths of its short hours in all samples. Complete only for watched regions."""
+        """Return, for each region, the depths of its short hours in all samples with `mw` of plant.
+
+        They are complete only for watched regions.
+        """
         self._cover(mw)
         found: list[list[Floats]] = [[np.zeros(0)] for _ in self.shares]
         for _, shortfall_mw in self._solved(np.ones(len(self._sample), bool), mw):
@@ -103,15 +108,18 @@ class Risk:
         return [np.concatenate(depths_mw) for depths_mw in found]
 
     def _cover(self, mw: float) -> None:
+        """Screen again, with a lower floor, if `mw` is below the plant that the pieces were found for."""
         if (mw * self.shares < self.short_spans.floor_mw - 1e-9).any():
             floor_mw = np.minimum(self.short_spans.floor_mw, (mw - 0.1 * abs(mw)) * self.shares)
             self._use(find_short_spans(self.samples, self.short_spans.watch.regions, floor_mw))
 
     def _known(self, known: _Known, mw: float, size: int) -> Floats:
-        return _implied(known if self._falling else {at: known[at] for at in known if at == mw}, mw, size)
+        if not self._falling:
+            known = {mw: known[mw]} if mw in known else {}
+        return _implied(known, mw, size)
 
     def by_sample(self, measure: Measure, mw: float) -> Floats:
-        """[climate year, pattern]"""
+        """Return the `measure` with `mw` of plant, as [climate year, pattern]."""
         ensemble, count = self.samples.ensemble, self.samples.count
         totals = self._known(self._by_sample[measure], mw, count)
         if (unknown := np.isnan(totals)).any():
@@ -128,4 +136,5 @@ class Risk:
         return totals.reshape(ensemble.shape)
 
     def mean(self, measure: Measure, mw: float) -> float:
+        """Return the mean of the `measure` over all samples, with `mw` of plant."""
         return float(self.by_sample(measure, mw).mean())

@@ -1,18 +1,27 @@
-"""The adequacy dispatch of one sample, with its reserve and its limits."""
+"""The adequacy dispatch of one sample, with its reserve and its energy limits. Start reading at `operate`.
+
+Units on an energy limit are resources, and resources are pooled between regions. A limit that does not bind must
+change nothing, so the shortfalls are first found with limits lifted, and stand if the limits allow them.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from nraa.core.arrays import Flags, Floats
-from nraa.engine.dispatch.energy_limits import day_by_day, require_possible, share_out, within
-from nraa.engine.dispatch.horizon import greedily, with_foresight
-from nraa.engine.dispatch.lifted_limits import Lifted, by_region, lift, within_reach
+from nraa.engine.dispatch.energy_limits import (
+    dispatch_day_by_day,
+    dispatch_within_limits,
+    drawn_if_within,
+    require_possible,
+)
+from nraa.engine.dispatch.horizon import dispatch_greedily, dispatch_with_foresight
+from nraa.engine.dispatch.lifted_limits import LiftedProblem, could_run_out, lift_limits, sum_by_region
 from nraa.engine.dispatch.lp import Solver
-from nraa.engine.dispatch.programme import Pass
-from nraa.engine.dispatch.reserve_nodes import Nodes, with_reserve, without_reserve
+from nraa.engine.dispatch.reserve_nodes import NodeProblem, with_reserve, without_reserve
 from nraa.engine.dispatch.strategies import ANYWHERE
 from nraa.engine.dispatch.walk import CHARGE, OUTPUT, RESERVE
+from nraa.engine.dispatch.windows import DispatchRecord
 from nraa.engine.problem import EnergyLimits, Policy, Problem
 
 _DEFAULT = Policy()
@@ -26,26 +35,100 @@ class Operation(NamedTuple):
     shortfall_mw: Floats  # [region, hour]
     reserve_shortfall_mw: Floats | None  # [region, hour], if there is reserve
     trace_mw: Floats  # [output, charge or reserve, resource, hour]; it may have no hours unless asked for
-    drawn: Floats | None  # [stock, day], if there are stocks
+    drawn: Floats | None  # [limit, day], if there are energy limits
 
 
-def _run(
-    solver: Solver, nodes: Nodes, policy: Policy, energy_limits: EnergyLimits | None, traced: bool
-) -> tuple[Pass, Floats | None]:
-    greedy = policy.strategy == "greedy"
-    if greedy:
-        found = greedily(solver, nodes, policy, nodes.problem.initial_mwh.copy())
+def operate(problem: Problem, solver: Solver, policy: Policy = _DEFAULT, traced: bool = False) -> Operation:
+    """Dispatch one sample for the least unserved energy. `policy` decides which hours and regions go short.
+
+    Returns shortfall and unheld reserve in MW, by [region, hour] and, if `traced`, what each resource does. Raises
+    SolverError if a limit cannot be met or HiGHS finds no optimum.
+    """
+    if problem.reserve is None or policy.hold_reserve:
+        return _operate_lifting_limits(problem, solver, policy, traced)
+    shortfall_mw = _operate_lifting_limits(problem._replace(reserve=None), solver, policy, traced).shortfall_mw
+    # The load that is shed is settled. As much reserve is held as serving the rest allows.
+    rest = problem._replace(margin_mw=problem.margin_mw + shortfall_mw)
+    operation = _operate_lifting_limits(rest, solver, policy._replace(strategy="ddvoll"), traced, released=True)
+    return operation._replace(shortfall_mw=shortfall_mw)
+
+
+def dispatch(problem: Problem, solver: Solver, policy: Policy = _DEFAULT) -> Floats:
+    """Return just the shortfall of `operate`, in MW by [region, hour]. Reserve that is released is not worked out."""
+    return operate(problem if policy.hold_reserve else problem._replace(reserve=None), solver, policy).shortfall_mw
+
+
+def _operate_lifting_limits(
+    problem: Problem, solver: Solver, policy: Policy, traced: bool, released: bool = False
+) -> Operation:
+    """Lift the limits that could not run out whatever their units did, and dispatch what is left."""
+    limits = problem.energy_limits
+    if limits is None:
+        return _operate_pooled(problem, solver, policy, traced, released)
+    lifted = lift_limits(problem, limits, could_run_out(limits, problem.output_mw))
+    if lifted.kept_resources.all():
+        return _operate_unless_binding(problem, limits, solver, policy, released)
+    target = _operate_lifting_limits(lifted.problem, solver, policy, True, released)
+    completed = _complete_trace(problem, solver, lifted, target, fixed=lifted.kept_resources)
+    if target.drawn is not None and completed.drawn is not None:
+        completed.drawn[lifted.kept_limits] += target.drawn
+    return target._replace(trace_mw=completed.trace_mw, drawn=completed.drawn)
+
+
+def _operate_unless_binding(
+    problem: Problem, limits: EnergyLimits, solver: Solver, policy: Policy, released: bool
+) -> Operation:
+    """The shortfalls with no limits, if the limits allow them. Otherwise the limits' units are pooled."""
+    pooled = None if policy.strategy == "greedy" else _operate_pooled(problem, solver, policy, True, released)
+    if pooled and _nothing_short(pooled):
+        return pooled
+    lifted = lift_limits(problem, limits, np.zeros(len(limits.names), bool))
+    target = _operate_pooled(lifted.problem._replace(energy_limits=None), solver, policy, False, released)
+    if pooled is None:
+        # Greedy's stores must not gain foresight by the check.
+        fixed = lifted.kept_resources & ~np.isin(np.arange(len(problem.region)), limits.resource)
+        checked = _complete_trace(problem, solver, lifted, target, fixed)
+    elif _is_worse(pooled, target):
+        return pooled  # no dispatch within the limits beats it, which spares a long LP
     else:
-        found = with_foresight(solver, nodes, policy, traced or energy_limits is not None)
-    if energy_limits is None:
-        return found, None
-    if (drawn := within(energy_limits, found.trace_mw)) is not None:
-        return found, drawn
-    require_possible(energy_limits)
-    return (day_by_day if greedy else share_out)(solver, nodes, policy, energy_limits)
+        checked = _check_attainable(problem, solver, target)
+    if _nothing_short(checked):
+        return target._replace(trace_mw=checked.trace_mw, drawn=checked.drawn)
+    return pooled or _operate_pooled(problem, solver, policy, True, released)
 
 
-def _pooled(
+def _check_attainable(problem: Problem, solver: Solver, target: Operation) -> Operation:
+    """Dispatch again with the target's shortfall excused. Any shortfall left means that it cannot be reached."""
+    rest = problem._replace(margin_mw=problem.margin_mw + target.shortfall_mw)
+    return _operate_pooled(rest, solver, ANYWHERE, traced=True, excused_mw=target.reserve_shortfall_mw)
+
+
+def _complete_trace(
+    problem: Problem, solver: Solver, lifted: LiftedProblem, target: Operation, fixed: Flags
+) -> Operation:
+    """Find how the units that were lifted must run, for the `target` that the lifted problem reached.
+
+    The `fixed` resources do just what they did for the target, and its other resources no more. As in
+    `_check_attainable`, any shortfall in the result means that the target cannot be reached.
+    """
+    trace_mw = np.zeros((3, *problem.output_mw.shape))
+    trace_mw[:, lifted.kept_resources] = target.trace_mw
+    committed_mw = (trace_mw[OUTPUT] + trace_mw[RESERVE]).clip(0)
+    output_mw = np.where(lifted.kept_resources[:, None], committed_mw, problem.output_mw)
+    rest = problem._replace(
+        margin_mw=problem.margin_mw + sum_by_region(problem, fixed, trace_mw[OUTPUT] - trace_mw[CHARGE]),
+        output_mw=output_mw * ~fixed[:, None],
+        charge_mw=np.zeros(output_mw.shape),
+    )
+    if target.reserve_shortfall_mw is not None:
+        held_mw = sum_by_region(problem, fixed, trace_mw[RESERVE])
+        target = target._replace(reserve_shortfall_mw=target.reserve_shortfall_mw + held_mw)
+    completed = _check_attainable(rest, solver, target)
+    completed.trace_mw[:, fixed] = trace_mw[:, fixed]
+    return completed
+
+
+def _operate_pooled(
     problem: Problem,
     solver: Solver,
     policy: Policy,
@@ -53,98 +136,45 @@ def _pooled(
     released: bool = False,
     excused_mw: Floats | None = None,
 ) -> Operation:
-    """Every unit on a stock is a resource, whether or not the stock runs out."""
+    """Every unit on an energy limit is a resource, whether or not the limit runs out."""
     if problem.reserve is None:
-        found, drawn = _run(solver, without_reserve(problem), policy, problem.energy_limits, traced)
-        return Operation(found.shortfall_mw, None, found.trace_mw, drawn)
+        record, drawn = _dispatch_nodes(solver, without_reserve(problem), policy, traced)
+        return Operation(record.shortfall_mw, None, record.trace_mw, drawn)
     nodes, unheld_mw = with_reserve(problem, released, excused_mw)
-    found, drawn = _run(solver, nodes, policy, problem.energy_limits, traced)
-    unheld_mw[problem.reserve.required_mw > 0] += found.shortfall_mw[nodes.regions :]
-    return Operation(found.shortfall_mw[: nodes.regions], unheld_mw, found.trace_mw, drawn)
+    record, drawn = _dispatch_nodes(solver, nodes, policy, traced)
+    unheld_mw[problem.reserve.required_mw > 0] += record.shortfall_mw[nodes.regions :]
+    return Operation(record.shortfall_mw[: nodes.regions], unheld_mw, record.trace_mw, drawn)
 
 
-def _nothing_short(found: Operation) -> bool:
-    return all(mw is None or mw.max() <= _ROUNDING_MW for mw in (found.shortfall_mw, found.reserve_shortfall_mw))
+def _dispatch_nodes(
+    solver: Solver, nodes: NodeProblem, policy: Policy, traced: bool
+) -> tuple[DispatchRecord, Floats | None]:
+    """Dispatch without the energy limits, and again with them only if that breaks one. Also returns what is drawn."""
+    limits, greedy = nodes.original.energy_limits, policy.strategy == "greedy"
+    if greedy:
+        record = dispatch_greedily(solver, nodes, policy, nodes.problem.initial_mwh.copy())
+    else:
+        record = dispatch_with_foresight(solver, nodes, policy, traced or limits is not None)
+    if limits is None:
+        return record, None
+    drawn = drawn_if_within(limits, record.trace_mw)
+    if drawn is not None:
+        return record, drawn
+    require_possible(limits)
+    if greedy:
+        return dispatch_day_by_day(solver, nodes, policy, limits)
+    return dispatch_within_limits(solver, nodes, policy, limits)
 
 
-def _worse(found: Operation, than: Operation) -> bool:
-    """In total: of reserve, and if that is the same, of load."""
-    if found.reserve_shortfall_mw is not None and than.reserve_shortfall_mw is not None:
-        more_mwh = found.reserve_shortfall_mw.sum() - than.reserve_shortfall_mw.sum()
+def _nothing_short(operation: Operation) -> bool:
+    shortfalls_mw = (operation.shortfall_mw, operation.reserve_shortfall_mw)
+    return all(mw is None or mw.max() <= _ROUNDING_MW for mw in shortfalls_mw)
+
+
+def _is_worse(operation: Operation, than: Operation) -> bool:
+    """Compare the totals of unheld reserve and, if those are the same, of unserved load."""
+    if operation.reserve_shortfall_mw is not None and than.reserve_shortfall_mw is not None:
+        more_mwh = operation.reserve_shortfall_mw.sum() - than.reserve_shortfall_mw.sum()
         if abs(more_mwh) > _ROUNDING_MW:
             return bool(more_mwh > _ROUNDING_MWH)
-    return bool(found.shortfall_mw.sum() > than.shortfall_mw.sum() + _ROUNDING_MWH)
-
-
-def _repeated(problem: Problem, solver: Solver, aim: Operation) -> Operation:
-    """Try to leave just the shortfalls of `aim`. The result's are what goes short beyond them."""
-    rest = problem._replace(margin_mw=problem.margin_mw + aim.shortfall_mw)
-    return _pooled(rest, solver, ANYWHERE, traced=True, excused_mw=aim.reserve_shortfall_mw)
-
-
-def _completed(problem: Problem, solver: Solver, lifted: Lifted, aim: Operation, fixed: Flags) -> Operation:
-    """The same, with the `fixed` resources doing just what they did for `aim`, and its others no more."""
-    trace_mw = np.zeros((3, *problem.output_mw.shape))
-    trace_mw[:, lifted.kept] = aim.trace_mw
-    output_mw = np.where(lifted.kept[:, None], (trace_mw[OUTPUT] + trace_mw[RESERVE]).clip(0), problem.output_mw)
-    rest = problem._replace(
-        margin_mw=problem.margin_mw + by_region(problem, fixed, trace_mw[OUTPUT] - trace_mw[CHARGE]),
-        output_mw=output_mw * ~fixed[:, None],
-        charge_mw=np.zeros(output_mw.shape),
-    )
-    if aim.reserve_shortfall_mw is not None:
-        aim = aim._replace(reserve_shortfall_mw=aim.reserve_shortfall_mw + by_region(problem, fixed, trace_mw[RESERVE]))
-    found = _repeated(rest, solver, aim)
-    found.trace_mw[:, fixed] = trace_mw[:, fixed]
-    return found
-
-
-def _settle(problem: Problem, solver: Solver, policy: Policy, traced: bool, released: bool = False) -> Operation:
-    """A limit that does not bind must change nothing. One that is out of its units' reach cannot bind."""
-    if (energy_limits := problem.energy_limits) is None:
-        return _pooled(problem, solver, policy, traced, released)
-    lifted = lift(problem, energy_limits, within_reach(energy_limits, problem.output_mw))
-    if lifted.kept.all():
-        return _unless_binding(problem, energy_limits, solver, policy, released)
-    aim = _settle(lifted.problem, solver, policy, True, released)
-    found = _completed(problem, solver, lifted, aim, fixed=lifted.kept)
-    if aim.drawn is not None and found.drawn is not None:
-        found.drawn[lifted.staying] += aim.drawn
-    return aim._replace(trace_mw=found.trace_mw, drawn=found.drawn)
-
-
-def _unless_binding(
-    problem: Problem, energy_limits: EnergyLimits, solver: Solver, policy: Policy, released: bool
-) -> Operation:
-    """The shortfalls with no stocks, if the stocks allow them. Otherwise their units are pooled."""
-    pooled = None if policy.strategy == "greedy" else _pooled(problem, solver, policy, True, released)
-    if pooled and _nothing_short(pooled):
-        return pooled
-    lifted = lift(problem, energy_limits, np.zeros(len(energy_limits.names), bool))
-    aim = _pooled(lifted.problem._replace(energy_limits=None), solver, policy, False, released)
-    if pooled is None:
-        # Greedy's stores must not gain foresight by the check.
-        fixed = lifted.kept & ~np.isin(np.arange(len(problem.region)), energy_limits.resource)
-        found = _completed(problem, solver, lifted, aim, fixed)
-    elif _worse(pooled, aim):
-        return pooled  # no dispatch within the limits beats it, which spares a long LP
-    else:
-        found = _repeated(problem, solver, aim)
-    if _nothing_short(found):
-        return aim._replace(trace_mw=found.trace_mw, drawn=found.drawn)
-    return pooled or _pooled(problem, solver, policy, True, released)
-
-
-def operate(problem: Problem, solver: Solver, policy: Policy = _DEFAULT, traced: bool = False) -> Operation:
-    if problem.reserve is None or policy.hold_reserve:
-        return _settle(problem, solver, policy, traced)
-    shortfall_mw = _settle(problem._replace(reserve=None), solver, policy, traced).shortfall_mw
-    # The load that is shed is settled. As much reserve is held as serving the rest allows.
-    rest = problem._replace(margin_mw=problem.margin_mw + shortfall_mw)
-    found = _settle(rest, solver, policy._replace(strategy="ddvoll"), traced, released=True)
-    return found._replace(shortfall_mw=shortfall_mw)
-
-
-def dispatch(problem: Problem, solver: Solver, policy: Policy = _DEFAULT) -> Floats:
-    """Shortfall in MW by region and hour."""
-    return operate(problem if policy.hold_reserve else problem._replace(reserve=None), solver, policy).shortfall_mw
+    return bool(operation.shortfall_mw.sum() > than.shortfall_mw.sum() + _ROUNDING_MWH)

@@ -1,62 +1,76 @@
-"""One pass through the year: with foresight, by the walk and its windows, or greedily, by the walk alone."""
+"""Dispatch the whole horizon: with foresight, by the walk and its windows, or greedily, by the walk alone."""
 
 import numpy as np
 
-from nraa.core.arrays import Floats
+from nraa.core.arrays import Floats, Ints
 from nraa.engine.dispatch.lp import Solver
-from nraa.engine.dispatch.programme import Pass
-from nraa.engine.dispatch.reserve_nodes import Nodes
-from nraa.engine.dispatch.solving import serve_all, solve_window
-from nraa.engine.dispatch.walk import OUTPUT, RESERVE, fullest_mwh, regions_in_deficit, walk
-from nraa.engine.problem import Policy, State
+from nraa.engine.dispatch.network import NOWHERE
+from nraa.engine.dispatch.reserve_nodes import NodeProblem
+from nraa.engine.dispatch.walk import OUTPUT, RESERVE, fullest_mwh, next_window, regions_in_deficit
+from nraa.engine.dispatch.windows import DispatchRecord, WindowSolver
+from nraa.engine.problem import Policy, ResourceState
 
 
-def with_foresight(solver: Solver, nodes: Nodes, policy: Policy, traced: bool) -> Pass:
-    problem, found = nodes.problem, Pass.blank(nodes, traced)
-    in_deficit = regions_in_deficit(problem.margin_mw)
+def dispatch_with_foresight(solver: Solver, nodes: NodeProblem, policy: Policy, traced: bool) -> DispatchRecord:
+    """Return the optimum under `policy`, with a trace if `traced`. Raises SolverError if HiGHS finds none."""
+    problem, record = nodes.problem, DispatchRecord.blank(nodes, traced)
+    windows = WindowSolver(solver, nodes, policy, record)
+    in_deficit = regions_in_deficit(problem.margin_mw, np.zeros(len(problem.peak_mw)))
     # Released reserve can move a shortfall even when one region alone is in deficit.
     stays_local = policy.local_first and not nodes.released
-    state = closing = State.unspent(problem.initial_mwh)
+    state = window_closing = ResourceState.unspent(problem.initial_mwh)
     window, hour, extensions = range(0), 0, 0
     while True:
-        anchor, stop = walk(problem, nodes.reserve_node, in_deficit, stays_local, False, hour, *state, *found)
+        anchor, stop = next_window(problem, nodes.reserve_node, in_deficit, stays_local, False, hour, state, *record)
         if stop < 0:
-            return found
+            return record
         if anchor >= 0:
             start, extensions = anchor, 0
         else:
             # Shortfall came back before the stores had recovered. Doubling keeps the repeated work linear.
             start, extensions = window.start, extensions + 1
             if extensions > 1:
-                stop = min(max(stop, 2 * hour - (window.stop if hour > window.stop else start)), len(in_deficit))
+                solved_from = window.stop if hour > window.stop else start
+                stop = min(max(stop, 2 * hour - solved_from), len(in_deficit))
             # Often the walk lacked only foresight, and then the last window's optimum stands.
-            state = closing.copy()
-            if serve_all(solver, nodes, policy, range(window.stop, stop), state, found):
+            state = window_closing.copy()
+            if windows.serve_all(range(window.stop, stop), state):
                 hour = stop
                 continue
-        window, closing = range(start, stop), State.unspent(fullest_mwh(problem, start))
-        solve_window(solver, nodes, policy, window, closing, found)
-        hour, state = stop, closing.copy()
+        window, window_closing = range(start, stop), ResourceState.unspent(fullest_mwh(problem, start))
+        windows.solve(window, window_closing)
+        hour, state = stop, window_closing.copy()
 
 
-def greedily(solver: Solver, nodes: Nodes, policy: Policy, energy_mwh: Floats) -> Pass:
-    """Each hour serves all it can. `energy_mwh` is moved from the first hour's start to the last one's end."""
-    problem, found = nodes.problem._replace(initial_mwh=energy_mwh.copy()), Pass.blank(nodes, traced=True)
-    in_deficit = regions_in_deficit(problem.margin_mw)
-    walk(problem, nodes.reserve_node, in_deficit, True, True, 0, energy_mwh, np.zeros(len(energy_mwh)), *found)
-    rivals = in_deficit if policy.local_first else nodes.regions
-    hours = np.flatnonzero(found.shortfall_mw[: nodes.regions].any(axis=0) & (rivals > 1))
-    if len(hours):
-        # Share each hour's shortfall by the rule, with the resources doing what the walk had them do.
-        short, unlimited = nodes.during(hours), np.full(len(energy_mwh), np.inf)
-        margin_mw, holding = short.problem.margin_mw, nodes.reserve_node >= 0
-        margin_mw[nodes.regions :] += found.shortfall_mw[nodes.regions :, hours]
-        np.add.at(margin_mw, nodes.reserve_node[holding], found.trace_mw[RESERVE, holding][:, hours])
-        short.problem.demand_mw[nodes.regions :] = short.problem.charge_mw[:] = 0.0
-        short.problem.output_mw[:] = found.trace_mw[OUTPUT][:, hours]
-        fixed = short.problem._replace(usable_mwh=unlimited, initial_mwh=unlimited, daily_mwh=unlimited)
-        short = short._replace(problem=fixed, reserve_node=np.full(len(holding), -1))
-        shared = Pass.blank(short, traced=False)
-        solve_window(solver, short, policy, range(len(hours)), State.unspent(unlimited), shared)
-        found.shortfall_mw[: nodes.regions, hours] = shared.shortfall_mw[: nodes.regions]
-    return found
+def dispatch_greedily(solver: Solver, nodes: NodeProblem, policy: Policy, energy_mwh: Floats) -> DispatchRecord:
+    """Return the dispatch, with its trace, in which each hour serves all that it can.
+
+    `energy_mwh` [resource] is what is in store as the first hour starts. It is moved on to the last hour's end.
+    """
+    problem, record = nodes.problem._replace(initial_mwh=energy_mwh.copy()), DispatchRecord.blank(nodes, traced=True)
+    in_deficit = regions_in_deficit(problem.margin_mw, np.zeros(len(problem.peak_mw)))
+    state = ResourceState(energy_mwh, np.zeros(len(energy_mwh)))
+    next_window(problem, nodes.reserve_node, in_deficit, True, True, 0, state, *record)
+    can_shed = in_deficit if policy.local_first else nodes.regions
+    contested = np.flatnonzero(record.shortfall_mw[: nodes.regions].any(axis=0) & (can_shed > 1))
+    if len(contested):
+        _share_shortfalls(solver, nodes, policy, contested, record)
+    return record
+
+
+def _share_shortfalls(solver: Solver, nodes: NodeProblem, policy: Policy, hours: Ints, record: DispatchRecord) -> None:
+    """Share each of these hours' shortfall by the rule, with the resources giving no more than in the walk."""
+    problem = nodes.problem.during(hours)
+    # Reserve stays as the walk left it, so its nodes have nothing more to ask or to shed.
+    holding = nodes.reserve_node >= 0
+    problem.margin_mw[nodes.regions :] += record.shortfall_mw[nodes.regions :, hours]
+    np.add.at(problem.margin_mw, nodes.reserve_node[holding], record.trace_mw[RESERVE, holding][:, hours])
+    problem.demand_mw[nodes.regions :] = 0.0
+    problem.charge_mw[:] = 0.0
+    problem.output_mw[:] = record.trace_mw[OUTPUT][:, hours]
+    unlimited = np.full(len(holding), np.inf)
+    problem = problem._replace(usable_mwh=unlimited, initial_mwh=unlimited, daily_mwh=unlimited)
+    fixed = nodes._replace(problem=problem, reserve_node=np.full(len(holding), NOWHERE))
+    shared = DispatchRecord.blank(fixed, traced=False)
+    WindowSolver(solver, fixed, policy, shared).solve(range(len(hours)), ResourceState.unspent(unlimited))
+    record.shortfall_mw[: nodes.regions, hours] = shared.shortfall_mw[: nodes.regions]

@@ -30,6 +30,8 @@ class Lp(NamedTuple):
 
 
 class Solution(NamedTuple):
+    """An LP's optimum: the value and reduced cost of each column, and the dual of each row."""
+
     values: Floats
     reduced_costs: Floats
     duals: Floats
@@ -61,12 +63,16 @@ class Solver:
         highs.run()
 
     def solve(self, lp: Lp) -> Solution:
+        """Return the optimum of `lp`. Raises SolverError if HiGHS finds none."""
         self._run(lp, np.zeros(len(lp.cost), np.int32), len(lp.cost) >= _PRESOLVE_FROM_COLUMNS)
         require_optimum(self._highs)
         return self._solution()
 
     def solve_again(self, held: Ints, at: Floats, tight: Ints, limits: Floats, dropped: Ints) -> Solution | None:
-        """The last programme from its basis, with columns held, rows made tight and rows dropped. None if it fails."""
+        """Solve the last programme again from its basis, and return the optimum, or None if HiGHS finds none.
+
+        The columns `held` are fixed `at` these values, the rows `tight` at `limits`. Rows `dropped` are freed.
+        """
         highs, no_limit = self._highs, np.full(len(dropped), np.inf)
         highs.changeColsBounds(len(held), held, at, at)
         bound_rows(highs, tight, limits, limits)
@@ -75,7 +81,7 @@ class Solver:
         return self._solution() if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal else None
 
     def highest(self, lp: Lp, columns: Ints) -> Floats:
-        """The most that each of these columns can be."""
+        """Return the most that each of these `columns` can be in `lp`. Raises SolverError if HiGHS finds no optimum."""
         highs, most = self._highs, np.empty(len(columns))
         self.solve(lp._replace(cost=np.zeros(len(lp.cost))))
         for index, column in enumerate(columns):
@@ -97,7 +103,10 @@ class Solver:
         return Solution(np.array(solution.col_value), np.array(solution.col_dual), np.array(solution.row_dual))
 
     def solve_whole(self, lp: Lp, whole: Ints) -> Floats:
-        """The optimum when the columns `whole` are whole numbers."""
+        """Return the columns' values at the optimum where those in `whole` are whole numbers.
+
+        Raises SolverError if HiGHS finds none.
+        """
         marks = np.zeros(len(lp.cost), np.int32)
         marks[whole] = 1
         self._run(lp, marks, presolve=True)
@@ -106,6 +115,7 @@ class Solver:
 
 
 def load(highs: highspy.Highs, lp: Lp, whole: Ints32) -> None:
+    """Hand `lp` to HiGHS. `whole` is 1 for each integer column. Raises SolverError if HiGHS refuses it."""
     columnwise, minimise = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
     passed = highs.passModel(len(lp.cost), len(lp.row_lower), len(lp.values), columnwise, minimise, 0.0, *lp, whole)
     if passed == highspy.HighsStatus.kError:
@@ -113,10 +123,12 @@ def load(highs: highspy.Highs, lp: Lp, whole: Ints32) -> None:
 
 
 def bound_rows(highs: highspy.Highs, rows: Ints, lower: Floats, upper: Floats) -> None:
+    """Give these `rows` of the loaded programme new bounds."""
     highs.changeRowsBounds(len(rows), rows, lower, upper)  # type: ignore[attr-defined]
 
 
 def require_optimum(highs: highspy.Highs) -> None:
+    """Raise SolverError, with HiGHS's status, unless its last run found an optimum."""
     status = highs.getModelStatus()
     if status != highspy.HighsModelStatus.kOptimal:
         raise SolverError(f"HiGHS ended with status '{highs.modelStatusToString(status)}'")
@@ -130,24 +142,29 @@ class Extension:
         self._entries: list[list[NDArray[Any]]] = []
 
     def columns(self, upper: Floats) -> Ints:
-        """Their numbers, in the shape of `upper`. One held at zero is left out, and numbered -1."""
+        """Add columns with these upper bounds, and return their numbers in the same shape.
+
+        A column that would be held at zero is left out, and numbered -1.
+        """
         kept = upper > TINY
         numbers = np.where(kept, len(self._upper) + np.cumsum(kept).reshape(kept.shape) - 1, -1)
         self._upper = np.append(self._upper, upper[kept])
         return numbers
 
     def rows(self, upper: Floats) -> Ints:
+        """Add rows with these upper limits, and return their numbers in the same shape."""
         numbers = len(self._row_upper) + np.arange(upper.size).reshape(upper.shape)
         self._row_upper = np.append(self._row_upper, upper)
         return numbers
 
     def put(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
-        """The three are broadcast together."""
+        """Enter `values` in the matrix. The three arguments are broadcast together, and column -1 is passed over."""
         row, column, value = np.broadcast_arrays(rows, columns, values)
         kept = (column >= 0) & (value != 0)
         self._entries.append([row[kept], column[kept], value[kept]])
 
     def lp(self) -> Lp:
+        """Return the LP with all that has been added. New columns cost nothing."""
         old, width, height = self._lp, len(self._upper), len(self._row_upper)
         if not self._entries:
             return old
@@ -163,18 +180,19 @@ class Extension:
 
 
 def by_column(lp: Lp, columns: Ints, values: ArrayLike = 1.0) -> Floats:
-    """A figure for every column of `lp`: `values` at `columns` (-1 is none), and zero elsewhere."""
+    """Return a figure for every column of `lp`: `values` at `columns` (-1 is none), and zero elsewhere."""
     figures = np.zeros(len(lp.cost) + 1)
     figures[columns] = values
     return figures[:-1]
 
 
 def values_at(values: Floats, columns: Ints) -> Floats:
+    """Return the `values` of these `columns`, in their shape, with zero for column -1."""
     return np.where(columns >= 0, values[columns], 0.0)
 
 
 def use_one_thread() -> None:
-    """Call before any solve. HiGHS sizes its process-wide thread pool at its first run."""
+    """Keep HiGHS to one thread. Call it before any solve, as HiGHS sizes its process-wide pool at its first run."""
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)

@@ -9,26 +9,19 @@ import numpy as np
 from nraa.core.arrays import Floats, Ints
 from nraa.core.hours import HOURS_A_DAY
 from nraa.core.kernels import compiled
+from nraa.engine.features import Feature, Support
 from nraa.engine.outages.draws import OutageSampler
 from nraa.engine.system import System
+
+SUPPORT = Support(handles=[Feature.PLAIN_UNITS])
 
 # Resource-hours sampled at a time, so that their spells stay in the processor's cache.
 _CHUNK_WORK = 2e7
 
 
 def applies(system: System) -> bool:
-    units, outage_parameters = system.units, system.units.outage_parameters
-    return not (
-        len(system.stores.region)
-        or len(system.links.to_region)
-        or system.energy_limits is not None
-        or np.any(system.replacement_mw)
-        or np.isfinite(units.daily_energy_mwh).any()
-        or (units.shape_of >= 0).any()
-        or outage_parameters.scheduled_share.any()
-        or len(outage_parameters.pinned)
-        or (outage_parameters.delivery_probability < 1).any()
-    )
+    """Return whether `deficits` gives this system's shortfalls."""
+    return SUPPORT.covers(system)
 
 
 @compiled
@@ -39,22 +32,22 @@ def _short_cells(
     (regions, hours), days = base_mw.shape, spare_mw.shape[1]
     step_mw, left_mw = np.empty((regions, days + 1)), np.empty((regions, hours))
     next_doubt = np.full((regions, days + 1), days)
-    cells, lacking_mw = [0][:0], [0.0][:0]
+    cells, lacking_mw = [0][:0], [0.0][:0]  # empty lists whose types Numba can tell
     for sample in range(len(offsets) - 1):
         step_mw[:] = 0.0
         for row in range(offsets[sample], offsets[sample + 1]):
             unit = spells[row, 0]
             step_mw[region[unit], spells[row, 1] // HOURS_A_DAY] += size_mw[unit]
             step_mw[region[unit], (spells[row, 2] - 1) // HOURS_A_DAY + 1] -= size_mw[unit]
-        for place in range(regions):
-            out_mw = -step_mw[place, days]
+        for area in range(regions):
+            out_mw = -step_mw[area, days]
             for day in range(days - 1, -1, -1):
-                next_doubt[place, day] = next_doubt[place, day + 1]
-                if out_mw > spare_mw[place, day] or spare_mw[place, day] < 0:
-                    next_doubt[place, day] = day
+                next_doubt[area, day] = next_doubt[area, day + 1]
+                if out_mw > spare_mw[area, day] or spare_mw[area, day] < 0:
+                    next_doubt[area, day] = day
                     for hour in range(day * HOURS_A_DAY, min((day + 1) * HOURS_A_DAY, hours)):
-                        left_mw[place, hour] = base_mw[place, hour]
-                out_mw -= step_mw[place, day]
+                        left_mw[area, hour] = base_mw[area, hour]
+                out_mw -= step_mw[area, day]
         for row in range(offsets[sample], offsets[sample + 1]):
             unit, start, stop = spells[row, 0], spells[row, 1], spells[row, 2]
             day = next_doubt[region[unit], start // HOURS_A_DAY]
@@ -62,20 +55,24 @@ def _short_cells(
                 for hour in range(max(day * HOURS_A_DAY, start), min((day + 1) * HOURS_A_DAY, stop)):
                     left_mw[region[unit], hour] -= size_mw[unit]
                 day = next_doubt[region[unit], day + 1]
-        for place in range(regions):
-            day = next_doubt[place, 0]
+        for area in range(regions):
+            day = next_doubt[area, 0]
             while day < days:
                 for hour in range(day * HOURS_A_DAY, min((day + 1) * HOURS_A_DAY, hours)):
-                    short_mw = load_mw[place, hour] - max(left_mw[place, hour], 0.0)
+                    short_mw = load_mw[area, hour] - max(left_mw[area, hour], 0.0)
                     if short_mw > 0:
-                        cells.append((sample * regions + place) * hours + hour)
+                        cells.append((sample * regions + area) * hours + hour)
                         lacking_mw.append(short_mw)
-                day = next_doubt[place, day + 1]
+                day = next_doubt[area, day + 1]
     return np.array(cells), np.array(lacking_mw)
 
 
 def deficits(system: System, seed: int, patterns: range) -> tuple[Ints, Floats]:
-    """Flat indices into [position in `patterns`, region, hour], in order, and the MW that each lacks."""
+    """Sample these outage `patterns` of a system for which `applies` holds.
+
+    Returns the short hours, as flat indices into [position in `patterns`, region, hour] in order, and the MW that
+    each lacks.
+    """
     units, outages = system.units, OutageSampler(system, seed)
     base_mw = outages.in_service_mw(len(system.regions), units.region, units.rated_mw)
     base_mw += system.renewable_mw - system.withheld_mw[:, None]

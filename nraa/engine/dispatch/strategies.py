@@ -1,61 +1,75 @@
-"""A window's optimum: the least unserved energy, then the strategy's own aim, then the `ddvoll` tie-break."""
+"""A window's optimum by HiGHS: the least unserved energy, then the strategy's own aim, then the `ddvoll` tie-break."""
 
 import numpy as np
 
 from nraa.core.arrays import Floats
-from nraa.engine.dispatch.loss_hours import count_hours
+from nraa.engine.dispatch.loss_hours import settle_loss_hours
 from nraa.engine.dispatch.lp import Extension, Lp, Solver, by_column
-from nraa.engine.dispatch.reserve_nodes import Nodes
+from nraa.engine.dispatch.network import Places
+from nraa.engine.dispatch.reserve_nodes import NodeProblem
 from nraa.engine.dispatch.tie_breaks import Optima
-from nraa.engine.dispatch.window import Window
 from nraa.engine.problem import Policy
 
 # No study's strategy: the least of load and reserve together, wherever it falls. One LP shows if that is none.
 ANYWHERE = Policy("anywhere")
 
 
-def _on_flows(lp: Lp, window: Window, by_corridor: Floats) -> Floats:
-    return by_column(lp, window.flow[: 2 * len(by_corridor)], np.repeat(by_corridor, 2)[:, None])
+def strategy_in_effect(nodes: NodeProblem, policy: Policy) -> str:
+    """Return the strategy that a window is solved by.
+
+    It is `ddvoll` for `min_cost` with nothing to pay, and for `greedy`, whose windows only share out single hours.
+    """
+    is_unpriced = policy.strategy == "min_cost" and nodes.original.wheeling_eur_per_mwh is None
+    return "ddvoll" if is_unpriced or policy.strategy == "greedy" else policy.strategy
 
 
-def has_own_aim(nodes: Nodes, policy: Policy) -> bool:
-    """Something comes between the least total and the `ddvoll` tie-break."""
-    priced = policy.strategy == "min_cost" and nodes.wheeling_eur_per_mwh is not None
-    return priced or policy.strategy in ("min_peak", "min_lol", "max_lol")
+def _on_flows(lp: Lp, places: Places, by_corridor: Floats) -> Floats:
+    """A cost for every column: `by_corridor` on the flows either way, and zero on the rest."""
+    return by_column(lp, places.flow[: 2 * len(by_corridor)], np.repeat(by_corridor, 2)[:, None])
 
 
-def optimum(solver: Solver, nodes: Nodes, policy: Policy, window: Window, start: int, deficit_mw: Floats) -> Floats:
-    load, reserve = window.shortfall[: nodes.regions], window.shortfall[nodes.regions :]
-    peak_mw, lp = nodes.problem.peak_mw[:, None], window.lp
-    if policy == ANYWHERE:
-        return solver.solve(lp._replace(cost=by_column(lp, window.shortfall))).values
-    if policy.strategy == "min_peak":
-        more = Extension(lp)
-        totals, rows = more.columns(deficit_mw), more.rows(np.zeros(len(deficit_mw)))
-        more.put(rows, load, 1.0)
-        more.put(rows, totals, -1.0)
-        lp = more.lp()
+def solve_by_strategy(
+    solver: Solver, nodes: NodeProblem, policy: Policy, lp: Lp, places: Places, start: int, deficit_mw: Floats
+) -> Floats:
+    """Solve a window's `lp` under `policy`, and return the value of each column.
 
-    reserve_first = not nodes.released and (reserve >= 0).any()
-    optima = Optima(solver, lp._replace(cost=by_column(lp, reserve)) if reserve_first else lp)
-    if reserve_first:
-        optima.minimise(lp.cost)
+    The window starts at hour `start`, and `deficit_mw` is each of its hours' deficit after trade. Raises SolverError
+    if HiGHS finds no optimum.
+    """
+    strategy = strategy_in_effect(nodes, policy)
+    if strategy == ANYWHERE.strategy:
+        return solver.solve(lp._replace(cost=by_column(lp, places.shortfall))).values
+    load, reserve = places.shortfall[: nodes.regions], places.shortfall[nodes.regions :]
+    if strategy == "min_peak":
+        extension = Extension(lp)
+        hourly_totals, rows = extension.columns(deficit_mw), extension.rows(np.zeros(len(deficit_mw)))
+        extension.put(rows, load, 1.0)
+        extension.put(rows, hourly_totals, -1.0)
+        lp = extension.lp()
 
-    if policy.strategy == "min_peak":
-        optima.level(by_column(lp, totals))
-    elif policy.strategy == "min_cost" and nodes.wheeling_eur_per_mwh is not None:
+    if not nodes.released and (reserve >= 0).any():
+        optima = Optima(solver, lp._replace(cost=by_column(lp, reserve)))
+        optima.minimise(by_column(lp, load))
+    else:
+        optima = Optima(solver, lp._replace(cost=by_column(lp, load)))
+
+    wheeling_eur_per_mwh = nodes.original.wheeling_eur_per_mwh
+    if strategy == "min_peak":
+        optima.level(by_column(lp, hourly_totals))
+    elif strategy == "min_cost" and wheeling_eur_per_mwh is not None:
         # Wherever a shortfall could move, all plant already runs flat out. Only the flows' cost can differ.
-        optima.minimise(_on_flows(lp, window, nodes.wheeling_eur_per_mwh))
-    elif policy.strategy in ("min_lol", "max_lol"):
+        optima.minimise(_on_flows(lp, places, wheeling_eur_per_mwh))
+    elif strategy in ("min_lol", "max_lol"):
         countable = nodes.problem.demand_mw[: nodes.regions, start : start + len(deficit_mw)] > policy.threshold_mw
         most_mw = by_column(lp, load, np.minimum(lp.upper[load], deficit_mw) * countable)
-        count_hours(optima, most_mw, policy.threshold_mw, fewest=policy.strategy == "min_lol")
-    optima.level(by_column(lp, load, peak_mw[: nodes.regions]))
+        settle_loss_hours(optima, most_mw, policy.threshold_mw, fewest=strategy == "min_lol")
 
-    if len(reserve):
+    peak_mw = nodes.problem.peak_mw[:, None]
+    optima.level(by_column(lp, load, peak_mw[: nodes.regions]))
+    if nodes.has_reserve:
         if nodes.released:
             optima.minimise(by_column(lp, reserve))
             if policy.local_first:
-                optima.minimise(_on_flows(lp, window, np.ones(len(nodes.problem.corridor_ends) - len(reserve))))
+                optima.minimise(_on_flows(lp, places, np.ones(len(nodes.original.corridor_ends))))
         optima.level(by_column(lp, reserve, peak_mw[nodes.regions :]))
     return optima.values

@@ -41,7 +41,10 @@ def _hold_determined(lp: Lp, free: Flags, tight: Flags) -> None:
 
 @compiled
 def find_pieces(lp: Lp, weight: Floats, free: Flags, tight: Flags) -> Ints:
-    """Number the connected sets of free columns that hold a shortfall. Other columns get -1."""
+    """Return the number of each column's piece: a connected set of `free` columns, of which some have a `weight`.
+
+    Other columns get -1. Columns that the `tight` rows leave no room to move are taken out of `free` first.
+    """
     _hold_determined(lp, free, tight)
     parent = np.arange(len(free))
     seen_in_row = np.zeros(len(tight), np.int64) - 1
@@ -64,9 +67,10 @@ def find_pieces(lp: Lp, weight: Floats, free: Flags, tight: Flags) -> Ints:
 
 @compiled
 def step_lp(lp: Lp, weight: Floats, values: Floats, tight: Flags, piece: Ints) -> tuple[Lp, Ints, Ints, Ints]:
-    """The LP that lowers each piece's level, with the columns, rows and shortfalls of `lp` that it has.
+    """Return the LP that lowers each piece's level, with the columns, rows and weighted columns of `lp` that it has.
 
-    Its columns are changes from `values`, so doing nothing is feasible whatever rounding has built up.
+    Its columns are changes from `values`, so doing nothing is feasible whatever rounding has built up. After them
+    comes a column for each piece's level.
     """
     activity = np.zeros(len(tight))
     new_row = np.zeros(len(tight), np.int64) - 1

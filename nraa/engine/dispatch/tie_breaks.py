@@ -28,22 +28,26 @@ class Optima:
         self._tight = np.abs(optimum.duals) > _NONZERO
 
     def _take(self, step: Solution, columns: Ints, rows: Ints, start: Floats) -> None:
+        """Move to the solution of a step, and hold what its reduced costs and duals say must stay."""
         self.values[columns] = start + step.values[: len(columns)]
         self._free[columns] &= np.abs(step.reduced_costs[: len(columns)]) <= _NONZERO
         self._tight[rows] |= np.abs(step.duals[: len(rows)]) > _NONZERO
 
     def _moves(self, chosen: Flags) -> tuple[Lp, Ints, Ints]:
+        """An LP of changes to the `chosen` columns, at no cost, with the columns and rows of `lp` that it has."""
         moves, columns, rows, _ = step_lp(self.lp, np.zeros(len(chosen)), self.values, self._tight, chosen - 1)
         moves.cost[:] = 0.0
         return moves, columns, rows
 
     def pieces(self, wanted: Flags) -> Iterator[tuple[Lp, Ints]]:
-        """For each independent piece with a wanted column: an LP of changes to `values`, and its columns."""
+        """Yield, for each independent piece with a `wanted` column, an LP of changes to `values` and its columns."""
         piece = find_pieces(self.lp, wanted.astype(np.float64), self._free, self._tight)
         for number in range(piece.max(initial=-1) + 1):
-            yield self._moves(piece == number)[:2]
+            moves, columns, _ = self._moves(piece == number)
+            yield moves, columns
 
     def minimise(self, cost: Floats) -> None:
+        """Narrow the optima to those with the least `cost`, given by column. Raises SolverError if HiGHS fails."""
         movable = find_pieces(self.lp, np.abs(cost), self._free, self._tight) >= 0
         if movable.any():
             moves, columns, rows = self._moves(movable)
@@ -51,7 +55,10 @@ class Optima:
             self._take(self.solver.solve(moves), columns, rows, self.values[columns])
 
     def level(self, weight: Floats) -> None:
-        """Make the largest value / weight as small as possible, then the next, among columns with a weight."""
+        """Narrow the optima to the least largest value / weight, then the least next largest, and so on.
+
+        `weight` is by column, and zero for those that do not count. Raises SolverError if HiGHS fails.
+        """
         piece = find_pieces(self.lp, weight, self._free, self._tight)
         while piece.max() >= 0:
             piece = self._lower_levels(weight, piece)

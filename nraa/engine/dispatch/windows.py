@@ -1,0 +1,163 @@
+"""Solve a window's network: by flow where that gives the LP's answer, and otherwise by HiGHS."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from nraa.core.arrays import Floats
+from nraa.core.kernels import compiled
+from nraa.engine.dispatch.flow import solve_by_flow
+from nraa.engine.dispatch.lp import Extension, Lp, Solver, values_at
+from nraa.engine.dispatch.network import NOWHERE, Network, build_network, close_window
+from nraa.engine.dispatch.reserve_nodes import NodeProblem, add_reserve
+from nraa.engine.dispatch.strategies import ANYWHERE, solve_by_strategy, strategy_in_effect
+from nraa.engine.dispatch.walk import RESERVE, deficit_after_trade_mw
+from nraa.engine.features import SAMPLED, Feature, Support
+from nraa.engine.problem import TINY, Policy, Problem, ResourceState
+
+# Of the flow solver. Wheeling counts only under `min_cost`, which is not among its strategies. Energy limits are
+# checked afterwards, and a sample that breaks one is solved again by HiGHS.
+SUPPORT = Support(
+    handles=(*SAMPLED, Feature.DAILY_LIMITS, Feature.STORES, Feature.LINKS),
+    leaves_out=(Feature.WHEELING, Feature.ENERGY_LIMITS),
+)
+_FLOW_STRATEGIES = ("ddvoll", ANYWHERE.strategy)
+
+_GAVE_UP, _TOO_SHORT, _WRITTEN = range(3)
+
+
+class DispatchRecord(NamedTuple):
+    """What the walk and the windows write as they go through the horizon."""
+
+    shortfall_mw: Floats  # [node, hour]
+    trace_mw: Floats  # [output, charge or reserve, resource, hour]; it has no hours if it was not asked for
+
+    @classmethod
+    def blank(cls, nodes: NodeProblem, traced: bool) -> "DispatchRecord":
+        """Return a record of zeros for every hour of `nodes`, with a trace if `traced`."""
+        count, hours = nodes.problem.margin_mw.shape
+        return cls(np.zeros((count, hours)), np.zeros((3, len(nodes.reserve_node), hours if traced else 0)))
+
+
+@compiled
+def _as_lp(network: Network) -> Lp:
+    """A row for each node and a column for each arc, in the same order. The costs are left at zero."""
+    arcs, count = network.arcs, len(network.arcs.tail)
+    starts, rows, values = np.zeros(count + 1, np.int32), np.zeros(3 * count, np.int32), np.zeros(3 * count)
+    # Which of equal optima HiGHS ends on depends on the order of a column's entries, and a replay shows its choice.
+    # So the order is fixed: the region before the resource, and a corridor's first end before its second.
+    tail_first = np.zeros(count + 1, np.bool_)
+    for charge in network.places.charge.flat:
+        tail_first[charge] = True
+    for forward in network.places.flow[::2].flat:
+        tail_first[forward] = True
+    entries = 0
+    for arc in range(count):
+        leaves, enters = (arcs.tail[arc], arcs.drawn[arc]), (arcs.head[arc], -arcs.delivered[arc])
+        first, second = (leaves, enters) if tail_first[arc] else (enters, leaves)
+        for node, value in (first, second, (arcs.side[arc], 1.0)):
+            if node != NOWHERE:
+                rows[entries], values[entries] = node, value
+                entries += 1
+        starts[arc + 1] = entries
+    no_floor = np.zeros(len(network.supply)) - math.inf
+    zeros = np.zeros(count)
+    return Lp(zeros, zeros.copy(), arcs.capacity, no_floor, network.supply, starts, rows[:entries], values[:entries])
+
+
+class WindowLp:
+    """A window's network as an LP for HiGHS, with its reserve. `extension` takes more limits until it is solved."""
+
+    def __init__(self, nodes: NodeProblem, policy: Policy, hours: range, state: ResourceState) -> None:
+        self._nodes, self._policy, self._hours, self._state = nodes, policy, hours, state
+        self._deficit_mw = nodes.deficit_mw(hours.start, hours.stop)
+        network = build_network(nodes.problem, nodes.regions, policy.local_first, hours.start, state, self._deficit_mw)
+        self.places = network.places
+        self.extension = Extension(_as_lp(network))
+        self.standby = np.full(self.places.output.shape, NOWHERE)  # [resource, hour]: columns
+        if nodes.has_reserve:
+            self.standby = add_reserve(self.extension, nodes, self.places, hours.start, state.spent_mwh)
+
+    def solve(self, solver: Solver, record: DispatchRecord) -> Floats:
+        """Write the optimum into `record`, move the state on, and return the value of each column.
+
+        Raises SolverError if HiGHS finds no optimum.
+        """
+        values = self._optimum(solver, self._policy)
+        self._write(values, record)
+        return values
+
+    def serve_all(self, solver: Solver, record: DispatchRecord) -> bool:
+        """Do as `solve` does if nothing need go short, and otherwise change nothing. Returns which it was."""
+        values = self._optimum(solver, ANYWHERE)
+        served = bool(values_at(values, self.places.shortfall).sum() <= TINY)
+        if served:
+            self._write(values, record)
+        return served
+
+    def _optimum(self, solver: Solver, policy: Policy) -> Floats:
+        lp = self.extension.lp()
+        return solve_by_strategy(solver, self._nodes, policy, lp, self.places, self._hours.start, self._deficit_mw)
+
+    def _write(self, values: Floats, record: DispatchRecord) -> None:
+        close_window(self._nodes.problem, self.places, values, self._hours.start, self._state, *record)
+        if record.trace_mw.shape[2]:
+            record.trace_mw[RESERVE, :, self._hours.start : self._hours.stop] = values_at(values, self.standby)
+
+
+@compiled
+def _window_by_flow(
+    problem: Problem,
+    local_first: bool,
+    start: int,
+    stop: int,
+    most_short_mwh: float,
+    state: ResourceState,
+    shortfall_mw: Floats,
+    trace_mw: Floats,
+) -> int:
+    """One kernel from end to end, since a call from Python takes as long as most windows do."""
+    deficit_mw = deficit_after_trade_mw(problem, start, stop)
+    network = build_network(problem, len(problem.peak_mw), local_first, start, state, deficit_mw)
+    carried, solved = solve_by_flow(network, problem.peak_mw)
+    if not solved:
+        return _GAVE_UP
+    short_mwh = 0.0
+    for arc in network.places.shortfall.flat:
+        short_mwh += carried[arc] if arc != NOWHERE else 0.0
+    if short_mwh > most_short_mwh:
+        return _TOO_SHORT
+    close_window(problem, network.places, carried, start, state, shortfall_mw, trace_mw)
+    return _WRITTEN
+
+
+class WindowSolver:
+    """Solves the windows of one problem, and writes them into `record`.
+
+    Each method takes the window's hours and the state at its start, which it moves to the window's end. Each raises
+    SolverError if HiGHS finds no optimum.
+    """
+
+    def __init__(self, solver: Solver, nodes: NodeProblem, policy: Policy, record: DispatchRecord) -> None:
+        self._solver, self._nodes, self._policy, self._record = solver, nodes, policy, record
+        suits_flow = SUPPORT.covers(nodes.original) and strategy_in_effect(nodes, policy) in _FLOW_STRATEGIES
+        self._by_flow = solver.by_flow and suits_flow
+
+    def solve(self, hours: range, state: ResourceState) -> None:
+        """Write the window's optimum."""
+        if self._try_flow(hours, state, math.inf) == _GAVE_UP:
+            WindowLp(self._nodes, self._policy, hours, state).solve(self._solver, self._record)
+
+    def serve_all(self, hours: range, state: ResourceState) -> bool:
+        """Write the window if nothing in it need go short, and otherwise change nothing. Returns which it was."""
+        outcome = self._try_flow(hours, state, TINY)
+        if outcome == _GAVE_UP:
+            return WindowLp(self._nodes, self._policy, hours, state).serve_all(self._solver, self._record)
+        return outcome == _WRITTEN
+
+    def _try_flow(self, hours: range, state: ResourceState, most_short_mwh: float) -> int:
+        if not self._by_flow:
+            return _GAVE_UP
+        problem, local_first = self._nodes.problem, self._policy.local_first
+        return _window_by_flow(problem, local_first, hours.start, hours.stop, most_short_mwh, state, *self._record)
