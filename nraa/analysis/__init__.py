@@ -1,4 +1,9 @@
-"""Answers in MW, and the analytic methods. docs/surplus.md, capacity-value.md and analytic.md have examples."""
+"""Surplus and deficit, capacity values, and the analytic methods, for use from Python.
+
+`Changes.load` reads one case of a study. Its `base` is the Ensemble that the searches take, and its methods describe a
+resource to value. `Plant`, `OutageTable` and `LoadCurve` need no study. docs/surplus.md, docs/capacity-value.md and
+docs/analytic.md have examples.
+"""
 
 from nraa.analysis.analytic.adequacy import analytic_adequacy
 from nraa.analysis.analytic.margins import ReserveMargin, reserve_margin

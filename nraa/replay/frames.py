@@ -9,63 +9,76 @@ from nraa.core.hours import HOURS_A_DAY
 from nraa.engine.sampler import Sampler
 from nraa.engine.system import System
 from nraa.model.markets import Roster
-from nraa.replay.operation import Hourly, reserve_on_units_mw
+from nraa.replay.operation import Hourly, energy_gained_mwh, reserve_on_units_mw
 from nraa.simulation.batch import short_cells
 
 _CAUSES = ("forced", "scheduled", "undelivered")
 
 
-def _by_step(items: pl.DataFrame, step: str, steps: int, **values: ArrayLike) -> pl.DataFrame:
-    """A row for each item and hour, or day. NaN and infinity stand for figures that do not apply."""
+def _by_step(items: pl.DataFrame, step: str, steps: int, **values: ArrayLike | None) -> pl.DataFrame:
+    """Return a row for each of `items` and each `step`, "hour" or "day", counted from 1.
+
+    Each of `values` is broadcast to [item, step]. NaN and infinity stand for figures that do not apply, and become
+    null. A value of None gives no column.
+    """
     rows = items[np.repeat(np.arange(len(items)), steps)]
     columns = {step: pl.Series(np.tile(np.arange(1, steps + 1, dtype=np.int32), len(items)))}
     for name, figures in values.items():
-        flat = np.broadcast_to(np.asarray(figures, float), (len(items), steps)).ravel()
-        columns[name] = pl.Series(np.where(np.isfinite(flat), flat.round(6) + 0.0, np.nan), nan_to_null=True)
+        if figures is not None:
+            flat = np.broadcast_to(np.asarray(figures, float), (len(items), steps)).ravel()
+            columns[name] = pl.Series(np.where(np.isfinite(flat), flat.round(6) + 0.0, np.nan), nan_to_null=True)
     return rows.with_columns(**columns)
 
 
 class Frames:
+    """Builds the tables of a Replay from the dispatch of one outage pattern. docs/replay.md gives their columns."""
+
     def __init__(self, system: System, sampler: Sampler, roster: Roster, pattern: int, hourly: Hourly) -> None:
         self._system, self._sampler, self._roster, self._hourly = system, sampler, roster, hourly
-        self._problem, self._outages = sampler.problem(pattern), sampler.outages.draw(pattern)
+        self._problem = sampler.problem(pattern)
+        self._outages = sampler.outages.draw(pattern)
         self._available_mw = sampler.available_mw(pattern)
         units, stores, links = system.units, system.stores, system.links
         self._region = np.concatenate([units.region, stores.region])
         self._size_mw = np.concatenate([units.rated_mw, stores.discharge_mw])
-        self._is_store = np.isfinite(self._problem.usable_mwh)
         up = self._available_mw[len(self._region) :]
         self._forward_mw, self._backward_mw = links.forward_mw[:, None] * up, links.backward_mw[:, None] * up
-        into, out_of = self._problem.charge_efficiency[:, None], self._problem.discharge_efficiency[:, None]
-        gain_mwh = hourly.charge_mw * into - hourly.output_mw / out_of
-        self._stored_mwh = (self._problem.initial_mwh[:, None] + gain_mwh.cumsum(axis=1)).clip(0)
+        gained_mwh = energy_gained_mwh(self._problem, hourly.output_mw, hourly.charge_mw)
+        self._stored_mwh = (self._problem.initial_mwh[:, None] + gained_mwh).clip(0)
 
-    def _summed(self, region: Ints, hourly: Floats) -> Floats:
+    def _by_region(self, region: Ints, hourly: Floats) -> Floats:
+        """Sum the rows of `hourly` into [region, hour]. `region` gives the region of each row."""
         total = np.zeros(self._system.demand_mw.shape)
         for row, values in zip(region, hourly, strict=True):
             total[row] += values
         return total
 
-    def _out_mw(self, cause: str) -> Floats:
-        every, system = np.arange(len(self._region)), self._system
+    def _into_regions(self, forward_mw: Floats, backward_mw: Floats) -> Floats:
+        """Sum what links bring in each direction, by [link, hour], into [region, hour]."""
+        links = self._system.links
+        return self._by_region(links.to_region, forward_mw) + self._by_region(links.from_region, backward_mw)
+
+    def _out_mw(self) -> dict[str, Floats]:
+        """Return the MW of units and stores that are out, by [region, hour], as a column for each cause."""
+        system, every = self._system, np.arange(len(self._region))
         rows = self._sampler.outages.rows(len(system.regions), every, self._region, self._size_mw, system.units)
-        return np.asarray(rows.base_mw - rows.during(getattr(self._outages, cause)))
+        return {f"{cause}_out_mw": rows.base_mw - rows.during(getattr(self._outages, cause)) for cause in _CAUSES}
 
     def hours(self) -> pl.DataFrame:
-        system, problem, hourly, links = self._system, self._problem, self._hourly, self._system.links
+        """Return each region's balance in each hour."""
+        system, problem, hourly = self._system, self._problem, self._hourly
         cells, shed_mw, _ = short_cells(hourly.shortfall_mw, None, system.demand_mw)
         shortfall_mw = np.zeros(system.demand_mw.shape)
         shortfall_mw.flat[cells] = shed_mw
         free = np.flatnonzero(self._sampler.row_of[: len(system.units.region)] < 0)
-        units_mw = self._summed(system.units.region[free], self._available_mw[free])
+        units_mw = self._by_region(system.units.region[free], self._available_mw[free])
         gross_mw = units_mw + system.renewable_mw + system.fixed_import_mw - system.demand_mw
         reserve_mw = reserve_on_units_mw(system, problem, hourly.standby_mw, hourly.reserve_shortfall_mw)
-        stores, net_mw = self._is_store, hourly.output_mw - hourly.charge_mw
-        limited_mw, storage_mw = (self._summed(problem.region[rows], net_mw[rows]) for rows in (~stores, stores))
-        imports_mw = self._summed(links.to_region, hourly.link_mw) - self._summed(links.from_region, hourly.link_mw)
-        inward_mw = self._summed(links.to_region, self._forward_mw) + self._summed(links.from_region, self._backward_mw)
+        stores = np.isfinite(problem.usable_mwh)
+        net_mw = hourly.output_mw - hourly.charge_mw
+        limited_mw, storage_mw = (self._by_region(problem.region[rows], net_mw[rows]) for rows in (~stores, stores))
+        imports_mw = self._into_regions(hourly.link_mw, -hourly.link_mw)
         spare_mw = problem.margin_mw + limited_mw + storage_mw + imports_mw + hourly.shortfall_mw - reserve_mw
-        priced = {} if hourly.price_eur_per_mwh is None else {"price_eur_per_mwh": hourly.price_eur_per_mwh}
         return _by_step(
             self._roster.regions,
             "hour",
@@ -81,43 +94,40 @@ class Frames:
             withheld_mw=gross_mw - problem.margin_mw,
             reserve_mw=reserve_mw,
             spare_mw=np.where(np.abs(spare_mw) < 1e-5, 0.0, spare_mw),
-            **{f"{cause}_out_mw": self._out_mw(cause) for cause in _CAUSES},
-            import_limit_mw=inward_mw,
-            stored_mwh=self._summed(problem.region[stores], self._stored_mwh[stores]),
+            **self._out_mw(),
+            import_limit_mw=self._into_regions(self._forward_mw, self._backward_mw),
+            stored_mwh=self._by_region(problem.region[stores], self._stored_mwh[stores]),
             reserve_shortfall_mw=hourly.reserve_shortfall_mw,
-            **priced,
+            price_eur_per_mwh=hourly.price_eur_per_mwh,
         )
 
     def _resources(self) -> pl.DataFrame:
+        """Return a row for each unit, store and link, in the order in which the sampler numbers them."""
         roster = self._roster
-        kinds = {
-            "unit": roster.units.select("region", "technology", name="unit", size_mw="rated_mw"),
-            "store": roster.stores.select("region", "technology", name="unit", size_mw="capacity_mw"),
-            "link": roster.links.select(
-                "to_region",
-                region="from_region",
-                name="link",
-                size_mw=pl.max_horizontal("max_flow_mw", -pl.col("min_flow_mw")),
-            ),
-        }
-        rows = pl.concat((rows.with_columns(kind=pl.lit(kind)) for kind, rows in kinds.items()), how="diagonal")
-        return rows.select("name", "kind", "region", "to_region", "technology", "size_mw")
+        link_mw = pl.max_horizontal("max_flow_mw", -pl.col("min_flow_mw"))
+        kinds = [
+            roster.units.select("region", "technology", kind=pl.lit("unit"), name="unit", size_mw="rated_mw"),
+            roster.stores.select("region", "technology", kind=pl.lit("store"), name="unit", size_mw="capacity_mw"),
+            roster.links.select("to_region", region="from_region", kind=pl.lit("link"), name="link", size_mw=link_mw),
+        ]
+        return pl.concat(kinds, how="diagonal").select("name", "kind", "region", "to_region", "technology", "size_mw")
 
     def outages(self) -> pl.DataFrame:
-        resources, parts = self._resources(), list[pl.DataFrame]()
+        """Return a row for each spell in which a unit, store or link is out, in order of time."""
+        resources = self._resources()
+        parts: list[pl.DataFrame] = []
         for cause in _CAUSES:
             resource, start, stop = getattr(self._outages, cause).T
-            spell = {"first_hour": pl.Series(start + 1), "last_hour": pl.Series(stop)}
-            parts.append(resources[resource].with_columns(cause=pl.lit(cause), **spell))
+            parts.append(resources[resource].with_columns(cause=pl.lit(cause), first_hour=start + 1, last_hour=stop))
         return pl.concat(parts).sort("first_hour", "name", "kind")
 
     def stores(self) -> pl.DataFrame:
-        """Also the units with an energy limit. Stores that are dispatched as one have one row an hour."""
+        """Return each hour of each store and limited unit. Stores that are dispatched as one share a row."""
         problem, hourly, hours = self._problem, self._hourly, self._system.hours
         rows = self._resources().with_columns(row=self._sampler.row_of).filter(pl.col("row") >= 0)
         items = rows.group_by("row").agg(pl.col("name").str.join(" + "), pl.first("kind", "region")).sort("row")
         given_mwh = hourly.output_mw.cumsum(axis=1)
-        given_mwh -= (given_mwh - hourly.output_mw)[:, np.arange(hours) // HOURS_A_DAY * HOURS_A_DAY]
+        by_midnight_mwh = (given_mwh - hourly.output_mw)[:, np.arange(hours) // HOURS_A_DAY * HOURS_A_DAY]
         return _by_step(
             items.drop("row"),
             "hour",
@@ -128,24 +138,28 @@ class Frames:
             reserve_mw=hourly.standby_mw,
             stored_mwh=self._stored_mwh,
             usable_mwh=problem.usable_mwh[:, None],
-            left_today_mwh=(problem.daily_mwh[:, None] - given_mwh).clip(0),
+            left_today_mwh=(problem.daily_mwh[:, None] - (given_mwh - by_midnight_mwh)).clip(0),
         )
 
     def links(self) -> pl.DataFrame:
+        """Return each link's flow and limits in each hour."""
         items = self._roster.links.select("link", "from_region", "to_region")
         limits_mw = {"max_flow_mw": self._forward_mw, "min_flow_mw": -self._backward_mw}
         return _by_step(items, "hour", self._system.hours, flow_mw=self._hourly.link_mw, **limits_mw)
 
     def renewables(self, available_mw: Floats) -> pl.DataFrame:
-        used = {} if self._hourly.renewable_mw is None else {"generation_mw": self._hourly.renewable_mw}
-        return _by_step(self._roster.renewables, "hour", self._system.hours, available_mw=available_mw, **used)
+        """Return the hours of each region's renewable technologies, given `available_mw` [roster row, hour]."""
+        columns = {"available_mw": available_mw, "generation_mw": self._hourly.renewable_mw}
+        return _by_step(self._roster.renewables, "hour", self._system.hours, **columns)
 
     def limits(self) -> pl.DataFrame:
+        """Return what is left to draw of each reservoir and energy limit, at the end of each day."""
         energy_limits, level = self._problem.energy_limits, self._hourly.stock
         names = pl.DataFrame({"name": energy_limits.names if energy_limits else []}, {"name": pl.String})
         return _by_step(names, "day", level.shape[1], remaining=level - energy_limits.low if energy_limits else 0.0)
 
     def generation(self) -> pl.DataFrame | None:
+        """Return the hourly output of units by region and technology, or None under the adequacy dispatch."""
         if self._hourly.offer_mw is None:
             return None
         offers = self._roster.offers.select("unit").join(self._roster.units, on="unit", maintain_order="left")

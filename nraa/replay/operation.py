@@ -16,64 +16,83 @@ from nraa.engine.system import System
 
 
 class Hourly(NamedTuple):
-    """Resources are those of a Problem. All but `stock` have hours last."""
+    """A sample's dispatch. Arrays have a row for each resource of its Problem, unless noted, and a column an hour."""
 
     output_mw: Floats
     charge_mw: Floats
-    standby_mw: Floats
+    standby_mw: Floats  # held as replacement reserve
     link_mw: Floats  # [link], from its first region to its second
     shortfall_mw: Floats  # [region]
-    reserve_shortfall_mw: Floats
-    stock: Floats  # [stock, day]
+    reserve_shortfall_mw: Floats  # [region]
+    stock: Floats  # [energy limit, day]: its level as the day ends
     # Of the economic dispatch alone:
     price_eur_per_mwh: Floats | None = None  # [region]
-    offer_mw: Floats | None = None
-    renewable_mw: Floats | None = None
+    offer_mw: Floats | None = None  # [offer]
+    renewable_mw: Floats | None = None  # [renewable technology of a region]
 
 
 def reserve_on_units_mw(system: System, problem: Problem, standby_mw: Floats, reserve_shortfall_mw: Floats) -> Floats:
+    """Return the replacement reserve that is held on units with no energy limit, by [region, hour]."""
     held_mw = system.replacement_mw[:, None] - reserve_shortfall_mw
     np.subtract.at(held_mw, problem.region, standby_mw)
     return held_mw.clip(0)
 
 
-def _least_flows(system: System, up: Floats, spare_mw: Floats) -> Floats:
-    """[link, hour]: the least flow that covers each region whose `spare_mw` is below zero."""
-    links, hours = system.links, np.flatnonzero((spare_mw < -1e-6).any(axis=0))
+def _least_flows_mw(system: System, up: Floats, spare_mw: Floats) -> Floats:
+    """Return the least flows, by [link, hour], that cover each region whose `spare_mw` [region, hour] is below zero.
+
+    `up` [link, hour] is 1 while a link is available, and else 0.
+    """
+    links = system.links
+    hours = np.flatnonzero((spare_mw < -1e-6).any(axis=0))
     flow_mw = np.zeros(up.shape)
     limit_mw = np.array([links.forward_mw, links.backward_mw])[:, :, None] * up[:, hours]
     if limit_mw.max(initial=0) > TINY:
         none, no_entries = np.zeros(0), np.zeros(0, np.int32)
-        more = Extension(Lp(none, none, none, none, none, np.zeros(1, np.int32), no_entries, none))
-        columns, rows, way = more.columns(limit_mw), more.rows(spare_mw[:, hours] + 1e-6), [[[1.0]], [[-1.0]]]
-        more.put(rows[links.from_region], columns, way)
-        more.put(rows[links.to_region], columns, np.negative(way))
-        lp = more.lp()
+        builder = Extension(Lp(none, none, none, none, none, np.zeros(1, np.int32), no_entries, none))
+        columns = builder.columns(limit_mw)  # [direction, link, hour]
+        net_exports = builder.rows(spare_mw[:, hours] + 1e-6)
+        direction = np.reshape([1.0, -1.0], (2, 1, 1))
+        builder.put(net_exports[links.from_region], columns, direction)
+        builder.put(net_exports[links.to_region], columns, -direction)
+        lp = builder.lp()
         forward_mw, backward_mw = values_at(Solver().solve(lp._replace(cost=np.ones(len(lp.cost)))).values, columns)
         flow_mw[:, hours] = forward_mw - backward_mw
     # Links side by side share the flow by their limits.
     ends = np.column_stack([links.from_region, links.to_region])
-    corridor, sign = np.unique(np.sort(ends), axis=0, return_inverse=True)[1], np.sign(np.diff(ends))
+    _, corridor = np.unique(np.sort(ends), axis=0, return_inverse=True)
+    sign = np.sign(np.diff(ends))  # -1 for a link that is written against its corridor
     total_mw = np.zeros(up.shape)
     np.add.at(total_mw, corridor, sign * flow_mw)
-    forward = sign * total_mw[corridor] > 0
-    limit_mw = up * np.where(forward, links.forward_mw[:, None], links.backward_mw[:, None])
+    limit_mw = up * np.where(sign * total_mw[corridor] > 0, links.forward_mw[:, None], links.backward_mw[:, None])
     return np.asarray(sign * allocation.shared_out(total_mw, corridor, limit_mw))
 
 
+def energy_gained_mwh(problem: Problem, output_mw: Floats, charge_mw: Floats) -> Floats:
+    """Return how much more each resource holds at the end of each hour than at the start of the horizon."""
+    gain_mwh = charge_mw * problem.charge_efficiency[:, None] - output_mw / problem.discharge_efficiency[:, None]
+    return gain_mwh.cumsum(axis=1)
+
+
 def charge_that_fits_mw(problem: Problem, output_mw: Floats, charge_mw: Floats) -> Floats:
-    """A window's LP may charge a full store and spill the energy, since that changes no shortfall."""
-    stores, fitting_mw = np.isfinite(problem.usable_mwh), charge_mw.copy()
-    into, out_of = problem.charge_efficiency[stores, None], problem.discharge_efficiency[stores, None]
-    gained_mwh = (charge_mw[stores] * into - output_mw[stores] / out_of).cumsum(axis=1)
-    over_mwh = gained_mwh - (problem.usable_mwh[stores] - problem.initial_mwh[stores])[:, None]
+    """Return `charge_mw` [resource, hour] less what a store has no room for.
+
+    A window's LP may charge a full store and spill the energy, since that changes no shortfall.
+    """
+    stores = np.isfinite(problem.usable_mwh)
+    room_mwh = problem.usable_mwh[stores] - problem.initial_mwh[stores]
+    over_mwh = energy_gained_mwh(problem, output_mw, charge_mw)[stores] - room_mwh[:, None]
     spilt_mwh = np.maximum.accumulate(over_mwh.clip(0), axis=1)
-    fitting_mw[stores] -= np.diff(spilt_mwh, axis=1, prepend=0.0) / into
+    fitting_mw = charge_mw.copy()
+    fitting_mw[stores] -= np.diff(spilt_mwh, axis=1, prepend=0.0) / problem.charge_efficiency[stores, None]
     return fitting_mw.clip(0)
 
 
-def for_adequacy(system: System, sampler: Sampler, policy: Policy, pattern: int) -> Hourly:
-    """Stores stay as full as they can, and links carry only what is needed."""
+def dispatch_for_adequacy(system: System, sampler: Sampler, policy: Policy, pattern: int) -> Hourly:
+    """Dispatch a pattern for the least unserved energy. Stores stay as full as they can, and flows are the least.
+
+    Raises SolverError if there is no optimum.
+    """
     problem = sampler.problem(pattern)
     solver = Solver(by_flow=False)  # the LP moves less energy between stores for no gain
     shortfall_mw, unheld_mw, (output_mw, charge_mw, standby_mw), drawn = operate(problem, solver, policy, traced=True)
@@ -83,10 +102,12 @@ def for_adequacy(system: System, sampler: Sampler, policy: Policy, pattern: int)
     np.add.at(spare_mw, problem.region, output_mw - charge_mw)
     up = sampler.available_mw(pattern)[len(system.units.region) + len(system.stores.region) :]
     stock = levels(problem.energy_limits, drawn) if problem.energy_limits and drawn is not None else np.zeros((0, 0))
-    return Hourly(output_mw, charge_mw, standby_mw, _least_flows(system, up, spare_mw), shortfall_mw, unheld_mw, stock)
+    link_mw = _least_flows_mw(system, up, spare_mw)
+    return Hourly(output_mw, charge_mw, standby_mw, link_mw, shortfall_mw, unheld_mw, stock)
 
 
-def at_least_cost(engine: EconomicEngine, pattern: int) -> Hourly:
+def dispatch_at_least_cost(engine: EconomicEngine, pattern: int) -> Hourly:
+    """Dispatch a pattern economically. Raises SolverError if there is no optimum."""
     schedule = engine.schedule(pattern)
     resources = len(schedule.supply.problem.region)
     forward_mw, backward_mw = allocation.link_mw(engine, schedule).reshape(2, -1, engine.system.hours)

@@ -1,6 +1,6 @@
 """One sample, rebuilt from its key."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import polars as pl
@@ -14,11 +14,13 @@ from nraa.engine.sampler import Sampler
 from nraa.model.markets import Markets
 from nraa.model.systems import Systems
 from nraa.replay.frames import Frames
-from nraa.replay.operation import at_least_cost, for_adequacy
+from nraa.replay.operation import dispatch_at_least_cost, dispatch_for_adequacy
 from nraa.simulation.batch import Rules
 
 
 class Key(NamedTuple):
+    """The four values that identify a sample, as in `results.samples`. Outage patterns count from 1."""
+
     scenario: str
     study_year: int
     climate_year: int
@@ -30,24 +32,25 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True)
 class Replay:
-    """docs/replay.md describes the tables. Hours count from 1."""
+    """A sample's outages and dispatch, as tables. docs/replay.md gives their columns. Hours and days count from 1."""
 
     key: Key
-    threshold_mw: float
-    hours: pl.DataFrame
-    outages: pl.DataFrame
-    renewables: pl.DataFrame
-    stores: pl.DataFrame
-    links: pl.DataFrame
-    limits: pl.DataFrame
-    generation: pl.DataFrame | None  # under the economic dispatch
+    threshold_mw: float  # an hour loses load if its shortfall is more than this
+    hours: pl.DataFrame  # the balance, by region and hour
+    outages: pl.DataFrame  # each spell in which a unit, store or link is out
+    renewables: pl.DataFrame  # by region, technology and hour
+    stores: pl.DataFrame  # by store or limited unit, and hour
+    links: pl.DataFrame  # flows and limits, by link and hour
+    limits: pl.DataFrame  # what is left, by reservoir or energy limit, and day
+    generation: pl.DataFrame | None  # by region, technology and hour; None unless the dispatch is the economic one
 
     @property
     def tables(self) -> dict[str, pl.DataFrame]:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {name: value for name, value in values.items() if isinstance(value, pl.DataFrame)}
+        """Each table by the name of its field, without `generation` if that is None."""
+        return {name: value for name, value in vars(self).items() if isinstance(value, pl.DataFrame)}
 
     def between(self, first_hour: int, last_hour: int) -> "Replay":
+        """Return the replay narrowed to these hours, both included. Outages and days that overlap them stay whole."""
         during = {
             "outages": (pl.col("first_hour") <= last_hour) & (pl.col("last_hour") >= first_hour),
             "limits": (pl.col("day") - 1).is_between((first_hour - 1) // HOURS_A_DAY, (last_hour - 1) // HOURS_A_DAY),
@@ -57,7 +60,11 @@ class Replay:
         return replace(self, **narrowed)  # type: ignore[arg-type]
 
     def events(self) -> pl.DataFrame:
-        """Runs of hours in which some region loses load, in order of time."""
+        """Return the runs of hours in which some region loses load, in order of time.
+
+        The columns are `event` (from 1), `first_hour`, `last_hour`, `regions` (their names, as one text), `peak_mw` and
+        `ens_mwh`. The last two add up the regions that lose load.
+        """
         short = self.hours.filter(pl.col("shortfall_mw") > self.threshold_mw)
         by_hour = short.group_by("hour").agg("region", pl.sum("shortfall_mw")).sort("hour")
         return by_hour.group_by(event=(pl.col("hour").diff().fill_null(0) != 1).cum_sum(), maintain_order=True).agg(
@@ -70,21 +77,31 @@ class Replay:
 
 
 def replay(tables: Tables, key: Key, economic: bool | None = None) -> Replay:
-    """`tables` has those of `INPUTS`. Unless `economic` says otherwise, the dispatch is the study's own."""
-    case, systems, pattern = Case(key.scenario, key.study_year), Systems(tables), key.outage_pattern
+    """Draw and dispatch again the sample that `key` identifies, and return its Replay over the whole horizon.
+
+    `tables` holds a study's staging and model tables by name, as from `derive(load_study(folder))`. `economic` is True
+    for the economic dispatch, False for the adequacy dispatch, or None for the study's own. Raises ValueError if the
+    study lacks the climate year, and SolverError if the sample cannot be dispatched.
+    """
+    case = Case(key.scenario, key.study_year)
+    systems = Systems(tables)
     system = next((each for each in systems.of(case) if each.climate_year == key.climate_year), None)
     if system is None:
         raise ValueError(f"the study has no climate year {key.climate_year}")
     markets = Markets(tables, systems, case)
-    rules, sampler = Rules.of(markets.row), Sampler(system, markets.row["seed"])
+    rules = Rules.of(markets.row)
+    sampler = Sampler(system, rules.seed)
+    if economic is None:
+        economic = markets.row["dispatch"] == "economic"
     try:
-        if markets.row["dispatch"] == "economic" if economic is None else economic:
-            hourly = at_least_cost(EconomicEngine(system, markets.of(system), rules.seed, rules.policy), pattern)
+        if economic:
+            engine = EconomicEngine(system, markets.of(system), rules.seed, rules.policy)
+            hourly = dispatch_at_least_cost(engine, key.outage_pattern)
         else:
-            hourly = for_adequacy(system, sampler, rules.policy, pattern)
+            hourly = dispatch_for_adequacy(system, sampler, rules.policy, key.outage_pattern)
     except SolverError as error:
         raise SolverError(f"{key}: {error}") from error
-    frames = Frames(system, sampler, markets.roster(system), pattern, hourly)
+    frames = Frames(system, sampler, markets.roster(system), key.outage_pattern, hourly)
     return Replay(
         key,
         rules.shortfall_threshold_mw,

@@ -2,35 +2,36 @@
 
 import polars as pl
 
-from nraa.core.formats import in_words, joined, signed, whole_mw, with_error
+from nraa.core.formats import in_words, joined, signed, whole_mw
 from nraa.report import charts
 from nraa.report.assessed import Assessed
-from nraa.report.blocks import Blocks, Cell, PageTable, Panel, Row, Text, by_year, stacked
-from nraa.report.verdict import REGION_AND_SCENARIO
+from nraa.report.blocks import Blocks, Cell, PageTable, Panel, Row, Text, by_year, cell_of, stacked
+from nraa.report.verdict import REGION_AND_SCENARIO, lole_cell
 
 
 def _unanswered(rows: pl.DataFrame, value: str) -> Blocks:
+    """Yield a note of why some rows have no `value`, if any has none."""
     if reasons := rows.filter(pl.col(value).is_null())["status"].unique().sort().to_list():
         yield Text(f"– marks a search with no answer: {joined(reasons)}.", "note")
 
 
 def _surplus_cell(row: Row) -> Cell:
     deficit = (row["surplus_mw"] or 0) < 0
-    return stacked(whole_mw(row["surplus_mw"], row["surplus_se_mw"]), "over" * deficit)
+    return stacked(whole_mw(row["surplus_mw"], row["surplus_se_mw"]), "over" if deficit else "")
 
 
 def surplus(run: Assessed) -> Blocks:
+    """Yield a chart and a table of each surplus or deficit, if the run found any."""
     if (rows := run.rows("mart.surplus_deficit")).is_empty():
         return
 
-    def draw(region: str, own: pl.DataFrame) -> Panel:
-        traces = run.scenario_lines(own, "surplus_mw", "surplus_se_mw", whole_mw, signed=True)
+    def draw(region: str, of_region: pl.DataFrame) -> Panel:
+        traces = run.scenario_lines(of_region, "surplus_mw", "surplus_se_mw", whole_mw, signed=True)
         y = {"title": "Surplus, MW", "rangemode": "tozero"}
         return charts.panel(region, traces, charts.year_axis(run.years), y, shapes=[charts.level(0)])
 
-    basis = (
-        "the mean of representative climate years" if rows["climate_years"].count() else "all climate years together"
-    )
+    by_representatives = rows["climate_years"].count() > 0
+    basis = "the mean of representative climate years" if by_representatives else "all climate years together"
     yield Text(
         "A deficit, shown as negative, is the perfectly reliable plant that would bring a region to its standard. A "
         "surplus is the flat demand that it could take on. Each region is searched alone, so their figures do not add "
@@ -43,38 +44,37 @@ def surplus(run: Assessed) -> Blocks:
 
 
 def capacity_values(run: Assessed) -> Blocks:
+    """Yield tables of the central scenario's capacity values and de-rating factors, where the run has them."""
     if len(values := run.rows("mart.capacity_value", scenario=run.central).sort("resource", "method")):
         yield Text(
             "EFC is the firm plant that could replace a resource, ELCC the load that it lets the system add, and ECC "
             "the conventional plant that could replace it, each at equal EENS or LOLE. Availability is its mean output "
             "in scarcity, and MEFC the least firm plant, over all regions, that could replace a link."
         )
-        yield from by_year(
-            f"Capacity value in MW, {run.central} scenario",
-            values,
-            {"resource": "Resource", "method": "Method"},
-            lambda row: stacked(whole_mw(row["value_mw"], row["value_se_mw"]).removeprefix("+")),
-        )
+        labels = {"resource": "Resource", "method": "Method"}
+        cell = cell_of("value_mw", "value_se_mw", whole_mw)
+        yield from by_year(f"Capacity value in MW, {run.central} scenario", values, labels, cell)
         yield from _unanswered(values, "value_mw")
     if len(factors := run.rows("mart.derating_factors", scenario=run.central)):
         hours = pl.format(", {} h", pl.col("duration_h").cast(pl.String).str.strip_suffix(".0")).fill_null("")
-        yield from by_year(
-            f"De-rating factors in per cent, {run.central} scenario",
-            factors.with_columns(pl.col("technology") + hours, pl.col("derating_factor", "derating_se") * 100),
-            {"region": "Region", "technology": "Technology"},
-            lambda row: stacked(signed(row["derating_factor"], row["derating_se"]).removeprefix("+")),
-        )
+        factors = factors.with_columns(pl.col("technology") + hours, pl.col("derating_factor", "derating_se") * 100)
+        labels = {"region": "Region", "technology": "Technology"}
+        cell = cell_of("derating_factor", "derating_se", signed)
+        yield from by_year(f"De-rating factors in per cent, {run.central} scenario", factors, labels, cell)
         yield from _unanswered(factors, "derating_factor")
 
 
 def _change_cell(row: Row) -> Cell:
-    cell = stacked(signed(row["lole_change_h"], row["lole_change_se_h"]))
-    if not row["lole_beyond_noise"]:
-        return cell
-    return Cell(cell.text, cell.below, "over" if row["lole_change_h"] > 0 else "met")
+    style = "over" if row["lole_change_h"] > 0 else "met"
+    return stacked(signed(row["lole_change_h"], row["lole_change_se_h"]), style if row["lole_beyond_noise"] else "")
+
+
+def _after_measures_cell(row: Row) -> Cell:
+    return lole_cell(row["lole_after_h"], row["lole_after_se_h"], row["meets_standard_after"])
 
 
 def sensitivities(run: Assessed) -> Blocks:
+    """Yield what each sensitivity changes, and a table of what that does to the central scenario's LOLE."""
     if (rows := run.rows("mart.sensitivities", scenario=run.central)).is_empty():
         return
     yield Text(
@@ -93,31 +93,19 @@ def sensitivities(run: Assessed) -> Blocks:
 
 
 def measures(run: Assessed) -> Blocks:
+    """Yield a table of the LOLE after out-of-market measures, for the regions that lose load without them."""
     rows = run.rows("mart.out_of_market").filter((pl.col("lole_before_h") > 0).any().over("region"))
     if len(rows):
         yield Text("The verdict counts no out-of-market measure. These are the same samples with them.")
-        yield from by_year(
-            f"LOLE after out-of-market measures, hours {run.period}",
-            rows,
-            REGION_AND_SCENARIO,
-            lambda row: stacked(
-                with_error(row["lole_after_h"], row["lole_after_se_h"]),
-                {True: "met", False: "over", None: ""}[row["meets_standard_after"]],
-                "▲" * (row["meets_standard_after"] is False),
-            ),
-        )
+        caption = f"LOLE after out-of-market measures, hours {run.period}"
+        yield from by_year(caption, rows, REGION_AND_SCENARIO, _after_measures_cell)
 
 
 def reserve(run: Assessed) -> Blocks:
+    """Yield a table of the hours with too little replacement reserve, for the regions that have any."""
     rows = run.rows("mart.reserve_shortfall").filter((pl.col("short_h") > 0).any().over("region"))
     if len(rows):
-        order = {"held": "held while load is shed", "released": "released before load is shed"}
-        yield Text(
-            f"Replacement reserve is {order[run.settings.replacement_reserve]}. Its shortfall is no part of LOLE."
-        )
-        yield from by_year(
-            f"Hours {run.period} with too little replacement reserve",
-            rows,
-            REGION_AND_SCENARIO,
-            lambda row: stacked(with_error(row["short_h"], row["short_se_h"])),
-        )
+        rule = "held while" if run.settings.replacement_reserve == "held" else "released before"
+        yield Text(f"Replacement reserve is {rule} load is shed. Its shortfall is no part of LOLE.")
+        caption = f"Hours {run.period} with too little replacement reserve"
+        yield from by_year(caption, rows, REGION_AND_SCENARIO, cell_of("short_h", "short_se_h"))

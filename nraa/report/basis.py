@@ -4,7 +4,7 @@ import polars as pl
 
 from nraa.core.formats import counted, in_words, spans
 from nraa.report.assessed import Assessed
-from nraa.report.blocks import Blocks, Cell, PageTable, Text
+from nraa.report.blocks import Blocks, Cell, PageTable, Row, Text
 from nraa.settings import Settings
 
 _MOST_ROWS = 60
@@ -18,17 +18,19 @@ _MAIN = (
 _ELSEWHERE = {"name", "publication_year", "synthetic", "sources", "source_folder", "sensitivities"}
 
 
-def _shown(setting: str, value: object) -> str:
+def _value_words(setting: str, value: object) -> str:
     text = spans(value) if setting.endswith("_years") and isinstance(value, list) else in_words(value)
     return text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "… (whole in meta.settings)"
 
 
-def _rest(rows: pl.DataFrame, table: str) -> Blocks:
+def _note_of_more(rows: pl.DataFrame, table: str) -> Blocks:
+    """Yield a note that points to the warehouse's `table`, if there are too many rows to show."""
     if len(rows) > _MOST_ROWS:
         yield Text(f"The warehouse's table {table} lists {len(rows) - _MOST_ROWS:,} more.", "note")
 
 
 def assumptions(run: Assessed) -> Blocks:
+    """Yield the limits of the model, a table of the settings that matter, and one of the input files."""
     yield Text(
         "Each sample takes the hourly weather of one climate year, draws scheduled and then forced outages, and "
         "dispatches all regions together. There are no network limits inside a region but a fixed deduction, and no "
@@ -39,44 +41,37 @@ def assumptions(run: Assessed) -> Blocks:
     values = run.settings.model_dump(mode="json", include=set(_MAIN))
     chosen = run.settings.model_dump(mode="json", exclude_defaults=True, exclude=_ELSEWHERE)
     rows = [
-        [name, _shown(name, value), (Settings.model_fields[name].description or "").replace("`", "")]
+        [name, _value_words(name, value), (Settings.model_fields[name].description or "").replace("`", "")]
         for name, value in ({name: values[name] for name in _MAIN} | chosen).items()
     ]
-    yield PageTable(
-        "The main settings, and others that are not at their defaults", ["Setting", "Value", "Meaning"], rows, 3
-    )
+    caption = "The main settings, and others that are not at their defaults"
+    yield PageTable(caption, ["Setting", "Value", "Meaning"], rows, labels=3)
     sources = run.rows("meta.sources")
-    files = [
-        [file, table, Cell(sha256[:16], style="code")]
-        for file, table, sha256 in sources["file", "table_name", "sha256"].rows()
-    ]
-    yield PageTable("Input files", ["File", "Feeds", "SHA-256 begins"], files[:_MOST_ROWS], labels=3)
-    yield from _rest(sources, "meta.sources")
+    listed = sources["file", "table_name", "sha256"].head(_MOST_ROWS).rows()
+    files = [[file, table, Cell(sha256[:16], style="code")] for file, table, sha256 in listed]
+    yield PageTable("Input files", ["File", "Feeds", "SHA-256 begins"], files, labels=3)
+    yield from _note_of_more(sources, "meta.sources")
+
+
+def _check_row(check: Row) -> list[str | Cell]:
+    failure = "failed" if check["blocking"] else "warning"
+    result = Cell("passed", style="met") if check["passed"] else Cell(failure, style="close")
+    return [result, check["table_name"], check["detail"].removeprefix("Warning: ")]
 
 
 def checks(run: Assessed) -> Blocks:
+    """Yield the results of the run's checks, failures first, and the warnings about its input."""
     every = run.rows("meta.checks").sort("passed", maintain_order=True)
-    failed, contracts = every.filter(passed=False), every.filter(check_name="contract", passed=True)
-    text = f"{len(every) - len(failed):,} of {counted(len(every), 'check')} passed."
-    yield Text(text, "finding " + ("close" if len(failed) else "met"))
-    yield Text(
-        f"{len(contracts):,} of them hold a table to its contract of columns, keys and ranges. The others follow."
-    )
-    rows = [
-        [
-            Cell("passed", style="met")
-            if row["passed"]
-            else Cell("failed" if row["blocking"] else "warning", style="close"),
-            row["table_name"],
-            row["detail"].removeprefix("Warning: "),
-        ]
-        for row in every.filter((pl.col("check_name") != "contract") | ~pl.col("passed")).iter_rows(named=True)
-    ]
+    passed = len(every.filter("passed"))
+    style = "finding met" if passed == len(every) else "finding close"
+    yield Text(f"{passed:,} of {counted(len(every), 'check')} passed.", style)
+    listed = every.filter((pl.col("check_name") != "contract") | ~pl.col("passed"))
+    contracts = len(every) - len(listed)
+    yield Text(f"{contracts:,} of them hold a table to its contract of columns, keys and ranges. The others follow.")
+    rows = [_check_row(check) for check in listed.iter_rows(named=True)]
     yield PageTable("Checks on the model and its results", ["Result", "Table", "Check"], rows, labels=3)
     if len(warnings := run.rows("meta.warnings")):
-        found = [
-            [file + (f", row {row}" if row else ""), problem]
-            for file, row, problem in warnings["file", "row_number", "problem"].head(_MOST_ROWS).rows()
-        ]
+        first = warnings["file", "row_number", "problem"].head(_MOST_ROWS).rows()
+        found = [[f"{file}, row {row}" if row else file, problem] for file, row, problem in first]
         yield PageTable("Warnings about the input", ["Where", "What"], found, labels=2)
-        yield from _rest(warnings, "meta.warnings")
+        yield from _note_of_more(warnings, "meta.warnings")

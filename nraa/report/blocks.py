@@ -6,19 +6,27 @@ from typing import Any
 
 import polars as pl
 
+from nraa.core.formats import with_error
+
 Row = Mapping[str, Any]
+Legend = Mapping[str, str]  # the colour of each name
+ShowFigure = Callable[[float, float | None], str]  # words a value and its standard error
 
 _YEARS_ACROSS = 10
 
 
 @dataclass(frozen=True)
 class Text:
+    """A paragraph."""
+
     text: str
     style: str = ""  # a class of the style sheet
 
 
 @dataclass(frozen=True)
 class Cell:
+    """A cell of a table that needs more than plain text."""
+
     text: str
     below: str = ""  # smaller, on a second line
     style: str = ""
@@ -36,16 +44,19 @@ class PageTable:
 
 @dataclass(frozen=True)
 class Panel:
+    """One chart, under its title."""
+
     title: str
     figure: dict[str, Any]  # as Plotly takes it
-    wide: bool = False
 
 
 @dataclass(frozen=True)
 class Charts:
+    """Panels that share a caption and a legend."""
+
     caption: str
     panels: Sequence[Panel]
-    legend: Mapping[str, str]  # name: colour
+    legend: Legend
 
 
 Block = Text | PageTable | Charts
@@ -54,18 +65,29 @@ Blocks = Iterator[Block]
 
 @dataclass(frozen=True)
 class Section:
+    """A numbered part of a page, under its title."""
+
     title: str
     blocks: Sequence[Block]
 
 
 def stacked(figure: str, style: str = "", mark: str = "") -> Cell:
-    """A figure with its error, if it has one, on the line below."""
+    """Return a cell for a figure such as "9.4 ± 0.4", with `mark` after the value and the error on the line below."""
     value, sign, error = figure.partition(" ± ")
     return Cell(f"{value} {mark}".strip(), f"{sign}{error}".strip(), style)
 
 
+def cell_of(value: str, error: str, show: ShowFigure = with_error) -> Callable[[Row], Cell]:
+    """Return a `cell` for `by_year` that shows the columns `value` and `error`, with no plus sign."""
+    return lambda row: stacked(show(row[value], row[error]).removeprefix("+"))
+
+
 def by_year(caption: str, frame: pl.DataFrame, labels: Mapping[str, str], cell: Callable[[Row], str | Cell]) -> Blocks:
-    """A column for each study year, and a row for each value of the `labels` columns, in the frame's order."""
+    """Yield a table with a column for each study year, or several tables if there are many years.
+
+    `labels` maps the columns that name a row to their headings. Rows keep the frame's order, and a label that repeats
+    the row above is left blank. `cell` makes a cell from a row of the frame.
+    """
     years = sorted(set(frame["study_year"]))
     cells: dict[tuple[str, ...], dict[int, str | Cell]] = {}
     for row in frame.iter_rows(named=True):

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from nraa.core.chart_style import BLUE, GREEN, GREY, INK, ORANGE, RED, literal
+from nraa.core.standard_errors import Z_95
 from nraa.report.blocks import Panel
 
-Spec = dict[str, Any]
+Spec = dict[str, Any]  # a part of a figure, as Plotly takes it
 
 # The first six are Okabe and Ito's hues, which colour-blind readers can tell apart.
 _PALETTE = (
@@ -18,9 +19,11 @@ _PALETTE = (
 _SCENARIOS = {"low": GREEN, "median": BLUE, "high": ORANGE}
 _WIDE_PX, _HALF_PX = 700, 342
 _MOST_TICKS = 6
+_LONGEST_NAME = 22
 
 
 def colours(names: Iterable[str]) -> dict[str, str]:
+    """Return a colour for each name. The low, median and high scenarios always get the same three."""
     distinct = list(dict.fromkeys(names))
     if set(distinct) <= _SCENARIOS.keys():
         return {name: _SCENARIOS[name] for name in distinct}
@@ -32,49 +35,54 @@ def _hover(labels: Iterable[str]) -> Spec:
 
 
 def line(x: Iterable[Any], y: Iterable[Any], colour: str, labels: Iterable[str], **more: Any) -> Spec:
+    """Return a line with markers. `labels` are shown on hovering, and `more` adds or overrides Plotly's attributes."""
     look = {"mode": "lines+markers", "line": {"color": colour, "width": 1.6}, "marker": {"color": colour, "size": 5}}
     return {"type": "scatter", "x": list(x), "y": list(y), **look, **_hover(labels), **more}
 
 
 def bars(x: Iterable[Any], y: Iterable[Any], colour: str | list[str], labels: Iterable[str], **more: Any) -> Spec:
+    """Return bars of one colour, or of one each. `labels` and `more` are as for `line`."""
     return {"type": "bar", "x": list(x), "y": list(y), "marker": {"color": colour}, **_hover(labels), **more}
 
 
 def whiskers(values: Iterable[float | None], errors: Iterable[float | None], colour: str, signed: bool = False) -> Spec:
-    """95% confidence intervals. Unless `signed`, they stop at zero."""
-    above = [None if not error else 1.96 * error for error in errors]
+    """Return error bars for 95% confidence intervals, from standard `errors`. Unless `signed`, they stop at zero."""
+    above = [None if not error else Z_95 * error for error in errors]
     below = [half and (half if signed else min(half, value or 0)) for value, half in zip(values, above, strict=True)]
     return {"array": above, "arrayminus": below, "symmetric": False, "color": colour, "thickness": 1, "width": 2}
 
 
 def level(value: float, label: str = "", colour: str = RED) -> Spec:
-    """A dashed line across the panel."""
+    """Return a dashed line across the panel, at the height `value`."""
     text = {"text": literal(label), "textposition": "end", "yanchor": "bottom", "font": {"size": 10, "color": colour}}
     across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": value, "y1": value}
     return across | {"line": {"color": colour, "width": 1, "dash": "dash"}, "label": text}
 
 
 def standard_line(standard_h: float | None) -> list[Spec]:
+    """Return the shapes that mark a LOLE standard: a labelled line, or nothing if there is no standard."""
     return [] if standard_h is None else [level(standard_h, f"standard, {standard_h:g} h")]
 
 
-def year_axis(years: Sequence[int], most: int = _MOST_TICKS) -> Spec:
-    ticks = list(years)[:: math.ceil(len(years) / most)]
+def year_axis(years: Sequence[int]) -> Spec:
+    """Return an axis for these rising years, of which only a few are labelled."""
+    ticks = list(years)[:: math.ceil(len(years) / _MOST_TICKS)]
     return {"tickvals": ticks, "tickformat": "d", "range": [years[0] - 0.6, years[-1] + 0.6]}
 
 
-def name_axis(names: Sequence[str], longest: int = 22, **more: Any) -> Spec:
-    """For values placed at 0, 1, 2 and so on: names such as "2030" or "1e3" then stay names."""
-    short = [literal(name if len(name) <= longest else name[: longest - 1] + "…") for name in names]
+def name_axis(names: Sequence[str], **more: Any) -> Spec:
+    """Return an axis that labels 0, 1, 2 and so on with `names`, so that one such as "2030" or "1e3" stays a name."""
+    short = [literal(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…") for name in names]
     return {"tickvals": list(range(len(names))), "ticktext": short, "range": [-0.6, len(names) - 0.4], **more}
 
 
 def from_zero(highest: float) -> Spec:
-    """An axis with room for a label above `highest`."""
+    """Return the range of an axis from zero, with room for a label above `highest`."""
     return {"range": [-0.03 * (highest or 1), 1.12 * (highest or 1)]}
 
 
 def frame(wide: bool, height: int) -> Spec:
+    """Return the size and font of a chart that is `height` pixels high, and a whole page `wide` or half of one."""
     return {
         "width": _WIDE_PX if wide else _HALF_PX,
         "height": height,
@@ -84,19 +92,15 @@ def frame(wide: bool, height: int) -> Spec:
     }
 
 
-def panel(
-    title: str, traces: Sequence[Spec], x: Spec, y: Spec, wide: bool = False, height: int = 190, **layout: Any
-) -> Panel:
-    def axis(given: Spec, grid: bool) -> Spec:
-        look = {"automargin": True, "fixedrange": True, "showgrid": grid, "zeroline": grid, "gridcolor": "#e6e9ed"}
-        title = {"text": literal(given.get("title", "")), "standoff": 6}
-        return (
-            look
-            | {"zerolinecolor": GREY, "exponentformat": "none", "separatethousands": True, "ticklabelstandoff": 3}
-            | given
-            | {"title": title}
-        )
+def _axis(given: Spec, grid: bool) -> Spec:
+    """Return an axis in the report's style, with the `given` attributes over it."""
+    look = {"automargin": True, "fixedrange": True, "showgrid": grid, "zeroline": grid, "gridcolor": "#e6e9ed"}
+    ticks = {"zerolinecolor": GREY, "exponentformat": "none", "separatethousands": True, "ticklabelstandoff": 3}
+    return {**look, **ticks, **given, "title": {"text": literal(given.get("title", "")), "standoff": 6}}
 
-    lying = any(trace.get("orientation") == "h" for trace in traces)
-    look = frame(wide, height) | {"hovermode": "closest", "xaxis": axis(x, lying), "yaxis": axis(y, not lying)}
-    return Panel(title, {"data": list(traces), "layout": look | layout}, wide)
+
+def panel(title: str, traces: Sequence[Spec], x: Spec, y: Spec, height: int = 190, **layout: Any) -> Panel:
+    """Return a chart of `traces`, half a page wide, on the axes `x` and `y`. `layout` adds to Plotly's layout."""
+    horizontal = any(trace.get("orientation") == "h" for trace in traces)
+    look = {"hovermode": "closest", "xaxis": _axis(x, grid=horizontal), "yaxis": _axis(y, grid=not horizontal)}
+    return Panel(title, {"data": list(traces), "layout": frame(wide=False, height=height) | look | layout})

@@ -1,5 +1,6 @@
 """What changed between two assessments, as the sections of a page."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 
 import polars as pl
@@ -11,44 +12,41 @@ from nraa.core.faults import listed
 from nraa.core.formats import counted, rounded, signed, whole_mw, with_error
 from nraa.report import charts
 from nraa.report.assessed import case_title
-from nraa.report.blocks import Blocks, Cell, Charts, PageTable, Panel, Row, Section, Text
+from nraa.report.blocks import Blocks, Charts, PageTable, Panel, Section, Text
 
 _ROWS_OF_A_TABLE = 12
 _BAR_WIDTH = 24
 
 
 def _inputs(changes: pl.DataFrame) -> Blocks:
+    """Yield a table of the inputs that differ, with the first few changes of each input table."""
     if changes.is_empty():
         yield Text("No setting or input differs.")
         return
     rows = []
-    for (table,), own in changes.group_by("table", maintain_order=True):
-        for number, row in enumerate(own.head(_ROWS_OF_A_TABLE).iter_rows(named=True)):
-            what = (row["column"] or row["change"]) + f", {row['rows']:,} rows" * (row["rows"] > 1)
-            rows.append([str(table) * (not number), row["item"], what, row["before"] or "", row["after"] or ""])
-        if len(own) > _ROWS_OF_A_TABLE:
-            rows.append(["", f"and {len(own) - _ROWS_OF_A_TABLE:,} more", "", "", ""])
+    for of_table in changes.partition_by("table"):
+        for number, row in enumerate(of_table.head(_ROWS_OF_A_TABLE).iter_rows(named=True)):
+            what = (row["column"] or row["change"]) + (f", {row['rows']:,} rows" if row["rows"] > 1 else "")
+            table = row["table"] if number == 0 else ""
+            rows.append([table, row["item"], what, row["before"] or "", row["after"] or ""])
+        if len(of_table) > _ROWS_OF_A_TABLE:
+            rows.append(["", f"and {len(of_table) - _ROWS_OF_A_TABLE:,} more", "", "", ""])
     yield PageTable("Inputs that differ", ["Table", "Item", "Change", "Before", "After"], rows, labels=5)
 
 
-def _judged(change: float, beyond_noise: bool | None) -> str:
-    return "" if not change else {True: "yes", False: "no", None: "unknown"}[beyond_noise]
-
-
 def _indicator(rows: pl.DataFrame, caption: str, name: str, unit: str) -> Blocks:
-    def figure(row: Row, prefix: str) -> str:
-        if unit == "mw":
-            return whole_mw(row[f"{prefix}exact_surplus_mw"], row[f"{prefix}surplus_se_mw"])
-        return with_error(row[f"{prefix}{name}_{unit}"], row[f"{prefix}{name}_se_{unit}"])
-
-    show, change = whole_mw if unit == "mw" else signed, f"{name}_change_{unit}"
+    """Yield a table of the cases in which the indicator `name` has moved, if it has in any."""
+    value = "exact_surplus_mw" if name == "surplus" else f"{name}_{unit}"
+    error, change = f"{name}_se_{unit}", f"{name}_change_{unit}"
+    show = whole_mw if unit == "mw" else with_error
+    show_change = whole_mw if unit == "mw" else signed
     cells = [
         [
             case_title(row),
-            figure(row, "base_"),
-            figure(row, ""),
-            show(row[change], row[f"{name}_change_se_{unit}"]),
-            _judged(row[change], row[f"{name}_beyond_noise"]),
+            show(row[f"base_{value}"], row[f"base_{error}"]),
+            show(row[value], row[error]),
+            show_change(row[change], row[f"{name}_change_se_{unit}"]),
+            {True: "yes", False: "no", None: "unknown"}[row[f"{name}_beyond_noise"]],
         ]
         for row in rows.filter(pl.col(change) != 0).iter_rows(named=True)
     ]
@@ -57,6 +55,7 @@ def _indicator(rows: pl.DataFrame, caption: str, name: str, unit: str) -> Blocks
 
 
 def _indicators(rows: pl.DataFrame, unmatched: pl.DataFrame) -> Blocks:
+    """Yield the verdicts and indicators that moved, and the cases that only one side has."""
     moved = rows.filter(pl.any_horizontal(pl.col("lole_change_h", "eens_change_gwh", "surplus_change_mw") != 0))
     yield Text(f"{len(moved):,} of the {counted(len(rows), 'result')} that both have moved.")
     for row in rows.filter(pl.col("meets_standard") != pl.col("base_meets_standard")).iter_rows(named=True):
@@ -69,19 +68,19 @@ def _indicators(rows: pl.DataFrame, unmatched: pl.DataFrame) -> Blocks:
         note = "± is one standard error, and beyond noise is over 1.96 of them. Errors of changes in LOLE and EENS"
         yield Text(f"{note} come from paired samples; those in MW take the two runs as independent.", "note")
     for (side,), alone in unmatched.group_by("only", maintain_order=True):
-        yield Text(
-            f"Only {side}: {listed((f'({case_title(row)})' for row in alone.iter_rows(named=True)), 6)}.", "note"
-        )
+        cases = [f"({case_title(row)})" for row in alone.iter_rows(named=True)]
+        yield Text(f"Only {side}: {listed(cases, 6)}.", "note")
 
 
-def _spans(steps: pl.DataFrame, level: str) -> list[tuple[float, float]]:
-    """Where each bar starts and ends."""
+def _bar_ends(steps: pl.DataFrame, level: str) -> list[tuple[float, float]]:
+    """Return where each bar of a waterfall starts and ends. The first and the last are totals, and start at 0."""
     levels = steps[level].to_list()
     return [(0, levels[0]), *pairwise(levels[:-1]), (0, levels[-1])]
 
 
 def _waterfall(title: str, steps: pl.DataFrame, level: str, unit: str, rise_is_good: bool) -> Panel:
-    spans, causes = _spans(steps, level), steps["cause"].to_list()
+    """Return the chart of how each cause moves the column `level`."""
+    spans, causes = _bar_ends(steps, level), steps["cause"].to_list()
     colours = [GREEN if (end > start) == rise_is_good else RED for start, end in spans]
     colours[0] = colours[-1] = BLUE
     starts, sizes = [start for start, _ in spans], [end - start for start, end in spans]
@@ -94,15 +93,17 @@ def _waterfall(title: str, steps: pl.DataFrame, level: str, unit: str, rise_is_g
     return charts.panel(title, [bars], {"title": unit}, y, height=50 + 20 * len(spans), shapes=joints)
 
 
-def _bars(steps: pl.DataFrame) -> list[str]:
-    """The waterfall of LOLE in characters."""
-    spans, top = _spans(steps, "lole_h"), max(steps["lole_h"]) or 1
-    cells = [sorted(round(_BAR_WIDTH * end / top) for end in span) for span in spans]
-    marks = ["█" if n in (0, len(spans) - 1) else "+" if end > start else "−" for n, (start, end) in enumerate(spans)]
-    return [(" " * low + mark * (high - low)).ljust(_BAR_WIDTH) for (low, high), mark in zip(cells, marks, strict=True)]
+def _text_waterfall(steps: pl.DataFrame) -> Iterator[str]:
+    """Yield each bar of the waterfall of LOLE, in characters."""
+    top_h = max(steps["lole_h"]) or 1
+    for cause, (start_h, end_h) in zip(steps["cause"], _bar_ends(steps, "lole_h"), strict=True):
+        low, high = sorted(round(_BAR_WIDTH * lole_h / top_h) for lole_h in (start_h, end_h))
+        sign = "+" if end_h > start_h else "−"
+        yield (" " * low + ("█" if cause in (BEFORE, AFTER) else sign) * (high - low)).ljust(_BAR_WIDTH)
 
 
 def _attribution(rows: pl.DataFrame, drawn: bool) -> Blocks:
+    """Yield a table and a waterfall for each case that moved, of what each group of inputs did to it."""
     moved = (pl.col("lole_change_h") != 0) | (pl.col("surplus_change_mw") != 0)
     rows = rows.filter(moved.any().over(AREA))
     if rows.is_empty():
@@ -110,13 +111,15 @@ def _attribution(rows: pl.DataFrame, drawn: bool) -> Blocks:
         return
     yield Text("The inputs change a group at a time, in this order, so each effect is given those above it.")
     for _, steps in rows.group_by(AREA, maintain_order=True):
-        title, cells = case_title(steps.row(0, named=True)), list[list[str | Cell]]()
-        for row, bar in zip(steps.iter_rows(named=True), _bars(steps), strict=True):
+        title = case_title(steps.row(0, named=True))
+        cells = []
+        for row, bar in zip(steps.iter_rows(named=True), _text_waterfall(steps), strict=True):
             figures = [signed(row["lole_change_h"], row["lole_change_se_h"]), whole_mw(row["surplus_change_mw"], None)]
             if row["cause"] in (BEFORE, AFTER):
                 figures = [rounded(row["lole_h"], 3), whole_mw(row["surplus_mw"], None)]
-            cells.append([row["cause"], *figures, *[bar] * (not drawn)])
-        yield PageTable(title, ["Cause", "LOLE, h", "Surplus, MW", *["LOLE"] * (not drawn)], cells)
+            cells.append([row["cause"], *figures] if drawn else [row["cause"], *figures, bar])
+        head = ["Cause", "LOLE, h", "Surplus, MW"]
+        yield PageTable(title, head if drawn else [*head, "LOLE"], cells)
         panels = [_waterfall("LOLE", steps, "lole_h", "h", rise_is_good=False)]
         if not steps["surplus_mw"].null_count():
             panels.append(_waterfall("Surplus", steps, "surplus_mw", "MW", rise_is_good=True))
@@ -124,7 +127,10 @@ def _attribution(rows: pl.DataFrame, drawn: bool) -> Blocks:
 
 
 def sections(parts: dict[str, pl.DataFrame], drawn: bool) -> list[Section]:
-    """`drawn` says that charts will be shown. If not, the waterfall is drawn in its table."""
+    """Return the sections of a comparison, from its tables `inputs`, `indicators`, `unmatched` and any `attribution`.
+
+    `drawn` says that charts will be shown. If not, each waterfall is drawn in characters in its table.
+    """
     return [
         Section("Inputs", list(_inputs(parts["inputs"]))),
         Section("Indicators", list(_indicators(parts["indicators"], parts["unmatched"]))),

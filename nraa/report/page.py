@@ -37,7 +37,11 @@ _SECTIONS: dict[str, Callable[[Assessed], Blocks]] = {
 
 
 def page(kind: str, title: str, facts: Mapping[str, str], sections: Sequence[Section], synthetic: bool) -> str:
-    """A section with nothing in it is left out."""
+    """Return a page of HTML. A section with nothing in it is left out.
+
+    `kind` stands above the `title`, and `facts` are listed below it. `synthetic` adds a warning that the data are made
+    up.
+    """
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("nraa.report"),
         autoescape=True,
@@ -54,17 +58,17 @@ def page(kind: str, title: str, facts: Mapping[str, str], sections: Sequence[Sec
 
 
 def report(tables: Tables, edition: str | None = None) -> str:
-    """Of a warehouse's tables. With no edition, it is marked as a draft."""
-    run, about = Assessed(tables), tables["meta.warehouse"].collect().row(0, named=True)
-    settings, samples = run.settings, sorted(set(run.adequacy["samples"]))
+    """Return the report on a warehouse's `tables`, as HTML. With no `edition` to name, it is marked as a draft."""
+    run = Assessed(tables)
+    about = tables["meta.warehouse"].collect().row(0, named=True)
+    samples = sorted(set(run.adequacy["samples"]))
     each = counted(samples[-1], "sample") if len(samples) == 1 else f"{samples[0]:,} to {samples[-1]:,} samples"
     facts = {
         "Edition": edition or "Draft, not published",
         "Study years": spans(run.years),
-        "Each case": f"{each}, {counted(len(settings.climate_years), 'climate year')}",
+        "Each case": f"{each}, {counted(len(run.settings.climate_years), 'climate year')}",
         "Run": f"{about['built_at'][:10]}, nraa {about['nraa_version']}",
     }
     sections = [Section(title, list(blocks(run))) for title, blocks in _SECTIONS.items()]
-    return page(
-        f"Resource adequacy assessment {settings.publication_year}", settings.name, facts, sections, settings.synthetic
-    )
+    kind = f"Resource adequacy assessment {run.settings.publication_year}"
+    return page(kind, run.settings.name, facts, sections, run.settings.synthetic)

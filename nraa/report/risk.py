@@ -1,5 +1,7 @@
 """Where the risk lies: in which samples, under which weather, and at which times."""
 
+import math
+
 import numpy as np
 
 from nraa.core.chart_style import BLUE, GREY, INK
@@ -12,6 +14,7 @@ _HEAT = [[0, "#f6f7f9"], [1e-9, "#fdf0d5"], [0.35, "#f2a65a"], [0.7, "#c8442b"],
 
 
 def _exceedance(run: Assessed, case: Row) -> Panel:
+    """Return the chart of the share of samples that lose load for at least so many hours."""
     hours, counts = np.unique(run.of_case("results.samples", case)["lolh"].to_numpy(), return_counts=True)
     per_cent = (100 * counts[::-1].cumsum()[::-1] / counts.sum())[hours > 0].tolist()
     x = hours[hours > 0].tolist()
@@ -23,17 +26,14 @@ def _exceedance(run: Assessed, case: Row) -> Panel:
 
 
 def _tail_row(run: Assessed, case: Row) -> list[str]:
-    lolh, events = run.of_case("results.samples", case)["lolh"], run.of_case("mart.event_statistics", case)
-    figures = [
-        100 * (lolh > 0).sum() / len(lolh),
-        case["lolh_p95_h"],
-        case["ens_p95_gwh"],
-        *events.select("events_per_year", "elold_h", "empns_mw").row(0),
-    ]
+    lolh = run.of_case("results.samples", case)["lolh"]
+    events = run.of_case("mart.event_statistics", case).select("events_per_year", "elold_h", "empns_mw").row(0)
+    figures = [100 * (lolh > 0).sum() / len(lolh), case["lolh_p95_h"], case["ens_p95_gwh"], *events]
     return [case_title(case), *map(rounded, figures), f"{max(lolh):,}"]
 
 
 def tails(run: Assessed) -> Blocks:
+    """Yield charts and a table of how bad the bad samples are, in each region's tightest case."""
     if not run.tightest:
         return
     yield Text(
@@ -53,30 +53,33 @@ def _by_climate_year(run: Assessed, case: Row) -> Panel:
     labels = [f"{year}: {with_error(*rest)} h" for year, *rest in zip(years, lole_h, error_h, strict=True)]
     interval = charts.whiskers(lole_h, error_h, GREY) | {"width": 0}
     trace = charts.bars(range(len(years)), lole_h, BLUE, labels, error_y=interval)
-    x, step = charts.name_axis([str(year) for year in years]), -(-len(years) // 7)
-    x |= {key: x[key][::step] for key in ("tickvals", "ticktext")}
+    x = charts.name_axis([str(year) for year in years])
+    x |= {key: x[key][:: math.ceil(len(years) / 7)] for key in ("tickvals", "ticktext")}  # at most seven labels
     y = {"title": "LOLE, h", "rangemode": "tozero"}
     return charts.panel(case_title(case), [trace], x, y, shapes=[charts.level(case["lole_h"], colour=INK)])
 
 
 def climate_years(run: Assessed) -> Blocks:
+    """Yield charts of the LOLE in each climate year of the tightest cases, if there are several years."""
     if run.tightest and len(run.settings.climate_years) > 1:
         yield Text("Each climate year counts equally. Where a few dominate, the choice of years matters to the result.")
         caption = "LOLE under the weather of each year, with 95% confidence intervals. The dashed line is their mean."
         yield Charts(caption, [_by_climate_year(run, case) for case in run.tightest], {})
 
 
+def _hour_labels(month: str, per_cent: list[float | None]) -> list[str]:
+    return [f"{month} {hour:02}:00: {rounded(share)}% of LOLE" for hour, share in enumerate(per_cent)]
+
+
 def _heat_map(run: Assessed, case: Row) -> Panel:
     cells = run.of_case("mart.lolp_by_month_hour", case).select("month", "hour_of_day", "lole_h").rows()
     share = {(month, hour): 100 * lole_h / case["lole_h"] for month, hour, lole_h in cells}
-    months = range(1, max(month for month, _ in share) + 1)
+    months = MONTHS[: max(month for month, _ in share)]
+    by_month = {name: [share.get((month, hour)) for hour in range(24)] for month, name in enumerate(months, 1)}
     trace = {
         "type": "heatmap",
-        "z": [[share.get((month, hour)) for hour in range(24)] for month in months],
-        "hovertext": [
-            [f"{MONTHS[month - 1]} {hour:02}:00: {rounded(share.get((month, hour)))}% of LOLE" for hour in range(24)]
-            for month in months
-        ],
+        "z": list(by_month.values()),
+        "hovertext": [_hour_labels(name, per_cent) for name, per_cent in by_month.items()],
         "hoverinfo": "text",
         "colorscale": _HEAT,
         "zmin": 0,
@@ -85,12 +88,13 @@ def _heat_map(run: Assessed, case: Row) -> Panel:
         "ygap": 1,
         "colorbar": {"thickness": 8, "outlinewidth": 0, "ticksuffix": "%", "xpad": 2, "ypad": 0},
     }
-    y = charts.name_axis(MONTHS[: len(months)], showgrid=False, zeroline=False, ticks="")
+    y = charts.name_axis(months, showgrid=False, zeroline=False, ticks="")
     x = {"title": "Hour of day, UTC", "tickvals": list(range(0, 24, 3)), "ticks": ""}
     return charts.panel(case_title(case), [trace], x, y | {"range": y["range"][::-1]}, height=220)
 
 
 def risk_map(run: Assessed) -> Blocks:
+    """Yield maps of the tightest cases' LOLE by month and hour of the day."""
     if run.tightest:
         caption = "Each month and hour's share of LOLE. In the grey cells no sample lost load."
         yield Charts(caption, [_heat_map(run, case) for case in run.tightest], {})

@@ -12,11 +12,11 @@ from nraa.report.blocks import Cell, PageTable, Section, Text
 _STYLES = {"finding met": "green", "finding over": "red", "note": "dim"}
 
 
-def _table(grid: PageTable) -> Table:
+def _table(source: PageTable) -> Table:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for position, name in enumerate(grid.head):
-        table.add_column(Styled(name), justify="left" if position < grid.labels else "right", overflow="fold")
-    for row in grid.rows:
+    for position, name in enumerate(source.head):
+        table.add_column(Styled(name), justify="left" if position < source.labels else "right", overflow="fold")
+    for row in source.rows:
         texts = (f"{cell.text} {cell.below}".strip() if isinstance(cell, Cell) else cell for cell in row)
         # Rich trims the spaces at the ends of a cell, and a bar needs them.
         table.add_row(*(Styled(text.replace(" ", "\xa0") if text != text.strip() else text) for text in texts))
@@ -24,6 +24,7 @@ def _table(grid: PageTable) -> Table:
 
 
 def shown(sections: Sequence[Section]) -> Iterator[RenderableType]:
+    """Yield what Rich is to print for `sections`. Charts, and sections with nothing in them, are left out."""
     for section in sections:
         if section.blocks:
             yield Styled(f"\n{section.title}", "bold")

@@ -186,11 +186,13 @@ def test_a_changing_fleet_agrees_with_enumeration(decimals):
     size_mw = rng.uniform(10, 90, (6, 1)).round(decimals) * (rng.random((6, 11)) < 0.8)
     fleet = Fleet(size_mw, rng.uniform(0.02, 0.4, 6), rng.permutation(np.arange(55) % 11))
     margin_mw, most_mw = rng.uniform(-30, 200, 55), rng.choice([0.5, 40, 1000], 55)
-    risk, lolp, mean_mw = hourly_risk(fleet, margin_mw, 1.0, most_mw), 0, 0
+    risk = hourly_risk(fleet, margin_mw, 1.0, most_mw)
+    lolp, mean_mw = np.zeros(55), np.zeros(55)
     for out in map(np.array, itertools.product([0, 1], repeat=6)):
         short_mw = np.clip((out @ size_mw)[fleet.state] - margin_mw, 0, most_mw)
         chance = np.where(out, fleet.probability, 1 - fleet.probability).prod()
-        lolp, mean_mw = lolp + chance * (short_mw > 1), mean_mw + chance * short_mw
+        lolp += chance * (short_mw > 1)
+        mean_mw += chance * short_mw
     assert (risk.step_mw is None) == (decimals == 0)
     assert risk.lolp == pytest.approx(lolp)
     assert risk.shortfall_mw == pytest.approx(mean_mw)
@@ -230,7 +232,12 @@ def test_the_audit_holds_under_maintenance_shapes_and_delivery_risk_and_catches_
 
     assert max(errors()) < 4
     fair = Sampler.problem
-    monkeypatch.setattr(Sampler, "problem", lambda *args: (p := fair(*args))._replace(margin_mw=p.margin_mw + 20))
+
+    def biased(sampler, pattern):
+        problem = fair(sampler, pattern)
+        return problem._replace(margin_mw=problem.margin_mw + 20)
+
+    monkeypatch.setattr(Sampler, "problem", biased)
     assert min(errors()) > 4
 
 

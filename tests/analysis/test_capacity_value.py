@@ -86,7 +86,8 @@ def test_near_scarcity_counts_the_hour_that_empties_a_store(tmp_path, threshold_
 
 
 def test_storage_credit_rises_with_duration_and_ignores_the_strategy(tmp_path):
-    study, by_strategy = write_study(tmp_path, {"outage_patterns": 2}, **one_region(days=4)), []
+    study = write_study(tmp_path, {"outage_patterns": 2}, **one_region(days=4))
+    by_strategy = []
     for strategy in ("ddvoll", "min_peak", "min_lol", "max_lol", "min_cost"):
         changes = Changes.load(study, "median", 2027, storage_strategy=strategy)
         by_strategy.append(Valuation.of(changes.existing("short")).efc(tolerance_mw=0.01).value_mw)
@@ -125,11 +126,12 @@ def test_a_new_unit_has_its_technologys_weighted_traits(tmp_path):
         for name, mw, *traits in (("a", 100, 0.2, 40, 876, 0.6, 0.1), ("b", 300, 0.04, 80, 0, 1, 0.5))
     ]
     change = increments(changes_of(tmp_path, units=units), "A", 50, [])[0].change
-    new, outage_parameters = change.after.systems[0].units, change.after.systems[0].units.outage_parameters
+    new = change.after.systems[0].units
+    outages = new.outage_parameters
     assert new.rated_mw == pytest.approx([60, 300, 50 * 0.9])
     assert new.daily_energy_mwh[2] == pytest.approx(50 * 24 * 0.4)
-    assert (outage_parameters.mttr_h[2], outage_parameters.scheduled_share[2]) == pytest.approx((70, 0.025))
-    assert outage_parameters.forced_probability[2] == pytest.approx(0.08 / 0.975)
+    assert (outages.mttr_h[2], outages.scheduled_share[2]) == pytest.approx((70, 0.025))
+    assert outages.forced_probability[2] == pytest.approx(0.08 / 0.975)
 
 
 def test_a_new_unit_has_its_technologys_ambient_factors(tmp_path):
@@ -175,7 +177,8 @@ def test_a_unit_of_rts79_against_convolution(tmp_path):
     }
     valuation = Valuation.of(changes.candidate(row))
     without = OutageTable.stack(Plant(mw, rate) for count, mw, rate, _ in rts79.UNITS for _ in range(count))
-    with_it, load_mw = without.add(Plant(200, 0.15)), rts79.load_mw()
+    with_it = without.add(Plant(200, 0.15))
+    load_mw = rts79.load_mw()
 
     def solved(risk, target, bracket):
         return abs(Search(risk, target).narrow(bracket, 0.01)[1])
@@ -260,7 +263,7 @@ def test_a_links_credits_do_not_depend_on_how_it_is_written(tmp_path, ends, shor
         tmp_path,
         units=[unit("a", 500), unit("b", 500, "B")],
         links=[link(*ends, 100, -100, link="tie")],
-        demand=[row for name in "AB" for row in demand([700 * (name == short), 0], name)],
+        demand=[row for name in "AB" for row in demand([700 if name == short else 0, 0], name)],
     )
     new = {"candidate": "new", "kind": "link", "from_region": ends[0], "region": ends[1], "capacity_mw": 40}
     for change, mw in ((changes.existing("tie"), 100), (changes.candidate(new), 40)):

@@ -37,7 +37,8 @@ def task_of(system, members, patterns=1):
 
 
 def mixed_system(folder, repair_time, days=70):
-    tables, outages = busy_tables(days=days), {"forced_outage_rate": 0.3, "mttr_h": 7.5}
+    tables = busy_tables(days=days)
+    outages = {"forced_outage_rate": 0.3, "mttr_h": 7.5}
     tables["units"] += [
         unit("late", 70, start_date="2027-02-10", **outages),
         unit("doubtful", 30.4, start_date="2027-01-05", delivery_probability=0.5, **outages),
@@ -65,7 +66,7 @@ def by_importance(task):
 
 
 def estimate(controls, outcomes):
-    """Each is by stratum and sample."""
+    """Return the controlled mean and its error, from controls and outcomes by [stratum, sample]."""
     folds = np.arange(outcomes.shape[1]) % FOLDS
     sums = [moments(x, np.column_stack([y, y]), folds) for x, y in zip(controls, outcomes, strict=True)]
     return controlled_mean(np.array(sums), 0)
@@ -112,12 +113,11 @@ def test_controls_have_a_mean_of_zero_whatever_the_system_holds(tmp_path, repair
 @pytest.mark.parametrize("repair_time", ["random", "fixed"])
 def test_the_first_candidate_is_the_sample_and_the_last_is_as_often_out(tmp_path, repair_time):
     system = mixed_system(tmp_path, repair_time, days=42)
-    system = replace(
-        system,
-        links=replace(system.links, outage_parameters=replace(system.links.outage_parameters, mttr_h=np.full(2, 50.0))),
-    )
+    slow_to_mend = replace(system.links.outage_parameters, mttr_h=np.full(2, 50.0))
+    system = replace(system, links=replace(system.links, outage_parameters=slow_to_mend))
     candidates, outages, sampler = Candidates(system, 1), OutageSampler(system, 1), Sampler(system, 1)
-    sampler.outages, differences = candidates, []
+    sampler.outages = candidates
+    differences = []
     for pattern in range(1, 201):
         candidates.open(pattern)
         assert all(map(np.array_equal, candidates.draw(0), outages.draw(pattern)))
@@ -156,7 +156,8 @@ def test_the_proxy_guesses_at_the_very_candidates_that_are_dispatched(tmp_path):
     links = [link("B", "A", 100, 0, start_date="2027-01-02", **out)]
     task = rarely_short(tmp_path, 1, units=[*units, unit("b", 500, "B")], links=links)
     sampler, candidates = Sampler(task.batch.system, 1), Candidates(task.batch.system, 1)
-    sampler.outages, guesses = candidates, Proxy(task, candidates).guesses(candidates.open(1))
+    sampler.outages = candidates
+    guesses = Proxy(task, candidates).guesses(candidates.open(1))
     for number in range(0, CANDIDATES, 19):
         problem = sampler.problem(number)
         short_mw = (-problem.margin_mw[0] - problem.backward_mw[0]).clip(0)
@@ -180,8 +181,9 @@ def test_weights_leave_no_bias_whatever_is_picked(tmp_path, rate):
     plain = outcomes_of(task.batch, BUSY_AREAS)
     controls, outcomes = weighted_samples(replace(task, outcomes=plain, rates=rate * np.eye(18)[0]))
     assert np.array_equal(outcomes, plain) == (rate == 0)
-    for zeros in (controls, outcomes - plain) if rate else ():
-        assert (np.abs(zeros.mean(axis=1)) <= 4 * zeros.std(axis=1) / np.sqrt(40)).all()
+    if rate:
+        for zeros in (controls, outcomes - plain):
+            assert (np.abs(zeros.mean(axis=1)) <= 4 * zeros.std(axis=1) / np.sqrt(40)).all()
 
 
 @pytest.mark.slow
@@ -216,7 +218,8 @@ def test_a_run_with_controls_agrees_with_its_plain_mean(busy_copy):
 
 @pytest.mark.slow
 def test_importance_sampling_changes_no_other_table_and_does_not_depend_on_the_workers(busy_copy, tmp_path):
-    before, option = figures(busy_copy.out), ("--set", "variance_reduction=importance_sampling")
+    before = figures(busy_copy.out)
+    option = ("--set", "variance_reduction=importance_sampling")
     assert run(*busy_copy, *option) == 0
     assert run(busy_copy.study, tmp_path / "other", *option, "--workers", "2", "--batch-size", "1") == 0
     after, other = figures(busy_copy.out), figures(tmp_path / "other")

@@ -27,7 +27,8 @@ def test_a_replay_reproduces_its_sample_and_balances_in_every_hour(tmp_path, see
         "shortfall_sharing": "pro_rata" if seed % 5 == 0 else "local_first",
         "replacement_reserve": "released" if seed % 8 > 3 else "held",
     }
-    folder = write_study(tmp_path, settings, **random_tables(seed, 24 * 12 - 5))
+    tables = random_tables(seed, 24 * 12 - 5)
+    folder = write_study(tmp_path, settings, **tables)
     replayed = replay(derive(load_study(folder)), Key("median", 2027, 2001, 2), economic)
     hours, stores, links = replayed.hours, replayed.stores, replayed.links
 
@@ -45,13 +46,11 @@ def test_a_replay_reproduces_its_sample_and_balances_in_every_hour(tmp_path, see
     assert links["flow_mw"].is_between(links["min_flow_mw"], links["max_flow_mw"]).all()
     assert (stores["stored_mwh"] - stores["usable_mwh"]).max() < 1e-4
     assert (stores["output_mw"] + stores["reserve_mw"] - stores["available_mw"]).max() < 1e-4
-    for name, out_of in (("A_store", 0), ("B_store", 1), ("C_store", 2)):
-        own, efficiency = (
-            stores.filter(name=name),
-            random_tables(seed, 24 * 12 - 5)["storage"][out_of]["discharge_efficiency"],
-        )
-        gain_mwh = (0.85 * own["charge_mw"] - own["output_mw"] / efficiency)[1:]
-        assert (own["stored_mwh"].diff()[1:] - gain_mwh).abs().max() < 1e-4
+    for number, name in enumerate(("A_store", "B_store", "C_store")):
+        store = stores.filter(name=name)
+        efficiency = tables["storage"][number]["discharge_efficiency"]
+        gain_mwh = (0.85 * store["charge_mw"] - store["output_mw"] / efficiency)[1:]
+        assert (store["stored_mwh"].diff()[1:] - gain_mwh).abs().max() < 1e-4
     if economic:
         generated_mw = replayed.generation["generation_mw"].sum() + replayed.renewables["generation_mw"].sum()
         spilt_mw = (
@@ -61,9 +60,8 @@ def test_a_replay_reproduces_its_sample_and_balances_in_every_hour(tmp_path, see
         assert -0.01 < spilt_mw <= (hours["fixed_imports_mw"] - hours["demand_mw"]).clip(0).sum() + 0.01
 
     forced_mw = np.zeros(hours["hour"].max())
-    for size_mw, first, last in replayed.outages.filter(region="A", kind="unit")[
-        "size_mw", "first_hour", "last_hour"
-    ].rows():
+    spells = replayed.outages.filter(region="A", kind="unit")
+    for size_mw, first, last in spells["size_mw", "first_hour", "last_hour"].rows():
         forced_mw[first - 1 : last] += size_mw
     assert hours.filter(region="A")["forced_out_mw"].to_numpy() == pytest.approx(forced_mw)
 

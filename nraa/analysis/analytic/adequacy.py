@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from nraa.analysis.analytic.convolution import HourlyRisk, hourly_risk, variance_bound
-from nraa.analysis.analytic.fleets import Fleets, most_short_mw, net_load_mw, without_limits
+from nraa.analysis.analytic.fleets import Fleets, net_load_mw, without_limits
 from nraa.analysis.search.ensemble import Ensemble
 from nraa.core.arrays import Floats, Ints
 from nraa.core.hours import HOURS_A_DAY
+from nraa.core.standard_errors import standard_error
 from nraa.engine.sampler import Sampler
 from nraa.engine.system import System
 from nraa.simulation.batch import NOISE_MW
@@ -22,25 +23,31 @@ _ENOUGH_SHORT = 100
 
 @dataclass(frozen=True)
 class Analytic:
+    """An area's indices by convolution. Each is for the horizon, and a mean over the climate years."""
+
     lole_h: float
     eens_mwh: float
-    daily_peak_lole_days: float
-    popm: float
+    daily_peak_lole_days: float  # the sum of the LOLPs in each day's hour of peak demand
+    popm: float  # probability of a positive margin: 1 less the LOLP in the hour of peak demand
     demand_mwh: float
-    schedules: int  # of maintenance, that the figures are the mean of
-    lole_se_h: float | None  # from drawing those
+    schedules: int  # how many maintenance schedules the figures are the mean of; 0 if there is no maintenance
+    lole_se_h: float | None  # from drawing the schedules; None with one for each climate year
     step_mw: float | None  # of the outage tables, if they are not exact
 
     @property
     def loep(self) -> float | None:
+        """The loss of energy probability: EENS as a share of demand. It is None if there is no demand."""
         return self.eens_mwh / self.demand_mwh if self.demand_mwh else None
 
     @property
     def xlol_mw(self) -> float | None:
+        """The expected loss of load in a short hour: EENS over LOLE. It is None if the LOLE is 0."""
         return self.eens_mwh / self.lole_h if self.lole_h else None
 
 
 class Audit(NamedTuple):
+    """A region's sampled mean of an indicator, beside its expectation by convolution."""
+
     region: str
     indicator: str  # lole_h or eens_mwh
     samples: int
@@ -51,58 +58,58 @@ class Audit(NamedTuple):
 
 
 class _Region:
-    """One region in one climate year."""
+    """One region in one climate year. It keeps its last results, as often no schedule differs from the one before."""
 
     def __init__(self, system: System, region: int, threshold_mw: float) -> None:
-        self.fleets, self._threshold_mw = Fleets(system, region), threshold_mw
-        self._load_mw, self._most_mw = net_load_mw(system)[region], most_short_mw(system)[region]
+        self._fleets = Fleets(system, region)
+        self._threshold_mw = threshold_mw
+        self._load_mw = net_load_mw(system)[region]
+        # The shortfall with no generation at all.
+        self._most_mw = np.clip(system.demand_mw - system.fixed_import_mw, 0.0, system.demand_mw)[region]
         self._last: dict[bool, tuple[bytes, HourlyRisk]] = {}
-        self._persistence = self.fleets.persistence
-        self._bounds: tuple[HourlyRisk | None, list[float]] = (None, [])
+        self._expected: tuple[HourlyRisk | None, list[float], list[float]] = (None, [], [])
 
     def risk(self, absent: Ints, delivery_known: bool) -> HourlyRisk:
-        key = self.fleets.own(absent).tobytes()
+        """Return each hour's risk without the units in the `absent` spells. See `Fleets.under`."""
+        key = self._fleets.own(absent).tobytes()
         if delivery_known not in self._last or self._last[delivery_known][0] != key:
-            fleet, planned_mw = self.fleets.under(absent, delivery_known)
-            self._last[delivery_known] = (
-                key,
-                hourly_risk(fleet, planned_mw - self._load_mw, self._threshold_mw, self._most_mw),
-            )
+            fleet, planned_mw = self._fleets.under(absent, delivery_known)
+            risk = hourly_risk(fleet, planned_mw - self._load_mw, self._threshold_mw, self._most_mw)
+            self._last[delivery_known] = key, risk
         return self._last[delivery_known][1]
 
-    def audited(self, risk: HourlyRisk, margin_mw: Floats) -> list[float]:
-        """For hours, then MWh: the sample's total, its expectation, a bound on its variance, the grid's error."""
-        if self._bounds[0] is not risk:
-            lole_h, step_mw = float(risk.lolp.sum()), risk.step_mw or 0.0
-            spreads = (risk.lolp * (1 - risk.lolp), risk.square_mw2 - risk.shortfall_mw**2)
-            hours_h2, energy_mwh2 = (variance_bound(spread, self._persistence) for spread in spreads)
+    def audited(self, risk: HourlyRisk, margin_mw: Floats) -> list[list[float]]:
+        """Return a sample's total, its expectation, a bound on its variance and the grid's error: in hours, in MWh."""
+        if self._expected[0] is not risk:
+            lole_h, eens_mwh = float(risk.lolp.sum()), float(risk.shortfall_mw.sum())
+            variance_h2 = variance_bound(risk.lolp * (1 - risk.lolp), self._fleets.persistence)
+            variance_mwh2 = variance_bound(risk.square_mw2 - risk.shortfall_mw**2, self._fleets.persistence)
             # A step's worth of load changes EENS by LOLE × step, and LOLE by about LOLE × step / XLOL.
-            eens_mwh = float(risk.shortfall_mw.sum())
-            grid_h = lole_h * min(step_mw * lole_h / eens_mwh, 1.0) if eens_mwh else 0.0
-            self._bounds = risk, [lole_h, hours_h2, grid_h, eens_mwh, energy_mwh2, lole_h * step_mw]
-        shortfall_mw, known = np.clip(-margin_mw, 0.0, self._most_mw), self._bounds[1]
+            grid_mwh = lole_h * (risk.step_mw or 0.0)
+            grid_h = lole_h * min(grid_mwh / eens_mwh, 1.0) if eens_mwh else 0.0
+            self._expected = risk, [lole_h, variance_h2, grid_h], [eens_mwh, variance_mwh2, grid_mwh]
+        _, of_hours, of_energy = self._expected
+        shortfall_mw = np.clip(-margin_mw, 0.0, self._most_mw)
         short_h = float((shortfall_mw >= self._threshold_mw + NOISE_MW).sum())
-        return [short_h, *known[:3], float(shortfall_mw[shortfall_mw > NOISE_MW].sum()), *known[3:]]
+        return [[short_h, *of_hours], [float(shortfall_mw[shortfall_mw > NOISE_MW].sum()), *of_energy]]
 
 
 def _audit(region: str, indicator: str, figures: Floats) -> Audit:
+    """Return the audit of one indicator, from a row of `_Region.audited` for each sample."""
     sampled, expected, variance, grid = figures.T
-    error = math.sqrt(variance.sum()) / len(sampled)
+    count = len(sampled)
+    error = math.sqrt(variance.sum()) / count
     if np.count_nonzero(sampled) >= _ENOUGH_SHORT:
         # Samples that happen to be mild understate their spread too.
-        own = float((sampled - expected).std(ddof=1)) * math.sqrt(
-            max(1.0, expected.sum() / sampled.sum()) / len(sampled)
-        )
-        error = min(error, own)
-    return Audit(
-        region, indicator, len(sampled), float(sampled.mean()), float(expected.mean()), error, float(grid.mean())
-    )
+        understated = max(1.0, expected.sum() / sampled.sum())
+        error = min(error, float((sampled - expected).std(ddof=1)) * math.sqrt(understated / count))
+    return Audit(region, indicator, count, float(sampled.mean()), float(expected.mean()), error, float(grid.mean()))
 
 
-def _patterns(ensemble: Ensemble, scheduled: bool) -> int:
-    """For each climate year: a twentieth of the assessment's, or more where they cost little."""
+def _default_patterns(ensemble: Ensemble, scheduled: bool) -> int:
+    """Return how many patterns to take for each climate year: a twentieth of the run's, or more if they are cheap."""
     system = ensemble.systems[0]
-    work = 1 + system.hours * len(system.regions) / 4000 + scheduled * (len(system.units.region) + 8) / 2
+    work = 1 + system.hours * len(system.regions) / 4000 + ((len(system.units.region) + 8) / 2 if scheduled else 0)
     cheap = min(int(2000 / work / len(ensemble.systems)), max(ensemble.patterns, 20))
     return max(math.ceil(ensemble.patterns / 20), cheap)
 
@@ -111,49 +118,48 @@ class _Area:
     """Totals for a region, or for a group whose members are each alone, in one climate year."""
 
     def __init__(self, system: System, members: list[int]) -> None:
-        self._members, demand_mw = members, system.demand_mw[members].sum(axis=0)
+        self._members = members
+        demand_mw = system.demand_mw[members].sum(axis=0)
         days = np.pad(demand_mw, (0, -len(demand_mw) % HOURS_A_DAY), constant_values=-1).reshape(-1, HOURS_A_DAY)
         self._daily_peaks = days.argmax(axis=1) + HOURS_A_DAY * np.arange(len(days))
-        self._peak, self._demand_mwh = int(demand_mw.argmax()), float(demand_mw.sum())
+        self._peak = int(demand_mw.argmax())
+        self._demand_mwh = float(demand_mw.sum())
         self._last: tuple[list[HourlyRisk], list[float]] | None = None
 
     def totals(self, by_region: list[HourlyRisk]) -> list[float]:
+        """Return an Analytic's first five fields and its step, from each region's risk under one schedule."""
         risks = [by_region[member] for member in self._members]
         if self._last is None or any(new is not old for new, old in zip(risks, self._last[0], strict=True)):
             lolp = risks[0].lolp
             for risk in risks[1:]:
                 lolp = lolp + risk.lolp * (1 - lolp)
-            eens_mwh, step_mw = sum(r.shortfall_mw.sum() for r in risks), max(r.step_mw or 0.0 for r in risks)
-            figures = [
-                lolp.sum(),
-                eens_mwh,
-                lolp[self._daily_peaks].sum(),
-                1 - lolp[self._peak],
-                self._demand_mwh,
-                step_mw,
-            ]
-            self._last = risks, figures
+            eens_mwh = sum(risk.shortfall_mw.sum() for risk in risks)
+            step_mw = max(risk.step_mw or 0.0 for risk in risks)
+            peak_days = lolp[self._daily_peaks].sum()
+            self._last = risks, [lolp.sum(), eens_mwh, peak_days, 1 - lolp[self._peak], self._demand_mwh, step_mw]
         return self._last[1]
 
 
 def _analytic(figures: Floats, scheduled: bool) -> Analytic:
-    """From [climate year, pattern, figure]."""
+    """Return the mean of `_Area.totals`, given by [climate year, pattern, figure]."""
     lole_h, eens_mwh, days, popm, demand_mwh, _ = figures.mean(axis=(0, 1)).tolist()
-    strata, patterns, _ = figures.shape
-    se_h = None if patterns == 1 else math.sqrt(figures[:, :, 0].var(axis=1, ddof=1).sum() / patterns) / strata
-    schedules, se_h = (strata * patterns, se_h) if scheduled else (0, 0.0)
-    return Analytic(lole_h, eens_mwh, days, popm, demand_mwh, schedules, se_h, float(figures[:, :, 5].max()) or None)
+    each_lole_h = figures[:, :, 0]
+    schedules, se_h = (each_lole_h.size, standard_error(each_lole_h)) if scheduled else (0, 0.0)
+    return Analytic(lole_h, eens_mwh, days, popm, demand_mwh, schedules, se_h, float(figures[:, :, -1].max()) or None)
 
 
 def analytic_adequacy(ensemble: Ensemble, patterns: int | None = None) -> tuple[dict[str, Analytic], list[Audit]]:
-    """Each area's indices, and each region's audit, from the schedules of the first `patterns` outage patterns."""
-    outage_parameters, regions = ensemble.systems[0].units.outage_parameters, ensemble.regions
-    scheduled, at_risk = (
-        bool(outage_parameters.scheduled_share.any()),
-        bool((outage_parameters.delivery_probability < 1).any()),
-    )
-    patterns = patterns or _patterns(ensemble, scheduled)
-    totals, audited = defaultdict[str, list[list[float]]](list), defaultdict[str, list[list[float]]](list)
+    """Return each area's indices by convolution, by its name; and an Audit of each region's LOLE and EENS.
+
+    Each region is taken alone, with no links, stores or energy limits, and without the ensemble's `firm_mw`.
+    Maintenance is that of the first `patterns` outage patterns of each climate year, which the audit also samples. By
+    default there are at least a twentieth of the ensemble's.
+    """
+    regions, outages = ensemble.regions, ensemble.systems[0].units.outage_parameters
+    scheduled = bool(outages.scheduled_share.any())
+    delivery_at_risk = (outages.delivery_probability < 1).any()
+    patterns = patterns or _default_patterns(ensemble, scheduled)
+    totals, audited = defaultdict(list), defaultdict(list)
     for system, drawn_from in zip(ensemble.systems, ensemble.drawn_from, strict=True):
         alone = without_limits(system, ensemble.rules.policy.hold_reserve)
         sampler = Sampler(alone, ensemble.rules.seed, drawn_from)
@@ -161,20 +167,17 @@ def analytic_adequacy(ensemble: Ensemble, patterns: int | None = None) -> tuple[
         areas = {area: _Area(alone, list(map(regions.index, members))) for area, members in ensemble.members.items()}
         for pattern in range(1, patterns + 1):
             schedule = sampler.outages.schedule(pattern)
-            risks = [model.risk(schedule, False) for model in models]
+            risks = [model.risk(schedule, delivery_known=False) for model in models]
             for name, area in areas.items():
                 totals[name].append(area.totals(risks))
-            if at_risk:
+            if delivery_at_risk:  # the audit takes as given which units were built in the sample
                 drawn = sampler.outages.draw(pattern)
-                risks = [model.risk(np.concatenate([drawn.scheduled, drawn.undelivered]), True) for model in models]
-            for name, model, risk, margin_mw in zip(
-                regions, models, risks, sampler.problem(pattern).margin_mw, strict=True
-            ):
-                audited[name].append(model.audited(risk, margin_mw))
+                absent = np.concatenate([drawn.scheduled, drawn.undelivered])
+                risks = [model.risk(absent, delivery_known=True) for model in models]
+            for region, margin_mw in enumerate(sampler.problem(pattern).margin_mw):
+                in_hours, in_mwh = models[region].audited(risks[region], margin_mw)
+                audited[regions[region], "lole_h"].append(in_hours)
+                audited[regions[region], "eens_mwh"].append(in_mwh)
     shape = (len(ensemble.systems), patterns, -1)
-    audits = [
-        _audit(region, indicator, figures)
-        for region, rows in audited.items()
-        for indicator, figures in zip(("lole_h", "eens_mwh"), np.hsplit(np.array(rows), 2), strict=True)
-    ]
-    return {area: _analytic(np.reshape(rows, shape), scheduled) for area, rows in totals.items()}, audits
+    indices = {area: _analytic(np.reshape(rows, shape), scheduled) for area, rows in totals.items()}
+    return indices, [_audit(region, indicator, np.array(rows)) for (region, indicator), rows in audited.items()]

@@ -14,18 +14,16 @@ _LEAST_POINTS = 2048
 
 
 class Fleet(NamedTuple):
-    """Two-state units, whose sizes are the same in all the hours of a state of the fleet."""
+    """Units that are either working or out. Hours in which each unit has the same size share a "state" of the fleet."""
 
     size_mw: Floats  # [unit, state]; zero while out of service or on maintenance
     probability: Floats  # [unit], of a forced outage
     state: Ints  # [hour]
 
-    @property
-    def planned_mw(self) -> Floats:
-        return np.asarray(self.size_mw.sum(axis=0)[self.state])
-
 
 class HourlyRisk(NamedTuple):
+    """The chance of a loss of load, and the moments of the shortfall, in each hour."""
+
     lolp: Floats
     shortfall_mw: Floats  # the mean
     square_mw2: Floats  # at least the mean square
@@ -34,9 +32,12 @@ class HourlyRisk(NamedTuple):
 
 @compiled
 def _stack(table: Floats, spare: Floats, top: int, steps: float, chance: float, negligible: float) -> int:
-    """Add a unit to `table[:top]`, and return the new top. A size between two points is shared between them."""
-    whole = int(steps + 1e-7)
-    part = steps - whole if steps - whole > 1e-7 else 0.0
+    """Add a unit of `steps` to the outage table `table[:top]`, and return the new top.
+
+    A size between two points is shared between them. `spare` is room to work in.
+    """
+    whole = int(steps + ROUNDING)
+    part = steps - whole if steps - whole > ROUNDING else 0.0
     for point in range(top):
         spare[point] = table[point]
         table[point] *= 1 - chance
@@ -52,14 +53,18 @@ def _stack(table: Floats, spare: Floats, top: int, steps: float, chance: float, 
 
 
 @compiled
-def _moments(steps: Floats, chance: Floats, hours: Ints, first_hour: Ints, levels: Floats, negligible: float) -> Floats:
-    """[level, power, hour]: over outages above each level, the sums of probability × steps ** (0, 1 and 2).
+def _tail_moments(
+    steps: Floats, chance: Floats, hours: Ints, first_hour: Ints, levels: Floats, negligible: float
+) -> Floats:
+    """Return the sums of probability × (steps out) ** (0, 1, 2) over outages above each level: [level, power, hour].
 
-    The states are halved again and again, and a unit is stacked once for each half through which it keeps its size.
-    `hours` is in order of state, and `first_hour` says where each state starts in it.
+    `steps` is [unit, state] and `levels` [level, hour]. `hours` is in order of state, and `first_hour` says where each
+    state starts in it. To share work between states, their range is halved again and again, and a unit is stacked once
+    for each half through which it keeps its size.
     """
     units, states = steps.shape
-    same_until, points = np.empty((units, states), np.int64), 2
+    same_until = np.empty((units, states), np.int64)  # the first later state in which the unit has another size
+    points = 2
     for unit in range(units):
         largest = 0.0
         for state in range(states - 1, -1, -1):
@@ -68,7 +73,8 @@ def _moments(steps: Floats, chance: Floats, hours: Ints, first_hour: Ints, level
             largest = max(largest, steps[unit, state])
         points += int(largest) + 2
     depths = int(np.log2(states)) + 3
-    tables, tops, stacked = np.empty((depths, points)), np.ones(depths, np.int64), np.zeros((depths, units), np.bool_)
+    tables, tops = np.empty((depths, points)), np.ones(depths, np.int64)  # a table for each depth of halving
+    stacked = np.zeros((depths, units), np.bool_)
     tables[0, 0] = 1.0
     spare, tail = np.empty(points), np.empty((points + 1, 3))
     found = np.zeros((len(levels), 3, len(hours)))
@@ -87,15 +93,16 @@ def _moments(steps: Floats, chance: Floats, hours: Ints, first_hour: Ints, level
             pending.append(((low + high) // 2, high, depth + 1))
             pending.append((low, (low + high) // 2, depth + 1))
             continue
-        mine, lowest = hours[first_hour[low] : first_hour[high]], float(top)
-        for hour in mine:
+        of_state = hours[first_hour[low] : first_hour[high]]
+        lowest = float(top)
+        for hour in of_state:
             for level in range(len(levels)):
                 lowest = min(lowest, levels[level, hour])
         mass = first = second = 0.0
         for point in range(top - 1, int(max(lowest, 0.0)) - 1, -1):
             mass, first, second = mass + table[point], first + table[point] * point, second + table[point] * point**2
             tail[point, 0], tail[point, 1], tail[point, 2] = mass, first, second
-        for hour in mine:
+        for hour in of_state:
             for level in range(len(levels)):
                 if levels[level, hour] + 1 < top:
                     point = int(max(levels[level, hour] + 1, 0.0))
@@ -107,10 +114,15 @@ def _moments(steps: Floats, chance: Floats, hours: Ints, first_hour: Ints, level
 def hourly_risk(
     fleet: Fleet, margin_mw: Floats, threshold_mw: float, most_mw: Floats, negligible: float = 1e-18
 ) -> HourlyRisk:
-    """`margin_mw` is with no forced outage, and no shortfall exceeds `most_mw`."""
+    """Return the risk that the fleet's forced outages bring in each hour.
+
+    `margin_mw` is each hour's margin with no forced outage, and `most_mw` the most that it can be short. Load is lost
+    when the shortfall is over `threshold_mw`. A table ends where its probabilities fall to `negligible`.
+    """
     failing = (fleet.probability > 0) & fleet.size_mw.any(axis=1)
     size_mw, chance = fleet.size_mw[failing], fleet.probability[failing]
-    largest_mw, states = size_mw.max(axis=1), size_mw.shape[1]
+    states = size_mw.shape[1]
+    largest_mw = size_mw.max(axis=1)
     spread_mw = np.sqrt(largest_mw**2 @ (chance * (1 - chance)))
     range_mw = min(largest_mw.sum(), largest_mw @ chance + 10 * spread_mw + 3 * largest_mw.max(initial=0.0))
     step_mw, exact = step_for(size_mw, range_mw, int(np.clip(_POINTS / states, _LEAST_POINTS, MOST_POINTS)))
@@ -119,7 +131,7 @@ def hourly_risk(
     hours = np.argsort(fleet.state, kind="stable")
     first_hour = np.searchsorted(fleet.state[hours], np.arange(states + 1))
     levels = np.floor(levels_mw / step_mw + ROUNDING)
-    counted, short, capped = _moments(size_mw / step_mw, chance, hours, first_hour, levels, negligible)
+    counted, short, capped = _tail_moments(size_mw / step_mw, chance, hours, first_hour, levels, negligible)
     mean_mw = step_mw * (short[1] - capped[1]) - margin_mw * short[0] + levels_mw[2] * capped[0]
     square_mw2 = step_mw**2 * short[2] - 2 * step_mw * margin_mw * short[1] + margin_mw**2 * short[0]
     lolp = np.minimum(counted[0], 1.0) * (most_mw > threshold_mw)
@@ -128,11 +140,14 @@ def hourly_risk(
 
 @compiled
 def variance_bound(variance: Floats, persistence: float) -> float:
-    """Of a sum over hours, if those `n` apart are correlated by at most `persistence` ** n."""
+    """Return a bound on the variance of a sum over hours, from the `variance` of each hour.
+
+    Hours that are n apart are taken to be correlated by at most `persistence` ** n.
+    """
     total = carried = 0.0
     for each in variance:
         deviation = np.sqrt(max(each, 0.0))
         total += deviation * (deviation + 2 * carried)
         carried = (carried + deviation) * persistence
-        carried = carried if carried > 1e-100 else 0.0
+        carried = carried if carried > 1e-100 else 0.0  # subnormal numbers are slow
     return total

@@ -5,37 +5,48 @@ from typing import NamedTuple
 import numpy as np
 
 from nraa.core.arrays import Flags
-from nraa.engine.system import OutageParameters, System
+from nraa.engine.system import Stores, System, Units
 
 
 class ReserveMargin(NamedTuple):
+    """The capacity available in the hour of peak demand, that demand, and the largest unit's MW in that hour."""
+
     available_mw: float
     peak_demand_mw: float
     largest_unit_mw: float
 
     @property
     def margin_mw(self) -> float:
+        """The available capacity less the peak demand."""
         return self.available_mw - self.peak_demand_mw
 
     @property
     def reserve_margin(self) -> float | None:
+        """The margin as a share of the peak demand, or None if there is no demand."""
         return self.margin_mw / self.peak_demand_mw if self.peak_demand_mw else None
 
     @property
     def largest_unit_index(self) -> float | None:
+        """The margin as a multiple of the largest unit, or None if there is no unit."""
         return self.margin_mw / self.largest_unit_mw if self.largest_unit_mw else None
 
 
 def reserve_margin(system: System, regions: Flags) -> ReserveMargin:
-    """In the hour of peak demand: units at their rating, stores at their power and renewables at their output."""
+    """Return the reserve margin of some regions together, in their hour of peak demand.
+
+    `system` is one climate year's, from `Ensemble.systems`, and `regions` has a flag for each of its regions, as from
+    `Ensemble.regions_of`. Units count at their rating in that hour, stores at their power and renewables at their
+    output. Outages, imports and reserves are left out.
+    """
     demand_mw = system.demand_mw[regions].sum(axis=0)
-    hour, units, stores = int(demand_mw.argmax()), system.units, system.stores
+    hour = int(demand_mw.argmax())
 
-    def serving(outage_parameters: OutageParameters) -> Flags:
-        return (outage_parameters.start_h <= hour) & (hour < outage_parameters.stop_h)
+    def counted(kind: Units | Stores) -> Flags:
+        return regions[kind.region] & (kind.outage_parameters.start_h <= hour) & (hour < kind.outage_parameters.stop_h)
 
-    rated_mw = units.rated_mw * np.append(units.shapes[:, hour], 1.0)[units.shape_of]
-    units_mw = rated_mw[regions[units.region] & serving(units.outage_parameters)]
-    stores_mw = stores.discharge_mw[regions[stores.region] & serving(stores.outage_parameters)]
+    units, stores = system.units, system.stores
+    share = np.append(units.shapes[:, hour], 1.0)[units.shape_of]  # a unit with no shape has the index -1
+    units_mw = (units.rated_mw * share)[counted(units)]
+    stores_mw = stores.discharge_mw[counted(stores)]
     available_mw = units_mw.sum() + stores_mw.sum() + system.renewable_mw[regions, hour].sum()
     return ReserveMargin(float(available_mw), float(demand_mw[hour]), float(units_mw.max(initial=0.0)))

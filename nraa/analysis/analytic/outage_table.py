@@ -11,19 +11,27 @@ from numpy.typing import ArrayLike
 
 from nraa.core.arrays import Floats
 
-MOST_POINTS = 2**17
+MOST_POINTS = 2**17  # of an outage table, past which its step grows
 MOST_STATES = 2**20
-# Of a step: a margin this near to a point of the table is on it.
-ROUNDING = 1e-7
+ROUNDING = 1e-7  # a margin within this share of a step from a point of the table is on that point
 
 
 @dataclass(frozen=True)
 class Plant:
+    """A generating unit for the analytic methods. Plants fail independently of each other.
+
+    - `forced_outage_rate` is the chance that all of `capacity_mw` is out.
+    - `derated` lists partial outages, each as (MW still available, probability).
+    - `cost_eur_per_mwh`, and `energy_mwh`, the most that it gives over the period, count only in `production_costing`.
+
+    Raises ValueError if a state is outside 0 MW to the capacity, or the probabilities are negative or add up to over 1.
+    """
+
     capacity_mw: float
     forced_outage_rate: float = 0.0
-    derated: tuple[tuple[float, float], ...] = ()  # partial outages, as (MW available, probability)
+    derated: tuple[tuple[float, float], ...] = ()
     cost_eur_per_mwh: float = 0.0
-    energy_mwh: float = math.inf  # the most over the period
+    energy_mwh: float = math.inf
 
     def __post_init__(self) -> None:
         if any(not (0 <= lost_mw <= self.capacity_mw and chance >= -1e-12) for lost_mw, chance in self.outages):
@@ -31,19 +39,24 @@ class Plant:
 
     @property
     def outages(self) -> list[tuple[float, float]]:
-        """(MW lost, probability) of each state."""
+        """The MW lost and the probability of each state: fully available, then each derated one, then fully out."""
         out = [*((self.capacity_mw - mw, p) for mw, p in self.derated), (self.capacity_mw, self.forced_outage_rate)]
         return [(0.0, 1 - sum(chance for _, chance in out)), *out]
 
 
 class FleetState(NamedTuple):
+    """One combination of the plants' states, and the load that it leaves unserved."""
+
     available_mw: tuple[float, ...]  # of each plant
     probability: float
     shortfall_mw: float
 
 
 def state_table(plants: Sequence[Plant], load_mw: float) -> list[FleetState]:
-    """Every combination of the plants' states."""
+    """Return every combination of the states of `plants`, with its probability and its shortfall against `load_mw`.
+
+    Raises ValueError if there are more than 2²⁰ of them.
+    """
     if math.prod(len(plant.outages) for plant in plants) > MOST_STATES:
         raise ValueError(f"there are over {MOST_STATES:,} states; use OutageTable, which gives the same indices")
     states = []
@@ -54,7 +67,10 @@ def state_table(plants: Sequence[Plant], load_mw: float) -> list[FleetState]:
 
 
 def step_for(sizes_mw: ArrayLike, range_mw: float, points: int) -> tuple[float, bool]:
-    """A step that covers the range in so many points, and whether every size is a multiple of it."""
+    """Return a step in MW that covers `range_mw` in at most so many `points`, and whether it divides every size.
+
+    It is the sizes' greatest common divisor if that is large enough, and else 1, 2 or 5 times a power of ten.
+    """
     watts = np.round(np.asarray(sizes_mw, dtype=np.float64) * 1e6).astype(np.int64)
     common_mw = int(np.gcd.reduce(watts, axis=None)) / 1e6 or 1.0
     if range_mw <= common_mw * points:
@@ -63,8 +79,16 @@ def step_for(sizes_mw: ArrayLike, range_mw: float, points: int) -> tuple[float, 
     return next(decade_mw * n for n in (1, 2, 5, 10) if decade_mw * n * points >= range_mw), False
 
 
+def sums_from(values: Floats) -> Floats:
+    """Return the sum of `values` from each index to the end, and then a last 0."""
+    return np.append(values[::-1].cumsum()[::-1], 0.0)
+
+
 def _on_grid(plant: Plant, step_mw: float) -> dict[int, float]:
-    """A state between two points is shared between them, which keeps its mean."""
+    """Return the chance that the plant loses each number of steps.
+
+    A state between two points is shared between them, which keeps its mean.
+    """
     chances: dict[int, float] = {}
     for lost_mw, chance in plant.outages:
         below, part = divmod(round(lost_mw / step_mw, 7), 1)
@@ -76,13 +100,22 @@ def _on_grid(plant: Plant, step_mw: float) -> dict[int, float]:
 
 @dataclass(frozen=True)
 class OutageTable:
+    """The probability of each amount of capacity being out. Make one with `OutageTable.stack`.
+
+    `probability[n]` is the chance that exactly n times `step_mw` of `plants` is out. A table is never changed in place.
+    A method that takes a load or margin takes a number or an array, and returns the same shape.
+    """
+
     plants: tuple[Plant, ...]
     step_mw: float
-    probability: Floats  # that 0, 1, 2 ... steps are out
+    probability: Floats
 
     @classmethod
     def stack(cls, plants: Iterable[Plant], step_mw: float | None = None) -> "OutageTable":
-        """By default the step divides every state, so that the table is exact, unless that takes too many points."""
+        """Return the table of `plants`, with points `step_mw` apart.
+
+        By default the step divides every state, so that the table is exact, unless that takes over 2¹⁷ points.
+        """
         plants = list(plants)
         failing = [plant for plant in plants if plant.outages[0][1] < 1]
         lost_mw = [mw for plant in failing for mw, _ in plant.outages]
@@ -94,55 +127,59 @@ class OutageTable:
 
     @property
     def capacity_mw(self) -> float:
+        """The capacity of all the plants."""
         return sum(plant.capacity_mw for plant in self.plants)
 
     @property
     def outage_mw(self) -> Floats:
+        """The MW that are out at each point of `probability`."""
         return self.step_mw * np.arange(len(self.probability), dtype=np.float64)
 
     def add(self, plant: Plant) -> "OutageTable":
-        chances, points = _on_grid(plant, self.step_mw), len(self.probability)
+        """Return the table with one more plant. The step stays, so a state between two points is shared by them."""
+        chances = _on_grid(plant, self.step_mw)
+        points = len(self.probability)
         probability = np.zeros(points + max(chances))
         for point, chance in chances.items():
             probability[point : point + points] += chance * self.probability
         return OutageTable((*self.plants, plant), self.step_mw, probability)
 
     def remove(self, plant: Plant) -> "OutageTable":
-        """By deconvolution, from the end of the table at which rounding errors die away."""
+        """Return the table without `plant`, by deconvolution. Raises ValueError if it is not one of `plants`."""
         index = self.plants.index(plant)
-        others, chances = self.plants[:index] + self.plants[index + 1 :], _on_grid(plant, self.step_mw)
-        lead = max(chances, key=chances.__getitem__)
-        if chances[lead] <= 0.5 or lead not in (min(chances), max(chances)):
-            return OutageTable.stack(others, self.step_mw)  # neither end is stable
-        direction = 1 if lead == min(chances) else -1
-        lags = {abs(point - lead): chance for point, chance in chances.items() if point != lead}
+        others = self.plants[:index] + self.plants[index + 1 :]
+        chances = _on_grid(plant, self.step_mw)
+        # Rounding errors die away only if we work from an end of the table at which the plant is most of the time.
+        likeliest = max(chances, key=chances.__getitem__)
+        if chances[likeliest] <= 0.5 or likeliest not in (min(chances), max(chances)):
+            return OutageTable.stack(others, self.step_mw)
+        direction = 1 if likeliest == min(chances) else -1
+        lags = {abs(point - likeliest): chance for point, chance in chances.items() if point != likeliest}
         left = self.probability[min(chances) :][::direction].copy()
         points = len(self.probability) - max(chances)
-        for start in range(0, points, block := min(lags, default=points)):
+        block = min(lags, default=points)  # points within a block do not depend on each other
+        for start in range(0, points, block):
             stop = min(start + block, points)
-            left[start:stop] /= chances[lead]
+            left[start:stop] /= chances[likeliest]
             for lag, chance in lags.items():
                 left[start + lag : stop + lag] -= chance * left[start:stop]
         return OutageTable(others, self.step_mw, np.maximum(left[:points][::direction], 0.0))
 
-    def _tail(self) -> Floats:
-        return np.append(self.probability[::-1].cumsum()[::-1], 0.0)
-
-    def _first_short(self, margin_mw: ArrayLike) -> Floats:
-        return np.asarray(
-            np.clip(np.floor(np.asarray(margin_mw) / self.step_mw + ROUNDING) + 1, 0, len(self.probability))
-        )
+    def _sum_beyond(self, values: Floats, margin_mw: ArrayLike) -> Floats:
+        """Return the sum of `values` [point] over the points at which more than each margin is out."""
+        first = np.clip(np.floor(np.asarray(margin_mw) / self.step_mw + ROUNDING) + 1, 0, len(values))
+        return np.asarray(sums_from(values)[first.astype(np.int64)])
 
     def lolp_at_margin(self, margin_mw: ArrayLike, flat_beyond_mw: float = math.inf) -> Floats:
-        """The chance that more than the margin is out. The curve can be flattened beyond some margin."""
-        return np.asarray(self._tail()[self._first_short(np.minimum(margin_mw, flat_beyond_mw)).astype(np.int64)])
+        """Return the chance that more than `margin_mw` is out. A margin above `flat_beyond_mw` counts as that."""
+        return self._sum_beyond(self.probability, np.minimum(margin_mw, flat_beyond_mw))
 
     def lolp(self, load_mw: ArrayLike) -> Floats:
-        """The chance that supply is strictly below the load."""
+        """Return the loss of load probability: the chance that the available capacity is strictly below `load_mw`."""
         return self.lolp_at_margin(self.capacity_mw - np.asarray(load_mw))
 
     def expected_shortfall_mw(self, load_mw: ArrayLike) -> Floats:
+        """Return the mean MW by which `load_mw` exceeds the available capacity, counting 0 where it does not."""
         margin_mw = self.capacity_mw - np.asarray(load_mw)
-        first = self._first_short(margin_mw).astype(np.int64)
-        lost_mw = np.append((self.probability * self.outage_mw)[::-1].cumsum()[::-1], 0.0)
-        return np.asarray(lost_mw[first] - margin_mw * self._tail()[first])
+        out_mw = self._sum_beyond(self.probability * self.outage_mw, margin_mw)
+        return np.asarray(out_mw - margin_mw * self.lolp_at_margin(margin_mw))

@@ -3,29 +3,31 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nraa.analysis.analytic.outage_table import MOST_POINTS, OutageTable, Plant, step_for
+from nraa.analysis.analytic.outage_table import MOST_POINTS, OutageTable, Plant, step_for, sums_from
 from nraa.analysis.search.root_finding import FOUND, NO_SHORTFALL, OUT_OF_REACH, Answer, Search
 from nraa.core.arrays import Floats
 
 
 @dataclass(frozen=True)
 class LoadCurve:
-    """A load's distribution over a period."""
+    """The distribution of a load over a period of `hours`. Make one with `LoadCurve.of` or `LoadCurve.uniform`."""
 
     hours: float
-    above: Callable[[Floats], Floats]  # the chance that the load exceeds each level
-    excess_mw: Callable[[Floats], Floats]  # its mean excess over each level
+    above: Callable[[Floats], Floats]  # from levels in MW to the chance that the load exceeds each
+    excess_mw: Callable[[Floats], Floats]  # from levels in MW to the load's mean excess over each
 
     @classmethod
     def of(cls, load_mw: ArrayLike, hours: float | None = None) -> "LoadCurve":
-        """From equally likely values, by default of an hour each."""
+        """Return the curve of equally likely values, of any shape. The period is `hours`, by default one for each."""
         rising_mw = np.sort(np.asarray(load_mw, dtype=np.float64), axis=None)
-        count, rest_mw = len(rising_mw), np.append(rising_mw[::-1].cumsum()[::-1], 0.0)
+        count = len(rising_mw)
+        rest_mw = sums_from(rising_mw)
 
         def above(level_mw: Floats) -> Floats:
             return np.asarray(1 - np.searchsorted(rising_mw, level_mw + 1e-9, "right") / count)
@@ -38,19 +40,25 @@ class LoadCurve:
 
     @classmethod
     def uniform(cls, low_mw: float, high_mw: float, hours: float = 1.0) -> "LoadCurve":
+        """Return the curve of a load that is spread evenly from `low_mw` to a greater `high_mw`, over `hours`."""
+
         def above(level_mw: Floats) -> Floats:
             return np.clip((high_mw - level_mw) / (high_mw - low_mw), 0.0, 1.0)
 
         return cls(hours, above, lambda mw: above(mw) ** 2 * (high_mw - low_mw) / 2 + np.maximum(low_mw - mw, 0.0))
 
     def lolp(self, table: OutageTable, firm_mw: float = 0.0) -> float:
+        """Return the chance that the load exceeds the table's available capacity plus `firm_mw` of perfect plant."""
         return float(table.probability @ self.above(table.capacity_mw + firm_mw - table.outage_mw))
 
     def eens_mwh(self, table: OutageTable) -> float:
+        """Return the expected energy that the table's plants leave unserved over the period."""
         return self.hours * float(table.probability @ self.excess_mw(table.capacity_mw - table.outage_mw))
 
 
 class Output(NamedTuple):
+    """A plant's expected output, running hours and cost over the period."""
+
     energy_mwh: float
     hours: float  # in which it is called on
     cost_eur: float
@@ -58,6 +66,8 @@ class Output(NamedTuple):
 
 @dataclass(frozen=True)
 class Costing:
+    """What `production_costing` finds: each plant's Output, and the risk that is left with all plants loaded."""
+
     outputs: tuple[Output, ...]  # in the order that the plants were given
     lolp: float
     lole_h: float
@@ -66,14 +76,17 @@ class Costing:
 
     @property
     def loep(self) -> float:
+        """The loss of energy probability: EENS as a share of demand. Raises ZeroDivisionError if there is none."""
         return self.eens_mwh / self.demand_mwh
 
     @property
     def xlol_mw(self) -> float | None:
+        """The expected loss of load in a short hour: EENS over LOLE. It is None if the LOLE is 0."""
         return self.eens_mwh / self.lole_h if self.lole_h else None
 
 
 def _empty_table(plants: Sequence[Plant]) -> OutageTable:
+    """Return a table with no plant in it yet, and a step that suits all of `plants`."""
     total_mw = sum(plant.capacity_mw for plant in plants)
     step_mw, _ = step_for([mw for plant in plants for mw, _ in plant.outages], total_mw, MOST_POINTS)
     if total_mw and any(math.isfinite(plant.energy_mwh) for plant in plants):
@@ -87,41 +100,47 @@ def _resized(plant: Plant, share: float) -> Plant:
 
 
 class _Loading:
+    """The plants that have been loaded so far, as a table; and each plant's output and running hours."""
+
     def __init__(self, plants: Sequence[Plant], load: LoadCurve) -> None:
-        self._load, self.table = load, _empty_table(plants)
+        self._load = load
+        self.table = _empty_table(plants)
         self.energy_mwh, self.hours = [0.0] * len(plants), [0.0] * len(plants)
 
     def would_give_mwh(self, plants: Sequence[Plant], table: OutageTable | None = None) -> float:
-        after = table = table or self.table
-        for plant in plants:
-            after = after.add(plant)
-        return max(self._load.eens_mwh(table) - self._load.eens_mwh(after), 0.0)
+        """Return what `plants` would give with no energy limit, if loaded next or just after those of `table`."""
+        before = table or self.table
+        return max(self._load.eens_mwh(before) - self._load.eens_mwh(reduce(OutageTable.add, plants, before)), 0.0)
 
     def put(self, index: int, plant: Plant) -> None:
+        """Load `plant` next, and record its output under `index`."""
         self.energy_mwh[index] = self.would_give_mwh([plant])
         self.hours[index] = self._load.hours * self._load.lolp(self.table)
         self.table = self.table.add(plant)
 
     def put_last(self, index: int, plant: Plant) -> None:
-        """Too little energy even for the peaks: it runs at the size that just spends it."""
+        """Load a plant that has too little energy even for the peaks, at the size that just spends it."""
         search = Search(lambda less: self.would_give_mwh([_resized(plant, 1 - less)]), plant.energy_mwh)
         self.put(index, plant if search.meets(0.0) else _resized(plant, 1 - search.narrow((0.0, 1.0), 1e-10)[1]))
 
 
 def production_costing(plants: Sequence[Plant], load: LoadCurve) -> Costing:
-    """Plants are loaded by rising cost, and at equal cost in the order given.
+    """Return the expected output and cost of each of `plants` against `load`, and the risk that is left.
 
-    One with too little energy for its place waits until it fits. It then spends the rest in place of the plant that
-    it last waited for, as their total is the same in either order.
+    Plants are loaded by rising cost, and at equal cost in the order given. A plant with too little energy for its place
+    waits until it fits. It then spends the rest of its energy in place of the plant that it last waited for, as their
+    total is the same in either order. If it never fits, it runs last, at the size that spends its energy.
     """
-    loading, waiting = _Loading(plants, load), list[int]()
+    loading = _Loading(plants, load)
+    waiting: list[int] = []
     demand_mwh = load.eens_mwh(loading.table)
     for index in sorted(range(len(plants)), key=lambda n: plants[n].cost_eur_per_mwh):
         if loading.would_give_mwh([plants[index]]) > plants[index].energy_mwh:
             waiting.append(index)
             waiting.sort(key=lambda n: -plants[n].energy_mwh / plants[n].capacity_mw)
             continue
-        before, fitted = loading.table, list[int]()
+        before = loading.table
+        fitted: list[int] = []
         loading.put(index, plants[index])
         for other in waiting.copy():
             if loading.would_give_mwh([plants[other]]) <= plants[other].energy_mwh:
@@ -143,12 +162,17 @@ def production_costing(plants: Sequence[Plant], load: LoadCurve) -> Costing:
 def deconvolved_credits(
     table: OutageTable, plant: Plant, load: LoadCurve, tolerance_mw: float = 0.01
 ) -> tuple[Answer, Answer]:
-    """The ELCC and the firm capacity equivalent of one of the table's plants, at equal LOLP."""
-    without, size_mw = table.remove(plant), plant.capacity_mw
+    """Return two credits of `plant`, in MW: its load carrying capability (ELCC), and its firm capacity equivalent.
+
+    Both are at equal LOLP against `load`, and ignore energy limits. `tolerance_mw` is the widest that an answer's
+    bracket may be. Raises ValueError if `plant` is not one of the plants of `table`.
+    """
+    size_mw = plant.capacity_mw
+    without = table.remove(plant)
     lolp = load.lolp(without)
     if lolp < 1e-13:  # what deconvolution can tell from zero
         return Answer(NO_SHORTFALL), Answer(NO_SHORTFALL)
-    if plant.outages[0][1] == 1:
+    if plant.outages[0][1] == 1:  # it never fails
         return (Answer(FOUND, size_mw, size_mw, size_mw),) * 2
 
     def least_mw(search: Search, low_mw: float, high_mw: float) -> Answer:

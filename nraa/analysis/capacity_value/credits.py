@@ -10,9 +10,10 @@ from nraa.analysis.capacity_value.changes import LinkEnd, ResourceChange, delive
 from nraa.analysis.capacity_value.scarcity import output_in_scarcity
 from nraa.analysis.search.ensemble import Ensemble, Samples
 from nraa.analysis.search.risk import Measure, Risk
-from nraa.analysis.search.root_finding import FOUND, NO_SHORTFALL, OUT_OF_REACH, Answer, Search, standard_error
+from nraa.analysis.search.root_finding import FOUND, NO_SHORTFALL, OUT_OF_REACH, Answer, Search
 from nraa.analysis.search.short_spans import ShortSpans, find_short_spans
 from nraa.core.arrays import Floats
+from nraa.core.standard_errors import standard_error
 from nraa.engine.outages.streams import forced_spells, key_of, resource_keys
 
 NOT_IN_SERVICE = "not in service"
@@ -23,75 +24,67 @@ _MEASURES: tuple[Measure, ...] = ("eens", "lole")
 
 
 class Conventional(NamedTuple):
-    """The unit that equivalent conventional capacity is measured in."""
+    """The kind of unit in which equivalent conventional capacity (ECC) is measured.
+
+    `forced_outage_rate` is the share of hours that it is out, and `mttr_h` its mean time to repair.
+    """
 
     forced_outage_rate: float
     mttr_h: float = 50.0
 
     def available(self, ensemble: Ensemble, sample: int) -> Floats:
+        """Return 1 for each hour in which the unit works and 0 for the others. `sample` counts from 0."""
         stratum, pattern = divmod(sample, ensemble.patterns)
         key = key_of(ensemble.rules.seed, ensemble.climate_years[stratum], pattern + 1)
-        rate, mttr_h, keys = np.array([self.forced_outage_rate]), np.array([self.mttr_h]), resource_keys("ecc", [""])
-        there = np.ones(ensemble.hours)
-        for _, start, stop in forced_spells(key, keys, rate, mttr_h, False, ensemble.hours):
-            there[start:stop] = 0.0
-        return there
+        rate, mttr_h = np.array([self.forced_outage_rate]), np.array([self.mttr_h])
+        working = np.ones(ensemble.hours)
+        for _, start, stop in forced_spells(key, resource_keys("ecc", [""]), rate, mttr_h, False, ensemble.hours):
+            working[start:stop] = 0.0
+        return working
 
 
-def matching_mw(
-    risk: Risk, measure: Measure, target: Floats, start_mw: float, least_mw: float, tolerance_mw: float
+def _matching_mw(
+    risk: Risk, measure: Measure, target: Floats, guess_mw: float, least_mw: float, tolerance_mw: float
 ) -> Answer:
-    """The least plant, from `least_mw` up, with which the risk is at most the mean of `target`."""
-    search, reach_mw = Search(partial(risk.mean, measure), float(target.mean())), risk.samples.ensemble.reach_mw
-    bracket: tuple[float, float] | None
-    if start_mw != 0 and search.meets(start_mw) != search.meets(0.0):
-        bracket = (min(start_mw, 0.0), max(start_mw, 0.0))
-    else:
-        from_mw = start_mw if search.meets(0.0) == (start_mw < 0) else 0.0
-        scale_mw = max(abs(start_mw), 10 * tolerance_mw)
-        bracket = search.enclose(from_mw, scale_mw, (least_mw, reach_mw), scale_mw / 8)
+    """Return the least plant, from `least_mw` up, with which the risk is at most the mean of `target`."""
+    search = Search(partial(risk.mean, measure), float(target.mean()))
+    bracket: tuple[float, float] | None = (min(guess_mw, 0.0), max(guess_mw, 0.0))
+    if search.meets(guess_mw) == search.meets(0.0):
+        # Both are on one side of the crossing, so go on from the nearer.
+        from_mw = guess_mw if search.meets(0.0) == (guess_mw < 0) else 0.0
+        scale_mw = max(abs(guess_mw), 10 * tolerance_mw)
+        bracket = search.enclose(from_mw, scale_mw, (least_mw, risk.samples.ensemble.reach_mw), scale_mw / 8)
     if bracket is None:
         return Answer(OUT_OF_REACH)
     return search.answer(bracket, tolerance_mw, lambda mw: standard_error(risk.by_sample(measure, mw) - target))
 
 
 def equivalent_mw(without: Risk, measure: Measure, target: Floats, size_mw: float, tolerance_mw: float) -> Answer:
-    """The plant that does for the system without a resource what it does. `target` is the risk with it."""
+    """Return the plant that brings the risk `without` a resource down to `target`, the risk with it.
+
+    `target` is by [climate year, pattern], in the unit of `measure`. The search starts at the resource's `size_mw`.
+    """
     base = without.by_sample(measure, 0.0)
     if not base.any():
         return Answer(NO_SHORTFALL)
     if np.isclose(base.mean(), target.mean(), rtol=1e-9, atol=0):
         return Answer(FOUND, 0.0, 0.0, 0.0, 0.0 if standard_error(base - target) == 0 else None)
-    answer = matching_mw(without, measure, target, size_mw, -without.samples.ensemble.reach_mw, tolerance_mw)
+    answer = _matching_mw(without, measure, target, size_mw, -without.samples.ensemble.reach_mw, tolerance_mw)
     return replace(answer, status=LOWER_BOUND) if answer.status == FOUND and not target.any() else answer
 
 
-def _carried_mw(
-    with_it: Risk, measure: Measure, base: Floats, guess_mw: float, most_mw: float, tol_mw: float
-) -> Answer:
-    """The most load that the system with a resource takes at the risk that it had without."""
-    if not base.any():
-        return Answer(NO_SHORTFALL)
-    ensemble = with_it.samples.ensemble
-    if measure == "lole" and base.min() == ensemble.hours:
-        return Answer(OUT_OF_REACH)
-    answer = matching_mw(with_it, measure, base, -min(guess_mw, most_mw), -most_mw, tol_mw).negated()
-    if answer.status == OUT_OF_REACH and with_it.mean(measure, 0.0) <= base.mean() and most_mw < ensemble.reach_mw:
-        equal = np.isclose(with_it.mean(measure, -most_mw), base.mean(), rtol=1e-9, atol=0) and measure == "eens"
-        return Answer(FOUND if equal else CAPPED, most_mw, most_mw, most_mw)
-    return answer
-
-
-def _at_helped_ends(change: ResourceChange, without: ShortSpans, with_it: ShortSpans) -> ResourceChange:
-    """Each link's capacity at the end whose EENS falls most, whichever way round the link is written."""
+def _place_at_helped_ends(change: ResourceChange, without: ShortSpans, with_it: ShortSpans) -> ResourceChange:
+    """Return `change` with each link's capacity at the end whose EENS falls most, however the link is written."""
     alone = np.eye(len(change.capacity_mw))
     before_mwh, after_mwh = (
         np.array([depths_mw.sum() for depths_mw in Risk(short_spans, alone[0]).shortfalls_mw(0.0)])
         for short_spans in (without, with_it)
     )
-    relief_mwh, noise_mwh = before_mwh - after_mwh, 1e-7 * before_mwh.sum()
+    relief_mwh = before_mwh - after_mwh
+    noise_mwh = 1e-7 * before_mwh.sum()
 
     def lead_mwh(first: LinkEnd, second: LinkEnd) -> float:
+        """Return how much more the link helps its first end than its second."""
         if min(first.import_mw, second.import_mw) == 0:
             return np.inf if first.import_mw >= second.import_mw else -np.inf
         if abs(gap_mwh := relief_mwh[first.region] - relief_mwh[second.region]) > noise_mwh:
@@ -108,7 +101,16 @@ def _at_helped_ends(change: ResourceChange, without: ShortSpans, with_it: ShortS
 
 @dataclass(frozen=True)
 class Valuation:
-    """A change's risks: its region's, or for a link the whole system's."""
+    """Values one resource by several methods, which share their screened samples. Make one with `Valuation.of`.
+
+    `without` and `with_it` are the risks on the two sides of `change`: those of the resource's regions, or of the whole
+    system for a link. The searches take:
+
+    - `measure`: the risk that is held equal, "eens" or "lole".
+    - `tolerance_mw`: the widest that the Answer's bracket may be.
+
+    Every method raises SolverError if a sample cannot be dispatched.
+    """
 
     change: ResourceChange
     without: Risk
@@ -116,15 +118,20 @@ class Valuation:
 
     @classmethod
     def of(cls, change: ResourceChange) -> "Valuation":
+        """Screen the samples on both sides of `change`, and return its Valuation.
+
+        `change` is from a method of `Changes`, and its `size_mw` must be above 0. A link's capacity is placed at the
+        end that it helps most.
+        """
         watched = (change.capacity_mw > 0) | change.is_link
         without, with_it = (find_short_spans(Samples(side), watched) for side in (change.before, change.after))
         if change.link_ends:
-            change = _at_helped_ends(change, without, with_it)
+            change = _place_at_helped_ends(change, without, with_it)
         shares = change.capacity_mw / change.size_mw
         return cls(change, Risk(without, shares), Risk(with_it, shares))
 
-    def _of_perfect_plant(self, answer: Answer) -> Answer:
-        """A count of hours, or no shortfall at all, fits a range of MW. Of those, perfect plant is worth its size."""
+    def _exact_if_perfect(self, answer: Answer) -> Answer:
+        """Return the size of perfect plant as its value, since a count of hours or no shortfall fits a range of MW."""
         size_mw = perfect_mw(self.change)
         if size_mw is None or answer.status == NO_SHORTFALL:
             return answer
@@ -134,23 +141,45 @@ class Valuation:
         return Answer(FOUND, size_mw, min(ends_mw), max(ends_mw), 0.0 if self.change.after.patterns > 1 else None)
 
     def efc(self, measure: Measure = "eens", tolerance_mw: float = 0.1) -> Answer:
+        """Return the equivalent firm capacity: the perfect plant that could replace the resource at equal risk."""
         target = self.with_it.by_sample(measure, 0.0)
-        return self._of_perfect_plant(equivalent_mw(self.without, measure, target, self.change.size_mw, tolerance_mw))
+        return self._exact_if_perfect(equivalent_mw(self.without, measure, target, self.change.size_mw, tolerance_mw))
+
+    def _carried_mw(self, measure: Measure, tolerance_mw: float) -> Answer:
+        """Return the most load that the system takes with the resource, at the risk that it had without."""
+        base = self.without.by_sample(measure, 0.0)
+        guess_mw = 1.1 * max(self.efc("eens", tolerance_mw).value_mw or 0.0, tolerance_mw)
+        if not base.any():
+            return Answer(NO_SHORTFALL)
+        risk, ensemble = self.with_it, self.change.after
+        if measure == "lole" and base.min() == ensemble.hours:
+            return Answer(OUT_OF_REACH)
+        most_mw = deliverable_mw(self.change)
+        answer = _matching_mw(risk, measure, base, -min(guess_mw, most_mw), -most_mw, tolerance_mw).negated()
+        if answer.status == OUT_OF_REACH and risk.mean(measure, 0.0) <= base.mean() and most_mw < ensemble.reach_mw:
+            equal = np.isclose(risk.mean(measure, -most_mw), base.mean(), rtol=1e-9, atol=0) and measure == "eens"
+            return Answer(FOUND if equal else CAPPED, most_mw, most_mw, most_mw)
+        return answer
 
     def elcc(self, measure: Measure = "eens", tolerance_mw: float = 0.1) -> Answer:
-        base, most_mw = self.without.by_sample(measure, 0.0), deliverable_mw(self.change)
-        guess_mw = 1.1 * max(self.efc("eens", tolerance_mw).value_mw or 0.0, tolerance_mw)
-        return self._of_perfect_plant(_carried_mw(self.with_it, measure, base, guess_mw, most_mw, tolerance_mw))
+        """Return the effective load carrying capability: the flat load that the resource allows at equal risk.
+
+        It is capped at the most that the resource can deliver, and `status` then says so.
+        """
+        return self._exact_if_perfect(self._carried_mw(measure, tolerance_mw))
 
     def ecc(self, unit: Conventional, measure: Measure = "eens", tolerance_mw: float = 0.1) -> Answer:
+        """Return the equivalent conventional capacity: the size of `unit` that could replace the resource."""
         available = lru_cache(maxsize=1)(partial(unit.available, self.change.before))
         risk = Risk(self.without.short_spans, self.without.shares, available)
         return equivalent_mw(risk, measure, self.with_it.by_sample(measure, 0.0), self.change.size_mw, tolerance_mw)
 
     def availability(self) -> Answer:
+        """Return the resource's mean output, in MW, in the hours of scarcity or near it."""
         return output_in_scarcity(self.change, self.without.short_spans.watch.regions)
 
     def credits(self, tolerance_mw: float = 0.1, conventional: Conventional | None = None) -> dict[str, Answer]:
+        """Return every credit by the name of its method, as `capacity_credits` does."""
         found = {f"efc_{measure}": self.efc(measure, tolerance_mw) for measure in _MEASURES}
         found |= {f"elcc_{measure}": self.elcc(measure, tolerance_mw) for measure in _MEASURES}
         if conventional is not None:
@@ -161,9 +190,19 @@ class Valuation:
 def capacity_credits(
     change: ResourceChange, tolerance_mw: float = 0.1, conventional: Conventional | None = None
 ) -> dict[str, Answer]:
-    """Every credit of a resource, by method."""
+    """Return every credit of a resource, in MW, by the name of its method.
+
+    The methods are `efc_eens`, `efc_lole`, `elcc_eens`, `elcc_lole` and `availability`; see `Valuation`.
+
+    - `change` is from `Changes.existing`, `.candidate` or `.marginal`. If it adds no MW, each status is "not in
+      service".
+    - `tolerance_mw` is the widest that an answer's bracket may be.
+    - With a `conventional` unit, there are `ecc_eens` and `ecc_lole` too.
+
+    Raises SolverError if a sample cannot be dispatched.
+    """
     if change.size_mw > 0:
         return Valuation.of(change).credits(tolerance_mw, conventional)
-    searches = ["efc", "elcc"] + ["ecc"] * (conventional is not None)
+    searches = ["efc", "elcc"] if conventional is None else ["efc", "elcc", "ecc"]
     methods = [f"{search}_{measure}" for search in searches for measure in _MEASURES]
     return dict.fromkeys([*methods, "availability"], Answer(NOT_IN_SERVICE))

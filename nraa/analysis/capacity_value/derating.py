@@ -9,27 +9,34 @@ import polars as pl
 from nraa.analysis.capacity_value.changes import Changes, ResourceChange
 from nraa.analysis.capacity_value.credits import equivalent_mw
 from nraa.analysis.capacity_value.entrants import typical_store
-from nraa.analysis.search.ensemble import Ensemble, Samples
-from nraa.analysis.search.risk import Risk
+from nraa.analysis.search.ensemble import Ensemble
 from nraa.analysis.search.root_finding import Answer
-from nraa.analysis.search.short_spans import find_short_spans
-from nraa.analysis.search.surplus import surpluses
+from nraa.analysis.search.surplus import risk_in, surpluses
 
 
 class Increment(NamedTuple):
+    """Some more MW of a technology, whose value gives its de-rating factor."""
+
     technology: str
-    duration_h: float | None  # of a store
+    duration_h: float | None  # of a store; None for other technologies
     change: ResourceChange
 
 
 @dataclass(frozen=True)
 class Derating:
+    """What `derate` finds. An increment's de-rating factor is its `firm_mw` answer over its `change.size_mw`."""
+
     perfect_plant_mw: float | None  # added first, to bring the region to its standard; None if nothing does
-    firm_mw: tuple[Answer, ...]  # for each increment
+    firm_mw: tuple[Answer, ...]  # the equivalent firm capacity of each increment, in the order given
 
 
 def increments(changes: Changes, region: str, size_mw: float, durations_h: Sequence[float]) -> list[Increment]:
-    """More of each technology of the region's units and renewables, and a new store of each kind and duration."""
+    """Return the increments for `derate` to value in `region`, each of `size_mw`.
+
+    There is one for each technology of the region's units and renewables. Then there is a new store for each technology
+    of its stores (or a lossless one, if it has none) and each of `durations_h`, the hours for which the store can give
+    its full power. `changes` is the case, as from `Changes.load`.
+    """
     here = (pl.col("region") == region) & (pl.col("capacity_mw") > 0)
     plant = {table: changes.rows(f"model.{table}").filter(here) for table in ("units", "renewables")}
     sizes = pl.concat(rows.select("technology", "capacity_mw") for rows in plant.values())
@@ -51,21 +58,27 @@ def increments(changes: Changes, region: str, size_mw: float, durations_h: Seque
 def derate(
     base: Ensemble, region: str, added: Sequence[Increment], at_standard: bool = True, tolerance_mw: float = 0.1
 ) -> Derating:
-    """Each increment's equivalent firm capacity by EENS: if it has one, with the region at its standard."""
-    watched, plant_mw = base.regions_of(region), 0.0
+    """Return the equivalent firm capacity of each increment, at equal EENS in `region`.
+
+    - `base` is the case as it stands: `changes.base`.
+    - `added` is from `increments`.
+    - With `at_standard`, perfect plant or demand first brings the region to its LOLE standard, if it has one.
+    - `tolerance_mw` is the widest that an answer's bracket may be.
+
+    Raises KeyError for an unknown region, and SolverError if a sample cannot be dispatched.
+    """
+    plant_mw = 0.0
     if at_standard and region in base.standards_h:
         surplus = surpluses(base, [region], tolerance_mw, most_steps=1)[region].exact
         if surplus.value_mw is None:
             return Derating(None, (surplus,) * len(added))
         plant_mw = 0.0 - surplus.value_mw
-
-    def risk_of(ensemble: Ensemble) -> Risk:
-        samples = Samples(replace(ensemble, firm_mw=ensemble.firm_mw + plant_mw * watched))
-        return Risk(find_short_spans(samples, watched), watched.astype(float))
-
-    without, answers = risk_of(base), []
+    watched = base.regions_of(region)
+    without = risk_in(replace(base, firm_mw=base.firm_mw + plant_mw * watched), watched)
+    answers = []
     for _, _, change in added:
-        target = risk_of(change.after).by_sample("eens", 0.0)
+        after = replace(change.after, firm_mw=change.after.firm_mw + plant_mw * watched)
+        target = risk_in(after, watched).by_sample("eens", 0.0)
         answers.append(equivalent_mw(without, "eens", target, change.size_mw, tolerance_mw))
     return Derating(plant_mw, tuple(answers))
 
@@ -73,7 +86,12 @@ def derate(
 def economic_standard_h(
     fixed_eur_per_mw_year: float, voll_eur_per_mwh: float, variable_eur_per_mwh: float = 0.0, derating: float = 1.0
 ) -> float:
-    """The LOLE at which new entry just pays: (fixed CONE / K) / (VoLL − variable CONE)."""
+    """Return the LOLE, in hours a year, at which new entry just pays.
+
+    That is (fixed cost / de-rating) / (value of lost load − variable cost). The costs are the entrant's, the fixed one
+    for each MW installed, and `derating` is its de-rating factor. Raises ValueError unless the variable cost is below
+    `voll_eur_per_mwh` and the factor is above 0 and at most 1.
+    """
     if variable_eur_per_mwh >= voll_eur_per_mwh or not 0 < derating <= 1:
         raise ValueError("the variable cost must be below the value of lost load, and the de-rating in (0, 1]")
     return fixed_eur_per_mw_year / derating / (voll_eur_per_mwh - variable_eur_per_mwh)

@@ -1,4 +1,4 @@
-"""New resources that are typical of a technology, and fail on their own."""
+"""New resources that are typical of a technology, and have outages independent of the existing ones'."""
 
 import polars as pl
 
@@ -7,36 +7,37 @@ from nraa.core.hours import HOURS_A_YEAR
 _FORCED_RATE = pl.col("forced_probability") * (1 - pl.col("scheduled_share"))
 
 
-def _mean(cell: pl.Expr) -> pl.Expr:
-    """By capacity, over the rows that have a value."""
+def _weighted_mean(cell: pl.Expr) -> pl.Expr:
+    """Return the mean by capacity, over the rows that have a value."""
     weight = pl.col("capacity_mw")
     return ((cell * weight).sum() / weight.filter(cell.is_not_null()).sum()).fill_nan(None)
 
 
 def typical_store(stores: pl.DataFrame) -> dict[str, object]:
-    """The capacity-weighted means of these stores, as columns of a candidate."""
+    """Return the capacity-weighted traits of these rows of model.storage, as columns of the `candidates` table."""
     means = stores.select(
-        *(_mean(pl.col(name)) for name in ("charge_efficiency", "discharge_efficiency", "mttr_h")),
-        forced_outage_rate=_mean(_FORCED_RATE),
-        scheduled_outage_h=_mean(pl.col("scheduled_share")) * HOURS_A_YEAR,
+        *(_weighted_mean(pl.col(name)) for name in ("charge_efficiency", "discharge_efficiency", "mttr_h")),
+        forced_outage_rate=_weighted_mean(_FORCED_RATE),
+        scheduled_outage_h=_weighted_mean(pl.col("scheduled_share")) * HOURS_A_YEAR,
     )
     return means.row(0, named=True)
 
 
 def typical_units(units: pl.DataFrame, share: float, hours: int) -> pl.DataFrame:
-    """Rows of model.units with that share of these units' capacity, and their capacity-weighted traits.
+    """Return new rows of model.units, with `share` of the capacity of `units` and their capacity-weighted traits.
 
-    There is one for each region and technology. Units with a daily limit or ambient factors get their own, since
-    a mean over those with and those without is like neither.
+    There is a row for each region and technology, in service for all `hours`. Units with a daily limit or ambient
+    factors get separate rows, since a mean over units with and without those is like neither.
     """
-    limited, scheduled = pl.col("daily_energy_mwh").is_not_null(), _mean(pl.col("scheduled_share"))
-    kinds = units.group_by("scenario", "study_year", "region", "technology", "ambient", limited.alias("limited")).agg(
+    limited = pl.col("daily_energy_mwh").is_not_null()
+    scheduled = _weighted_mean(pl.col("scheduled_share"))
+    kinds = units.group_by("scenario", "study_year", "region", "technology", "ambient", limited=limited).agg(
         pl.col("capacity_mw", "rated_mw", "daily_energy_mwh").sum() * share,
         pl.col("fixed_repair").any(),
-        forced_probability=(_mean(_FORCED_RATE) / (1 - scheduled)).fill_nan(0).clip(0, 1),
-        mttr_h=_mean(pl.col("mttr_h")),
+        forced_probability=(_weighted_mean(_FORCED_RATE) / (1 - scheduled)).fill_nan(0).clip(0, 1),
+        mttr_h=_weighted_mean(pl.col("mttr_h")),
         scheduled_share=scheduled,
-        maintenance_frequency=_mean(pl.col("maintenance_frequency")).round().clip(1),
+        maintenance_frequency=_weighted_mean(pl.col("maintenance_frequency")).round().clip(1),
     )
     rows = kinds.with_columns(
         unit=pl.format("new {} in {} (ambient {}, limited {})", "technology", "region", "ambient", "limited"),

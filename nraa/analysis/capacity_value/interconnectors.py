@@ -12,29 +12,32 @@ from nraa.analysis.search.risk import Risk
 from nraa.analysis.search.root_finding import Answer, Search
 from nraa.core.arrays import Floats
 
-PERTURBATION = 0.05
+PERTURBATION = 0.05  # the share of the plant that a trial moves from one region to another
 
 
 class Trial(NamedTuple):
-    """A ratio of firm plant between regions. A perturbation that cannot do better is not searched."""
+    """A split of firm plant between the regions, and the total that matches the link under that split."""
 
     origin: str  # linear programme, single region or perturbation
-    shares: Floats
-    answer: Answer | None
+    shares: Floats  # [region], adding up to 1
+    answer: Answer | None  # None for a perturbation that was not worth a search
     excess_mwh: float | None = None  # of a perturbation: EENS with the best total so far, less EENS with the link
 
 
 @dataclass(frozen=True)
 class Mefc:
+    """What `minimum_efc` finds: the least total MW, its split between the regions, and every split that was tried."""
+
     answer: Answer
-    shares: Floats | None  # [region]
+    shares: Floats | None  # [region], adding up to 1; None if the link saves no energy, or no split matches it
     trials: tuple[Trial, ...]
 
 
 def best_split_mw(shortfalls_mw: Sequence[Floats], total_mw: float) -> Floats:
-    """The split of firm plant that removes most of these shortfalls, by region, with no redispatch (14 to 18).
+    """Return the split of `total_mw` between regions that removes the most shortfall, with no redispatch.
 
-    The programme is separable: each further MW goes where most hours are still short. That is its exact optimum.
+    `shortfalls_mw` has each region's depths of short hours. This is the linear programme of the paper's equations 14 to
+    18. It is separable, so the optimum is to put each further MW where most hours are still short.
     """
     levels_mw = np.zeros((len(shortfalls_mw), max(map(len, shortfalls_mw)) + 1))
     for level_mw, depths_mw in zip(levels_mw, shortfalls_mw, strict=True):
@@ -48,7 +51,7 @@ def best_split_mw(shortfalls_mw: Sequence[Floats], total_mw: float) -> Floats:
 
 
 def _first_estimate_mw(shortfalls_mw: Sequence[Floats], left_mwh: float, tolerance_mw: float) -> Floats:
-    """The best split of the total that, with no redispatch, leaves what the link leaves."""
+    """Return the best split of the least total that, with no redispatch, leaves only `left_mwh` unserved."""
 
     def unserved_mwh(total_mw: float) -> float:
         split_mw = best_split_mw(shortfalls_mw, total_mw)
@@ -59,57 +62,66 @@ def _first_estimate_mw(shortfalls_mw: Sequence[Floats], left_mwh: float, toleran
 
 
 def _perturbed(shares: Floats) -> Iterator[Floats]:
+    """Yield each split that moves a little of the plant from one region to another."""
     for donor, receiver in itertools.permutations(range(len(shares)), 2):
         if (step := min(PERTURBATION, shares[donor])) > 1e-9:
             moved = shares.copy()
-            moved[donor], moved[receiver] = moved[donor] - step, moved[receiver] + step
+            moved[[donor, receiver]] += [-step, step]
             yield moved
 
 
 def minimum_efc(valuation: Valuation, tolerance_mw: float = 0.1) -> Mefc:
-    """By the system's EENS. It is the best of the programme's ratio, each single region, and ratios near the best."""
-    short_spans, target = valuation.without.short_spans, valuation.with_it.by_sample("eens", 0.0)
+    """Return the least firm plant, split between any regions, that could replace a link at equal EENS of the system.
+
+    `valuation` is `Valuation.of` the link's change, and `tolerance_mw` the widest that an answer's bracket may be. The
+    splits tried are that of `best_split_mw`, each single region, and then small changes to the best so far. Raises
+    SolverError if a sample cannot be dispatched.
+    """
+    target = valuation.with_it.by_sample("eens", 0.0)
     base = valuation.without.by_sample("eens", 0.0)
 
-    def along(shares: Floats) -> Risk:
-        risk = Risk(short_spans, shares)
+    def risk_with(shares: Floats) -> Risk:
+        risk = Risk(valuation.without.short_spans, shares)
         risk.remember("eens", 0.0, base)
         return risk
 
-    def searched(risk: Risk, start_mw: float) -> Answer:
+    def search(risk: Risk, start_mw: float) -> Answer:
         return equivalent_mw(risk, "eens", target, start_mw, tolerance_mw)
 
     if base.mean() <= target.mean() * (1 + 1e-9):
-        return Mefc(searched(valuation.without, valuation.change.size_mw), None, ())
+        return Mefc(search(valuation.without, valuation.change.size_mw), None, ())
     split_mw = _first_estimate_mw(valuation.without.shortfalls_mw(0.0), float(target.sum()), tolerance_mw)
     total_mw = float(split_mw.sum())
-    trials = [Trial("linear programme", split_mw / total_mw, searched(along(split_mw / total_mw), total_mw))]
+    trials = [Trial("linear programme", split_mw / total_mw, search(risk_with(split_mw / total_mw), total_mw))]
     for shares in np.eye(len(split_mw)):
         # The link's own region is searched as `efc_eens` is, so that the two never differ.
-        own = np.array_equal(shares, valuation.without.shares)
-        answer = valuation.efc("eens", tolerance_mw) if own else searched(along(shares), total_mw)
-        trials.append(Trial("single region", shares, answer))
+        is_own = np.array_equal(shares, valuation.without.shares)
+        alone = valuation.efc("eens", tolerance_mw) if is_own else search(risk_with(shares), total_mw)
+        trials.append(Trial("single region", shares, alone))
 
     def value_mw(trial: Trial) -> float:
         return np.inf if trial.answer is None or trial.answer.value_mw is None else trial.answer.value_mw
 
-    best, last_mw = min(trials, key=value_mw), np.inf
+    best = min(trials, key=value_mw)
+    last_mw = np.inf
     while value_mw(best) < last_mw - tolerance_mw:
         last_mw = value_mw(best)
-        near = [(shares, along(shares)) for shares in _perturbed(best.shares)]
+        near = [(shares, risk_with(shares)) for shares in _perturbed(best.shares)]
         excess_mwh = [risk.mean("eens", last_mw) - float(target.mean()) for _, risk in near]
         for index, (shares, risk) in enumerate(near):
             promising = index == np.argmin(excess_mwh) and excess_mwh[index] < -1e-9 * target.mean()
-            trials.append(
-                Trial("perturbation", shares, searched(risk, last_mw) if promising else None, excess_mwh[index])
-            )
+            answer = search(risk, last_mw) if promising else None
+            trials.append(Trial("perturbation", shares, answer, excess_mwh[index]))
         best = min(trials, key=value_mw)
     assert best.answer is not None
     return Mefc(best.answer, best.shares if np.isfinite(value_mw(best)) else None, tuple(trials))
 
 
 def marginal_values(sizes_mw: Sequence[float], values_mw: Sequence[float | None]) -> list[float | None]:
-    """MW of value for each further MW of link, from each size's neighbours. A link of no size is worth nothing."""
+    """Return the MW of value for each further MW of link at each of `sizes_mw`, from the neighbouring sizes.
+
+    A link of no size is taken to be worth nothing. The result is None for a size whose value is None.
+    """
     known = {0.0: 0.0} | {size: value for size, value in zip(sizes_mw, values_mw, strict=True) if value is not None}
     if len(known) < 2:
         return [None] * len(sizes_mw)

@@ -1,13 +1,16 @@
 """The availability-based credit: mean output in the hours of scarcity or near it (Gonzato et al. 3.4.2)."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from nraa.analysis.capacity_value.changes import ResourceChange, added_mw
 from nraa.analysis.search.ensemble import Samples
-from nraa.analysis.search.root_finding import FOUND, Answer, standard_error
+from nraa.analysis.search.root_finding import FOUND, Answer
 from nraa.analysis.search.short_spans import bare, find_short_spans, take
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.hours import HOURS_A_DAY
+from nraa.core.standard_errors import standard_error
 from nraa.engine.dispatch.adequacy import operate
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.dispatch.walk import CHARGE, OUTPUT, deficit_after_trade_mw
@@ -21,18 +24,19 @@ _LEAST_SPARE_MW = 1e-3
 
 
 def _could_give_mw(problem: Problem, trace_mw: Floats) -> Floats:
-    """[resource, hour]: the most, given what each has spent before that hour."""
-    output_mw, out_of = trace_mw[OUTPUT], problem.discharge_efficiency[:, None]
-    gain_mwh = trace_mw[CHARGE] * problem.charge_efficiency[:, None] - output_mw / out_of
+    """Return the most that each resource could give, by [resource, hour], after what it has spent before that hour."""
+    output_mw = trace_mw[OUTPUT]
+    efficiency = problem.discharge_efficiency[:, None]
+    gain_mwh = trace_mw[CHARGE] * problem.charge_efficiency[:, None] - output_mw / efficiency
     held_mwh = problem.initial_mwh[:, None] + gain_mwh.cumsum(axis=1) - gain_mwh
-    given_mwh, hours = output_mw.cumsum(axis=1) - output_mw, np.arange(output_mw.shape[1])
-    today_mwh = given_mwh - given_mwh[:, hours - hours % HOURS_A_DAY]
-    left_mwh = np.minimum(held_mwh * out_of, problem.daily_mwh[:, None] - today_mwh)
+    given_mwh = output_mw.cumsum(axis=1) - output_mw
+    today_mwh = given_mwh - given_mwh[:, np.arange(output_mw.shape[1]) // HOURS_A_DAY * HOURS_A_DAY]
+    left_mwh = np.minimum(held_mwh * efficiency, problem.daily_mwh[:, None] - today_mwh)
     return np.asarray(np.clip(left_mwh, 0.0, problem.output_mw))
 
 
 def _unmet_mw(problem: Problem, hours: Ints, given_mw: Floats, more_load_mw: Floats | float = 0.0) -> Floats:
-    """In each of these hours, after trade, if the resources give this."""
+    """Return the system's deficit after trade in each of `hours`, if the resources give `given_mw` [resource, hour]."""
     part = take(bare(problem), hours)
     margin_mw = part.margin_mw - more_load_mw
     np.add.at(margin_mw, problem.region, given_mw[:, hours])
@@ -42,46 +46,47 @@ def _unmet_mw(problem: Problem, hours: Ints, given_mw: Floats, more_load_mw: Flo
 def _scarce_hours(
     problem: Problem, shortfall_mw: Floats, trace_mw: Floats, watched: Flags, threshold_mw: float, local_first: bool
 ) -> Ints:
-    """Those with a loss of load, or with less to spare than the threshold."""
+    """Return the hours in which the watched regions lose load, or have less to spare than the threshold."""
     short = shortfall_mw[watched].sum(axis=0) >= threshold_mw + NOISE_MW
     spare_mw = max(threshold_mw, _LEAST_SPARE_MW)
     exposed = bare(problem).margin_mw[watched if local_first else slice(None)] < spare_mw
-    hours, could_mw = np.flatnonzero(exposed.any(axis=0) & ~short), _could_give_mw(problem, trace_mw)
+    hours = np.flatnonzero(exposed.any(axis=0) & ~short)
+    could_mw = _could_give_mw(problem, trace_mw)
     more_mw = np.minimum(spare_mw, problem.demand_mw[:, hours]) * watched[:, None]
     near = _unmet_mw(problem, hours, could_mw, more_mw) > _unmet_mw(problem, hours, could_mw) + NOISE_MW
     return np.union1d(np.flatnonzero(short), hours[near])
 
 
-class _Share:
-    """The part of each row of a Problem that is the valued resource's, since alike stores share a row."""
+def _valued_mw(change: ResourceChange, stratum: int) -> Callable[[int], Floats]:
+    """Return a function from an outage pattern to the MW of the valued resource that are available, by [row, hour].
 
-    def __init__(self, change: ResourceChange, stratum: int) -> None:
-        after, grown_mw = change.after, added_mw(change)
-        system = after.systems[stratum]
-        sampler = Sampler(system, after.rules.seed, after.drawn_from[stratum])
-        mine = np.flatnonzero((grown_mw != 0) & (sampler.row_of[: len(grown_mw)] >= 0))
-        self._outages, count = sampler.outages, int(sampler.row_of.max(initial=-1)) + 1
-        self._rows = self._outages.rows(count, mine, sampler.row_of[mine], grown_mw[mine], system.units)
-
-    def of(self, problem: Problem, pattern: int, hours: Ints) -> Floats:
-        mine_mw = self._rows.during(np.concatenate(self._outages.draw(pattern)))[:, hours]
-        return np.asarray(np.clip(mine_mw / np.maximum(problem.output_mw[:, hours], 1e-12), 0.0, 1.0))
+    Alike stores share a row of a Problem, so only a part of a row may be the valued resource's.
+    """
+    system = change.after.systems[stratum]
+    sampler = Sampler(system, change.after.rules.seed, change.after.drawn_from[stratum])
+    outages, row_of, grown_mw = sampler.outages, sampler.row_of, added_mw(change)
+    valued = np.flatnonzero((grown_mw != 0) & (row_of[: len(grown_mw)] >= 0))
+    rows = outages.rows(int(row_of.max(initial=-1)) + 1, valued, row_of[valued], grown_mw[valued], system.units)
+    return lambda pattern: rows.during(np.concatenate(outages.draw(pattern)))
 
 
 def output_in_scarcity(change: ResourceChange, watched: Flags) -> Answer:
-    """Units and renewables count what is available, stores their discharge, and links the flow that is needed."""
-    # The credit rests on how the stores run, so it is the dispatch that a replay shows.
-    ensemble, solver = change.after, Solver(by_flow=False)
+    """Return the resource's mean output in the hours in which the `watched` regions are short or nearly so.
+
+    Units and renewables count what is available, stores and limited units what they give, and links the flow that is
+    needed. Raises SolverError if a sample cannot be dispatched.
+    """
+    solver = Solver(by_flow=False)  # the credit rests on how the stores run, so this is the dispatch of a replay
+    ensemble = change.after
     policy, threshold_mw = ensemble.rules.policy, ensemble.threshold_mw
     before, after = Samples(change.before), Samples(ensemble)
     pieces = find_short_spans(after, watched, -max(threshold_mw, _LEAST_SPARE_MW)).pieces
-    shares = [_Share(change, stratum) for stratum in range(len(ensemble.systems))]
+    valued_mw = [_valued_mw(change, stratum) for stratum in range(len(ensemble.systems))]
     given_mwh, scarce_h = np.zeros(ensemble.shape), np.zeros(ensemble.shape)
     for sample in sorted({int(sample) for piece in pieces for sample in piece.sample}):
-        problem, without = (
-            p if policy.hold_reserve else p._replace(reserve=None)
-            for p in (after.problem(sample), before.problem(sample))
-        )
+        problem, without = after.problem(sample), before.problem(sample)
+        if not policy.hold_reserve:
+            problem = problem._replace(reserve=None)
         run = operate(problem, solver, policy, traced=True)
         hours = _scarce_hours(problem, run.shortfall_mw, run.trace_mw, watched, threshold_mw, policy.local_first)
         stratum, pattern = divmod(sample, ensemble.patterns)
@@ -90,8 +95,9 @@ def output_in_scarcity(change: ResourceChange, watched: Flags) -> Answer:
             cut_off = problem._replace(forward_mw=without.forward_mw, backward_mw=without.backward_mw)
             given = _unmet_mw(cut_off, hours, output_mw).sum() - _unmet_mw(problem, hours, output_mw).sum()
         else:
+            share = valued_mw[stratum](pattern + 1)[:, hours] / np.maximum(problem.output_mw[:, hours], 1e-12)
             given = (problem.margin_mw - without.margin_mw)[:, hours].sum()
-            given += (output_mw[:, hours] * shares[stratum].of(problem, pattern + 1, hours)).sum()
+            given += (output_mw[:, hours] * share.clip(0.0, 1.0)).sum()
         given_mwh[stratum, pattern], scarce_h[stratum, pattern] = given, len(hours)
     if not scarce_h.any():
         return Answer(NO_SCARCITY)

@@ -17,81 +17,95 @@ from nraa.simulation.batch import Engine, Rules
 
 @dataclass(frozen=True)
 class Ensemble:
-    """A System for each climate year, each under outage patterns 1 to `patterns`."""
+    """The samples of one case: a System for each climate year, each under outage patterns 1 to `patterns`.
+
+    Make one with `Ensemble.of`, or take `Changes.load(...).base`. An "area" is a region or a group of regions.
+    """
 
     case: Case
     systems: tuple[System, ...]
-    drawn_from: tuple[System, ...]  # the same resources, at the sizes that place the maintenance
-    rules: Rules
+    drawn_from: tuple[System, ...]  # the same resources, at the sizes for which maintenance is scheduled
+    rules: Rules  # the seed, and the rules of dispatch
     patterns: int
-    threshold_mw: float
-    members: Mapping[str, Sequence[str]]  # of each region and group
-    standards_h: Mapping[str, float]
+    threshold_mw: float  # an hour loses load if its shortfall is more than this
+    members: Mapping[str, Sequence[str]]  # the regions of each area
+    standards_h: Mapping[str, float]  # the LOLE standard of each area that has one
     firm_mw: Floats  # [region]: perfect plant that is part of the system; negative is perfect demand
 
     @classmethod
     def of(cls, tables: Tables, case: Case, patterns: int | None = None, systems: Systems | None = None) -> "Ensemble":
-        """`tables` holds the staging and model tables. The patterns default to the study's.
+        """Return the ensemble of `case`, a scenario and study year, from a study's staging and model `tables`.
 
-        Passing the same `systems` for several cases saves reading the hourly tables again.
+        `patterns` is the number of outage patterns for each climate year, by default the study's. Passing the same
+        `systems` for several cases saves reading the hourly tables again. Raises ValueError if the study does not
+        assess the case.
         """
         rows = tables["model.cases"].filter(applies_to(case)).collect()
         if rows.is_empty():
             raise ValueError(f"the study does not assess scenario {case.scenario!r} in {case.study_year}")
         row = rows.row(0, named=True)
-        built, areas = tuple((systems or Systems(tables)).of(case)), tables["model.areas"]
-        standards = areas.select("region", "lole_standard_h").drop_nulls().unique().sort("region")
+        built = tuple((systems or Systems(tables)).of(case))
+        standards = tables["model.areas"].select("region", "lole_standard_h").drop_nulls().unique().sort("region")
         return cls(
-            case,
-            built,
-            built,
-            Rules.of(row),
-            patterns or row["outage_patterns"],
-            row["shortfall_threshold_mw"],
-            members_from(areas),
-            dict(standards.collect().rows()),
-            np.zeros(len(built[0].regions)),
+            case=case,
+            systems=built,
+            drawn_from=built,
+            rules=Rules.of(row),
+            patterns=patterns or row["outage_patterns"],
+            threshold_mw=row["shortfall_threshold_mw"],
+            members=members_from(tables["model.areas"]),
+            standards_h=dict(standards.collect().rows()),
+            firm_mw=np.zeros(len(built[0].regions)),
         )
 
     @property
     def regions(self) -> tuple[str, ...]:
+        """The names of the regions, in the order of every array by region."""
         return self.systems[0].regions
 
     @property
     def climate_years(self) -> list[int]:
+        """The climate years, in the order of `systems`."""
         return [system.climate_year for system in self.systems]
 
     @property
     def hours(self) -> int:
+        """The length of the horizon."""
         return self.systems[0].hours
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The shape of an array with a figure for each sample: (climate years, patterns)."""
         return len(self.systems), self.patterns
 
     @property
     def peak_mw(self) -> Floats:
-        """[region]: the highest demand of any climate year."""
+        """Each region's highest demand in any climate year."""
         return np.asarray(np.max([system.demand_mw.max(axis=1) for system in self.systems], axis=0))
 
     @property
     def reach_mw(self) -> float:
-        """More than all demand and all supply together. No search goes further."""
+        """The most MW that a search adds or takes away, which is well above all demand and all supply together."""
         fleet = self.systems[0]
         hourly_mw = max((s.demand_mw + s.renewable_mw + abs(s.fixed_import_mw)).max(axis=1).sum() for s in self.systems)
         plant_mw = fleet.units.rated_mw.sum() + fleet.stores.discharge_mw.sum() + fleet.withheld_mw.sum()
         return float(4 * (hourly_mw + plant_mw + abs(self.firm_mw).sum() + self.threshold_mw) + 1000)
 
     def regions_of(self, area: str) -> Flags:
+        """Return a flag for each region: whether it is in `area`. Raises KeyError for an unknown area."""
         return np.isin(self.regions, self.members[area])
 
     def in_climate_year(self, climate_year: int) -> "Ensemble":
+        """Return the ensemble with only this climate year. Raises ValueError if it has no such year."""
         index = self.climate_years.index(climate_year)
         return replace(self, systems=(self.systems[index],), drawn_from=(self.drawn_from[index],))
 
 
 def with_firm(problem: Problem, firm_mw: Floats) -> Problem:
-    """`firm_mw` is [region, 1 or hour]. Where it is negative it is demand, which can be shed like any other."""
+    """Return `problem` with perfect plant added. `firm_mw` is [region, 1] or [region, hour].
+
+    Where it is negative it is demand, which can be shed like any other.
+    """
     reserve = problem.reserve
     return problem._replace(
         margin_mw=problem.margin_mw + firm_mw,
@@ -101,22 +115,26 @@ def with_firm(problem: Problem, firm_mw: Floats) -> Problem:
 
 
 class Samples:
-    """An ensemble's engines. Samples are numbered by climate year, then pattern, from 0."""
+    """Draws and dispatches an ensemble's samples, which are numbered from 0 by climate year and then by pattern."""
 
     def __init__(self, ensemble: Ensemble) -> None:
-        self.ensemble, self.count = ensemble, len(ensemble.systems) * ensemble.patterns
+        self.ensemble = ensemble
+        self.count = len(ensemble.systems) * ensemble.patterns
         pairs = zip(ensemble.systems, ensemble.drawn_from, strict=True)
         self._engines = [Engine(system, ensemble.rules, drawn_from) for system, drawn_from in pairs]
 
     def engine(self, sample: int) -> Engine:
+        """Return the engine of the sample's climate year."""
         return self._engines[sample // self.ensemble.patterns]
 
     def problem(self, sample: int) -> Problem:
+        """Draw the sample's outages and return its dispatch problem, with the ensemble's `firm_mw` added."""
         problem = self.engine(sample).problem(sample % self.ensemble.patterns + 1)
         return with_firm(problem, self.ensemble.firm_mw[:, None]) if self.ensemble.firm_mw.any() else problem
 
     def spread(self, most: int) -> Iterator[int]:
-        """Up to `most` samples, from as many climate years as can be."""
+        """Yield the numbers of up to `most` samples, spread evenly over as many climate years as can be."""
         strata, patterns = self.ensemble.shape
         chosen = np.unique(np.linspace(0, strata - 1, min(strata, most)).round().astype(int))
-        return (int(s * patterns + p) for p in range(min(patterns, most // len(chosen))) for s in chosen)
+        for pattern in range(min(patterns, most // len(chosen))):
+            yield from (chosen * patterns + pattern).tolist()

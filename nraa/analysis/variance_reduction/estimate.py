@@ -6,6 +6,7 @@ Each fold of samples uses coefficients fitted on the other folds alone, so the e
 import numpy as np
 
 from nraa.core.arrays import Floats, Ints
+from nraa.core.standard_errors import error_from_variances
 
 FOLDS = 5
 _RIDGE = 1e-6
@@ -15,19 +16,23 @@ _LEAST_SPREAD = 0.1  # of a control, as a share of that of the outcome in the sa
 
 
 def moments(controls: Floats, outcomes: Floats, folds: Ints) -> Floats:
-    """[fold, column, column]: sums of products of 1, the controls, the two outcomes, and "is short".
+    """Return all that `controlled_mean` needs of some samples, as sums that can be added from one task to the next.
 
-    Controls, like outcomes, are in hours and MWh in turn.
+    `controls` is [sample, control] and `outcomes` [sample, (hours, MWh)]; controls are in hours and MWh in turn. The
+    result is [fold, column, column]: the sums of products of the columns 1, the controls, the outcomes, "is short".
     """
     columns = np.column_stack([np.ones(len(controls)), controls, outcomes, outcomes[:, 0] > 0])
     return np.array([columns[folds == fold].T @ columns[folds == fold] for fold in range(FOLDS)])
 
 
 def _coefficients(sums: Floats, outcome: int) -> Floats:
-    """`sums` is by stratum. No coefficient is negative, which keeps a fit to a few events from running wild."""
+    """Fit an outcome on the controls, from their `moments` by [stratum, column, column].
+
+    No coefficient is negative, which keeps a fit to a few events from running wild.
+    """
     from scipy.optimize import nnls  # slow to import, and most runs do not need it
 
-    controls = sums.shape[-1] - 4
+    controls = sums.shape[-1] - 4  # the other columns are 1, the two outcomes and "is short"
     counts = np.maximum(sums[:, :1, :1], 1)
     scatter = (sums - sums[:, :, :1] * sums[:, :1, :] / counts).sum(axis=0)[1:, 1:]
     spread, of_outcomes = np.split(np.sqrt(np.maximum(np.diag(scatter), 0)), [controls])
@@ -43,7 +48,10 @@ def _coefficients(sums: Floats, outcome: int) -> Floats:
 
 
 def controlled_mean(sums: Floats, outcome: int) -> tuple[float, float | None]:
-    """Of outcome 0 or 1, from `moments` by stratum. With one sample in a stratum there is no standard error."""
+    """Return the mean and standard error of `outcome`: 0 for loss-of-load hours, or 1 for unserved MWh.
+
+    `sums` has each stratum's `moments`. The error is None if a stratum has only one sample.
+    """
     counts = sums[:, :, 0, 0].sum(axis=1)
     totals, squares = np.zeros(len(sums)), np.zeros(len(sums))
     for fold in range(FOLDS):
@@ -56,4 +64,4 @@ def controlled_mean(sums: Floats, outcome: int) -> tuple[float, float | None]:
     if counts.min() < 2:
         return mean, None
     variances = np.maximum(squares - totals**2 / counts, 0) / (counts - 1)
-    return mean, float(np.sqrt((variances / counts).sum()) / len(counts))
+    return mean, error_from_variances(variances / counts)

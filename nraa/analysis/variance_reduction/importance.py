@@ -18,10 +18,12 @@ from nraa.analysis.variance_reduction.estimate import moments
 from nraa.analysis.variance_reduction.proxy import Proxy
 from nraa.analysis.variance_reduction.task import Task
 from nraa.core.arrays import Floats, Ints
+from nraa.engine.dispatch.adequacy import dispatch
+from nraa.engine.dispatch.lp import Solver
 from nraa.engine.outages.streams import key_of
 from nraa.engine.problem import SolverError
 from nraa.engine.sampler import Sampler
-from nraa.simulation.batch import Engine, short_cells
+from nraa.simulation.batch import short_cells
 from nraa.simulation.results import Tally
 
 _PICKS = 3.0  # for a pattern, on average
@@ -29,52 +31,71 @@ _MOST_CHANCE = 0.2  # bounds the time that a risk can take if the pilot has not 
 
 
 def pilot_guesses(task: Task) -> Floats:
-    """The proxy's mean guesses. They are for the negatives of the patterns, and so independent of every sample."""
+    """Return the proxy's mean guesses, by [region, guess, (hours, MWh)].
+
+    They are for the negatives of the task's pattern numbers, and so independent of every sample.
+    """
     candidates = Candidates(task.batch.system, task.batch.rules.seed)
     proxy = Proxy(task, candidates)
     return np.asarray(np.mean([proxy.guesses(candidates.open(-n)).mean(axis=0) for n in task.batch.patterns], axis=0))
 
 
 def rates_from(pilots: Sequence[Floats]) -> Floats:
-    """The chance of a pick for each hour or MWh that is guessed. Every guess of every region gets as many picks."""
+    """Return the chance of a pick for each hour or MWh that is guessed, from each climate year's `pilot_guesses`.
+
+    Every guess of every region that is at risk gets the same share of the picks.
+    """
     means = np.mean(pilots, axis=0).ravel()
     return np.asarray(_PICKS / max(int(np.count_nonzero(means)), 1) / np.maximum(CANDIDATES * means, 1e-9))
 
 
 def picked(chances: Floats, number: float) -> Ints:
-    """Systematic sampling from one uniform number: each has its chance, and neighbours seldom come together."""
+    """Return the indices that systematic sampling picks, from one uniform `number` between 0 and 1.
+
+    Each is picked with its chance, and neighbours, which are much alike, seldom come together.
+    """
     return np.flatnonzero(np.diff(np.floor(number + np.cumsum(chances)), prepend=0.0))
 
 
 def weighted_samples(task: Task) -> tuple[Floats, Floats]:
-    """Controls [area, pattern, control], whose mean is zero; and outcomes, whose mean is that of the task's own."""
+    """Pick and dispatch candidates of each pattern, and return the weighted controls and outcomes.
+
+    The controls are [area, pattern, control], with an expectation of zero. The outcomes have the shape and the
+    expectation of `task.outcomes`. Raises SolverError if a pick cannot be dispatched.
+    """
     batch, system, rules = task.batch, task.batch.system, task.batch.rules
     assert task.rates is not None
-    candidates, sampler, engine = Candidates(system, rules.seed), Sampler(system, rules.seed), Engine(system, rules)
-    sampler.outages, proxy = candidates, Proxy(task, candidates)
-    outcomes, controls, found, positions, weights = task.outcomes.astype(np.float64), [], [], [], []
+    sampler, solver = Sampler(system, rules.seed), Solver()
+    sampler.outages = candidates = Candidates(system, rules.seed)
+    proxy = Proxy(task, candidates)
+    outcomes = task.outcomes.astype(np.float64)
+    controls, found, places = [], [], []
     for position, pattern in enumerate(batch.patterns):
         guesses = proxy.guesses(candidates.open(pattern)).reshape(CANDIDATES, -1)
         chances = np.minimum(np.einsum("cg,g->c", guesses, task.rates), _MOST_CHANCE)
         picks = picked(chances, int(key_of("picks", rules.seed, system.climate_year, pattern)) / 2**64)
-        weight, counted = 1 / (1 + CANDIDATES * chances), np.append(0, picks)
+        weight = 1 / (1 + CANDIDATES * chances)
+        counted = np.append(0, picks)  # candidate 0 is the run's own sample
         controls.append(np.einsum("c,cg->g", weight[counted], guesses[counted]) - guesses.mean(axis=0))
         outcomes[:, position] *= weight[0]
         for pick in picks.tolist():
             try:
-                found.append(short_cells(engine.shortfall_mw(sampler.problem(pick)), None, system.demand_mw))
+                found.append(short_cells(dispatch(sampler.problem(pick), solver, rules.policy), None, system.demand_mw))
             except SolverError as error:
                 raise batch.failure(pattern, SolverError(f"candidate {pick}: {error}")) from error
-            positions.append(position)
-            weights.append(weight[pick])
-    if found:
+            places.append((position, weight[pick]))
+    if found:  # total the picks by area as if they were a batch, and add each to its pattern's outcome
         shortfalls = replace(batch, patterns=range(len(found))).result(found)
         totals = Tally(task.members, rules.shortfall_threshold_mw).samples(shortfalls)["lolh", "ens_mwh"].to_numpy()
-        np.add.at(outcomes.swapaxes(0, 1), positions, totals.reshape(len(found), -1, 2) * np.c_[weights][:, None])
+        for (position, pick_weight), by_area in zip(places, totals.reshape(len(found), -1, 2), strict=True):
+            outcomes[:, position] += by_area * pick_weight
     by_region = np.reshape(controls, (len(controls), len(system.regions), -1))
     return np.array([by_region[:, list(area)].sum(axis=1) for area in task.areas]), outcomes
 
 
 def weighted_moments(task: Task) -> list[Floats]:
-    """Of totals over the candidates, not means: the fit ignores a control that varies by less than an hour or a MWh."""
+    """Return each area's `moments` of the weighted samples, each multiplied by the number of candidates.
+
+    They are totals and not means because the fit ignores a control that varies by less than an hour or a MWh.
+    """
     return [moments(CANDIDATES * x, CANDIDATES * y, task.folds) for x, y in zip(*weighted_samples(task), strict=True)]

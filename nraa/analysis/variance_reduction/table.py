@@ -8,6 +8,7 @@ from nraa.analysis.variance_reduction.methods import Run, estimates
 from nraa.core.arrays import Floats
 from nraa.core.cases import Case
 from nraa.core.contracts import Tables, contracts
+from nraa.core.standard_errors import Z_95
 from nraa.model import systems
 from nraa.model.cases import members_from, settings_from
 from nraa.simulation.batch import Batch, Rules
@@ -16,13 +17,10 @@ from nraa.simulation.workers import Parallelism
 TABLE = "mart.controlled_adequacy"
 INPUTS = (*systems.INPUTS, "meta.settings", "results.samples", "mart.adequacy")
 
-_Z_95 = 1.96
 
-
-def _case_rows(
-    tables: Tables, every: systems.Systems, case: Case, parallelism: Parallelism
-) -> Iterator[dict[str, object]]:
-    settings, members = settings_from(tables["meta.settings"]), members_from(tables["model.areas"])
+def _case_run(tables: Tables, every: systems.Systems, case: Case) -> Run:
+    """Return the samples that have been made of a case."""
+    members = members_from(tables["model.areas"])
     rules = Rules.of(tables["model.cases"].filter(**case._asdict()).collect().row(0, named=True))
     samples = tables["results.samples"].filter(**case._asdict())
     patterns = range(1, samples.select(pl.col("outage_pattern").max()).collect().item() + 1)
@@ -36,36 +34,44 @@ def _case_rows(
         ordered = rows.sort(pl.col("region").cast(pl.Enum(list(members))), "outage_pattern").collect()
         return ordered["lolh", "ens_mwh"].to_numpy().reshape(len(members), len(batch.patterns), 2)
 
-    # Candidates get the adequacy dispatch, whose shortfalls need not be those of the economic one.
-    method = settings.variance_reduction if settings.dispatch == "adequacy" else "control_variates"
-    for region, (lole, eens) in zip(
-        members, estimates(method, Run(batches, outcomes, members), parallelism), strict=True
-    ):
-        figures = dict(zip(("lole_h", "lole_se_h", "eens_mwh", "eens_se_mwh"), (*lole, *eens), strict=True))
-        yield case._asdict() | {"region": region, "variance_reduction": method} | figures
+    return Run(batches, outcomes, members)
+
+
+def _gain(error: str) -> pl.Expr:
+    """Return how many times as many samples the plain mean would need, to match the column `error`."""
+    return pl.when(pl.col(error) > 0).then((pl.col(f"{error}_plain") / pl.col(error)) ** 2)
 
 
 def controlled_adequacy(tables: Tables, parallelism: Parallelism) -> pl.LazyFrame:
-    """Empty unless the study asks for it."""
-    if settings_from(tables["meta.settings"]).variance_reduction == "none":
+    """Return the rows of mart.controlled_adequacy from the tables of `INPUTS`: none, unless the study asks for them.
+
+    Raises SolverError if importance sampling picks a sample that cannot be dispatched.
+    """
+    settings = settings_from(tables["meta.settings"])
+    if settings.variance_reduction == "none":
         return contracts()[TABLE].dtypes.to_frame().lazy()
-    every, plain = systems.Systems(tables), tables["mart.adequacy"]
-    cases = plain.select(Case._fields).unique().sort(Case._fields).collect().rows()
-    rows = [row for case in cases for row in _case_rows(tables, every, Case(*case), parallelism)]
-    errors = {"lole_se_h": pl.Float64, "eens_se_mwh": pl.Float64}
+    # Candidates get the adequacy dispatch, whose shortfalls need not be those of the economic one.
+    method = settings.variance_reduction if settings.dispatch == "adequacy" else "control_variates"
+    every = systems.Systems(tables)
+    plain = tables["mart.adequacy"]
+    rows = []
+    for case in plain.select(Case._fields).unique().sort(Case._fields).collect().rows():
+        run = _case_run(tables, every, Case(*case))
+        for region, (lole, eens) in zip(run.members, estimates(method, run, parallelism), strict=True):
+            rows.append((*case, region, method, *lole, *eens))
+    keys = {"scenario": pl.String, "study_year": pl.Int32, "region": pl.String, "variance_reduction": pl.String}
+    figures = dict.fromkeys(("lole_h", "lole_se_h", "eens_mwh", "eens_se_mwh"), pl.Float64)
     lole_h, lole_se_h = pl.col("lole_h"), pl.col("lole_se_h")
     return (
-        pl.LazyFrame(rows, schema_overrides={"study_year": pl.Int32, **errors})
+        pl.LazyFrame(rows, {**keys, **figures}, orient="row")
         .with_columns(eens_gwh=pl.col("eens_mwh") / 1000, eens_se_gwh=pl.col("eens_se_mwh") / 1000)
         .join(plain, on=[*Case._fields, "region"], suffix="_plain", maintain_order="left")
         .with_columns(
-            lole_ci_low_h=(lole_h - _Z_95 * lole_se_h).clip(0),
-            lole_ci_high_h=(lole_h + _Z_95 * lole_se_h).clip(0),
+            lole_ci_low_h=(lole_h - Z_95 * lole_se_h).clip(0),
+            lole_ci_high_h=(lole_h + Z_95 * lole_se_h).clip(0),
             meets_standard=lole_h <= pl.col("lole_standard_h"),
-            standard_within_ci=(lole_h - pl.col("lole_standard_h")).abs() < _Z_95 * lole_se_h,
-            lole_gain=pl.when(lole_se_h > 0).then((pl.col("lole_se_h_plain") / lole_se_h) ** 2),
-            eens_gain=pl.when(pl.col("eens_se_gwh") > 0).then(
-                (pl.col("eens_se_gwh_plain") / pl.col("eens_se_gwh")) ** 2
-            ),
+            standard_within_ci=(lole_h - pl.col("lole_standard_h")).abs() < Z_95 * lole_se_h,
+            lole_gain=_gain("lole_se_h"),
+            eens_gain=_gain("eens_se_gwh"),
         )
     )

@@ -6,28 +6,39 @@ from dataclasses import dataclass
 import numpy as np
 
 from nraa.analysis.variance_reduction.estimate import FOLDS
-from nraa.core.arrays import Floats, Ints
+from nraa.core.arrays import Flags, Floats, Ints
+from nraa.engine.system import Links
 from nraa.simulation.batch import Batch
 
-Regions = tuple[int, ...]
+Regions = tuple[int, ...]  # indices, in rising order
 
 
 @dataclass(frozen=True)
 class Task:
+    """Some patterns of one climate year, with what the run found for them."""
+
     batch: Batch  # samples that the run has made
-    members: Mapping[str, Sequence[str]]  # of each area
+    members: Mapping[str, Sequence[str]]  # the regions of each area
     outcomes: Floats  # [area, pattern, (loss-of-load hours, unserved MWh)]
-    rates: Floats | None = None  # for importance sampling, from the pilot
+    rates: Floats | None = None  # for importance sampling: the chance of a pick for each unit of each guess
 
     @property
     def folds(self) -> Ints:
+        """The fold of each pattern. A fold is corrected with coefficients that are fitted on the others."""
         return np.array(self.batch.patterns) % FOLDS
 
     @property
     def areas(self) -> list[Regions]:
+        """The regions of each area, in the order of `members`."""
         return [tuple(sorted(map(self.batch.system.regions.index, names))) for names in self.members.values()]
 
     @property
     def nodes(self) -> list[Regions]:
-        """The areas and the whole system."""
+        """The distinct sets of regions that are each modelled as one node: the areas, and the whole system."""
         return list(dict.fromkeys([*self.areas, tuple(range(len(self.batch.system.regions)))]))
+
+
+def import_limits_mw(links: Links, inside: Flags) -> Floats:
+    """Return the most that each link brings into a node, by [..., link]. `inside` [..., region] flags its regions."""
+    comes_in, goes_out = inside[..., links.to_region], inside[..., links.from_region]
+    return np.asarray(links.forward_mw * (comes_in & ~goes_out) + links.backward_mw * (goes_out & ~comes_in))
