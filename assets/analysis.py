@@ -1,62 +1,24 @@
-"""Answers in MW, and the analytic methods."""
+"""The searches for surplus and capacity value, and the analytic methods, partitioned by study year."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache, partial
+from collections.abc import Callable, Iterable, Sequence
 
 import dagster as dg
 import polars as pl
 
 from nraa.analysis.analytic.marts import analytic_jobs
 from nraa.analysis.capacity_value.changes import CANDIDATE_INPUTS
-from nraa.analysis.jobs import Job, run_jobs
-from nraa.analysis.search_marts import economic_standard_rows, surplus_jobs, valuation_jobs
-from nraa.assets.runtime.tables import Events, Table, table_asset
+from nraa.analysis.jobs import Job, Request, run_jobs
+from nraa.analysis.search_marts import economic_standard_rows, resource_names, surplus_jobs, valuation_jobs
+from nraa.assets.runtime.tables import Table, table_asset
 from nraa.assets.runtime.workspace import Workspace
+from nraa.assets.runtime.yearly import RowsOf, yearly_asset
 from nraa.core.code_version import code_digest
 from nraa.core.contracts import Tables, contracts
 from nraa.model.cases import settings_from
 from nraa.model.systems import INPUTS
-from nraa.settings import Settings
 
 _CODE = code_digest(__name__)
-
-
-def _asset(
-    name: str, marts: Sequence[str], more_inputs: Iterable[str], jobs: Callable[[Tables, Settings, int], Iterator[Job]]
-) -> dg.AssetsDefinition:
-    inputs = list(dict.fromkeys([*INPUTS, "meta.settings", *more_inputs]))
-    tables = [Table(f"mart.{mart}", inputs, _CODE, "python") for mart in marts]
-
-    @dg.multi_asset(
-        name=name,
-        specs=[table.spec() for table in tables],
-        check_specs=[spec for table in tables for spec in table.check_specs()],
-        can_subset=True,
-    )
-    def asset(context: dg.AssetExecutionContext, workspace: dg.ResourceParam[Workspace]) -> Events:
-        @cache
-        def frames() -> dict[str, pl.DataFrame]:
-            given = {table: workspace.store.scan(table) for table in inputs}
-            wanted = jobs(given, settings_from(given["meta.settings"]), workspace.parallelism.workers)
-            folder = workspace.batches.with_name("analysis") / name
-            return run_jobs(
-                wanted, folder, _CODE, workspace.parallelism, lambda n: workspace.announce(f"{name}, {n} done")
-            )
-
-        def rows(table: Table) -> pl.LazyFrame:
-            return frames().get(table.name, table.contract.dtypes.to_frame()).lazy()
-
-        for table in tables:
-            yield from table.events(context, [table.ensure(workspace, partial(rows, table))])
-
-    return asset
-
-
-def _economic_standard(workspace: Workspace) -> pl.LazyFrame:
-    rows = economic_standard_rows(settings_from(workspace.store.scan("meta.settings")))
-    return pl.LazyFrame(rows, contracts()["mart.economic_standard"].dtypes)
-
-
+_SURPLUS = ("surplus_deficit", "surplus_steps")
 _VALUES = ("capacity_value", "link_value_by_region", "link_trials", "link_sweep", "derating_factors")
 _ANALYTIC = (
     "analytic_adequacy",
@@ -68,10 +30,40 @@ _ANALYTIC = (
 )
 
 
+def _marts(names: Sequence[str], *more_inputs: str) -> list[Table]:
+    inputs = list(dict.fromkeys([*INPUTS, "meta.settings", *more_inputs]))
+    return [Table(f"mart.{name}", inputs, _CODE, "python") for name in names]
+
+
+def _analysis(
+    name: str,
+    marts: Sequence[Table],
+    years: Sequence[int],
+    jobs_for: Callable[[Request], Iterable[Job]],
+    across_years: Callable[[Tables], object] = lambda _: None,
+) -> dg.AssetsDefinition:
+    code = code_digest(jobs_for.__module__)
+
+    def analyse(workspace: Workspace, tables: Tables, stale: Sequence[int]) -> RowsOf:
+        request = Request(tables, settings_from(tables["meta.settings"]), stale, workspace.parallelism)
+        folder = workspace.tasks / name
+        found = run_jobs(jobs_for, request, folder, code, lambda done: workspace.announce(f"{name}, {done} done"))
+        return lambda table, year: [found[table].filter(study_year=year)] if table in found else []
+
+    return yearly_asset(name, marts, years, analyse, across_years)
+
+
+def _economic_standard(workspace: Workspace) -> pl.LazyFrame:
+    rows = economic_standard_rows(settings_from(workspace.store.scan("meta.settings")))
+    return pl.LazyFrame(rows, contracts()["mart.economic_standard"].dtypes)
+
+
 def analysis_assets(years: Sequence[int]) -> list[dg.AssetsDefinition]:
+    """Return a step for each analysis of the study's `years`, and one for the economic standard, which has no year."""
+    values = _marts(_VALUES, "results.samples", *CANDIDATE_INPUTS)
     return [
-        _asset("surplus", ("surplus_deficit", "surplus_steps"), ["results.samples"], surplus_jobs),
-        _asset("valuation", _VALUES, ["results.samples", *CANDIDATE_INPUTS], valuation_jobs),
-        _asset("analytic", _ANALYTIC, ["model.offers"], analytic_jobs),
+        _analysis("surplus", _marts(_SURPLUS, "results.samples"), years, surplus_jobs),
+        _analysis("valuation", values, years, valuation_jobs, resource_names),
+        _analysis("analytic", _marts(_ANALYTIC, "model.offers"), years, analytic_jobs),
         table_asset(Table("mart.economic_standard", ["meta.settings"], _CODE, "python"), _economic_standard),
     ]

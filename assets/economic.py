@@ -1,59 +1,41 @@
 """The economic dispatch's results, partitioned by study year."""
 
 from collections.abc import Sequence
-from functools import partial
 
 import dagster as dg
-import polars as pl
 
-from nraa.assets.runtime.store import remove_other_years
-from nraa.assets.runtime.tables import Events, Table
+from nraa.assets.runtime.tables import Table
 from nraa.assets.runtime.workspace import Workspace
+from nraa.assets.runtime.yearly import RowsOf, yearly_asset
 from nraa.core.code_version import code_digest
+from nraa.core.contracts import Tables
 from nraa.model.systems import INPUTS
 from nraa.simulation.economic_results import Accounts
 from nraa.simulation.economic_samples import EconomicSamples
 
+_STEP = "economic_dispatch"
 _CODE = code_digest(__name__)
 _INPUTS = (*INPUTS, "results.samples")
 _GENERATION, _FLOWS, _COSTS = (
     Table(f"results.{name}", _INPUTS, _CODE, "python") for name in ("generation", "flows", "costs")
 )
-# Its check balances it against the other two.
+# Its check balances it against generation and flows.
 _MARKETS = Table("results.markets", (*_INPUTS, _GENERATION.name, _FLOWS.name), _CODE, "python")
-_ROWS = (
-    (_GENERATION, Accounts.generation),
-    (_FLOWS, Accounts.flows),
-    (_COSTS, Accounts.costs),
-    (_MARKETS, Accounts.markets),
-)
+_ROWS = {
+    _GENERATION.name: Accounts.generation,
+    _FLOWS.name: Accounts.flows,
+    _COSTS.name: Accounts.costs,
+    _MARKETS.name: Accounts.markets,
+}
 
 
-def economic_assets(years: Sequence[int]) -> list[dg.AssetsDefinition]:
-    @dg.multi_asset(
-        specs=[table.spec() for table, _ in _ROWS],
-        check_specs=[spec for table, _ in _ROWS for spec in table.check_specs()],
-        partitions_def=dg.StaticPartitionsDefinition([str(year) for year in years]),
-        backfill_policy=dg.BackfillPolicy.single_run(),
-        can_subset=True,
-    )
-    def economic_dispatch(context: dg.AssetExecutionContext, workspace: dg.ResourceParam[Workspace]) -> Events:
-        store, wanted = workspace.store, [int(key) for key in context.partition_keys]
-        few = workspace.batches.with_name("economic_batches")
-        for folder in (few, *(store.path(table.name).parent for table, _ in _ROWS)):
-            remove_other_years(folder, years)
+def _simulate(workspace: Workspace, tables: Tables, years: Sequence[int]) -> RowsOf:
+    workspace.announce("economic dispatch")
+    samples = EconomicSamples(tables, workspace.batches, workspace.tasks / _STEP, years)
+    samples.run(workspace.parallelism)
+    return lambda table, year: samples.rows(_ROWS[table], year)
 
-        stale = [year for year in wanted if not all(table.current(workspace, year) for table, _ in _ROWS)]
-        tables = {name: store.scan(name) for name in INPUTS}
-        tables["results.samples"] = pl.concat(store.scan("results.samples", year) for year in wanted)
-        samples = EconomicSamples(tables, workspace.batches, few, stale)
-        if stale:
-            workspace.announce("economic dispatch")
-            samples.run(workspace.parallelism)
-        for table, rows in _ROWS:
-            stamps = [table.ensure(workspace, partial(samples.rows, rows, year), year) for year in wanted]
-            yield from table.events(context, stamps)
-            if any(stamp.failures for stamp in stamps):
-                return
 
-    return [economic_dispatch]
+def economic_asset(years: Sequence[int]) -> dg.AssetsDefinition:
+    """Return the step that stores the generation, flows, costs and prices of the study's `years`."""
+    return yearly_asset(_STEP, [_GENERATION, _FLOWS, _COSTS, _MARKETS], years, _simulate)

@@ -9,12 +9,11 @@ from nraa.model.derivations import DERIVATIONS, Derivation
 
 
 def _asset(derivation: Derivation) -> dg.AssetsDefinition:
-    code = code_digest(__name__, derivation.function.__module__)
-    checked = {name for query in checks_of(derivation.name) for name in query.inputs} - {derivation.name}
-    return table_asset(
-        Table(derivation.name, [*derivation.inputs, *sorted(checked - set(derivation.inputs))], code, "polars"),
-        lambda workspace: derivation({name: workspace.store.scan(name) for name in derivation.inputs}),
-    )
+    # A table is out of date too when another that its checks read has changed.
+    checked = {name for query in checks_of(derivation.name) for name in query.inputs}
+    inputs = [*derivation.inputs, *sorted(checked - {derivation.name, *derivation.inputs})]
+    table = Table(derivation.name, inputs, code_digest(__name__), "polars")
+    return table_asset(table, lambda workspace: derivation(workspace.store.scan_each(derivation.inputs)))
 
 
 model_assets = [_asset(derivation) for derivation in DERIVATIONS]

@@ -11,14 +11,12 @@ _CODE = code_digest(__name__)
 
 
 def _band(workspace: Workspace) -> pl.LazyFrame:
-    tables = {name: workspace.store.scan(name) for name in strategies.INPUTS}
-    return strategies.strategy_band(
-        tables, workspace.batches.with_name("strategies"), workspace.parallelism, workspace.announce
-    )
+    tables = workspace.store.scan_each(strategies.INPUTS)
+    return strategies.strategy_band(tables, workspace.tasks / "strategies", workspace.parallelism, workspace.announce)
 
 
 def _measures(workspace: Workspace) -> pl.LazyFrame:
-    return out_of_market.out_of_market({name: workspace.store.scan(name) for name in out_of_market.INPUTS})
+    return out_of_market.out_of_market(workspace.store.scan_each(out_of_market.INPUTS))
 
 
 operation_assets = [

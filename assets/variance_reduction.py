@@ -7,11 +7,9 @@ from nraa.assets.runtime.tables import Table, table_asset
 from nraa.assets.runtime.workspace import Workspace
 from nraa.core.code_version import code_digest
 
-_CODE = code_digest(__name__)
-
 
 def _build(workspace: Workspace) -> pl.LazyFrame:
-    return controlled_adequacy({name: workspace.store.scan(name) for name in INPUTS}, workspace.parallelism)
+    return controlled_adequacy(workspace.store.scan_each(INPUTS), workspace.parallelism)
 
 
-precision_asset = table_asset(Table(TABLE, INPUTS, _CODE, "python"), _build)
+variance_reduction_asset = table_asset(Table(TABLE, INPUTS, code_digest(__name__), "python"), _build)

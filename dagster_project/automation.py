@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import dagster as dg
@@ -24,35 +25,42 @@ def _files(study: Path) -> list[Path]:
 
 
 def _signature(paths: Iterable[Path]) -> str:
-    return digest([(str(path), (status := path.stat()).st_size, status.st_mtime_ns) for path in paths])
+    return digest([(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in paths])
 
 
 def _latest_edition_of(study: Path, archive: Path) -> Path | None:
-    """The study's last edition, if it was made from these very files."""
-    manifests, name = {}, load_settings(study).name
+    """Return the study's last edition, if it was made from the files as they are now."""
+    name = load_settings(study).name
+    manifests = {}
     for edition in editions_in(archive):
-        try:
+        with suppress(AlteredError):
             manifests[edition] = read_manifest(edition)
-        except AlteredError:
-            continue
-    own = sorted((e for e in manifests if manifests[e].study == name), key=lambda e: manifests[e].published_at)
-    same = own and {source["sha256"] for source in manifests[own[-1]].sources} == set(map(file_digest, _files(study)))
-    return own[-1] if same else None
+    of_study = [edition for edition in manifests if manifests[edition].study == name]
+    if not of_study:
+        return None
+    latest = max(reversed(of_study), key=lambda edition: manifests[edition].published_at)
+    checksums = {source["sha256"] for source in manifests[latest].sources}
+    return latest if checksums == set(map(file_digest, _files(study))) else None
 
 
 def publication_definitions(workspace: Workspace, archive: Path, cron: str, every_s: int) -> dg.Definitions:
+    """Return the job that publishes the workspace's study into `archive`, with its schedule and its sensor.
+
+    `cron` is the schedule, in UTC. The sensor looks at the study's files every `every_s` seconds.
+    """
     study = workspace.study_path
 
     # The assets' partitions are fixed when the definitions load, and the study years move on each year.
     # So this step reads the study afresh and starts the assessment itself, as the command line does.
     @dg.op(description="Assess the study as its files give it, and publish if every blocking check passes.")
     def assess_and_publish(context: dg.OpExecutionContext) -> None:
-        own = Workspace(study, workspace.out, {}, workspace.parallelism)
+        afresh = Workspace(study, workspace.out, {}, workspace.parallelism)
         try:
-            with own.locked():
-                own.loaded = loaded = own.study()
-                materialise(own, loaded.settings, loaded.settings.years, context.instance)
-                edition = publish_edition(own.out, archive)
+            with afresh.locked():
+                afresh.loaded = afresh.study()
+                settings = afresh.loaded.settings
+                materialise(afresh, settings, settings.years, context.instance)
+                edition = publish_edition(afresh.out, archive)
         except (StudyError, RunFailedError) as error:
             raise dg.Failure(f"Nothing was published.\n{error}") from None
         context.log.info(f"Published {edition}")
@@ -71,6 +79,7 @@ def publication_definitions(workspace: Workspace, archive: Path, cron: str, ever
     @dg.sensor(job=publication, minimum_interval_seconds=every_s)
     def changed_inputs(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
         """Publish when the study's files differ from its last edition's, once they have stopped changing."""
+        # The signatures of the files at the last tick, and when a change was last acted on.
         seen, handled = json.loads(context.cursor or "[null, null]")
         try:
             now = _signature(_files(study))

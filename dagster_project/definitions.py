@@ -10,7 +10,8 @@ from pathlib import Path
 
 import dagster as dg
 
-from nraa.assets.runtime.workspace import Workspace, last_run
+from nraa.assets.runtime.ui_metadata import unused_tables
+from nraa.assets.runtime.workspace import Workspace, last_run, store_of
 from nraa.dagster_project.automation import ANNUALLY, publication_definitions
 from nraa.dagster_project.jobs import build_definitions
 from nraa.demo.write import write_demo
@@ -19,10 +20,12 @@ from nraa.study.load import load_settings
 
 
 def _definitions() -> dg.Definitions:
-    out, named = Path(os.environ.get("NRAA_OUT", "out")), os.environ.get("NRAA_STUDY")
+    out = Path(os.environ.get("NRAA_OUT", "out"))
+    named = os.environ.get("NRAA_STUDY")
     study, overrides = last_run(out) or (None, {})
+    unused = unused_tables(store_of(out))
     if named and Path(named).resolve() != study:
-        study, overrides = Path(named), {}
+        study, overrides, unused = Path(named), {}, []  # the last run says nothing about another study
     if study is None:
         study = out / "study"
         write_demo(study)
@@ -34,7 +37,7 @@ def _definitions() -> dg.Definitions:
         os.environ.get("NRAA_SCHEDULE") or ANNUALLY,
         int(os.environ.get("NRAA_SENSOR_S") or 60),
     )
-    return dg.Definitions.merge(build_definitions(workspace, load_settings(study, overrides)), publication)
+    return dg.Definitions.merge(build_definitions(workspace, load_settings(study, overrides), unused), publication)
 
 
 defs = _definitions()

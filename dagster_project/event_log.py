@@ -5,6 +5,8 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import sqlalchemy as sa
+
+# Dagster has no public way to keep these connections open, so pyproject.toml allows only the tested minor version.
 from dagster._core.storage.event_log import SqliteEventLogStorage
 from dagster._serdes import ConfigurableClassData
 
@@ -24,10 +26,12 @@ class PooledEventLog(SqliteEventLogStorage):
     def from_config_value(
         cls, inst_data: ConfigurableClassData | None, config_value: Mapping[str, Any]
     ) -> "PooledEventLog":
+        """Return the event log in the folder that an instance's configuration names."""
         return cls(config_value["base_dir"], inst_data)
 
     @contextmanager
     def run_connection(self, run_id: str | None = None) -> Iterator[sa.Connection]:
+        """Give a transaction on a run's file, over a connection that stays open."""
         shard = str(run_id)
         if shard not in self._engines:
             with super().run_connection(shard):  # makes the tables
@@ -39,14 +43,17 @@ class PooledEventLog(SqliteEventLogStorage):
             yield connection
 
     def index_connection(self) -> AbstractContextManager[sa.Connection]:
+        """Give a transaction on the file that indexes all runs."""
         return self.run_connection(_INDEX)
 
     def has_table(self, table_name: str) -> bool:
+        """Return whether the index has this table. Dagster asks at every event, so a yes is remembered."""
         if table_name not in self._tables and super().has_table(table_name):
             self._tables.add(table_name)
         return table_name in self._tables
 
     def dispose(self) -> None:
+        """Close every connection."""
         while self._engines:
             self._engines.popitem()[1].dispose()
         super().dispose()

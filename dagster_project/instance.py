@@ -32,7 +32,10 @@ def _readable(database: Path) -> bool:
 
 
 def instance_home(out: Path) -> Path:
-    """The instance's folder, set up whole. Call it under the workspace's lock, if it may not exist yet."""
+    """Return the folder of an output folder's Dagster instance, after setting it up if it is missing or damaged.
+
+    Call it under the workspace's lock, if the instance may not exist yet.
+    """
     home = out / "dagster"
     ready = home / "ready"
     if ready.exists() and not all(map(_readable, [*home.glob("*/*.db"), *home.glob("history/runs/index.db")])):
@@ -51,7 +54,7 @@ def instance_home(out: Path) -> Path:
 
 
 def open_instance(out: Path) -> dg.DagsterInstance:
-    """Call under the workspace's lock."""
+    """Return an output folder's Dagster instance, with the pooled event log. Call it under the workspace's lock."""
     home = instance_home(out)
     config = {"base_dir": str(home / "history" / "runs")}
     event_log = {"module": PooledEventLog.__module__, "class": PooledEventLog.__name__, "config": config}
@@ -59,7 +62,10 @@ def open_instance(out: Path) -> dg.DagsterInstance:
 
 
 def close_abandoned_runs(instance: dg.DagsterInstance) -> None:
-    """Call under the workspace's lock: a command-line run that still looks alive was killed."""
+    """Mark as failed every run from the command line that still looks alive.
+
+    Call it under the workspace's lock: such a run would hold that lock, unless it was killed.
+    """
     alive = [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTING, dg.DagsterRunStatus.STARTED]
     for run in instance.get_runs(dg.RunsFilter(statuses=alive, tags={ORIGIN_TAG: COMMAND_LINE})):
         instance.report_run_failed(run, "The process was killed.")

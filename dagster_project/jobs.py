@@ -1,20 +1,23 @@
 """The asset graph and its job, for one workspace. The command line and the UI both use it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import dagster as dg
 
 from nraa.assets import ingest
 from nraa.assets.analysis import analysis_assets
-from nraa.assets.dispatch import dispatch_assets
-from nraa.assets.economic import economic_assets
+from nraa.assets.dispatch import dispatch_asset
+from nraa.assets.economic import economic_asset
 from nraa.assets.marts import mart_assets
 from nraa.assets.model import model_assets
-from nraa.assets.observations import file_assets
 from nraa.assets.operation import operation_assets
+from nraa.assets.runtime.observations import FILE_OF
+from nraa.assets.runtime.tables import key_of
+from nraa.assets.runtime.ui_metadata import UNUSED
 from nraa.assets.runtime.workspace import Workspace
 from nraa.assets.sensitivities import sensitivities_asset
-from nraa.assets.variance_reduction import precision_asset
+from nraa.assets.study_files import file_assets
+from nraa.assets.variance_reduction import variance_reduction_asset
 from nraa.assets.warehouse import warehouse
 from nraa.dagster_project.resources import resources_for
 from nraa.dagster_project.watch import file_watch
@@ -23,27 +26,36 @@ from nraa.settings import Settings
 JOB = "assessment"
 
 
-def _labelled_synthetic(spec: dg.AssetSpec) -> dg.AssetSpec:
-    return spec.replace_attributes(description=f"Synthetic data. {spec.description}")
+def build_definitions(workspace: Workspace, settings: Settings, unused: Collection[str] = ()) -> dg.Definitions:
+    """Return the assets of a study with these settings, their job and resources, and the sensor that watches files.
 
+    The tables in `unused`, and the files that they would be read from, are described and tagged as such.
+    """
+    unused_keys = {*map(key_of, unused), *(FILE_OF[table] for table in unused if table in FILE_OF)}
 
-def build_definitions(workspace: Workspace, settings: Settings) -> dg.Definitions:
+    def labelled(spec: dg.AssetSpec) -> dg.AssetSpec:
+        if settings.synthetic:
+            spec = spec.replace_attributes(description=f"Synthetic data. {spec.description}")
+        if spec.key in unused_keys:
+            spec = spec.replace_attributes(description=f"{UNUSED} {spec.description}", tags={**spec.tags, "unused": ""})
+        return spec
+
     assets: Sequence[dg.AssetsDefinition | dg.AssetSpec]
     assets = [
         file_assets(workspace),
         ingest.ingest,
         *model_assets,
-        *dispatch_assets(settings.years),
-        *economic_assets(settings.years),
+        dispatch_asset(settings.years),
+        economic_asset(settings.years),
         *analysis_assets(settings.years),
         *mart_assets,
         *operation_assets,
-        precision_asset,
+        variance_reduction_asset,
         sensitivities_asset,
         warehouse,
     ]
-    if settings.synthetic:
-        assets = dg.map_asset_specs(_labelled_synthetic, assets)
+    if settings.synthetic or unused:
+        assets = dg.map_asset_specs(labelled, assets)
     return dg.Definitions(
         assets=assets,
         jobs=[dg.define_asset_job(JOB, description="From the study's files to the warehouse.")],

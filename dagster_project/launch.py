@@ -5,7 +5,8 @@ from contextlib import nullcontext
 
 import dagster as dg
 
-from nraa.assets.observations import new_observations
+from nraa.assets.runtime.observations import new_observations
+from nraa.assets.runtime.ui_metadata import only_for_display
 from nraa.assets.runtime.workspace import Workspace
 from nraa.dagster_project.instance import COMMAND_LINE, ORIGIN_TAG, close_abandoned_runs, open_instance
 from nraa.dagster_project.jobs import JOB, build_definitions
@@ -17,11 +18,13 @@ class RunFailedError(RuntimeError):
 
 
 def _reason(result: dg.ExecuteInProcessResult) -> str:
-    if failed := [
-        c for c in result.get_asset_check_evaluations() if not c.passed and c.severity == dg.AssetCheckSeverity.ERROR
-    ]:
+    """Return why a run failed, in words. Raises KeyboardInterrupt if it was interrupted."""
+    checks = result.get_asset_check_evaluations()
+    failed = [check for check in checks if not check.passed and check.severity == dg.AssetCheckSeverity.ERROR]
+    if failed:
         return "\n".join(
-            f"{'.'.join(c.asset_key.path)} failed its check {c.check_name}: {c.description}" for c in failed
+            f"{'.'.join(check.asset_key.path)} failed its check {check.check_name}: {check.description}"
+            for check in failed
         )
     for event in result.all_events:
         if error := getattr(event.event_specific_data, "error", None):
@@ -36,9 +39,10 @@ def _reason(result: dg.ExecuteInProcessResult) -> str:
 def materialise(
     workspace: Workspace, settings: Settings, years: Sequence[int], into: dg.DagsterInstance | None = None
 ) -> None:
-    """`years` are consecutive study years. The caller holds the workspace's lock.
+    """Bring every asset up to date, and the partitioned ones for `years`, which are consecutive study years.
 
-    The run is recorded in `into`, or else in the output folder's own instance.
+    The caller holds the workspace's lock. The run is recorded in `into`, or else in the output folder's own instance.
+    Raises RunFailedError if a step or a blocking check fails, and KeyboardInterrupt if the run is interrupted.
     """
     workspace.remember()
     tags = {
@@ -50,8 +54,9 @@ def materialise(
     job = build_definitions(workspace, settings).resolve_job_def(JOB)
     with nullcontext(into) if into else open_instance(workspace.out) as instance:
         close_abandoned_runs(instance)
-        for observation in new_observations(workspace, instance):
-            instance.report_runless_asset_event(observation)
+        with only_for_display("which files have changed"):
+            for observation in new_observations(workspace, instance):
+                instance.report_runless_asset_event(observation)
         quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
         result = job.execute_in_process(quiet, instance, raise_on_error=False, tags=tags)
     if not result.success:

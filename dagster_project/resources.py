@@ -16,6 +16,8 @@ class Cluster(dg.ConfigurableResource["Cluster"]):
 
 
 def resources_for(workspace: Workspace) -> dict[str, object]:
+    """Return a run's resources by key: the workspace, which is locked for the length of the run, and the cluster."""
+
     @dg.resource(
         description=f"The study {workspace.study_path} and the output folder {workspace.out}.",
         required_resource_keys={"cluster"},

@@ -2,12 +2,14 @@
 
 import dagster as dg
 
-from nraa.assets.observations import new_observations
+from nraa.assets.runtime.observations import new_observations
 from nraa.assets.runtime.workspace import Workspace
 from nraa.core.faults import StudyError
 
 
 def file_watch(workspace: Workspace) -> dg.SensorDefinition:
+    """Return the sensor that looks at the study's files every 15 seconds while the UI is open."""
+
     @dg.sensor(minimum_interval_seconds=15, default_status=dg.DefaultSensorStatus.RUNNING)
     def watch_files(context: dg.SensorEvaluationContext) -> dg.SensorResult:
         """Record each changed file, so that the tables read from it show as unsynced."""

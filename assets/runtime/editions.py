@@ -4,8 +4,7 @@ import shutil
 from pathlib import Path
 
 from nraa.assets.runtime.warehouse_reader import tables_of, warehouse_of
-from nraa.assets.runtime.workspace import last_run
-from nraa.core.digests import file_digest
+from nraa.assets.runtime.workspace import last_run, store_of
 from nraa.core.faults import refusal
 from nraa.model.cases import settings_from
 from nraa.publication.archive import NameTakenError, check_name, check_outside_editions, drafting, next_name
@@ -22,18 +21,22 @@ def _check_archive(archive: Path, study: Path) -> None:
 
 
 def _check_unedited(out: Path, copy: Path) -> None:
-    receipt = out / "work" / "tables" / "warehouse.txt"
-    if receipt.exists() and not receipt.read_text(encoding="utf-8").endswith(file_digest(copy)):
+    if store_of(out).is_edited(copy):
         raise refusal(str(out / WAREHOUSE), "it is not as the last run left it", "Run the study again")
 
 
 def publish_edition(out: Path, archive: Path, name: str | None = None, study: Path | None = None) -> Path:
-    """`study` defaults to the one last run into `out`, and `name` to the next free one."""
+    """Publish the warehouse in `out` as a new edition in `archive`, and return the edition's folder.
+
+    `study` defaults to the one last run into `out`, and `name` to the next free one. Raises StudyError if the warehouse
+    has been edited or an argument is refused, and NameTakenError if another publication takes `name` meanwhile.
+    """
     warehouse = warehouse_of(out)
     if study is None:
-        if (last := last_run(warehouse.parent)) is None:
+        last = last_run(warehouse.parent)
+        if last is None:
             raise refusal(str(out), "it does not say which study was run into it", "Name the study with --study")
-        study = last[0]
+        study, _ = last
     _check_archive(archive.resolve(), study.resolve())
     if name is not None:
         check_name(archive, name)
@@ -48,6 +51,7 @@ def publish_edition(out: Path, archive: Path, name: str | None = None, study: Pa
                 with tables_of(draft) as tables:
                     fill(draft, chosen, tables, study.resolve())
         except NameTakenError:
+            # Another publication took the next free name meanwhile, so try the one after it.
             if name is not None:
                 raise
         else:

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -63,7 +64,7 @@ def _expectations(contract: Contract) -> list[Any]:
 
 
 def _repeated_keys(frame: pl.LazyFrame, contract: Contract) -> list[int]:
-    """Positions of some rows whose keys hash alike."""
+    """Return the positions of some rows whose keys hash alike."""
     key = pl.struct(contract.grain).hash()
     hashes = frame.select(key).collect().to_series().to_numpy(writable=True)
     hashes.sort()
@@ -95,17 +96,16 @@ def _failures(frame: pl.DataFrame, contract: Contract) -> list[str]:
     definition = _batch_definition()
     from great_expectations import ExpectationSuite
 
-    # To pandas a NaN is a blank. As infinity it breaks its range, in an optional column too.
     key = pl.struct(contract.grain).struct.json_encode().alias(_GRAIN)
     # One expectation for all the required columns, as each costs milliseconds however few the rows.
     required = [name for name, column in contract.columns.items() if not column.nullable]
     blank = pl.coalesce(*(pl.when(pl.col(n).is_null()).then(pl.lit(n)) for n in required), pl.lit(None, pl.String))
+    # To pandas a NaN is a blank. As infinity it breaks its range, in an optional column too.
     rows = frame.with_columns(pl.col(pl.Float64).fill_nan(math.inf), key, blank.alias(_BLANK))
     batch = definition.get_batch({"dataframe": rows.to_pandas()})
+    suite = ExpectationSuite(contract.name, _expectations(contract))
     failures = []
-    for result in batch.validate(
-        ExpectationSuite(contract.name, _expectations(contract)), result_format="BASIC"
-    ).results:
+    for result in batch.validate(suite, result_format="BASIC").results:
         if result.success:
             continue
         expectation, column = result.expectation_config.type, result.expectation_config.kwargs.get("column")
@@ -116,12 +116,26 @@ def _failures(frame: pl.DataFrame, contract: Contract) -> list[str]:
     return failures
 
 
-def check_contract(frame: pl.LazyFrame, contract: Contract) -> Outcome:
-    rows = frame.select(pl.len()).collect().item()
-    failures = ["it has no rows"] if contract.never_empty and not rows else []
-    if rows:
-        failures = _failures(
-            frame.collect() if rows <= _WHOLE_UP_TO_ROWS else _deciding_rows(frame, contract), contract
-        )
-    detail = "; ".join(failures) or f"{rows:,} rows keep the contract's columns, grain and ranges"
-    return Outcome(check=CHECK, passed=not failures, detail=detail)
+def passed_contract(rows: int) -> Outcome:
+    """Return the outcome for a table of this many rows that keeps its contract."""
+    return Outcome(check=CHECK, passed=True, detail=f"{rows:,} rows keep the contract's columns, grain and ranges")
+
+
+def check_contract(parts: Sequence[pl.LazyFrame], contract: Contract) -> list[Outcome]:
+    """Check a table against its contract, and return an outcome for each of its `parts`: the whole, or some years.
+
+    Raises CheckCrashedError if Great Expectations cannot evaluate an expectation.
+    """
+    counts = [part.select(pl.len()).collect().item() for part in parts]
+    small = sum(counts) <= _WHOLE_UP_TO_ROWS
+    filled = [part for part, count in zip(parts, counts, strict=True) if count]
+    frames = [part.collect() if small else _deciding_rows(part, contract) for part in filled]
+    # A suite takes as long for a few rows as for many, so the parts are checked apart only to place a failure.
+    failures = _failures(pl.concat(frames), contract) if frames else []
+    if contract.never_empty and not all(counts):
+        failures.append("it has no rows")
+    if not failures:
+        return [passed_contract(count) for count in counts]
+    if len(parts) > 1:
+        return [check_contract([part], contract)[0] for part in parts]
+    return [Outcome(check=CHECK, passed=False, detail="; ".join(failures))]

@@ -1,16 +1,16 @@
 """The SQL files, and DuckDB to run them over the store's Parquet files."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from importlib.resources import files
 from pathlib import Path
 
-import duckdb
 import polars as pl
 
+from nraa.assets.runtime.duckdb_setup import RUN_MEMORY, Connection, connect, parquet_source
 from nraa.assets.runtime.store import Outcome
 from nraa.assets.runtime.workspace import Workspace
 from nraa.core.contracts import LAYERS, contracts
@@ -18,25 +18,31 @@ from nraa.core.contracts import LAYERS, contracts
 
 @dataclass(frozen=True)
 class Query:
+    """An SQL file: a mart's model, or a check. `name` is the file's, without its suffix."""
+
     name: str
     text: str
     path: Path
 
     @property
     def inputs(self) -> list[str]:
+        """The tables that the SQL names outside its comments."""
         named = re.findall(rf"\b(?:{'|'.join(LAYERS)})\.\w+", re.sub(r"--.*", "", self.text))
         return sorted(set(named))
 
     @property
     def description(self) -> str:
+        """The comment on the file's first line."""
         return self.text.partition("\n")[0].removeprefix("--").strip()
 
     @property
     def blocking(self) -> bool:
+        """Whether a failure of this check stops the run. It does, unless the description starts with "Warning:"."""
         return not self.description.startswith("Warning:")
 
 
 def queries(*folder: str) -> list[Query]:
+    """Return the SQL files in a folder under `sql/`, in order of name. A folder that does not exist has none."""
     root = files("nraa.sql").joinpath(*folder)
     entries = sorted(root.iterdir(), key=lambda entry: entry.name) if root.is_dir() else []
     return [
@@ -47,59 +53,42 @@ def queries(*folder: str) -> list[Query]:
 
 
 def checks_of(table: str) -> list[Query]:
-    """Each selects the rows that break its rule. One described as "Warning: ..." does not stop a run."""
+    """Return a table's checks in SQL. Each selects the rows that break its rule."""
     return queries("checks", table)
 
 
-def text_literal(text: object) -> str:
-    return "'" + str(text).replace("'", "''") + "'"
-
-
-def parquet_source(paths: Sequence[Path]) -> str:
-    """A table function for these very files, whatever characters their folders' names hold."""
-    exact = [text_literal(re.sub(r"([\[*?])", r"[\1]", str(path))) for path in paths]
-    return f"read_parquet([{', '.join(exact)}], hive_partitioning = false)"
-
-
-def connect(scratch: Path, threads: int) -> duckdb.DuckDBPyConnection:
-    config: dict[str, str | bool | int | float | list[str]] = {
-        "autoinstall_known_extensions": False,
-        "memory_limit": "800MB",
-        "temp_directory": str(scratch / "duckdb"),
-        "threads": threads,
-    }
-    connection = duckdb.connect(config=config)
-    connection.execute("SET enable_progress_bar = false")
-    return connection
-
-
 @lru_cache(maxsize=1)
-def _engine(scratch: Path) -> duckdb.DuckDBPyConnection:
-    """Kept, as DuckDB takes longer to start than most of the queries take to run."""
+def _database(scratch: Path) -> Connection:
+    """Return a connection that is kept, as DuckDB takes longer to start than most of the queries take to run."""
     # One thread adds floats in one order, so that a rerun gives the same last digit.
-    return connect(scratch, threads=1).execute("SET enable_external_file_cache = false")
+    return connect(scratch, memory_limit=RUN_MEMORY, threads=1).execute("SET enable_external_file_cache = false")
 
 
 @contextmanager
-def _session(workspace: Workspace, tables: Mapping[str, Sequence[Path]]) -> Iterator[duckdb.DuckDBPyConnection]:
-    with _engine(workspace.scratch).cursor() as connection:
+def _session(workspace: Workspace, query: Query, year: int | None) -> Iterator[Connection]:
+    """Give a connection with a view of each stored table that the query reads."""
+    with _database(workspace.scratch).cursor() as connection:
         connection.execute("SET enable_progress_bar = false")
         connection.execute("DETACH DATABASE IF EXISTS run; ATTACH ':memory:' AS run; USE run")
-        for table, paths in tables.items():
+        for table in query.inputs:
             connection.execute(f"CREATE SCHEMA IF NOT EXISTS {contracts()[table].layer}")
-            connection.execute(f"CREATE VIEW {table} AS FROM {parquet_source(paths)}")
+            connection.execute(f"CREATE VIEW {table} AS FROM {parquet_source(workspace.store.paths(table, year))}")
         yield connection
 
 
 def run_query(workspace: Workspace, query: Query) -> Iterator[pl.DataFrame]:
-    with _session(workspace, {table: workspace.store.paths(table) for table in query.inputs}) as connection:
+    """Run a query on the stored tables, and yield its rows in parts. Raises duckdb.Error if it fails."""
+    with _session(workspace, query, None) as connection:
         for batch in connection.sql(query.text).to_arrow_reader(200_000):
             yield pl.DataFrame(batch)
 
 
 def run_check(workspace: Workspace, query: Query, year: int | None) -> Outcome:
-    """With a year, the check sees that year's partitions and cases only."""
-    with _session(workspace, {table: workspace.store.paths(table, year) for table in query.inputs}) as connection:
+    """Run a check on the stored tables, and return how it went. With a `year`, it judges that study year alone.
+
+    Raises duckdb.Error if the SQL fails.
+    """
+    with _session(workspace, query, year) as connection:
         offenders = connection.sql(query.text)
         if year is not None:
             offenders = offenders.filter(f"study_year = {year}")

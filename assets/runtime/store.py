@@ -2,12 +2,13 @@
 
 A stamp records what its table was built from, its checksum, and how its checks went. So a rerun keeps what
 still holds, and no step takes in a table that is stale, damaged or failed, whichever steps were selected.
+The warehouse has a stamp here too, which also records the last whole run.
 """
 
-import shutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
+from typing import NamedTuple, TypeVar
 
 import polars as pl
 import pyarrow.parquet as pq
@@ -16,12 +17,18 @@ from pydantic import BaseModel, ValidationError
 from nraa.core.contracts import contracts
 from nraa.core.digests import digest, file_digest
 from nraa.core.files import replacing, write_text
+from nraa.simulation.task_cache import remove_others
 
 Rows = pl.LazyFrame | Iterable[pl.DataFrame]
 
+# A study year, or None for the whole of a table.
+Year = TypeVar("Year", bound=int | None)
+
 _EVERY_YEAR = "all"
+_NO_YEAR = "none"
 _CASES = "model.cases"
 _ROW_GROUP = 200_000
+_REMEDY = "materialise it, or run the whole study"
 
 
 class NotReadyError(RuntimeError):
@@ -29,6 +36,8 @@ class NotReadyError(RuntimeError):
 
 
 class Outcome(BaseModel):
+    """How one check of one table went. If a blocking check fails, no step takes the table in."""
+
     check: str
     passed: bool
     detail: str
@@ -44,30 +53,50 @@ class UiPreview(BaseModel):
 
 
 class Stamp(BaseModel):
+    """What a stored table, or one study year of it, was built from, what it holds, and how its checks went."""
+
     recipe: str  # digest of the code and the inputs
     inputs: dict[str, str]  # table: its version when this one was built
     sha256: str
     rows: int
     content: dict[str, str]  # study year: digest of its rows, in any order
     outcomes: list[Outcome]
-    glance: UiPreview = UiPreview()
+    shown: UiPreview = UiPreview()
 
     @property
     def failures(self) -> list[Outcome]:
+        """The blocking checks that failed."""
         return [outcome for outcome in self.outcomes if outcome.blocking and not outcome.passed]
 
 
-def is_partitioned(table: str) -> bool:
-    return contracts()[table].layer == "results"
+class WarehouseStamp(BaseModel):
+    """What the warehouse was built from, and its checksum."""
+
+    recipe: str  # digest of the code and the tables
+    sha256: str
+    run: str | None  # digest of the study, the program and the store, once a run of every year has ended
 
 
-def content_of(frame: pl.LazyFrame) -> tuple[int, dict[str, str]]:
-    """The number of rows, and a digest of each study year's."""
-    year = pl.col("study_year") if "study_year" in frame.collect_schema() else pl.lit(None, pl.Int32)
+class Content(NamedTuple):
+    """What a table holds, whatever the order of its rows."""
+
+    rows: int
+    digests: dict[str, str]  # of the rows of each study year
+
+
+def content_of(frame: pl.LazyFrame) -> Content:
+    """Return the number of a table's rows, and a digest of each study year's. A row with no year applies to all."""
+    columns = frame.collect_schema()
+    year = pl.col("study_year") if "study_year" in columns else pl.lit(None, pl.Int32)
+    if "setting" in columns:
+        # Which other years are studied has no bearing on any one year's figures.
+        year = pl.when(pl.col("setting") == "study_years").then(pl.lit(_NO_YEAR))
     hashes = frame.select(year=year, row=pl.struct(pl.all()).hash())
+    # The halves of a hash are added apart, so that neither sum overflows.
     sums = hashes.group_by("year").agg(pl.len(), high=(pl.col("row") // 2**32).sum(), low=(pl.col("row") % 2**32).sum())
-    rows = sums.sort("year").collect().rows()
-    return sum(row[1] for row in rows), {str(row[0] or _EVERY_YEAR): digest(row) for row in rows}
+    by_year = sums.sort("year").collect()
+    digests = {str(row[0] or _EVERY_YEAR): digest(row) for row in by_year.rows()}
+    return Content(int(by_year["len"].sum()), digests)
 
 
 def _write_in_parts(path: Path, table: str, parts: Iterable[pl.DataFrame]) -> None:
@@ -89,7 +118,7 @@ def _write_in_parts(path: Path, table: str, parts: Iterable[pl.DataFrame]) -> No
 @cache
 def _path(folder: Path, table: str, year: int | None) -> Path:
     place = folder.joinpath(*table.split("."))
-    return (place / str(year) if is_partitioned(table) else place).with_suffix(".parquet")
+    return (place / str(year) if contracts()[table].by_study_year else place).with_suffix(".parquet")
 
 
 # Every step reads the stamps of all the tables before it.
@@ -97,31 +126,46 @@ _parsed = lru_cache(maxsize=1024)(Stamp.model_validate_json)
 
 
 class Store:
+    """The tables under `folder`. A table whose contract says `by_study_year` has a file and a stamp for each year."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self._warehouse_stamp = folder / "warehouse.json"
+        self.former_warehouse_stamp = folder / "warehouse.txt"  # where nraa 0.1.0 kept the checksum
         self._checksums: dict[tuple[object, ...], str] = {}
         self._years: dict[str, list[int]] = {}
 
     def path(self, table: str, year: int | None = None) -> Path:
+        """Return the path of a table's Parquet file. `year` matters only if it is stored by study year."""
         return _path(self.folder, table, year)
 
     def years(self) -> list[int]:
-        if (checksum := self._checksum(self.path(_CASES))) not in self._years:
+        """Return the study years in the stored `model.cases`. Raises OSError if it is missing."""
+        checksum = self._checksum(self.path(_CASES))
+        if checksum not in self._years:
             self._years[checksum] = sorted(set(self.scan(_CASES).collect()["study_year"]))
         return self._years[checksum]
 
     def _years_of(self, table: str, year: int | None) -> list[int | None]:
-        return [*self.years()] if is_partitioned(table) and year is None else [year if is_partitioned(table) else None]
+        if not contracts()[table].by_study_year:
+            return [None]
+        return [*self.years()] if year is None else [year]
 
     def paths(self, table: str, year: int | None = None) -> list[Path]:
-        """The table's files: of a partitioned one, that year's or else every study year's."""
+        """Return a table's files. Of one that is stored by study year, that is the file of `year`, or else all."""
         return [self.path(table, each) for each in self._years_of(table, year)]
 
-    def scan(self, table: str, year: int | None = None) -> pl.LazyFrame:
-        return pl.scan_parquet(self.paths(table, year), glob=False, hive_partitioning=False)
+    def scan(self, table: str, *years: int | None) -> pl.LazyFrame:
+        """Return a table's rows, unchecked. Of a table that is stored by study year, `years` picks some years."""
+        paths = dict.fromkeys(path for year in years or [None] for path in self.paths(table, year))
+        return pl.scan_parquet(list(paths), glob=False, hive_partitioning=False)
+
+    def scan_each(self, tables: Iterable[str], *years: int) -> dict[str, pl.LazyFrame]:
+        """Return `scan` of each table, by its name."""
+        return {table: self.scan(table, *years) for table in tables}
 
     def stamp(self, table: str, year: int | None = None) -> Stamp | None:
-        """None if the table is missing or damaged."""
+        """Return the stamp of a table or of one year of it, or None if either is missing or damaged."""
         path = self.path(table, year)
         try:
             stamp = _parsed(path.with_suffix(".json").read_bytes())
@@ -136,36 +180,39 @@ class Store:
             self._checksums[key] = file_digest(path)
         return self._checksums[key]
 
-    def sound_stamps(self, tables: Iterable[str], year: int | None = None) -> dict[str, list[Stamp]]:
-        """The stamps of tables that are whole, passed their checks, and agree with all they came from."""
+    def _sound(self, table: str, year: int | None, seen: dict[tuple[str, int | None], Stamp]) -> list[Stamp]:
+        """Return a table's stamps, after checking them and all upstream. `seen` has those already found sound."""
+        years = self._years_of(table, year)
+        for each in years:
+            if (table, each) in seen:
+                continue
+            label = table if each is None else f"{table} for {each}"
+            stamp = self.stamp(table, each)
+            if stamp is None:
+                raise NotReadyError(f"{label} is missing or damaged; {_REMEDY}")
+            if stamp.failures:
+                raise NotReadyError(f"{label} failed its check {stamp.failures[0].check}: {stamp.failures[0].detail}")
+            for source, version in stamp.inputs.items():
+                if version_of(self._sound(source, each, seen), each) != version:
+                    raise NotReadyError(f"{label} is older than {source}; {_REMEDY}")
+            seen[table, each] = stamp
+        return [seen[table, each] for each in years]
+
+    def sound_stamps(self, tables: Iterable[str]) -> dict[str, list[Stamp]]:
+        """Return each table's stamps: one, or one for each study year.
+
+        Raises NotReadyError if a table, or any that it comes from, is missing, damaged, failed or out of date.
+        """
         seen: dict[tuple[str, int | None], Stamp] = {}
+        return {table: self._sound(table, None, seen) for table in tables}
 
-        def sound(table: str, year: int | None) -> list[Stamp]:
-            for part in self._years_of(table, year):
-                if (table, part) not in seen:
-                    label = table if part is None else f"{table} for {part}"
-                    if (stamp := self.stamp(table, part)) is None:
-                        raise NotReadyError(f"{label} is missing or damaged; materialise it, or run the whole study")
-                    if stamp.failures:
-                        raise NotReadyError(
-                            f"{label} failed its check {stamp.failures[0].check}: {stamp.failures[0].detail}"
-                        )
-                    for source, version in stamp.inputs.items():
-                        if version_of(sound(source, part), part) != version:
-                            raise NotReadyError(
-                                f"{label} is older than {source}; materialise it, or run the whole study"
-                            )
-                    seen[table, part] = stamp
-            return [seen[table, part] for part in self._years_of(table, year)]
-
-        return {table: sound(table, year) for table in tables}
-
-    def versions(self, tables: Iterable[str], year: int | None = None) -> dict[str, str]:
-        """Digests of the tables' rows: with a year, of just those that apply to it."""
-        return {table: version_of(stamps, year) for table, stamps in self.sound_stamps(tables, year).items()}
+    def versions(self, tables: Sequence[str], years: Iterable[Year]) -> dict[Year, dict[str, str]]:
+        """Return, for each of `years`, a digest of each table's rows that apply to it. Raises as `sound_stamps`."""
+        seen: dict[tuple[str, int | None], Stamp] = {}
+        return {year: {table: version_of(self._sound(table, year, seen), year) for table in tables} for year in years}
 
     def write(self, table: str, rows: Rows, year: int | None = None) -> None:
-        """The table counts as missing until it is stamped."""
+        """Write a table, or one year of it, in its contract's columns. It counts as missing until it is sealed."""
         path = self.path(table, year)
         path.with_suffix(".json").unlink(missing_ok=True)
         with replacing(path) as partial:
@@ -175,36 +222,47 @@ class Store:
                 _write_in_parts(partial, table, rows)
 
     def seal(
-        self,
-        table: str,
-        year: int | None,
-        recipe: str,
-        inputs: Mapping[str, str],
-        outcomes: list[Outcome],
-        glance: UiPreview,
+        self, table: str, year: int | None, recipe: str, inputs: dict[str, str], checks: list[Outcome], shown: UiPreview
     ) -> Stamp:
-        path, (rows, content) = self.path(table, year), content_of(self.scan(table, year))
+        """Stamp a table that has been written and checked, and return the stamp. `inputs` has their versions."""
+        path = self.path(table, year)
+        rows, content = content_of(self.scan(table, year))
+        sha256 = self._checksum(path)
         stamp = Stamp(
-            recipe=recipe,
-            inputs=dict(inputs),
-            sha256=self._checksum(path),
-            rows=rows,
-            content=content,
-            outcomes=outcomes,
-            glance=glance,
+            recipe=recipe, inputs=inputs, sha256=sha256, rows=rows, content=content, outcomes=checks, shown=shown
         )
         write_text(path.with_suffix(".json"), stamp.model_dump_json(indent=1))
         return stamp
 
+    def remove_other_years(self, table: str) -> None:
+        """Delete the files of a table that is stored by study year, other than those of the present study years."""
+        paths = self.paths(table)
+        folder = paths[0].parent
+        remove_others(folder, [*paths, *(path.with_suffix(".json") for path in paths)])
+        for undivided in folder.parent.glob(f"{folder.name}.*"):
+            undivided.unlink()
+
+    def warehouse_stamp(self, warehouse: Path) -> WarehouseStamp | None:
+        """Return the stamp of the warehouse at this path, or None if either is missing or has been changed."""
+        try:
+            stamp = WarehouseStamp.model_validate_json(self._warehouse_stamp.read_bytes())
+            return stamp if stamp.sha256 == file_digest(warehouse) else None
+        except (OSError, ValidationError):
+            return None
+
+    def seal_warehouse(self, stamp: WarehouseStamp) -> None:
+        """Save the warehouse's stamp."""
+        write_text(self._warehouse_stamp, stamp.model_dump_json(indent=1))
+
+    def is_edited(self, warehouse: Path) -> bool:
+        """Return whether a warehouse differs from the one that was stamped. With no stamp, nothing says so."""
+        for stamp in (self._warehouse_stamp, self.former_warehouse_stamp):
+            if stamp.exists():
+                return file_digest(warehouse).encode() not in stamp.read_bytes()
+        return False
+
 
 def version_of(stamps: Iterable[Stamp], year: int | None = None) -> str:
+    """Return a digest of a table's rows, from its stamps. With a year, it covers only the rows that apply to it."""
     wanted = (str(year), _EVERY_YEAR)
     return digest([part for stamp in stamps for key, part in stamp.content.items() if year is None or key in wanted])
-
-
-def remove_other_years(folder: Path, years: Iterable[int]) -> None:
-    """Delete the files and folders here that are named after a year no longer studied."""
-    kept = {str(year) for year in years}
-    for path in folder.glob("*"):
-        if path.name.partition(".")[0] not in kept:
-            shutil.rmtree(path) if path.is_dir() else path.unlink()

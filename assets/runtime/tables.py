@@ -3,61 +3,80 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 
 import dagster as dg
 
 from nraa.assets.runtime import expectations, ui_metadata
 from nraa.assets.runtime.queries import Query, checks_of, run_check
-from nraa.assets.runtime.store import Rows, Stamp, version_of
+from nraa.assets.runtime.store import Outcome, Rows, Stamp, Year, version_of
 from nraa.assets.runtime.workspace import Workspace
 from nraa.core.contracts import Contract, contracts
-from nraa.core.digests import digest, file_digest
+from nraa.core.digests import digest
 
 Events = Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]
 
-_CHECKING_CODE = file_digest(Path(expectations.__file__))
-
 
 def key_of(table: str) -> dg.AssetKey:
+    """Return the asset key of a table, such as `mart/adequacy` for `mart.adequacy`."""
     return dg.AssetKey(table.split("."))
+
+
+def joint_outcomes(stamps: Sequence[Stamp]) -> Iterator[Outcome]:
+    """Yield how each check went on a table as a whole, from the stamps of its study years."""
+    for by_year in zip(*(stamp.outcomes for stamp in stamps), strict=True):
+        failed = [outcome for outcome in by_year if not outcome.passed]
+        if failed:
+            details = dict.fromkeys(outcome.detail for outcome in failed)
+            yield failed[0].model_copy(update={"detail": "; ".join(details)})
+        elif by_year[0].check == expectations.CHECK:
+            yield expectations.passed_contract(sum(stamp.rows for stamp in stamps))
+        else:
+            yield by_year[0]
 
 
 @dataclass(frozen=True)
 class Table:
+    """A table of the warehouse as the pipeline builds it, named as `layer.table`."""
+
     name: str
-    inputs: Sequence[str]
-    code: str  # a digest of whatever builds it
-    kind: str
+    inputs: Sequence[str]  # the tables that it is built from or checked against
+    code: str  # a digest of the code that builds and checks it
+    kind: str  # the tool that the UI shows on its asset
 
     @property
     def contract(self) -> Contract:
+        """The table's contract."""
         return contracts()[self.name]
 
     @cached_property
     def checks(self) -> list[Query]:
+        """The table's checks in SQL, which come after that of its contract."""
         return checks_of(self.name)
 
     def spec(self, extra_deps: Iterable[dg.AssetKey] = ()) -> dg.AssetSpec:
+        """Return the table's asset as Dagster shows it. `extra_deps` are assets upstream besides its inputs."""
         columns = [
             dg.TableColumn(name, column.type, column.comment, dg.TableColumnConstraints(nullable=column.nullable))
             for name, column in self.contract.columns.items()
         ]
+        metadata: dict[str, object] = {
+            "dagster/column_schema": dg.TableSchema(columns),
+            "dagster/table_name": self.name,
+        }
+        with ui_metadata.only_for_display(f"the source links of {self.name}"):
+            metadata["dagster/code_references"] = ui_metadata.source_links(self.name)
         return dg.AssetSpec(
             key_of(self.name),
             deps=[*map(key_of, self.inputs), *extra_deps],
             description=self.contract.description,
-            group_name=self.contract.layer,
+            group_name=self.contract.chapter,
             kinds={self.kind},
             code_version=self.code,
-            metadata={
-                "dagster/column_schema": dg.TableSchema(columns),
-                "dagster/table_name": self.name,
-                "dagster/code_references": ui_metadata.source_links(self.name),
-            },
+            metadata=metadata,
         )
 
     def check_specs(self) -> list[dg.AssetCheckSpec]:
+        """Return the table's asset checks: its contract, and each of its checks in SQL."""
         checks = [(expectations.CHECK, "The contract's columns, grain and ranges, by Great Expectations.", True)]
         checks += [(query.name, query.description, query.blocking) for query in self.checks]
         return [
@@ -66,52 +85,68 @@ class Table:
         ]
 
     def _recipe(self, inputs: Mapping[str, str], source: object) -> str:
-        return digest(self.code, _CHECKING_CODE, self.contract, [query.text for query in self.checks], inputs, source)
+        return digest(self.code, self.contract, [query.text for query in self.checks], inputs, source)
 
-    def current(self, workspace: Workspace, year: int | None = None, source: object = None) -> Stamp | None:
-        """The table's stamp, if building it again would give the same. `source` is any input but tables."""
-        recipe = self._recipe(workspace.store.versions(self.inputs, year), source)
-        stamp = workspace.store.stamp(self.name, year)
-        return stamp if stamp and stamp.recipe == recipe and not stamp.failures else None
+    def current(self, workspace: Workspace, years: Sequence[Year], source: object) -> dict[Year, Stamp]:
+        """Return the stamps of those `years` that building again would not change.
 
-    def ensure(
-        self, workspace: Workspace, build: Callable[[], Rows], year: int | None = None, source: object = None
-    ) -> Stamp:
+        `source` is whatever the table is built from besides other tables. Raises NotReadyError for an unsound input.
+        """
+        stamps = {}
+        for year, inputs in workspace.store.versions(self.inputs, years).items():
+            stamp = workspace.store.stamp(self.name, year)
+            if stamp and stamp.recipe == self._recipe(inputs, source) and not stamp.failures:
+                stamps[year] = stamp
+        return stamps
+
+    def ensure_years(
+        self, workspace: Workspace, build: Callable[[Year], Rows], years: Sequence[Year], source: object
+    ) -> list[Stamp]:
+        """Build, check and stamp those of `years` that are not `current`, and return the stamps of all of them.
+
+        A failed check is recorded in the stamp, and raises nothing. Raises NotReadyError for an unsound input.
+        """
         workspace.announce(self.name)
-        if stamp := self.current(workspace, year, source):
-            return stamp
         store = workspace.store
-        inputs = store.versions(self.inputs, year)
-        store.write(self.name, build(), year)
-        outcomes = [expectations.check_contract(store.scan(self.name, year), self.contract)]
-        outcomes += [run_check(workspace, query, year) for query in self.checks]
-        glance = ui_metadata.glance_at(self.name, store.scan(self.name, year))
-        return store.seal(self.name, year, self._recipe(inputs, source), inputs, outcomes, glance)
+        stamps = self.current(workspace, years, source)
+        stale = store.versions(self.inputs, [year for year in years if year not in stamps])
+        for year in stale:
+            store.write(self.name, build(year), year)
+        by_contract = expectations.check_contract([store.scan(self.name, year) for year in stale], self.contract)
+        for (year, inputs), outcome in zip(stale.items(), by_contract, strict=True):
+            outcomes = [outcome, *(run_check(workspace, query, year) for query in self.checks)]
+            shown = ui_metadata.preview_of(self.name, store.scan(self.name, year))
+            stamps[year] = store.seal(self.name, year, self._recipe(inputs, source), inputs, outcomes, shown)
+        return [stamps[year] for year in years]
+
+    def ensure(self, workspace: Workspace, build: Callable[[], Rows], source: object = None) -> Stamp:
+        """Do as `ensure_years` does, for a table that is stored whole, and return its stamp."""
+        return self.ensure_years(workspace, lambda _: build(), [None], source)[0]
 
     def events(self, context: dg.AssetExecutionContext, stamps: Sequence[Stamp]) -> Events:
-        """The materialisation and check results that were asked for. Several stamps are several partitions."""
+        """Yield the materialisation and the check results that the run selected. There is a stamp a partition."""
         key = key_of(self.name)
         if key in context.selected_asset_keys:
-            metadata = {
-                "dagster/row_count": sum(stamp.rows for stamp in stamps),
-                **ui_metadata.metadata_of(stamps[0].glance),
-            }
+            metadata = {}
+            with ui_metadata.only_for_display(f"the metadata of {self.name}"):
+                metadata = ui_metadata.metadata_of(self.name, stamps)
             yield dg.MaterializeResult(
                 asset_key=key, metadata=metadata, data_version=dg.DataVersion(version_of(stamps))
             )
-        for outcomes in zip(*(stamp.outcomes for stamp in stamps), strict=True):
-            shown = next((outcome for outcome in outcomes if not outcome.passed), outcomes[-1])
-            if dg.AssetCheckKey(key, shown.check) in context.selected_asset_check_keys:
+        for outcome in joint_outcomes(stamps):
+            if dg.AssetCheckKey(key, outcome.check) in context.selected_asset_check_keys:
                 yield dg.AssetCheckResult(
-                    passed=shown.passed,
+                    passed=outcome.passed,
                     asset_key=key,
-                    check_name=shown.check,
-                    description=shown.detail,
-                    severity=dg.AssetCheckSeverity.ERROR if shown.blocking else dg.AssetCheckSeverity.WARN,
+                    check_name=outcome.check,
+                    description=outcome.detail,
+                    severity=dg.AssetCheckSeverity.ERROR if outcome.blocking else dg.AssetCheckSeverity.WARN,
                 )
 
 
 def table_asset(table: Table, build: Callable[[Workspace], Rows]) -> dg.AssetsDefinition:
+    """Return a step that stores one whole table. It calls `build` only if the stored table is out of date."""
+
     @dg.multi_asset(name=table.name.replace(".", "_"), specs=[table.spec()], check_specs=table.check_specs())
     def asset(context: dg.AssetExecutionContext, workspace: dg.ResourceParam[Workspace]) -> Events:
         yield from table.events(context, [table.ensure(workspace, lambda: build(workspace))])

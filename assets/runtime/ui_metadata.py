@@ -2,6 +2,8 @@
 
 import inspect
 import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -10,12 +12,33 @@ import dagster as dg
 import polars as pl
 
 from nraa.assets.runtime.queries import Query, checks_of, queries
-from nraa.assets.runtime.store import UiPreview
+from nraa.assets.runtime.store import Stamp, Store, UiPreview
 from nraa.core.contracts import contracts
 from nraa.model.derivations import DERIVATIONS
 
 _PREVIEW_ROWS = 5
-_ENGINES = {"staging": "study/load.py", "results": "simulation/monte_carlo.py"}
+_CODE_OF_LAYER = {"staging": "study/load.py", "results": "simulation/monte_carlo.py"}
+# In these layers a table has no rows only if the study has no use for it. An empty result may mean no shortfall.
+_INPUT_LAYERS = ("staging", "model")
+UNUSED = "Not used by this study."
+
+
+@contextmanager
+def only_for_display(what: str) -> Iterator[None]:
+    """Log any error in this block as a warning and carry on, as a fault in what the UI shows must not cost a table."""
+    try:
+        yield
+    except Exception as error:
+        dg.get_dagster_logger().warning(f"The UI cannot show {what}: {error!r}")
+
+
+def _is_unused(table: str, stamp: Stamp | None) -> bool:
+    return contracts()[table].layer in _INPUT_LAYERS and stamp is not None and stamp.rows == 0
+
+
+def unused_tables(store: Store) -> list[str]:
+    """Return the input and model tables that the study last run into `store` left empty."""
+    return [table for table in contracts() if _is_unused(table, store.stamp(table))]
 
 
 @cache
@@ -24,14 +47,15 @@ def _sql_models() -> dict[str, Query]:
 
 
 def source_links(table: str) -> dg.CodeReferencesMetadataValue:
-    """The code that builds the table, its contract and its checks."""
-    contract, links = contracts()[table], list[tuple[object, int, str]]()
+    """Return links to the code that builds a table, to its contract and to its checks."""
+    contract = contracts()[table]
+    links: list[tuple[object, int, str]] = []  # file, line and label
     if query := _sql_models().get(table):
         links.append((query.path, 1, "SQL"))
     for function in (derivation.function for derivation in DERIVATIONS if derivation.name == table):
         links.append((inspect.getfile(function), function.__code__.co_firstlineno, "derivation"))
-    if contract.layer in _ENGINES:
-        links.append((files("nraa") / _ENGINES[contract.layer], 1, "code"))
+    if contract.layer in _CODE_OF_LAYER:
+        links.append((files("nraa") / _CODE_OF_LAYER[contract.layer], 1, "code"))
     links.append((files("nraa.data_contracts") / contract.layer / f"{contract.table}.yaml", 1, "contract"))
     links += [(check.path, 1, f"check {check.name}") for check in checks_of(table)]
     with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):
@@ -40,7 +64,10 @@ def source_links(table: str) -> dg.CodeReferencesMetadataValue:
 
 
 def column_lineage(query: Query) -> dict[str, list[str]]:
-    """For each column of a SQL model, the `layer.table.column`s whose values flow into it."""
+    """Return, for each column of an SQL model, the columns whose values flow into it, as `layer.table.column`.
+
+    Raises whatever sqlglot raises for SQL that it cannot follow.
+    """
     # Imported here, as a rerun that keeps its tables has no use for it.
     from sqlglot import exp
     from sqlglot.lineage import lineage
@@ -48,43 +75,37 @@ def column_lineage(query: Query) -> dict[str, list[str]]:
     schema: dict[str, Any] = {}
     for contract in (contracts()[name] for name in query.inputs):
         schema.setdefault(contract.layer, {})[contract.table] = dict.fromkeys(contract.columns, "unknown")
-    found = lineage(None, query.text, schema, dialect="duckdb", trim_selects=False)
-    return {
-        column: sorted(
-            {
-                ".".join([table.db, table.name, exp.to_column(node.name).name])
-                for node in root.walk()
-                if isinstance(table := node.expression, exp.Table) and table.db
-            }
-        )
-        for column, root in found.items()
-    }
+    sources = {}
+    for column, root in lineage(None, query.text, schema, dialect="duckdb", trim_selects=False).items():
+        names = set()
+        for node in root.walk():
+            table = node.expression
+            if isinstance(table, exp.Table) and table.db:
+                names.add(f"{table.db}.{table.name}.{exp.to_column(node.name).name}")
+        sources[column] = sorted(names)
+    return sources
 
 
 def _headlines(table: str, rows: pl.LazyFrame) -> dict[str, float]:
-    """The UI plots each number across materialisations."""
+    """Return the figures that the UI plots across materialisations."""
     if table != "mart.adequacy":
         return {}
     worst = rows.group_by("region", "scenario").agg(pl.max("lole_h")).sort("region", "scenario").collect()
     return {f"LOLE in the worst year, {region}, {scenario} (h)": lole_h for region, scenario, lole_h in worst.rows()}
 
 
-def glance_at(table: str, rows: pl.LazyFrame) -> UiPreview:
-    shown = pl.col(pl.Float64).round_sig_figs(6)
-    first = rows.head(_PREVIEW_ROWS).with_columns(shown).select(pl.all().cast(pl.String)).collect()
-    query = _sql_models().get(table)
-    lineage = column_lineage(query) if query and not first.is_empty() else {}
-    return UiPreview(
-        preview=first.to_dicts(),
-        lineage={column: sources for column, sources in lineage.items() if column in first.columns},
-        headlines=_headlines(table, rows),
-    )
-
-
-def _as_table(rows: list[dict[str, Any]]) -> dg.TableMetadataValue:
-    return dg.MetadataValue.table(
-        [dg.TableRecord(row) for row in rows], dg.TableSchema([dg.TableColumn(name) for name in rows[0]])
-    )
+def preview_of(table: str, rows: pl.LazyFrame) -> UiPreview:
+    """Return a table's first rows, headline figures and column lineage. What cannot be made is left out, and logged."""
+    shown = UiPreview()
+    with only_for_display(f"the first rows of {table}"):
+        first = rows.head(_PREVIEW_ROWS).with_columns(pl.col(pl.Float64).round_sig_figs(6))
+        shown.preview = first.select(pl.all().cast(pl.String)).collect().to_dicts()
+        shown.headlines = _headlines(table, rows)
+    if shown.preview and table in _sql_models():
+        with only_for_display(f"the column lineage of {table}"):
+            lineage = column_lineage(_sql_models()[table])
+            shown.lineage = {column: lineage[column] for column in lineage if column in contracts()[table].columns}
+    return shown
 
 
 def _dependency(source: str) -> dg.TableColumnDep:
@@ -92,14 +113,21 @@ def _dependency(source: str) -> dg.TableColumnDep:
     return dg.TableColumnDep(dg.AssetKey([layer, table]), column)
 
 
-def metadata_of(glance: UiPreview) -> dict[str, Any]:
-    metadata: dict[str, Any] = dict(glance.headlines)
-    if glance.preview:
-        metadata["preview"] = _as_table(glance.preview)
-    if glance.lineage:
-        dependencies = {column: [*map(_dependency, sources)] for column, sources in glance.lineage.items()}
+def metadata_of(table: str, stamps: Sequence[Stamp]) -> dict[str, Any]:
+    """Return the metadata of a table's materialisation, from its stamp or those of its study years."""
+    shown = next((stamp for stamp in stamps if stamp.rows), stamps[0]).shown
+    metadata: dict[str, Any] = {"dagster/row_count": sum(stamp.rows for stamp in stamps), **shown.headlines}
+    if _is_unused(table, stamps[0]):
+        metadata["note"] = UNUSED
+    if shown.preview:
+        schema = dg.TableSchema([dg.TableColumn(name) for name in shown.preview[0]])
+        metadata["preview"] = dg.MetadataValue.table([dg.TableRecord({**row}) for row in shown.preview], schema)
+    if shown.lineage:
+        dependencies = {column: [*map(_dependency, sources)] for column, sources in shown.lineage.items()}
         metadata["dagster/column_lineage"] = dg.TableColumnLineage(dependencies)
         # The open-source UI stores the entry above but does not draw it.
-        lines = [f"| `{column}` | {', '.join(f'`{s}`' for s in of)} |" for column, of in glance.lineage.items()]
-        metadata["column lineage"] = dg.MetadataValue.md("\n".join(["| Column | From |", "|---|---|", *lines]))
+        lines = ["| Column | From |", "|---|---|"]
+        for column, sources in shown.lineage.items():
+            lines.append(f"| `{column}` | {', '.join(f'`{source}`' for source in sources)} |")
+        metadata["column lineage"] = dg.MetadataValue.md("\n".join(lines))
     return metadata

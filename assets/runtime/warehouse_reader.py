@@ -9,6 +9,7 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
+from nraa.assets.runtime.duckdb_setup import connect, text_literal
 from nraa.core.contracts import LAYERS
 from nraa.core.faults import refusal
 from nraa.publication.archive import editions_in
@@ -16,11 +17,8 @@ from nraa.publication.manifest import WAREHOUSE
 
 Connection = duckdb.DuckDBPyConnection
 
-_NEWEST_FORMAT = 1
-
-
-def _text(text: object) -> str:
-    return "'" + str(text).replace("'", "''") + "'"
+# The format that this program writes, and the newest that it reads.
+WAREHOUSE_FORMAT = 1
 
 
 def _name(*parts: str) -> str:
@@ -28,7 +26,10 @@ def _name(*parts: str) -> str:
 
 
 def warehouse_of(place: Path) -> Path:
-    """`place` is an output folder, an edition or the file itself."""
+    """Return the path of the warehouse at `place`: an output folder, an edition or the file itself.
+
+    Raises StudyError if there is none.
+    """
     path = place if place.is_file() else place / WAREHOUSE
     if not path.is_file():
         remedy = "Name an edition, or the folder given to `nraa run --out`"
@@ -40,17 +41,13 @@ def warehouse_of(place: Path) -> Path:
 
 @contextmanager
 def _session() -> Iterator[tuple[Connection, Path]]:
-    with tempfile.TemporaryDirectory(prefix="nraa") as scratch:
-        config: dict[str, str | bool | int | float | list[str]]
-        config = {"autoinstall_known_extensions": False, "temp_directory": str(Path(scratch, "spill"))}
-        with duckdb.connect(config=config) as connection:
-            connection.execute("SET enable_progress_bar = false")
-            yield connection, Path(scratch)
+    with tempfile.TemporaryDirectory(prefix="nraa") as scratch, connect(Path(scratch)) as connection:
+        yield connection, Path(scratch)
 
 
 def _attach(connection: Connection, path: Path, name: str, scratch: Path) -> None:
     def attach(file: Path) -> None:
-        connection.execute(f"ATTACH {_text(file.resolve())} AS {name} (TYPE duckdb, READ_ONLY)")
+        connection.execute(f"ATTACH {text_literal(file.resolve())} AS {name} (TYPE duckdb, READ_ONLY)")
 
     try:
         try:
@@ -62,7 +59,7 @@ def _attach(connection: Connection, path: Path, name: str, scratch: Path) -> Non
     except duckdb.Error as error:
         reason = str(error).partition("\n")[0].rstrip(".!")
         raise refusal(str(path), f"it cannot be read as a warehouse ({reason})", "Run the study again") from error
-    if version > _NEWEST_FORMAT:
+    if version > WAREHOUSE_FORMAT:
         raise refusal(str(path), f"its format, {version}, is newer than this program's", "Upgrade nraa")
 
 
@@ -72,12 +69,13 @@ def _tables(connection: Connection, database: str) -> list[tuple[str, str]]:
 
 
 def _unite(connection: Connection, editions: list[Path], scratch: Path) -> None:
-    """A view for each table, of its rows in every edition that has it."""
+    """Make a view for each table, of its rows in every edition that has it."""
     parts: dict[tuple[str, str], list[str]] = {}
     for number, edition in enumerate(editions):
-        _attach(connection, edition / WAREHOUSE, database := f"edition_{number}", scratch)
+        database = f"edition_{number}"
+        _attach(connection, edition / WAREHOUSE, database, scratch)
         for table in _tables(connection, database):
-            rows = f"SELECT {_text(edition.name)} AS edition, * FROM {_name(database, *table)}"
+            rows = f"SELECT {text_literal(edition.name)} AS edition, * FROM {_name(database, *table)}"
             parts.setdefault(table, []).append(rows)
     for table, selects in parts.items():
         connection.execute(f"CREATE SCHEMA IF NOT EXISTS {_name(table[0])}")
@@ -86,9 +84,13 @@ def _unite(connection: Connection, editions: list[Path], scratch: Path) -> None:
 
 @contextmanager
 def connected(place: Path) -> Iterator[Connection]:
-    """A read-only connection to a warehouse, or to an archive, whose tables have `edition` as their first column."""
+    """Give a read-only connection to a warehouse, or to an archive, whose tables start with the column `edition`.
+
+    Raises StudyError if `place` has no warehouse that can be read.
+    """
     with _session() as (connection, scratch):
-        if not (place / WAREHOUSE).is_file() and (editions := editions_in(place)):
+        editions = [] if (place / WAREHOUSE).is_file() else editions_in(place)
+        if editions:
             _unite(connection, editions, scratch)
         else:
             _attach(connection, warehouse_of(place), "warehouse", scratch)
@@ -97,7 +99,7 @@ def connected(place: Path) -> Iterator[Connection]:
 
 
 class _Tables(Mapping[str, pl.LazyFrame]):
-    """A table goes to a Parquet file when it is first asked for, so that none need sit in memory whole."""
+    """A warehouse's tables. Each goes to a Parquet file when first read, so that none need sit in memory whole."""
 
     def __init__(self, connection: Connection, scratch: Path) -> None:
         self._connection, self._scratch = connection, scratch
@@ -107,7 +109,7 @@ class _Tables(Mapping[str, pl.LazyFrame]):
         source = self._names[table]
         path = self._scratch / f"{list(self._names).index(table)}.parquet"
         if not path.exists():
-            self._connection.execute(f"COPY {source} TO {_text(path)} (FORMAT parquet)")
+            self._connection.execute(f"COPY {source} TO {text_literal(path)} (FORMAT parquet)")
         return pl.scan_parquet(path, glob=False, hive_partitioning=False)
 
     def __contains__(self, table: object) -> bool:
@@ -122,6 +124,10 @@ class _Tables(Mapping[str, pl.LazyFrame]):
 
 @contextmanager
 def tables_of(place: Path) -> Iterator[Mapping[str, pl.LazyFrame]]:
+    """Give the tables of the warehouse at `place`, by their full names. They can be read only within the block.
+
+    Raises StudyError if `place` has no warehouse that can be read.
+    """
     with _session() as (connection, scratch):
         _attach(connection, warehouse_of(place), "warehouse", scratch)
         yield _Tables(connection, scratch)

@@ -1,4 +1,5 @@
 description: LOLE and EENS of each region and group, and whether its standard is met.
+chapter: 5_2_indicators
 grain: [scenario, study_year, region]
 never_empty: true
 columns:

@@ -1,4 +1,5 @@
 description: LOLE and EENS of each region and group under the weather of one year.
+chapter: 5_2_indicators
 grain: [scenario, study_year, region, climate_year]
 never_empty: true
 columns:

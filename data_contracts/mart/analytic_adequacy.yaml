@@ -1,5 +1,7 @@
 description: Adequacy by convolution, with each region alone and without storage or energy limits.
+chapter: further_methods
 grain: [scenario, study_year, region]
+by_study_year: true
 columns:
   scenario:
   study_year:

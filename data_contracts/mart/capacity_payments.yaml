@@ -1,5 +1,7 @@
 description: Each hour's margin, LOLP and part of a capacity payment, as means over the climate years.
+chapter: further_methods
 grain: [scenario, study_year, region, hour]
+by_study_year: true
 columns:
   scenario:
   study_year:

@@ -1,5 +1,7 @@
 description: The capacity credits of the resources, increments and candidates that the study asks for.
+chapter: further_methods
 grain: [scenario, study_year, resource, method]
+by_study_year: true
 columns:
   scenario:
   study_year:

@@ -1,4 +1,5 @@
 description: LOLE and EENS with smaller errors than in mart.adequacy. Empty unless variance_reduction is set.
+chapter: further_methods
 grain: [scenario, study_year, region]
 columns:
   scenario:

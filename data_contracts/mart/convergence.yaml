@@ -1,4 +1,5 @@
 description: How far each case has converged at its last sample (NRAA 5.6), and whether it meets its goal.
+chapter: 5_1_monte_carlo
 grain: [scenario, study_year]
 never_empty: true
 columns:

@@ -1,4 +1,5 @@
 description: The running EENS and alpha after each sample (NRAA 5.6), in order of outage pattern and then climate year.
+chapter: 5_1_monte_carlo
 grain: [scenario, study_year, samples]
 never_empty: true
 columns:

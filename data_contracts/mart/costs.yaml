@@ -1,4 +1,5 @@
 description: Operating cost under the economic dispatch.
+chapter: 5_5_economic_dispatch
 grain: [scenario, study_year]
 columns:
   scenario:

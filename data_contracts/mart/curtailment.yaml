@@ -1,4 +1,5 @@
 description: Renewable output that the economic dispatch cannot use.
+chapter: 5_5_economic_dispatch
 grain: [scenario, study_year, region, technology]
 columns:
   scenario:

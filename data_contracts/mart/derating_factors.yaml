@@ -1,5 +1,7 @@
 description: De-rating factors by technology and storage duration, from the equivalent firm capacity by EENS of an increment.
+chapter: further_methods
 grain: [scenario, study_year, region, technology, duration_h]
+by_study_year: true
 columns:
   scenario:
   study_year:

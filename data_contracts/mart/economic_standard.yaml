@@ -1,4 +1,5 @@
 description: The LOLE at which each new entrant just pays, (fixed CONE / K) / (VoLL − variable CONE).
+chapter: further_methods
 grain: [entrant]
 columns:
   entrant: {type: text, description: Name of the new entrant.}

@@ -1,4 +1,5 @@
 description: Total Electricity Requirement and peak by sector, in an average climate year.
+chapter: 3_demand
 grain: [scenario, study_year, region, sector]
 columns:
   scenario:

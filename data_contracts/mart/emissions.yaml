@@ -1,4 +1,5 @@
 description: Fuel burnt and CO2 emitted under the economic dispatch.
+chapter: 5_5_economic_dispatch
 grain: [scenario, study_year, region, fuel]
 columns:
   scenario:

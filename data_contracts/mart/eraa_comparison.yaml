@@ -1,4 +1,5 @@
 description: LOLE and EENS beside ERAA's, for the years that both assess.
+chapter: 5_2_indicators
 grain: [scenario, study_year, region]
 columns:
   scenario:

@@ -1,4 +1,5 @@
 description: How often events come, and how long and deep they are. Means are over all events of all samples.
+chapter: 5_2_indicators
 grain: [scenario, study_year, region]
 never_empty: true
 columns:

@@ -1,4 +1,5 @@
 description: Each run of consecutive loss-of-load hours in a sample.
+chapter: 5_2_indicators
 grain: [scenario, study_year, region, climate_year, outage_pattern, first_hour]
 columns:
   scenario:

@@ -1,4 +1,5 @@
 description: Flows on the links under the economic dispatch.
+chapter: 5_5_economic_dispatch
 grain: [scenario, study_year, link]
 columns:
   scenario:

@@ -1,4 +1,5 @@
 description: Generation by technology under the economic dispatch.
+chapter: 5_5_economic_dispatch
 grain: [scenario, study_year, region, technology]
 columns:
   scenario:

@@ -1,5 +1,7 @@
 description: The minimum equivalent firm capacity of each valued link at other sizes.
+chapter: further_methods
 grain: [scenario, study_year, resource, capacity_mw]
+by_study_year: true
 columns:
   scenario:
   study_year:

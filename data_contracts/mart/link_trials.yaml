@@ -1,5 +1,7 @@
 description: Each ratio of firm plant between regions that was tried for a link's minimum equivalent firm capacity.
+chapter: further_methods
 grain: [scenario, study_year, resource, trial, region]
+by_study_year: true
 columns:
   scenario:
   study_year:

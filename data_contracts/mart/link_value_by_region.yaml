@@ -1,5 +1,7 @@
 description: Where the minimum equivalent firm capacity of each valued link stands.
+chapter: further_methods
 grain: [scenario, study_year, resource, region]
+by_study_year: true
 columns:
   scenario:
   study_year:

@@ -1,4 +1,5 @@
 description: Loss of load probability in every hour of the horizon.
+chapter: 5_2_indicators
 grain: [scenario, study_year, region, hour]
 never_empty: true
 columns:

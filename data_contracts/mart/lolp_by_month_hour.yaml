@@ -1,4 +1,5 @@
 description: Loss of load probability by month and hour of day.
+chapter: 5_2_indicators
 grain: [scenario, study_year, region, month, hour_of_day]
 never_empty: true
 columns:

@@ -1,5 +1,7 @@
 description: The cumulative capacity outage table, as LOLP against margin, of the units, stores and links in service at peak demand.
+chapter: further_methods
 grain: [scenario, study_year, region, margin_mw]
+by_study_year: true
 columns:
   scenario:
   study_year:

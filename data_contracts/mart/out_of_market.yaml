@@ -1,4 +1,5 @@
 description: Indicators before and after the out-of-market measures, on the same samples. It is empty if the study has none.
+chapter: 5_2_indicators
 grain: [scenario, study_year, region]
 columns:
   scenario:

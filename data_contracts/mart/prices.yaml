@@ -1,4 +1,5 @@
 description: Prices under the economic dispatch. A price is the marginal cost of demand, and the value of lost load in a short hour.
+chapter: 5_5_economic_dispatch
 grain: [scenario, study_year, region]
 columns:
   scenario:

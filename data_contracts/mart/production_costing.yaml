@@ -1,5 +1,7 @@
 description: Each unit's expected output and cost by probabilistic production costing, and its credits by deconvolution.
+chapter: further_methods
 grain: [scenario, study_year, region, unit]
+by_study_year: true
 columns:
   scenario:
   study_year:

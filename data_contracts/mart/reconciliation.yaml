@@ -1,4 +1,5 @@
 description: Unserved energy in the economic dispatch beside that in the adequacy path, for each sample that got both.
+chapter: 5_5_economic_dispatch
 grain: [scenario, study_year, climate_year, outage_pattern, region]
 columns:
   scenario:

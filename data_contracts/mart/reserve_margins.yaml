@@ -1,5 +1,7 @@
 description: Reserve margin and largest-unit index in each climate year's hour of peak demand, with no outages and no imports.
+chapter: further_methods
 grain: [scenario, study_year, region, climate_year]
+by_study_year: true
 columns:
   scenario:
   study_year:

@@ -1,4 +1,5 @@
 description: Replacement reserve that could not be held, for each region and group that needs some. It is no part of LOLE or EENS.
+chapter: 5_2_indicators
 grain: [scenario, study_year, region]
 columns:
   scenario:

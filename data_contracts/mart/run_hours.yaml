@@ -1,4 +1,5 @@
 description: How much each unit runs under the economic dispatch.
+chapter: 5_5_economic_dispatch
 grain: [scenario, study_year, unit]
 columns:
   scenario:

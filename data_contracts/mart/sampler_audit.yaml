@@ -1,5 +1,7 @@
 description: The sampler against convolution, on the analytic terms and under the same maintenance schedules.
+chapter: further_methods
 grain: [scenario, study_year, region, indicator]
+by_study_year: true
 columns:
   scenario:
   study_year:

@@ -1,4 +1,5 @@
 description: LOLE and EENS under each named change to the study, and their differences from the study on the same draws.
+chapter: 5_2_indicators
 grain: [scenario, study_year, region, sensitivity]
 columns:
   scenario:

@@ -1,4 +1,5 @@
 description: The stores in service at any time in each case, added up by technology and duration.
+chapter: 4_resources
 grain: [scenario, study_year, region, technology, duration_h]
 columns:
   scenario:

@@ -1,4 +1,5 @@
 description: Every storage strategy on the same samples, and the band of LOLE at equal EENS. It is empty unless compare_strategies is set.
+chapter: further_methods
 grain: [scenario, study_year, region, storage_strategy]
 columns:
   scenario:

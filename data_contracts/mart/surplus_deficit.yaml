@@ -1,5 +1,7 @@
 description: The perfect plant or perfect demand that brings each region or group with a standard to it (NRAA 5.2.2).
+chapter: 5_2_indicators
 grain: [scenario, study_year, region]
+by_study_year: true
 columns:
   scenario:
   study_year:

@@ -1,5 +1,7 @@
 description: LOLE against perfect plant, at the 100 MW steps of the surplus search.
+chapter: 5_2_indicators
 grain: [scenario, study_year, region, climate_year, perfect_plant_mw]
+by_study_year: true
 columns:
   scenario:
   study_year:

@@ -1,4 +1,5 @@
 description: The checks that the tables of this warehouse went through.
+chapter: warehouse
 grain: [table_name, check_name]
 never_empty: true
 columns:

@@ -1,4 +1,5 @@
 description: What was changed in the publishers' series as they were read.
+chapter: 2_scope
 grain: [number]
 columns:
   number: {type: integer, min: 1, description: Position in the list.}

@@ -1,4 +1,5 @@
 description: The settings that the run used, defaults and overrides included.
+chapter: 2_scope
 grain: [setting]
 never_empty: true
 columns:

@@ -1,4 +1,5 @@
 description: The files that the study was read from.
+chapter: 2_scope
 grain: [table_name, file]
 never_empty: true
 columns:

@@ -1,4 +1,5 @@
 description: What this warehouse is. It has one row.
+chapter: warehouse
 grain: [format_version]
 never_empty: true
 columns:

@@ -1,4 +1,5 @@
 description: Share of a class's capacity that the ambient temperature leaves, in each month that is reported.
+chapter: 4_resources
 grain: [technology, month]
 columns:
   technology:

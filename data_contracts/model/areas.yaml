@@ -1,4 +1,5 @@
 description: The regions and groups that indicators are reported for, with a row for each member. A region is its own only member.
+chapter: 2_scope
 grain: [region, member]
 never_empty: true
 columns:

@@ -1,4 +1,5 @@
 description: Capacity-weighted averages of each technology's reports, over the chosen years.
+chapter: 4_resources
 grain: [technology]
 columns:
   technology:

@@ -1,4 +1,5 @@
 description: The forecast of residential, commercial and industrial demand in normal weather, before losses.
+chapter: 3_demand
 grain: [scenario, study_year, region]
 columns:
   scenario:

@@ -1,4 +1,5 @@
 description: Past residential, commercial and industrial demand, corrected to normal temperatures.
+chapter: 3_demand
 grain: [region, year]
 columns:
   region:

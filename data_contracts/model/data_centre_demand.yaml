@@ -1,4 +1,5 @@
 description: The ramp and the demand of each data centre or new technology load.
+chapter: 3_demand
 grain: [scenario, study_year, region, site]
 columns:
   scenario:

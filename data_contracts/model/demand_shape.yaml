@@ -1,4 +1,5 @@
 description: The regression of past residential, commercial and industrial demand on the calendar and the temperature.
+chapter: 3_demand
 grain: [region, clock_hour, term]
 columns:
   region:

@@ -1,4 +1,5 @@
 description: Energy and peak demand of each region and group, by climate year.
+chapter: 3_demand
 grain: [scenario, study_year, region, climate_year]
 never_empty: true
 columns:

@@ -1,4 +1,5 @@
 description: ERAA's capacities in each case, interpolated between its target years.
+chapter: 4_resources
 grain: [scenario, study_year, region, technology]
 columns:
   scenario:

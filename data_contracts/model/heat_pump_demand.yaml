@@ -1,4 +1,5 @@
 description: The heat and the demand of each kind of heat pump.
+chapter: 3_demand
 grain: [scenario, study_year, region, building, pump_type]
 columns:
   scenario:

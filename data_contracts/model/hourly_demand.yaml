@@ -1,4 +1,5 @@
 description: Hourly demand of the regions that are forecast by sector.
+chapter: 3_demand
 grain: [scenario, study_year, region, climate_year, hour]
 columns:
   scenario:

@@ -1,4 +1,5 @@
 description: The links in service in each case, as the engine takes them.
+chapter: 4_resources
 grain: [scenario, study_year, link]
 columns:
   scenario:

@@ -1,4 +1,5 @@
 description: Network losses, averaged over the latest 14 years given.
+chapter: 3_demand
 grain: [region]
 columns:
   region:

@@ -1,4 +1,5 @@
 description: The typical profile of each region whose maintenance follows one. The other regions' follows their margin.
+chapter: 5_1_monte_carlo
 grain: [scenario, study_year, region, month]
 columns:
   scenario:

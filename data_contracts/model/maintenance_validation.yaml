@@ -1,4 +1,5 @@
 description: Capacity of units and stores on scheduled outage in each month, averaged over many schedules, beside the region's profile.
+chapter: 5_1_monte_carlo
 grain: [scenario, study_year, region, month]
 columns:
   scenario:

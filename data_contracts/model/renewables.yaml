@@ -1,4 +1,5 @@
 description: Variable generation in each case.
+chapter: 4_resources
 grain: [scenario, study_year, region, technology]
 columns:
   scenario:

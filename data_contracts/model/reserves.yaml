@@ -1,4 +1,5 @@
 description: What comes off available generation in each case, and the replacement reserve.
+chapter: 5_1_monte_carlo
 grain: [scenario, study_year, region]
 columns:
   scenario:

@@ -1,4 +1,5 @@
 description: The days on which each unit or stack with a run-hour limit is available.
+chapter: 4_resources
 grain: [scenario, study_year, stack, day]
 columns:
   scenario:

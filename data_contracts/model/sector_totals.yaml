@@ -1,4 +1,5 @@
 description: What each sector's hourly profile adds up to, in every year of the temperature table.
+chapter: 3_demand
 grain: [scenario, study_year, region, sector, climate_year]
 columns:
   scenario:

@@ -1,4 +1,5 @@
 description: The stores in service in each case, as the engine takes them.
+chapter: 4_resources
 grain: [scenario, study_year, unit]
 columns:
   scenario:

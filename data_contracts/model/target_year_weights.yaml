@@ -1,4 +1,5 @@
 description: The weight of each target year in each study year, for the series and capacities that are interpolated.
+chapter: 3_demand
 grain: [scenario, study_year, table_name, region, item, target_year]
 columns:
   scenario:

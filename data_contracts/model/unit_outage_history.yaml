@@ -1,4 +1,5 @@
 description: Each reported unit's rates by year, beside the averages of its class.
+chapter: 4_resources
 grain: [technology, unit, year]
 columns:
   technology:

@@ -1,4 +1,5 @@
 description: The demand of each class of electric vehicle, by charging profile.
+chapter: 3_demand
 grain: [scenario, study_year, region, vehicle_class, drive, profile]
 columns:
   scenario:

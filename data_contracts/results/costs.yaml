@@ -1,5 +1,7 @@
 description: The costs of each sample that got the economic dispatch.
+chapter: 5_5_economic_dispatch
 grain: [scenario, study_year, climate_year, outage_pattern]
+by_study_year: true
 columns:
   scenario:
   study_year:

@@ -1,6 +1,8 @@
 description: Each sample's totals for each region and group, zeros included.
+chapter: 5_1_monte_carlo
 grain: [scenario, study_year, region, climate_year, outage_pattern]
 never_empty: true
+by_study_year: true
 columns:
   scenario:
   study_year:

@@ -1,5 +1,7 @@
 description: Every short hour of every sample, those under the threshold included.
+chapter: 5_1_monte_carlo
 grain: [scenario, study_year, region, climate_year, outage_pattern, hour]
+by_study_year: true
 columns:
   scenario:
   study_year:

@@ -1,4 +1,5 @@
 description: Shares of a unit's rating by season and time of day. A row that names no time gives all the hours that are left.
+chapter: 4_resources
 grain: [scenario, study_year, profile, month, day_type, from_hour, hour_of_year]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

@@ -1,4 +1,5 @@
 description: Each unit's reported unavailability, month by month.
+chapter: 4_resources
 grain: [unit, month]
 columns:
   unit: {description: "Name of the unit, store or link. It need not be in the study."}

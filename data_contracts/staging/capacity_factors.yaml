@@ -1,4 +1,5 @@
 description: Hourly availability of variable generation.
+chapter: 4_resources
 grain: [scenario, study_year, target_year, region, technology, climate_year, hour]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

@@ -1,4 +1,5 @@
 description: How the vehicles' energy is shared between charging profiles.
+chapter: 3_demand
 grain: [scenario, study_year, target_year, region, vehicle_class, drive, profile]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

@@ -1,4 +1,5 @@
 description: Shapes of a day, for charging and for heat pumps.
+chapter: 3_demand
 grain: [profile, clock_hour]
 columns:
   profile: {type: text, description: "Name of the profile."}

@@ -1,4 +1,5 @@
 description: Data centres and new technology loads, site by site.
+chapter: 3_demand
 grain: [scenario, study_year, target_year, region, site]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

@@ -1,4 +1,5 @@
 description: Hourly demand.
+chapter: 3_demand
 grain: [scenario, study_year, target_year, region, climate_year, hour]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

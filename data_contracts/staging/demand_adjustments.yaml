@@ -1,4 +1,5 @@
 description: Policies and other effects on residential, commercial and industrial demand.
+chapter: 3_demand
 grain: [scenario, study_year, target_year, region, adjustment]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

@@ -1,4 +1,5 @@
 description: Forecasts of residential, commercial and industrial demand made elsewhere, in place of the fitted ones.
+chapter: 3_demand
 grain: [scenario, study_year, target_year, region]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

@@ -1,4 +1,5 @@
 description: Each past year's energy that the meters miss, or that belongs to the other sectors.
+chapter: 3_demand
 grain: [region, year]
 columns:
   region:

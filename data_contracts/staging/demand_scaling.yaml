@@ -1,4 +1,5 @@
 description: Growth of demand. An hour's demand is demand_mw × factor + added_mw.
+chapter: 3_demand
 grain: [scenario, study_year, region]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

@@ -1,4 +1,5 @@
 description: Each demand side unit's reported availability, month by month.
+chapter: 4_resources
 grain: [unit, month]
 columns:
   unit: {description: Name of the demand side unit. It need not be in the study.}

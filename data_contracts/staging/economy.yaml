@@ -1,4 +1,5 @@
 description: The economy, past and forecast.
+chapter: 3_demand
 grain: [scenario, region, year]
 columns:
   scenario: {optional: true, description: "Scenario of a forecast; blank for the past, or for all."}

@@ -1,4 +1,5 @@
 description: Electric vehicles by class.
+chapter: 3_demand
 grain: [scenario, study_year, target_year, region, vehicle_class, drive]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

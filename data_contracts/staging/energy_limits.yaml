@@ -1,4 +1,5 @@
 description: Limits on run hours, energy or fuel over a year or a season. A limit covers the units that match all of its units, region, technology and fuel, and has one maximum.
+chapter: 4_resources
 grain: [scenario, study_year, name]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

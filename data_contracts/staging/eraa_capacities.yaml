@@ -1,4 +1,5 @@
 description: ERAA's installed capacity in its target years.
+chapter: 4_resources
 grain: [scenario, target_year, region, technology]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

@@ -1,4 +1,5 @@
 description: How each technology of eraa_capacities becomes units, a store or renewables.
+chapter: 4_resources
 grain: [region, technology]
 columns:
   region: {optional: true, description: "Region that the row applies to; if blank, those with no row of their own."}

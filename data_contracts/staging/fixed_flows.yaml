@@ -1,4 +1,5 @@
 description: Hourly exchanges with regions outside the study.
+chapter: 4_resources
 grain: [scenario, study_year, target_year, region, neighbour, climate_year, hour]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

@@ -1,4 +1,5 @@
 description: Fuel and carbon prices.
+chapter: 5_5_economic_dispatch
 grain: [scenario, study_year, fuel]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

@@ -1,4 +1,5 @@
 description: Heat pumps by building and type.
+chapter: 3_demand
 grain: [scenario, study_year, target_year, region, building, pump_type]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

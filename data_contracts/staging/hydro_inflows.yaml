@@ -1,4 +1,5 @@
 description: Weekly inflows to the reservoirs.
+chapter: 4_resources
 grain: [scenario, study_year, reservoir, climate_year, week]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

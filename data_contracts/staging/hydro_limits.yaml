@@ -1,4 +1,5 @@
 description: Weekly limits of the reservoirs. A week with no row has none.
+chapter: 4_resources
 grain: [scenario, study_year, reservoir, week]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

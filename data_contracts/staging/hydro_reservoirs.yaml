@@ -1,4 +1,5 @@
 description: Reservoirs that are filled by inflows and drawn on by units of the units table. Water is measured as the energy that it generates.
+chapter: 4_resources
 grain: [scenario, study_year, reservoir]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

@@ -1,4 +1,5 @@
 description: Interconnectors and tie lines between the regions.
+chapter: 4_resources
 grain: [scenario, study_year, link]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

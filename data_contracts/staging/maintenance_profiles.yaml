@@ -1,4 +1,5 @@
 description: Each region's typical maintenance by month, in place of the one that its history gives.
+chapter: 5_1_monte_carlo
 grain: [scenario, study_year, region, month]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

@@ -1,4 +1,5 @@
 description: Past hourly demand, which the forecast by sector is fitted on.
+chapter: 3_demand
 grain: [region, year, hour]
 columns:
   region:

@@ -1,4 +1,5 @@
 description: Each past year's network losses.
+chapter: 3_demand
 grain: [region, year]
 columns:
   region:

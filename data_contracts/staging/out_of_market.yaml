@@ -1,4 +1,5 @@
 description: Out-of-market measures (NRAA 5.8). They meet their own region's shortfalls after the dispatch, and change only mart.out_of_market.
+chapter: 5_2_indicators
 grain: [scenario, study_year, measure]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

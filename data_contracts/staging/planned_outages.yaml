@@ -1,4 +1,5 @@
 description: Known future outages, which fall on the same days in every sample and count towards the year's scheduled hours.
+chapter: 5_1_monte_carlo
 grain: [scenario, study_year, unit, start_date]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

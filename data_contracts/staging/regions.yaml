@@ -1,4 +1,5 @@
 description: The regions that are dispatched together.
+chapter: 2_scope
 grain: [region]
 never_empty: true
 columns:

@@ -1,4 +1,5 @@
 description: Installed capacity of variable generation.
+chapter: 4_resources
 grain: [scenario, study_year, region, technology]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

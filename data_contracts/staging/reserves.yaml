@@ -1,4 +1,5 @@
 description: Reserve requirements and the network adjustment.
+chapter: 5_1_monte_carlo
 grain: [scenario, study_year, region]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

@@ -1,4 +1,5 @@
 description: The days on which a unit with a run-hour limit may run, in place of those of highest demand.
+chapter: 4_resources
 grain: [scenario, study_year, unit, start_date]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

@@ -1,4 +1,5 @@
 description: Batteries and pumped storage.
+chapter: 4_resources
 grain: [scenario, study_year, unit]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

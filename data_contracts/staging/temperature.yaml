@@ -1,4 +1,5 @@
 description: Hourly air temperature. All its years together are the normal climate.
+chapter: 3_demand
 grain: [region, climate_year, hour]
 columns:
   region:

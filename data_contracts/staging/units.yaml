@@ -1,4 +1,5 @@
 description: Generating and demand side units.
+chapter: 4_resources
 grain: [scenario, study_year, unit]
 never_empty: true
 columns:

@@ -1,68 +1,95 @@
-"""Run analyses on the workers, keeping each one's rows on disk so that a rerun does only what has changed."""
+"""Run analyses on the workers, with each job's rows in the task cache, so that a rerun does only what has changed."""
 
 import hashlib
 import json
 import pickle
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
-from nraa.core.contracts import contracts
+from nraa.core.cases import Case
+from nraa.core.contracts import Tables, contracts
 from nraa.core.digests import digest
-from nraa.core.files import write_text
+from nraa.model.cases import cases_from
+from nraa.settings import Settings
+from nraa.simulation.task_cache import TaskCache, remove_others
 from nraa.simulation.workers import Parallelism, run_tasks
 
 Row = dict[str, Any]
 Rows = Iterable[tuple[str, Row]]  # each with its table's name
 
 
+class Request(NamedTuple):
+    """What an analysis is given: a study's tables and settings, the study years to analyse, and the workers."""
+
+    tables: Tables
+    settings: Settings
+    years: Sequence[int]
+    parallelism: Parallelism
+
+    @property
+    def cases(self) -> list[Case]:
+        """The cases of those years, in order of scenario and then year."""
+        return [case for case in cases_from(self.tables["model.cases"]) if case.study_year in self.years]
+
+
 class Job(NamedTuple):
+    """A call for a worker to make, which gives rows of one study year. It must read nothing but its arguments."""
+
+    study_year: int
     function: Callable[..., Rows]
     arguments: tuple[object, ...]
 
 
-def _run(job: Job) -> str:
-    return json.dumps(list(job.function(*job.arguments)))
+class _Finished(NamedTuple):
+    rows_json: NDArray[np.uint8]
 
 
-def _read(path: Path) -> str | None:
-    try:
-        checksum, _, text = path.read_text(encoding="utf-8").partition("\n")
-    except (OSError, ValueError):
-        return None
-    return text if checksum == digest(text) else None
+def _run(job: Job) -> _Finished:
+    rows = list(job.function(*job.arguments))
+    return _Finished(np.frombuffer(json.dumps(rows).encode(), np.uint8))
 
 
 def run_jobs(
-    jobs: Iterable[Job],
+    jobs_for: Callable[[Request], Iterable[Job]],
+    request: Request,
     folder: Path,
     code: str,
-    parallelism: Parallelism,
     on_done: Callable[[int], None] = lambda _: None,
 ) -> dict[str, pl.DataFrame]:
-    """The rows of all jobs by table, in the jobs' order. `code` is a digest of what the jobs run."""
-    paths: list[Path] = []
-    texts: dict[Path, str] = {}
+    """Run the jobs that `jobs_for` makes of `request`, and return their rows by table, in the jobs' order.
 
-    def missing() -> Iterator[tuple[Path, Job]]:
-        for job in jobs:
+    Results are saved under `folder`, in a folder for each study year, and a job found there is not run again.
+    `code` is a digest of the code that the jobs run. `on_done` is told the number finished, each time that it rises.
+    Raises what a job raises, WorkerError or ClusterError.
+    """
+    caches: list[TaskCache[_Finished]] = []
+    finished: dict[TaskCache[_Finished], _Finished] = {}
+
+    def unfinished() -> Iterator[tuple[TaskCache[_Finished], Job]]:
+        for job in jobs_for(request):
             # Equal jobs may pickle differently, which costs only time. Different jobs never pickle alike.
-            paths.append(path := folder / f"{digest(code, hashlib.sha256(pickle.dumps(job, 5)).hexdigest())}.txt")
-            if (text := _read(path)) is None:
-                yield path, job
+            name = digest(code, hashlib.sha256(pickle.dumps(job, 5)).hexdigest())
+            cache = TaskCache(folder / str(job.study_year) / name, _Finished)
+            caches.append(cache)
+            if saved := next(cache.undamaged(), None):
+                finished[cache] = saved
             else:
-                texts[path] = text
+                yield cache, job
 
-    for path, text in run_tasks(_run, missing(), parallelism):
-        write_text(path, f"{digest(text)}\n{text}")
-        texts[path] = text
-        on_done(len(texts))
-    for path in set(folder.glob("*")) - set(paths):
-        path.unlink()
+    for cache, result in run_tasks(_run, unfinished(), request.parallelism):
+        cache.put(1, result)
+        finished[cache] = result
+        on_done(len(finished))
+    for year in request.years:
+        remove_others(folder / str(year), [cache.folder for cache in caches])
     rows = defaultdict[str, list[Row]](list)
-    for table, row in (entry for path in paths for entry in json.loads(texts[path])):
-        rows[table].append(row)
+    for cache in caches:
+        for table, row in json.loads(finished[cache].rows_json.tobytes()):
+            rows[table].append(row)
     return {table: pl.DataFrame(found, contracts()[table].dtypes) for table, found in rows.items()}

@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from nraa.analysis.capacity_value.changes import Changes, ResourceChange
+from nraa.analysis.capacity_value.changes import CANDIDATE_INPUTS, Changes, ResourceChange
 from nraa.analysis.capacity_value.credits import NOT_IN_SERVICE, Conventional, Valuation, capacity_credits
 from nraa.analysis.capacity_value.derating import Increment, derate, economic_standard_h, increments
 from nraa.analysis.capacity_value.interconnectors import Mefc, marginal_values, minimum_efc
-from nraa.analysis.jobs import Job, Row, Rows
+from nraa.analysis.jobs import Job, Request, Row, Rows
 from nraa.analysis.search.ensemble import Ensemble
 from nraa.analysis.search.root_finding import Answer
 from nraa.analysis.search.surplus import representative_surplus, surpluses
@@ -19,15 +18,9 @@ from nraa.core.arrays import Floats
 from nraa.core.cases import applies_to
 from nraa.core.contracts import Tables
 from nraa.core.names import normalise_name
-from nraa.model.cases import cases_from
+from nraa.model.cases import cases_from, settings_from
 from nraa.model.systems import Systems
 from nraa.settings import Settings
-
-
-class _SurplusOptions(NamedTuple):
-    climate_years: int | Sequence[int]
-    tolerance_mw: float
-    most_steps: int
 
 
 def _bracket(answer: Answer) -> Row:
@@ -38,14 +31,20 @@ def _value(answer: Answer) -> Row:
     return {"value_mw": answer.value_mw, "value_se_mw": answer.se_mw, **_bracket(answer)}
 
 
-def _surplus_rows(ensemble: Ensemble, lolh: Mapping[str, Floats], options: _SurplusOptions) -> Rows:
-    years, tolerance_mw, steps = options
+def _surplus_rows(
+    ensemble: Ensemble, lolh: Mapping[str, Floats], years: int | Sequence[int], tolerance_mw: float, steps: int
+) -> Rows:
+    """Search the areas of `lolh`, which has their loss-of-load hours by [climate year, pattern].
+
+    `years` names the representative climate years, or says how many to choose. With none, all are searched together.
+    """
     if years:
         found = {area: representative_surplus(ensemble, area, years, tolerance_mw, steps, lolh[area]) for area in lolh}
     else:
         found = surpluses(ensemble, list(lolh), tolerance_mw, steps, lolh)
     for area, surplus in found.items():
-        key, exact = {**ensemble.case._asdict(), "region": area}, surplus.exact
+        key = {**ensemble.case._asdict(), "region": area}
+        exact = surplus.exact
         figures = {"surplus_mw": surplus.surplus_mw, "exact_surplus_mw": exact.value_mw, "surplus_se_mw": exact.se_mw}
         basis = {
             "lole_standard_h": ensemble.standards_h[area],
@@ -56,13 +55,20 @@ def _surplus_rows(ensemble: Ensemble, lolh: Mapping[str, Floats], options: _Surp
         yield from (("mart.surplus_steps", key | step._asdict()) for step in surplus.steps)
 
 
-def surplus_jobs(tables: Tables, settings: Settings, workers: int) -> Iterator[Job]:
+def surplus_jobs(request: Request) -> Iterator[Job]:
+    """Yield the jobs that find the surplus or deficit of each area with a standard (NRAA 5.2.2).
+
+    They give rows of `mart.surplus_deficit` and `mart.surplus_steps`. The request's tables include `results.samples`.
+    """
+    tables, settings = request.tables, request.settings
     if tables["model.areas"].drop_nulls("lole_standard_h").collect().is_empty():
         return
-    systems, cases = Systems(tables), cases_from(tables["model.cases"])
-    years = settings.surplus_representative_years or settings.surplus_climate_years
-    options = _SurplusOptions(years, settings.search_tolerance_mw, settings.surplus_steps)
-    for case in cases:
+    systems = Systems(tables)
+    climate_years = settings.surplus_representative_years or settings.surplus_climate_years
+    options = (climate_years, settings.search_tolerance_mw, settings.surplus_steps)
+    # Areas of one job share its draws, so a job for each pays only if the study has fewer cases than workers.
+    job_for_each_area = len(cases_from(tables["model.cases"])) < request.parallelism.workers
+    for case in request.cases:
         samples = tables["results.samples"].filter(applies_to(case)).sort("climate_year", "outage_pattern").collect()
         patterns = settings.surplus_outage_patterns or samples["outage_pattern"].n_unique()
         ensemble = Ensemble.of(tables, case, patterns, systems)
@@ -70,12 +76,14 @@ def surplus_jobs(tables: Tables, settings: Settings, workers: int) -> Iterator[J
             area: np.array(samples.filter(region=area)["lolh"]).reshape(len(ensemble.systems), -1)
             for area in ensemble.standards_h
         }
-        # Areas of one job share its draws. Only a few cases on many workers gain by drawing again.
-        for areas in [lolh] if len(cases) >= workers else [{area: lolh[area]} for area in lolh]:
-            yield Job(_surplus_rows, (ensemble, areas, options))
+        if job_for_each_area:
+            yield from (Job(case.study_year, _surplus_rows, (ensemble, {area: lolh[area]}, *options)) for area in lolh)
+        else:
+            yield Job(case.study_year, _surplus_rows, (ensemble, lolh, *options))
 
 
 def _mefc(change: ResourceChange, tolerance_mw: float, valuation: Valuation | None = None) -> Mefc:
+    """Return a link's minimum equivalent firm capacity."""
     if not change.size_mw:
         return Mefc(Answer(NOT_IN_SERVICE), None, ())
     return minimum_efc(valuation or Valuation.of(change), tolerance_mw)
@@ -83,7 +91,7 @@ def _mefc(change: ResourceChange, tolerance_mw: float, valuation: Valuation | No
 
 def _link_rows(key: Row, regions: Sequence[str], mefc: Mefc) -> Rows:
     for number, trial in enumerate(mefc.trials, 1):
-        total_mw = trial.answer and trial.answer.value_mw
+        total_mw = trial.answer.value_mw if trial.answer else None
         about = {"trial": number, "origin": trial.origin, "chosen": trial.shares is mefc.shares}
         about |= {"efc_mw": total_mw, "excess_eens_mwh": trial.excess_mwh}
         for region, share in zip(regions, trial.shares.clip(0, 1).tolist(), strict=True):
@@ -96,6 +104,7 @@ def _link_rows(key: Row, regions: Sequence[str], mefc: Mefc) -> Rows:
 def _value_rows(
     change: ResourceChange, sweep: Sequence[ResourceChange], tolerance_mw: float, unit: Conventional | None
 ) -> Rows:
+    """Value one resource by every method. For a link, `sweep` has the same change at other sizes."""
     regions, size_mw = change.after.regions, change.size_mw
     key = {**change.after.case._asdict(), "resource": change.name}
     valuation = Valuation.of(change) if size_mw else None
@@ -112,7 +121,8 @@ def _value_rows(
         yield "mart.capacity_value", key | about | _value(answer)
     if sweep and size_mw:
         found = {round(size_mw, 6): answers["mefc"]}
-        found |= {mw: _mefc(one, tolerance_mw).answer for one in sweep if (mw := round(one.size_mw, 6)) not in found}
+        resized = {round(one.size_mw, 6): one for one in sweep}
+        found |= {mw: _mefc(one, tolerance_mw).answer for mw, one in resized.items() if mw not in found}
         sizes_mw = sorted(found)
         for mw, slope in zip(sizes_mw, marginal_values(sizes_mw, [found[mw].value_mw for mw in sizes_mw]), strict=True):
             yield "mart.link_sweep", key | {"capacity_mw": mw, "marginal_value": slope} | _value(found[mw])
@@ -129,34 +139,57 @@ def _derating_rows(base: Ensemble, region: str, added: Sequence[Increment], at_s
 
 
 def named_regions(names: Sequence[str], regions: Sequence[str]) -> list[str]:
+    """Return the `regions` that `names` lists, in the order and spelling of `regions`."""
     return [region for region in regions if normalise_name(region) in map(normalise_name, names)]
 
 
-def valuation_jobs(tables: Tables, settings: Settings, workers: int) -> Iterator[Job]:
+def resource_names(tables: Tables) -> list[list[tuple[str, ...]]]:
+    """Return the names in the fleet's tables, of all study years, if the settings value any resource by name.
+
+    What a name stands for is settled among all of these, so each year's valuation depends on them.
+    """
+    settings = settings_from(tables["meta.settings"])
+    if not (settings.capacity_value or settings.marginal_capacity_value):
+        return []
+    names = (tables[table].select("^(unit|link|region|technology)$") for table in CANDIDATE_INPUTS)
+    return [rows.unique().sort(pl.all()).collect().rows() for rows in names if rows.collect_schema()]
+
+
+def valuation_jobs(request: Request) -> Iterator[Job]:
+    """Yield a job for each resource, increment and candidate that is valued, and each region that is de-rated.
+
+    They give rows of `mart.capacity_value`, the three marts of links and `mart.derating_factors`. The request's tables
+    include `results.samples`.
+    """
+    tables, settings = request.tables, request.settings
     asked = settings.capacity_value or settings.marginal_capacity_value or settings.derating_regions
     if not asked and tables["staging.candidates"].collect().is_empty():
         return
-    systems, tolerance_mw, sizes_mw = Systems(tables), settings.search_tolerance_mw, settings.link_sweep_mw
+    systems = Systems(tables)
+    tolerance_mw, sizes_mw = settings.search_tolerance_mw, settings.link_sweep_mw
     rate = settings.conventional_outage_rate
     unit = None if rate is None else Conventional(rate, settings.conventional_mttr_h)
-    for case in cases_from(tables["model.cases"]):
+    for case in request.cases:
         drawn = tables["results.samples"].filter(applies_to(case)).select(pl.col("outage_pattern").max())
         changes = Changes(tables, case, drawn.collect().item(), systems)
         for name in settings.capacity_value:
             change = changes.existing(name)
             sweep = [replace(changes.existing(name, mw), before=change.before) for mw in sizes_mw if change.is_link]
-            yield Job(_value_rows, (change, sweep, tolerance_mw, unit))
+            yield Job(case.study_year, _value_rows, (change, sweep, tolerance_mw, unit))
         for name in settings.marginal_capacity_value:
-            yield Job(_value_rows, (changes.marginal(name, settings.marginal_increment), [], tolerance_mw, unit))
+            change = changes.marginal(name, settings.marginal_increment)
+            yield Job(case.study_year, _value_rows, (change, [], tolerance_mw, unit))
         for row in changes.rows("staging.candidates").sort("candidate").iter_rows(named=True):
             sweep = [changes.candidate(row, mw) for mw in sizes_mw if row["kind"] == "link"]
-            yield Job(_value_rows, (changes.candidate(row), sweep, tolerance_mw, unit))
+            yield Job(case.study_year, _value_rows, (changes.candidate(row), sweep, tolerance_mw, unit))
         for region in named_regions(settings.derating_regions, changes.base.regions):
             added = increments(changes, region, settings.derating_increment_mw, settings.derating_durations_h)
-            yield Job(_derating_rows, (changes.base, region, added, settings.derating_at_standard, tolerance_mw))
+            arguments = (changes.base, region, added, settings.derating_at_standard, tolerance_mw)
+            yield Job(case.study_year, _derating_rows, arguments)
 
 
 def economic_standard_rows(settings: Settings) -> list[Row]:
+    """Return the rows of `mart.economic_standard`: the LOLE at which each new entrant in the settings just pays."""
     voll = {"voll_eur_per_mwh": settings.voll_eur_per_mwh}
     costs = {name: entrant.model_dump() | voll for name, entrant in settings.new_entrants.items()}
     return [{"entrant": name, **row, "lole_standard_h": economic_standard_h(**row)} for name, row in costs.items()]

@@ -10,6 +10,17 @@ import yaml
 from pydantic import BaseModel, ConfigDict
 
 LAYERS = ("meta", "staging", "model", "results", "mart")
+# The chapter of the methodology that a table belongs to. The UI groups its assets by these, in this order.
+Chapter = Literal[
+    "2_scope",
+    "3_demand",
+    "4_resources",
+    "5_1_monte_carlo",
+    "5_2_indicators",
+    "5_5_economic_dispatch",
+    "further_methods",
+    "warehouse",
+]
 CASE = ("scenario", "study_year")
 
 Tables = Mapping[str, pl.LazyFrame]  # by full name
@@ -25,6 +36,8 @@ _DTYPES: dict[str, pl.DataType] = {
 
 
 class Column(BaseModel):
+    """One column of a table. Its values may not be below `min` or over `max`, and must be over `above`."""
+
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     name: str
@@ -40,40 +53,50 @@ class Column(BaseModel):
 
     @property
     def dtype(self) -> pl.DataType:
+        """The column's type in Polars."""
         return _DTYPES[self.type]
 
     @property
     def nullable(self) -> bool:
+        """Whether the stored column may have blanks."""
         return self.optional and self.default is None
 
     @property
     def comment(self) -> str:
+        """The description with the unit, as the warehouse and the UI show it."""
         return self.description + (f" [{self.unit}]" if self.unit else "")
 
 
 class Contract(BaseModel):
+    """What one table holds, as its file in `data_contracts/` states it."""
+
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     name: str  # layer.table
     description: str
-    grain: tuple[str, ...]
+    chapter: Chapter
+    grain: tuple[str, ...]  # the columns that tell its rows apart
     columns: dict[str, Column]
     never_empty: bool = False
+    by_study_year: bool = False  # whether each study year is built and stored apart
 
     @property
     def layer(self) -> str:
+        """The table's schema in the warehouse, such as `mart`."""
         return self.name.partition(".")[0]
 
     @property
     def table(self) -> str:
+        """The table's name without its layer."""
         return self.name.partition(".")[2]
 
     @property
     def dtypes(self) -> pl.Schema:
+        """The columns and their types in Polars, in order."""
         return pl.Schema({name: column.dtype for name, column in self.columns.items()})
 
     def conform(self, frame: pl.DataFrame | pl.LazyFrame) -> pl.LazyFrame:
-        """The contract's columns, in its order and types."""
+        """Return the contract's columns of `frame`, in the contract's order and types."""
         return frame.lazy().select(pl.col(name).cast(dtype) for name, dtype in self.dtypes.items())
 
 
@@ -84,7 +107,7 @@ def _load(*path: str) -> dict[str, Any]:
 
 @cache
 def contracts() -> dict[str, Contract]:
-    """Every contract, by table name. A column takes what it does not state from `columns.yaml`."""
+    """Return every contract, by its table's full name. A column takes what it does not state from `columns.yaml`."""
     shared = _load("columns.yaml")
     found = {}
     for layer in LAYERS:
@@ -100,4 +123,5 @@ def contracts() -> dict[str, Contract]:
 
 
 def layer_contracts(layer: str) -> list[Contract]:
+    """Return the contracts of one of the LAYERS, in order of name."""
     return [contract for contract in contracts().values() if contract.layer == layer]

@@ -23,8 +23,10 @@ def _trace(run: Assessed, case: Row, column: str, title: str) -> Panel:
 
 
 def convergence(run: Assessed) -> Blocks:
+    """Yield the running estimates, each case's alpha, and how many met their goal. Yield nothing if none was short."""
     rows = run.rows("mart.convergence")
-    if (short := rows.drop_nulls("alpha")).is_empty():
+    short = rows.drop_nulls("alpha")
+    if short.is_empty():
         return
     case = short.sort(pl.col("scenario") != run.central, -pl.col("eens_gwh")).row(0, named=True)
     whose = case["convergence_region"] or "all regions together"
@@ -38,9 +40,11 @@ def convergence(run: Assessed) -> Blocks:
     caption = "Alpha at the last sample, per cent; – where no sample was short"
     yield from by_year(caption, percent, {"scenario": "Scenario"}, lambda row: rounded(row["alpha"]))
     if goals := rows["converged"].count():
-        met, loose = rows["converged"].sum(), rows["status"].str.contains("imprecise").sum()
-        doubt = f" In {loose} of them the error of EENS is still above 25%." if loose else ""
-        tone = "met" if met == goals and not loose else "close"
+        met = rows["converged"].sum()
+        # The mart alone judges what is imprecise. Its status gives the reason after a colon.
+        reasons = rows["status"].str.extract("imprecise: (.*)").drop_nulls()
+        doubt = f" In {len(reasons)} of them {reasons[0]}." if len(reasons) else ""
+        tone = "met" if met == goals and not doubt else "close"
         yield Text(f"{met} of {goals} cases met the goal for convergence.{doubt}", f"finding {tone}")
 
 
@@ -59,6 +63,7 @@ def _strategies(run: Assessed, case: Row) -> Panel:
 
 
 def band(run: Assessed) -> Blocks:
+    """Yield LOLE under each storage strategy, and its range by year. Yield nothing unless strategies were compared."""
     rows = run.rows("mart.strategy_band", scenario=run.central).filter((pl.col("lole_h") > 0).any().over("region"))
     if rows.is_empty():
         return
@@ -78,11 +83,10 @@ def band(run: Assessed) -> Blocks:
 
 def _months(region: str, rows: pl.DataFrame) -> Panel:
     rows = rows.sort("month")
-    x, names = rows["month"] - 1, [MONTHS[month - 1] for month in rows["month"]]
-    labels = [
-        f"{name}: {with_error(*rest)} MW"
-        for name, *rest in zip(names, *rows["sampled_mw", "sampled_se_mw"], strict=True)
-    ]
+    x = rows["month"] - 1
+    names = [MONTHS[month - 1] for month in rows["month"]]
+    drawn = rows["month", "sampled_mw", "sampled_se_mw"].rows()
+    labels = [f"{MONTHS[month - 1]}: {with_error(mw, error_mw)} MW" for month, mw, error_mw in drawn]
     interval = charts.whiskers(rows["sampled_mw"], rows["sampled_se_mw"], INK)
     sampled = charts.bars(x, rows["sampled_mw"], BLUE, labels, error_y=interval)
     profile = charts.line(x, rows["profile_mw"], ORANGE, [f"profile: {mw:,.0f} MW" for mw in rows["profile_mw"]])
@@ -91,7 +95,9 @@ def _months(region: str, rows: pl.DataFrame) -> Panel:
 
 
 def maintenance(run: Assessed) -> Blocks:
-    if (rows := run.rows("model.maintenance_validation")).is_empty():
+    """Yield the maintenance that was drawn beside each region's profile, by month. Yield nothing without a profile."""
+    rows = run.rows("model.maintenance_validation")
+    if rows.is_empty():
         return
     outside = rows.filter((pl.col("sampled_mw") - pl.col("profile_mw")).abs() > pl.col("tolerance_mw"))
     yield Text(
@@ -107,6 +113,7 @@ def maintenance(run: Assessed) -> Blocks:
 
 
 def eraa(run: Assessed) -> Blocks:
+    """Yield a table of LOLE and EENS beside ERAA's, if the study has ERAA's results for any of its years."""
     rows = [
         [
             case_title(row),

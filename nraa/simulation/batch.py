@@ -23,6 +23,8 @@ _NO_FIGURES = np.zeros((0, 0))
 
 @dataclass(frozen=True)
 class Rules:
+    """The settings that decide a sample's shortfall, besides its system. Each is named as in the study's settings."""
+
     seed: int
     storage_strategy: str
     shortfall_sharing: str
@@ -31,17 +33,21 @@ class Rules:
 
     @classmethod
     def of(cls, case: Mapping[str, Any]) -> "Rules":
-        """From a row of `model.cases`."""
+        """Return the rules in a row of `model.cases`."""
         return cls(**{field.name: case[field.name] for field in fields(cls)})
 
     @property
     def policy(self) -> Policy:
-        local_first, held = self.shortfall_sharing == "local_first", self.replacement_reserve == "held"
+        """The rules in the form that the dispatch takes."""
+        local_first = self.shortfall_sharing == "local_first"
+        held = self.replacement_reserve == "held"
         return Policy(self.storage_strategy, local_first, self.shortfall_threshold_mw, held)
 
 
 @dataclass(frozen=True)
 class Batch:
+    """One system, which is one case in one climate year, and the outage patterns to dispatch it under."""
+
     case: str  # for messages
     system: System
     rules: Rules
@@ -49,10 +55,11 @@ class Batch:
     market: Market | None = None  # for the economic dispatch
 
     def failure(self, pattern: int, error: SolverError) -> SolverError:
+        """Return `error` with the case, climate year and outage pattern of its sample named in front."""
         return SolverError(f"{self.case}, climate year {self.system.climate_year}, outage pattern {pattern}: {error}")
 
     def result(self, found: Sequence[tuple[Ints, Floats, Floats]]) -> "Shortfalls":
-        """From each pattern's `short_cells`."""
+        """Return the batch's Shortfalls. `found` has what `short_cells` gave for each pattern, in order."""
         patterns = np.array(self.patterns, np.int32)
         cells, shortfall_mw, reserve_mw = map(np.concatenate, zip(*found, strict=True))
         region, hour = np.divmod(cells.astype(np.int32), np.int32(self.system.hours))
@@ -72,9 +79,12 @@ class Shortfalls(NamedTuple):
     figures: Floats = _NO_FIGURES  # [pattern, figure], from the economic dispatch
 
     def up_to(self, last_pattern: int) -> "Shortfalls":
-        hours = (column[self.pattern <= last_pattern] for column in self[1:-1])
+        """Return the part that belongs to outage patterns 1 to `last_pattern`."""
+        hours = self.pattern <= last_pattern
         patterns = self.patterns[self.patterns <= last_pattern]
-        return Shortfalls(patterns, *hours)._replace(figures=self.figures[: len(patterns)])  # type: ignore[arg-type]
+        where = (self.pattern[hours], self.region[hours], self.hour[hours])
+        short_mw = (self.shortfall_mw[hours], self.reserve_shortfall_mw[hours])
+        return Shortfalls(patterns, *where, *short_mw, self.figures[: len(patterns)])
 
 
 def _denoised(shortfall_mw: Floats, demand_mw: Floats | float = np.inf) -> Floats:
@@ -85,34 +95,46 @@ def _denoised(shortfall_mw: Floats, demand_mw: Floats | float = np.inf) -> Float
 
 
 def short_cells(shortfall_mw: Floats, reserve_mw: Floats | None, demand_mw: Floats) -> tuple[Ints, Floats, Floats]:
-    """Where either shortfall is more than noise, as flat indices into [region, hour]; and the two shortfalls there."""
-    cells = np.flatnonzero((shortfall_mw if reserve_mw is None else np.maximum(shortfall_mw, reserve_mw)) > NOISE_MW)
+    """Find where one sample is short of energy or of replacement reserve by more than rounding noise.
+
+    The arguments are [region, hour]; `reserve_mw` is the reserve that was not held, or None if none is needed. Returns
+    flat indices into those arrays, the shortfall there and the unheld reserve there, in MW.
+    """
+    larger_mw = shortfall_mw if reserve_mw is None else np.maximum(shortfall_mw, reserve_mw)
+    cells = np.flatnonzero(larger_mw > NOISE_MW)
     unheld_mw = np.zeros(len(cells)) if reserve_mw is None else _denoised(reserve_mw.take(cells))
     return cells, _denoised(shortfall_mw.take(cells), demand_mw.take(cells)), unheld_mw
 
 
 class Engine:
-    """Samples and dispatches one system."""
+    """Draws the samples of one system, and dispatches them.
+
+    `outages_of` is a system of the same resources at other sizes. If it is given, those sizes place the maintenance.
+    """
 
     def __init__(self, system: System, rules: Rules, outages_of: System | None = None) -> None:
         self._system, self._rules = system, rules
         self._sampler, self._solver = Sampler(system, rules.seed, outages_of), Solver()
 
     def problem(self, pattern: int) -> Problem:
+        """Return the dispatch problem of one outage pattern. Patterns count from 1."""
         return self._sampler.problem(pattern)
 
     def shortfall_mw(self, problem: Problem) -> Floats:
-        """[region, hour], with rounding noise removed."""
+        """Return the problem's shortfall by [region, hour], without rounding noise. Raises SolverError if it fails."""
         return _denoised(dispatch(problem, self._solver, self._rules.policy), problem.demand_mw)
 
     def short_cells(self, pattern: int) -> tuple[Ints, Floats, Floats]:
+        """Dispatch one outage pattern, and return its `short_cells`. Raises SolverError if the dispatch fails."""
         problem = self.problem(pattern)
         found = operate(problem, self._solver, self._rules.policy)
         return short_cells(found.shortfall_mw, found.reserve_shortfall_mw, problem.demand_mw)
 
 
 def _run_plain(batch: Batch) -> Shortfalls:
-    system, patterns = batch.system, np.arange(batch.patterns.start, batch.patterns.stop, dtype=np.int32)
+    """The quick way for a system of plain units, in which each hour stands alone."""
+    system = batch.system
+    patterns = np.arange(batch.patterns.start, batch.patterns.stop, dtype=np.int32)
     cells, lacking_mw = plain_units.deficits(system, batch.rules.seed, batch.patterns)
     position, region, hour = np.unravel_index(cells, (len(patterns), *system.demand_mw.shape))
     shortfall_mw = _denoised(lacking_mw, system.demand_mw[region, hour])
@@ -121,9 +143,14 @@ def _run_plain(batch: Batch) -> Shortfalls:
 
 
 def run_batch(batch: Batch) -> Shortfalls:
+    """Dispatch every sample of a batch for the least unserved energy, and return the short hours.
+
+    Raises SolverError, naming the sample, if a dispatch fails.
+    """
     if plain_units.applies(batch.system):
         return _run_plain(batch)
-    engine, found = Engine(batch.system, batch.rules), []
+    engine = Engine(batch.system, batch.rules)
+    found = []
     for pattern in batch.patterns:
         try:
             found.append(engine.short_cells(pattern))

@@ -6,6 +6,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -22,15 +23,12 @@ _Result = TypeVar("_Result")
 
 CONNECT_S = 10
 WORKERLESS_S = 120
+TASKS_A_WORKER = 4  # submitted at a time, so that no worker waits while the next task is prepared
 _POLL_S = 2
 
 
 class ClusterError(RuntimeError):
     """The cluster cannot run the tasks."""
-
-
-def _engine() -> str:
-    return program_digest()
 
 
 class _Packer(pickle.Pickler):
@@ -56,12 +54,17 @@ class _Unpacker(pickle.Unpickler):
         return pickle.loads(self._systems[number])
 
 
-def _run_packed(engine: str, packed: bytes, *systems: bytes) -> Any:
-    if engine != _engine():
-        raise ClusterError("a worker has other versions of nraa, HiGHS, Numba or NumPy; install the same on all")
+def _run_packed(program: str, packed: bytes, *systems: bytes) -> Any:
+    """Unpack and run a task on a worker, if the worker's `program_digest` is the sender's."""
+    if program != program_digest():
+        raise ClusterError("a worker has other versions of nraa or of its libraries; install the same on all")
     use_one_thread()
     function, task = _Unpacker(packed, systems).load()
     return function(task)
+
+
+def _lost(address: str) -> ClusterError:
+    return ClusterError(f"the connection to the scheduler at {address} was lost")
 
 
 @contextmanager
@@ -82,7 +85,7 @@ def _client(address: str) -> Iterator["Client"]:
 
 
 def _threads(client: "Client", address: str) -> int:
-    """Waits a while for workers, as a cluster may be starting or replacing them."""
+    """Return the number of worker threads. Wait a while for some, as a cluster may be starting or replacing them."""
     deadline = time.monotonic() + WORKERLESS_S
     while client.status == "running":
         if threads := sum(client.nthreads().values()):
@@ -90,16 +93,40 @@ def _threads(client: "Client", address: str) -> int:
         if time.monotonic() > deadline:
             raise ClusterError(f"the cluster has had no worker for {WORKERLESS_S} s; start one: dask worker {address}")
         time.sleep(_POLL_S)
-    raise ClusterError(f"the connection to the scheduler at {address} was lost")
+    raise _lost(address)
+
+
+def _answers(client: "Client") -> bool:
+    try:
+        client.nthreads()
+    except Exception:  # Dask raises errors of many kinds while a connection closes.
+        return False
+    return bool(client.status == "running")
+
+
+def _fetch(future: "Future[_Result]", client: "Client", address: str) -> _Result:
+    """Return an ended task's result. If its worker has died since, Dask waits for another, so watch that one comes."""
+    patience_s = _POLL_S
+    while future.status != "error":
+        try:
+            return future.result(timeout=patience_s)
+        except TimeoutError:
+            _threads(client, address)
+            patience_s *= 2
+    return future.result()
 
 
 def cluster_threads(address: str) -> int:
+    """Return the number of worker threads on the cluster whose scheduler is at `address`.
+
+    Raises ClusterError if Dask is not installed, no scheduler answers, or no worker comes.
+    """
     with _client(address) as client:
         return _threads(client, address)
 
 
 class _Submitter:
-    """A system is a task of its own, so Dask moves it to a worker once, and remakes it if that worker dies."""
+    """Submits tasks. A system is a Dask task too, so it moves to a worker once, and is remade if that worker dies."""
 
     def __init__(self, client: "Client") -> None:
         self._client = client
@@ -111,33 +138,40 @@ class _Submitter:
             return system, self._client.submit(bytes, pickle.dumps(system, pickle.HIGHEST_PROTOCOL), pure=False)
 
     def submit(self, function: Callable[[_Task], _Result], task: _Task) -> "Future[_Result]":
-        packer = _Packer(packed := io.BytesIO())
+        packed = io.BytesIO()
+        packer = _Packer(packed)
         packer.dump((function, task))
         # Tasks come system by system. Dask keeps an earlier one for as long as a task needs it.
-        earlier, self._sent = self._sent, {}
+        earlier = self._sent
+        self._sent = {}
         for system in packer.systems:
             self._sent[id(system)] = self._sent.get(id(system)) or earlier.get(id(system)) or self._send(system)
         systems = [self._sent[id(system)][1] for system in packer.systems]
-        future: Future[_Result] = self._client.submit(_run_packed, _engine(), packed.getvalue(), *systems, pure=False)
-        return future
+        return self._client.submit(_run_packed, program_digest(), packed.getvalue(), *systems, pure=False)
 
 
 def run_on_cluster(
     function: Callable[[_Task], _Result], tasks: Iterable[tuple[_Label, _Task]], address: str
 ) -> Iterator[tuple[_Label, _Result]]:
+    """Call `function` on each task at the cluster, and yield the task's label with the result, as they finish.
+
+    Raises what `function` raises, and ClusterError if the scheduler or the workers are lost or have other code.
+    """
     with _client(address) as client:
         from distributed import KilledWorker
         from distributed.client import FutureCancelledError, FuturesCancelledError
         from distributed.comm.core import CommClosedError
 
-        waiting, submitter, threads = iter(tasks), _Submitter(client), _threads(client, address)
+        waiting = iter(tasks)
+        submitter = _Submitter(client)
+        threads = _threads(client, address)
         running: dict[Future[_Result], _Label] = {}
         ended: SimpleQueue[Future[_Result]] = SimpleQueue()
         try:
             while True:
-                while len(running) < 4 * threads and (entry := next(waiting, None)):
-                    future = submitter.submit(function, entry[1])
-                    running[future] = entry[0]
+                for label, task in islice(waiting, max(TASKS_A_WORKER * threads - len(running), 0)):
+                    future = submitter.submit(function, task)
+                    running[future] = label
                     future.add_done_callback(ended.put)
                 if not running:
                     return
@@ -146,8 +180,13 @@ def run_on_cluster(
                 except Empty:
                     threads = _threads(client, address)
                 else:
-                    yield running.pop(future), future.result()
+                    yield running.pop(future), _fetch(future, client, address)
         except KilledWorker as error:
             raise ClusterError("workers keep dying on the same batch, perhaps for lack of memory") from error
-        except (CommClosedError, FutureCancelledError, FuturesCancelledError) as error:
-            raise ClusterError(f"the connection to the scheduler at {address} was lost") from error
+        except Exception as error:
+            # What Dask raises for a lost scheduler depends on the moment, so ask whether it is still there.
+            if isinstance(error, CommClosedError | FutureCancelledError | FuturesCancelledError) or not _answers(
+                client
+            ):
+                raise _lost(address) from error
+            raise

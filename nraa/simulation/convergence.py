@@ -18,7 +18,10 @@ def _alpha(ens_mwh: Floats) -> float:
 
 
 def relative_change(ens_mwh: Floats) -> float:
-    """Of alpha, at the last sample of `ens_mwh` [pattern, climate year]. NaN where it is undefined."""
+    """Return the share by which the last sample moved alpha, or NaN if that is undefined.
+
+    `ens_mwh` is each sample's unserved energy, by [pattern, climate year].
+    """
     before, now = _alpha(ens_mwh.ravel()[:-1]), _alpha(ens_mwh.ravel())
     if before < 1e-9:  # every sample is the same
         return 0.0 if now < 1e-9 else math.nan
@@ -26,7 +29,10 @@ def relative_change(ens_mwh: Floats) -> float:
 
 
 def precision(ens_mwh: Floats) -> float:
-    """The stratified standard error of EENS, as a share of EENS. NaN where it is undefined."""
+    """Return the stratified standard error of EENS as a share of EENS, or NaN if that is undefined.
+
+    `ens_mwh` is each sample's unserved energy, by [pattern, climate year].
+    """
     patterns, climate_years = ens_mwh.shape
     if patterns < 2 or not ens_mwh.any():
         return math.nan
@@ -35,6 +41,8 @@ def precision(ens_mwh: Floats) -> float:
 
 @dataclass(frozen=True)
 class Goal:
+    """The settings that say when a case has samples enough. Each is named as in the study's settings."""
+
     outage_patterns: int  # in a round
     max_outage_patterns: int
     convergence_theta: float | None
@@ -43,15 +51,21 @@ class Goal:
 
     @classmethod
     def of(cls, case: Mapping[str, Any]) -> "Goal":
-        """From a row of `model.cases`."""
+        """Return the goal in a row of `model.cases`."""
         return cls(**{field.name: case[field.name] for field in fields(cls)})
 
     def may_grow(self, patterns: int) -> bool:
+        """Return whether a goal is set, and `patterns` is still below the cap."""
         return bool(self.convergence_theta or self.target_precision) and patterns < self.max_outage_patterns
 
     def patterns_wanted(self, ens_mwh: Floats) -> int:
-        """As many as there are if the goal is met. Else more by whole rounds, up to twice as many and the cap."""
+        """Return how many outage patterns the case should have, given its unserved energy by [pattern, climate year].
+
+        That is as many as it has, if the goal is met. Otherwise it is more by whole rounds, up to twice as many and the
+        cap.
+        """
         # How many times the samples must grow: alpha's change falls like 1 / N, and the error like its root.
+        # Unlike `max`, this keeps a NaN, so a goal that cannot be judged yet doubles the samples.
         growth = np.max(
             [
                 relative_change(ens_mwh) / self.convergence_theta if self.convergence_theta else 0.0,

@@ -9,18 +9,25 @@ from nraa.simulation.batch import NOISE_MW, Batch, Engine, Shortfalls, short_cel
 
 
 def run_economic_batch(batch: Batch) -> Shortfalls:
-    """Each sample also goes through the adequacy path, so that the two can be reconciled."""
+    """Dispatch every sample of a batch for the least cost, and return the short hours with each sample's figures.
+
+    Each sample also gets the adequacy dispatch, so that the two can be reconciled. The batch must have a market. Raises
+    SolverError, naming the sample, if a dispatch fails.
+    """
     system, rules = batch.system, batch.rules
     assert batch.market is not None
-    engine, adequacy = EconomicEngine(system, batch.market, rules.seed, rules.policy), Engine(system, rules)
+    engine = EconomicEngine(system, batch.market, rules.seed, rules.policy)
+    adequacy = Engine(system, rules)
     found, figures = [], []
     for pattern in batch.patterns:
         try:
-            schedule, adequacy_mw = engine.schedule(pattern), adequacy.shortfall_mw(adequacy.problem(pattern))
+            schedule = engine.schedule(pattern)
+            adequacy_mw = adequacy.shortfall_mw(adequacy.problem(pattern))
         except SolverError as error:
             raise batch.failure(pattern, error) from error
         found.append(short_cells(schedule.shortfall_mw, schedule.reserve_shortfall_mw, system.demand_mw))
+        cells, short_mw, _ = found[-1]
         shed_mw = np.zeros(system.demand_mw.shape)
-        shed_mw.flat[found[-1][0]] = found[-1][1]
+        shed_mw.flat[cells] = short_mw
         figures.append(figures_of(engine, schedule, (shed_mw, adequacy_mw), rules.shortfall_threshold_mw + NOISE_MW))
     return batch.result(found)._replace(figures=np.array(figures))

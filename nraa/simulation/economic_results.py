@@ -10,12 +10,15 @@ from nraa.core.arrays import Floats
 from nraa.model.markets import Roster
 
 _MWH = pl.col("generation_mwh")
-_PARTS = {"fuel_cost_eur": "fuel_eur_per_mwh", "co2_cost_eur": "co2_eur_per_mwh", "vom_cost_eur": "vom_eur_per_mwh"}
+_RATES = {"fuel_cost_eur": "fuel_eur_per_mwh", "co2_cost_eur": "co2_eur_per_mwh", "vom_cost_eur": "vom_eur_per_mwh"}
 
 
 @dataclass(frozen=True)
 class Accounts:
-    """Consecutive outage patterns of one case and climate year."""
+    """The economic figures of consecutive outage patterns in one case and climate year.
+
+    Its methods return rows of the results tables, without the case and the climate year.
+    """
 
     roster: Roster
     measures: Mapping[str, Mapping[str, Floats]]  # by kind and name: [pattern, item]
@@ -23,13 +26,16 @@ class Accounts:
     voll_eur_per_mwh: float
 
     def _rows(self, kind: str) -> pl.DataFrame:
+        """Return the figures of one kind of item in the roster, with a row for each pattern and item."""
         items: pl.DataFrame = getattr(self.roster, kind)
         patterns = self.first_pattern + np.arange(len(self.measures["regions"]["ens_mwh"]))
+        # Adding zero turns a -0.0 from rounding into 0.0.
         values = {name: pl.Series(by_item.ravel().round(6) + 0.0) for name, by_item in self.measures[kind].items()}
         repeated = items[np.tile(np.arange(len(items)), len(patterns))]
         return repeated.with_columns(outage_pattern=pl.Series(np.repeat(patterns, len(items))), **values)
 
     def generation(self) -> pl.DataFrame:
+        """Return rows of `results.generation`: the output of each unit, store and renewable technology."""
         by_unit = (
             self._rows("offers")
             .group_by("outage_pattern", "unit", maintain_order=True)
@@ -50,19 +56,24 @@ class Accounts:
         return rows.with_columns(pl.col("secondary_fuel_mwh", "cost_eur", "charge_mwh").fill_null(0))
 
     def flows(self) -> pl.DataFrame:
+        """Return rows of `results.flows`: the use of each link."""
         return self._rows("links")
 
     def markets(self) -> pl.DataFrame:
+        """Return rows of `results.markets`: the demand, shortfall and prices of each region."""
         return self._rows("regions")
 
     def costs(self) -> pl.DataFrame:
-        offers, links, mwh = self.roster.offers, self.measures["links"], self.measures["offers"]["generation_mwh"]
+        """Return rows of `results.costs`: each sample's costs by kind, to the cent."""
+        offers = self.roster.offers
+        links = self.measures["links"]
+        output_mwh = self.measures["offers"]["generation_mwh"]
 
         def total(by_item: Floats, rates: pl.Series) -> Floats:
             return np.asarray((by_item * rates.to_numpy()).sum(axis=1))
 
-        parts = {name: total(mwh, offers[rate]) for name, rate in _PARTS.items()}
-        units_eur = total(mwh, offers["price_eur_per_mwh"])
+        parts = {name: total(output_mwh, offers[rate]) for name, rate in _RATES.items()}
+        units_eur = total(output_mwh, offers["price_eur_per_mwh"])
         wheeling_eur = total(links["forward_mwh"] + links["backward_mwh"], self.roster.links["wheeling_eur_per_mwh"])
         costs = parts | {
             "operating_cost_eur": units_eur + wheeling_eur,
@@ -71,4 +82,4 @@ class Accounts:
             "unserved_cost_eur": self.voll_eur_per_mwh * self.measures["regions"]["ens_mwh"].sum(axis=1),
         }
         rounded = {name: eur.round(2) + 0.0 for name, eur in costs.items()}
-        return pl.DataFrame({"outage_pattern": self.first_pattern + np.arange(len(mwh)), **rounded})
+        return pl.DataFrame({"outage_pattern": self.first_pattern + np.arange(len(output_mwh)), **rounded})

@@ -7,8 +7,14 @@ import numpy as np
 import polars as pl
 
 from nraa.core.arrays import Floats, Ints
+from nraa.core.cases import Case
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.simulation.batch import NOISE_MW, Shortfalls
+
+
+def with_keys(rows: pl.DataFrame, case: Case, climate_year: int) -> pl.DataFrame:
+    """Return `rows` with the columns scenario, study_year and climate_year added."""
+    return rows.with_columns(scenario=pl.lit(case.scenario), study_year=case.study_year, climate_year=climate_year)
 
 
 class _AreaHours(NamedTuple):
@@ -18,12 +24,17 @@ class _AreaHours(NamedTuple):
 
 
 class Tally:
-    """`members` lists the regions first, in the order of the System's."""
+    """Adds up a batch's short hours for each area, which is a region or a group.
+
+    `members` has each area's regions. It lists the regions first, in the System's order. An hour counts as a loss of
+    load if it is short by more than `threshold_mw`.
+    """
 
     def __init__(self, members: Mapping[str, Sequence[str]], threshold_mw: float) -> None:
         names = list(members)
-        self._areas, self._threshold_mw = pl.Series(names), threshold_mw
-        self._group_of = np.full(len(names), -1)
+        self._areas = pl.Series(names)
+        self._threshold_mw = threshold_mw
+        self._group_of = np.full(len(names), -1)  # by region; -1 if it is in no group
         for area, (name, regions) in enumerate(members.items()):
             if list(regions) != [name]:
                 self._group_of[[names.index(region) for region in regions]] = area
@@ -34,6 +45,7 @@ class Tally:
         return np.where(at_threshold, self._threshold_mw, shortfall_mw.round(9))
 
     def _area_hours(self, batch: Shortfalls, shortfall_mw: Floats) -> _AreaHours:
+        """Return the short hours of each region, and their sums for each group."""
         short = shortfall_mw > 0
         region, hour, shortfall_mw = batch.region[short], batch.hour[short], shortfall_mw[short]
         first_slot = np.searchsorted(batch.patterns, batch.pattern[short]) * len(self._areas)
@@ -45,7 +57,7 @@ class Tally:
         return _AreaHours(cells // HOURS_A_YEAR, cells % HOURS_A_YEAR, self._settled(total_mw.astype(np.float64)))
 
     def _totals(self, batch: Shortfalls, shortfall_mw: Floats) -> tuple[Ints, Floats]:
-        """By slot: the hours over the threshold, and the energy."""
+        """Return the hours over the threshold and the energy in MWh, each by slot."""
         slot, _, area_mw = self._area_hours(batch, shortfall_mw)
         slots = len(batch.patterns) * len(self._areas)
         hours = np.bincount(slot[area_mw > self._threshold_mw], minlength=slots)
@@ -56,10 +68,12 @@ class Tally:
         return {"region": self._areas.gather(area), "outage_pattern": batch.patterns[position]}
 
     def shortfalls(self, batch: Shortfalls) -> pl.DataFrame:
+        """Return the batch's rows of `results.shortfalls`, without the case and the climate year."""
         slot, hour, shortfall_mw = self._area_hours(batch, batch.shortfall_mw)
         return pl.DataFrame(self._keys(batch, slot) | {"hour": hour + 1, "ens_mwh": shortfall_mw})
 
     def samples(self, batch: Shortfalls) -> pl.DataFrame:
+        """Return the batch's rows of `results.samples`, without the case and the climate year."""
         totals = (*self._totals(batch, batch.shortfall_mw), *self._totals(batch, batch.reserve_shortfall_mw))
         columns = dict(zip(("lolh", "ens_mwh", "reserve_short_h", "reserve_shortfall_mwh"), totals, strict=True))
         return pl.DataFrame(self._keys(batch, np.arange(len(totals[0]))) | columns)

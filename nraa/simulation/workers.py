@@ -9,11 +9,12 @@ from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wai
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from itertools import islice
 from multiprocessing.connection import Connection
 from typing import TypeVar
 
 from nraa.engine.dispatch.lp import use_one_thread
-from nraa.simulation.cluster import run_on_cluster
+from nraa.simulation.cluster import TASKS_A_WORKER, run_on_cluster
 
 _Label = TypeVar("_Label")
 _Task = TypeVar("_Task")
@@ -28,12 +29,15 @@ class WorkerError(RuntimeError):
 
 
 def available_cores() -> int:
+    """Return the number of cores that this process may use."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return min(os.cpu_count() or 1, _MOST_ON_WINDOWS)
 
 
 def _start_worker(lifeline: Connection) -> None:
+    """Make a worker end as soon as the other end of `lifeline` closes, as it does when the parent dies."""
+
     def exit_when_cut() -> None:
         try:
             lifeline.poll(None)
@@ -49,14 +53,14 @@ def _start_worker(lifeline: Connection) -> None:
 def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
     # Forking a process that has threads, as Polars and Dagster do, can deadlock.
     context = multiprocessing.get_context("spawn")
-    theirs, ours = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(workers, context, _start_worker, (theirs,))
+    workers_end, our_end = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(workers, context, _start_worker, (workers_end,))
     try:
         yield pool
     finally:
-        ours.close()
+        our_end.close()
         pool.shutdown(cancel_futures=True)
-        theirs.close()
+        workers_end.close()
 
 
 class _LocalWorkers:
@@ -78,7 +82,7 @@ class _LocalWorkers:
 
 @dataclass(frozen=True)
 class Parallelism:
-    """How the work is spread. It has no effect on results."""
+    """How the work is spread: the local processes, and the most samples in a batch. It has no effect on results."""
 
     workers: int = 1
     batch_size: int | None = None
@@ -87,8 +91,9 @@ class Parallelism:
 
     @contextmanager
     def keeping_workers(self) -> Iterator[None]:
-        """A worker takes seconds to start, so the steps of a run share them."""
-        was_kept, self._local.kept = self._local.kept, True
+        """Keep the local workers from one `run_tasks` to the next within this block, as each takes seconds to start."""
+        was_kept = self._local.kept
+        self._local.kept = True
         try:
             yield
         finally:
@@ -100,6 +105,7 @@ class Parallelism:
 def _run_locally(
     function: Callable[[_Task], _Result], tasks: Iterable[tuple[_Label, _Task]], workers: int, local: _LocalWorkers
 ) -> Iterator[tuple[_Label, _Result]]:
+    """Run tasks on local processes. When one dies, start them afresh and submit the unfinished tasks again."""
     waiting = enumerate(tasks)
     unfinished: dict[int, tuple[_Label, _Task]] = {}
     attempts: dict[int, int] = {}
@@ -109,14 +115,15 @@ def _run_locally(
                 local.pool(workers).submit(function, task): number for number, (_, task) in unfinished.items()
             }
             while True:
-                while len(running) < 4 * workers and (entry := next(waiting, None)):
-                    unfinished[entry[0]] = entry[1]
-                    running[local.pool(workers).submit(function, entry[1][1])] = entry[0]
+                for number, (label, task) in islice(waiting, TASKS_A_WORKER * workers - len(running)):
+                    unfinished[number] = (label, task)
+                    running[local.pool(workers).submit(function, task)] = number
                 if not running:
                     return
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     result = future.result()
-                    yield unfinished.pop(running.pop(future))[0], result
+                    label, _ = unfinished.pop(running.pop(future))
+                    yield label, result
         except BrokenProcessPool as error:
             oldest = min(unfinished)
             attempts[oldest] = attempts.get(oldest, 0) + 1
@@ -131,7 +138,11 @@ def _run_locally(
 def run_tasks(
     function: Callable[[_Task], _Result], tasks: Iterable[tuple[_Label, _Task]], parallelism: Parallelism
 ) -> Iterator[tuple[_Label, _Result]]:
-    """Each task's label and result, as they finish. Only a few tasks are held in memory at a time."""
+    """Call `function` on each task, and yield the task's label with the result, in the order that they finish.
+
+    `tasks` has pairs of a label and a task. It is read as workers come free, so only a few are in memory at a time.
+    Raises what `function` raises, WorkerError if local workers keep dying, and ClusterError if the cluster fails.
+    """
     if parallelism.scheduler:
         return run_on_cluster(function, tasks, parallelism.scheduler)
     if parallelism.workers == 1:

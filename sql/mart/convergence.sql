@@ -44,6 +44,7 @@ SELECT
     short_year_chance_high * horizon_h AS lole_high_h,
     CASE
         -- Alpha stays at 1 while just one sample is short, which meets any theta. One pattern has no relative_error.
+        -- The check theta_is_no_accident and the report read this status, so the limit is stated here alone.
         WHEN converged AND target_precision IS NULL AND coalesce(relative_error, alpha) > 0.25
             THEN 'theta met, but imprecise: the error of EENS is above 25%'
         WHEN converged THEN 'converged'

@@ -8,7 +8,7 @@ import pytest
 
 from nraa.analysis.diff.attribution import CAUSES, attribute
 from nraa.analysis.diff.inputs import changed_inputs
-from nraa.analysis.jobs import run_jobs
+from nraa.analysis.jobs import Request, run_jobs
 from nraa.analysis.search_marts import surplus_jobs
 from nraa.analysis.what_if.sampling import Derived, Sampled
 from nraa.core.cases import Case
@@ -45,7 +45,8 @@ def assessed(folder, settings=None, **tables):
     derived = Derived(study.tables, study.settings)
     found = {name: derived[name] for name in (*study.tables, *INPUTS, "meta.settings")}
     found["results.samples"] = Sampled(derived, folder / "batches", Parallelism()).samples()
-    searched = run_jobs(surplus_jobs(found, study.settings, 1), folder / "searches", "", Parallelism())
+    request = Request(found, study.settings, study.settings.years, Parallelism())
+    searched = run_jobs(surplus_jobs, request, folder / "searches", "")
     about = pl.LazyFrame({"nraa_version": ["1"]})
     return found | {"mart.surplus_deficit": searched["mart.surplus_deficit"].lazy(), "meta.warehouse": about}
 

@@ -1,6 +1,7 @@
 """What the auditor sees: in the instance, and through the real webserver, daemon and a browser."""
 
 import json
+import logging
 import os
 import shutil
 import socket
@@ -15,15 +16,16 @@ import pytest
 from dagster._core.definitions.data_version import CachingStaleStatusResolver, StaleStatus
 from dagster._core.loader import LoadingContextForTest
 
-from nraa.assets.observations import new_observations
+from nraa.assets.runtime import ui_metadata
+from nraa.assets.runtime.observations import new_observations
 from nraa.assets.runtime.queries import queries
-from nraa.assets.runtime.ui_metadata import column_lineage, source_links
+from nraa.assets.runtime.ui_metadata import UNUSED, column_lineage, source_links, unused_tables
 from nraa.assets.runtime.workspace import Workspace
 from nraa.core.contracts import contracts
 from nraa.dagster_project.jobs import build_definitions
 from nraa.simulation.workers import Parallelism
 from nraa.study.load import load_settings
-from tests.support.pipeline import COMMAND, figures, query
+from tests.support.pipeline import COMMAND, figures, query, run
 
 ADEQUACY = dg.AssetKey(["mart", "adequacy"])
 PATIENCE_S = 300
@@ -41,6 +43,41 @@ def test_a_mart_shows_its_rows_lineage_and_lole(busy_copy):
     assert (shown["dagster/row_count"].value, shown["preview"].records[0].data["region"]) == (8, "A")
     (source,) = shown["dagster/column_lineage"].column_lineage.deps_by_column["lole_h"]
     assert (source.asset_key.path, source.column_name) == (["results", "samples"], "lolh")
+
+
+def test_faults_in_what_the_ui_shows_are_warnings_and_cost_no_table(busy_run, busy_copy, monkeypatch):
+    def broken(*arguments, **options):
+        raise TypeError("an older library")
+
+    monkeypatch.setattr("sqlglot.lineage.lineage", broken)
+    monkeypatch.setattr(ui_metadata, "source_links", broken)
+    monkeypatch.setattr(dg.MetadataValue, "table", broken)
+    (busy_copy.out / "work" / "tables" / "mart" / "adequacy.parquet").unlink()
+    (busy_copy.out / "warehouse.duckdb").unlink()
+    assert run(*busy_copy) == 0
+    assert figures(busy_copy.out) == figures(busy_run.out)
+    with instance_of(busy_copy.out) as instance:
+        log = instance.all_logs(instance.get_runs()[0].run_id)
+    warned = {entry.user_message for entry in log if entry.level == logging.WARNING}
+    for what in ("column lineage", "metadata"):
+        assert f"The UI cannot show the {what} of mart.adequacy: TypeError('an older library')" in warned
+
+
+def test_assets_are_grouped_by_chapter_and_unused_tables_say_so(busy_copy):
+    workspace = Workspace(*busy_copy, {}, Parallelism())
+    definitions = build_definitions(workspace, load_settings(busy_copy.study), unused_tables(workspace.store))
+    specs = {spec.key.to_user_string(): spec for spec in definitions.resolve_all_asset_specs()}
+    way = ["model/cases", "study/demand", "model/units", "results/samples", "mart/adequacy", "mart/costs", "warehouse"]
+    groups = [specs[name].group_name for name in way]
+    assert groups == sorted(set(groups))
+    assert groups[1:3] == ["3_demand", "4_resources"]
+    # An empty mart is a result, and the busy study has no heat pumps.
+    names = ["study/heat_pumps", "staging/heat_pumps", "model/heat_pump_demand", "staging/units", "mart/link_sweep"]
+    for name, unused in zip(names, [True, True, True, False, False], strict=True):
+        assert (specs[name].description.startswith(UNUSED), "unused" in specs[name].tags) == (unused, unused), name
+    with instance_of(busy_copy.out) as instance:
+        event = instance.get_latest_materialization_event(dg.AssetKey(["staging", "heat_pumps"]))
+    assert event.asset_materialization.metadata["note"].value == UNUSED
 
 
 def test_the_lineage_of_every_sql_model_names_real_columns():
@@ -107,11 +144,11 @@ def served(study, out):
 @pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="stops the UI by a signal")
 def test_parallel_backfills_lose_no_partition(busy_run, busy_copy):
-    shutil.rmtree(busy_copy.out / "work" / "batches")
+    shutil.rmtree(busy_copy.out / "work" / "tasks")
     shutil.rmtree(busy_copy.out / "work" / "tables" / "results")
     (busy_copy.out / "warehouse.duckdb").unlink()
     launch = "mutation($of: LaunchBackfillParams!) { launchPartitionBackfill(backfillParams: $of) { __typename } }"
-    results = [{"path": name.split(".")} for name in contracts() if name.startswith("results.")]
+    results = [{"path": name.split(".")} for name, contract in contracts().items() if contract.by_study_year]
     with served(*busy_copy) as url, instance_of(busy_copy.out) as instance:
 
         def backfill(assets, *each_years):

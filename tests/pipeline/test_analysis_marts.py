@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 from rich.console import Console
 
-from nraa.analysis.jobs import Job, run_jobs
+from nraa.analysis.jobs import Job, Request, run_jobs
 from nraa.report.summary import summary
 from nraa.simulation.workers import Parallelism
 from tests.support.pipeline import query, run
@@ -127,14 +127,15 @@ RUN = []
 def test_a_rerun_does_only_the_jobs_that_changed_or_were_damaged(tmp_path):
     def entrants(*names, code="1"):
         RUN.clear()
-        found = run_jobs([Job(_entrant, (name,)) for name in names], tmp_path, code, Parallelism())
+        jobs = [Job(2027, _entrant, (name,)) for name in names]
+        found = run_jobs(lambda _: jobs, Request({}, None, [2027], Parallelism()), tmp_path, code)
         assert found["mart.economic_standard"]["entrant"].to_list() == list(names)
         return RUN
 
     assert entrants("a", "b") == ["a", "b"]
     assert entrants("c", "b") == ["c"]
-    for path in tmp_path.iterdir():
-        path.write_text(path.read_text().replace('"b"', '"x"'))
+    for path in tmp_path.rglob("*.npz"):
+        path.write_bytes(path.read_bytes().replace(b'"b"', b'"x"'))
     assert entrants("c", "b") == ["b"]
     assert entrants("c", "b", code="2") == ["c", "b"]
-    assert len(list(tmp_path.iterdir())) == 2
+    assert len(list(tmp_path.glob("2027/*"))) == 2

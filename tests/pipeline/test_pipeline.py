@@ -1,5 +1,7 @@
 """The assets: their checks can fail and do block, and a rerun redoes just what changed."""
 
+import hashlib
+import itertools
 import os
 
 import dagster as dg
@@ -8,10 +10,13 @@ import polars as pl
 import pytest
 
 from nraa.assets.runtime import expectations, run_cache
+from nraa.assets.runtime.editions import publish_edition
 from nraa.assets.runtime.queries import checks_of, run_check
+from nraa.assets.runtime.staging import stage
 from nraa.assets.runtime.store import Store
 from nraa.assets.runtime.workspace import Workspace
 from nraa.core.contracts import contracts
+from nraa.core.faults import StudyError
 from nraa.dagster_project.jobs import build_definitions
 from nraa.simulation.workers import Parallelism
 from nraa.study.load import load_settings, load_study
@@ -45,6 +50,7 @@ def test_the_run_is_in_the_instance_that_the_ui_opens(busy_copy):
         (recorded,) = instance.get_runs()
         assert recorded.status == dg.DagsterRunStatus.SUCCESS
         assert instance.get_materialized_partitions(dg.AssetKey(["results", "samples"])) == {"2027", "2028"}
+        assert instance.get_materialized_partitions(dg.AssetKey(["mart", "surplus_deficit"])) == {"2027", "2028"}
         assert not instance.telemetry_enabled
 
 
@@ -63,11 +69,10 @@ def test_one_bad_cell_fails_its_contract(rows, spoilt, words):
     same = {"scenario": "s", "study_year": 2027, "region": "A", "climate_year": 2001, "lolh": 1, "ens_mwh": 2.0}
     same |= {"reserve_short_h": 0, "reserve_shortfall_mwh": 0.0}
     good = contract.conform(pl.DataFrame(same | {"outage_pattern": range(1, rows + 1)}))
-    assert expectations.check_contract(good, contract).passed
-    outcome = expectations.check_contract(
-        pl.concat([good.head(3), good.slice(3, 1).with_columns(spoilt), good.slice(4)]), contract
-    )
-    assert not outcome.passed
+    assert expectations.check_contract([good], contract)[0].passed
+    bad = pl.concat([good.head(3), good.slice(3, 1).with_columns(spoilt), good.slice(4)])
+    other_year, outcome = expectations.check_contract([good.with_columns(pl.col("study_year") + 1), bad], contract)
+    assert (other_year.passed, outcome.passed) == (True, False)
     assert words in outcome.detail
 
 
@@ -109,8 +114,8 @@ def test_a_failed_check_stops_the_run_and_keeps_the_warehouse(busy_copy, monkeyp
 
 def test_damaged_files_are_rebuilt_and_nothing_else(busy_run, busy_copy, capsys):
     work, before = busy_copy.out / "work", modified(busy_copy.out)
-    damaged = {"staging/units", "model/storage", "results/samples/2027", "mart/events"}
-    batch = min((work / "batches" / "2027").rglob("*.npz"))
+    damaged = {"staging/units", "model/storage", "results/samples/2027", "mart/events", "mart/surplus_steps/2028"}
+    batch = min((work / "tasks" / "dispatch" / "2027").rglob("*.npz"))
     for path in [*(work / "tables" / f"{name}.parquet" for name in damaged), batch, busy_copy.out / "warehouse.duckdb"]:
         data = bytearray(path.read_bytes())
         data[len(data) // 2] ^= 0xFF
@@ -134,7 +139,44 @@ def test_a_change_to_one_year_redoes_that_year_while_an_analyst_reads(busy_run, 
     assert "Ran 12 samples" in capsys.readouterr().out
     new = query(busy_copy.out, totals).rows()
     assert new[0] == old[0] and new[1] > old[1]
-    assert not {"results/samples/2027", "staging/demand", "model/units"} & rewritten(busy_copy.out, before)
+    redone = rewritten(busy_copy.out, before)
+    assert {"results/samples/2028", "mart/surplus_deficit/2028", "mart/analytic_adequacy/2028"} <= redone
+    assert not {"staging/demand", "model/units"} & redone
+    assert [name for name in redone if name.endswith("2027")] == []
+
+
+@pytest.mark.slow
+def test_a_study_year_can_be_added_alone(busy_copy):
+    before = modified(busy_copy.out)
+    assert run(*busy_copy, "--year", "2029", "--set", "study_years=2027,2028,2029") == 0
+    assert [name for name in rewritten(busy_copy.out, before) if name.endswith(("2027", "2028"))] == []
+    searched = query(busy_copy.out, "SELECT study_year, region FROM mart.surplus_deficit").rows()
+    assert searched == [(year, region) for year in (2027, 2028, 2029) for region in "AB"]
+
+
+@pytest.mark.slow
+def test_a_mart_that_is_stored_by_year_lists_each_scenario_in_turn(busy_copy):
+    assert run(*busy_copy, "--set", "scenarios=low,high") == 0
+    searched = query(busy_copy.out, "SELECT scenario, study_year, region FROM mart.surplus_deficit").rows()
+    assert searched == list(itertools.product(("high", "low"), (2027, 2028), "AB"))
+
+
+def test_a_folder_of_the_first_release_is_refused_if_edited_and_is_tidied_by_a_run(busy_copy, tmp_path):
+    work, warehouse = busy_copy.out / "work", busy_copy.out / "warehouse.duckdb"
+    (work / "tables" / "warehouse.json").unlink()
+    (work / "tables" / "warehouse.txt").write_text(f"a version {hashlib.sha256(warehouse.read_bytes()).hexdigest()}")
+    former = [work / "receipt.txt", work / "batches" / "2027", work / "tables" / "mart" / "surplus_deficit.parquet"]
+    for path in former:
+        path.parent.mkdir(exist_ok=True)
+        path.touch()
+    assert not workspace_of(busy_copy).store.is_edited(warehouse)
+    with duckdb.connect(warehouse) as connection:
+        connection.execute("UPDATE mart.adequacy SET lole_h = 0")
+    with pytest.raises(StudyError, match="not as the last run left it"):
+        publish_edition(busy_copy.out, tmp_path / "archive")
+    assert run(*busy_copy) == 0
+    assert not workspace_of(busy_copy).store.is_edited(warehouse)
+    assert [path for path in (*former, work / "tables" / "warehouse.txt") if path.exists()] == []
 
 
 @pytest.mark.slow
@@ -155,7 +197,10 @@ def test_every_contract_has_an_asset_with_a_blocking_check(busy_run):
 
 
 def test_an_unchanged_rerun_starts_no_run_and_any_change_does(busy_copy, capsys, monkeypatch):
+    stagings = []
+    monkeypatch.setattr("nraa.assets.runtime.workspace.stage", lambda study: stagings.append(None) or stage(study))
     assert run(*busy_copy) == 0
+    assert len(stagings) == 1
     first = capsys.readouterr()
     assert run(*busy_copy) == 0
     second = capsys.readouterr()
@@ -170,7 +215,7 @@ def test_an_unchanged_rerun_starts_no_run_and_any_change_does(busy_copy, capsys,
     assert holds()
     assert not holds(seed=99)
     with monkeypatch.context() as patch:
-        patch.setattr(run_cache, "_PACKAGES", ("nraa",))
+        patch.setattr(run_cache, "program_digest", lambda: "another version")
         assert not holds()
     tables = busy_copy.out / "work" / "tables"
     for path in (

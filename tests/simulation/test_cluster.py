@@ -10,11 +10,11 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 import pytest
-from distributed import Client
+from distributed import Client, Future
 from polars.testing import assert_frame_equal
 
 from nraa.simulation import cluster
-from nraa.simulation.batch_cache import BatchCache
+from nraa.simulation.task_cache import TaskCache
 from nraa.simulation.workers import Parallelism
 from tests.support.library import simulate
 from tests.support.pipeline import figures, run
@@ -73,7 +73,7 @@ def study(tmp_path):
 
 
 def after_the_third_batch(monkeypatch, action):
-    real, batches = BatchCache.put, []
+    real, batches = TaskCache.put, []
 
     def put(*arguments):
         real(*arguments)
@@ -81,7 +81,7 @@ def after_the_third_batch(monkeypatch, action):
         if len(batches) == 3:
             action()
 
-    monkeypatch.setattr(BatchCache, "put", put)
+    monkeypatch.setattr(TaskCache, "put", put)
 
 
 def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(dask, study, monkeypatch):
@@ -97,7 +97,10 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(dask, study
 
 @pytest.mark.slow
 def test_the_command_line_runs_its_samples_on_the_cluster(dask, busy_run, busy_copy, monkeypatch):
-    for path in [*(busy_copy.out / "work" / "batches").rglob("*.npz"), *busy_copy.out.glob("work/tables/results/*/*")]:
+    for path in [
+        *(busy_copy.out / "work/tasks/dispatch").rglob("*.npz"),
+        *busy_copy.out.glob("work/tables/results/*/*"),
+    ]:
         path.unlink()
     monkeypatch.setattr("nraa.simulation.batch.Engine", None)  # so that no sample can run here
     assert run(*busy_copy, "--scheduler", dask.address) == 0
@@ -105,7 +108,7 @@ def test_the_command_line_runs_its_samples_on_the_cluster(dask, busy_run, busy_c
 
 
 def test_a_worker_with_other_code_is_refused(dask, study, monkeypatch):
-    monkeypatch.setattr(cluster, "_engine", lambda: "another version")
+    monkeypatch.setattr(cluster, "program_digest", lambda: "another version")
     with pytest.raises(cluster.ClusterError, match="other versions"):
         simulate(study, Parallelism(scheduler=dask.address))
 
@@ -119,11 +122,25 @@ def test_an_unreachable_scheduler_is_named(study, tmp_path, monkeypatch, capsys)
     assert f"no Dask scheduler answers at {address}" in capsys.readouterr().err
 
 
+def before_the_third_fetch(monkeypatch, action):
+    real, fetches = Future.result, []
+
+    def result(future, **options):
+        fetches.append(None)
+        if len(fetches) == 3:
+            action()
+        return real(future, **options)
+
+    monkeypatch.setattr(Future, "result", result)
+
+
 @pytest.mark.slow
+@pytest.mark.parametrize("when", [after_the_third_batch, before_the_third_fetch])
 @pytest.mark.parametrize(("lost", "words"), [("scheduler", "was lost"), ("worker", "no worker")])
-def test_a_cluster_that_vanishes_is_reported(study, tmp_path, monkeypatch, lost, words):
+def test_a_cluster_that_vanishes_is_reported(study, tmp_path, monkeypatch, lost, words, when):
     monkeypatch.setattr(cluster, "WORKERLESS_S", 1)
     with started(tmp_path, workers=1) as running:
-        after_the_third_batch(monkeypatch, (running.scheduler if lost == "scheduler" else running.workers[0]).kill)
+        process = running.scheduler if lost == "scheduler" else running.workers[0]
+        when(monkeypatch, lambda: (process.kill(), process.wait()))
         with pytest.raises(cluster.ClusterError, match=words):
             simulate(study, Parallelism(batch_size=1, scheduler=running.address))

@@ -107,4 +107,4 @@ def test_theta_met_by_one_short_sample_is_called_imprecise(usual_mwh, climate_ye
         (True, status)
     ]
     warned = database.sql((sql / "checks/mart.convergence/theta_is_no_accident.sql").read_text()).fetchall()
-    assert warned == ([] if usual_mwh else [("median", 2027, 1.0)])
+    assert warned == ([] if usual_mwh else [("median", 2027, 1.0, f"{status}: the error of EENS is above 25%")])

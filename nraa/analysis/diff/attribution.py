@@ -9,11 +9,12 @@ from typing import NamedTuple
 import polars as pl
 
 from nraa.analysis.diff.inputs import fingerprint
-from nraa.analysis.jobs import run_jobs
+from nraa.analysis.jobs import Request, run_jobs
 from nraa.analysis.search_marts import surplus_jobs
 from nraa.analysis.what_if.paired import AREA, differences
 from nraa.analysis.what_if.sampling import Sampled
-from nraa.core.cases import Case
+from nraa.core.cases import Case, applies_to
+from nraa.core.code_version import code_digest
 from nraa.core.contracts import CASE, Tables, contracts
 from nraa.core.faults import listed, refusal
 from nraa.model.cases import regions_from, settings_from
@@ -25,7 +26,7 @@ CAUSES = ("demand", "fleet", "outage rates", "storage", "links")
 BEFORE, AFTER = "before", "after"
 
 _RULES, _DRAWS = "reserves and rules", "seed and patterns"
-# Every other table describes the fleet.
+# The group of inputs that each table belongs to. Every other table describes the fleet.
 _GROUPS = {
     **dict.fromkeys(DEMAND_INPUTS, "demand"),
     **dict.fromkeys(["model.maintenance_profiles", "staging.planned_outages"], "outage rates"),
@@ -44,7 +45,7 @@ class _Figures(NamedTuple):
 
 
 def _with_columns_of(rows: pl.LazyFrame, other: pl.LazyFrame, key: Sequence[str], names: Sequence[str]) -> pl.LazyFrame:
-    """Where `other` has the same key."""
+    """Return `rows` with the columns `names` taken from `other`, wherever `other` has a row of the same `key`."""
     theirs = other.select(*key, *names, shared=True)
     taken = [pl.when("shared").then(f"{name}_theirs").otherwise(name).alias(name) for name in names]
     joined = rows.join(theirs, on=key, how="left", suffix="_theirs", maintain_order="left")
@@ -53,12 +54,15 @@ def _with_columns_of(rows: pl.LazyFrame, other: pl.LazyFrame, key: Sequence[str]
 
 @dataclass(frozen=True)
 class _Mixture:
+    """A set of inputs between two assessments: each group of inputs comes from one or the other."""
+
     sides: Mapping[str, Tables]  # for each group of inputs, the assessment that it is taken from
     climate_years: Sequence[int]
 
     def tables(self, cases: Sequence[Case]) -> Tables:
         mixed = {name: self.sides[_GROUPS.get(name, "fleet")][name] for name in (*INPUTS, "meta.settings")}
-        rates, draws = self.sides["outage rates"]["model.units"], self.sides[_DRAWS]["model.cases"]
+        rates = self.sides["outage rates"]["model.units"]
+        draws = self.sides[_DRAWS]["model.cases"]
         return mixed | {
             "model.units": _with_columns_of(mixed["model.units"], rates, [*CASE, "unit"], _RATES),
             "model.cases": _of_cases(_with_columns_of(mixed["model.cases"], draws, CASE, _SAMPLING), cases),
@@ -67,7 +71,7 @@ class _Mixture:
 
 
 def _of_cases(rows: pl.LazyFrame, cases: Sequence[Case]) -> pl.LazyFrame:
-    return rows.filter(pl.any_horizontal((pl.col(CASE[0]) == name) & (pl.col(CASE[1]) == year) for name, year in cases))
+    return rows.filter(pl.any_horizontal(applies_to(case) for case in cases))
 
 
 def _climate_years(tables: Tables) -> list[int]:
@@ -82,17 +86,19 @@ def _require_comparable(before: Tables, after: Tables) -> None:
                 raise refusal("--attribute", problem, "Run its inputs again, and compare with that run")
     old, new = (regions_from(side["model.areas"]) for side in (before, after))
     horizons = {side["model.cases"].collect()["horizon_h"][0] for side in (before, after)}
-    problems = {
-        f"the regions differ ({listed(old)}; {listed(new)})": old != new,
-        f"the horizons differ ({listed(sorted(horizons))} hours)": len(horizons) > 1,
-        "they have no climate year in common": not set(_climate_years(before)) & set(_climate_years(after)),
-    }
-    if found := [problem for problem, holds in problems.items() if holds]:
-        raise refusal("--attribute", f"the inputs cannot be mixed, as {found[0]}", "Compare them without it")
+    if old != new:
+        problem = f"the regions differ ({listed(old)}; {listed(new)})"
+    elif len(horizons) > 1:
+        problem = f"the horizons differ ({listed(sorted(horizons))} hours)"
+    elif not set(_climate_years(before)) & set(_climate_years(after)):
+        problem = "they have no climate year in common"
+    else:
+        return
+    raise refusal("--attribute", f"the inputs cannot be mixed, as {problem}", "Compare them without it")
 
 
-def _path(before: Tables, after: Tables) -> Iterator[tuple[str, _Mixture]]:
-    """Each step's cause, and the inputs after it. The first changes no input, so only the program can move it."""
+def _mixtures(before: Tables, after: Tables) -> Iterator[tuple[str, _Mixture]]:
+    """Yield each step's cause, and the inputs after it. The first changes none, so only the program can move it."""
     groups = (_DRAWS, *CAUSES, _RULES)
     mixture = _Mixture(dict.fromkeys(groups, before), _climate_years(before))
     yield "program, since the earlier run", mixture
@@ -104,16 +110,15 @@ def _path(before: Tables, after: Tables) -> Iterator[tuple[str, _Mixture]]:
     yield "climate years added", replace(mixture, climate_years=_climate_years(after))
 
 
-def _assessed(tables: Tables, folder: Path, parallelism: Parallelism) -> _Figures:
-    """A case whose system is as it was in the last step finds its samples and searches in `folder`."""
-    samples, settings = (
-        Sampled(tables, folder / "batches", parallelism).samples(),
-        settings_from(tables["meta.settings"]),
-    )
+def _assess(tables: Tables, folder: Path, parallelism: Parallelism) -> _Figures:
+    """Sample and search. A case whose system is as in the last step finds its results in `folder`."""
+    samples = Sampled(tables, folder / "batches", parallelism).samples()
+    settings = settings_from(tables["meta.settings"])
     named = tuple(year for year in settings.surplus_climate_years if year in _climate_years(tables))
     settings = settings.model_copy(update={"surplus_climate_years": named})
-    jobs = surplus_jobs({**tables, "results.samples": samples}, settings, parallelism.workers)
-    found = run_jobs(jobs, folder / "searches", "", parallelism)
+    years = tables["model.cases"].collect()["study_year"].unique().to_list()
+    request = Request({**tables, "results.samples": samples}, settings, years, parallelism)
+    found = run_jobs(surplus_jobs, request, folder / "searches", code_digest(surplus_jobs.__module__))
     return _Figures(samples, found.get(_SURPLUS, contracts()[_SURPLUS].dtypes.to_frame()))
 
 
@@ -128,19 +133,28 @@ def _step(cause: str, old: _Figures, new: _Figures) -> pl.DataFrame:
 def attribute(
     before: Tables, after: Tables, cases: Sequence[Case], parallelism: Parallelism, announce: Callable[[str], None]
 ) -> pl.DataFrame:
-    """The waterfall of each case and region: `before`, a row for each cause, and `after` with the whole change."""
+    """Return the change in LOLE and surplus between two warehouses' tables, split by cause, for each area of `cases`.
+
+    An area's rows are BEFORE, a row for each cause, and AFTER with the whole change. `announce` is told as each step
+    starts. Raises StudyError if the two sets of inputs cannot be mixed.
+    """
     _require_comparable(before, after)
     first, last = (
         _Figures(_of_cases(side["results.samples"], cases), side[_SURPLUS].collect()) for side in (before, after)
     )
-    steps, figures, inputs = [_step(BEFORE, first, first)], first, None
+    steps = [_step(BEFORE, first, first)]
+    figures = first
+    assessed_inputs = None
     with tempfile.TemporaryDirectory(prefix="nraa") as folder:
-        for cause, mixture in _path(before, after):
-            old, old_inputs, tables = figures, inputs, mixture.tables(cases)
-            if (inputs := [fingerprint(rows) for rows in tables.values()]) != old_inputs:
-                announce(cause if old_inputs else "the earlier inputs")
-                figures = _assessed(tables, Path(folder), parallelism)
-            steps.append(_step(cause, old, figures))
+        for cause, mixture in _mixtures(before, after):
+            previous = figures
+            tables = mixture.tables(cases)
+            inputs = [fingerprint(rows) for rows in tables.values()]
+            if inputs != assessed_inputs:
+                announce(cause if assessed_inputs else "the earlier inputs")
+                figures = _assess(tables, Path(folder), parallelism)
+                assessed_inputs = inputs
+            steps.append(_step(cause, previous, figures))
     steps += [_step("program, since the later run", figures, last), _step(AFTER, first, last)]
     moved = (pl.col("lole_change_h") != 0) | (pl.col("surplus_change_mw").abs() > 1e-6)
     rows = pl.concat(steps).filter(pl.col("cause").is_in([BEFORE, *CAUSES, AFTER]) | moved)

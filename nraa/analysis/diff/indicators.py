@@ -12,7 +12,10 @@ def _side_by_side(before: Tables, after: Tables, table: str, columns: list[str])
 
 
 def moved_indicators(before: Tables, after: Tables) -> pl.DataFrame:
-    """For each case and region that both have."""
+    """Return LOLE, EENS, the verdict and the surplus of two warehouses, with each change and its standard error.
+
+    There is a row for each case and area that both have. The columns of `before` start with `base_`.
+    """
     verdicts = _side_by_side(before, after, "mart.adequacy", ["lole_standard_h", "meets_standard"])
     surplus = _side_by_side(before, after, "mart.surplus_deficit", ["surplus_mw", "exact_surplus_mw", "surplus_se_mw"])
     change_mw = pl.col("exact_surplus_mw") - pl.col("base_exact_surplus_mw")
@@ -28,7 +31,7 @@ def moved_indicators(before: Tables, after: Tables) -> pl.DataFrame:
 
 
 def unmatched(before: Tables, after: Tables) -> pl.DataFrame:
-    """The cases and regions that only one side has."""
+    """Return the cases and areas that only one warehouse has. The column `only` says `before` or `after`."""
     old, new = (side["mart.adequacy"].select(AREA).collect() for side in (before, after))
     pairs = (("before", old, new), ("after", new, old))
     return pl.concat(

@@ -14,6 +14,8 @@ _TIMES = ("climate_year", "year", "month", "hour", "hour_of_year", "clock_hour",
 
 
 class InputChange(NamedTuple):
+    """One difference between two warehouses' inputs: in a setting, or in the `rows` of one `item` of a table."""
+
     table: str
     item: str
     change: str  # added, removed or changed
@@ -24,14 +26,19 @@ class InputChange(NamedTuple):
 
 
 def _flat(name: str, value: object) -> dict[str, object]:
-    if isinstance(value, dict):
-        return {key: item for part in value for key, item in _flat(f"{name}.{part}", value[part]).items()}
-    return {} if value in (None, []) else {name: value}
+    """Return a setting's values by their dotted names, without those that are not set."""
+    if not isinstance(value, dict):
+        return {} if value in (None, []) else {name: value}
+    flat: dict[str, object] = {}
+    for key, part in value.items():
+        flat |= _flat(f"{name}.{key}", part)
+    return flat
 
 
 def _settings(tables: Tables) -> dict[str, str]:
-    values = {name: json.loads(value) for name, value in tables["meta.settings"].collect().rows()}
-    flat = {key: item for name in values for key, item in _flat(name, values[name]).items()}
+    flat: dict[str, object] = {}
+    for name, value in tables["meta.settings"].collect().rows():
+        flat |= _flat(name, json.loads(value))
     flat["nraa_version"] = tables["meta.warehouse"].collect()["nraa_version"][0]
     return {name: json.dumps(value, ensure_ascii=False) for name, value in flat.items()}
 
@@ -39,9 +46,12 @@ def _settings(tables: Tables) -> dict[str, str]:
 def _changed_settings(before: Tables, after: Tables) -> Iterator[InputChange]:
     old, new = _settings(before), _settings(after)
     for name in old | new:
-        if old.get(name) != new.get(name):
-            change = "added" if name not in old else "changed" if name in new else "removed"
-            yield InputChange("settings", name, change, before=old.get(name), after=new.get(name))
+        if name not in old:
+            yield InputChange("settings", name, "added", after=new[name])
+        elif name not in new:
+            yield InputChange("settings", name, "removed", before=old[name])
+        elif old[name] != new[name]:
+            yield InputChange("settings", name, "changed", before=old[name], after=new[name])
 
 
 def _rows(tables: Tables, contract: Contract) -> pl.LazyFrame:
@@ -52,26 +62,29 @@ def _rows(tables: Tables, contract: Contract) -> pl.LazyFrame:
 
 
 def fingerprint(rows: pl.LazyFrame) -> tuple[Any, ...]:
-    """Equal for the same rows in any order."""
+    """Return a value that is equal for the same rows in any order."""
     row = pl.struct(pl.all()).hash()
+    # The halves of a hash are added apart, so that neither sum overflows.
     return rows.select(pl.len(), high=(row // 2**32).sum(), low=(row % 2**32).sum()).collect().row(0)
 
 
 def _item(row: Mapping[str, Any], key: Sequence[str]) -> str:
-    names, scope = (
-        [str(row[name]) for name in key if row[name] is not None and (name in CASE) == in_scope]
-        for in_scope in (False, True)
-    )
-    return (" ".join(names) or "all") + f" ({' '.join(scope)})" * bool(scope)
+    """Name a row by its key, with any scenario and study year in brackets."""
+    given = [name for name in key if row[name] is not None]
+    item = " ".join(str(row[name]) for name in given if name not in CASE) or "all"
+    scope = " ".join(str(row[name]) for name in given if name in CASE)
+    return f"{item} ({scope})" if scope else item
 
 
 def _shown(value: object, averaged: bool) -> str:
-    return "blank" if value is None else f"mean {value:.6g}" if averaged else quoted(value)
+    if value is None:
+        return "blank"
+    return f"mean {value:.6g}" if averaged else quoted(value)
 
 
 def _changed_rows(old: pl.LazyFrame, new: pl.LazyFrame, contract: Contract) -> Iterator[InputChange]:
     key = [name for name in contract.grain if name not in _TIMES]
-    order = sorted(key, key=CASE.__contains__)
+    order = sorted(key, key=lambda name: name in CASE)
     for change, ours, theirs in (("removed", old, new), ("added", new, old)):
         alone = ours.join(theirs, on=contract.grain, how="anti", nulls_equal=True)
         for row in alone.group_by(key).len().sort(order).collect().iter_rows(named=True):
@@ -88,7 +101,10 @@ def _changed_rows(old: pl.LazyFrame, new: pl.LazyFrame, contract: Contract) -> I
 
 
 def changed_inputs(before: Tables, after: Tables) -> pl.DataFrame:
-    """Values are compared, so a file that was only sorted or saved in another form has not changed."""
+    """Return the settings and staged rows that differ between two warehouses, with the columns of InputChange.
+
+    Values are compared, so a file that was only sorted or saved in another form has not changed.
+    """
     changes = list(_changed_settings(before, after))
     for contract in layer_contracts("staging"):
         old, new = _rows(before, contract), _rows(after, contract)

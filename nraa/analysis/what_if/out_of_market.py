@@ -12,17 +12,17 @@ from nraa.core.contracts import CASE, Tables, contracts
 from nraa.model.cases import members_from, regions_from
 from nraa.simulation.batch import Rules, Shortfalls
 from nraa.simulation.measures import Measures
-from nraa.simulation.results import Tally
+from nraa.simulation.results import Tally, with_keys
 
 TABLE = "mart.out_of_market"
 INPUTS = ("staging.out_of_market", "model.cases", "model.areas", "results.samples", "results.shortfalls")
 _RULES = ("storage_strategy", "shortfall_sharing", "shortfall_threshold_mw")
 
 
-def _after(
+def _left_by_measures(
     short: pl.DataFrame, patterns: int, climate_year: int, regions: tuple[str, ...], measures: Mapping[str, Measures]
 ) -> Shortfalls:
-    """`short` has the regions' rows of results.shortfalls for one case and climate year."""
+    """Return the shortfalls that remain. `short` has the regions' rows of one case and climate year."""
     short = short.sort("outage_pattern", "region", "hour")
     pattern, hour, left_mw = (short[name].to_numpy(writable=True) for name in ("outage_pattern", "hour", "ens_mwh"))
     hour -= 1
@@ -34,28 +34,29 @@ def _after(
     return Shortfalls(np.arange(1, patterns + 1, dtype=np.int32), pattern, index, hour, left_mw, np.zeros(len(hour)))
 
 
-def _case(tables: Tables, rows: pl.DataFrame, settings: Mapping[str, Any]) -> pl.DataFrame:
+def _case_rows(tables: Tables, rows: pl.DataFrame, settings: Mapping[str, Any]) -> pl.DataFrame:
     case = Case(*(settings[name] for name in CASE))
     members, regions = members_from(tables["model.areas"]), regions_from(tables["model.areas"])
     measures = {
-        str(region): Measures(own, case.study_year, Rules.of(settings))
-        for (region,), own in rows.filter(applies_to(case)).group_by("region")
+        str(region): Measures(of_region, case.study_year, Rules.of(settings))
+        for (region,), of_region in rows.filter(applies_to(case)).group_by("region")
     }
     before = tables["results.samples"].filter(**case._asdict()).collect()
     short = tables["results.shortfalls"].filter(pl.col("region").is_in(regions), **case._asdict())
-    tally, parts = Tally(members, settings["shortfall_threshold_mw"]), []
+    tally = Tally(members, settings["shortfall_threshold_mw"])
+    parts = []
     for climate_year, patterns in before.group_by("climate_year").agg(pl.max("outage_pattern")).rows():
-        left = _after(short.filter(climate_year=climate_year).collect(), patterns, climate_year, regions, measures)
-        keys = {**case._asdict(), "climate_year": climate_year}
-        parts.append(tally.samples(left).with_columns(pl.lit(key).alias(name) for name, key in keys.items()))
+        hours = short.filter(climate_year=climate_year).collect()
+        left = _left_by_measures(hours, patterns, climate_year, regions, measures)
+        parts.append(with_keys(tally.samples(left), case, climate_year))
 
     def figures(samples: pl.DataFrame, when: str) -> pl.DataFrame:
         named = pl.col("^(lole|eens)_.*$").name.map(lambda name: name.replace("_", f"_{when}_", 1))
         return estimates(samples.lazy()).select(*AREA, named)
 
     capacity_mw = {
-        area: sum((measures[region].capacity_mw for region in own if region in measures), 0.0)
-        for area, own in members.items()
+        area: sum((measures[region].capacity_mw for region in in_area if region in measures), 0.0)
+        for area, in_area in members.items()
     }
     return (
         figures(before, "before")
@@ -66,6 +67,10 @@ def _case(tables: Tables, rows: pl.DataFrame, settings: Mapping[str, Any]) -> pl
 
 
 def out_of_market(tables: Tables) -> pl.LazyFrame:
+    """Return the rows of `mart.out_of_market`, from the tables in INPUTS. It has none if the study has no measures.
+
+    Raises SolverError if the dispatch of the measures fails.
+    """
     rows = tables["staging.out_of_market"].collect()
     if rows.is_empty():
         return contracts()[TABLE].dtypes.to_frame().lazy()
@@ -74,5 +79,5 @@ def out_of_market(tables: Tables) -> pl.LazyFrame:
     met = {
         f"meets_standard_{when}": pl.col(f"lole_{when}_h") <= pl.col("lole_standard_h") for when in ("before", "after")
     }
-    found = pl.concat(_case(tables, rows, settings) for settings in cases)
+    found = pl.concat(_case_rows(tables, rows, settings) for settings in cases)
     return found.lazy().join(standards, on="region").with_columns(**met).sort(AREA)

@@ -19,7 +19,10 @@ def _root_of_sum(variance: str) -> pl.Expr:
 
 
 def estimates(samples: pl.LazyFrame) -> pl.DataFrame:
-    """LOLE and EENS of rows of results.samples. Climate years are strata of equal weight."""
+    """Return LOLE and EENS with their standard errors, for each case and area in rows of `results.samples`.
+
+    Climate years are strata of equal weight. An error is null if a climate year has just one sample.
+    """
     within: dict[str, pl.Expr] = {}
     across: dict[str, pl.Expr] = {}
     for (name, unit), value in _INDICATORS.items():
@@ -39,9 +42,10 @@ def _shares(samples: pl.LazyFrame, value: pl.Expr, side: str) -> pl.LazyFrame:
 
 
 def _change_errors(before: pl.LazyFrame, after: pl.LazyFrame, value: pl.Expr) -> pl.DataFrame:
-    """Samples with the same key may be correlated, and all others are independent.
+    """Return the standard error of the change in the mean of `value`, for each case and area.
 
-    So the variance is that of the pairs' differences, plus that of the samples that only one side has.
+    Samples with the same key may be correlated, and all others are independent. So the variance is that of the pairs'
+    differences, plus that of the samples that only one side has.
     """
     old, new = pl.col("old"), pl.col("new")
     both = _shares(before, value, "old").join(
@@ -50,14 +54,18 @@ def _change_errors(before: pl.LazyFrame, after: pl.LazyFrame, value: pl.Expr) ->
     # One pair shows nothing of a correlation, so it counts as two separate samples.
     pairs = pl.when((new - old).count() > 1).then((new - old).count()).otherwise(0)
     parts = [(pairs, new - old), (old.count() - pairs, old), (new.count() - pairs, new)]
-    first, second, third = (pl.when(count > 0).then(count * part.var()).otherwise(0) for count, part in parts)
+    paired, only_old, only_new = (pl.when(count > 0).then(count * part.var()).otherwise(0) for count, part in parts)
     strata = both.sort(*_STRATUM, "outage_pattern").group_by(_STRATUM, maintain_order=True)
-    variances = strata.agg(variance=first + second + third).collect()
+    variances = strata.agg(variance=paired + only_old + only_new).collect()
     return variances.group_by(AREA).agg(error=_root_of_sum("variance"))
 
 
 def differences(before: pl.LazyFrame, after: pl.LazyFrame) -> pl.DataFrame:
-    """How LOLE and EENS moved in each case and region that both sides have, and whether by more than noise."""
+    """Return how LOLE and EENS moved between two sets of rows of `results.samples`.
+
+    Each case and area that both have gets a row: the two estimates, the change, its standard error, and whether the
+    change is beyond noise at 95% confidence.
+    """
     rows = estimates(before).join(estimates(after), on=AREA, suffix="_after")
     columns: dict[str, pl.Expr] = {}
     for (name, unit), value in _INDICATORS.items():

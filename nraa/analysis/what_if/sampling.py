@@ -16,7 +16,7 @@ from nraa.simulation.workers import Parallelism
 
 
 class Derived(Mapping[str, pl.LazyFrame]):
-    """Staging tables, and the model tables that follow from them, each derived when it is first asked for."""
+    """A study's staging tables, and the model tables that follow from them, each derived when it is first read."""
 
     def __init__(self, staged: Tables, settings: Settings) -> None:
         self._tables = {**staged, "meta.settings": settings_table(settings)}
@@ -35,7 +35,11 @@ class Derived(Mapping[str, pl.LazyFrame]):
 
 
 class Sampled:
-    """The Monte Carlo of some model tables. Batches in `folder` that still apply are kept."""
+    """Runs the Monte Carlo of some model tables when it is made, and then gives the results tables.
+
+    Batches are saved in `folder`, and any there that still apply are kept. Raises SolverError, WorkerError or
+    ClusterError.
+    """
 
     def __init__(self, tables: Tables, folder: Path, parallelism: Parallelism) -> None:
         self._years = sorted(set(tables["model.cases"].collect()["study_year"]))
@@ -48,7 +52,9 @@ class Sampled:
         return contract.conform(pl.concat(parts)).sort(contract.grain).collect().lazy()
 
     def samples(self) -> pl.LazyFrame:
+        """Return the rows of `results.samples`, sorted by their keys."""
         return self._rows("results.samples", Tally.samples)
 
     def shortfalls(self) -> pl.LazyFrame:
+        """Return the rows of `results.shortfalls`, sorted by their keys."""
         return self._rows("results.shortfalls", Tally.shortfalls)

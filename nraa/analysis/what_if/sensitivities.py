@@ -11,6 +11,7 @@ from nraa.analysis.what_if.sampling import Derived, Sampled
 from nraa.core.contracts import Tables, contracts, layer_contracts
 from nraa.core.digests import digest
 from nraa.model.cases import settings_from
+from nraa.simulation.task_cache import remove_others
 from nraa.simulation.workers import Parallelism
 from nraa.study.variants import varied
 
@@ -20,19 +21,24 @@ INPUTS = ("meta.settings", "model.cases", "results.samples", *(c.name for c in l
 
 def _borrow(batches: Path, folder: Path) -> None:
     """Copy the study's own batches, so that a case which the change leaves alone is not run again."""
-    for batch_cache in batches.glob("*/*"):
-        if batch_cache.is_dir() and not (copy := folder / batch_cache.relative_to(batches)).exists():
-            shutil.copytree(batch_cache, copy)
+    for saved in batches.glob("*/*"):
+        copy = folder / saved.relative_to(batches)
+        if saved.is_dir() and not copy.exists():
+            shutil.copytree(saved, copy)
 
 
 def sensitivities(
     tables: Tables, batches: Path, folder: Path, parallelism: Parallelism, announce: Callable[[str], None]
 ) -> pl.LazyFrame:
-    """`batches` holds the study's finished batches, and `folder` those of its sensitivities."""
-    settings, contract = settings_from(tables["meta.settings"]), contracts()[TABLE]
+    """Return the rows of `mart.sensitivities`, from the tables in INPUTS.
+
+    `batches` holds the study's finished batches, and `folder` keeps those of its sensitivities. `announce` is told as
+    each sensitivity starts. Raises SolverError, WorkerError or ClusterError.
+    """
+    settings = settings_from(tables["meta.settings"])
+    contract = contracts()[TABLE]
     folders = {name: folder / digest(name) for name in settings.sensitivities}
-    for unused in set(folder.glob("*")) - set(folders.values()):
-        shutil.rmtree(unused, ignore_errors=True)
+    remove_others(folder, folders.values())
     parts = [contract.dtypes.to_frame().lazy()]
     for name, change in settings.sensitivities.items():
         announce(f"sensitivity {name}")

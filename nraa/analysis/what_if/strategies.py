@@ -21,6 +21,7 @@ ALL_REGIONS = "(all regions)"
 
 
 def _with_total(samples: pl.LazyFrame, regions: tuple[str, ...]) -> pl.LazyFrame:
+    """Add rows for the sum over all regions."""
     by_sample = samples.filter(pl.col("region").is_in(regions)).group_by(*CASE, "climate_year", "outage_pattern")
     total = by_sample.agg(pl.sum("lolh", "ens_mwh"), region=pl.lit(ALL_REGIONS))
     return pl.concat([samples, total], how="diagonal_relaxed").sort(*AREA, "climate_year", "outage_pattern")
@@ -29,7 +30,12 @@ def _with_total(samples: pl.LazyFrame, regions: tuple[str, ...]) -> pl.LazyFrame
 def strategy_band(
     tables: Tables, folder: Path, parallelism: Parallelism, announce: Callable[[str], None]
 ) -> pl.LazyFrame:
-    """`folder` keeps the batches of each strategy."""
+    """Return the rows of `mart.strategy_band`, from the tables in INPUTS. It has none unless `compare_strategies` is
+    set.
+
+    `folder` keeps the batches of each strategy, and `announce` is told as each starts. Raises SolverError, WorkerError
+    or ClusterError.
+    """
     if not settings_from(tables["meta.settings"]).compare_strategies:
         shutil.rmtree(folder, ignore_errors=True)
         return contracts()[TABLE].dtypes.to_frame().lazy()
@@ -42,9 +48,8 @@ def strategy_band(
         announce(f"strategy {strategy}")
         chosen = {"storage_strategy": pl.lit(strategy)}
         sampled = Sampled({**tables, "model.cases": cases.with_columns(**chosen)}, folder / strategy, parallelism)
-        parts.append(
-            estimates(_with_total(sampled.samples(), regions_from(tables["model.areas"]))).with_columns(**chosen)
-        )
+        samples = _with_total(sampled.samples(), regions_from(tables["model.areas"]))
+        parts.append(estimates(samples).with_columns(**chosen))
     with_foresight = pl.col("lole_h").filter(pl.col("storage_strategy") != "greedy")
     return (
         pl.concat(parts)

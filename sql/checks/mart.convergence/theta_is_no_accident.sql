@@ -1,4 +1,4 @@
--- Warning: a case that meets convergence_theta should have an EENS within 25%; set target_precision too.
-SELECT scenario, study_year, round(coalesce(relative_error, alpha), 2) AS relative_error
+-- Warning: a case that meets convergence_theta should have a precise EENS; set target_precision too.
+SELECT scenario, study_year, round(coalesce(relative_error, alpha), 2) AS relative_error, status
 FROM mart.convergence
-WHERE converged AND target_precision IS NULL AND coalesce(relative_error, alpha) > 0.25
+WHERE status LIKE 'theta met, but imprecise%'

@@ -1,0 +1,66 @@
+"""The results of finished tasks on disk, so that a rerun does only what has changed, and a killed run resumes.
+
+A task is a batch of samples or an analysis job. Its result is filed under a digest of all that decides it, code
+included, so a result that is out of date is never found.
+"""
+
+import shutil
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from nraa.core.files import replacing
+
+_Result = TypeVar("_Result", bound=NamedTuple)
+
+# What reading a damaged file raises. The zip format has a checksum for each array.
+_DAMAGE = (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
+
+
+@dataclass(frozen=True)
+class TaskCache(Generic[_Result]):
+    """The numbered results that share one digest, such as the batches of one system.
+
+    `folder` is named by that digest. `result_type` is a named tuple of arrays.
+    """
+
+    folder: Path
+    result_type: type[_Result]
+
+    def _files(self) -> list[Path]:
+        return sorted(self.folder.glob("*.npz"))
+
+    def _load(self, path: Path) -> _Result:
+        with path.open("rb") as file, np.load(file) as arrays:
+            return self.result_type._make(arrays[name] for name in self.result_type._fields)
+
+    def put(self, number: int, result: _Result) -> None:
+        """Save a result, whole or not at all. Raises OSError if it cannot be written."""
+        with replacing(self.folder / f"{number:09}.npz") as partial, partial.open("wb") as file:
+            np.savez(file, **result._asdict())
+
+    def undamaged(self) -> Iterator[_Result]:
+        """Yield the results that can be read, and delete the others, so that their tasks are run again."""
+        for path in self._files():
+            try:
+                yield self._load(path)
+            except _DAMAGE:
+                path.unlink()
+
+    def results(self) -> Iterator[_Result]:
+        """Yield the results in the order of their numbers. A damaged one raises an error; it is never left out."""
+        return map(self._load, self._files())
+
+
+def remove_others(folder: Path, kept: Iterable[Path]) -> None:
+    """Delete every file and folder directly in `folder` that is not among `kept`."""
+    for path in set(folder.glob("*")) - set(kept):
+        if path.is_dir():
+            shutil.rmtree(path, ignore_errors=True)
+        else:
+            path.unlink()
