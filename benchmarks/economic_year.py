@@ -13,7 +13,7 @@ from benchmarks.peer import resources_for_peer, run_pypsa
 from benchmarks.studies import add_study_argument, named_or_demo
 from nraa.core.arrays import Floats
 from nraa.engine.dispatch.lp import use_one_thread
-from nraa.engine.economic import formulation, layout  # noqa: F401 (imports are not timed, on either side)
+from nraa.engine.economic import day_matrix, formulation  # noqa: F401 (imports are not timed, on either side)
 from nraa.engine.economic.engine import EconomicEngine
 from nraa.engine.economic.figures import unpacked
 from nraa.model.cases import cases_from
@@ -25,12 +25,17 @@ from nraa.simulation.economic_batch import run_economic_batch
 from nraa.simulation.economic_results import Accounts
 from nraa.study.load import load_study
 
-TARGET, MOST_MB, MOST_EXTRA_COST = 15, 1000, 0.005
+LEAST_SPEED_UP = 15
+MOST_MB = 1000
+MOST_EXTRA_COST = 0.005
 _EQUAL_MWH = 0.01
 
 
 def _for_peer(engine: EconomicEngine, pattern: int) -> dict[str, Any]:
-    """The very programme that we solve, with units of one price merged as ours are."""
+    """Return the sample's LP for PyPSA, with units of one price merged as they are here.
+
+    Exits if the sample has a feature that PyPSA is not given.
+    """
     order, supply = engine.order, engine.order.supply(pattern)
     if supply.problem.reserve or supply.problem.energy_limits or order.band_price.shape[1] > 1:
         sys.exit("The peer is given no replacement reserve, no limit that spans days, and no bands on a limited unit.")
@@ -61,12 +66,14 @@ def _for_peer(engine: EconomicEngine, pattern: int) -> dict[str, Any]:
 
 
 def _cpu_s(batch: Batch) -> tuple[float, Floats]:
+    """Run the batch, and return the processor time that it took and its figures."""
     started_s = time.process_time()
     figures = run_economic_batch(batch).figures
     return time.process_time() - started_s, figures
 
 
 def main() -> int:
+    """Print the comparison. Return 0 if the costs agree and the targets of speed and memory are met, else 1."""
     parser = argparse.ArgumentParser(description=__doc__)
     add_study_argument(parser)
     parser.add_argument("--peer-python", type=Path, required=True)
@@ -76,7 +83,8 @@ def main() -> int:
     with named_or_demo(arguments.study) as folder:
         tables = derive(load_study(folder))
         systems, cases = Systems(tables), cases_from(tables["model.cases"])
-        first_s, ours_s, peer_s, agree = [], [], [], True
+        first_s, ours_s, peer_s = [], [], []
+        agree = True
         print(
             f"{'sample':<20}{'first, s':>9}{'nraa, s':>9}{'PyPSA, s':>10}"
             f"{'extra cost':>12}{'nraa, MWh':>13}{'PyPSA, MWh':>13}"
@@ -88,7 +96,7 @@ def main() -> int:
             batch = Batch(str(case), system, rules, range(1, 2), market)
             if not number:
                 run_economic_batch(batch)  # loads the compiled kernels
-            layout.forget_days()
+            day_matrix.day_for.cache_clear()
             first_s.append(_cpu_s(batch)[0])
             cpu_s, figures = _cpu_s(batch)
             measures = unpacked(figures, roster.sizes)
@@ -107,13 +115,13 @@ def main() -> int:
 
     ratio = sum(peer_s) / sum(ours_s)
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(f"A year, from its outages to its totals: {ratio:.1f} times as fast (target {TARGET}).")
+    print(f"A year, from its outages to its totals: {ratio:.1f} times as fast (target {LEAST_SPEED_UP}).")
     print(f"A fleet's first year, which also builds the linopy model: {sum(peer_s) / sum(first_s):.1f} times as fast.")
     print(f"Peak memory of this process, with the study loaded: {peak_mb:,.0f} MB (target {MOST_MB:,}).")
     print(
         f"Cost is {'' if agree else 'NOT '}within {MOST_EXTRA_COST:.1%}, and unserved energy within {_EQUAL_MWH} MWh."
     )
-    return 0 if agree and ratio >= TARGET and peak_mb <= MOST_MB else 1
+    return 0 if agree and ratio >= LEAST_SPEED_UP and peak_mb <= MOST_MB else 1
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nraa.core.arrays import Floats, keep_freed_memory
+from nraa.core.arrays import Floats, Ints, keep_freed_memory
 from nraa.engine.outages.draws import OutageSampler
 from nraa.engine.outages.pools import pools
 from nraa.engine.problem import TINY, Problem, Reserve
@@ -10,104 +10,113 @@ from nraa.engine.system import System
 
 
 class Sampler:
-    """Builds the problem of any outage pattern. Problems may share arrays, so treat them as read-only."""
+    """Builds the problem of any outage pattern of `system`. Problems may share arrays, so treat them as read-only.
+
+    `outages_of` has the same resources at other sizes. If it is given, its outages and maintenance are used.
+    `limited_units` are those with a daily or an energy limit, which are a Problem's first resources. `row_of` is the
+    row in a Problem of each unit, store and link, or -1 if it has none.
+    """
 
     def __init__(self, system: System, seed: int, outages_of: System | None = None) -> None:
-        """`outages_of` has the same resources at other sizes. Its draws, and so its maintenance, are used."""
         keep_freed_memory()
-        self.outages = outages = OutageSampler(outages_of or system, seed)
+        self.outages = OutageSampler(outages_of or system, seed)
         self._system = system
-        units, stores, links = system.units, system.stores, system.links
+        self._load_mw = system.demand_mw - system.fixed_import_mw
+        self._shares_reservoir = bool((system.stores.reservoir >= 0).any())
+        self._sort_units()
+        pool = self._pool_resources()
+        corridor_ends, wheeling_eur_per_mwh = self._join_links()
+        self._template = self._make_template(pool, corridor_ends, wheeling_eur_per_mwh)
+
+    def _sort_units(self) -> None:
+        """Add up the units with no limit by region, and list the others."""
+        system, units = self._system, self._system.units
         is_daily = np.isfinite(units.daily_energy_mwh)
         is_limited = is_daily.copy()
         if system.energy_limits:
             is_limited[system.energy_limits.resource] = True
-        free, limited = np.flatnonzero(~is_limited), np.flatnonzero(is_limited)
-        self._generation = outages.rows(len(system.regions), free, units.region[free], units.rated_mw[free], units)
-        # A day's allowance lapses and a stock does not, so the first are spent first.
-        limited = limited[np.argsort(~is_daily[limited], kind="stable")]
+        free = np.flatnonzero(~is_limited)
+        self._generation = self.outages.rows(len(system.regions), free, units.region[free], units.rated_mw[free], units)
         self._generation.base_mw += system.renewable_mw - system.withheld_mw[:, None]
-        self._load_mw = system.demand_mw - system.fixed_import_mw
-        # Units on a stock alone are withheld from first, as they would be without it.
-        self._holders = [
-            (int(region), own)
-            for region in np.flatnonzero(system.withheld_mw > 0)
-            for daily in (False, True)
-            if len(own := np.flatnonzero((units.region[limited] == region) & (is_daily[limited] == daily)))
-        ]
+        # A day's allowance lapses and an energy limit does not, so daily-limited units are spent first.
+        self.limited_units = limited = np.append(np.flatnonzero(is_daily), np.flatnonzero(is_limited & ~is_daily))
+        self._withheld_from: list[tuple[int, Ints]] = []  # a region, and rows of a Problem
+        for region in np.flatnonzero(system.withheld_mw > 0):
+            for is_in_group in (~is_daily[limited], is_daily[limited]):
+                if len(rows := np.flatnonzero(is_in_group & (units.region[limited] == region))):
+                    self._withheld_from.append((int(region), rows))
 
-        # The walk draws on resources in this order: daily-limited units, then pools of stores, longest first.
+    def _pool_resources(self) -> Ints:
+        """Give a row to each limited unit, and then to each pool of stores. Return each store's pool.
+
+        The walk draws on resources in the order of their rows.
+        """
+        units, stores, limited = self._system.units, self._system.stores, self.limited_units
         store_resources = len(units.region) + np.arange(len(stores.region))
-        pool = pools(stores, outages.can_be_out[store_resources])
-        first = np.unique(pool, return_index=True)[1]
-        flexible = np.concatenate([limited, store_resources])
-        rows = np.concatenate([np.arange(len(limited)), len(limited) + pool])
-        self.row_of = np.full(outages.resources, -1)  # each resource's row in a Problem, if it has one
-        self.row_of[flexible] = rows
-        self.flexible = np.concatenate([limited, store_resources[first]])  # each row's first resource
+        pool = pools(stores, self.outages.can_be_out[store_resources])
+        resources = np.append(limited, store_resources)
+        rows = np.append(np.arange(len(limited)), len(limited) + pool)
+        self.row_of = np.full(self.outages.resources, -1)
+        self.row_of[resources] = rows
+        count = int(rows.max(initial=-1)) + 1
+        output_mw = np.append(units.rated_mw[limited], stores.discharge_mw)
+        self._output = self.outages.rows(count, resources, rows, output_mw, units)
+        self._charge = self.outages.rows(count, resources, rows, np.append(np.zeros(len(limited)), stores.charge_mw))
+        return pool
 
-        def joined(for_units: Floats | float, for_stores: Floats) -> Floats:
-            return np.concatenate([np.broadcast_to(for_units, len(limited)), for_stores])
-
-        def summed(for_stores: Floats) -> Floats:
-            return np.bincount(pool, for_stores).astype(np.float64)
-
-        count = len(limited) + len(first)
-        self._output = outages.rows(count, flexible, rows, joined(units.rated_mw[limited], stores.discharge_mw), units)
-        self._charge = outages.rows(count, flexible, rows, joined(0.0, stores.charge_mw))
-        self._shared = bool((stores.reservoir >= 0).any())
-
-        # Links between the same two regions act as one corridor.
+    def _join_links(self) -> tuple[Ints, Floats | None]:
+        """Make one corridor of the links between each two regions. Return the corridors' ends and mean charges."""
+        links, outages = self._system.links, self.outages
         ends = np.column_stack([links.from_region, links.to_region])
-        corridors, corridor = np.unique(np.sort(ends, axis=1), axis=0, return_inverse=True)
-        flipped = links.from_region > links.to_region
-        link_resources = np.arange(outages.resources - len(ends), outages.resources)
-        self._forward, self._backward = (
-            outages.rows(
-                len(corridors),
-                link_resources,
-                corridor,
-                np.where(flip, links.backward_mw, links.forward_mw),
-            )
-            for flip in (flipped, ~flipped)
-        )
-        wheeling = None
-        if links.wheeling_eur_per_mwh.any():
-            size_mw = np.maximum(links.forward_mw + links.backward_mw, 1e-9)
-            wheeling = np.bincount(corridor, size_mw * links.wheeling_eur_per_mwh) / np.bincount(corridor, size_mw)
-        self._template = Problem(
+        corridor_ends, corridor = np.unique(np.sort(ends, axis=1), axis=0, return_inverse=True)
+        limits_mw = np.array([links.forward_mw, links.backward_mw])
+        forward_mw, backward_mw = np.where(links.from_region > links.to_region, limits_mw[::-1], limits_mw)
+        resources, count = np.arange(outages.resources - len(ends), outages.resources), len(corridor_ends)
+        self._forward = outages.rows(count, resources, corridor, forward_mw)
+        self._backward = outages.rows(count, resources, corridor, backward_mw)
+        if not links.wheeling_eur_per_mwh.any():
+            return corridor_ends, None
+        size_mw = np.maximum(links.forward_mw + links.backward_mw, 1e-9)
+        total_mw = np.bincount(corridor, size_mw)
+        return corridor_ends, np.bincount(corridor, size_mw * links.wheeling_eur_per_mwh) / total_mw
+
+    def _make_template(self, pool: Ints, corridor_ends: Ints, wheeling_eur_per_mwh: Floats | None) -> Problem:
+        """Return a Problem with all that is the same in every outage pattern. `problem` replaces the rest."""
+        system, stores, limited = self._system, self._system.stores, self.limited_units
+        first = np.unique(pool, return_index=True)[1]  # each pool's first store
+        ones, unlimited = np.ones(len(limited)), np.full(len(limited), np.inf)
+        limits = system.energy_limits
+        return Problem(
             margin_mw=self._load_mw,
             demand_mw=system.demand_mw,
             peak_mw=np.maximum(system.demand_mw.max(axis=1), 1e-3),
-            corridor_ends=np.ascontiguousarray(corridors),
+            corridor_ends=np.ascontiguousarray(corridor_ends),
             forward_mw=self._forward.base_mw,
             backward_mw=self._backward.base_mw,
-            region=np.concatenate([units.region[limited], stores.region[first]]),
+            region=np.append(system.units.region[limited], stores.region[first]),
             output_mw=self._output.base_mw,
             charge_mw=self._charge.base_mw,
-            charge_efficiency=joined(1.0, stores.charge_efficiency[first]),
-            discharge_efficiency=joined(1.0, stores.discharge_efficiency[first]),
-            usable_mwh=joined(np.inf, summed(stores.usable_mwh)),
-            initial_mwh=joined(np.inf, summed(stores.initial_mwh)),
-            daily_mwh=joined(units.daily_energy_mwh[limited], summed(stores.daily_energy_mwh)),
-            wheeling_eur_per_mwh=wheeling,
-            energy_limits=system.energy_limits
-            and system.energy_limits._replace(resource=self.row_of[system.energy_limits.resource]),
+            charge_efficiency=np.append(ones, stores.charge_efficiency[first]),
+            discharge_efficiency=np.append(ones, stores.discharge_efficiency[first]),
+            usable_mwh=np.append(unlimited, np.bincount(pool, stores.usable_mwh)),
+            initial_mwh=np.append(unlimited, np.bincount(pool, stores.initial_mwh)),
+            daily_mwh=np.append(system.units.daily_energy_mwh[limited], np.bincount(pool, stores.daily_energy_mwh)),
+            wheeling_eur_per_mwh=wheeling_eur_per_mwh,
+            energy_limits=limits._replace(resource=self.row_of[limits.resource]) if limits else None,
         )
 
     def problem(self, pattern: int) -> Problem:
+        """Return the dispatch problem under outage pattern number `pattern`."""
         spells = np.concatenate(self.outages.draw(pattern))
         generation_mw, output_mw = self._generation.during(spells), self._output.during(spells)
         charge_mw = self._charge.during(spells)
-        if self._shared:
+        if self._shares_reservoir:
             # Rounding can leave a reservoir with every unit out just below zero.
             output_mw, charge_mw = np.maximum(output_mw, 0.0), np.maximum(charge_mw, 0.0)
-        reserve, system = None, self._system
-        if system.replacement_mw.any():
-            reserve = Reserve(system.replacement_mw, np.maximum(generation_mw - system.renewable_mw, 0.0))
-        generation_mw, output_mw = self._withhold(generation_mw, output_mw)
-        if generation_mw.min() < 0:
-            generation_mw = np.maximum(generation_mw, 0.0)
+        reserve = None
+        if self._system.replacement_mw.any():
+            reserve = Reserve(self._system.replacement_mw, np.maximum(generation_mw - self._system.renewable_mw, 0.0))
+        generation_mw, output_mw = self.withhold(generation_mw, output_mw)
         return self._template._replace(
             margin_mw=generation_mw - self._load_mw,
             forward_mw=self._forward.during(spells),
@@ -118,16 +127,23 @@ class Sampler:
         )
 
     def available_mw(self, pattern: int) -> Floats:
-        """[resource, hour]: what each unit, then each store, can give; then 1 or 0 for each link."""
+        """Return what each unit and then each store can give, and then 1 or 0 for each link, by [resource, hour]."""
         units, stores, links = self._system.units, self._system.stores, self._system.links
         size_mw = np.concatenate([units.rated_mw, stores.discharge_mw, np.ones(len(links.to_region))])
         every = np.arange(len(size_mw))
         rows = self.outages.rows(len(every), every, every, size_mw, units)
         return rows.during(np.concatenate(self.outages.draw(pattern)))
 
-    def _withhold(self, generation_mw: Floats, output_mw: Floats) -> tuple[Floats, Floats]:
-        """Reserves that free units cannot hold come off limited units, which spends no energy, before renewables."""
-        for region, rows in self._holders:
+    def withhold(self, generation_mw: Floats, output_mw: Floats) -> tuple[Floats, Floats]:
+        """Settle where FCR, FRR and the network adjustment come from, and return both arguments as that leaves them.
+
+        They come off units with no limit, then units with only an energy limit, then daily-limited units, and last
+        renewables. Withholding spends no energy. The units of a group give up the same share of their MW.
+
+        `generation_mw`, by [region, hour], is renewables and units with no limit, less all that is to be withheld.
+        `output_mw`, by [resource, hour], starts with a row for each of `limited_units`. Neither is changed in place.
+        """
+        for region, rows in self._withheld_from:
             unmet_mw = self._system.renewable_mw[region] - generation_mw[region]
             if unmet_mw.max() > TINY:
                 total_mw = output_mw[rows].sum(axis=0).clip(0)
@@ -135,4 +151,6 @@ class Sampler:
                 generation_mw, output_mw = generation_mw.copy(), output_mw.copy()
                 generation_mw[region] += taken_mw
                 output_mw[rows] *= 1.0 - taken_mw / np.maximum(total_mw, TINY)
+        if generation_mw.min() < 0:
+            generation_mw = np.maximum(generation_mw, 0.0)
         return generation_mw, output_mw

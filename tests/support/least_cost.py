@@ -20,6 +20,7 @@ FUELS = [
 
 
 def engines_of(folder, **overrides):
+    """Return an EconomicEngine for each climate year of the study's median scenario in 2027."""
     tables, case = derive(load_study(folder, overrides)), Case("median", 2027)
     systems = Systems(tables)
     markets = Markets(tables, systems, case)
@@ -28,11 +29,15 @@ def engines_of(folder, **overrides):
 
 
 def engine_of(folder, **overrides):
+    """Return the first of `engines_of`."""
     return next(engines_of(folder, **overrides))
 
 
 def random_tables(seed, hours=24 * 21 - 5):
-    """Three regions that are short now and then. The seed also decides which optional tables there are."""
+    """Return the tables of three regions that are short now and then.
+
+    Odd seeds have replacement reserve. Those that leave 2 or 3 when divided by 4 have a reservoir and energy limits.
+    """
     rng, clock = np.random.default_rng(seed), np.arange(hours)
     out, weeks = {"forced_outage_rate": 0.07, "mttr_h": 20}, range(1, min(hours // 168 + 2, 54))
     tables = {name: [] for name in ("units", "storage", "demand", "renewables", "capacity_factors")}
@@ -95,6 +100,8 @@ def random_tables(seed, hours=24 * 21 - 5):
 
 
 class _Lp:
+    """A linear programme that is written a block of columns or rows at a time, and solved by SciPy."""
+
     def __init__(self):
         self.cost, self.lower, self.upper, self.limits, self.entries = [], [], [], [], []
 
@@ -106,7 +113,7 @@ class _Lp:
         return np.arange(first, len(self.upper))
 
     def at_most(self, limit, *terms):
-        """A term is a factor, and its columns for each row."""
+        """Add a row for each of `limit`. A term is a factor, and its columns for each row."""
         rows = len(self.limits) + np.arange(len(limit))
         self.limits += list(limit)
         for factor, columns in terms:
@@ -125,15 +132,13 @@ class _Lp:
 
 
 def least_cost_eur(engine, pattern, shortfall_mw=None, reserve_shortfall_mw=None):
-    """With foresight over the whole horizon, unit by unit. Unless the shortfall is given, it is chosen, at VoLL."""
+    """Return the least cost with foresight over the whole horizon, by an LP that has every unit apart.
+
+    Unless `shortfall_mw` is given, the LP chooses it, and the cost includes it at the value of lost load.
+    """
     system, market, lp, hours = engine.system, engine.market, _Lp(), engine.system.hours
-    units, stores, links, energy_limits, offers = (
-        system.units,
-        system.stores,
-        system.links,
-        system.energy_limits,
-        market.offers,
-    )
+    units, stores, links = system.units, system.stores, system.links
+    energy_limits, offers = system.energy_limits, market.offers
     available_mw, zero = engine.sampler.available_mw(pattern).copy(), np.zeros(hours)
     day, clock = np.divmod(np.arange(hours), 24)
     today = np.minimum(24 * day[:, None] + np.arange(24), hours - 1)
@@ -149,7 +154,7 @@ def least_cost_eur(engine, pattern, shortfall_mw=None, reserve_shortfall_mw=None
             lp.at_most(zero + daily_mwh, (4, standby), *((so_far, each[today]) for each in output))
         return standby
 
-    # What free units cannot hold comes off units on a stock alone, then daily-limited ones, and last off renewables.
+    # What free units cannot hold comes off units with only an energy limit, then daily-limited ones, then renewables.
     kind = np.where(
         np.isfinite(units.daily_energy_mwh),
         2,
@@ -167,11 +172,11 @@ def least_cost_eur(engine, pattern, shortfall_mw=None, reserve_shortfall_mw=None
         own = np.flatnonzero(offers.unit == number)
         output = [lp.columns(available_mw[number] * offers.share[o], offers.price_eur_per_mwh[o]) for o in own]
         supply[region] += [(1, each) for each in output]
-        in_stock = np.flatnonzero(energy_limits.resource == number) if energy_limits else []
-        if len(in_stock) or np.isfinite(units.daily_energy_mwh[number]):
+        own_burns = np.flatnonzero(energy_limits.resource == number) if energy_limits else []
+        if len(own_burns) or np.isfinite(units.daily_energy_mwh[number]):
             standby = limited(region, output, available_mw[number], units.daily_energy_mwh[number])
-            if len(in_stock):
-                burns.append((energy_limits.draw[:, in_stock[1 * offers.secondary[own]]], output, standby))
+            if len(own_burns):
+                burns.append((energy_limits.draw[:, own_burns[1 * offers.secondary[own]]], output, standby))
         else:
             lp.at_most(available_mw[number], *((1, each) for each in output))
             free[region].append((available_mw[number], output))
@@ -223,6 +228,7 @@ def least_cost_eur(engine, pattern, shortfall_mw=None, reserve_shortfall_mw=None
 
 
 def cost_eur(engine, schedule):
+    """Return what the schedule's generation and wheeling cost. Unserved energy is left out."""
     order = engine.order
     steps, bands = schedule.step_mw.sum(axis=2) * order.step_price, schedule.band_mw.sum(axis=2) * order.band_price
     return steps.sum() + bands.sum() + schedule.arc_mw.sum(axis=1) @ order.arc_price

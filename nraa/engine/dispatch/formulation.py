@@ -1,135 +1,161 @@
-"""The whole dispatch problem, written once and readably in linopy."""
+"""What links, stores, energy limits and replacement reserve can do, as one linear model in linopy.
+
+The tests' reference (`reference.py`) builds it over a whole horizon and minimises unserved energy. The economic
+dispatch (`economic/formulation.py`) builds one day of it, adds prices and targets, and solves chains of such days.
+
+A "resource" is a store, or a unit with a daily limit or an energy limit. Its output comes in bands, which differ in
+fuel or price. The variables are in MW or MWh, but an energy limit may count GJ of fuel:
+
+    generation    [region, step, hour]    units with no limit, in steps of price
+    free          [region, hour]          renewables, and any other supply that costs nothing
+    shortfall     [region, hour]          load that is shed
+    flow          [arc, hour]             over the links between two regions, from the first to the second
+    output        [resource, band, hour]
+    charge        [resource, hour]
+    level         [resource, hour]        a store's usable energy as the hour ends
+    limit_level   [limit, day]            what is left of an energy limit as the day ends
+    standby       [resource, hour]        replacement reserve that a resource holds
+    unheld        [region, hour]          replacement reserve that nothing holds
+
+`opening_level` and `opening_limit_level` are those levels before the first hour. The constraints are:
+
+    balance        a region's supply, net imports and shortfall add up to its load
+    storage        a store's level rises by its charge and falls by its output, each after losses
+    daily_energy   a resource's output in a day is within its daily limit
+    limit_carried  what is drawn from an energy limit or kept is within the day before's level plus the inflow,
+    limit_renewed  or within the inflow alone, on a day when the limit starts afresh
+    headroom       idle units, standby and unheld reserve together cover the reserve that a region needs
+    lasting_*      standby could run for RESERVE_H hours on the level, the day's limit and the energy limits
+    capacity       a resource's output and standby together are within its available MW
+
+This file says which variable enters which constraint. The numbers that vary with the sample, which are the
+variables' bounds and the right-hand sides, are in `formulation_bounds.py` under the same names. To add a physical
+feature, write its constraint here and its bounds there.
+"""
 
 import linopy
 import numpy as np
 import pandas as pd
 import xarray as xr
-from linopy import Variable
-from numpy.typing import NDArray
+from linopy import LinearExpression, Variable
+from numpy.typing import ArrayLike
 
-from nraa.core.arrays import Floats
 from nraa.core.hours import HOURS_A_DAY
-from nraa.engine.problem import RESERVE_H, EnergyLimits, Problem
+from nraa.engine.dispatch.formulation_bounds import Bounds, Layout, join_days
+from nraa.engine.problem import RESERVE_H
 
 
-def table(values: NDArray[np.number], *dims: str) -> xr.DataArray:
-    return xr.DataArray(
-        values, coords=[pd.RangeIndex(size, name=dim) for size, dim in zip(values.shape, dims, strict=True)]
-    )
+def table(values: ArrayLike, *dims: str) -> xr.DataArray:
+    """Return `values` as floats, with their axes named `dims` and numbered from 0."""
+    array = np.asarray(values, float)
+    return xr.DataArray(array, [pd.RangeIndex(size, name=dim) for size, dim in zip(array.shape, dims, strict=True)])
 
 
-def net_margin_mw(problem: Problem) -> Floats:
-    """With all the reserve that they can hold put on the units."""
-    if problem.reserve is None:
-        return problem.margin_mw
-    return problem.margin_mw - np.minimum(problem.reserve.required_mw[:, None], problem.reserve.headroom_mw)
+class Formulation:
+    """Builds `model`, which has the variables and constraints above over `hours` hours, and no objective.
 
+    Without `bounds`, only the model's matrix means anything. With them, raises KeyError for a variable or constraint
+    that they give no upper bound.
+    """
 
-def _days(variable: Variable) -> xr.DataArray:
-    return table(np.arange(variable.sizes["hour"]) // HOURS_A_DAY, "hour").rename("day")
+    def __init__(self, layout: Layout, hours: int, bounds: Bounds | None = None) -> None:
+        self.model = linopy.Model()
+        self._layout = layout
+        self._bounds = bounds
+        self._day = table(np.arange(hours) // HOURS_A_DAY, "hour").astype(int).rename("day")
+        self._home = table(layout.home[:, None] == np.arange(layout.regions), "resource", "region")
+        self._drawn_mwh = table(1 / layout.discharge_efficiency, "resource")  # from a store, for each MWh of output
+        self._sizes = dict(zip(("limit", "resource", "band"), layout.draw.shape, strict=True))
+        self._sizes.update(region=layout.regions, step=layout.steps, arc=len(layout.arc_ends))
+        self._sizes.update(hour=hours, day=-(-hours // HOURS_A_DAY))
 
+        self._generation = self._variable("generation", "region", "step", "hour").sum("step")
+        supply = self._generation + self._variable("free", "region", "hour") + self._add_shortfall() + self._add_links()
+        self._bands = self._variable("output", "resource", "band", "hour")
+        self._output = self._bands.sum("band")
+        self._charge = self._variable("charge", "resource", "hour")
+        self._constrain("balance", supply + ((self._output - self._charge) * self._home).sum("resource"), "=")
+        self._add_resources()
+        if len(layout.draw):
+            self._add_energy_limits()
+        committed = self._output + self._add_reserve() if layout.reserve else self._output
+        self._constrain("capacity", committed)
 
-def build_model(problem: Problem) -> linopy.Model:
-    """Least unserved energy over the whole horizon, with no rule for where it falls. Reserve may go short freely."""
-    model = linopy.Model()
-    regions = np.arange(len(problem.peak_mw))
-    margin_mw = table(problem.margin_mw, "region", "hour")
-    sheddable_mw = table(np.maximum(problem.demand_mw, -net_margin_mw(problem)), "region", "hour")
-    shortfall = model.add_variables(0, sheddable_mw, name="shortfall")
-    supply = 1 * shortfall
+    def _add_shortfall(self) -> Variable | LinearExpression:
+        """Return the load that is shed, by [region, hour]."""
+        return self._variable("shortfall", "region", "hour")
 
-    if len(problem.corridor_ends):
-        lower_mw, upper_mw = (table(mw, "corridor", "hour") for mw in (-problem.backward_mw, problem.forward_mw))
-        flow = model.add_variables(lower_mw, upper_mw, name="flow")
-        leaves, enters = (1.0 * (ends[:, None] == regions) for ends in problem.corridor_ends.T)
-        supply += (flow * table(enters - leaves, "corridor", "region")).sum("corridor")
+    def _add_links(self) -> LinearExpression:
+        """Return net imports, by [region, hour]. Links lose nothing."""
+        leaves, enters = np.eye(self._layout.regions)[self._layout.arc_ends.T]
+        return (self._variable("flow", "arc", "hour") * table(enters - leaves, "arc", "region")).sum("arc")
 
-    if problem.reserve:
-        on_units = model.add_variables(0, table(problem.reserve.headroom_mw, "region", "hour"), name="on_units")
-        reserve = on_units + model.add_variables(0, np.inf, margin_mw.coords, name="reserve_shortfall")
-        supply -= on_units
+    def _add_resources(self) -> None:
+        """Add the stores' levels, and the daily limits of stores and units."""
+        level, before = self._levels("level", "resource", "hour")
+        gain = self._charge * table(self._layout.charge_efficiency, "resource") - self._output * self._drawn_mwh
+        self._constrain("storage", level - before - gain, "=")
+        self._constrain("daily_energy", self._output.groupby(self._day).sum())
 
-    if len(problem.region):
-        output_mw = table(problem.output_mw, "resource", "hour")
-        output = model.add_variables(0, output_mw, name="output")
-        charge = model.add_variables(0, table(problem.charge_mw, "resource", "hour"), name="charge")
-        home = table(1.0 * (problem.region[:, None] == regions), "resource", "region")
-        supply += ((output - charge) * home).sum("resource")
-        standby = None
-        if problem.reserve:
-            standby = model.add_variables(0, output_mw, name="standby")
-            model.add_constraints(output + standby <= output_mw, name="headroom")
-            reserve += (standby * home).sum("resource")
-        _limit_days(model, problem, output, standby)
-        _limit_stores(model, problem, output, charge, standby)
-        if problem.energy_limits:
-            _limit_stocks(model, problem.energy_limits, output, standby)
+    def _add_energy_limits(self) -> None:
+        """Add the limits that span days. What is neither drawn nor kept is spilt, or lapses."""
+        level, before = self._levels("limit_level", "limit", "day")
+        drawn = (self._bands * table(self._layout.draw, "limit", "resource", "band")).sum(["resource", "band"])
+        drawn_or_kept = level + drawn.groupby(self._day).sum()
+        self._constrain("limit_carried", drawn_or_kept - before)
+        self._constrain("limit_renewed", drawn_or_kept)
 
-    if problem.reserve:
-        model.add_constraints(reserve == table(problem.reserve.required_mw, "region"), name="reserve")
-    # What is left over is curtailed, or never generated.
-    model.add_constraints(supply >= -margin_mw, name="balance")
-    model.add_objective(shortfall.sum())
-    return model
+    def _add_reserve(self) -> Variable:
+        """Add replacement reserve, and return what each resource holds of it, by [resource, hour]."""
+        standby = self._variable("standby", "resource", "hour")
+        unheld = self._variable("unheld", "region", "hour")
+        self._constrain("headroom", self._generation - (standby * self._home).sum("resource") - unheld)
+        called_mwh = RESERVE_H * standby
+        self._constrain("lasting_level", called_mwh * self._drawn_mwh - self.model.variables["level"])
+        self._constrain("lasting_day", called_mwh + self._output_so_far_today())
+        if len(self._layout.draw):
+            needed = (called_mwh * table(self._layout.least_draw, "limit", "resource")).sum("resource")
+            left = self.model.variables["limit_level"].isel(day=self._day).to_linexpr().drop_vars("day")
+            self._constrain("lasting_limit", needed - left)
+        return standby
 
+    def _output_so_far_today(self) -> LinearExpression:
+        """Return each resource's output from midnight to the end of each hour, by [resource, hour]."""
+        hour = np.arange(self._sizes["hour"])[:, None]
+        earlier = hour - np.arange(HOURS_A_DAY)
+        is_today = table(earlier // HOURS_A_DAY == hour // HOURS_A_DAY, "hour", "lag")
+        output = self._output.rename(hour="earlier").isel(earlier=table(earlier.clip(0), "hour", "lag").astype(int))
+        return (output.drop_vars("earlier") * is_today).sum("lag")
 
-def _limit_days(model: linopy.Model, problem: Problem, output: Variable, standby: Variable | None) -> None:
-    limited = np.flatnonzero(np.isfinite(problem.daily_mwh))
-    if len(limited):
-        daily_mwh, output = table(problem.daily_mwh, "resource")[limited], output.isel(resource=limited)
-        model.add_constraints(output.groupby(_days(output)).sum() <= daily_mwh, name="daily_energy")
-        if standby is not None:
-            spent = model.add_variables(0, np.inf, output.labels.coords, name="spent_today")
-            same_day = table(1.0 * (np.arange(output.sizes["hour"]) % HOURS_A_DAY > 0), "hour")
-            model.add_constraints(spent - spent.roll(hour=1) * same_day - output == 0, name="spending")
-            model.add_constraints(spent + RESERVE_H * standby.isel(resource=limited) <= daily_mwh, name="lasts_today")
+    def _levels(self, name: str, item: str, period: str) -> tuple[Variable, LinearExpression]:
+        """Add a level that is carried from each hour or day to the next. Return it as the period ends, and starts."""
+        level = self._variable(name, item, period)
+        at_start = table(self._bounds.opening[name] if self._bounds else np.zeros(self._sizes[item]), item)
+        opening = self.model.add_variables(at_start, at_start, name=f"opening_{name}")
+        is_first = table(np.arange(self._sizes[period]) == 0, period)
+        return level, level.roll({period: 1}) * (1 - is_first) + opening * is_first
 
+    def _variable(self, name: str, *dims: str) -> Variable:
+        """Add a variable over `dims`, of which the last is "hour" or "day"."""
+        if self._bounds is None:
+            coords = [pd.RangeIndex(self._sizes[dim], name=dim) for dim in dims]
+            return self.model.add_variables(coords=coords, name=name)
+        lower, upper = self._bounds.lower.get(name, 0.0), self._bounds.upper[name]
+        return self.model.add_variables(self._spread(lower, *dims), self._spread(upper, *dims), name=name)
 
-def _limit_stores(
-    model: linopy.Model, problem: Problem, output: Variable, charge: Variable, standby: Variable | None
-) -> None:
-    hours = np.arange(problem.margin_mw.shape[1])
-    stores = np.flatnonzero(np.isfinite(problem.usable_mwh))
-    if len(stores):
-        usable_mwh, initial_mwh, charge_efficiency, discharge_efficiency = (
-            table(values, "resource")[stores]
-            for values in (
-                problem.usable_mwh,
-                problem.initial_mwh,
-                problem.charge_efficiency,
-                problem.discharge_efficiency,
-            )
-        )
-        energy = model.add_variables(0, usable_mwh * table(np.ones(len(hours)), "hour"), name="energy")
-        gain = charge.isel(resource=stores) * charge_efficiency - output.isel(resource=stores) / discharge_efficiency
-        opening_mwh = initial_mwh * table(1.0 * (hours == 0), "hour")
-        before = energy.roll(hour=1) * table(1.0 * (hours > 0), "hour")
-        model.add_constraints(energy - before - gain == opening_mwh, name="state_of_charge")
-        if standby is not None:
-            model.add_constraints(
-                energy * discharge_efficiency >= RESERVE_H * standby.isel(resource=stores), name="lasts"
-            )
+    def _constrain(self, name: str, left_side: LinearExpression, sign: str = "<=") -> None:
+        """Add a constraint. Its right-hand side is the upper bound called `name`, and it holds where that is finite."""
+        if self._bounds is None:
+            self.model.add_constraints(left_side, sign, 0, name=name)
+            return
+        dims = sorted(map(str, left_side.coord_dims), key=lambda dim: dim in ("hour", "day"))  # time last
+        bound = self._spread(self._bounds.upper[name], *dims)
+        applies = bound < np.inf
+        self.model.add_constraints(left_side, sign, bound.where(applies, 0.0), name=name, mask=applies)
 
-
-def _limit_stocks(model: linopy.Model, energy_limits: EnergyLimits, output: Variable, standby: Variable | None) -> None:
-    low, high, inflow, carried = (
-        table(1.0 * values, "stock", "day")
-        for values in (energy_limits.low, energy_limits.high, energy_limits.inflow, energy_limits.carried)
-    )
-    draw, day = table(energy_limits.draw, "stock", "burn"), _days(output)
-    level = model.add_variables(low, high, name="level")
-    burnt = model.add_variables(0, np.inf, [draw.indexes["burn"], low.indexes["day"]], name="burnt")
-    least_draw = np.zeros((len(energy_limits.names), output.sizes["resource"]))
-    for resource in np.unique(energy_limits.resource):
-        burns = np.flatnonzero(energy_limits.resource == resource)
-        least_draw[:, resource] = energy_limits.draw[:, burns].min(axis=1)
-        daily_output = output.isel(resource=resource, drop=True).groupby(day).sum()
-        model.add_constraints(burnt.isel(burn=burns).sum("burn") == daily_output, name=f"burns_{resource}")
-    first = table(1.0 * (np.arange(low.sizes["day"]) == 0), "day")
-    gain = inflow + table(energy_limits.opening, "stock") * carried * first
-    kept = level.roll(day=1) * (carried * (1 - first))
-    model.add_constraints(level - kept + (burnt * draw).sum("burn") <= gain, name="stock")
-    if standby is not None:
-        left = ((level - low) * (day == table(np.arange(low.sizes["day"]), "day"))).sum("day")
-        called = (standby * table(RESERVE_H * least_draw, "stock", "resource")).sum("resource")
-        model.add_constraints(left - called >= 0, name="stock_lasts")
+    def _spread(self, bound: ArrayLike, *dims: str) -> xr.DataArray:
+        """Return one of the `Bounds`, which have days first, as a table over `dims`, which have time last."""
+        shape = self._sizes["day"], *(self._sizes[dim] for dim in dims[:-1])
+        if dims[-1] == "day":
+            return table(np.broadcast_to(bound, shape).T, *dims)
+        return table(join_days(np.broadcast_to(bound, (*shape, HOURS_A_DAY)), self._sizes["hour"]), *dims)

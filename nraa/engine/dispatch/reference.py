@@ -1,4 +1,7 @@
-"""The dispatch by whole-horizon LPs. It is slow and plain, and the fast path is tested against it."""
+"""The dispatch by whole-horizon LPs. It is slow and plain, and the fast path is tested against it.
+
+It adds an objective, and the rules for where a shortfall falls, to the model of `formulation.py`.
+"""
 
 import highspy
 import linopy
@@ -7,15 +10,48 @@ from scipy.sparse import csr_array
 
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.hours import HOURS_A_DAY
-from nraa.engine.dispatch.formulation import build_model, net_margin_mw, table
+from nraa.engine.dispatch.formulation import Formulation, table
+from nraa.engine.dispatch.formulation_bounds import at_least_one, layout_of, physical_bounds, split_days
 from nraa.engine.dispatch.lp import bound_rows
-from nraa.engine.problem import RESERVE_H, Problem, SolverError
+from nraa.engine.problem import RESERVE_H, EnergyLimits, Problem, SolverError
 
 # Keeps each solve feasible despite the rounding of the one before.
 _ALLOWANCE = 1e-7
 
 
-class _Loaded:
+def _net_margin_mw(problem: Problem) -> Floats:
+    """Return the margin, by [region, hour], once units with no limit hold all the reserve that they can."""
+    if problem.reserve is None:
+        return problem.margin_mw
+    return problem.margin_mw - np.minimum(problem.reserve.required_mw[:, None], problem.reserve.headroom_mw)
+
+
+def build_model(problem: Problem) -> linopy.Model:
+    """Return the model of the whole horizon, with no objective and no rule for where a shortfall falls."""
+    output_mw, limits = at_least_one(problem.output_mw), problem.energy_limits
+    # A resource has a band for each fuel that it can burn.
+    fuels: Ints = np.bincount(limits.resource if limits else [0], minlength=len(output_mw)).clip(1)
+    draw = np.zeros((len(limits.names) if limits else 0, len(fuels), fuels.max()))
+    if limits:
+        for resource in np.unique(limits.resource):
+            draw[:, resource, : fuels[resource]] = limits.draw[:, limits.resource == resource]
+    band_mw = output_mw[:, None] * (np.arange(fuels.max()) < fuels[:, None])[..., None]
+    layout = layout_of(problem, 1, problem.corridor_ends, draw)
+
+    no_mw = np.zeros(problem.margin_mw.shape)
+    bounds = physical_bounds(problem, layout, at_least_one(problem.forward_mw), band_mw, fuels > 1, excused_mw=no_mw)
+    bounds.lower["flow"] = split_days(-at_least_one(problem.backward_mw))  # with no charges, one arc serves both ways
+    # The margin has every unit at full output. Those that can hold reserve are taken out of it, and dispatched.
+    units_mw = problem.reserve.headroom_mw if problem.reserve else no_mw
+    bounds.upper["generation"] = split_days(units_mw[:, None])
+    bounds.upper["balance"] = split_days(units_mw - problem.margin_mw)
+    # What is left over is curtailed, or never generated.
+    bounds.lower["free"], bounds.upper["free"] = np.array(-np.inf), np.array(0.0)
+    bounds.upper["shortfall"] = split_days(np.maximum(problem.demand_mw, -_net_margin_mw(problem)))
+    return Formulation(layout, problem.margin_mw.shape[1], bounds).model
+
+
+class _LoadedModel:
     """A linopy model handed to HiGHS once, so that it can be changed and solved many times."""
 
     def __init__(self, model: linopy.Model) -> None:
@@ -30,11 +66,16 @@ class _Loaded:
         self._model, self._labels = model, matrices.vlabels
 
     def columns(self, variable: str) -> Ints:
-        labels = self._model.variables[variable].labels.transpose("region", "hour").to_numpy()
-        return np.asarray(np.searchsorted(self._labels, labels))
+        """Return HiGHS's column numbers of a variable, in its shape."""
+        return np.asarray(np.searchsorted(self._labels, self._model.variables[variable].labels.to_numpy()))
 
-    def settle(self, variable: str) -> Floats:
-        """Make the variable's total as small as possible, and keep it so."""
+    def cap(self, variable: str, most: Floats | float) -> None:
+        """Hold the variable between 0 and `most`, in HiGHS alone."""
+        columns, upper = np.broadcast_arrays(self.columns(variable), most)
+        self.highs.changeColsBounds(columns.size, columns.flatten(), np.zeros(columns.size), upper.flatten())
+
+    def minimise(self, variable: str) -> Floats:
+        """Make the variable's total as small as possible, and keep it so. Return its values, by [region, hour]."""
         columns = self.columns(variable)
         count, flat = columns.size, columns.ravel()
         self.highs.changeColsCost(count, flat, np.ones(count))
@@ -44,13 +85,14 @@ class _Loaded:
         return np.asarray(values)
 
     def solve(self) -> Floats:
+        """Return the value of each column at the optimum. Raises SolverError if there is none."""
         self.highs.run()
         status = self.highs.getModelStatus()
         if status != highspy.HighsModelStatus.kOptimal:
             raise SolverError(f"the reference ended with status '{self.highs.modelStatusToString(status)}'")
         self.solution = solution = self.highs.getSolution()
         values = np.array(solution.col_value)
-        if "reserve_shortfall" in self._model.variables:
+        if "unheld" in self._model.variables:
             # Reserve ties each hour's energy to the next by a factor, which makes an allowance grow over the
             # hours. So the optimum is also held exactly: whatever has a dual stays where it is.
             columns, rows = (np.flatnonzero(np.abs(duals) > 1e-9) for duals in (solution.col_dual, solution.row_dual))
@@ -61,15 +103,24 @@ class _Loaded:
 
 
 def least_unserved_mwh(problem: Problem) -> float:
-    return float(_Loaded(build_model(problem)).settle("shortfall").sum())
+    """Return the least unserved energy if reserve may go short freely. Raises SolverError if a limit cannot be met."""
+    return float(_LoadedModel(build_model(problem)).minimise("shortfall").sum())
 
 
 def restrict_shedding(model: linopy.Model, problem: Problem, local_first: bool) -> Floats:
-    """Add the rules that every strategy keeps. Returns the most that each region can shed in each hour."""
-    margin_mw = net_margin_mw(problem)
-    alone = problem._replace(margin_mw=margin_mw, region=problem.region[:0], reserve=None, energy_limits=None)
-    deficit_mw = _Loaded(build_model(alone)).settle("shortfall").sum(axis=0)
-    limit_mw: Floats = np.maximum(-margin_mw, 0.0 if local_first else problem.demand_mw) * (deficit_mw > 1e-9)
+    """Add the rules of every strategy to `model`. Return the most MW that can be shed, by [region, hour].
+
+    No hour sheds more than it would with no resources. With `local_first`, no region sheds more than its own deficit.
+    Raises SolverError if a limit cannot be met.
+    """
+    no_resources = _LoadedModel(model)
+    no_resources.cap("output", 0.0)
+    if problem.reserve:
+        no_resources.cap("standby", 0.0)
+        no_resources.cap("unheld", (problem.reserve.required_mw[:, None] - problem.reserve.headroom_mw).clip(0))
+    deficit_mw = no_resources.minimise("shortfall").sum(axis=0)
+    own_mw = np.maximum(-_net_margin_mw(problem), 0.0 if local_first else problem.demand_mw)
+    limit_mw: Floats = own_mw * (deficit_mw > 1e-9)
     shortfall = model.variables["shortfall"]
     model.add_constraints(shortfall <= table(limit_mw, "region", "hour"), name="sharing")
     model.add_constraints(shortfall.sum("region") <= table(deficit_mw, "hour"), name="no_shedding_to_charge")
@@ -77,16 +128,23 @@ def restrict_shedding(model: linopy.Model, problem: Problem, local_first: bool) 
 
 
 def least_reserve_shortfall_mwh(problem: Problem, shortfall_mw: Floats) -> float:
-    """When no more load than `shortfall_mw` is shed."""
+    """Return the least unheld reserve when no more load than `shortfall_mw`, by [region, hour], is shed.
+
+    Raises SolverError if more must be shed.
+    """
     model = build_model(problem)
     model.add_constraints(model.variables["shortfall"] <= table(shortfall_mw + 1e-9, "region", "hour"), name="shed")
-    return float(_Loaded(model).settle("reserve_shortfall").sum())
+    return float(_LoadedModel(model).minimise("unheld").sum())
 
 
-def _level(loaded: _Loaded, variable: str, free: Flags, peak_mw: Floats, base_mw: Floats) -> Floats:
-    """Level the `free` cells of the variable, above `base_mw` and by peak demand. An LP for each level."""
+def _level(loaded: _LoadedModel, variable: str, is_free: Flags, peak_mw: Floats, base_mw: Floats) -> Floats:
+    """Return the variable with its `is_free` cells levelled above `base_mw`, as shares of each region's peak demand.
+
+    Each LP makes the highest share as low as it can be, and then fixes the cells that hold it there.
+    """
     highs, cells = loaded.highs, loaded.columns(variable)
-    columns, weights, bases_mw = cells[free], (peak_mw / peak_mw.max())[np.nonzero(free)[0]], base_mw[free]
+    columns, bases_mw = cells[is_free], base_mw[is_free]
+    weights = (peak_mw / peak_mw.max())[np.nonzero(is_free)[0]]
     values = np.array(loaded.solution.col_value)
     level, first_row = highs.getNumCol(), highs.getNumRow()
     highs.addCol(1.0, 0.0, np.inf, 0, np.empty(0, np.int32), np.empty(0))
@@ -106,76 +164,69 @@ def _level(loaded: _Loaded, variable: str, free: Flags, peak_mw: Floats, base_mw
     return np.asarray(values[cells])
 
 
-def _levelled(problem: Problem, local_first: bool, reserve_too: bool = False) -> dict[str, Floats]:
-    """The shortfalls by their variables' names, with every resource pooled."""
+def _levelled_shortfalls(problem: Problem, local_first: bool, reserve_too: bool = False) -> dict[str, Floats]:
+    """Return the least `shortfall`, levelled, and with `reserve_too` also the `unheld` reserve, by those names."""
     model = build_model(problem)
     limit_mw = restrict_shedding(model, problem, local_first)
-    loaded = _Loaded(model)
+    loaded = _LoadedModel(model)
     if problem.reserve:
-        loaded.settle("reserve_shortfall")
-    loaded.settle("shortfall")
-    found = {"shortfall": _level(loaded, "shortfall", limit_mw > 0, problem.peak_mw, 0 * limit_mw)}
+        loaded.minimise("unheld")
+    loaded.minimise("shortfall")
+    found = {"shortfall": _level(loaded, "shortfall", limit_mw > 0, problem.peak_mw, np.zeros(limit_mw.shape))}
     if problem.reserve and reserve_too:
         # What nothing could hold is not levelled.
         beyond_mw = problem.reserve.required_mw[:, None] - problem.reserve.headroom_mw
         asked = beyond_mw > 0
         lasting_mw = np.minimum(problem.usable_mwh * problem.discharge_efficiency, problem.daily_mwh) / RESERVE_H
         np.subtract.at(beyond_mw, problem.region, np.minimum(problem.output_mw, lasting_mw[:, None]))
-        found["reserve_shortfall"] = _level(loaded, "reserve_shortfall", asked, problem.peak_mw, beyond_mw.clip(0))
+        found["unheld"] = _level(loaded, "unheld", asked, problem.peak_mw, beyond_mw.clip(0))
     return found
 
 
-def _lifted(problem: Problem, lift: Flags) -> Problem:
-    """The stocks in `lift` give freely, and units that then have no limit join the margin and the headroom."""
-    assert problem.energy_limits is not None
-    energy_limits = problem.energy_limits._replace(draw=problem.energy_limits.draw * ~lift[:, None])
+def _lift_limits(problem: Problem, limits: EnergyLimits, lift: Flags) -> Problem:
+    """Return `problem` without the limits in `lift`. Units that then have none join the margin and the headroom."""
+    limits = limits._replace(draw=limits.draw * ~lift[:, None])
     free = np.isinf(problem.daily_mwh) & np.isinf(problem.usable_mwh)
-    free[energy_limits.resource[energy_limits.draw.any(axis=0)]] = False
+    free[limits.resource[limits.draw.any(axis=0)]] = False
     free_mw = (free * (problem.region == np.arange(len(problem.peak_mw))[:, None])) @ problem.output_mw
     return problem._replace(
         margin_mw=problem.margin_mw + free_mw,
         output_mw=problem.output_mw * ~free[:, None],
         reserve=problem.reserve and problem.reserve._replace(headroom_mw=problem.reserve.headroom_mw + free_mw),
-        energy_limits=energy_limits,
+        energy_limits=limits,
     )
 
 
-def _out_of_reach(problem: Problem) -> Flags:
-    """[stock]: it lasts with its units flat out, and as much again in reserve."""
-    energy_limits = problem.energy_limits
-    assert energy_limits is not None
-    level, lasts = energy_limits.opening, np.ones(len(energy_limits.names), bool)
-    for day in range(energy_limits.low.shape[1]):
-        output_mw = problem.output_mw[energy_limits.resource, day * HOURS_A_DAY : (day + 1) * HOURS_A_DAY]
-        level = (
-            level * energy_limits.carried[:, day]
-            + energy_limits.inflow[:, day]
-            - energy_limits.draw @ output_mw.sum(axis=1)
-        )
-        level = np.minimum(level, energy_limits.high[:, day])
-        lasts &= level >= energy_limits.low[:, day] + RESERVE_H * energy_limits.draw @ output_mw.max(axis=1)
+def _cannot_bind(problem: Problem, limits: EnergyLimits) -> Flags:
+    """Return, by [limit], whether it lasts with its units flat out, and as much again in reserve."""
+    level, lasts = limits.opening, np.ones(len(limits.names), bool)
+    for day in range(limits.low.shape[1]):
+        output_mw = problem.output_mw[limits.resource, day * HOURS_A_DAY : (day + 1) * HOURS_A_DAY]
+        level = level * limits.carried[:, day] + limits.inflow[:, day] - limits.draw @ output_mw.sum(axis=1)
+        level = np.minimum(level, limits.high[:, day])
+        lasts &= level >= limits.low[:, day] + RESERVE_H * limits.draw @ output_mw.max(axis=1)
     return lasts
 
 
-def _attainable(problem: Problem, shortfalls: dict[str, Floats]) -> bool:
+def _is_attainable(problem: Problem, shortfalls: dict[str, Floats]) -> bool:
+    """Return whether some dispatch keeps each variable named in `shortfalls` within the MW given there."""
     model = build_model(problem)
     excess = model.add_variables(0, np.inf, model.variables["shortfall"].labels.coords, name="excess")
     for name, most_mw in shortfalls.items():
         model.add_constraints(model.variables[name] - excess <= table(most_mw, "region", "hour"), name=f"most_{name}")
-    return bool(_Loaded(model).settle("excess").sum() < 1e-4)
+    return bool(_LoadedModel(model).minimise("excess").sum() < 1e-4)
 
 
 def reference_dispatch(problem: Problem, local_first: bool = True) -> Floats:
-    """Shortfall in MW by region and hour under the `ddvoll` rule. Any reserve is held.
+    """Return the shortfall in MW, by [region, hour], under the `ddvoll` rule. Any reserve is held.
 
-    The shortfalls with all limits lifted stand if the limits allow them; or else those with only the limits that
-    are out of reach lifted.
+    The shortfalls with all energy limits lifted stand if the limits allow them. Otherwise only the limits that
+    cannot bind are lifted. Raises SolverError if a limit cannot be met.
     """
-    if problem.energy_limits is None:
-        return _levelled(problem, local_first)["shortfall"]
-    unlimited = _levelled(
-        _lifted(problem, np.ones(len(problem.energy_limits.names), bool)), local_first, reserve_too=True
-    )
-    if _attainable(problem, unlimited):
-        return unlimited["shortfall"]
-    return _levelled(_lifted(problem, _out_of_reach(problem)), local_first)["shortfall"]
+    if limits := problem.energy_limits:
+        every = np.ones(len(limits.names), bool)
+        unlimited = _levelled_shortfalls(_lift_limits(problem, limits, every), local_first, reserve_too=True)
+        if _is_attainable(problem, unlimited):
+            return unlimited["shortfall"]
+        problem = _lift_limits(problem, limits, _cannot_bind(problem, limits))
+    return _levelled_shortfalls(problem, local_first)["shortfall"]

@@ -1,4 +1,4 @@
-"""From the programme's steps, bands and arcs back to units, stores, links and renewables. All are [item, hour]."""
+"""From the LP's steps, bands and arcs back to units, stores, links and renewables. Results are MW by [item, hour]."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from nraa.engine.economic.engine import EconomicEngine, Schedule
 
 
 def shared_out(total_mw: Floats, group: Ints, weight_mw: Floats) -> Floats:
-    """Each group's total, split among its members by their weights."""
+    """Return each member's part of its `group`'s row of `total_mw`, in proportion to `weight_mw` by [member, hour]."""
     sum_mw = np.zeros(total_mw.shape)
     for row, hourly_mw in zip(group, weight_mw, strict=True):
         sum_mw[row] += hourly_mw
@@ -15,9 +15,10 @@ def shared_out(total_mw: Floats, group: Ints, weight_mw: Floats) -> Floats:
 
 
 def offer_mw(engine: EconomicEngine, schedule: Schedule) -> Floats:
-    """Units that ask the same price are loaded one after another, in the order of their names."""
+    """Return what is taken of each offer. Units that ask the same price are loaded in the order of their names."""
     offers, order, hours = engine.market.offers, engine.order, engine.system.hours
-    taken_mw, left_mw = np.zeros((len(offers.unit), hours)), schedule.step_mw.reshape(-1, hours).copy()
+    taken_mw = np.zeros((len(offers.unit), hours))
+    left_mw = schedule.step_mw.reshape(-1, hours).copy()
     for offer, step in zip(order.stepped, order.step_of, strict=True):
         offered_mw = offers.share[offer] * schedule.supply.available_mw[offers.unit[offer]]
         left_mw[step] -= np.minimum(left_mw[step], offered_mw, out=taken_mw[offer])
@@ -26,7 +27,7 @@ def offer_mw(engine: EconomicEngine, schedule: Schedule) -> Floats:
 
 
 def store_mw(engine: EconomicEngine, schedule: Schedule) -> tuple[Floats, Floats]:
-    """Discharge and charge. Stores that are dispatched as one share by what they have available."""
+    """Return each store's discharge and charge. Stores that are dispatched as one share by their available MW."""
     stores = engine.system.stores
     resources = len(engine.system.units.region) + np.arange(len(stores.region))
     row, available_mw = engine.sampler.row_of[resources], schedule.supply.available_mw[resources]
@@ -37,12 +38,12 @@ def store_mw(engine: EconomicEngine, schedule: Schedule) -> tuple[Floats, Floats
 
 
 def link_mw(engine: EconomicEngine, schedule: Schedule) -> Floats:
-    """Each link forward, then each backward."""
+    """Return the flow of each link forward, and then of each backward. Links of one arc share by their limits."""
     return shared_out(schedule.arc_mw, engine.order.arc_of, engine.order.link_mw(schedule.supply.available_mw))
 
 
 def renewable_mw(engine: EconomicEngine, schedule: Schedule) -> Floats:
-    """A region's technologies are curtailed in proportion, and before any fixed import is."""
+    """Return each renewable's output. A region's are curtailed in proportion, and before any fixed import is."""
     system, market = engine.system, engine.market
     used_mw = (schedule.free_mw - (system.fixed_import_mw - system.demand_mw).clip(0)).clip(0)
     return shared_out(used_mw, market.renewable_region, market.renewable_mw)

@@ -7,12 +7,11 @@ import numpy as np
 from nraa.core.arrays import Floats
 from nraa.engine.dispatch.adequacy import operate
 from nraa.engine.dispatch.lp import Solver
-from nraa.engine.economic.layout import day_for
 from nraa.engine.economic.market import Market
-from nraa.engine.economic.programme import PLANNED, Programme
-from nraa.engine.economic.stage_one import Targets, daily_targets
-from nraa.engine.economic.stage_two import ROUNDING_MW, roll
+from nraa.engine.economic.rolling import ROUNDING_MW, roll
+from nraa.engine.economic.sample_lp import SampleLp
 from nraa.engine.economic.supply import MeritOrder, Supply
+from nraa.engine.economic.targets import Targets, daily_targets
 from nraa.engine.problem import Policy, SolverError
 from nraa.engine.sampler import Sampler
 from nraa.engine.system import System
@@ -28,76 +27,81 @@ class Schedule(NamedTuple):
     band_mw: Floats  # [resource, band, hour]
     free_mw: Floats  # [region, hour]
     charge_mw: Floats  # [resource, hour]
-    level_mwh: Floats  # [resource, hour]: usable energy as the hour ends
     standby_mw: Floats  # [resource, hour]
     arc_mw: Floats  # [arc, hour]
     shortfall_mw: Floats  # [region, hour], fixed exports that are cut included
     reserve_shortfall_mw: Floats  # [region, hour]
     price_eur_per_mwh: Floats  # [region, hour]
-    stock: Floats  # [stock, day], as the day ends
+    stock: Floats  # [limit, day]: what is left of each energy limit as the day ends
     targets: Targets | None
 
 
 class EconomicEngine:
+    """Dispatches any outage pattern of `system` at least cost. `policy` decides where a shortfall falls."""
+
     def __init__(self, system: System, market: Market, seed: int, policy: Policy) -> None:
         self.system, self.market, self.policy = system, market, policy
         self.sampler = Sampler(system, seed)
         self.order = MeritOrder(system, market, self.sampler)
 
     def schedule(self, pattern: int) -> Schedule:
-        market, layout, supply = self.market, self.order.layout, self.order.supply(pattern)
-        problem, day = supply.problem, day_for(layout)
+        """Return the least-cost dispatch of an outage pattern.
+
+        Raises SolverError if a limit cannot be met, HiGHS finds no optimum, or the result does not balance.
+        """
+        market, supply = self.market, self.order.supply(pattern)
+        problem = supply.problem
         # Least cost leaves open which hours and regions go short. The study's rules settle that first.
         plan = operate(problem, Solver(), self.policy)
-        programme = Programme(day, self.order, supply, plan, market.voll_eur_per_mwh)
-        if self.policy.strategy == "greedy":
-            # It sheds more than it need, which foresight would undo.
-            programme.put(programme.days.lower, day.columns["shortfall"][:, PLANNED], plan.shortfall_mw)
+        planned_mw = plan.shortfall_mw
+        excused_mw = np.zeros(planned_mw.shape) if plan.reserve_shortfall_mw is None else plan.reserve_shortfall_mw
+        # The greedy strategy sheds more than it need, which foresight would undo.
+        lp = SampleLp(self.order, supply, planned_mw, excused_mw, must_shed=self.policy.strategy == "greedy")
 
         targets = None
         stores_energy = problem.energy_limits is not None or np.isfinite(problem.usable_mwh).any()
-        if stores_energy and programme.count > market.step_days + market.look_ahead_days:
-            targets = daily_targets(programme, layout, problem)
-        days = market.step_days, market.look_ahead_days
-        values, price = roll(programme, targets, supply, *days)
+        if stores_energy and lp.day_count > market.step_days + market.look_ahead_days:
+            targets = daily_targets(lp, self.order.layout, problem)
+        values, price = roll(lp, targets, supply, market.step_days, market.look_ahead_days)
 
-        def hourly(name: str, like: str = "") -> Floats:
-            if name not in day.columns:
-                return np.zeros((len(day.columns[like]), programme.hours))
-            return programme.hourly(values, day.columns[name])
+        def hourly(name: str) -> Floats:
+            return lp.hourly(values, lp.day.columns[name])
 
-        shortfall_mw, unheld_mw = hourly("shortfall").sum(axis=1), hourly("unheld", like="free")
+        shortfall_mw, charge_mw = hourly("shortfall").sum(axis=1), hourly("charge")
         # Rounding must not carry an hour across the threshold.
-        shortfall_mw = np.where(
-            np.abs(shortfall_mw - plan.shortfall_mw) <= ROUNDING_MW, plan.shortfall_mw, shortfall_mw
-        )
+        shortfall_mw = np.where(np.abs(shortfall_mw - planned_mw) <= ROUNDING_MW, planned_mw, shortfall_mw)
+        unheld_mw = hourly("unheld") if problem.reserve else np.zeros(planned_mw.shape)
         unheld_mw[unheld_mw <= ROUNDING_MW] = 0.0
+        price = price.round(2) + 0.0  # adding 0 turns -0.0 into 0.0
         schedule = Schedule(
             supply,
             step_mw=hourly("generation"),
             band_mw=hourly("output"),
             free_mw=hourly("free"),
-            charge_mw=hourly("charge"),
-            level_mwh=hourly("level"),
-            standby_mw=hourly("standby", like="charge"),
+            charge_mw=charge_mw,
+            standby_mw=hourly("standby") if problem.reserve else np.zeros(charge_mw.shape),
             arc_mw=hourly("flow"),
             shortfall_mw=shortfall_mw,
-            reserve_shortfall_mw=unheld_mw + (0.0 if plan.reserve_shortfall_mw is None else plan.reserve_shortfall_mw),
-            price_eur_per_mwh=np.where(shortfall_mw > ROUNDING_MW, market.voll_eur_per_mwh, price.round(2) + 0.0),
-            stock=values[:, day.columns["stock"]].T if problem.energy_limits else np.zeros((0, programme.count)),
+            reserve_shortfall_mw=unheld_mw + excused_mw,
+            price_eur_per_mwh=np.where(shortfall_mw > ROUNDING_MW, market.voll_eur_per_mwh, price),
+            stock=values[:, lp.day.columns.get("limit_level", [])].T,
             targets=targets,
         )
         self._require_balance(schedule)
         return schedule
 
     def _require_balance(self, schedule: Schedule) -> None:
-        layout, supplied_mw = self.order.layout, schedule.step_mw.sum(axis=1) + schedule.free_mw + schedule.shortfall_mw
+        """Raise SolverError unless supply equals load in every region and hour. A NaN counts as unequal."""
+        layout = self.order.layout
+        supplied_mw = schedule.step_mw.sum(axis=1) + schedule.free_mw + schedule.shortfall_mw
         for region, output_mw in zip(layout.home, schedule.band_mw.sum(axis=1) - schedule.charge_mw, strict=True):
             supplied_mw[region] += output_mw
         for (start, end), flow_mw in zip(layout.arc_ends, schedule.arc_mw, strict=True):
             supplied_mw[start] -= flow_mw
             supplied_mw[end] += flow_mw
         error_mw = supplied_mw - schedule.supply.load_mw
-        for region, hour in np.argwhere(~(np.abs(error_mw) <= _BALANCE_MW))[:1]:
+        balances = np.abs(error_mw) <= _BALANCE_MW
+        if not balances.all():
+            region, hour = np.argwhere(~balances)[0]
             place = f"{self.system.regions[region]} in hour {hour + 1}"
             raise SolverError(f"energy does not balance: {place} is out by {error_mw[region, hour]:g} MW")

@@ -7,7 +7,7 @@ from nraa.core.arrays import Flags, Floats, Ints
 
 @dataclass(frozen=True)
 class Offers:
-    """Sorted by unit, its primary fuel first. A unit offers all it has on each of its fuels."""
+    """The units' offers, sorted by unit with the primary fuel first. A unit offers all it has on each of its fuels."""
 
     unit: Ints  # index into System.units
     secondary: Flags
@@ -17,6 +17,8 @@ class Offers:
 
 @dataclass(frozen=True)
 class Market:
+    """The offers and renewables of one system, the value of lost load, and how stage two rolls."""
+
     offers: Offers
     renewable_region: Ints  # [renewable]: a technology in a region
     renewable_mw: Floats  # [renewable, hour]

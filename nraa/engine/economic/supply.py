@@ -5,17 +5,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from nraa.core.arrays import Floats, Ints
-from nraa.engine.dispatch.energy_limits import least_draw
-from nraa.engine.economic.layout import Layout
+from nraa.core.arrays import Flags, Floats, Ints
+from nraa.engine.dispatch.formulation_bounds import at_least_one, layout_of
 from nraa.engine.economic.market import Market
-from nraa.engine.problem import EnergyLimits, Problem
+from nraa.engine.problem import TINY, EnergyLimits, Problem
 from nraa.engine.sampler import Sampler
 from nraa.engine.system import System
 
 
 class Supply(NamedTuple):
-    """Offers above the value of lost load are left out."""
+    """A sample's load and the MW on offer to meet it. Offers above the value of lost load are left out."""
 
     problem: Problem
     available_mw: Floats  # [unit, store or link, hour], as the Sampler gives it
@@ -27,102 +26,97 @@ class Supply(NamedTuple):
 
 
 def _places(group: Ints, groups: int) -> tuple[Ints, int]:
-    """For sorted groups: each item's place in a table [group, rank], flattened; and the table's width."""
+    """Return each item's place in a flattened table [group, rank], and the table's width. `group` is sorted."""
     rank = np.arange(len(group)) - np.searchsorted(group, group)
     width = int(rank.max(initial=0)) + 1
     return np.ravel_multi_index((group, rank), (groups, width)).astype(np.int64), width
 
 
-def at_least_one(values: np.ndarray, spare: float = 0) -> np.ndarray:
-    return values if len(values) else np.full((1, *values.shape[1:]), spare, values.dtype)
-
-
 class MeritOrder:
-    """Sorts a system's offers into the programme's variables.
+    """Sorts a system's offers into the LP's variables.
 
     In each region, units with no energy limit that ask the same price make one step. Each offer of a limited
     unit is a band of its resource, and a store has one band. Links with the same ends and charge make one arc.
     """
 
     def __init__(self, system: System, market: Market, sampler: Sampler) -> None:
-        self._system, self._market, self._sampler = system, market, sampler
-        offers, links, problem = market.offers, system.links, sampler.problem(1)
-        regions, resources = len(system.regions), max(len(problem.region), 1)
-        price, resource = offers.price_eur_per_mwh, sampler.row_of[offers.unit]
-        stocked = np.isin(resource, problem.energy_limits.resource if problem.energy_limits else [])
+        self._system, self.market, self._sampler = system, market, sampler
+        problem = sampler.problem(1)  # any pattern has the same resources and limits
+        resource = sampler.row_of[market.offers.unit]  # by offer; -1 for a unit with no limit
+        is_used = self._used_offers(resource, problem.energy_limits)
+        self._make_steps(np.flatnonzero(is_used & (resource < 0)))
+        is_affordable = market.offers.price_eur_per_mwh <= market.voll_eur_per_mwh
+        self._make_bands(np.flatnonzero(is_used & (resource >= 0) & is_affordable), resource, problem)
+        arc_ends = self._make_arcs()
+        draw, self._energy_limits = self._draws(problem.energy_limits)
+        problem = problem._replace(energy_limits=self._energy_limits)
+        self.layout = layout_of(problem, self.step_price.shape[1], arc_ends, draw)
 
-        # With no limit on either fuel, a unit only ever burns the cheaper.
-        second = np.flatnonzero(offers.secondary & ~stocked)
-        used = np.ones(len(price), bool)
-        used[second - (price[second] < price[second - 1])] = False
+    def _used_offers(self, resource: Ints, limits: EnergyLimits | None) -> Flags:
+        """Return which offers can be taken. With no energy limit on either fuel, a unit only burns the cheaper."""
+        price = self.market.offers.price_eur_per_mwh
+        second = np.flatnonzero(self.market.offers.secondary & ~np.isin(resource, limits.resource if limits else []))
+        is_used = np.ones(len(price), bool)
+        is_used[np.where(price[second] < price[second - 1], second - 1, second)] = False
+        return is_used
 
-        self.stepped = np.flatnonzero(used & (resource < 0))  # offers
-        keys = np.column_stack([system.units.region[offers.unit], price])[self.stepped]
+    def _make_steps(self, stepped: Ints) -> None:
+        """Group the offers `stepped` by region and price. `step_of` is each one's place in [region, step]."""
+        offers, regions = self.market.offers, len(self._system.regions)
+        keys = np.column_stack([self._system.units.region[offers.unit], offers.price_eur_per_mwh])[stepped]
         steps, step = np.unique(keys, axis=0, return_inverse=True)
         place, width = _places(steps[:, 0].astype(np.int64), regions)
-        self.step_of = place[step]
+        self.stepped, self.step_of = stepped, place[step]
         self.step_price = np.zeros((regions, width))
         self.step_price.flat[place] = steps[:, 1]
-        entries = (offers.share[self.stepped], (self.step_of, offers.unit[self.stepped]))
-        self._step_shares = csr_array(entries, (self.step_price.size, sampler.outages.resources))
+        entries = (offers.share[stepped], (self.step_of, offers.unit[stepped]))
+        self._step_shares = csr_array(entries, (self.step_price.size, self._sampler.outages.resources))
 
-        self.banded = np.flatnonzero(used & (resource >= 0) & (price <= market.voll_eur_per_mwh))  # offers
-        self.banded = self.banded[np.argsort(resource[self.banded], kind="stable")]
+    def _make_bands(self, banded: Ints, resource: Ints, problem: Problem) -> None:
+        """Group the offers `banded` by resource. `band_of` is each one's place in [resource, band]."""
+        offers, resources = self.market.offers, max(len(problem.region), 1)
+        self.banded = banded[np.argsort(resource[banded], kind="stable")]
         self.band_of, bands = _places(resource[self.banded], resources)
         self.band_price, self._band_share = np.zeros((2, resources, bands))
-        self.band_price.flat[self.band_of] = price[self.banded]
+        self.band_price.flat[self.band_of] = offers.price_eur_per_mwh[self.banded]
         self._band_share.flat[self.band_of] = offers.share[self.banded]
         self._band_share[np.flatnonzero(np.isfinite(problem.usable_mwh)), 0] = 1.0
         self.on_secondary = np.zeros((resources, bands), bool)
         self.on_secondary.flat[self.band_of] = offers.secondary[self.banded]
-        self.two_fuels = self._band_share.sum(axis=1) > 1.5
+        self.two_fuels = self._band_share.sum(axis=1) > 1.5  # each fuel's shares add up to 1
 
+    def _make_arcs(self) -> Ints:
+        """Group the links, each forward and then each backward, by `arc_of`. Return the ends, by [arc, (from, to)]."""
+        links = self._system.links
         ends = np.column_stack([links.from_region, links.to_region])
         keys = np.column_stack([np.vstack([ends, ends[:, ::-1]]), np.tile(links.wheeling_eur_per_mwh, 2)])
-        arcs, self.arc_of = np.unique(keys, axis=0, return_inverse=True)  # of each link forward, then backward
+        arcs, self.arc_of = np.unique(keys, axis=0, return_inverse=True)
         self.arc_price = at_least_one(arcs)[:, 2]
+        return arcs[:, :2].astype(np.int64)
 
-        draw, least, self._energy_limits = np.zeros((0, resources, bands)), np.zeros((0, resources)), None
-        if problem.energy_limits:
-            draw, self._energy_limits = self._draws(problem.energy_limits)
-            least = least_draw(self._energy_limits, resources)
-        efficiencies = (at_least_one(each, 1) for each in (problem.charge_efficiency, problem.discharge_efficiency))
-        arc_ends, home = at_least_one(arcs)[:, :2].astype(np.int64), at_least_one(problem.region)
-        into, out_of = efficiencies
-        self.layout = Layout(regions, width, arc_ends, home, into, out_of, draw, least, problem.reserve is not None)
-
-    def _draws(self, energy_limits: EnergyLimits) -> tuple[Floats, EnergyLimits]:
-        """[stock, resource, band]; and the stocks without the fuels that cost more than lost load."""
-        draw = np.zeros((len(energy_limits.names), *self.band_price.shape))
-        offered, kept = self._band_share > 0, np.ones(len(energy_limits.resource), bool)
-        for burn, resource in enumerate(energy_limits.resource):
-            on_this_fuel = offered[resource] & (
-                self.on_secondary[resource] == (resource in energy_limits.resource[:burn])
-            )
-            draw[:, resource, on_this_fuel] = energy_limits.draw[:, [burn]]
+    def _draws(self, limits: EnergyLimits | None) -> tuple[Floats, EnergyLimits | None]:
+        """Return what a MWh draws, by [limit, resource, band], and the limits less the fuels dearer than lost load."""
+        if limits is None:
+            return np.zeros((0, *self.band_price.shape)), None
+        draw = np.zeros((len(limits.names), *self.band_price.shape))
+        offered, kept = self._band_share > 0, np.ones(len(limits.resource), bool)
+        for burn, resource in enumerate(limits.resource):
+            is_secondary = resource in limits.resource[:burn]
+            on_this_fuel = offered[resource] & (self.on_secondary[resource] == is_secondary)
+            draw[:, resource, on_this_fuel] = limits.draw[:, [burn]]
             kept[burn] = on_this_fuel.any() or not offered[resource].any()
-        return draw, energy_limits._replace(resource=energy_limits.resource[kept], draw=energy_limits.draw[:, kept])
+        return draw, limits._replace(resource=limits.resource[kept], draw=limits.draw[:, kept])
 
     def supply(self, pattern: int) -> Supply:
-        system, problem, available_mw = (
-            self._system,
-            self._sampler.problem(pattern),
-            self._sampler.available_mw(pattern),
-        )
+        """Return what is on offer under an outage pattern, after FCR, FRR and the network adjustment are withheld."""
+        system, problem = self._system, self._sampler.problem(pattern)
+        available_mw = self._sampler.available_mw(pattern)
         step_mw = (self._step_shares @ available_mw).reshape(*self.step_price.shape, system.hours).clip(0)
-        # FCR, FRR and the network adjustment come off the dearest units, then limited units, then renewables.
-        unmet_mw = np.repeat(system.withheld_mw[:, None], system.hours, axis=1)
-        for step in reversed(range(step_mw.shape[1])):
-            taken_mw = np.minimum(step_mw[:, step], unmet_mw)
-            step_mw[:, step] -= taken_mw
-            unmet_mw -= taken_mw
-        for unit in np.flatnonzero(self._sampler.row_of[: len(system.units.region)] >= 0):
-            region = system.units.region[unit]  # the Sampler has already lowered its output
-            unmet_mw[region] = (unmet_mw[region] - available_mw[unit]).clip(0)
+        renewable_mw = self._withhold(step_mw, available_mw)
         load_mw = system.demand_mw - system.fixed_import_mw
-        free_mw = (system.renewable_mw - unmet_mw).clip(0) + (-load_mw).clip(0)
+        free_mw = renewable_mw + (-load_mw).clip(0)
 
-        dear = self.step_price > self._market.voll_eur_per_mwh
+        dear = self.step_price > self.market.voll_eur_per_mwh
         if dear.any():
             lost_mw = (step_mw * dear[:, :, None]).sum(axis=1)
             step_mw[dear] = 0.0
@@ -137,8 +131,23 @@ class MeritOrder:
             arc_mw[arc] += hourly_mw
         return Supply(problem, available_mw, load_mw.clip(0), free_mw, step_mw, band_mw, arc_mw)
 
+    def _withhold(self, step_mw: Floats, available_mw: Floats) -> Floats:
+        """Lower `step_mw` in place by what is withheld, dearest step first. Return the renewable MW that are left.
+
+        `Sampler.withhold` decides where the rest comes from.
+        """
+        system = self._system
+        unmet_mw = np.repeat(system.withheld_mw[:, None], system.hours, axis=1)
+        for step in reversed(range(step_mw.shape[1])):
+            taken_mw = np.minimum(step_mw[:, step], unmet_mw)
+            step_mw[:, step] -= taken_mw
+            unmet_mw -= taken_mw
+        left_mw, _ = self._sampler.withhold(system.renewable_mw - unmet_mw, available_mw[self._sampler.limited_units])
+        # Rounding must not shave renewables that nothing is withheld from.
+        return np.where(np.abs(left_mw - system.renewable_mw) <= TINY, system.renewable_mw, left_mw)
+
     def link_mw(self, available_mw: Floats) -> Floats:
-        """[each link forward, then each backward; hour]"""
+        """Return the hourly limit of each link forward, and then of each backward, given `Supply.available_mw`."""
         links = self._system.links
         up = available_mw[len(available_mw) - len(links.to_region) :]
         return np.vstack([links.forward_mw[:, None] * up, links.backward_mw[:, None] * up])

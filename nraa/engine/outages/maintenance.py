@@ -1,4 +1,8 @@
-"""Scheduled outages, placed at random among the days of highest firm capacity margin (NRAA 5.3)."""
+"""Scheduled outages, placed at random among the days of highest firm capacity margin (NRAA 5.3).
+
+This runs for every block of every sample. So loops over days are split until each is too plain to branch, and counts
+add a comparison instead of testing it. The compiler can then work on several days at once.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,14 +11,15 @@ import numpy as np
 
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.kernels import compiled, inner
+from nraa.engine.outages.spells import add_wrapped
 
 # A start is eligible when its margin is this close to the best one, as a share of the way down to the
 # mean. Zero would give every sample the same schedule.
-TOLERANCE = 0.25
+_TOLERANCE = 0.25
 
 
-class Plan(NamedTuple):
-    """What is to be placed, by resource."""
+class MarginPlan(NamedTuple):
+    """The maintenance that is to be placed by the margin, by resource. A block is one of a resource's outages."""
 
     order: Ints  # the resources with maintenance, in the order that they choose
     region: Ints
@@ -30,17 +35,18 @@ class Plan(NamedTuple):
 
 
 @inner
-def _choose(score_mw: Floats, number: float) -> int:
+def _choose_day(score_mw: Floats, number: float) -> int:
+    """Return one of the eligible days, picked by the random `number`. A day that is taken scores minus infinity."""
     best_mw, total_mw, open_days = -math.inf, 0.0, len(score_mw)
     for day in range(len(score_mw)):
         best_mw = score_mw[day] if score_mw[day] > best_mw else best_mw
         total_mw += score_mw[day]
-    if total_mw == -math.inf:
+    if total_mw == -math.inf:  # some days are taken, so the slower sum that leaves them out is needed
         total_mw = 0.0
         for score in score_mw:
             total_mw += score if score > -math.inf else 0.0
             open_days -= score == -math.inf
-    floor_mw = best_mw - TOLERANCE * (best_mw - total_mw / open_days) - 1e-6
+    floor_mw = best_mw - _TOLERANCE * (best_mw - total_mw / open_days) - 1e-6
     eligible = 0
     for day in range(len(score_mw)):
         eligible += score_mw[day] >= floor_mw
@@ -54,6 +60,7 @@ def _choose(score_mw: Floats, number: float) -> int:
 
 @inner
 def _lower_of_two(margin_mw: Floats, step: int, lower_mw: Floats) -> None:
+    """Fill `lower_mw` with the lower of each day's margin and the margin `step` days later."""
     ahead_mw = margin_mw[step:]
     for day in range(len(lower_mw)):
         lower_mw[day] = min(margin_mw[day], ahead_mw[day])
@@ -61,7 +68,10 @@ def _lower_of_two(margin_mw: Floats, step: int, lower_mw: Floats) -> None:
 
 @inner
 def _first_day(margin_mw: Floats, spare: Floats, days: int, span: int, number: float) -> int:
-    """Scores each start day by the lowest margin in `span` days. Both buffers are overwritten."""
+    """Return a block's first day. Each of `days` is scored by the lowest margin in the `span` days that it starts.
+
+    Spans wrap round, and are doubled until they are long enough. Both `margin_mw` and `spare` are overwritten.
+    """
     for day in range(span - 1):
         margin_mw[days + day] = margin_mw[day]
     covered = 1
@@ -70,11 +80,12 @@ def _first_day(margin_mw: Floats, spare: Floats, days: int, span: int, number: f
         covered += step
         _lower_of_two(margin_mw, step, spare[: days + span - covered])
         margin_mw, spare = spare, margin_mw
-    return _choose(margin_mw[:days], number)
+    return _choose_day(margin_mw[:days], number)
 
 
 @compiled
 def _on_free_days(margin_mw: Floats, is_free: Flags) -> Floats:
+    """Return an array that starts with the margins of the days that are on no pinned outage."""
     packed_mw, count = np.empty(len(margin_mw)), 0
     for day in range(len(margin_mw)):
         packed_mw[count] = margin_mw[day]
@@ -84,6 +95,7 @@ def _on_free_days(margin_mw: Floats, is_free: Flags) -> Floats:
 
 @compiled
 def _put_back(packed_mw: Floats, margin_mw: Floats, is_free: Flags) -> None:
+    """Write the result of `_on_free_days` back to the days of `margin_mw` that it came from."""
     count = 0
     for day in range(len(margin_mw)):
         if is_free[day]:
@@ -92,11 +104,12 @@ def _put_back(packed_mw: Floats, margin_mw: Floats, is_free: Flags) -> None:
 
 
 @compiled
-def scheduled_spells(plan: Plan, firm_margin_mw: Floats, numbers: Floats) -> Ints:
-    """Rows of (resource, start, stop), in no order, given each region's lowest margin by day.
+def scheduled_spells(plan: MarginPlan, firm_margin_mw: Floats, numbers: Floats) -> Ints:
+    """Return the spells of maintenance, in no order. `firm_margin_mw` is the lowest margin by [region, day].
 
     A block that passes the end of the resource's service goes on at its start, as one across New Year does.
-    Hours are counted as if the resource's pinned days were not there.
+    Hours are counted as if the resource's pinned days were not there. `numbers` are uniform random numbers, at
+    `plan.offsets`. Raises RuntimeError if no day is left for a block.
     """
     margin_mw = firm_margin_mw.copy()
     spells = np.empty((len(numbers), 3), np.int64)
@@ -104,22 +117,22 @@ def scheduled_spells(plan: Plan, firm_margin_mw: Floats, numbers: Floats) -> Int
     taken = np.empty(margin_mw.shape[1], np.bool_)
     count = 0
     for resource in plan.order:
-        mine = numbers[plan.offsets[resource] :]
+        own_numbers = numbers[plan.offsets[resource] :]
         first_h, service_h = plan.start_h[resource], plan.free_h[resource]
         # Rounding at random keeps the mean exact.
-        total_h = min(int(round(plan.total_h[resource], 9) + mine[0]), service_h)
+        total_h = min(int(round(plan.total_h[resource], 9) + own_numbers[0]), service_h)
         days, whole_days = (service_h + 23) // 24, service_h // 24
         blocks = min(plan.frequency[resource], total_h)
         # Merge blocks until the earlier ones cannot crowd the last one out.
         while blocks > 1 and (blocks - 1) * (2 * (math.ceil(total_h / blocks / 24) + days - whole_days) - 1) >= days:
             blocks -= 1
-        near = margin_mw[plan.region[resource], first_h // 24 :]
-        far = margin_mw[max(plan.other_region[resource], 0), first_h // 24 :]
         is_link = plan.other_region[resource] >= 0
+        region, far_region = plan.region[resource], max(plan.other_region[resource], 0)
+        near_mw, far_mw = margin_mw[region, first_h // 24 :], margin_mw[far_region, first_h // 24 :]
         free_row = plan.free_row[resource]
         if free_row >= 0:
-            near = _on_free_days(margin_mw[plan.region[resource]], plan.is_free[free_row])
-            far = _on_free_days(margin_mw[max(plan.other_region[resource], 0)], plan.is_free[free_row])
+            near_mw = _on_free_days(margin_mw[region], plan.is_free[free_row])
+            far_mw = _on_free_days(margin_mw[far_region], plan.is_free[free_row])
         taken[:] = False
         for block in range(blocks):
             length_h = (total_h + block) // blocks
@@ -127,27 +140,21 @@ def scheduled_spells(plan: Plan, firm_margin_mw: Floats, numbers: Floats) -> Int
             # A part-day at the end of the horizon can push a block one day further.
             span = min(block_days + (days - whole_days if blocks > 1 else 0), days)
             for day in range(days):
-                scores[day] = near[day]
-            for day in range(days if is_link or block else 0):
-                scores[day] = -math.inf if taken[day] else near[day] + (far[day] if is_link else 0.0)
-            first_day = _first_day(scores, spare, days, span, mine[1 + 2 * block])
+                scores[day] = near_mw[day]
+            if is_link or block > 0:  # otherwise the plain copy above is enough
+                for day in range(days):
+                    scores[day] = -math.inf if taken[day] else near_mw[day] + (far_mw[day] if is_link else 0.0)
+            first_day = _first_day(scores, spare, days, span, own_numbers[1 + 2 * block])
             for step in range(span):
                 day = first_day + step - (days if first_day + step >= days else 0)
                 taken[day] = True
-                near[day] -= plan.size_mw[resource]
+                near_mw[day] -= plan.size_mw[resource]
                 if is_link:
-                    far[day] -= plan.size_mw[resource]
-            start = (24 * first_day + int(mine[2 + 2 * block] * (24 * block_days - length_h + 1))) % service_h
-            for begin, end in ((start, min(start + length_h, service_h)), (0, start + length_h - service_h)):
-                if end > begin:
-                    spells[count, 0], spells[count, 1], spells[count, 2] = (
-                        resource,
-                        first_h + begin,
-                        first_h + end,
-                    )
-                    count += 1
+                    far_mw[day] -= plan.size_mw[resource]
+            start = (24 * first_day + int(own_numbers[2 + 2 * block] * (24 * block_days - length_h + 1))) % service_h
+            count = add_wrapped(spells, count, resource, first_h, service_h, start, length_h)
         if free_row >= 0:
-            _put_back(near, margin_mw[plan.region[resource]], plan.is_free[free_row])
+            _put_back(near_mw, margin_mw[region], plan.is_free[free_row])
             if is_link:
-                _put_back(far, margin_mw[plan.other_region[resource]], plan.is_free[free_row])
+                _put_back(far_mw, margin_mw[far_region], plan.is_free[free_row])
     return spells[:count]

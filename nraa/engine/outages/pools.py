@@ -9,17 +9,16 @@ from nraa.engine.system import Stores
 
 
 def _kind(stores: Stores, store: int) -> Hashable:
-    """Stores of one kind are copies of each other at different scales, so their sum can do just what they can."""
+    """Return a key that is equal for stores that are scaled copies. Their sum can do just what they can apart."""
     sizes = (stores.charge_mw, stores.usable_mwh, stores.initial_mwh, stores.daily_energy_mwh)
     ratios = [f"{size[store] / stores.discharge_mw[store]:.12g}" for size in sizes]
-    same = (stores.region, stores.charge_efficiency, stores.discharge_efficiency)
-    return *ratios, *(
-        values[store] for values in (*same, stores.outage_parameters.start_h, stores.outage_parameters.stop_h)
-    )
+    dates = (stores.outage_parameters.start_h, stores.outage_parameters.stop_h)
+    same = (stores.region, stores.charge_efficiency, stores.discharge_efficiency, *dates)
+    return *ratios, *(values[store] for values in same)
 
 
 def pools(stores: Stores, can_be_out: Flags) -> Ints:
-    """Each store's pool, numbered from the longest duration down.
+    """Return each store's pool. Pools are numbered from the longest duration down.
 
     A store with outages stays apart unless it shares a reservoir: while it is out, its energy is out of reach.
     """

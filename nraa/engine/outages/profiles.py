@@ -13,16 +13,17 @@ from nraa.core.hours import DAYS_A_YEAR, HOURS_A_DAY
 from nraa.core.kernels import compiled
 from nraa.core.months import MONTHS, hours_by_month
 from nraa.engine.outages.resources import Resources
+from nraa.engine.outages.spells import add_wrapped
 from nraa.engine.outages.streams import uniforms
 
 # The fit stops this close, as a share of the peak month. Going on would only bunch the starts.
-_CLOSE = 0.002
-_ROUNDS = 400
+_FIT_TOLERANCE = 0.002
+_MOST_ROUNDS = 400
 
 
 @lru_cache(maxsize=4096)
-def _start_days(weights: tuple[float, ...], month_h: tuple[int, ...], length_h: int) -> Floats:
-    """The chance that a block starts before each day, such that its hours fall in the months by their weights.
+def _start_chances(weights: tuple[float, ...], month_h: tuple[int, ...], length_h: int) -> Floats:
+    """Return the chance that a block starts before each day, such that its hours fall in the months by `weights`.
 
     Starting by the weights themselves would make the outages late by half their length, and blur them. This
     undoes that by Richardson-Lucy deconvolution, which keeps chances positive and fits quiet months well.
@@ -38,12 +39,13 @@ def _start_days(weights: tuple[float, ...], month_h: tuple[int, ...], length_h: 
     wanted /= wanted.sum()
 
     chance = day_h / hours
+    # A month of weight 0 gets no maintenance, if the starts that avoid it still reach every other month.
     clear = ~falls_in[:, wanted == 0].any(axis=1)
     if falls_in[clear].any(axis=0)[wanted > 0].all():
         chance = chance * clear / chance[clear].sum()
-    for _ in range(_ROUNDS):
+    for _ in range(_MOST_ROUNDS):
         found = chance @ falls_in
-        if np.abs(found - wanted).max() <= _CLOSE * wanted.max():
+        if np.abs(found - wanted).max() <= _FIT_TOLERANCE * wanted.max():
             break
         chance = chance * (falls_in @ (wanted / np.maximum(found, 1e-300)))
     before = np.ones(DAYS_A_YEAR + 1)
@@ -53,12 +55,14 @@ def _start_days(weights: tuple[float, ...], month_h: tuple[int, ...], length_h: 
 
 @compiled
 def _place(rows: Ints, due_h: Floats, before: Floats, numbers: Floats) -> Ints:
-    """`rows` holds (resource, first hour, free hours, blocks). Each takes two numbers.
+    """Return the spells of `rows`, which hold (resource, first hour, free hours, blocks), in no order.
 
+    Each row has `due_h` hours to place, a row of `before` from `_start_chances`, and two of the random `numbers`.
     A resource's blocks start at evenly spaced quantiles. That leaves each start's distribution as it is, and
     keeps the blocks apart unless the profile asks for more than every hour of some stretch.
     """
-    spells, starts = np.empty((rows[:, 3].sum() + len(rows), 3), np.int64), np.empty(rows[:, 3].max() + 1, np.int64)
+    spells = np.empty((rows[:, 3].sum() + len(rows), 3), np.int64)
+    starts = np.empty(rows[:, 3].max() + 1, np.int64)
     count = 0
     for row in range(len(rows)):
         resource, first_h, free_h = rows[row, 0], rows[row, 1], rows[row, 2]
@@ -79,16 +83,15 @@ def _place(rows: Ints, due_h: Floats, before: Floats, numbers: Floats) -> Ints:
         for block in range(blocks - 1, -1, -1):
             length_h = (total_h + block) // blocks
             starts[block] = min(starts[block], starts[block + 1] - length_h)
-            start = starts[block] % free_h
-            for begin, end in ((start, min(start + length_h, free_h)), (0, start + length_h - free_h)):
-                if end > begin:
-                    spells[count, 0], spells[count, 1], spells[count, 2] = resource, first_h + begin, first_h + end
-                    count += 1
+            count = add_wrapped(spells, count, resource, first_h, free_h, starts[block] % free_h, length_h)
     return spells[:count]
 
 
 class ByProfile:
-    """Places the maintenance of the resources that have weights, given by resource and month."""
+    """Places maintenance by `weights`, which are by [resource, month].
+
+    `due_h` is each resource's hours to place, and `members` lists the resources that have any.
+    """
 
     def __init__(self, resources: Resources, weights: Floats) -> None:
         self.due_h = resources.left_to_place_h(weights)
@@ -100,14 +103,17 @@ class ByProfile:
         self._before = np.empty((len(members), DAYS_A_YEAR + 1))
         for row, resource in enumerate(members):
             length_h = math.ceil(round(self._due_h[row] / blocks[row], 9)) or 1
-            self._before[row] = _start_days(tuple(weights[resource]), tuple(free_h[row]), length_h)
+            self._before[row] = _start_chances(tuple(weights[resource]), tuple(free_h[row]), length_h)
 
     def draw(self, sample_key: np.uint64) -> Ints:
-        """Rows of (resource, start, stop), in no order, with hours counted as if pinned days were not there."""
+        """Return a sample's spells, in no order, with hours counted as if pinned days were not there."""
         return _place(self._rows, self._due_h, self._before, uniforms(sample_key, self._keys, self._offsets))
 
 
 def weights_between(region_weights: Floats, region: Ints, other_region: Ints) -> Floats:
-    """[resource, month]. A link follows the profile of the end that has one, or the mean of both."""
+    """Return weights by [resource, month], from `region_weights` by [region, month].
+
+    `other_region` is a link's far end, else -1. A link follows the profile of the end that has one, or their mean.
+    """
     ends = np.vstack([region_weights, np.zeros(MONTHS)])[np.stack([region, other_region])]
     return np.asarray(ends.sum(axis=0) / np.maximum(ends.any(axis=2).sum(axis=0), 1)[:, None])

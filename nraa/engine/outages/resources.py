@@ -11,39 +11,40 @@ from nraa.engine.system import OutageParameters
 
 
 class Resources:
+    """The outage parameters of all `kinds` of resource, joined in that order.
+
+    A resource's identity, which keys its random numbers, is its kind and its name. `in_service` and `pinned` are
+    spells. `free_h` counts the hours in service and on no pinned outage, and `blocks` the outages left to place.
+    """
+
     def __init__(self, kinds: Mapping[str, OutageParameters]) -> None:
-        """The kind and the name of a resource key its random numbers."""
-        services = kinds.values()
-        self.identities = [
-            f"{kind}:{name}" for kind, outage_parameters in kinds.items() for name in outage_parameters.names
-        ]
+        parameters = kinds.values()
+        self.identities = [f"{kind}:{name}" for kind in kinds for name in kinds[kind].names]
         self.scheduled_keys = resource_keys("scheduled", self.identities)
-        self.start_h = np.concatenate([outage_parameters.start_h for outage_parameters in services])
-        self.stop_h = np.concatenate([outage_parameters.stop_h for outage_parameters in services])
-        self.forced_probability = np.concatenate(
-            [outage_parameters.forced_probability for outage_parameters in services]
-        )
-        self.mttr_h = np.concatenate([outage_parameters.mttr_h for outage_parameters in services])
-        self.scheduled_share = np.concatenate([outage_parameters.scheduled_share for outage_parameters in services])
-        self.delivery_probability = np.concatenate(
-            [outage_parameters.delivery_probability for outage_parameters in services]
-        )
-        self.fixed_repair = any(outage_parameters.fixed_repair for outage_parameters in services)
+        self.start_h = np.concatenate([each.start_h for each in parameters])
+        self.stop_h = np.concatenate([each.stop_h for each in parameters])
+        self.forced_probability = np.concatenate([each.forced_probability for each in parameters])
+        self.mttr_h = np.concatenate([each.mttr_h for each in parameters])
+        self.scheduled_share = np.concatenate([each.scheduled_share for each in parameters])
+        self.delivery_probability = np.concatenate([each.delivery_probability for each in parameters])
+        self.fixed_repair = any(each.fixed_repair for each in parameters)
         self.in_service = np.column_stack([np.arange(len(self)), self.start_h, self.stop_h])
 
-        firsts = np.cumsum([0, *(len(outage_parameters.names) for outage_parameters in services)])
-        self.pinned: Ints = np.concatenate([outage_parameters.pinned for outage_parameters in services])
-        self.pinned[:, 0] += np.repeat(firsts[:-1], [len(outage_parameters.pinned) for outage_parameters in services])
+        firsts = np.cumsum([0, *(len(each.names) for each in parameters)])
+        self.pinned: Ints = np.concatenate([each.pinned for each in parameters])
+        self.pinned[:, 0] += np.repeat(firsts[:-1], [len(each.pinned) for each in parameters])
         self.pinned_h = np.zeros((len(self), MONTHS), np.int64)  # [resource, month]
         np.add.at(self.pinned_h, self.pinned[:, 0], hours_by_month(self.pinned[:, 1], self.pinned[:, 2]))
         self.free_h = hours_by_month(self.start_h, self.stop_h) - self.pinned_h  # [resource, month]
-        frequency = np.concatenate([outage_parameters.maintenance_frequency for outage_parameters in services])
+        frequency = np.concatenate([each.maintenance_frequency for each in parameters])
         self.blocks = np.maximum(frequency - np.bincount(self.pinned[:, 0], minlength=len(self)), 1)
+        self.can_be_out = (self.scheduled_share > 0) | (self.forced_probability > 0) | (self.delivery_probability < 1)
+        self.can_be_out[self.pinned[:, 0]] = True
 
     def __len__(self) -> int:
         return len(self.identities)
 
     def left_to_place_h(self, weights: Floats | float = 1.0) -> Floats:
-        """Each one's scheduled hours while in service, less those pinned. `weights` is by resource and month."""
+        """Return each resource's scheduled hours in service, less those pinned. `weights` is by [resource, month]."""
         due_h = self.scheduled_share * ((self.free_h + self.pinned_h) * weights).sum(axis=1)
         return np.asarray(np.clip(due_h - self.pinned_h.sum(axis=1), 0, self.free_h.sum(axis=1)))

@@ -1,14 +1,27 @@
-"""From outage spells, as rows of (resource, start, stop), to available MW."""
+"""Cut, join and subtract outage spells, which are rows of (resource, start, stop)."""
 
 import numpy as np
 
 from nraa.core.arrays import Floats, Ints
-from nraa.core.kernels import compiled
+from nraa.core.kernels import compiled, inner
+
+
+@inner
+def add_wrapped(spells: Ints, count: int, resource: int, first_h: int, free_h: int, start: int, length_h: int) -> int:
+    """Write an outage after the first `count` rows of `spells`, and return the new count.
+
+    It starts `start` hours after `first_h`. What passes the end of the resource's `free_h` hours goes on at `first_h`.
+    """
+    for begin, end in ((start, min(start + length_h, free_h)), (0, start + length_h - free_h)):
+        if end > begin:
+            spells[count, 0], spells[count, 1], spells[count, 2] = resource, first_h + begin, first_h + end
+            count += 1
+    return count
 
 
 @compiled
 def outside_maintenance(forced: Ints, scheduled: Ints, start_h: Ints, stop_h: Ints) -> Ints:
-    """The parts of forced spells that fall in service and outside maintenance. Both lists are sorted."""
+    """Return the parts of the `forced` spells that are in service and outside those `scheduled`. Both are sorted."""
     parts = np.empty((len(forced) + len(scheduled), 3), np.int64)
     count = block = 0
     for row in range(len(forced)):
@@ -28,8 +41,8 @@ def outside_maintenance(forced: Ints, scheduled: Ints, start_h: Ints, stop_h: In
 
 
 @compiled
-def available_mw(base_mw: Floats, spells: Ints, row_of: Ints, size_mw: Floats) -> Floats:
-    """`base_mw` [row, hour], less each resource's size on its row during its spells. Row -1 is nowhere."""
+def subtract_flat(base_mw: Floats, spells: Ints, row_of: Ints, size_mw: Floats) -> Floats:
+    """Return `base_mw`, by [row, hour], less each resource's size on its row during its spells. Row -1 is nowhere."""
     left_mw = base_mw.copy()
     for spell in range(len(spells)):
         resource = spells[spell, 0]
@@ -42,8 +55,10 @@ def available_mw(base_mw: Floats, spells: Ints, row_of: Ints, size_mw: Floats) -
 
 
 @compiled
-def take_shaped(left_mw: Floats, spells: Ints, row_of: Ints, size_mw: Floats, shape_of: Ints, shapes: Floats) -> None:
-    """As `available_mw`, but in place, for resources whose size varies by the hour."""
+def subtract_shaped(
+    left_mw: Floats, spells: Ints, row_of: Ints, size_mw: Floats, shape_of: Ints, shapes: Floats
+) -> None:
+    """Do as `subtract_flat`, but in place, for resources whose size is scaled by row `shape_of` of `shapes`."""
     for spell in range(len(spells)):
         resource, start, stop = spells[spell, 0], spells[spell, 1], spells[spell, 2]
         if row_of[resource] >= 0:
@@ -55,7 +70,11 @@ def take_shaped(left_mw: Floats, spells: Ints, row_of: Ints, size_mw: Floats, sh
 
 @compiled
 def with_pinned(placed: Ints, pinned: Ints) -> Ints:
-    """Both lists, in no order. `placed` counts its hours as if each resource's pinned ones were not there."""
+    """Return the spells of both sorted lists together, in no order.
+
+    `placed` counts its hours as if each resource's pinned ones were not there, so its spells are moved later, and
+    split around the pinned ones.
+    """
     parts = np.empty((len(placed) + 2 * len(pinned), 3), np.int64)
     count = first = 0
     for row in range(len(placed)):
@@ -67,8 +86,10 @@ def with_pinned(placed: Ints, pinned: Ints) -> Ints:
                 break
             if pinned[pin, 1] > start:
                 parts[count, 0], parts[count, 1], parts[count, 2] = resource, start, pinned[pin, 1]
-                count, start = count + 1, pinned[pin, 1]
-            start, stop = start + pinned[pin, 2] - pinned[pin, 1], stop + pinned[pin, 2] - pinned[pin, 1]
+                count += 1
+                start = pinned[pin, 1]
+            pinned_h = pinned[pin, 2] - pinned[pin, 1]
+            start, stop = start + pinned_h, stop + pinned_h
         parts[count, 0], parts[count, 1], parts[count, 2] = resource, start, stop
         count += 1
     for pin in range(len(pinned)):
@@ -79,7 +100,7 @@ def with_pinned(placed: Ints, pinned: Ints) -> Ints:
 
 @compiled
 def sum_by_month(out_mwh: Floats, spells: Ints, row_of: Ints, size_mw: Floats, edges_h: Ints) -> None:
-    """Add each spell's energy to `out_mwh` [row, month]."""
+    """Add each spell's energy to `out_mwh`, by [row, month]. `edges_h` are the hours at which months start and end."""
     for spell in range(len(spells)):
         resource = spells[spell, 0]
         for month in range(len(edges_h) - 1):
@@ -88,5 +109,6 @@ def sum_by_month(out_mwh: Floats, spells: Ints, row_of: Ints, size_mw: Floats, e
 
 
 def in_order(*lists: Ints) -> Ints:
+    """Return the spells of all `lists`, sorted by resource and then by start."""
     spells = np.concatenate(lists)
     return spells[np.lexsort((spells[:, 1], spells[:, 0]))]

@@ -19,13 +19,13 @@ _STEP = np.uint64(0x9E3779B97F4A7C15)
 
 
 def key_of(*parts: object) -> np.uint64:
-    """A 64-bit key that is the same on every machine."""
+    """Return a 64-bit hash of the text of `parts`, which is the same on every machine."""
     digest = hashlib.blake2b("\0".join(map(str, parts)).encode(), digest_size=8).digest()
     return np.uint64(int.from_bytes(digest, "little"))
 
 
 def pattern_keys(seed: int, climate_year: int, patterns: range) -> Keys:
-    """The `key_of` each of these samples."""
+    """Return `key_of(seed, climate_year, pattern)` for each of `patterns`, faster than a call for each."""
     digests = (hashlib.blake2b(b"%d\0%d\0%d" % (seed, climate_year, n), digest_size=8).digest() for n in patterns)
     return np.frombuffer(bytearray().join(digests), "<u8")
 
@@ -36,12 +36,13 @@ def _resource_key(purpose: str, identity: str) -> int:
 
 
 def resource_keys(purpose: str, identities: Iterable[str]) -> Keys:
-    """Every batch of a study asks for the same ones, so they are remembered."""
+    """Return `key_of(purpose, identity)` for each identity. They are cached, as every batch asks for the same ones."""
     return np.array([_resource_key(purpose, identity) for identity in identities], dtype=np.uint64)
 
 
 @compiled
 def _mix(bits: np.uint64) -> np.uint64:
+    """Return the bits scrambled by SplitMix64's output function."""
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return bits ^ (bits >> np.uint64(31))
@@ -49,13 +50,13 @@ def _mix(bits: np.uint64) -> np.uint64:
 
 @compiled
 def _uniform(state: np.uint64) -> float:
-    """Strictly between 0 and 1."""
+    """Return the random number of a stream's state, which is strictly between 0 and 1."""
     return (float(np.int64(_mix(state) >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
 @compiled
 def uniforms(sample_key: np.uint64, keys: Keys, offsets: Ints) -> Floats:
-    """Resource i's first numbers, at `offsets[i]:offsets[i + 1]`."""
+    """Return the first uniform numbers of each resource's stream. Resource i's are at `offsets[i]:offsets[i + 1]`."""
     numbers = np.empty(offsets[-1])
     for resource in range(len(keys)):
         state = _mix(sample_key ^ keys[resource])
@@ -69,7 +70,11 @@ def uniforms(sample_key: np.uint64, keys: Keys, offsets: Ints) -> Floats:
 def forced_spells(
     sample_key: np.uint64, keys: Keys, probability: Floats, mttr_h: Floats, fixed_repair: bool, hours: int
 ) -> Ints:
-    """Rows of (resource, start, stop), in order, from two-state chains started in their long-run state."""
+    """Return a sample's sorted spells of forced outage, from two-state chains started in their long-run state.
+
+    `keys`, `probability` (of being out in an hour) and `mttr_h` (mean time to repair) are by resource. Repair times
+    are geometric, or with `fixed_repair` all `mttr_h`.
+    """
     spells = np.empty((64 + 16 * len(keys), 3), np.int64)
     count = 0
     for resource in range(len(keys)):
@@ -112,14 +117,14 @@ def forced_spells(
 def forced_spells_of(
     sample_keys: Keys, keys: Keys, probability: Floats, mttr_h: Floats, fixed_repair: bool, hours: int
 ) -> tuple[Ints, Ints]:
-    """The `forced_spells` of many samples. Sample i has rows `offsets[i]:offsets[i + 1]`."""
+    """Return the `forced_spells` of many samples, and offsets: sample i has rows `offsets[i]:offsets[i + 1]`."""
     each = [forced_spells(key, keys, probability, mttr_h, fixed_repair, hours).copy() for key in sample_keys]
     offsets = np.zeros(len(each) + 1, np.int64)
     for sample in range(len(each)):
         offsets[sample + 1] = offsets[sample] + len(each[sample])
     cells = np.empty(3 * offsets[-1], np.int64)
     for sample in range(len(each)):
-        theirs, ours = each[sample].ravel(), cells[3 * offsets[sample] :]
-        for cell in range(len(theirs)):
-            ours[cell] = theirs[cell]
+        source, target = each[sample].ravel(), cells[3 * offsets[sample] :]
+        for cell in range(len(source)):
+            target[cell] = source[cell]
     return cells.reshape(-1, 3), offsets

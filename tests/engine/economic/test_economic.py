@@ -16,7 +16,7 @@ from nraa.simulation.economic_samples import spread
 from nraa.study.load import load_study
 from tests.support.least_cost import FUELS, cost_eur, engine_of, engines_of, least_cost_eur, random_tables
 from tests.support.library import short_hours, simulate
-from tests.support.studies import demand, link, shared, store, unit, write_study
+from tests.support.studies import demand, hourly, link, shared, store, unit, write_study
 
 
 def priced(name, capacity_mw, eur_per_mwh, region="A", **more):
@@ -236,3 +236,20 @@ def test_random_studies_agree_with_the_adequacy_path_and_an_independent_lp(tmp_p
         # Left to choose, the LP sheds as much: that is the slope of its cost against VoLL.
         at_voll_eur, engine.market = least_cost_eur(engine, 1), replace(engine.market, voll_eur_per_mwh=16000)
         assert (least_cost_eur(engine, 1) - at_voll_eur) / 1000 == pytest.approx(rolled.shortfall_mw.sum(), abs=1e-3)
+
+
+def test_what_the_units_cannot_cover_is_withheld_from_limited_units_and_then_renewables(tmp_path):
+    tables = {
+        "units": [priced("plain", 10, 50), priced("dsu", 20, 90, max_daily_capacity_factor=1)],
+        "renewables": [{"region": "A", "technology": "wind", "capacity_mw": 100}],
+        "capacity_factors": hourly("capacity_factor", [1, 0.03], region="A", technology="wind"),
+        "demand": demand([200, 200]),
+    }
+    # Of 25 MW, the plain unit gives 10 and the DSU 15. Of 35 MW, the DSU gives all its 20, and wind up to 5.
+    for fcr_mw, dsu_mw, wind_mw in ((25, 5, [100, 3]), (35, 0, [95, 0])):
+        folder = write_study(tmp_path / str(fcr_mw), reserves=[{"region": "A", "fcr_mw": fcr_mw}], **tables)
+        supply = engine_of(folder).order.supply(1)
+        assert not supply.step_mw.any()
+        assert supply.band_mw[0, 0] == pytest.approx([dsu_mw] * 2)
+        assert supply.free_mw[0] == pytest.approx(wind_mw)
+        assert supply.problem.margin_mw[0] + 200 == pytest.approx(wind_mw)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from nraa.engine.economic import bases, day_solver
-from nraa.engine.economic.chain import Days, chained
+from nraa.engine.economic import day_solver, warm_start
+from nraa.engine.economic.day_chain import Days, chain_days
 from tests.support.least_cost import cost_eur, engine_of, least_cost_eur, random_tables
 from tests.support.studies import demand, unit, write_study
 
@@ -18,7 +18,7 @@ def test_a_chain_is_the_dense_staircase_less_what_is_fixed_or_free(count):
     upper, before = lower + random.integers(0, 2, lower.shape), random.normal(size=width)
     row_lower, row_upper = (random.choice([sign * np.inf, sign], (count, height)) for sign in (-1, 1))
     days = Days(cost, lower, upper, row_lower, row_upper)
-    lp, moves, binds = chained(sparse.csc_array(np.vstack([own, next_day])), days, before)
+    lp, moves, binds = chain_days(sparse.csc_array(np.vstack([own, next_day])), days, before)
 
     assert np.array_equal(moves, upper > lower)
     assert np.array_equal(binds, np.isfinite(row_lower) | np.isfinite(row_upper))
@@ -34,8 +34,8 @@ def test_each_part_of_a_day_finds_the_most_similar_known_day():
     wanted, known = np.split(np.random.default_rng(1).integers(-500, 500, (40, 6, 8), np.int32), [5])
     by_part = ((wanted[:, None] - known) ** 2).sum(axis=3)
     whole = by_part.sum(axis=2, keepdims=True)
-    expected = np.concatenate([bases._PART_WEIGHT * by_part + whole, whole], axis=2).argmin(axis=1)
-    assert np.array_equal(bases._nearest(wanted, known), expected)
+    expected = np.concatenate([warm_start._PART_WEIGHT * by_part + whole, whole], axis=2).argmin(axis=1)
+    assert np.array_equal(warm_start._nearest(wanted, known), expected)
 
 
 def test_a_plain_merit_order_is_solved_by_its_starting_basis(tmp_path, monkeypatch):

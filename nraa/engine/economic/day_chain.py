@@ -12,7 +12,7 @@ from nraa.engine.problem import TINY
 
 
 class Days(NamedTuple):
-    """Each is [day, column or row]."""
+    """The costs and bounds of a run of days that have the same matrix. Each is by [day, column or row]."""
 
     cost: Floats
     lower: Floats
@@ -21,21 +21,24 @@ class Days(NamedTuple):
     row_upper: Floats
 
     def part(self, start: int, stop: int) -> "Days":
+        """Return a copy of the days from `start` up to `stop`."""
         return Days(*(values[start:stop].copy() for values in self))
 
 
-def chained(matrix: csc_array, days: Days, before: Floats) -> tuple[Lp, Flags, Flags]:
-    """The LP; which columns move, and which rows bind, as [day, column or row].
+def chain_days(matrix: csc_array, days: Days, before: Floats) -> tuple[Lp, Flags, Flags]:
+    """Return the LP of all `days`, and which columns and rows are in it, by [day, column or row].
 
-    `matrix` has a day's columns, in its own rows and then in the next day's. `before` is the day before the first.
+    `matrix` has a day's columns, with their entries in that day's rows and then in the next day's. `before` has the
+    values of the day before the first.
     """
-    moves, binds = days.upper - days.lower > TINY, (days.row_lower > -np.inf) | (days.row_upper < np.inf)
+    moves = days.upper - days.lower > TINY
+    binds = (days.row_lower > -np.inf) | (days.row_upper < np.inf)
     entries = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
-    return Lp(*_chained(*entries, *days, before, moves, binds.ravel())), moves, binds
+    return Lp(*_chain_kernel(*entries, *days, before, moves, binds.ravel())), moves, binds
 
 
 @compiled
-def _chained(
+def _chain_kernel(
     starts: Ints32,
     rows: Ints32,
     values: Floats,
@@ -48,7 +51,9 @@ def _chained(
     moves: Flags,
     binds: Flags,
 ) -> tuple[Floats, Floats, Floats, Floats, Floats, Ints32, Ints32, Floats]:
-    (count, width), height, kept = cost.shape, row_lower.shape[1], np.flatnonzero(binds)
+    """Return the fields of an Lp. What the fixed columns add to a row is taken off the row's bounds."""
+    count, width = cost.shape
+    height, kept = row_lower.shape[1], np.flatnonzero(binds)
     # Rows are counted from the day before the first to the day after the last. Those left out are numbered -1.
     number, fixed = np.full((count + 2) * height, -1, np.int32), np.zeros((count + 2) * height)
     for row in range(len(kept)):
@@ -56,7 +61,8 @@ def _chained(
     columns = np.count_nonzero(moves)
     new_cost, new_lower, new_upper = np.empty(columns), np.empty(columns), np.empty(columns)
     new_starts, new_rows = np.zeros(columns + 1, np.int32), np.empty(count * len(rows), np.int32)
-    new_values, column, entries = np.empty(len(new_rows)), 0, 0
+    new_values = np.empty(len(new_rows))
+    column = entries = 0
     for day in range(-1, count):
         first = (day + 1) * height
         for own in range(width):
@@ -69,7 +75,9 @@ def _chained(
                 new_lower[column], new_upper[column] = lower[day, own], upper[day, own]
                 column += 1
                 new_starts[column] = entries
-            elif (value := lower[day, own] if day >= 0 else before[own]) != 0:
+                continue
+            value = lower[day, own] if day >= 0 else before[own]
+            if value != 0:
                 for entry in range(starts[own], starts[own + 1]):
                     fixed[first + rows[entry]] += values[entry] * value
     taken = fixed[height + kept]

@@ -1,0 +1,135 @@
+"""Stage one: optimise the whole horizon over blocks, and hand each day a target and a value for what is stored.
+
+A few days make a period, and a period's hours are sorted by the system's margin into blocks. Variables are
+MWh in a block, so a period has the matrix of a day, with blocks for hours and its bounds summed.
+"""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from nraa.core.arrays import Floats, Ints
+from nraa.core.hours import HOURS_A_DAY
+from nraa.engine.dispatch.energy_limits import by_day, levels, needed
+from nraa.engine.dispatch.formulation_bounds import Layout
+from nraa.engine.economic.day_chain import Days
+from nraa.engine.economic.day_solver import DaySolver
+from nraa.engine.economic.sample_lp import UNPLANNED, SampleLp
+from nraa.engine.economic.warm_start import merit_order_basis
+from nraa.engine.problem import Problem
+
+# A week is fine enough for stores that last under two days; limits and longer stores gain from shorter periods.
+_LONG_PERIOD_DAYS, _SHORT_PERIOD_DAYS, _LONG_DURATION_H = 7, 2, 48
+# Where blocks end, as shares of a period's hours. The tightest are short, since peaking plant runs only in them.
+_BLOCK_ENDS = np.array([0.03, 0.1, 0.25, 0.5, 0.75])
+_BLOCKS = len(_BLOCK_ENDS) + 1
+
+# A block's bounds on these are the sums of its hours' bounds.
+_SUMMED_COLUMNS = ("generation", "free", "shortfall", "flow", "output", "charge", "standby", "unheld")
+_SUMMED_ROWS = ("balance", "capacity", "headroom")
+
+
+class Targets(NamedTuple):
+    """What to aim for as each day ends. Each is by [each resource and then each energy limit, day]."""
+
+    level: Floats
+    value_eur: Floats  # of one more MWh, or GJ, then
+    floor: Floats  # below this, a later limit could not be met
+
+
+def _period_starts(problem: Problem, days: int) -> Ints:
+    """Return the first day of each period. One starts wherever an energy limit starts afresh."""
+    renewed = np.flatnonzero(~problem.energy_limits.carried.all(axis=0)) if problem.energy_limits else np.zeros(0)
+    stores = np.isfinite(problem.usable_mwh)
+    lasting = problem.usable_mwh[stores] > _LONG_DURATION_H * problem.output_mw[stores].max(axis=1)
+    length = _SHORT_PERIOD_DAYS if problem.energy_limits or lasting.any() else _LONG_PERIOD_DAYS
+    edges = np.union1d(renewed, [0, days]).astype(np.int64)
+    return np.concatenate([np.arange(start, stop, length) for start, stop in itertools.pairwise(edges)])
+
+
+def _blocks(margin_mw: Floats, starts: Ints) -> Ints:
+    """Return each hour's block. They are numbered through the periods, and from the tightest within each."""
+    period = np.searchsorted(starts, np.arange(len(margin_mw)) // HOURS_A_DAY, "right") - 1
+    rank = np.empty(len(margin_mw))
+    rank[np.lexsort((margin_mw.round(6), period))] = np.arange(len(margin_mw))
+    share = (rank - starts[period] * HOURS_A_DAY) / np.bincount(period)[period]
+    return np.asarray(period * _BLOCKS + np.searchsorted(_BLOCK_ENDS, share, "right"))
+
+
+def _sum_over_blocks(lp: SampleLp, block: Ints, periods: int) -> Days:
+    """Return an LP for each period. Any column that is not summed is held at 0, and any such row is left out."""
+    members = csr_array((np.ones(len(block)), (block, np.arange(len(block)))), (periods * _BLOCKS, len(block)))
+
+    def summed(by_day: Floats, places: dict[str, Ints], names: tuple[str, ...], otherwise: float) -> Floats:
+        by_period = np.full((periods, by_day.shape[1]), otherwise)
+        for name in places.keys() & names:
+            flat = places[name].reshape(-1, HOURS_A_DAY)
+            by_block = members @ lp.hourly(by_day, flat).T
+            by_period[:, flat[:, :_BLOCKS]] = by_block.reshape(periods, _BLOCKS, -1).swapaxes(1, 2)
+        return by_period
+
+    return Days(
+        cost=lp.days.cost[:periods].copy(),
+        lower=summed(lp.days.lower, lp.day.columns, _SUMMED_COLUMNS, 0.0),
+        upper=summed(lp.days.upper, lp.day.columns, _SUMMED_COLUMNS, 0.0),
+        row_lower=summed(lp.days.row_lower, lp.day.rows, _SUMMED_ROWS, -np.inf),
+        row_upper=summed(lp.days.row_upper, lp.day.rows, _SUMMED_ROWS, np.inf),
+    )
+
+
+def _period_lps(lp: SampleLp, problem: Problem, starts: Ints, block: Ints, floor: Floats) -> Days:
+    """Return stage one's LP, with a period in the place of each day. `floor` is by [limit, day]."""
+    columns, rows = lp.day.columns, lp.day.rows
+    coarse = _sum_over_blocks(lp, block, len(starts))
+    coarse.cost[:, columns["shortfall"][:, UNPLANNED]] = lp.voll_eur_per_mwh
+
+    # Blocks have no order in time, so a store's level counts only between periods, and it cycles once a day at most.
+    stores, days = np.flatnonzero(np.isfinite(problem.usable_mwh)), np.diff(starts, append=lp.day_count)
+    within, closing = columns["level"][stores, : _BLOCKS - 1], columns["level"][stores, _BLOCKS - 1]
+    coarse.lower[:, within], coarse.upper[:, within] = -np.inf, np.inf
+    coarse.upper[:, closing] = problem.usable_mwh[stores]
+    coarse.row_lower[:, rows["storage"][stores, :_BLOCKS]] = coarse.row_upper[:, rows["storage"][stores, :_BLOCKS]] = 0
+    daily_mwh = np.minimum(problem.daily_mwh, problem.usable_mwh * problem.discharge_efficiency)
+    coarse.row_upper[:, rows["daily_energy"][: len(daily_mwh)]] = days[:, None] * daily_mwh
+
+    if limits := problem.energy_limits:
+        inflow, last_day = np.add.reduceat(limits.inflow, starts, axis=1), starts + days - 1
+        coarse.lower[:, columns["limit_level"]] = np.minimum(floor, limits.high)[:, last_day].T
+        coarse.upper[:, columns["limit_level"]] = limits.high[:, last_day].T
+        coarse.row_upper[:, rows["limit_carried"]] = np.where(limits.carried[:, starts], inflow, np.inf).T
+        coarse.row_upper[:, rows["limit_renewed"]] = np.where(limits.carried[:, starts], np.inf, inflow).T
+    return coarse
+
+
+def daily_targets(lp: SampleLp, layout: Layout, problem: Problem) -> Targets:
+    """Solve stage one, and return each day's targets. Raises SolverError if HiGHS finds no optimum."""
+    columns, rows, limits = lp.day.columns, lp.day.rows, problem.energy_limits
+    floor = np.zeros((0, lp.day_count))
+    if limits:
+        idle = np.zeros(limits.low.shape)
+        floor = np.minimum(needed(limits, idle, limits.low), levels(limits, idle))
+    starts = _period_starts(problem, lp.day_count)
+    block = _blocks(problem.margin_mw.sum(axis=0), starts)
+    coarse = _period_lps(lp, problem, starts, block, floor)
+    solved = DaySolver(lp.day, _BLOCKS).solve(coarse, lp.opening, merit_order_basis(lp.day, coarse, _BLOCKS))
+
+    edges, day_ends = np.append(starts, lp.day_count), np.arange(1, lp.day_count + 1)
+    closing = columns["level"][:, _BLOCKS - 1]
+    at_edges = np.vstack([lp.opening[closing], solved.values[:, closing]])
+    level = np.array([np.interp(day_ends, edges, each) for each in at_edges.T])
+    # What is left at the end of a day is worth what it saves in the period of the next; after the last, nothing.
+    following = np.searchsorted(edges, day_ends, "right") - 1
+    worth = np.vstack([-solved.duals, np.zeros(solved.duals.shape[1])]).clip(0)
+    value_eur = worth[:, rows["storage"][:, 0]][following].T.clip(max=lp.voll_eur_per_mwh / 2)
+    if limits:
+        output_mwh = solved.values[:, columns["output"][..., :_BLOCKS]]  # [period, resource, band, block]
+        by_block = np.einsum("lrb,prbk->lpk", layout.draw, output_mwh).reshape(len(floor), -1)
+        drawn = by_day(by_block[:, block] / np.bincount(block)[block])
+        most_eur = lp.voll_eur_per_mwh / 2 / layout.draw.max(axis=(1, 2)).clip(1)
+        saving_eur = (worth[:, rows["limit_carried"]] + worth[:, rows["limit_renewed"]])[following].T
+        saving_eur[:, :-1] *= limits.carried[:, 1:]
+        level = np.vstack([level, np.maximum(levels(limits, drawn), floor)])
+        value_eur = np.vstack([value_eur, np.minimum(saving_eur, most_eur[:, None])])
+    return Targets(level, value_eur, np.vstack([np.zeros((len(closing), lp.day_count)), floor]))
