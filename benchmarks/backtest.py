@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from nraa.core.arrays import Floats
 from nraa.core.hours import HOURS_A_DAY
@@ -46,8 +47,10 @@ time_zone = "UTC"
 
 
 class Errors(NamedTuple):
+    """How far predicted demand is from metered demand, once scaled to the same energy."""
+
     mean: float  # the mean of each hour's absolute error, as a share of its demand
-    peak: float
+    peak: float  # the error in the year's peak, as a share of it
 
 
 def _errors(predicted_mw: Floats, actual_mw: Floats) -> Errors:
@@ -55,8 +58,8 @@ def _errors(predicted_mw: Floats, actual_mw: Floats) -> Errors:
     return Errors(float(np.abs(predicted_mw / actual_mw - 1).mean()), predicted_mw.max() / actual_mw.max() - 1)
 
 
-def _study(data: Path, years: list[int], energy_gwh: dict[str, float]) -> LoadedStudy:
-    """All demand is taken as conventional, at the meter."""
+def _load_study(data: Path, years: list[int], energy_gwh: dict[str, float]) -> LoadedStudy:
+    """Load a study of the metered demand of `years`. All demand is taken as conventional, at the meter."""
     tables = {
         "regions": ["region", *_REGIONS],
         "units": ["unit,region,technology,capacity_mw,forced_outage_rate", "any,IE,gas,5000,0"],
@@ -70,27 +73,27 @@ def _study(data: Path, years: list[int], energy_gwh: dict[str, float]) -> Loaded
         return load_study(Path(folder), {"source_folder": str(data.resolve()), "sources.demand.years": years})
 
 
+def _demand_mw(table: pl.LazyFrame, **keys: str | int) -> Floats:
+    return table.filter(**keys).sort("hour").collect()["demand_mw"].to_numpy()
+
+
 def backtest(data: Path) -> dict[tuple[str, str], Errors]:
-    """By region and method."""
-    metered = _study(data, [YEAR - 1, YEAR], dict.fromkeys(_REGIONS, 1.0)).tables["staging.metered_demand"].collect()
-    actual, before = (
-        {region: metered.filter(region=region, year=year).sort("hour")["demand_mw"].to_numpy() for region in _REGIONS}
-        for year in (YEAR, YEAR - 1)
-    )
-    study = _study(data, FITTED, {region: mw.sum() / 1000 for region, mw in actual.items()})
-    hourly = derive(study)["model.hourly_demand"].collect()
-    return {
-        (region, method): _errors(predicted_mw, actual[region])
-        for region in _REGIONS
-        for method, predicted_mw in {
-            "the model": hourly.filter(region=region).sort("hour")["demand_mw"].to_numpy(),
-            "2017's shape": before[region],
-            "2017's shape, weekdays aligned": np.roll(before[region], -HOURS_A_DAY),
-        }.items()
-    }
+    """Return the errors of the model and of two naive forecasts, by region and method. `data` is FOLDER."""
+    metered = _load_study(data, [YEAR - 1, YEAR], dict.fromkeys(_REGIONS, 1.0)).tables["staging.metered_demand"]
+    actual_mw = {region: _demand_mw(metered, region=region, year=YEAR) for region in _REGIONS}
+    study = _load_study(data, FITTED, {region: mw.sum() / 1000 for region, mw in actual_mw.items()})
+    modelled = derive(study)["model.hourly_demand"]
+    errors = {}
+    for region, mw in actual_mw.items():
+        last_year_mw = _demand_mw(metered, region=region, year=YEAR - 1)
+        errors[region, "the model"] = _errors(_demand_mw(modelled, region=region), mw)
+        errors[region, "2017's shape"] = _errors(last_year_mw, mw)
+        errors[region, "2017's shape, weekdays aligned"] = _errors(np.roll(last_year_mw, -HOURS_A_DAY), mw)
+    return errors
 
 
 def main() -> int:
+    """Print the errors. Returns 0 if those of IE meet the targets, and otherwise 1."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, metavar="FOLDER")
     results = backtest(parser.parse_args().folder)

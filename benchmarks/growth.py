@@ -2,26 +2,26 @@
 
 import sys
 import tempfile
-import time
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from benchmarks.whole_run import LIMIT_BYTES, watch
-from nraa.core.cases import Case
+from benchmarks.measure import batches_of, timed
+from benchmarks.whole_run import LIMIT_BYTES, measure_run
+from nraa.analysis import Changes
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.engine.dispatch.lp import use_one_thread
-from nraa.model.derivations import derive
-from nraa.model.systems import Systems
-from nraa.simulation.batch import Batch, Rules, run_batch
-from nraa.study.load import load_study
+from nraa.simulation.batch import run_batch
 
-_PEAK_MW, _YEAR = 6000.0, 2030
+_PEAK_MW = 6000.0
+_YEAR = 2030
 
 
 class Size(NamedTuple):
+    """How large a synthetic study is."""
+
     regions: int = 4
     units: int = 40  # in each region
     stores: int = 10
@@ -39,8 +39,10 @@ SIZES = {
 
 
 def write_synthetic(folder: Path, size: Size) -> Path:
-    """A ring of like regions, each also linked to the third along."""
-    rng, hours, names = np.random.default_rng(1), np.arange(HOURS_A_YEAR), [f"R{n:02}" for n in range(size.regions)]
+    """Write a study to the new `folder`, and return it: a ring of like regions, each also linked to the third along."""
+    rng = np.random.default_rng(1)
+    hours = np.arange(HOURS_A_YEAR)
+    names = [f"R{n:02}" for n in range(size.regions)]
     shape = 0.72 + 0.14 * np.cos(2 * np.pi * hours / HOURS_A_YEAR) - 0.14 * np.cos(2 * np.pi * hours / 24)
     series = {"climate_year": 2001, "hour": hours + 1}
     outages = {"forced_outage_rate": 0.08, "mttr_h": 50, "scheduled_outage_h": 500}
@@ -69,29 +71,25 @@ def write_synthetic(folder: Path, size: Size) -> Path:
     return folder
 
 
-def _sample(study: Path, samples: int) -> tuple[float, float]:
-    """CPU ms a sample, as the least of three tries; and the mean short hours of a region."""
-    system = next(Systems(derive(load_study(study))).of(Case("median", _YEAR)))
-    rules = Rules(1, "ddvoll", "local_first")
-    cpu_s = []
-    for _ in range(3):
-        started_s = time.process_time()
-        short = run_batch(Batch("growth", system, rules, range(1, samples + 1)))
-        cpu_s.append(time.process_time() - started_s)
-    return 1000 * min(cpu_s) / samples, len(short.hour) / samples / len(system.regions)
+def _time_samples(study: Path, samples: int) -> tuple[float, float]:
+    """Return the CPU ms of a sample, as the least of three tries, and the mean short hours of a region."""
+    (batch,) = batches_of(Changes.load(study, "median", _YEAR).base, range(1, samples + 1))
+    cpu_s, short = min((timed(run_batch, batch) for _ in range(3)), key=lambda attempt: attempt[0])
+    return 1000 * cpu_s / samples, len(short.hour) / samples / len(batch.system.regions)
 
 
 def main() -> int:
+    """Print a row for each size. Returns 0 if every process stayed within the memory limit, and otherwise 1."""
     use_one_thread()
     print(f"{'':<14}{'samples':>9}{'LOLE, h':>9}{'ms a sample':>13}{'run, s':>8}{'main, GB':>10}{'worker, GB':>12}")
     most_bytes = 0
     for name, size in SIZES.items():
         with tempfile.TemporaryDirectory() as scratch:
             study = write_synthetic(Path(scratch, "study"), size)
-            each_ms, lole_h = _sample(study, max(size.samples // 5, 100))
-            run_s, (own, *workers) = watch(study, Path(scratch, "out"), "--workers", "2")
-        most_bytes = max(most_bytes, own, *workers)
-        memory = f"{own / 1e9:>10.2f}{max(workers) / 1e9:>12.2f}"
+            each_ms, lole_h = _time_samples(study, max(size.samples // 5, 100))
+            run_s, (main_bytes, *worker_bytes) = measure_run(study, Path(scratch, "out"), "--workers", "2")
+        most_bytes = max(most_bytes, main_bytes, *worker_bytes)
+        memory = f"{main_bytes / 1e9:>10.2f}{max(worker_bytes) / 1e9:>12.2f}"
         print(f"{name:<14}{size.samples:>9,}{lole_h:>9.1f}{each_ms:>13.1f}{run_s:>8.0f}{memory}", flush=True)
     return 0 if most_bytes < LIMIT_BYTES else 1
 

@@ -25,13 +25,15 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_
 
 
 class PeerResult(NamedTuple):
+    """What PyPSA found for one sample, and how long it took."""
+
     cpu_s: float  # to build and solve, without imports
     ens_mwh: float
     operating_cost_eur: float
 
 
 def _units(tables: Tables, case: Case, system: System) -> pl.DataFrame:
-    """The technology and running cost of each of the system's units, in its order."""
+    """Return the technology and running cost of each of the system's units, in its order."""
     fuels = tables["staging.fuels"].filter(applies_to(case))
     carbon = (pl.col("co2_t_per_gj") * pl.col("co2_price_eur_per_t")).fill_null(0)
     fuel_cost = (3.6 * (pl.col("price_eur_per_gj") + carbon) / pl.col("efficiency")).fill_null(0)
@@ -67,7 +69,10 @@ def _generators(tables: Tables, case: Case, system: System, seed: int, pattern: 
 def resources_for_peer(
     problem: Problem, limited_costs: list[float]
 ) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    """Daily-limited units, and stores."""
+    """Return the problem's daily-limited units and its stores, as rows for PyPSA.
+
+    `limited_costs` are the running costs of those units in EUR/MWh, in the problem's order.
+    """
     fields = ("output_mw", "charge_mw", "charge_efficiency", "discharge_efficiency", "usable_mwh", "initial_mwh")
     rows: list[dict[str, Any]] = [
         {"name": f"resource {row}", "region": str(region)}
@@ -75,17 +80,16 @@ def resources_for_peer(
         for row, region in enumerate(problem.region)
     ]
     limited = [row for row in rows if np.isinf(row["usable_mwh"])]
-    return (
-        [
-            r | {"available_mw": r["output_mw"], "cost_eur_per_mwh": c}
-            for r, c in zip(limited, limited_costs, strict=True)
-        ],
-        [row for row in rows if np.isfinite(row["usable_mwh"])],
-    )
+    for row, cost in zip(limited, limited_costs, strict=True):
+        row.update(available_mw=row["output_mw"], cost_eur_per_mwh=cost)
+    return limited, [row for row in rows if np.isfinite(row["usable_mwh"])]
 
 
 def sample_for_peer(tables: Tables, case: Case, system: System, pattern: int) -> dict[str, Any]:
-    """Plain lists and numbers. Links carry no wheeling charge, and replacement reserve is not modelled."""
+    """Return one outage pattern of `system` as the plain lists and numbers that `run_pypsa` takes.
+
+    Links carry no wheeling charge, and replacement reserve is not modelled.
+    """
     settings = settings_from(tables["meta.settings"])
     problem = Sampler(system, settings.seed).problem(pattern)
     generators = _generators(tables, case, system, settings.seed, pattern)
@@ -98,14 +102,11 @@ def sample_for_peer(tables: Tables, case: Case, system: System, pattern: int) ->
         generators.append({"name": f"{region} free", "region": str(region), "available_mw": hourly_mw} | free)
     costs = _units(tables, case, system).filter(np.isfinite(system.units.daily_energy_mwh))["cost"].to_list()
     limited, stores = resources_for_peer(problem, costs)
-    links = [
-        {"name": f"{start} to {end}", "from_region": str(start), "to_region": str(end), "available_mw": mw.tolist()}
-        | free
-        for (a, b), forward, backward in zip(
-            problem.corridor_ends, problem.forward_mw, problem.backward_mw, strict=True
-        )
-        for start, end, mw in ((a, b, forward), (b, a, backward))
-    ]
+    links = []
+    for corridor, (a, b) in enumerate(problem.corridor_ends):
+        for start, end, limit_mw in ((a, b, problem.forward_mw), (b, a, problem.backward_mw)):
+            link = {"name": f"{start} to {end}", "from_region": str(start), "to_region": str(end)}
+            links.append(link | {"available_mw": limit_mw[corridor].tolist()} | free)
     return {
         "voll_eur_per_mwh": settings.voll_eur_per_mwh,
         "regions": [{"name": str(region), "load_mw": mw.tolist()} for region, mw in enumerate(np.maximum(load_mw, 0))],
@@ -116,6 +117,7 @@ def sample_for_peer(tables: Tables, case: Case, system: System, pattern: int) ->
 
 
 def run_pypsa(python: Path, sample: dict[str, Any]) -> PeerResult:
+    """Dispatch `sample` on one thread, with the interpreter of PyPSA's environment. Raises CalledProcessError."""
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "sample.pickle")
         path.write_bytes(pickle.dumps(sample))

@@ -9,19 +9,23 @@ from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
 from nraa.engine.problem import Problem
 
 
-def _persistent(rng: np.random.Generator, rows: int, memory_h: float) -> Floats:
-    """Standard normal noise that forgets over `memory_h`."""
+def _correlated_noise(rng: np.random.Generator, rows: int, memory_h: float) -> Floats:
+    """Return standard normal noise by [row, hour], whose correlation fades over `memory_h`."""
     kept = np.exp(-1 / memory_h)
     return np.asarray(lfilter([np.sqrt(1 - kept**2)], [1, -kept], rng.standard_normal((rows, HOURS_A_YEAR))))
 
 
 def synthetic_problem(regions: int, stores: int, firm: float, seasonal_h: float = 0, seed: int = 0) -> Problem:
-    """`firm` is the mean available plant as a share of peak demand. With `seasonal_h`, one store lasts that long."""
-    rng, hour = np.random.default_rng(seed), np.arange(HOURS_A_YEAR)
+    """Return a year to dispatch, with so many regions and stores.
+
+    `firm` is the mean available plant as a share of peak demand. With `seasonal_h`, one store lasts that long.
+    """
+    rng = np.random.default_rng(seed)
+    hour = np.arange(HOURS_A_YEAR)
     peak_mw = rng.uniform(2000, 8000, regions)
     shape = 0.76 + 0.12 * np.cos(2 * np.pi * hour / HOURS_A_YEAR) + 0.12 * np.cos(2 * np.pi * (hour - 17) / HOURS_A_DAY)
-    wind = 0.2 * expit(_persistent(rng, 1, 40) + _persistent(rng, regions, 20) - 1)
-    supply = firm - 0.05 + 0.04 * _persistent(rng, regions, 80) + wind
+    wind = 0.2 * expit(_correlated_noise(rng, 1, 40) + _correlated_noise(rng, regions, 20) - 1)
+    supply = firm - 0.05 + 0.04 * _correlated_noise(rng, regions, 80) + wind
 
     pairs = {tuple(sorted((a, (a + step) % regions))) for a in range(regions) for step in (1, 5) if step % regions}
     ends = np.array(sorted(pairs), np.int64).reshape(-1, 2)
@@ -29,7 +33,8 @@ def synthetic_problem(regions: int, stores: int, firm: float, seasonal_h: float 
 
     duration_h = np.sort(rng.choice([1.0, 2.0, 4.0, 8.0], stores))[::-1]
     duration_h[0] = seasonal_h or duration_h[0]
-    home, efficiency = np.arange(stores) % regions, rng.choice([0.75, 0.85, 0.9], stores)
+    home = np.arange(stores) % regions
+    efficiency = rng.choice([0.75, 0.85, 0.9], stores)
     size_mw = peak_mw[home] * rng.uniform(0.01, 0.04, stores)
     power_mw = np.repeat(size_mw[:, None], HOURS_A_YEAR, axis=1)
     return Problem(

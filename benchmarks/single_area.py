@@ -18,14 +18,16 @@ from nraa.study.load import load_study
 from tests.support.rts79 import write_rts79
 
 TARGET = 10
+_SCRIPT = Path(__file__).parent / "peers" / "single_area.py"
 _OUR_YEARS = 200_000
 _PEER_YEARS = {"riskmodels": 20_000, "gen-adequacy": 2_000, "assetra": 400}
 
 
-def _ours(folder: Path, years: int) -> tuple[float, float]:
-    """CPU seconds and LOLE: from the model's tables to a row for each year, with the batches saved to disk."""
+def _time_nraa(folder: Path, years: int) -> tuple[float, float]:
+    """Return CPU seconds and LOLE, from the model's tables to a row for each year, with the batches saved to disk."""
     study = load_study(folder, {"outage_patterns": years})
-    tables, (year,) = derive(study), study.settings.years
+    tables = derive(study)
+    (year,) = study.settings.years
     with tempfile.TemporaryDirectory() as scratch:
         started_s = time.process_time()
         monte_carlo = MonteCarlo(tables, Path(scratch), [year])
@@ -35,26 +37,30 @@ def _ours(folder: Path, years: int) -> tuple[float, float]:
 
 
 def main() -> int:
+    """Print the rate of each library. Returns 0 if nraa meets the target against every one, and otherwise 1."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer-python", type=Path, required=True)
-    python, script = parser.parse_args().peer_python, Path(__file__).parent / "peers" / "single_area.py"
+    python = parser.parse_args().peer_python
     with tempfile.TemporaryDirectory() as scratch:
-        folder, path = write_rts79(Path(scratch, "rts79"), 1), Path(scratch, "system.json")
+        folder = write_rts79(Path(scratch, "rts79"), 1)
+        path = Path(scratch, "system.json")
         units = pl.read_csv(folder / "units.csv")["capacity_mw", "forced_outage_rate", "mttr_h"]
         demand_mw = pl.read_csv(folder / "demand.csv")["demand_mw"].to_list()
         path.write_text(json.dumps({"units": units.to_dict(as_series=False), "demand_mw": demand_mw}))
-        _ours(folder, 100)
-        cpu_s, lole_h = _ours(folder, _OUR_YEARS)
-        ours, ratios = _OUR_YEARS / cpu_s, {}
+        _time_nraa(folder, 100)  # loads the kernels
+        cpu_s, lole_h = _time_nraa(folder, _OUR_YEARS)
+        ours = _OUR_YEARS / cpu_s
+        met = True
         print(f"{'':<14}{'years':>9}{'LOLE, h':>9}{'years a second':>16}{'we are faster by':>18}")
         print(f"{'nraa':<14}{_OUR_YEARS:>9,}{lole_h:>9.2f}{ours:>16,.0f}")
         for peer, years in _PEER_YEARS.items():
-            said = subprocess.run([python, script, peer, path, str(years)], stdout=subprocess.PIPE, check=True).stdout
+            said = subprocess.run([python, _SCRIPT, peer, path, str(years)], stdout=subprocess.PIPE, check=True).stdout
             result = json.loads(said.splitlines()[-1])
-            ratios[peer] = ours / (theirs := years / result["cpu_s"])
-            print(f"{peer:<14}{years:>9,}{result['lole_h']:>9.2f}{theirs:>16,.0f}{ratios[peer]:>18,.1f}")
+            theirs = years / result["cpu_s"]
+            met &= ours / theirs >= TARGET
+            print(f"{peer:<14}{years:>9,}{result['lole_h']:>9.2f}{theirs:>16,.0f}{ours / theirs:>18,.1f}")
     print(f"The target is {TARGET} times the fastest.")
-    return 0 if min(ratios.values()) >= TARGET else 1
+    return 0 if met else 1
 
 
 if __name__ == "__main__":

@@ -10,12 +10,15 @@ from nraa.demo.write import write_demo
 
 
 def add_study_argument(parser: argparse.ArgumentParser) -> None:
+    """Add the optional argument `study`, for `named_or_demo`."""
     parser.add_argument("study", type=Path, nargs="?", help="default: the synthetic demo")
 
 
 @contextmanager
 def named_or_demo(study: Path | None) -> Iterator[Path]:
+    """Yield `study`, or if it is None a temporary folder that holds the demo."""
     with tempfile.TemporaryDirectory() as scratch:
         if study is None:
-            write_demo(study := Path(scratch, "demo"))
+            study = Path(scratch, "demo")
+            write_demo(study)
         yield study

@@ -23,7 +23,9 @@ from nraa.study.load import load_study
 from nraa.study.settings_file import parse_overrides
 
 LIMIT_BYTES = 2e9
-MOST_PEER_SAMPLES, MOST_RERUN_SHARE, LEAST_GAIN = 30, 0.1, 1.8
+MOST_PEER_SAMPLES = 30  # the whole run, in PyPSA's time for one sample
+MOST_RERUN_SHARE = 0.1
+LEAST_GAIN = 1.8  # of two workers over one
 _REPEATS = 3
 
 
@@ -34,25 +36,26 @@ def _peak_bytes(process: psutil.Process) -> int:
     return int(process.memory_info().rss)
 
 
-def watch(study: Path, out: Path, *options: str) -> tuple[float, list[int]]:
-    """A run's seconds, and each process's peak memory with the command's own first."""
-    started_s, peaks = time.monotonic(), dict[int, int]()
-    arguments = [sys.executable, "-m", "dagster_project", "run", str(study), "--out", str(out), *options]
-    with tempfile.TemporaryFile("w+") as said:
-        command = psutil.Popen(arguments, stdout=said, stderr=said)
+def measure_run(study: Path, out: Path, *options: str) -> tuple[float, list[int]]:
+    """Run the study. Returns the seconds, and each process's peak bytes with the main one first. Exits if it fails."""
+    started_s = time.monotonic()
+    peaks: dict[int, int] = {}
+    arguments = [sys.executable, "-m", "nraa.dagster_project", "run", str(study), "--out", str(out), *options]
+    with tempfile.TemporaryFile("w+") as output:
+        command = psutil.Popen(arguments, stdout=output, stderr=output)
         while command.poll() is None:
             with suppress(psutil.Error):
                 for process in (command, *command.children(recursive=True)):
                     peaks[process.pid] = max(peaks.get(process.pid, 0), _peak_bytes(process))
             time.sleep(0.25)
         if command.returncode:
-            said.seek(0)
-            sys.exit(said.read())
+            output.seek(0)
+            sys.exit(output.read())
     return time.monotonic() - started_s, list(peaks.values())
 
 
 def _sampling_s(tables: Tables, years: Sequence[int], parallelism: Parallelism) -> float:
-    """The Monte Carlo alone, from the tables to its last batch on disk."""
+    """Return the seconds of the Monte Carlo alone, from the tables to its last batch on disk."""
     with tempfile.TemporaryDirectory() as scratch:
         started_s = time.monotonic()
         MonteCarlo(tables, Path(scratch), years).run(parallelism, lambda _: None, lambda _: None)
@@ -60,7 +63,7 @@ def _sampling_s(tables: Tables, years: Sequence[int], parallelism: Parallelism) 
 
 
 def _sampling_gains(tables: Tables, years: Sequence[int]) -> tuple[float, float]:
-    """Of two workers over one: if they must first start, and if they have, as in a run. The latter is a median."""
+    """Return the gain of two workers over one: with their start, and the median once they have started, as in a run."""
     one, two = Parallelism(1), Parallelism(2)
     _sampling_s(tables, years[:1], one)  # loads the kernels
     with two.keeping_workers():
@@ -70,6 +73,7 @@ def _sampling_gains(tables: Tables, years: Sequence[int]) -> tuple[float, float]
 
 
 def main() -> int:
+    """Print the times and the memory. Returns 0 if they meet every target that was measured, and otherwise 1."""
     parser = argparse.ArgumentParser(description=__doc__)
     add_study_argument(parser)
     parser.add_argument("--peer-python", type=Path, help="also time the run in PyPSA's samples")
@@ -78,7 +82,8 @@ def main() -> int:
     arguments = parser.parse_args()
     options = [word for assignment in arguments.set for word in ("--set", assignment)]
     with named_or_demo(arguments.study) as folder, tempfile.TemporaryDirectory() as scratch:
-        (first_s, peaks), (again_s, _) = (watch(folder, Path(scratch, "a"), "--workers", "2", *options) for _ in "12")
+        first_s, peaks = measure_run(folder, Path(scratch, "a"), "--workers", "2", *options)
+        again_s, _ = measure_run(folder, Path(scratch, "a"), "--workers", "2", *options)
         study = load_study(folder, parse_overrides(arguments.set))
         print(f"{study.samples:,} samples, from files to warehouse on two workers: {first_s:.0f} s.")
         print(f"Unchanged rerun: {again_s:.1f} s, {again_s / first_s:.3f} of that.")
@@ -92,7 +97,7 @@ def main() -> int:
             print(f"PyPSA takes {peer_s:.1f} s a sample, so the run lasts {first_s / peer_s:.1f} of its samples.")
             met &= first_s < MOST_PEER_SAMPLES * peer_s
         if arguments.one_worker:
-            alone_s, _ = watch(folder, Path(scratch, "b"), "--workers", "1", *options)
+            alone_s, _ = measure_run(folder, Path(scratch, "b"), "--workers", "1", *options)
             starting, started = _sampling_gains(tables, study.settings.years)
             print(f"Two workers against one: {started:.2f} times in sampling, or {starting:.2f} with their start.")
             print(f"In the whole run: {alone_s / first_s:.2f} times.")

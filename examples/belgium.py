@@ -39,7 +39,7 @@ compare_strategies = true
 
 
 def _with_mean(factors: Floats, mean: float) -> Floats:
-    """Raised to a power, which keeps them between 0 and 1."""
+    """Return the capacity factors raised to the power that gives this mean. A power keeps them between 0 and 1."""
     return np.asarray(factors ** brentq(lambda power: (factors**power).mean() - mean, 0.2, 5))
 
 
@@ -49,12 +49,14 @@ def _hourly(column: str, values: Floats, **keys: str) -> pl.DataFrame:
 
 
 def write_belgium(folder: Path, climate_years: int = 40, with_storage: bool = True) -> Path:
-    years, place = [weather(1, year + 1) for year in range(climate_years)], REGIONS.index("GB")
-    shape = np.array([demand_mw("GB", year.temperature_c[place], 2032) for year in years])
+    """Write the study to `folder`, and return the folder. Without storage, the battery holds no energy."""
+    years = [weather(1, year + 1) for year in range(climate_years)]
+    gb = REGIONS.index("GB")
+    shape = np.array([demand_mw("GB", year.temperature_c[gb], 2032) for year in years])
     mean_mw = ENERGY_MWH / HOURS_A_YEAR
     load_mw = mean_mw + (PEAK_MW - mean_mw) * (shape - shape.mean()) / (shape.max() - shape.mean())
     factors = {
-        name: _with_mean(np.array([year.capacity_factors[name][place] for year in years]), mean)
+        name: _with_mean(np.array([year.capacity_factors[name][gb] for year in years]), mean)
         for name, (_, mean) in RENEWABLES.items()
     }
     units = [
@@ -67,7 +69,7 @@ def write_belgium(folder: Path, climate_years: int = 40, with_storage: bool = Tr
     tables = {
         "regions": pl.DataFrame({"region": "BE"}),
         "units": pl.DataFrame(units, columns, orient="row"),
-        "storage": pl.DataFrame(battery | {"energy_mwh": 4600 * with_storage, "charge_efficiency": 0.9}),
+        "storage": pl.DataFrame(battery | {"energy_mwh": 4600 if with_storage else 0, "charge_efficiency": 0.9}),
         "renewables": pl.DataFrame(
             [{"region": "BE", "technology": name, "capacity_mw": mw} for name, (mw, _) in RENEWABLES.items()]
         ),

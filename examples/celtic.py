@@ -13,6 +13,7 @@ from nraa.faults import StudyError
 
 
 def in_words(answer: Answer) -> str:
+    """Return the answer's MW with its standard error, or else the reason why it has none."""
     if answer.value_mw is None:
         return answer.status
     error = "" if answer.se_mw is None else f", standard error {answer.se_mw:.0f} MW"
@@ -20,6 +21,7 @@ def in_words(answer: Answer) -> str:
 
 
 def main(argv: Sequence[str] | None = None) -> None:
+    """Print the link's minimum equivalent firm capacity (MEFC), its split, and its EFC. Exits on bad input."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("study", type=Path)
     parser.add_argument("link", nargs="?", default="celtic")
@@ -36,7 +38,8 @@ def main(argv: Sequence[str] | None = None) -> None:
     if not (change.is_link and change.size_mw):
         raise SystemExit(f"{given.link} is not a link in service in {given.year}")
 
-    valuation, regions = Valuation.of(change), change.after.regions
+    valuation = Valuation.of(change)
+    regions = change.after.regions
     years, patterns = change.after.shape
     print(f"{given.link}, {change.size_mw:g} MW: {given.scenario} {given.year}, {years} × {patterns} samples")
     without_mwh, with_mwh = (risk.mean("eens", 0.0) for risk in (valuation.without, valuation.with_it))

@@ -27,7 +27,7 @@ def _network(sample: dict[str, Any]) -> Any:
     def hourly(values: Any) -> Any:
         return pd.Series(values, network.snapshots)
 
-    def generator(name: str, region: str, available_mw: Any, cost: float) -> None:
+    def add_generator(name: str, region: str, available_mw: Any, cost: float) -> None:
         size_mw = max(float(np.max(available_mw)), 1.0)
         share = hourly(np.array(available_mw) / size_mw)
         network.add("Generator", name, bus=region, p_nom=size_mw, p_max_pu=share, marginal_cost=cost)
@@ -36,9 +36,9 @@ def _network(sample: dict[str, Any]) -> Any:
         network.add("Bus", region["name"])
         network.add("Load", region["name"], bus=region["name"], p_set=hourly(region["load_mw"]))
         sheddable_mw = np.maximum(region["load_mw"], 0.0)
-        generator(_SHED + region["name"], region["name"], sheddable_mw, sample["voll_eur_per_mwh"])
+        add_generator(_SHED + region["name"], region["name"], sheddable_mw, sample["voll_eur_per_mwh"])
     for row in sample["generators"]:
-        generator(row["name"], row["region"], row["available_mw"], row["cost_eur_per_mwh"])
+        add_generator(row["name"], row["region"], row["available_mw"], row["cost_eur_per_mwh"])
     for row in sample["stores"]:
         size_mw = max(*row["output_mw"], *row["charge_mw"], 1.0)
         network.add(
@@ -72,6 +72,7 @@ def _limit_daily_energy(model: Any, sample: dict[str, Any]) -> None:
 
 
 def main() -> None:
+    """Solve the sample, and print its CPU seconds, unserved energy and cost. Exits if PyPSA finds no optimum."""
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
     sample = pickle.loads(Path(sys.argv[1]).read_bytes())

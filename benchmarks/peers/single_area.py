@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-Lole = Callable[[int], float]  # of so many years
+LoleSampler = Callable[[int], float]  # samples so many years, and returns their LOLE in hours
 
 
-def _riskmodels(units: Any, demand_mw: Any) -> Lole:
+def _riskmodels(units: Any, demand_mw: Any) -> LoleSampler:
     from riskmodels.adequacy.acg_models import Sequential
 
     columns = {"capacity": units.capacity_mw, "availability": 1 - units.forced_outage_rate, "mttr": units.mttr_h}
@@ -24,7 +24,7 @@ def _riskmodels(units: Any, demand_mw: Any) -> Lole:
     return lambda years: float((fleet.simulate_seasons(years, len(demand_mw), burn_in=0) < demand_mw).sum() / years)
 
 
-def _gen_adequacy(units: Any, demand_mw: Any) -> Lole:
+def _gen_adequacy(units: Any, demand_mw: Any) -> LoleSampler:
     from gen_adequacy import Generator, SingleNodeSystem
 
     fleet = [Generator(mw, 1 - rate, mttr_h / rate) for mw, rate, mttr_h in units.itertuples(index=False)]
@@ -32,7 +32,7 @@ def _gen_adequacy(units: Any, demand_mw: Any) -> Lole:
     return lambda years: float(np.mean([(system.generation_trace(rng=rng) < demand_mw).sum() for _ in range(years)]))
 
 
-def _assetra(units: Any, demand_mw: Any) -> Lole:
+def _assetra(units: Any, demand_mw: Any) -> LoleSampler:
     import xarray as xr
     from assetra.metrics import LossOfLoadHours
     from assetra.simulation import ProbabilisticSimulation
@@ -56,9 +56,11 @@ def _assetra(units: Any, demand_mw: Any) -> Lole:
 
 
 def main(peer: str, path: str, years: str) -> None:
+    """Sample the years in chunks, after one chunk to warm up, and print the CPU seconds and the LOLE as JSON."""
     system = json.loads(Path(path).read_bytes())
     build = {"riskmodels": _riskmodels, "gen-adequacy": _gen_adequacy, "assetra": _assetra}[peer]
-    lole_h, chunk = build(pd.DataFrame(system["units"]), np.array(system["demand_mw"])), min(int(years), 100)
+    lole_h = build(pd.DataFrame(system["units"]), np.array(system["demand_mw"]))
+    chunk = min(int(years), 100)
     np.random.seed(1)  # noqa: NPY002 - two of the peers draw from the global generator
     lole_h(chunk)
     started_s = time.process_time()
