@@ -98,6 +98,6 @@ class System:
         return int(self.demand_mw.shape[1])
 
     @property
-    def outage_parameters(self) -> tuple[OutageParameters, ...]:
-        """Those of the units, the stores and the links, which is the order in which resources are numbered."""
+    def outages(self) -> tuple[OutageParameters, ...]:
+        """The outage parameters of the units, the stores and the links, in the order of the resources."""
         return self.units.outage_parameters, self.stores.outage_parameters, self.links.outage_parameters

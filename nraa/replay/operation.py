@@ -10,9 +10,13 @@ from nraa.engine.dispatch.energy_limits import levels
 from nraa.engine.dispatch.lp import Extension, Lp, Solver, values_at
 from nraa.engine.economic import allocation
 from nraa.engine.economic.engine import EconomicEngine
+from nraa.engine.features import Support
 from nraa.engine.problem import TINY, Policy, Problem
 from nraa.engine.sampler import Sampler
 from nraa.engine.system import System
+
+# Flows and levels are worked out afresh from the dispatch's trace. The flows are the least, whatever they cost.
+SUPPORT = Support(handles=("daily_limits", "stores", "links", "reserve", "energy_limits"), leaves_out=("wheeling",))
 
 
 class Hourly(NamedTuple):

@@ -7,7 +7,14 @@ import numpy as np
 
 from nraa.analysis.analytic.convolution import Fleet
 from nraa.core.arrays import Flags, Floats, Ints
+from nraa.engine.features import Support
 from nraa.engine.system import System
+
+# The analytic methods take each region alone and have no notion of energy, as their marts say.
+SUPPORT = Support(
+    handles=("hourly_ratings", "maintenance", "delivery_risk", "reserve"),
+    leaves_out=("daily_limits", "stores", "links", "wheeling", "energy_limits"),
+)
 
 
 def without_limits(system: System, hold_reserve: bool) -> System:

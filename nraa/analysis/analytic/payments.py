@@ -11,7 +11,14 @@ from nraa.analysis.analytic.fleets import Fleets
 from nraa.analysis.analytic.outage_table import OutageTable, Plant
 from nraa.core.arrays import Floats, Ints
 from nraa.core.months import EDGES_H
+from nraa.engine.features import Support
 from nraa.engine.system import System
+
+# The paper's curve counts stores and links as units, and has no notion of energy or of reserve.
+SUPPORT = Support(
+    handles=("hourly_ratings", "maintenance", "delivery_risk", "stores", "links"),
+    leaves_out=("daily_limits", "wheeling", "reserve", "energy_limits"),
+)
 
 
 class Curve(NamedTuple):
@@ -48,9 +55,8 @@ def _all_as_units(system: System, region: int) -> System:
     Only what `Fleets` reads is extended, so the result is not fit to be sampled.
     """
     units, stores, links = system.units, system.stores, system.links
-    kinds = (units.outage_parameters, stores.outage_parameters, links.outage_parameters)
     read = ("start_h", "stop_h", "forced_probability", "mttr_h", "delivery_probability")
-    outages: dict[str, Any] = {name: np.concatenate([getattr(kind, name) for kind in kinds]) for name in read}
+    outages: dict[str, Any] = {name: np.concatenate([getattr(kind, name) for kind in system.outages]) for name in read}
     inward_mw = links.forward_mw * (links.to_region == region) + links.backward_mw * (links.from_region == region)
     joined = replace(
         units,

@@ -14,9 +14,13 @@ from nraa.core.standard_errors import standard_error
 from nraa.engine.dispatch.adequacy import operate
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.dispatch.walk import CHARGE, OUTPUT, deficit_after_trade_mw
+from nraa.engine.features import Support
 from nraa.engine.problem import Problem
 from nraa.engine.sampler import Sampler
 from nraa.simulation.batch import NOISE_MW
+
+# The dispatch has every feature. These are what the test for near scarcity knows, which takes energy limits as ample.
+SUPPORT = Support(handles=("daily_limits", "stores", "links", "reserve"), leaves_out=("wheeling", "energy_limits"))
 
 NO_SCARCITY = "no scarcity with the resource"
 # With a threshold of 0, an hour with nothing to spare is still near scarcity. This is well above the solver's noise.

@@ -12,8 +12,15 @@ from nraa.analysis.variance_reduction.estimate import moments
 from nraa.analysis.variance_reduction.task import Regions, Task, import_limits_mw
 from nraa.core.arrays import Floats, Ints
 from nraa.core.kernels import compiled
+from nraa.engine.features import Support
 from nraa.engine.outages.draws import OutageSampler
 from nraa.engine.system import System
+
+# What a control leaves out costs only precision. But its expectation must be exact, so a new kind of outage matters.
+SUPPORT = Support(
+    handles=("hourly_ratings", "maintenance", "delivery_risk", "daily_limits", "stores", "links"),
+    leaves_out=("wheeling", "reserve", "energy_limits"),
+)
 
 # The variants count these shares of the stores and limited units as firm; then half, with these shares of links lost.
 _FLEXIBLE_SHARES = np.array([0.0, 0.25, 0.5, 0.7, 0.85, 1.0])

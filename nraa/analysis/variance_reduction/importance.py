@@ -20,11 +20,18 @@ from nraa.analysis.variance_reduction.task import Task
 from nraa.core.arrays import Floats, Ints
 from nraa.engine.dispatch.adequacy import dispatch
 from nraa.engine.dispatch.lp import Solver
+from nraa.engine.features import Support
 from nraa.engine.outages.streams import key_of
 from nraa.engine.problem import SolverError
 from nraa.engine.sampler import Sampler
 from nraa.simulation.batch import short_cells
 from nraa.simulation.results import Tally
+
+# The proxy's errors cost only precision. But candidates are shifted in time, so forced outages must be stationary.
+SUPPORT = Support(
+    handles=("hourly_ratings", "maintenance", "delivery_risk", "daily_limits", "stores", "links", "reserve"),
+    leaves_out=("wheeling", "energy_limits"),
+)
 
 _PICKS = 3.0  # for a pattern, on average
 _MOST_CHANCE = 0.2  # bounds the time that a risk can take if the pilot has not seen it

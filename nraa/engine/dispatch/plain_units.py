@@ -9,11 +9,11 @@ import numpy as np
 from nraa.core.arrays import Floats, Ints
 from nraa.core.hours import HOURS_A_DAY
 from nraa.core.kernels import compiled
-from nraa.engine.features import Feature, Support
+from nraa.engine.features import Support
 from nraa.engine.outages.draws import OutageSampler
 from nraa.engine.system import System
 
-SUPPORT = Support(handles=[Feature.PLAIN_UNITS])
+SUPPORT = Support()  # no feature at all
 
 # Resource-hours sampled at a time, so that their spells stay in the processor's cache.
 _CHUNK_WORK = 2e7

@@ -22,13 +22,11 @@ from nraa.engine.dispatch.walk import (
     retirement_hours,
     trade,
 )
-from nraa.engine.features import SAMPLED, Feature, Support
+from nraa.engine.features import Support
 from nraa.engine.problem import TINY, Problem, ResourceState
 
 # Wheeling charges move a shortfall only among the hours that are short anyway.
-SUPPORT = Support(
-    handles=(*SAMPLED, Feature.DAILY_LIMITS, Feature.STORES, Feature.LINKS), leaves_out=[Feature.WHEELING]
-)
+SUPPORT = Support(handles=("daily_limits", "stores", "links"), leaves_out=("wheeling",))
 
 
 class Watch(NamedTuple):

@@ -13,15 +13,12 @@ from nraa.engine.dispatch.network import NOWHERE, Network, build_network, close_
 from nraa.engine.dispatch.reserve_nodes import NodeProblem, add_reserve
 from nraa.engine.dispatch.strategies import ANYWHERE, solve_by_strategy, strategy_in_effect
 from nraa.engine.dispatch.walk import RESERVE, deficit_after_trade_mw
-from nraa.engine.features import SAMPLED, Feature, Support
+from nraa.engine.features import Support
 from nraa.engine.problem import TINY, Policy, Problem, ResourceState
 
-# Of the flow solver. Wheeling counts only under `min_cost`, which is not among its strategies. Energy limits are
-# checked afterwards, and a sample that breaks one is solved again by HiGHS.
-SUPPORT = Support(
-    handles=(*SAMPLED, Feature.DAILY_LIMITS, Feature.STORES, Feature.LINKS),
-    leaves_out=(Feature.WHEELING, Feature.ENERGY_LIMITS),
-)
+# What the flow solver supports. Wheeling counts only under `min_cost`, which is not among its strategies. Energy
+# limits are checked afterwards, and a sample that breaks one is solved again by HiGHS.
+SUPPORT = Support(handles=("daily_limits", "stores", "links"), leaves_out=("wheeling", "energy_limits"))
 _FLOW_STRATEGIES = ("ddvoll", ANYWHERE.strategy)
 
 _GAVE_UP, _TOO_SHORT, _WRITTEN = range(3)
