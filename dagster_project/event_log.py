@@ -6,7 +6,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-# Dagster has no public way to keep these connections open, so pyproject.toml allows only the tested minor version.
+# Open connections save a ten-year run about 16 s of processor time, and Dagster has no public way to keep them.
+# So pyproject.toml allows only the minor version of Dagster that is tested.
 from dagster._core.storage.event_log import SqliteEventLogStorage
 from dagster._serdes import ConfigurableClassData
 

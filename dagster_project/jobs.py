@@ -10,15 +10,13 @@ from nraa.assets.dispatch import dispatch_asset
 from nraa.assets.economic import economic_asset
 from nraa.assets.marts import mart_assets
 from nraa.assets.model import model_assets
-from nraa.assets.operation import operation_assets
 from nraa.assets.runtime.observations import FILE_OF
 from nraa.assets.runtime.tables import key_of
 from nraa.assets.runtime.ui_metadata import UNUSED
 from nraa.assets.runtime.workspace import Workspace
-from nraa.assets.sensitivities import sensitivities_asset
 from nraa.assets.study_files import file_assets
-from nraa.assets.variance_reduction import variance_reduction_asset
 from nraa.assets.warehouse import warehouse
+from nraa.assets.what_if import what_if_assets
 from nraa.dagster_project.resources import resources_for
 from nraa.dagster_project.watch import file_watch
 from nraa.settings import Settings
@@ -49,9 +47,7 @@ def build_definitions(workspace: Workspace, settings: Settings, unused: Collecti
         economic_asset(settings.years),
         *analysis_assets(settings.years),
         *mart_assets,
-        *operation_assets,
-        variance_reduction_asset,
-        sensitivities_asset,
+        *what_if_assets,
         warehouse,
     ]
     if settings.synthetic or unused:
