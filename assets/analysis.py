@@ -7,7 +7,7 @@ import polars as pl
 
 from nraa.analysis.analytic.marts import analytic_jobs
 from nraa.analysis.capacity_value.changes import CANDIDATE_INPUTS
-from nraa.analysis.jobs import Job, Request, run_jobs
+from nraa.analysis.jobs import AnalysisRequest, Job, run_jobs
 from nraa.analysis.search_marts import economic_standard_rows, resource_names, surplus_jobs, valuation_jobs
 from nraa.assets.runtime.tables import Table, table_asset
 from nraa.assets.runtime.workspace import Workspace
@@ -39,13 +39,13 @@ def _analysis(
     name: str,
     marts: Sequence[Table],
     years: Sequence[int],
-    jobs_for: Callable[[Request], Iterable[Job]],
+    jobs_for: Callable[[AnalysisRequest], Iterable[Job]],
     across_years: Callable[[Tables], object] = lambda _: None,
 ) -> dg.AssetsDefinition:
     code = code_digest(jobs_for.__module__)
 
     def analyse(workspace: Workspace, tables: Tables, stale: Sequence[int]) -> RowsOf:
-        request = Request(tables, settings_from(tables["meta.settings"]), stale, workspace.parallelism)
+        request = AnalysisRequest(tables, settings_from(tables["meta.settings"]), stale, workspace.parallelism)
         folder = workspace.tasks / name
         found = run_jobs(jobs_for, request, folder, code, lambda done: workspace.announce(f"{name}, {done} done"))
         return lambda table, year: [found[table].filter(study_year=year)] if table in found else []

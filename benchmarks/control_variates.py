@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.measure import batches_of, sample_outcomes, timed
 from benchmarks.studies import add_study_argument, named_or_demo
 from nraa.analysis import Changes, Ensemble
-from nraa.analysis.variance_reduction.methods import Run, estimates
+from nraa.analysis.variance_reduction.methods import Run, reduced_estimates
 from nraa.core.arrays import Floats
 from nraa.engine.dispatch.lp import use_one_thread
 from nraa.simulation.batch import Batch
@@ -31,7 +31,7 @@ def _reduce_variance(method: str, ensemble: Ensemble, patterns: range, plain: Fl
         return np.asarray(by_year[batch.system.climate_year][:, np.array(batch.patterns) - patterns[0]])
 
     run = Run(lambda: batches_of(ensemble, patterns), outcomes, ensemble.members)
-    return np.array(estimates(method, run, Parallelism()))
+    return np.array(reduced_estimates(method, run, Parallelism()))
 
 
 def _stratified_mean(samples: Floats) -> tuple[float, float]:

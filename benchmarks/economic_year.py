@@ -14,8 +14,8 @@ from benchmarks.studies import add_study_argument, named_or_demo
 from nraa.core.arrays import Floats
 from nraa.engine.dispatch.lp import use_one_thread
 from nraa.engine.economic import day_matrix, formulation  # noqa: F401 (imports are not timed, on either side)
-from nraa.engine.economic.engine import EconomicEngine
-from nraa.engine.economic.figures import unpacked
+from nraa.engine.economic.least_cost import EconomicEngine
+from nraa.engine.economic.totals import unpack_totals
 from nraa.model.cases import cases_from
 from nraa.model.derivations import derive
 from nraa.model.markets import Markets
@@ -99,7 +99,7 @@ def main() -> int:
             day_matrix.day_for.cache_clear()
             first_s.append(_cpu_s(batch)[0])
             cpu_s, figures = _cpu_s(batch)
-            measures = unpacked(figures, roster.sizes)
+            measures = unpack_totals(figures, roster.sizes)
             cost_eur = Accounts(roster, measures, 1, market.voll_eur_per_mwh).costs()["operating_cost_eur"][0]
             ens_mwh = measures["regions"]["ens_mwh"].sum()
             peer = run_pypsa(

@@ -8,12 +8,11 @@ import numpy as np
 
 from benchmarks.measure import timed
 from benchmarks.problems import synthetic_problem
-from nraa.analysis.search.short_spans import take
 from nraa.core.arrays import Floats
 from nraa.engine.dispatch.adequacy import dispatch
 from nraa.engine.dispatch.lp import Solver, use_one_thread
-from nraa.engine.dispatch.reference import least_unserved_mwh, reference_dispatch
 from nraa.engine.problem import Problem
+from tests.support.reference import least_unserved_mwh, reference_dispatch
 
 _EQUAL_MW = 1e-3
 _BADLY_SHORT_H = 500
@@ -22,7 +21,7 @@ _BADLY_SHORT_H = 500
 def _time_reference(problem: Problem, patience_s: float) -> tuple[float, Floats | None]:
     """Return its CPU seconds and shortfall. It solves many whole years, so past `patience_s` it gives no shortfall."""
     with multiprocessing.get_context("spawn").Pool(1, use_one_thread) as pool:
-        pool.apply(timed, (reference_dispatch, take(problem, np.arange(24))))  # loads linopy
+        pool.apply(timed, (reference_dispatch, problem.during(np.arange(24))))  # loads linopy
         try:
             return pool.apply_async(timed, (reference_dispatch, problem)).get(patience_s)
         except multiprocessing.TimeoutError:

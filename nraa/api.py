@@ -12,7 +12,7 @@ import polars as pl
 from pydantic import ValidationError
 
 from nraa.analysis.what_if.paired import differences, estimates
-from nraa.analysis.what_if.sampling import Derived, Sampled
+from nraa.analysis.what_if.sampling import DerivedTables, SampledResults
 from nraa.core.contracts import Tables, contracts
 from nraa.core.faults import Fault, StudyError, quoted, refusal
 from nraa.core.names import suggestion
@@ -49,7 +49,7 @@ class Study:
 
     def __init__(self, tables: Tables, settings: Settings, horizon_h: int) -> None:
         self._staged = tables
-        self._tables = Derived(tables, settings)
+        self._tables = DerivedTables(tables, settings)
         self.settings = settings
         self.horizon_h = horizon_h
 
@@ -107,7 +107,7 @@ class Study:
         A script that asks for more than one worker needs `if __name__ == "__main__":`.
         """
         with tempfile.TemporaryDirectory(prefix="nraa") as folder:
-            sampled = Sampled(self._tables, Path(folder), Parallelism(workers))
+            sampled = SampledResults(self._tables, Path(folder), Parallelism(workers))
             samples, shortfalls = sampled.samples(), sampled.shortfalls()
         standards = self._tables["model.areas"].select("region", "lole_standard_h").unique().collect()
         adequacy = estimates(samples).join(standards, on="region", maintain_order="left")

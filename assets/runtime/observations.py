@@ -11,7 +11,7 @@ from nraa.assets.runtime.workspace import Workspace
 from nraa.core.contracts import layer_contracts
 from nraa.core.digests import digest, file_digest
 from nraa.core.faults import Findings
-from nraa.readers.publishers.files import source_files
+from nraa.readers.publishers.source_files import source_files
 from nraa.study.folder import find_files
 from nraa.study.load import load_settings
 

@@ -34,7 +34,7 @@ class RunCache:
         except (OSError, NotReadyError):
             return False
 
-    def issue(self) -> None:
+    def record(self) -> None:
         """Record that this run has finished for every study year. Raises NotReadyError if a table is not sound."""
         store = self._workspace.store
         if stamp := store.warehouse_stamp(self._workspace.warehouse):

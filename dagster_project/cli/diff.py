@@ -47,7 +47,7 @@ def handle(
     from nraa.publication.archive import check_outside_editions
     from nraa.report.difference import sections
     from nraa.report.page import page
-    from nraa.report.terminal import shown
+    from nraa.report.terminal import for_terminal
     from nraa.simulation.workers import Parallelism, available_cores
 
     if html:
@@ -76,7 +76,7 @@ def handle(
         print(json.dumps({"synthetic": synthetic} | {name: rows.to_dicts() for name, rows in parts.items()}, indent=1))
     else:
         results.print(f"From {before} to {after}{' (synthetic data)' if synthetic else ''}", soft_wrap=True)
-        for part in shown(sections(parts, drawn=False)):
+        for part in for_terminal(sections(parts, drawn=False)):
             results.print(part)
     if html:
         facts = {"Before": before.resolve().name, "After": after.resolve().name}

@@ -82,7 +82,7 @@ def handle(
                 workspace.observer = progress
                 materialise(workspace, settings, settings.years if year is None else [year])
             if year is None:
-                run_cache.issue()
+                run_cache.record()
         _show_indicators(workspace.store, loaded)
     kept = f" and kept {loaded.samples - progress.samples_run:,}" if progress.samples_run < loaded.samples else ""
     results.print(f"Ran {counted(progress.samples_run, 'sample')}{kept} in {time.monotonic() - started_s:.0f} s.")

@@ -24,7 +24,7 @@ Row = dict[str, Any]
 Rows = Iterable[tuple[str, Row]]  # each with its table's name
 
 
-class Request(NamedTuple):
+class AnalysisRequest(NamedTuple):
     """What an analysis is given: a study's tables and settings, the study years to analyse, and the workers."""
 
     tables: Tables
@@ -56,8 +56,8 @@ def _run(job: Job) -> _Finished:
 
 
 def run_jobs(
-    jobs_for: Callable[[Request], Iterable[Job]],
-    request: Request,
+    jobs_for: Callable[[AnalysisRequest], Iterable[Job]],
+    request: AnalysisRequest,
     folder: Path,
     code: str,
     on_done: Callable[[int], None] = lambda _: None,

@@ -10,7 +10,7 @@ from nraa.analysis.capacity_value.changes import CANDIDATE_INPUTS, Changes, Reso
 from nraa.analysis.capacity_value.credits import NOT_IN_SERVICE, Conventional, Valuation, capacity_credits
 from nraa.analysis.capacity_value.derating import Increment, derate, economic_standard_h, increments
 from nraa.analysis.capacity_value.interconnectors import Mefc, marginal_values, minimum_efc
-from nraa.analysis.jobs import Job, Request, Row, Rows
+from nraa.analysis.jobs import AnalysisRequest, Job, Row, Rows
 from nraa.analysis.search.ensemble import Ensemble
 from nraa.analysis.search.root_finding import Answer
 from nraa.analysis.search.surplus import representative_surplus, surpluses
@@ -55,7 +55,7 @@ def _surplus_rows(
         yield from (("mart.surplus_steps", key | step._asdict()) for step in surplus.steps)
 
 
-def surplus_jobs(request: Request) -> Iterator[Job]:
+def surplus_jobs(request: AnalysisRequest) -> Iterator[Job]:
     """Yield the jobs that find the surplus or deficit of each area with a standard (NRAA 5.2.2).
 
     They give rows of `mart.surplus_deficit` and `mart.surplus_steps`. The request's tables include `results.samples`.
@@ -155,7 +155,7 @@ def resource_names(tables: Tables) -> list[list[tuple[str, ...]]]:
     return [rows.unique().sort(pl.all()).collect().rows() for rows in names if rows.collect_schema()]
 
 
-def valuation_jobs(request: Request) -> Iterator[Job]:
+def valuation_jobs(request: AnalysisRequest) -> Iterator[Job]:
     """Yield a job for each resource, increment and candidate that is valued, and each region that is de-rated.
 
     They give rows of `mart.capacity_value`, the three marts of links and `mart.derating_factors`. The request's tables

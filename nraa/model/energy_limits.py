@@ -1,6 +1,6 @@
 """Reservoirs and limits on run hours, energy and fuel, as the EnergyLimits that both dispatches obey.
 
-Each becomes a stock: a level that gains a daily inflow, and that units draw down. A burn is one way to run a unit, so a
+Each becomes a level that gains a daily inflow, and that units draw down. A burn is one way to run a unit, so a
 unit with a secondary fuel has two.
 """
 
@@ -16,7 +16,7 @@ from nraa.core.cases import Case, applies_to
 from nraa.core.contracts import Tables
 from nraa.core.hours import DAYS_A_YEAR, HOURS_A_DAY
 from nraa.engine.problem import EnergyLimits
-from nraa.model.limit_members import covered
+from nraa.model.limit_members import covered_units
 from nraa.model.outage_parameters import positions_in
 
 _LIMITS = "staging.energy_limits"
@@ -28,7 +28,7 @@ _MONTH = (np.datetime64("2001-01-01") + _DAY).astype("datetime64[M]").astype(np.
 Row = Mapping[str, Any]
 
 
-class _Stock(NamedTuple):
+class _Limit(NamedTuple):
     """One row of the arrays of EnergyLimits."""
 
     name: str
@@ -52,23 +52,23 @@ def _weekly_by_day(rows: pl.DataFrame, column: str) -> Floats:
     return values[_week_of_day(rows["week"])]
 
 
-def _allowance_stock(name: str, draw: Floats, burns: pl.DataFrame, allowance: Floats, period: Ints) -> _Stock:
-    """Return a stock that starts each `period` afresh with its `allowance`. Both are by day, and NaN is no limit."""
+def _allowance_limit(name: str, draw: Floats, burns: pl.DataFrame, allowance: Floats, period: Ints) -> _Limit:
+    """Return a limit that starts each `period` afresh with its `allowance`. Both are by day, and NaN is no limit."""
     starts = np.diff(period, prepend=period[0] - 1) != 0
     free = np.isnan(allowance)
     # Enough for two days at full output, so that reserve is not held back either.
     ample = 2.0 * HOURS_A_DAY * float(draw @ burns["capacity_mw"].to_numpy())
     high = np.where(free, ample, allowance)
     inflow = np.where(free | starts, high, 0.0)
-    return _Stock(name, draw, opening=0.0, inflow=inflow, carried=~starts, low=np.zeros(DAYS_A_YEAR), high=high)
+    return _Limit(name, draw, opening=0.0, inflow=inflow, carried=~starts, low=np.zeros(DAYS_A_YEAR), high=high)
 
 
 def _covered_burns(row: Row, burns: pl.DataFrame) -> Flags:
-    return np.isin(np.arange(len(burns)), covered(row, burns.with_row_index())["index"])
+    return np.isin(np.arange(len(burns)), covered_units(row, burns.with_row_index())["index"])
 
 
-def _limit_stock(row: Row, burns: pl.DataFrame) -> _Stock:
-    """Return the stock of a row of `energy_limits`. It is in GJ for a limit on fuel, and otherwise in MWh."""
+def _row_limit(row: Row, burns: pl.DataFrame) -> _Limit:
+    """Return the limit of a row of `energy_limits`. It is in GJ for a limit on fuel, and otherwise in MWh."""
     counted = _covered_burns(row, burns)
     if row["fuel"] or row["max_fuel_gj"] is not None:
         counted &= np.array([fuel is not None and row["fuel"] in (None, fuel) for fuel in burns["fuel"]], bool)
@@ -80,14 +80,14 @@ def _limit_stock(row: Row, burns: pl.DataFrame) -> _Stock:
     since = _DAY - (row["first_day"] - 1)
     within = (since >= 0) & (row["last_day"] > _DAY)
     period = {None: 0 * _DAY, "weekly": since // 7, "monthly": _MONTH}[row["renews"]]
-    return _allowance_stock(
+    return _allowance_limit(
         f"limit '{row['name']}'", draw, burns, np.where(within, most, np.nan), np.where(within, period, -1)
     )
 
 
-def _reservoir_stocks(
+def _reservoir_limits(
     row: Row, burns: pl.DataFrame, inflows: pl.DataFrame, weeks: pl.DataFrame, days: int
-) -> Iterator[_Stock]:
+) -> Iterator[_Limit]:
     """Yield a reservoir's water, and then the limit on its weekly output if `weeks` gives one."""
     name = f"reservoir '{row['reservoir']}'"
     draw = _covered_burns(row, burns).astype(np.float64)
@@ -100,9 +100,9 @@ def _reservoir_stocks(
     low[days - 1] = max(low[days - 1], row["final_level"] or 0.0)
     full_mwh = row["energy_mwh"]
     carried = np.ones(DAYS_A_YEAR, bool)
-    yield _Stock(name, draw, full_mwh * row["initial_level"], inflow_mwh, carried, full_mwh * low, full_mwh * high)
+    yield _Limit(name, draw, full_mwh * row["initial_level"], inflow_mwh, carried, full_mwh * low, full_mwh * high)
     if weeks["max_energy_mwh"].count():
-        yield _allowance_stock(
+        yield _allowance_limit(
             f"the weekly output of {name}", draw, burns, _weekly_by_day(weeks, "max_energy_mwh"), week
         )
 
@@ -130,25 +130,25 @@ class LimitTables:
         burns = units.join(fuels, on="unit").sort("resource", "secondary")
 
         days = math.ceil(hours / HOURS_A_DAY)
-        stocks = [_limit_stock(row, burns) for row in rows[_LIMITS].sort("name").iter_rows(named=True)]
+        limits = [_row_limit(row, burns) for row in rows[_LIMITS].sort("name").iter_rows(named=True)]
         inflows = rows["staging.hydro_inflows"].filter(pl.col("climate_year").fill_null(climate_year) == climate_year)
         for row in rows[_RESERVOIRS].sort("reservoir").iter_rows(named=True):
             weeks = rows["staging.hydro_limits"].filter(reservoir=row["reservoir"])
-            stocks += _reservoir_stocks(row, burns, inflows.filter(reservoir=row["reservoir"]), weeks, days)
-        stocks = [stock for stock in stocks if stock.draw.any()]
-        if not stocks:
+            limits += _reservoir_limits(row, burns, inflows.filter(reservoir=row["reservoir"]), weeks, days)
+        limits = [limit for limit in limits if limit.draw.any()]
+        if not limits:
             return None
 
-        draw = np.array([stock.draw for stock in stocks])
+        draw = np.array([limit.draw for limit in limits])
         resource = burns["resource"].to_numpy()
         limited = np.isin(resource, resource[draw.any(axis=0)])
         return EnergyLimits(
-            names=tuple(stock.name for stock in stocks),
-            opening=np.array([stock.opening for stock in stocks]),
-            inflow=np.array([stock.inflow[:days] for stock in stocks]),
-            carried=np.array([stock.carried[:days] for stock in stocks]),
-            low=np.array([stock.low[:days] for stock in stocks]),
-            high=np.array([stock.high[:days] for stock in stocks]),
+            names=tuple(limit.name for limit in limits),
+            opening=np.array([limit.opening for limit in limits]),
+            inflow=np.array([limit.inflow[:days] for limit in limits]),
+            carried=np.array([limit.carried[:days] for limit in limits]),
+            low=np.array([limit.low[:days] for limit in limits]),
+            high=np.array([limit.high[:days] for limit in limits]),
             resource=resource[limited],
             draw=np.ascontiguousarray(draw[:, limited]),
         )

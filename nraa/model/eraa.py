@@ -15,21 +15,21 @@ _MW, _KIND = pl.col("capacity_mw"), pl.col("kind")
 _NEGLIGIBLE_MW = 1e-6
 
 
-def left_out(capacities: pl.LazyFrame) -> pl.LazyFrame:
+def omitted_technologies(capacities: pl.LazyFrame) -> pl.LazyFrame:
     """Return each scenario, region, technology and target year in which the region omits one of its technologies."""
     years = capacities.select("scenario", "region", TARGET).unique()
     every = capacities.select("scenario", *_KEY).unique().join(years, on=["scenario", "region"], nulls_equal=True)
     return every.join(capacities, on=["scenario", *_KEY, TARGET], how="anti", nulls_equal=True)
 
 
-def fleet(capacities: pl.LazyFrame, technologies: pl.LazyFrame, cases: Sequence[Case]) -> pl.DataFrame:
+def fleet_totals(capacities: pl.LazyFrame, technologies: pl.LazyFrame, cases: Sequence[Case]) -> pl.DataFrame:
     """Return the total of each case, region and technology, from `eraa_capacities` and `eraa_technologies`.
 
     Each total comes with its row of `technologies`, and the number of `units` that it splits into. A technology that a
     target year omits has no capacity in that year. `kind` is null if no row of `technologies` fits.
     """
     capacities = capacities.select(contracts()["staging.eraa_capacities"].columns.keys())
-    zeros = left_out(capacities).with_columns(pl.lit(0.0).alias(name) for name in _AMOUNTS)
+    zeros = omitted_technologies(capacities).with_columns(pl.lit(0.0).alias(name) for name in _AMOUNTS)
     totals = pl.concat([capacities.with_columns(listed=True), zeros], how="diagonal")
     # A zero must not pass for a store's energy or charging limit where ERAA states none.
     stated = [pl.when((pl.col(n).is_not_null() & pl.col("listed")).any().over(_KEY)).then(n) for n in _AMOUNTS[1:]]
@@ -50,10 +50,10 @@ def fleet(capacities: pl.LazyFrame, technologies: pl.LazyFrame, cases: Sequence[
 def eraa_fleet(
     staging_eraa_capacities: pl.LazyFrame, staging_eraa_technologies: pl.LazyFrame, model_cases: pl.LazyFrame
 ) -> pl.LazyFrame:
-    """Return the totals of `fleet` for the study's cases, or no rows if the study takes no capacities from ERAA."""
+    """Return the `fleet_totals` of the study's cases, or no rows if the study takes no capacities from ERAA."""
     if staging_eraa_capacities.head(1).collect().is_empty():
         return contracts()["model.eraa_fleet"].dtypes.to_frame().lazy()
-    return fleet(staging_eraa_capacities, staging_eraa_technologies, cases_from(model_cases)).lazy()
+    return fleet_totals(staging_eraa_capacities, staging_eraa_technologies, cases_from(model_cases)).lazy()
 
 
 def target_year_weights(

@@ -18,7 +18,7 @@ def names_in(cell: str, known: Collection[str]) -> list[str]:
     return list(dict.fromkeys(map(normalise_name, cell.split("+"))))
 
 
-def covered(limit: Mapping[str, Any], units: pl.DataFrame) -> pl.DataFrame:
+def covered_units(limit: Mapping[str, Any], units: pl.DataFrame) -> pl.DataFrame:
     """Return the rows of `units` that match the limit's `units`, `region` and `technology`. A blank matches all."""
     names = pl.Series([normalise_name(name) for name in units["unit"]], dtype=pl.String)
     named = units.filter(names.is_in(names_in(limit["units"], set(names)))) if limit["units"] else units

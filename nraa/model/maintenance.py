@@ -10,9 +10,9 @@ from nraa.core.months import EDGES_H
 from nraa.engine.outages.resources import Resources
 from nraa.model.cases import cases_from, settings_from
 from nraa.model.outage_parameters import maintenance_weights, outage_parameters_of
-from nraa.model.outages.class_statistics import counted
+from nraa.model.outages.class_statistics import counted_reports
 from nraa.model.outages.maintenance_check import Validation, sample_keys, validate
-from nraa.model.outages.typical_maintenance import histories, profile_of
+from nraa.model.outages.typical_maintenance import profile_of, profiles_from_reports
 
 
 def maintenance_profiles(
@@ -29,8 +29,8 @@ def maintenance_profiles(
     A given profile overrides one from the availability reports. A region with no usable profile has no rows, and its
     maintenance is then placed by the margin.
     """
-    reports = counted(staging_availability_reports, settings_from(meta_settings))
-    from_history = histories(reports, staging_regions, [staging_units, staging_storage])
+    reports = counted_reports(staging_availability_reports, settings_from(meta_settings))
+    from_history = profiles_from_reports(reports, staging_regions, [staging_units, staging_storage])
     by_margin = staging_regions.filter(maintenance="margin")
     given = staging_maintenance_profiles.join(by_margin, on="region", how="anti").collect()
     rows = []

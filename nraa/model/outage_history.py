@@ -36,7 +36,7 @@ def unit_outage_history(
 def ambient_factors(staging_availability_reports: pl.LazyFrame, meta_settings: pl.LazyFrame) -> pl.LazyFrame:
     """Return the share of its rating that each technology keeps in each month, where reports give an ambient rate."""
     return (
-        stats.counted(staging_availability_reports, settings_from(meta_settings))
+        stats.counted_reports(staging_availability_reports, settings_from(meta_settings))
         .group_by("technology", stats.MONTH, maintain_order=True)
         .agg(rating_factor=1 - stats.capacity_weighted("ambient_rate"))
         .drop_nulls()

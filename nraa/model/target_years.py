@@ -42,6 +42,6 @@ def interpolated(rows: pl.LazyFrame, key: Sequence[str], cases: Sequence[Case]) 
     )
 
 
-def held(weighted: pl.DataFrame) -> pl.DataFrame:
+def held_rows(weighted: pl.DataFrame) -> pl.DataFrame:
     """Return the rows from `with_weights` that stand alone for a study year outside their key's target years."""
     return weighted.filter(_WEIGHT == 1, _TARGET != _YEAR)

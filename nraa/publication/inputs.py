@@ -9,7 +9,7 @@ import polars as pl
 
 from nraa.core.digests import file_digest
 from nraa.core.faults import Findings
-from nraa.readers.publishers.files import source_files, source_folder
+from nraa.readers.publishers.source_files import source_files, source_folder
 from nraa.settings import Settings
 from nraa.study.folder import find_files
 

@@ -154,7 +154,7 @@ class Frames:
 
     def limits(self) -> pl.DataFrame:
         """Return what is left to draw of each reservoir and energy limit, at the end of each day."""
-        energy_limits, level = self._problem.energy_limits, self._hourly.stock
+        energy_limits, level = self._problem.energy_limits, self._hourly.limit_level
         names = pl.DataFrame({"name": energy_limits.names if energy_limits else []}, {"name": pl.String})
         return _by_step(names, "day", level.shape[1], remaining=level - energy_limits.low if energy_limits else 0.0)
 

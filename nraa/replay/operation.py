@@ -6,10 +6,10 @@ import numpy as np
 
 from nraa.core.arrays import Floats
 from nraa.engine.dispatch.adequacy import operate
-from nraa.engine.dispatch.energy_limits import levels
+from nraa.engine.dispatch.energy_limits import closing_levels
 from nraa.engine.dispatch.lp import Extension, Lp, Solver, values_at
 from nraa.engine.economic import allocation
-from nraa.engine.economic.engine import EconomicEngine
+from nraa.engine.economic.least_cost import EconomicEngine
 from nraa.engine.features import Support
 from nraa.engine.problem import TINY, Policy, Problem
 from nraa.engine.sampler import Sampler
@@ -28,7 +28,7 @@ class Hourly(NamedTuple):
     link_mw: Floats  # [link], from its first region to its second
     shortfall_mw: Floats  # [region]
     reserve_shortfall_mw: Floats  # [region]
-    stock: Floats  # [energy limit, day]: its level as the day ends
+    limit_level: Floats  # [energy limit, day]: its level as the day ends
     # Of the economic dispatch alone:
     price_eur_per_mwh: Floats | None = None  # [region]
     offer_mw: Floats | None = None  # [offer]
@@ -105,9 +105,13 @@ def dispatch_for_adequacy(system: System, sampler: Sampler, policy: Policy, patt
     spare_mw = problem.margin_mw + shortfall_mw - reserve_on_units_mw(system, problem, standby_mw, unheld_mw)
     np.add.at(spare_mw, problem.region, output_mw - charge_mw)
     up = sampler.available_mw(pattern)[len(system.units.region) + len(system.stores.region) :]
-    stock = levels(problem.energy_limits, drawn) if problem.energy_limits and drawn is not None else np.zeros((0, 0))
+    limit_level = (
+        closing_levels(problem.energy_limits, drawn)
+        if problem.energy_limits and drawn is not None
+        else np.zeros((0, 0))
+    )
     link_mw = _least_flows_mw(system, up, spare_mw)
-    return Hourly(output_mw, charge_mw, standby_mw, link_mw, shortfall_mw, unheld_mw, stock)
+    return Hourly(output_mw, charge_mw, standby_mw, link_mw, shortfall_mw, unheld_mw, limit_level)
 
 
 def dispatch_at_least_cost(engine: EconomicEngine, pattern: int) -> Hourly:
@@ -122,7 +126,7 @@ def dispatch_at_least_cost(engine: EconomicEngine, pattern: int) -> Hourly:
         link_mw=forward_mw - backward_mw,
         shortfall_mw=schedule.shortfall_mw,
         reserve_shortfall_mw=schedule.reserve_shortfall_mw,
-        stock=schedule.stock,
+        limit_level=schedule.limit_level,
         price_eur_per_mwh=schedule.price_eur_per_mwh,
         offer_mw=allocation.offer_mw(engine, schedule),
         renewable_mw=allocation.renewable_mw(engine, schedule),

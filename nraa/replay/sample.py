@@ -8,7 +8,7 @@ import polars as pl
 from nraa.core.cases import Case
 from nraa.core.contracts import Tables
 from nraa.core.hours import HOURS_A_DAY
-from nraa.engine.economic.engine import EconomicEngine
+from nraa.engine.economic.least_cost import EconomicEngine
 from nraa.engine.problem import SolverError
 from nraa.engine.sampler import Sampler
 from nraa.model.markets import Markets

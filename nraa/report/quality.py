@@ -5,6 +5,7 @@ import polars as pl
 
 from nraa.core.chart_style import BLUE, INK, ORANGE
 from nraa.core.formats import rounded, with_error
+from nraa.core.standard_errors import Z_95
 from nraa.report import charts
 from nraa.report.assessed import MONTHS, Assessed, case_title
 from nraa.report.blocks import Blocks, Charts, PageTable, Panel, Row, Text, by_year
@@ -58,7 +59,7 @@ def _strategies(run: Assessed, case: Row) -> Panel:
     colours = [BLUE if name == run.settings.storage_strategy else "#b9c2cc" for name in names]
     bars = charts.bars(range(len(names)), lole_h, colours, labels, error_y=charts.whiskers(lole_h, error_h, INK))
     standard_h = run.standards_h[case["region"]]
-    y = {"title": "LOLE, h"} | charts.from_zero(max(standard_h or 0, *(lole_h + 1.96 * error_h.fill_null(0))))
+    y = {"title": "LOLE, h"} | charts.from_zero(max(standard_h or 0, *(lole_h + Z_95 * error_h.fill_null(0))))
     return charts.panel(case_title(case), [bars], charts.name_axis(names), y, shapes=charts.standard_line(standard_h))
 
 

@@ -23,7 +23,7 @@ def _table(source: PageTable) -> Table:
     return table
 
 
-def shown(sections: Sequence[Section]) -> Iterator[RenderableType]:
+def for_terminal(sections: Sequence[Section]) -> Iterator[RenderableType]:
     """Yield what Rich is to print for `sections`. Charts, and sections with nothing in them, are left out."""
     for section in sections:
         if section.blocks:

@@ -106,7 +106,7 @@ def short_cells(shortfall_mw: Floats, reserve_mw: Floats | None, demand_mw: Floa
     return cells, _denoised(shortfall_mw.take(cells), demand_mw.take(cells)), unheld_mw
 
 
-class Engine:
+class SampleDispatcher:
     """Draws the samples of one system, and dispatches them.
 
     `outages_of` is a system of the same resources at other sizes. If it is given, those sizes place the maintenance.
@@ -149,7 +149,7 @@ def run_batch(batch: Batch) -> Shortfalls:
     """
     if plain_units.applies(batch.system):
         return _run_plain(batch)
-    engine = Engine(batch.system, batch.rules)
+    engine = SampleDispatcher(batch.system, batch.rules)
     found = []
     for pattern in batch.patterns:
         try:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from nraa.engine.economic.engine import EconomicEngine
-from nraa.engine.economic.figures import figures_of
+from nraa.engine.economic.least_cost import EconomicEngine
+from nraa.engine.economic.totals import totals_of
 from nraa.engine.problem import SolverError
-from nraa.simulation.batch import NOISE_MW, Batch, Engine, Shortfalls, short_cells
+from nraa.simulation.batch import NOISE_MW, Batch, SampleDispatcher, Shortfalls, short_cells
 
 
 def run_economic_batch(batch: Batch) -> Shortfalls:
@@ -17,7 +17,7 @@ def run_economic_batch(batch: Batch) -> Shortfalls:
     system, rules = batch.system, batch.rules
     assert batch.market is not None
     engine = EconomicEngine(system, batch.market, rules.seed, rules.policy)
-    adequacy = Engine(system, rules)
+    adequacy = SampleDispatcher(system, rules)
     found, figures = [], []
     for pattern in batch.patterns:
         try:
@@ -29,5 +29,5 @@ def run_economic_batch(batch: Batch) -> Shortfalls:
         cells, short_mw, _ = found[-1]
         shed_mw = np.zeros(system.demand_mw.shape)
         shed_mw.flat[cells] = short_mw
-        figures.append(figures_of(engine, schedule, (shed_mw, adequacy_mw), rules.shortfall_threshold_mw + NOISE_MW))
+        figures.append(totals_of(engine, schedule, (shed_mw, adequacy_mw), rules.shortfall_threshold_mw + NOISE_MW))
     return batch.result(found)._replace(figures=np.array(figures))

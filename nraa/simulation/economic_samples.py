@@ -12,7 +12,7 @@ import polars as pl
 
 from nraa.core.cases import Case
 from nraa.core.contracts import Tables
-from nraa.engine.economic.figures import unpacked
+from nraa.engine.economic.totals import unpack_totals
 from nraa.model.cases import cases_from
 from nraa.model.markets import Markets, Roster
 from nraa.model.systems import Systems
@@ -108,5 +108,5 @@ class EconomicSamples:
             if case.study_year == year:
                 figures = np.concatenate([result.figures for result in saved.up_to(count)])
                 for first in range(0, count, _AT_ONCE):
-                    measures = unpacked(figures[first : first + _AT_ONCE], roster.sizes)
+                    measures = unpack_totals(figures[first : first + _AT_ONCE], roster.sizes)
                     yield with_keys(table(Accounts(roster, measures, first + 1, voll_eur_per_mwh)), case, climate_year)

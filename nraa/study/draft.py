@@ -9,9 +9,9 @@ import polars as pl
 from nraa.core.cases import Case
 from nraa.core.contracts import contracts, layer_contracts
 from nraa.core.faults import Findings
-from nraa.readers.files.cells import distinct
+from nraa.readers.files.cells import distinct_values
 from nraa.readers.files.raw import RawTable
-from nraa.readers.publishers.read import Sourced
+from nraa.readers.publishers.read import SourceRows
 from nraa.settings import Settings
 from nraa.study.rules.coverage import Coverage, coverage_of
 from nraa.study.settings_file import GivenSettings
@@ -32,7 +32,7 @@ class Draft:
     cases: Sequence[Case] = ()  # empty if a fault in the settings or the demand leaves them unknown
     horizon_h: int = 0  # 0 if a fault in the regions or the demand leaves it unknown
     unread: set[str] = field(default_factory=set)  # tables whose file or source was refused
-    sourced: Sequence[Sourced] = ()
+    sourced: Sequence[SourceRows] = ()
     changed: Collection[str] = EVERY_TABLE  # after a change, only the tables that it edited
 
     def tables_to_check(self, *against: str) -> RawTables:
@@ -53,7 +53,7 @@ class Draft:
         """Return the distinct values of each column in turn, or none if the study lacks the table."""
         if table not in self.tables:
             return []
-        return [name for column in columns for name in distinct(self.tables[table], column)]
+        return [name for column in columns for name in distinct_values(self.tables[table], column)]
 
     def is_undamaged(self, tables: Iterable[str]) -> bool:
         """Return whether no cell has been refused in any of these tables that the study has."""

@@ -8,9 +8,9 @@ from nraa.core import size_limits
 from nraa.core.cases import described
 from nraa.core.contracts import contracts
 from nraa.core.faults import listed
-from nraa.model.eraa import fleet, left_out
+from nraa.model.eraa import fleet_totals, omitted_technologies
 from nraa.model.target_years import TARGET, interpolated, with_weights
-from nraa.readers.files.cells import distinct
+from nraa.readers.files.cells import distinct_values
 from nraa.readers.files.grid import ROW
 from nraa.readers.files.raw import RawTable
 from nraa.study.draft import Draft
@@ -79,7 +79,7 @@ def _check_own_rows(rows: pl.DataFrame, own: RawTable, kind: str) -> None:
     twice = pl.struct(_KEY).is_in(rows.select(pl.struct(_KEY)).to_series().unique().implode())
     remedy = "Delete it, rename its technology, or make that technology ignored for the region in eraa_technologies"
     if not own.flag(twice, "technology", "ERAA gives {region} {technology} too", remedy):
-        for region in sorted(set(distinct(own, "region")) & set(rows["region"])):
+        for region in sorted(set(distinct_values(own, "region")) & set(rows["region"])):
             problem = f"{region} has {kind} from ERAA as well, and both count"
             own.findings.warn(own.file, problem, "Check that no plant is in both", column="region")
 
@@ -87,7 +87,7 @@ def _check_own_rows(rows: pl.DataFrame, own: RawTable, kind: str) -> None:
 def _add_fleets(study: Draft, capacities: RawTable) -> None:
     findings, cases = study.findings, study.cases
     if (technologies := study.tables.get("eraa_technologies")) is None:
-        remedy = f"Add it, for {listed(distinct(capacities, 'technology'), 30)}"
+        remedy = f"Add it, for {listed(distinct_values(capacities, 'technology'), 30)}"
         findings.error("eraa_technologies.csv", "a table that ERAA's capacities need is missing", remedy)
         return
     refuse_unknown_fuels(study, technologies, "fuel")
@@ -96,16 +96,16 @@ def _add_fleets(study: Draft, capacities: RawTable) -> None:
     before = len(findings.errors)
     weighted = with_weights(capacities.frame, ["region"], cases)
     check_targets(capacities, weighted, ["region"])
-    for region in distinct(capacities, "region"):
+    for region in distinct_values(capacities, "region"):
         if lacking := cases_without(weighted, region, cases):
             problem = f"{region} has no capacities{described(lacking, cases)}"
             findings.error(capacities.file, problem, "Add them, or leave scenario blank so that they apply to all")
-    gone = left_out(capacities.frame).group_by(_KEY).agg(pl.col(TARGET).unique().sort()).sort(_KEY)
+    gone = omitted_technologies(capacities.frame).group_by(_KEY).agg(pl.col(TARGET).unique().sort()).sort(_KEY)
     for region, technology, years in gone.collect().rows():
         problem = f"{region} lists no {technology} in {listed(years)}, so it has none then"
         findings.warn(capacities.file, problem, "Check that it is not left out by mistake")
 
-    totals = fleet(capacities.frame, technologies.frame, cases)
+    totals = fleet_totals(capacities.frame, technologies.frame, cases)
     _check_technologies(totals, technologies)
     if len(findings.errors) > before:
         return

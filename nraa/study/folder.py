@@ -8,7 +8,7 @@ from nraa.core.contracts import layer_contracts
 from nraa.core.faults import Findings, StudyError, listed, refusal
 from nraa.core.names import identifier, nearest
 from nraa.readers.files import workbook
-from nraa.readers.files.table import Source, ending_of
+from nraa.readers.files.table import TableLocation, ending_of
 
 REQUIRED = ("regions", "units", "demand")  # unless the settings derive them
 
@@ -20,8 +20,8 @@ _SETTINGS_FILE = "study.toml"
 class StudyFiles:
     """Where a study's settings are, and each of its tables, by short name."""
 
-    settings: Source
-    tables: dict[str, Source]
+    settings: TableLocation
+    tables: dict[str, TableLocation]
 
 
 def _stem(path: Path) -> str:
@@ -31,7 +31,7 @@ def _stem(path: Path) -> str:
     return identifier(path.name)
 
 
-def _possible_sources(path: Path, known: set[str], findings: Findings) -> list[tuple[str, Source]]:
+def _possible_sources(path: Path, known: set[str], findings: Findings) -> list[tuple[str, TableLocation]]:
     """Return each file or sheet that might be a table or the settings, with the name that it would have."""
     found = []
     for file in sorted(path.iterdir()) if path.is_dir() else [path]:
@@ -40,7 +40,7 @@ def _possible_sources(path: Path, known: set[str], findings: Findings) -> list[t
             continue
         name, ending = _stem(file), ending_of(file)
         if name.replace("_", "") == _SETTINGS_FILE:
-            found.append((_SETTINGS, Source(file)))
+            found.append((_SETTINGS, TableLocation(file)))
         elif ending in workbook.ENDINGS and name not in known:
             is_the_study = file == path or name == _SETTINGS
             try:
@@ -50,11 +50,13 @@ def _possible_sources(path: Path, known: set[str], findings: Findings) -> list[t
                 faults.extend(error.faults)
                 sheets = {}
             if is_the_study or len(known & set(sheets.values())) > 1:
-                found += [(_SETTINGS if n == "settings" else n, Source(file, sheet)) for sheet, n in sheets.items()]
+                found += [
+                    (_SETTINGS if n == "settings" else n, TableLocation(file, sheet)) for sheet, n in sheets.items()
+                ]
             else:
-                found.append((name, Source(file)))
+                found.append((name, TableLocation(file)))
         elif (ending and name != _SETTINGS) or name.partition(".")[0] in known:
-            found.append((name, Source(file)))
+            found.append((name, TableLocation(file)))
     return found
 
 
@@ -89,7 +91,7 @@ def find_files(path: Path, findings: Findings) -> StudyFiles:
     names = {name for name, _ in possible}
     absent = [table for table in tables if table not in names]
 
-    sources: dict[str, Source] = {}
+    sources: dict[str, TableLocation] = {}
     for name, source in possible:
         if name in sources:
             rivals = listed(other for other_name, other in possible if other_name == name)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from nraa.core.contracts import Tables
 from nraa.core.faults import Fault, Findings
-from nraa.readers.publishers.read import Sourced
+from nraa.readers.publishers.read import SourceRows
 from nraa.settings import Settings
 from nraa.study.draft import EVERY_TABLE
 from nraa.study.folder import StudyFiles, find_files
@@ -27,7 +27,7 @@ class LoadedStudy:
     tables: Tables  # every staging table, by its full name; empty if it has no file
     files: StudyFiles
     warnings: tuple[Fault, ...]  # those of reading the files, then those of the rules
-    sourced: tuple[Sourced, ...]  # what each of the publishers' sources gave
+    sourced: tuple[SourceRows, ...]  # what each of the publishers' sources gave
     warnings_by_rule: Mapping[str, tuple[Fault, ...]]  # by the name of every rule, in their order
 
     @property

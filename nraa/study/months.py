@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from nraa.core.faults import LISTED_ROWS
-from nraa.readers.files.cells import distinct
+from nraa.readers.files.cells import distinct_values
 from nraa.readers.files.dates import month_named, parse_dates, words_of
 from nraa.readers.files.raw import RawTable
 
@@ -27,7 +27,7 @@ def _year_and_month(text: str) -> tuple[int, int] | None:
 
 def spell_months(raw: RawTable) -> None:
     """Rewrite the month column in the form 2024-01, and refuse what is no month. A date stands for its month."""
-    found = {text: _year_and_month(text) for text in distinct(raw, "month")}
+    found = {text: _year_and_month(text) for text in distinct_values(raw, "month")}
     dates, _ = parse_dates(text for text, month in found.items() if month is None)
     found |= {text: (day.year, day.month) for text, day in dates.items()}
     spelling = {

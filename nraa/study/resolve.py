@@ -11,7 +11,7 @@ from nraa.core.calendar import time_zones
 from nraa.core.cases import Case
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.core.names import normalise_name, suggestion
-from nraa.readers.files.cells import distinct, respell
+from nraa.readers.files.cells import distinct_values, respell
 from nraa.readers.files.raw import RawTable
 from nraa.settings.sources import SectorDemand
 from nraa.study.draft import Draft
@@ -33,7 +33,11 @@ def _unify(columns: Iterable[tuple[RawTable, str]], preferred: Iterable[str] = (
     """Spell each name in the columns as `preferred` does, or else as its first mention does."""
     spelling = {normalise_name(name): name for name in preferred}
     for raw, column in columns:
-        respell(raw, column, {name: spelling.setdefault(normalise_name(name), name) for name in distinct(raw, column)})
+        respell(
+            raw,
+            column,
+            {name: spelling.setdefault(normalise_name(name), name) for name in distinct_values(raw, column)},
+        )
 
 
 def _spelt_as(name: str, known: Iterable[str]) -> str:

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from nraa.core.faults import Findings, StudyError, quoted, refusal
 from nraa.core.names import identifier, normalise_name, suggestion
 from nraa.readers.files.delimited import read_text
-from nraa.readers.files.table import Source
+from nraa.readers.files.table import TableLocation
 from nraa.readers.files.workbook import Workbook
 from nraa.settings import STUDY_FORMAT, Settings
 from nraa.settings.fields import SettingsGroup
@@ -78,7 +78,7 @@ def parse_overrides(assignments: Sequence[str]) -> dict[str, object]:
     return overrides
 
 
-def _read_entries(source: Source, findings: Findings) -> list[tuple[str, object, int | None]]:
+def _read_entries(source: TableLocation, findings: Findings) -> list[tuple[str, object, int | None]]:
     """Return the key, value and row of each setting in a TOML file or a sheet."""
     if source.sheet is not None:
         entries: list[tuple[str, object, int | None]] = []
@@ -101,7 +101,7 @@ def _read_entries(source: Source, findings: Findings) -> list[tuple[str, object,
     return [(key, value, rows.get(key)) for key, value in document.items()]
 
 
-def read_given(source: Source, overrides: Mapping[str, object], findings: Findings) -> GivenSettings:
+def read_given(source: TableLocation, overrides: Mapping[str, object], findings: Findings) -> GivenSettings:
     """Return the settings as written in `source`, with `overrides` on top. Their values are not yet checked.
 
     Raises StudyError if the file cannot be read, or is not valid TOML.

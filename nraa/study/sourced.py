@@ -9,7 +9,7 @@ from nraa.core.faults import Findings
 from nraa.core.names import normalise_name
 from nraa.readers.files.grid import ROW
 from nraa.readers.files.raw import RawTable
-from nraa.readers.publishers.read import Sourced
+from nraa.readers.publishers.read import SourceRows
 
 # Two sources may share a table, but not a series: they must differ in one of these.
 _SERIES = ("region", "area", "technology", "neighbour")
@@ -59,7 +59,7 @@ def _first_shared(ours: list[_Series], theirs: list[_Series]) -> _Series | None:
     return None
 
 
-def add_sourced(tables: dict[str, RawTable], sourced: Sequence[Sourced], findings: Findings) -> list[Sourced]:
+def add_sourced(tables: dict[str, RawTable], sourced: Sequence[SourceRows], findings: Findings) -> list[SourceRows]:
     """Add each source's rows to its table, and return the sources added. One that repeats a series is refused."""
     added = []
     origins: dict[str, dict[str, list[_Series]]] = {}  # the series of each table, by their file or source

@@ -21,7 +21,7 @@ from nraa.analysis import (
     state_table,
 )
 from nraa.analysis.analytic.convolution import Fleet, hourly_risk
-from nraa.analysis.analytic.payments import Curve, allocate_by_month, hourly_lolp
+from nraa.analysis.analytic.payments import LolpCurve, allocate_by_month, hourly_lolp
 from nraa.engine.sampler import Sampler
 from tests.support import rts79
 from tests.support.studies import busy_tables, demand, hourly, link, store, unit, write_study
@@ -249,7 +249,7 @@ def test_curves_and_payments(tmp_path):
     b_is_out = np.array([[1, 3, 4]])
 
     def lolp(*curve):
-        margin_mw, chances = hourly_lolp(system, 0, b_is_out, Curve(*curve))
+        margin_mw, chances = hourly_lolp(system, 0, b_is_out, LolpCurve(*curve))
         assert margin_mw.tolist() == [50, 150, 250, 50]
         return chances
 

@@ -8,9 +8,9 @@ import pytest
 
 from nraa.analysis.diff.attribution import CAUSES, attribute
 from nraa.analysis.diff.inputs import changed_inputs
-from nraa.analysis.jobs import Request, run_jobs
+from nraa.analysis.jobs import AnalysisRequest, run_jobs
 from nraa.analysis.search_marts import surplus_jobs
-from nraa.analysis.what_if.sampling import Derived, Sampled
+from nraa.analysis.what_if.sampling import DerivedTables, SampledResults
 from nraa.core.cases import Case
 from nraa.core.faults import StudyError
 from nraa.dagster_project.cli.main import main
@@ -42,10 +42,10 @@ NEW = {
 def assessed(folder, settings=None, **tables):
     """The tables of a warehouse that a comparison reads."""
     study = load_study(write_study(folder, settings, **tables))
-    derived = Derived(study.tables, study.settings)
+    derived = DerivedTables(study.tables, study.settings)
     found = {name: derived[name] for name in (*study.tables, *INPUTS, "meta.settings")}
-    found["results.samples"] = Sampled(derived, folder / "batches", Parallelism()).samples()
-    request = Request(found, study.settings, study.settings.years, Parallelism())
+    found["results.samples"] = SampledResults(derived, folder / "batches", Parallelism()).samples()
+    request = AnalysisRequest(found, study.settings, study.settings.years, Parallelism())
     searched = run_jobs(surplus_jobs, request, folder / "searches", "")
     about = pl.LazyFrame({"nraa_version": ["1"]})
     return found | {"mart.surplus_deficit": searched["mart.surplus_deficit"].lazy(), "meta.warehouse": about}

@@ -10,7 +10,7 @@ from nraa.analysis.variance_reduction.candidates import CANDIDATES, Candidates
 from nraa.analysis.variance_reduction.controls import sample_controls
 from nraa.analysis.variance_reduction.estimate import FOLDS, controlled_mean, moments
 from nraa.analysis.variance_reduction.importance import picked, weighted_samples
-from nraa.analysis.variance_reduction.methods import Run, estimates
+from nraa.analysis.variance_reduction.methods import Run, reduced_estimates
 from nraa.analysis.variance_reduction.proxy import Proxy
 from nraa.analysis.variance_reduction.task import Task
 from nraa.engine.outages.draws import OutageSampler
@@ -62,7 +62,7 @@ RARE_EENS_MWH = 100 * (4 * 0.04**3 * 0.96 * 50 + 0.04**4 * 150)
 
 def by_importance(task):
     samples = Run(lambda: [task.batch], lambda batch: outcomes_of(batch, task.members), task.members)
-    return np.array(estimates("importance_sampling", samples, Parallelism()))
+    return np.array(reduced_estimates("importance_sampling", samples, Parallelism()))
 
 
 def estimate(controls, outcomes):

@@ -21,7 +21,6 @@ from nraa.engine import features
 from nraa.engine.dispatch import plain_units
 from nraa.engine.dispatch.adequacy import dispatch
 from nraa.engine.dispatch.lp import Solver
-from nraa.engine.dispatch.reference import reference_dispatch
 from nraa.engine.dispatch.screening import can_screen
 from nraa.engine.features import DISPATCH_FEATURES, FEATURES, Support
 from nraa.engine.problem import BY_CORRIDOR, BY_RESOURCE, HOURLY, Problem
@@ -29,7 +28,8 @@ from nraa.engine.sampler import Sampler
 from nraa.engine.system import System
 from nraa.simulation.batch import Batch, run_batch
 from tests.support.least_cost import engine_of
-from tests.support.problems import random_problem, with_random_reserve, with_random_stocks
+from tests.support.problems import random_problem, with_random_limits, with_random_reserve
+from tests.support.reference import reference_dispatch
 from tests.support.studies import demand, link, store, unit, write_study
 
 # What every system has, and so every path handles.
@@ -181,7 +181,7 @@ def test_the_shortcuts_stand_aside_for_a_feature_that_they_have_not_heard_of(tmp
 
 def test_a_problem_is_cut_along_every_axis_that_it_has():
     # Seed 5 has different numbers of regions, corridors, resources and hours.
-    problem = with_random_reserve(with_random_stocks(random_problem(5, 48), 5), 5)
+    problem = with_random_reserve(with_random_limits(random_problem(5, 48), 5), 5)
     problem = problem._replace(wheeling_eur_per_mwh=np.ones(len(problem.corridor_ends)))
     corridors, resources = len(problem.corridor_ends), len(problem.region)
     assert len({len(problem.peak_mw), corridors, resources, 48}) == 4

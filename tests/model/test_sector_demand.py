@@ -8,9 +8,9 @@ import pytest
 
 from nraa.core.calendar import local_clock
 from nraa.core.faults import StudyError
+from nraa.model.demand.conventional_shape import scaled_and_shifted
 from nraa.model.demand.flexibility import shaved
 from nraa.model.demand.history import average_losses
-from nraa.model.demand.shape import scaled_and_shifted
 from nraa.model.derivations import derive
 from nraa.study.load import load_study
 from tests.support.studies import demand, write_study

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 from rich.console import Console
 
-from nraa.analysis.jobs import Job, Request, run_jobs
+from nraa.analysis.jobs import AnalysisRequest, Job, run_jobs
 from nraa.report.summary import summary
 from nraa.simulation.workers import Parallelism
 from tests.support.pipeline import query, run
@@ -128,7 +128,7 @@ def test_a_rerun_does_only_the_jobs_that_changed_or_were_damaged(tmp_path):
     def entrants(*names, code="1"):
         RUN.clear()
         jobs = [Job(2027, _entrant, (name,)) for name in names]
-        found = run_jobs(lambda _: jobs, Request({}, None, [2027], Parallelism()), tmp_path, code)
+        found = run_jobs(lambda _: jobs, AnalysisRequest({}, None, [2027], Parallelism()), tmp_path, code)
         assert found["mart.economic_standard"]["entrant"].to_list() == list(names)
         return RUN
 

@@ -102,7 +102,7 @@ def test_the_command_line_runs_its_samples_on_the_cluster(dask, busy_run, busy_c
         *busy_copy.out.glob("work/tables/results/*/*"),
     ]:
         path.unlink()
-    monkeypatch.setattr("nraa.simulation.batch.Engine", None)  # so that no sample can run here
+    monkeypatch.setattr("nraa.simulation.batch.SampleDispatcher", None)  # so that no sample can run here
     assert run(*busy_copy, "--scheduler", dask.address) == 0
     assert figures(busy_copy.out) == figures(busy_run.out)
 

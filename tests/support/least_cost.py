@@ -5,7 +5,7 @@ from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
 from nraa.core.cases import Case
-from nraa.engine.economic.engine import EconomicEngine
+from nraa.engine.economic.least_cost import EconomicEngine
 from nraa.model.derivations import derive
 from nraa.model.markets import Markets
 from nraa.model.systems import Systems

@@ -64,7 +64,7 @@ def with_random_reserve(problem, seed):
     )
 
 
-def with_random_stocks(problem, seed):
+def with_random_limits(problem, seed):
     """Adds a reservoir with a weekly limit and a closing target, and two units with one fuel and a second for one."""
     rng, (regions, hours), first = np.random.default_rng(seed), problem.margin_mw.shape, len(problem.region)
     days, scale = -(-hours // 24), rng.choice([0.1, 0.3, 1.0, 30.0], p=[0.4, 0.3, 0.15, 0.15])

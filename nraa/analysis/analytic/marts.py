@@ -11,9 +11,9 @@ from nraa.analysis.analytic.adequacy import analytic_adequacy
 from nraa.analysis.analytic.fleets import net_load_mw, without_limits
 from nraa.analysis.analytic.margins import reserve_margin
 from nraa.analysis.analytic.outage_table import OutageTable, Plant, step_for
-from nraa.analysis.analytic.payments import Curve, allocate_by_month, hourly_lolp, peak_outage_table
+from nraa.analysis.analytic.payments import LolpCurve, allocate_by_month, hourly_lolp, peak_outage_table
 from nraa.analysis.analytic.production import LoadCurve, deconvolved_credits, production_costing
-from nraa.analysis.jobs import Job, Request, Rows
+from nraa.analysis.jobs import AnalysisRequest, Job, Rows
 from nraa.analysis.search.ensemble import Ensemble
 from nraa.analysis.search_marts import named_regions
 from nraa.core.arrays import Floats
@@ -46,7 +46,7 @@ def _adequacy_rows(ensemble: Ensemble) -> Rows:
             yield "mart.reserve_margins", key | margin._asdict() | indices | weather
 
 
-def _curve_rows(ensemble: Ensemble, region: str, curve: Curve, pot_eur: float | None) -> Rows:
+def _curve_rows(ensemble: Ensemble, region: str, curve: LolpCurve, pot_eur: float | None) -> Rows:
     key = {**ensemble.case._asdict(), "region": region}
     index = ensemble.regions.index(region)
     table = peak_outage_table(max(ensemble.systems, key=lambda system: system.demand_mw[index].max()), index)
@@ -124,7 +124,7 @@ def _prices(offers: pl.LazyFrame, case: Case) -> dict[str, _Price]:
     return {normalise_name(unit): (unit, eur) for unit, eur in rows.collect().rows()}
 
 
-def analytic_jobs(request: Request) -> Iterator[Job]:
+def analytic_jobs(request: AnalysisRequest) -> Iterator[Job]:
     """Yield each case's jobs: its adequacy by convolution, with the sampler's audit and the reserve margins.
 
     Each region in `analytic_regions` also gets its LOLP curve and payments, and its production costing.
@@ -132,7 +132,7 @@ def analytic_jobs(request: Request) -> Iterator[Job]:
     tables, settings = request.tables, request.settings
     systems = Systems(tables)
     flat_mw = math.inf if settings.lolp_flat_beyond_mw is None else settings.lolp_flat_beyond_mw
-    curve = Curve(settings.lolp_curve, flat_mw, settings.garver_mw or math.nan)
+    curve = LolpCurve(settings.lolp_curve, flat_mw, settings.garver_mw or math.nan)
     for case in request.cases:
         ensemble = Ensemble.of(tables, case, None, systems)
         yield Job(case.study_year, _adequacy_rows, (ensemble,))

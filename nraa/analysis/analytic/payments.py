@@ -21,7 +21,7 @@ SUPPORT = Support(
 )
 
 
-class Curve(NamedTuple):
+class LolpCurve(NamedTuple):
     """How an hour's LOLP is read, from the settings `lolp_curve`, `lolp_flat_beyond_mw` and `garver_mw`."""
 
     kind: str = "constant"  # or planned, or garver
@@ -78,7 +78,7 @@ def peak_outage_table(system: System, region: int) -> OutageTable:
     return OutageTable.stack(Plant(float(units.hourly_mw(unit)[hour]), float(rate[unit])) for unit in serving.tolist())
 
 
-def hourly_lolp(system: System, region: int, schedule: Ints, curve: Curve) -> tuple[Floats, Floats]:
+def hourly_lolp(system: System, region: int, schedule: Ints, curve: LolpCurve) -> tuple[Floats, Floats]:
     """Return each hour's margin in MW, and the LOLP that `curve` gives for it.
 
     The margin is after the maintenance in `schedule`, whose rows are (resource, start, stop).

@@ -7,12 +7,13 @@ import numpy as np
 from nraa.analysis.capacity_value.changes import ResourceChange, added_mw
 from nraa.analysis.search.ensemble import Samples
 from nraa.analysis.search.root_finding import FOUND, Answer
-from nraa.analysis.search.short_spans import bare, find_short_spans, take
+from nraa.analysis.search.short_spans import find_short_spans
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.hours import HOURS_A_DAY
 from nraa.core.standard_errors import standard_error
 from nraa.engine.dispatch.adequacy import operate
 from nraa.engine.dispatch.lp import Solver
+from nraa.engine.dispatch.screening import for_screening
 from nraa.engine.dispatch.walk import CHARGE, OUTPUT, deficit_after_trade_mw
 from nraa.engine.features import Support
 from nraa.engine.problem import Problem
@@ -41,7 +42,7 @@ def _could_give_mw(problem: Problem, trace_mw: Floats) -> Floats:
 
 def _unmet_mw(problem: Problem, hours: Ints, given_mw: Floats, more_load_mw: Floats | float = 0.0) -> Floats:
     """Return the system's deficit after trade in each of `hours`, if the resources give `given_mw` [resource, hour]."""
-    part = take(bare(problem), hours)
+    part = for_screening(problem).during(hours)
     margin_mw = part.margin_mw - more_load_mw
     np.add.at(margin_mw, problem.region, given_mw[:, hours])
     return deficit_after_trade_mw(part._replace(margin_mw=margin_mw), 0, len(hours))
@@ -53,7 +54,7 @@ def _scarce_hours(
     """Return the hours in which the watched regions lose load, or have less to spare than the threshold."""
     short = shortfall_mw[watched].sum(axis=0) >= threshold_mw + NOISE_MW
     spare_mw = max(threshold_mw, _LEAST_SPARE_MW)
-    exposed = bare(problem).margin_mw[watched if local_first else slice(None)] < spare_mw
+    exposed = for_screening(problem).margin_mw[watched if local_first else slice(None)] < spare_mw
     hours = np.flatnonzero(exposed.any(axis=0) & ~short)
     could_mw = _could_give_mw(problem, trace_mw)
     more_mw = np.minimum(spare_mw, problem.demand_mw[:, hours]) * watched[:, None]

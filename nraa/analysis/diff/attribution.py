@@ -9,10 +9,10 @@ from typing import NamedTuple
 import polars as pl
 
 from nraa.analysis.diff.inputs import fingerprint
-from nraa.analysis.jobs import Request, run_jobs
+from nraa.analysis.jobs import AnalysisRequest, run_jobs
 from nraa.analysis.search_marts import surplus_jobs
 from nraa.analysis.what_if.paired import AREA, differences
-from nraa.analysis.what_if.sampling import Sampled
+from nraa.analysis.what_if.sampling import SampledResults
 from nraa.core.cases import Case, applies_to
 from nraa.core.code_version import code_digest
 from nraa.core.contracts import CASE, Tables, contracts
@@ -112,12 +112,12 @@ def _mixtures(before: Tables, after: Tables) -> Iterator[tuple[str, _Mixture]]:
 
 def _assess(tables: Tables, folder: Path, parallelism: Parallelism) -> _Figures:
     """Sample and search. A case whose system is as in the last step finds its results in `folder`."""
-    samples = Sampled(tables, folder / "batches", parallelism).samples()
+    samples = SampledResults(tables, folder / "batches", parallelism).samples()
     settings = settings_from(tables["meta.settings"])
     named = tuple(year for year in settings.surplus_climate_years if year in _climate_years(tables))
     settings = settings.model_copy(update={"surplus_climate_years": named})
     years = tables["model.cases"].collect()["study_year"].unique().to_list()
-    request = Request({**tables, "results.samples": samples}, settings, years, parallelism)
+    request = AnalysisRequest({**tables, "results.samples": samples}, settings, years, parallelism)
     found = run_jobs(surplus_jobs, request, folder / "searches", code_digest(surplus_jobs.__module__))
     return _Figures(samples, found.get(_SURPLUS, contracts()[_SURPLUS].dtypes.to_frame()))
 

@@ -2,8 +2,9 @@
 
 import polars as pl
 
-from nraa.analysis.what_if.paired import AREA, Z_95, differences
+from nraa.analysis.what_if.paired import AREA, differences
 from nraa.core.contracts import Tables
+from nraa.core.standard_errors import Z_95
 
 
 def _side_by_side(before: Tables, after: Tables, table: str, columns: list[str]) -> pl.DataFrame:

@@ -12,7 +12,7 @@ from nraa.engine.problem import Problem
 from nraa.engine.system import System
 from nraa.model.cases import members_from
 from nraa.model.systems import Systems
-from nraa.simulation.batch import Engine, Rules
+from nraa.simulation.batch import Rules, SampleDispatcher
 
 
 @dataclass(frozen=True)
@@ -121,9 +121,9 @@ class Samples:
         self.ensemble = ensemble
         self.count = len(ensemble.systems) * ensemble.patterns
         pairs = zip(ensemble.systems, ensemble.drawn_from, strict=True)
-        self._engines = [Engine(system, ensemble.rules, drawn_from) for system, drawn_from in pairs]
+        self._engines = [SampleDispatcher(system, ensemble.rules, drawn_from) for system, drawn_from in pairs]
 
-    def engine(self, sample: int) -> Engine:
+    def engine(self, sample: int) -> SampleDispatcher:
         """Return the engine of the sample's climate year."""
         return self._engines[sample // self.ensemble.patterns]
 

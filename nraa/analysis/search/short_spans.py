@@ -15,9 +15,6 @@ from nraa.engine.problem import BY_CORRIDOR, BY_RESOURCE, HOURLY, Problem
 KEPT_BYTES = 400e6
 _AMPLE_MW = 1e9
 
-take = Problem.during
-bare = for_screening
-
 
 class Piece(NamedTuple):
     """Hours that can be solved apart from the rest. With no stores or limited units, each hour is a part of its own."""

@@ -12,10 +12,10 @@ import numpy as np
 from nraa.analysis.search.ensemble import Ensemble, Samples
 from nraa.analysis.search.risk import Risk
 from nraa.analysis.search.root_finding import FOUND, OUT_OF_REACH, Answer, Search, interpolate_mw
-from nraa.analysis.search.short_spans import ShortSpans, bare, find_short_spans, gather
+from nraa.analysis.search.short_spans import ShortSpans, find_short_spans, gather
 from nraa.core.arrays import Flags, Floats
 from nraa.core.standard_errors import error_from_variances, standard_error
-from nraa.engine.dispatch.screening import Watch, unsafe_spans
+from nraa.engine.dispatch.screening import Watch, for_screening, unsafe_spans
 from nraa.engine.problem import Problem
 
 STEP_MW = 100.0  # the methodology's
@@ -68,7 +68,10 @@ def _draw_pilot(samples: Samples) -> list[Problem]:
     """Return the problems of a few samples, from which to guess."""
     first = samples.problem(0)
     cells = 2 * (first.margin_mw.size + first.forward_mw.size + first.output_mw.size)
-    return [bare(samples.problem(n)) for n in samples.spread(max(1, min(_PILOT_SAMPLES, int(_PILOT_CELLS / cells))))]
+    return [
+        for_screening(samples.problem(n))
+        for n in samples.spread(max(1, min(_PILOT_SAMPLES, int(_PILOT_CELLS / cells))))
+    ]
 
 
 def _guess(ensemble: Ensemble, pilot: Sequence[Problem], area: str, base_lolh: Floats | None) -> _Guess:

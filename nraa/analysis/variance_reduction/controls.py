@@ -138,7 +138,7 @@ def sample_controls(task: Task) -> list[Floats]:
     found: dict[Regions, list[Floats]] = {regions: [] for regions in nodes}
     for pattern in task.batch.patterns:
         drawn = outages.draw(pattern)
-        chains, _ = outages.chains(range(pattern, pattern + 1))
+        chains, _ = outages.uncut_forced_spells(range(pattern, pattern + 1))
         absent = np.concatenate([drawn.scheduled, drawn.undelivered])
         for regions, node in nodes.items():
             found[regions].append(node.controls(absent, chains))

@@ -53,7 +53,7 @@ def _pilot_rates(run: Run, parallelism: Parallelism) -> Floats:
     return rates_from([guesses for (guesses,) in _run_by_stratum(pilot_guesses, tasks, parallelism)])
 
 
-def estimates(method: str, run: Run, parallelism: Parallelism) -> list[tuple[Estimate, Estimate]]:
+def reduced_estimates(method: str, run: Run, parallelism: Parallelism) -> list[tuple[Estimate, Estimate]]:
     """Return the LOLE in hours and the EENS in MWh of each area, in the order of `run.members`.
 
     `method` is "control_variates" or "importance_sampling". The second dispatches more samples, and raises

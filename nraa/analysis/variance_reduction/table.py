@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from nraa.analysis.variance_reduction.methods import Run, estimates
+from nraa.analysis.variance_reduction.methods import Run, reduced_estimates
 from nraa.core.arrays import Floats
 from nraa.core.cases import Case
 from nraa.core.contracts import Tables, contracts
@@ -57,7 +57,7 @@ def controlled_adequacy(tables: Tables, parallelism: Parallelism) -> pl.LazyFram
     rows = []
     for case in plain.select(Case._fields).unique().sort(Case._fields).collect().rows():
         run = _case_run(tables, every, Case(*case))
-        for region, (lole, eens) in zip(run.members, estimates(method, run, parallelism), strict=True):
+        for region, (lole, eens) in zip(run.members, reduced_estimates(method, run, parallelism), strict=True):
             rows.append((*case, region, method, *lole, *eens))
     keys = {"scenario": pl.String, "study_year": pl.Int32, "region": pl.String, "variance_reduction": pl.String}
     figures = dict.fromkeys(("lole_h", "lole_se_h", "eens_mwh", "eens_se_mwh"), pl.Float64)

@@ -3,9 +3,9 @@
 import polars as pl
 
 from nraa.core.contracts import CASE
+from nraa.core.standard_errors import Z_95
 
 AREA = (*CASE, "region")
-Z_95 = 1.96
 
 _STRATUM = (*AREA, "climate_year")
 # Indicator and unit: its value in one sample.

@@ -15,7 +15,7 @@ from nraa.simulation.results import Tally
 from nraa.simulation.workers import Parallelism
 
 
-class Derived(Mapping[str, pl.LazyFrame]):
+class DerivedTables(Mapping[str, pl.LazyFrame]):
     """A study's staging tables, and the model tables that follow from them, each derived when it is first read."""
 
     def __init__(self, staged: Tables, settings: Settings) -> None:
@@ -34,7 +34,7 @@ class Derived(Mapping[str, pl.LazyFrame]):
         return len({**self._tables, **self._derivations})
 
 
-class Sampled:
+class SampledResults:
     """Runs the Monte Carlo of some model tables when it is made, and then gives the results tables.
 
     Batches are saved in `folder`, and any there that still apply are kept. Raises SolverError, WorkerError or

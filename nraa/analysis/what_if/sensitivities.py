@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from nraa.analysis.what_if.paired import differences
-from nraa.analysis.what_if.sampling import Derived, Sampled
+from nraa.analysis.what_if.sampling import DerivedTables, SampledResults
 from nraa.core.contracts import Tables, contracts, layer_contracts
 from nraa.core.digests import digest
 from nraa.model.cases import settings_from
@@ -43,8 +43,8 @@ def sensitivities(
     for name, change in settings.sensitivities.items():
         announce(f"sensitivity {name}")
         hours = tables["model.cases"].collect()["horizon_h"][0]
-        changed = Derived(*varied(tables, settings, hours, change, name))
+        changed = DerivedTables(*varied(tables, settings, hours, change, name))
         _borrow(batches, folders[name])
-        moved = differences(tables["results.samples"], Sampled(changed, folders[name], parallelism).samples())
+        moved = differences(tables["results.samples"], SampledResults(changed, folders[name], parallelism).samples())
         parts.append(contract.conform(moved.with_columns(sensitivity=pl.lit(name))))
     return pl.concat(parts)

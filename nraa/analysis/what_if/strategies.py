@@ -8,7 +8,7 @@ from typing import get_args
 import polars as pl
 
 from nraa.analysis.what_if.paired import AREA, estimates
-from nraa.analysis.what_if.sampling import Sampled
+from nraa.analysis.what_if.sampling import SampledResults
 from nraa.core.contracts import CASE, Tables, contracts
 from nraa.model import systems
 from nraa.model.cases import regions_from, settings_from
@@ -47,7 +47,9 @@ def strategy_band(
     for strategy in get_args(Strategy):
         announce(f"strategy {strategy}")
         chosen = {"storage_strategy": pl.lit(strategy)}
-        sampled = Sampled({**tables, "model.cases": cases.with_columns(**chosen)}, folder / strategy, parallelism)
+        sampled = SampledResults(
+            {**tables, "model.cases": cases.with_columns(**chosen)}, folder / strategy, parallelism
+        )
         samples = _with_total(sampled.samples(), regions_from(tables["model.areas"]))
         parts.append(estimates(samples).with_columns(**chosen))
     with_foresight = pl.col("lole_h").filter(pl.col("storage_strategy") != "greedy")

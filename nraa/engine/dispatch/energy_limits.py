@@ -19,7 +19,7 @@ def by_day(hourly: Floats, reduce: np.ufunc = np.add) -> Floats:
     return np.asarray(reduce.reduceat(hourly, np.arange(0, hourly.shape[-1], HOURS_A_DAY), axis=-1))
 
 
-def levels(limits: EnergyLimits, drawn: Floats) -> Floats:
+def closing_levels(limits: EnergyLimits, drawn: Floats) -> Floats:
     """Return the highest closing levels [limit, day] if `drawn` [limit, day] is taken out."""
     closing, level, gain = np.empty(drawn.shape), limits.opening, limits.inflow - drawn
     for day in range(drawn.shape[1]):
@@ -27,7 +27,7 @@ def levels(limits: EnergyLimits, drawn: Floats) -> Floats:
     return closing
 
 
-def needed(limits: EnergyLimits, drawn: Floats, low: Floats) -> Floats:
+def least_closing_levels(limits: EnergyLimits, drawn: Floats, low: Floats) -> Floats:
     """Return the lowest closing levels from which `drawn` can still be taken out and `low` kept, all [limit, day]."""
     floor, loss = low.copy(), drawn - limits.inflow
     for day in range(drawn.shape[1] - 1, 0, -1):
@@ -37,7 +37,7 @@ def needed(limits: EnergyLimits, drawn: Floats, low: Floats) -> Floats:
 
 def require_possible(limits: EnergyLimits) -> None:
     """Raise SolverError, naming the limit and the day, if a least level cannot be reached even with no output."""
-    fullest = levels(limits, np.zeros(limits.low.shape))
+    fullest = closing_levels(limits, np.zeros(limits.low.shape))
     missed = np.argwhere(fullest < limits.low - _ROUNDING)
     if len(missed):
         limit, day = missed[0]
@@ -53,7 +53,7 @@ def least_draw(limits: EnergyLimits, resources: int) -> Floats:
     return draw
 
 
-def standing_by(limits: EnergyLimits, trace_mw: Floats) -> Floats:
+def kept_for_reserve(limits: EnergyLimits, trace_mw: Floats) -> Floats:
     """Return what must be left [limit, day] for the reserve that `trace_mw` holds."""
     return RESERVE_H * by_day(least_draw(limits, trace_mw.shape[1]) @ trace_mw[RESERVE], np.maximum)
 
@@ -63,14 +63,14 @@ def drawn_if_within(limits: EnergyLimits, trace_mw: Floats) -> Floats | None:
 
     Units with two fuels are tried all on their second fuels, and then all on their first.
     """
-    output_mwh, low = by_day(trace_mw[OUTPUT]), limits.low + standing_by(limits, trace_mw)
+    output_mwh, low = by_day(trace_mw[OUTPUT]), limits.low + kept_for_reserve(limits, trace_mw)
     first_fuels = np.unique(limits.resource, return_index=True)[1]
     choices = [first_fuels]
     if len(first_fuels) < len(limits.resource):
         choices.insert(0, len(limits.resource) - 1 - np.unique(limits.resource[::-1], return_index=True)[1])
     for burns in choices:
         drawn = limits.draw[:, burns] @ output_mwh[limits.resource[burns]]
-        if (levels(limits, drawn) >= low - _ROUNDING).all():
+        if (closing_levels(limits, drawn) >= low - _ROUNDING).all():
             return drawn
     return None
 
@@ -102,7 +102,7 @@ def _add_limits(window: WindowLp, limits: EnergyLimits, day_of_hour: Ints) -> In
     extension.put(rows[owner], energy, -1.0)
 
     # A level is a column of how far it is below the highest possible, so that doing nothing is all zeros.
-    fullest = levels(limits, np.zeros(limits.low.shape))
+    fullest = closing_levels(limits, np.zeros(limits.low.shape))
     before = np.column_stack([limits.opening, fullest[:, :-1]])
     depth = extension.columns(fullest - limits.low)
     rows = extension.rows(before * limits.carried + limits.inflow - fullest)
@@ -150,7 +150,7 @@ def dispatch_day_by_day(
     """
     problem = nodes.problem
     record, drawn = DispatchRecord.blank(nodes, traced=True), np.zeros(limits.low.shape)
-    floor, level = needed(limits, drawn, limits.low), limits.opening
+    floor, level = least_closing_levels(limits, drawn, limits.low), limits.opening
     energy_mwh, hours = problem.initial_mwh.copy(), np.arange(problem.margin_mw.shape[1])
     size_mw = by_day(problem.output_mw, np.maximum)[limits.resource]  # [burn, day]
     for day in range(limits.low.shape[1]):

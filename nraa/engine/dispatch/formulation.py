@@ -1,6 +1,6 @@
 """What links, stores, energy limits and replacement reserve can do, as one linear model in linopy.
 
-The tests' reference (`reference.py`) builds it over a whole horizon and minimises unserved energy. The economic
+The tests' reference builds it over a whole horizon and minimises unserved energy. The economic
 dispatch (`economic/formulation.py`) builds one day of it, adds prices and targets, and solves chains of such days.
 
 A "resource" is a store, or a unit with a daily limit or an energy limit. Its output comes in bands, which differ in

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nraa.core.arrays import Flags, Floats
-from nraa.engine.dispatch.energy_limits import by_day, levels
+from nraa.engine.dispatch.energy_limits import by_day, closing_levels
 from nraa.engine.problem import BY_RESOURCE, RESERVE_H, EnergyLimits, Problem
 
 
@@ -29,7 +29,7 @@ def could_run_out(limits: EnergyLimits, output_mw: Floats) -> Flags:
     """Return whether each limit would run out if its units gave all of `output_mw`, and held as much in reserve."""
     drawn = limits.draw @ by_day(output_mw[limits.resource])
     hourly_draw = limits.draw @ by_day(output_mw[limits.resource], np.maximum)
-    return np.asarray((levels(limits, drawn) < limits.low + RESERVE_H * hourly_draw).any(axis=1))
+    return np.asarray((closing_levels(limits, drawn) < limits.low + RESERVE_H * hourly_draw).any(axis=1))
 
 
 def lift_limits(problem: Problem, limits: EnergyLimits, binding: Flags) -> LiftedProblem:

@@ -59,7 +59,7 @@ class Solver:
         highs = self._highs
         highs.setOptionValue("presolve", "on" if presolve else "off")
         highs.setOptionValue("simplex_dual_edge_weight_strategy", _CHOOSE if presolve else _DEVEX)
-        load(highs, lp, whole)
+        load_lp(highs, lp, whole)
         highs.run()
 
     def solve(self, lp: Lp) -> Solution:
@@ -114,7 +114,7 @@ class Solver:
         return np.array(self._highs.getSolution().col_value)
 
 
-def load(highs: highspy.Highs, lp: Lp, whole: Ints32) -> None:
+def load_lp(highs: highspy.Highs, lp: Lp, whole: Ints32) -> None:
     """Hand `lp` to HiGHS. `whole` is 1 for each integer column. Raises SolverError if HiGHS refuses it."""
     columnwise, minimise = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
     passed = highs.passModel(len(lp.cost), len(lp.row_lower), len(lp.values), columnwise, minimise, 0.0, *lp, whole)

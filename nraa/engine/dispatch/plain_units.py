@@ -81,7 +81,7 @@ def deficits(system: System, seed: int, patterns: range) -> tuple[Ints, Floats]:
     size = max(int(_CHUNK_WORK / (max(len(units.region), 1) * system.hours)), 1)
     cells, lacking_mw = [], []
     for first in range(0, len(patterns), size):
-        spells, offsets = outages.chains(patterns[first : first + size])
+        spells, offsets = outages.uncut_forced_spells(patterns[first : first + size])
         if (units.outage_parameters.start_h > 0).any() or (units.outage_parameters.stop_h < system.hours).any():
             spells[:, 1] = np.maximum(spells[:, 1], units.outage_parameters.start_h[spells[:, 0]])
             spells[:, 2] = np.minimum(spells[:, 2], units.outage_parameters.stop_h[spells[:, 0]])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from nraa.core.arrays import Floats, Ints
-from nraa.engine.economic.engine import EconomicEngine, Schedule
+from nraa.engine.economic.least_cost import EconomicEngine, Schedule
 
 
 def shared_out(total_mw: Floats, group: Ints, weight_mw: Floats) -> Floats:

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from nraa.core.arrays import Flags, Floats
 from nraa.core.hours import HOURS_A_DAY
-from nraa.engine.dispatch.lp import Lp, load, require_optimum
+from nraa.engine.dispatch.lp import Lp, load_lp, require_optimum
 from nraa.engine.economic.day_chain import Days, chain_days
 from nraa.engine.economic.day_matrix import DayMatrix
 
@@ -86,12 +86,12 @@ class DaySolver:
         basis.col_status = _STATUS[basic_columns.view(np.int8)].tolist()
         basis.row_status = _STATUS[basic_rows.view(np.int8)].tolist()
         basis.alien = basis.valid = True  # HiGHS then completes it
-        load(highs, lp, is_integer)
+        load_lp(highs, lp, is_integer)
         highs.setBasis(basis)
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             highs = _highs()  # cold, and with HiGHS's own safeguards
-            load(highs, lp, is_integer)
+            load_lp(highs, lp, is_integer)
             highs.run()
             require_optimum(highs)
         return highs

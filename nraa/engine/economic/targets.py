@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from nraa.core.arrays import Floats, Ints
 from nraa.core.hours import HOURS_A_DAY
-from nraa.engine.dispatch.energy_limits import by_day, levels, needed
+from nraa.engine.dispatch.energy_limits import by_day, closing_levels, least_closing_levels
 from nraa.engine.dispatch.formulation_bounds import Layout
 from nraa.engine.economic.day_chain import Days
 from nraa.engine.economic.day_solver import DaySolver
@@ -109,7 +109,7 @@ def daily_targets(lp: SampleLp, layout: Layout, problem: Problem) -> Targets:
     floor = np.zeros((0, lp.day_count))
     if limits:
         idle = np.zeros(limits.low.shape)
-        floor = np.minimum(needed(limits, idle, limits.low), levels(limits, idle))
+        floor = np.minimum(least_closing_levels(limits, idle, limits.low), closing_levels(limits, idle))
     starts = _period_starts(problem, lp.day_count)
     block = _blocks(problem.margin_mw.sum(axis=0), starts)
     coarse = _period_lps(lp, problem, starts, block, floor)
@@ -130,6 +130,6 @@ def daily_targets(lp: SampleLp, layout: Layout, problem: Problem) -> Targets:
         most_eur = lp.voll_eur_per_mwh / 2 / layout.draw.max(axis=(1, 2)).clip(1)
         saving_eur = (worth[:, rows["limit_carried"]] + worth[:, rows["limit_renewed"]])[following].T
         saving_eur[:, :-1] *= limits.carried[:, 1:]
-        level = np.vstack([level, np.maximum(levels(limits, drawn), floor)])
+        level = np.vstack([level, np.maximum(closing_levels(limits, drawn), floor)])
         value_eur = np.vstack([value_eur, np.minimum(saving_eur, most_eur[:, None])])
     return Targets(level, value_eur, np.vstack([np.zeros((len(closing), lp.day_count)), floor]))

@@ -7,7 +7,7 @@ import numpy as np
 from nraa.core.arrays import Floats, Ints
 from nraa.core.hours import HOURS_A_DAY
 from nraa.engine.outages.maintenance import MarginPlan, scheduled_spells
-from nraa.engine.outages.profiles import ByProfile, weights_between
+from nraa.engine.outages.profiles import ProfilePlacer, weights_between
 from nraa.engine.outages.resources import Resources
 from nraa.engine.outages.rows import Rows
 from nraa.engine.outages.spells import in_order, outside_maintenance, subtract_flat, with_pinned
@@ -43,7 +43,7 @@ class OutageSampler:
         region = np.concatenate([units.region, stores.region, links.from_region])
         other_region = np.concatenate([np.full(len(fleet) - len(links.to_region), -1), links.to_region])
         weights = weights_between(system.maintenance_weights, region, other_region)
-        self._by_profile = ByProfile(fleet, weights)
+        self._by_profile = ProfilePlacer(fleet, weights)
         self._plan = self._margin_plan(system, region, other_region, fleet.left_to_place_h() * ~weights.any(axis=1))
         self._firm_margin_mw = self._daily_margin_mw(system)
 
@@ -101,7 +101,7 @@ class OutageSampler:
         spells = in_order(*placed) if placed else _NO_SPELLS
         return in_order(with_pinned(spells, self._fleet.pinned)) if len(self._fleet.pinned) else spells
 
-    def chains(self, patterns: range) -> tuple[Ints, Ints]:
+    def uncut_forced_spells(self, patterns: range) -> tuple[Ints, Ints]:
         """Return the forced spells of `patterns`, uncut by maintenance and dates, and each pattern's first row."""
         return forced_spells_of(pattern_keys(*self._sample, patterns), *self._forced_arguments)
 

@@ -87,7 +87,7 @@ def _place(rows: Ints, due_h: Floats, before: Floats, numbers: Floats) -> Ints:
     return spells[:count]
 
 
-class ByProfile:
+class ProfilePlacer:
     """Places maintenance by `weights`, which are by [resource, month].
 
     `due_h` is each resource's hours to place, and `members` lists the resources that have any.

@@ -9,10 +9,10 @@ from nraa.core.contracts import contracts
 from nraa.core.hours import HOURS_A_DAY
 from nraa.model.cases import cases_from, settings_from
 from nraa.model.demand import forecast
-from nraa.model.demand.days import Year, by_day
+from nraa.model.demand.conventional_shape import DemandShape
+from nraa.model.demand.days import LocalYear, by_day
 from nraa.model.demand.history import History, average_losses, climate_of, losses_of
 from nraa.model.demand.sector_loads import GROWTH_REACHED, heat_pump_daily_mwh
-from nraa.model.demand.shape import Shape
 from nraa.settings.sources import SectorDemand
 
 
@@ -27,9 +27,9 @@ def sector_regions(meta_settings: pl.LazyFrame) -> Mapping[str, SectorDemand]:
     return dict(sorted(settings_from(meta_settings).sector_demand.items()))
 
 
-def shape_of(model_demand_shape: pl.LazyFrame, region: str) -> Shape:
-    """Return a region's fitted Shape."""
-    return Shape.from_rows(model_demand_shape.filter(region=region).collect())
+def shape_of(model_demand_shape: pl.LazyFrame, region: str) -> DemandShape:
+    """Return a region's fitted DemandShape."""
+    return DemandShape.from_rows(model_demand_shape.filter(region=region).collect())
 
 
 class HistoryTables(NamedTuple):
@@ -119,7 +119,7 @@ def data_centre_demand(
     for region, options in sector_regions(meta_settings).items():
         sites = forecast.sites(staging_data_centres.filter(region=region), cases_from(model_cases))
         for (year,), rows in sites.partition_by("study_year", as_dict=True).items():
-            peak_h = by_day(Year(year, options).at_peak.astype(float)).sum(axis=1)
+            peak_h = by_day(LocalYear(year, options).at_peak.astype(float)).sum(axis=1)
             whole_mwh = HOURS_A_DAY * (start_mw * len(GROWTH_REACHED) + growth_mw * GROWTH_REACHED.sum())
             dropped_mwh = pl.col("flexible_share") * (start_mw * peak_h.sum() + growth_mw * (GROWTH_REACHED @ peak_h))
             parts.append(rows.with_columns(energy_gwh=(whole_mwh - dropped_mwh) / 1000))

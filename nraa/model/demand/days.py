@@ -17,7 +17,7 @@ def by_day(hourly: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Year:
+class LocalYear:
     """The calendar of the year `number`, in the time zone and with the holidays of `options`. Arrays are by hour."""
 
     number: int
@@ -47,7 +47,7 @@ class Year:
         return np.isin(self.clock.hour, self.options.peak_hours)
 
 
-def shares_of_day(weights: Floats, year: Year) -> Floats:
+def shares_of_day(weights: Floats, year: LocalYear) -> Floats:
     """Return each hour's share of its day's energy, by [day, hour of the day].
 
     `weights` is a daily profile, by [working day or day off, clock hour].

@@ -9,8 +9,8 @@ import polars as pl
 
 from nraa.core.arrays import Floats
 from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
-from nraa.model.demand.days import Year
-from nraa.model.demand.shape import Climate, Shape, fit_shape
+from nraa.model.demand.conventional_shape import Climate, DemandShape, fit_shape
+from nraa.model.demand.days import LocalYear
 from nraa.settings.sources import SectorDemand
 
 LOSS_YEARS = 14
@@ -99,12 +99,12 @@ class History:
         """Return each metered year's hourly demand, less losses and the other sectors, and with self-consumption."""
         return {year: self._conventional_mw(year, hours) for year, hours in self._hourly_mw.items()}
 
-    def shape(self) -> Shape:
-        """Return the Shape fitted to the latest `shape_years` metered years that are not turbulent."""
+    def shape(self) -> DemandShape:
+        """Return the DemandShape fitted to the latest `shape_years` metered years that are not turbulent."""
         years = [(year, hours) for year, hours in self.conventional_mw().items() if not self._turbulent(year)]
         return fit_shape(dict(years[-self.climate.options.shape_years :]), self.climate)
 
-    def corrected(self, shape: Shape) -> pl.DataFrame:
+    def corrected(self, shape: DemandShape) -> pl.DataFrame:
         """Return the rows of `model.corrected_demand`: each year's energy and peak in normal weather.
 
         `shape` gives the weather's effect. A year that has only an annual total has no peak.
@@ -117,7 +117,7 @@ class History:
         rows = []
         for year, metered_mw in sorted((annual_mw | self._hourly_mw).items()):
             demand_mw = self._conventional_mw(year, metered_mw)
-            weather = shape.weather(Year(year, self.climate.options), self.climate)[self.climate.years.index(year)]
+            weather = shape.weather(LocalYear(year, self.climate.options), self.climate)[self.climate.years.index(year)]
             mean_mw = demand_mw.mean() / (1 + weather.mean())
             rows.append(
                 {

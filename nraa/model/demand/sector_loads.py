@@ -11,9 +11,9 @@ import polars as pl
 
 from nraa.core.arrays import Floats
 from nraa.core.hours import DAYS_A_YEAR, HOURS_A_DAY
-from nraa.model.demand.days import Year, by_day, shares_of_day
+from nraa.model.demand.conventional_shape import Climate
+from nraa.model.demand.days import LocalYear, by_day, shares_of_day
 from nraa.model.demand.flexibility import moved_off_peak
-from nraa.model.demand.shape import Climate
 
 Profiles = Mapping[str, Floats]  # by name: [working day or day off, clock hour]
 
@@ -42,7 +42,7 @@ def _hourly_mw(daily_mwh: list[Floats], shares: list[Floats], climate: Climate) 
     return np.asarray(by_days.transpose(1, 0, 2).reshape(climate.temperature_c.shape))
 
 
-def vehicles_mw(rows: pl.DataFrame, profiles: Profiles, year: Year, climate: Climate) -> Floats:
+def vehicles_mw(rows: pl.DataFrame, profiles: Profiles, year: LocalYear, climate: Climate) -> Floats:
     """Return the charging load by [climate year, hour]. Its mean over the climate has the forecast energy."""
     winter = np.cos(2 * np.pi * (_DAYS - _MID_JANUARY) / DAYS_A_YEAR)
     day_off = by_day(year.day_off.astype(float)).mean(axis=1) > 0.5
@@ -63,7 +63,7 @@ def heat_pump_daily_mwh(row: Mapping[str, Any], climate: Climate) -> Floats:
     return np.asarray(1000 * (space_gwh / space_cop + water_gwh / water_cop))
 
 
-def heat_pumps_mw(rows: pl.DataFrame, profiles: Profiles, year: Year, climate: Climate) -> Floats:
+def heat_pumps_mw(rows: pl.DataFrame, profiles: Profiles, year: LocalYear, climate: Climate) -> Floats:
     """Return the heat pumps' load by [climate year, hour], with its flexible share moved off the peak hours."""
     at_peak = by_day(year.at_peak.astype(float))
     shares = [
@@ -73,7 +73,7 @@ def heat_pumps_mw(rows: pl.DataFrame, profiles: Profiles, year: Year, climate: C
     return _hourly_mw([heat_pump_daily_mwh(row, climate) for row in rows.iter_rows(named=True)], shares, climate)
 
 
-def data_centres_mw(rows: pl.DataFrame, year: Year) -> Floats:
+def data_centres_mw(rows: pl.DataFrame, year: LocalYear) -> Floats:
     """Return the sites' load by hour, with its flexible share dropped in the peak hours."""
     start_mw, peak_mw, flexible = rows.select("start_mw", "peak_mw", "flexible_share").to_numpy().T
     reached = np.repeat(GROWTH_REACHED, HOURS_A_DAY)

@@ -34,7 +34,7 @@ def in_window(settings: AvailabilitySettings) -> pl.Expr:
     return YEAR.is_between(first, last)
 
 
-def counted(reports: pl.LazyFrame, settings: AvailabilitySettings) -> pl.LazyFrame:
+def counted_reports(reports: pl.LazyFrame, settings: AvailabilitySettings) -> pl.LazyFrame:
     """Return the reports that the averages use, in an order that makes their sums repeatable."""
     return reports.filter(in_window(settings) & (pl.col("capacity_mw") > 0)).sort("unit", "month")
 
@@ -42,9 +42,9 @@ def counted(reports: pl.LazyFrame, settings: AvailabilitySettings) -> pl.LazyFra
 def class_statistics(reports: pl.LazyFrame, dsu_reports: pl.LazyFrame, settings: AvailabilitySettings) -> pl.LazyFrame:
     """Return a row for each technology: its mean rates, and the units and months that they are taken from."""
     # A demand side unit's outages are part of its reported availability.
-    dsus = counted(dsu_reports, settings).with_columns(forced_rate=0.0, scheduled_rate=0.0)
+    dsus = counted_reports(dsu_reports, settings).with_columns(forced_rate=0.0, scheduled_rate=0.0)
     return (
-        pl.concat([counted(reports, settings), dsus], how="diagonal")
+        pl.concat([counted_reports(reports, settings), dsus], how="diagonal")
         .group_by("technology", maintain_order=True)
         .agg(
             **MEAN_RATES,

@@ -8,7 +8,7 @@ import numpy as np
 
 from nraa.core.arrays import Floats, Ints
 from nraa.core.months import EDGES_H, MONTHS, hours_by_month
-from nraa.engine.outages.profiles import ByProfile
+from nraa.engine.outages.profiles import ProfilePlacer
 from nraa.engine.outages.resources import Resources
 from nraa.engine.outages.spells import in_order, sum_by_month, with_pinned
 from nraa.engine.outages.streams import key_of
@@ -49,7 +49,7 @@ def validate(
         np.add.at(out_mwh, region, out_h * size_mw[:, None])
         return np.asarray(out_mwh / month_h)
 
-    schedules = ByProfile(fleet, weights[region])
+    schedules = ProfilePlacer(fleet, weights[region])
     wanted = weights[region] * fleet.free_h
     wanted = np.where(wanted.any(axis=1, keepdims=True), wanted, fleet.free_h)
     profile_mw = mean_mw(schedules.due_h[:, None] * wanted / np.maximum(wanted.sum(axis=1, keepdims=True), 1e-300))

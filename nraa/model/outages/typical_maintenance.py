@@ -11,7 +11,7 @@ from nraa.core.months import MONTH_H, MONTHS
 from nraa.model.outages.class_statistics import MONTH, capacity_weighted
 
 
-class Profile(NamedTuple):
+class MaintenanceProfile(NamedTuple):
     """How much maintenance falls in each month. `source` is `given`, `history` or `all_reports`."""
 
     source: str
@@ -33,20 +33,22 @@ class Profile(NamedTuple):
         return np.asarray(self.by_month / np.average(self.by_month, weights=MONTH_H))
 
 
-def profile_of(source: str, rows: pl.DataFrame) -> Profile:
-    """Return the Profile that has the `weight` of each `month` in `rows`."""
+def profile_of(source: str, rows: pl.DataFrame) -> MaintenanceProfile:
+    """Return the MaintenanceProfile that has the `weight` of each `month` in `rows`."""
     by_month = np.full(MONTHS, np.nan)
     by_month[rows["month"].to_numpy() - 1] = rows["weight"]
-    return Profile(source, by_month)
+    return MaintenanceProfile(source, by_month)
 
 
-def _from_reports(source: str, reports: pl.DataFrame) -> Profile:
+def _from_reports(source: str, reports: pl.DataFrame) -> MaintenanceProfile:
     return profile_of(
         source, reports.group_by(MONTH, maintain_order=True).agg(weight=capacity_weighted("scheduled_rate"))
     )
 
 
-def histories(reports: pl.LazyFrame, regions: pl.LazyFrame, fleets: Sequence[pl.LazyFrame]) -> dict[str, Profile]:
+def profiles_from_reports(
+    reports: pl.LazyFrame, regions: pl.LazyFrame, fleets: Sequence[pl.LazyFrame]
+) -> dict[str, MaintenanceProfile]:
     """Return the profile that the counted `reports` give each region, unless its rule is `margin`.
 
     A report belongs to the region that it names, else to the region of the unit of its name in `fleets`. Failing both,

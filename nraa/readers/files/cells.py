@@ -9,12 +9,12 @@ from nraa.core.names import identifier, suggestion, tidy
 from nraa.readers.files.dates import parse_dates
 from nraa.readers.files.grid import ROW
 from nraa.readers.files.numbers import LARGEST, decimal_marks, parse_numbers
-from nraa.readers.files.raw import RawTable, literal
+from nraa.readers.files.raw import RawTable, escape_braces
 
 _SPREADSHEET_ERROR = r"^#[A-Z/0]+[!?]$|^#N/A$"
 
 
-def distinct(raw: RawTable, name: str) -> list[str]:
+def distinct_values(raw: RawTable, name: str) -> list[str]:
     """Return the different values in the column `name`, in the order that they first appear, without blanks."""
     return raw.frame.select(pl.col(name).drop_nulls().unique(maintain_order=True)).collect().to_series().to_list()
 
@@ -27,7 +27,7 @@ def respell(raw: RawTable, name: str, spelling: dict[str, str]) -> None:
 
 def _parse_text(raw: RawTable, column: Column) -> pl.Expr:
     name = column.name
-    spelling = {value: identifier(value) if column.choices else tidy(value) for value in distinct(raw, name)}
+    spelling = {value: identifier(value) if column.choices else tidy(value) for value in distinct_values(raw, name)}
     respell(raw, name, spelling)
     if pl.Series(list(spelling), dtype=pl.String).str.contains(_SPREADSHEET_ERROR).any():
         is_error = pl.col(name).str.contains(_SPREADSHEET_ERROR)
@@ -39,10 +39,10 @@ def _parse_text(raw: RawTable, column: Column) -> pl.Expr:
 
 
 def _parse_dates(raw: RawTable, name: str) -> pl.Expr:
-    dates, reasons = parse_dates(distinct(raw, name))
+    dates, reasons = parse_dates(distinct_values(raw, name))
     for text, reason in list(reasons.items())[:LISTED_ROWS]:
         remedy = "Write it as year-month-day, like 2027-04-03"
-        raw.flag(pl.col(name) == text, name, "{value} " + literal(reason), remedy)
+        raw.flag(pl.col(name) == text, name, "{value} " + escape_braces(reason), remedy)
     return pl.col(name).replace_strict(dates, default=None, return_dtype=pl.Date)
 
 

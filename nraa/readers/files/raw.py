@@ -46,7 +46,7 @@ class RawTable:
         return len(first) > 0
 
 
-def literal(text: str) -> str:
+def escape_braces(text: str) -> str:
     """Return the text with its braces escaped, so that `RawTable.flag` prints it as it is."""
     return text.replace("{", "{{").replace("}", "}}")
 

@@ -23,7 +23,7 @@ COLUMNAR_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSEr
 
 
 @dataclass(frozen=True)
-class Source:
+class TableLocation:
     """Where a table is: a file, or one sheet of a workbook."""
 
     path: Path
@@ -38,7 +38,7 @@ def ending_of(path: Path) -> str | None:
     return next((ending for ending in ENDINGS if path.name.lower().rstrip().endswith(ending)), None)
 
 
-def _choose_sheet(source: Source, contract: Contract, findings: Findings) -> Grid:
+def _choose_sheet(source: TableLocation, contract: Contract, findings: Findings) -> Grid:
     """Return the sheet asked for, else the one named after the table, else the only one with the table's header."""
     book = workbook.Workbook(source.path)
     if source.sheet is not None:
@@ -63,7 +63,7 @@ def _choose_sheet(source: Source, contract: Contract, findings: Findings) -> Gri
     return grids[chosen]
 
 
-def read_table(source: Source, contract: Contract, findings: Findings) -> RawTable:
+def read_table(source: TableLocation, contract: Contract, findings: Findings) -> RawTable:
     """Read a table, and return it with its contract's columns and types.
 
     Faults in cells go to `findings`. Raises StudyError if the file cannot be read at all.

@@ -8,8 +8,8 @@ import polars as pl
 from nraa.core.faults import listed
 from nraa.core.names import normalise_name
 from nraa.readers.publishers.blocks import names_among
-from nraa.readers.publishers.files import find_files
 from nraa.readers.publishers.request import Request
+from nraa.readers.publishers.source_files import find_files
 from nraa.readers.publishers.timestamps import clock_times
 
 _CAPACITY = "Capacity (MW)"

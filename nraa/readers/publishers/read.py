@@ -11,15 +11,15 @@ from nraa.core.faults import Findings, StudyError, refusal
 from nraa.core.names import normalise_name, suggestion
 from nraa.readers.publishers.eraa_capacities import read_capacities
 from nraa.readers.publishers.eraa_unserved_energy import read_unserved
-from nraa.readers.publishers.files import find_files, source_folder
 from nraa.readers.publishers.gaps_and_spikes import Repair
 from nraa.readers.publishers.hourly import read_hourly
 from nraa.readers.publishers.request import Request
+from nraa.readers.publishers.source_files import find_files, source_folder
 from nraa.settings import Settings
 
 
 @dataclass
-class Sourced:
+class SourceRows:
     """What one source gave."""
 
     name: str
@@ -31,7 +31,7 @@ class Sourced:
     repairs: list[Repair] = field(default_factory=list)
 
 
-def _read(name: str, request: Request, climate_years: Sequence[int]) -> Sourced:
+def _read(name: str, request: Request, climate_years: Sequence[int]) -> SourceRows:
     options = request.options
     reserves = None
     if options.feeds == "eraa_capacities":
@@ -52,12 +52,12 @@ def _read(name: str, request: Request, climate_years: Sequence[int]) -> Sourced:
         (path.relative_to(request.folder) if path.is_relative_to(request.folder) else path).as_posix(): path
         for path in (*request.paths, *farms)
     }
-    return Sourced(name, request.place, options.feeds, rows, files, reserves, request.repairs)
+    return SourceRows(name, request.place, options.feeds, rows, files, reserves, request.repairs)
 
 
 def read_sources(
     declared_in: Path, settings: Settings, regions: list[str], groups: list[str], findings: Findings
-) -> list[Sourced]:
+) -> list[SourceRows]:
     """Read every source in `settings`, and return those that have no error.
 
     Errors and warnings go to `findings`. `declared_in` is the file of settings.

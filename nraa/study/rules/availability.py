@@ -10,9 +10,9 @@ from nraa.core.faults import LISTED_ROWS, listed, quoted
 from nraa.core.hours import HOURS_A_DAY
 from nraa.core.names import normalise_name, suggestion
 from nraa.model.outage_parameters import dated_hours
-from nraa.readers.files.cells import distinct
+from nraa.readers.files.cells import distinct_values
 from nraa.readers.files.grid import ROW
-from nraa.readers.files.raw import RawTable, literal
+from nraa.readers.files.raw import RawTable, escape_braces
 from nraa.study.draft import Draft
 from nraa.study.rules.profiles import require_time_zone
 from nraa.study.selector import NAME_COLUMN
@@ -52,8 +52,8 @@ def _require_alike(raw: RawTable, kind: str, shared: pl.Expr, columns: Sequence[
 def _check_dated_rows(raw: RawTable, known: list[str], kind: str) -> None:
     """Refuse rows whose `unit` is not in `known`, which `kind` describes, or whose dates miss their study year."""
     normalised = set(map(normalise_name, known))
-    for name in [name for name in distinct(raw, "unit") if normalise_name(name) not in normalised][:LISTED_ROWS]:
-        raw.flag(pl.col("unit") == name, "unit", f"{{value}} is not {kind}", literal(suggestion(name, known)))
+    for name in [name for name in distinct_values(raw, "unit") if normalise_name(name) not in normalised][:LISTED_ROWS]:
+        raw.flag(pl.col("unit") == name, "unit", f"{{value}} is not {kind}", escape_braces(suggestion(name, known)))
     year = pl.col("study_year")
     elsewhere = (pl.col("start_date").dt.year() > year) | (pl.col("end_date").dt.year() < year)
     problem = "the dates are outside study year {value}, so the row has no effect"
@@ -105,6 +105,6 @@ def check_planned_outages(study: Draft) -> None:
     names = [name for table, column in NAME_COLUMN.items() for name in study.names(table, column)]
     _check_dated_rows(raw, names, "a unit, store or link of the study")
     normalised = list(map(normalise_name, names))
-    several = [name for name in distinct(raw, "unit") if normalised.count(normalise_name(name)) > 1]
+    several = [name for name in distinct_values(raw, "unit") if normalised.count(normalise_name(name)) > 1]
     problem = "{value} is the name of more than one of a unit, a store and a link"
     raw.flag(pl.col("unit").is_in(several), "unit", problem, "Rename one of them")

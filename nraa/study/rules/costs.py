@@ -4,9 +4,9 @@ import polars as pl
 
 from nraa.core.cases import Case, described, for_each_case
 from nraa.core.contracts import CASE
-from nraa.readers.files.cells import distinct
+from nraa.readers.files.cells import distinct_values
 from nraa.readers.files.grid import ROW
-from nraa.readers.files.raw import literal
+from nraa.readers.files.raw import escape_braces
 from nraa.study.draft import Draft
 from nraa.study.rules.references import refuse_unknown, refuse_unknown_fuels
 
@@ -40,7 +40,7 @@ def check_offer_bands(study: Draft) -> None:
     bands, units = map(study.tables.get, ("offer_bands", "units"))
     if bands is None or units is None or "unit" in units.damaged:
         return
-    refuse_unknown(bands, "unit", distinct(units, "unit"), "unit", units.file)
+    refuse_unknown(bands, "unit", distinct_values(units, "unit"), "unit", units.file)
     if bands.damaged or units.damaged & {"capacity_mw", *_UNIT_KEY}:
         return
     totals = for_each_case(bands.frame, study.cases).group_by(_UNIT_KEY).agg(pl.sum("quantity_mw"), first=pl.min(ROW))
@@ -52,7 +52,9 @@ def check_offer_bands(study: Draft) -> None:
         bands.findings.error(bands.file, problem, "Make the widths add up to the capacity", row, "quantity_mw")
     for column in ("offer_price_eur_per_mwh", "secondary_fuel"):
         both = _among(banded) & pl.col(column).is_not_null()
-        units.flag(both, column, f"unit {{unit}} also has bands in {literal(bands.file)}", "Keep one or the other")
+        units.flag(
+            both, column, f"unit {{unit}} also has bands in {escape_braces(bands.file)}", "Keep one or the other"
+        )
 
 
 def check_prices(study: Draft) -> None:
@@ -92,4 +94,6 @@ def check_prices(study: Draft) -> None:
             unpriced = unpriced.join(prices, left_on=[*CASE, column], right_on=[*CASE, "fuel"], how="anti")
         for (fuel,), rows in unpriced.collect().group_by(column, maintain_order=True):
             when = described(sorted({Case(*case) for case in rows.select(CASE).rows()}), study.cases)
-            flag(rows.head(1).lazy(), column, literal(f"'{fuel}' has no price{when}"), "Give it in the fuels table")
+            flag(
+                rows.head(1).lazy(), column, escape_braces(f"'{fuel}' has no price{when}"), "Give it in the fuels table"
+            )

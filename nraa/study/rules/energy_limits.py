@@ -8,8 +8,8 @@ from nraa.core.cases import Case, applies_to, described, for_each_case
 from nraa.core.contracts import CASE
 from nraa.core.faults import listed
 from nraa.core.names import normalise_name, suggestion
-from nraa.model.limit_members import covered, names_in
-from nraa.readers.files.cells import distinct
+from nraa.model.limit_members import covered_units, names_in
+from nraa.readers.files.cells import distinct_values
 from nraa.readers.files.grid import ROW
 from nraa.readers.files.raw import RawTable
 from nraa.study.draft import Draft
@@ -25,7 +25,7 @@ def _with_unit_names_checked(study: Draft, table: str) -> RawTable | None:
     raw, units = map(study.tables.get, (table, "units"))
     if raw is None or units is None or "unit" in units.damaged:
         return None
-    known = {normalise_name(name): name for name in distinct(units, "unit")}
+    known = {normalise_name(name): name for name in distinct_values(units, "unit")}
     for row, cell in raw.frame.select(ROW, "units").drop_nulls().collect().rows():
         for name in [name for name in names_in(cell, known) if name not in known]:
             remedy = f"{suggestion(name, known.values())}; put + between several names"
@@ -54,7 +54,7 @@ def check_energy_limits(study: Draft) -> None:
     sound = raw.frame.filter(~pl.col(ROW).is_in(faulty))
     for (row,), limits in for_each_case(sound, study.cases).collect().group_by(ROW, maintain_order=True):
         limit = limits.row(0, named=True)
-        members = covered(limit, fleet.join(limits, on=CASE, how="semi"))
+        members = covered_units(limit, fleet.join(limits, on=CASE, how="semi"))
         if limit["fuel"] or limit["max_fuel_gj"] is not None:
             fuels = pl.col("fuel", "secondary_fuel")
             burns = fuels == limit["fuel"] if limit["fuel"] else fuels.is_not_null()

@@ -8,7 +8,7 @@ from nraa.core.cases import described, for_each_case
 from nraa.core.contracts import CASE
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.core.names import nearest
-from nraa.readers.files.cells import distinct
+from nraa.readers.files.cells import distinct_values
 from nraa.readers.files.raw import RawTable
 from nraa.study.draft import Draft
 from nraa.study.rules.references import REPORTS
@@ -84,7 +84,7 @@ def _check_reported_rates(raw: RawTable) -> None:
 
 
 def _check_regions(raw: RawTable) -> None:
-    for zone in distinct(raw, "time_zone"):
+    for zone in distinct_values(raw, "time_zone"):
         if zone not in time_zones():
             remedy = f"Use a name like '{nearest(zone, sorted(time_zones())) or 'Europe/Dublin'}'"
             raw.flag(pl.col("time_zone") == zone, "time_zone", "{value} is not a time zone", remedy)

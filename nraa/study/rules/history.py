@@ -9,9 +9,9 @@ from nraa.core.cases import Case, described
 from nraa.core.faults import listed
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.model.demand import forecast
-from nraa.model.demand.days import Year
+from nraa.model.demand.conventional_shape import scaled_and_shifted
+from nraa.model.demand.days import LocalYear
 from nraa.model.demand.history import LOSS_YEARS, History, average_losses, climate_of, losses_of
-from nraa.model.demand.shape import scaled_and_shifted
 from nraa.model.target_years import interpolated
 from nraa.readers.files.grid import ROW
 from nraa.readers.files.raw import RawTable
@@ -146,7 +146,7 @@ class _Region:
             self.error("demand_history", f"nothing is left of {region}'s demand in {listed(empty)}", "Give all in GWh")
             return
         outlook = rows("economy"), rows("demand_adjustments"), rows("demand_calibration")
-        years = {year: Year(year, options) for _, year in cases}
+        years = {year: LocalYear(year, options) for _, year in cases}
         swings = {
             number: (shape.normal(year), shape.weather(year, climate).min(axis=0)) for number, year in years.items()
         }

@@ -6,7 +6,7 @@ from nraa.core.cases import for_each_case
 from nraa.core.contracts import CASE
 from nraa.core.hours import HOURS_A_DAY
 from nraa.core.names import normalise_name
-from nraa.readers.files.cells import distinct
+from nraa.readers.files.cells import distinct_values
 from nraa.readers.files.grid import ROW
 from nraa.readers.files.raw import RawTable
 from nraa.study.draft import Draft
@@ -38,7 +38,7 @@ def _warn_of_zero_series(raw: RawTable, column: str, key: list[str], used: pl.La
 
 
 def _warn_of_solar_at_night(raw: RawTable) -> None:
-    solar = [name for name in distinct(raw, "technology") if pl.Series([name]).str.contains(_SOLAR).item()]
+    solar = [name for name in distinct_values(raw, "technology") if pl.Series([name]).str.contains(_SOLAR).item()]
     by_hour = (
         raw.frame.filter(pl.col("technology").is_in(solar))
         .group_by("region", "technology", "climate_year", clock=(pl.col("hour") - 1) % HOURS_A_DAY)
@@ -105,7 +105,7 @@ def check_efficiencies(study: Draft) -> None:
     """A unit that names a fuel has a fuels table to price it, and an efficiency or an offer."""
     if (units := study.tables.get("units")) is None:
         return
-    if "fuels" not in study.tables and distinct(units, "fuel"):
+    if "fuels" not in study.tables and distinct_values(units, "fuel"):
         study.findings.warn(units.file, "units name fuels, but there is no fuels table", "Add one", column="fuel")
     elif "efficiency" not in units.damaged:
         unpriced = pl.col("fuel").is_not_null() & pl.coalesce("efficiency", "offer_price_eur_per_mwh").is_null()

@@ -9,12 +9,12 @@ from nraa.core.cases import Case, applies_to, described
 from nraa.core.contracts import CASE
 from nraa.core.faults import listed, quoted
 from nraa.core.hours import HOURS_A_YEAR
-from nraa.model.outages.class_statistics import counted
+from nraa.model.outages.class_statistics import counted_reports
 from nraa.model.outages.run_hours import CLOCK_COLUMNS, TYPICAL, cells_of
-from nraa.model.outages.typical_maintenance import Profile, histories, profile_of
-from nraa.readers.files.cells import distinct
+from nraa.model.outages.typical_maintenance import MaintenanceProfile, profile_of, profiles_from_reports
+from nraa.readers.files.cells import distinct_values
 from nraa.readers.files.grid import ROW
-from nraa.readers.files.raw import RawTable, literal
+from nraa.readers.files.raw import RawTable, escape_braces
 from nraa.study.draft import Draft, RawTables
 from nraa.study.rules.references import REPORTS, refuse_unknown
 
@@ -71,8 +71,8 @@ def check_availability_profiles(study: Draft) -> None:
     raw.flag(_TIMED & _HOURLY, "hour_of_year", problem, "Give one or the other")
     if raw.damaged:
         return
-    used = distinct(units, "profile")
-    refuse_unknown(units, "profile", distinct(raw, "profile"), "profile", raw.file)
+    used = distinct_values(units, "profile")
+    refuse_unknown(units, "profile", distinct_values(raw, "profile"), "profile", raw.file)
     unused = ~pl.col("profile").is_in(used) & pl.col("profile").is_first_distinct()
     raw.flag(unused, "profile", "no unit has the profile {value}", "Name it in a unit's profile column", warning=True)
     by_clock = raw.frame.filter(_FROM.is_not_null() | pl.col("day_type").is_not_null()).collect()["profile"]
@@ -95,7 +95,7 @@ def check_availability_profiles(study: Draft) -> None:
             raw.findings.error(raw.file, problem, "Add them, or leave study_year and scenario blank", column="profile")
 
 
-def _why_unusable(profile: Profile) -> str:
+def _why_unusable(profile: MaintenanceProfile) -> str:
     return f"has nothing for month {listed(profile.lacking, 12)}" if profile.lacking else "is zero in every month"
 
 
@@ -104,7 +104,7 @@ def _check_given_profiles(study: Draft, raw: RawTable, regions: RawTable) -> set
     by_margin = regions.frame.filter(maintenance="margin").collect()["region"].to_list()
     unused = pl.col("region").is_in(by_margin) & pl.col("region").is_first_distinct()
     problem = "the maintenance of {value} is by `margin`, so its profile is not used"
-    raw.flag(unused, "region", problem, literal(f"To use it, change {regions.file}"), warning=True)
+    raw.flag(unused, "region", problem, escape_braces(f"To use it, change {regions.file}"), warning=True)
     given = set()
     rows = raw.frame.collect()
     for case in study.cases:
@@ -128,8 +128,8 @@ def check_maintenance(study: Draft) -> None:
     given = _check_given_profiles(study, raw, regions) if raw else set()
     found = {}
     if "availability_reports" in tables:
-        reports = counted(study.rows("availability_reports"), study.settings)
-        found = histories(reports, regions.frame, [study.rows("units"), study.rows("storage")])
+        reports = counted_reports(study.rows("availability_reports"), study.settings)
+        found = profiles_from_reports(reports, regions.frame, [study.rows("units"), study.rows("storage")])
     for row, region, method in regions.frame.select(ROW, "region", "maintenance").collect().rows():
         lacking = [case for case in cases if (case, region) not in given]
         if method == "margin" or not lacking:

@@ -4,8 +4,8 @@ import polars as pl
 
 from nraa.core.faults import LISTED_ROWS
 from nraa.core.names import nearest, normalise_name, suggestion
-from nraa.readers.files.cells import distinct
-from nraa.readers.files.raw import RawTable, literal
+from nraa.readers.files.cells import distinct_values
+from nraa.readers.files.raw import RawTable, escape_braces
 from nraa.study.draft import Draft, RawTables
 
 REPORTS = ("availability_reports", "dsu_reports")
@@ -24,15 +24,15 @@ def columns_named(tables: RawTables, *names: str) -> list[tuple[RawTable, str]]:
 
 def refuse_unknown(raw: RawTable, column: str, known: list[str], kind: str, home: str) -> None:
     """Refuse the cells of `column` that are not in `known`. `kind` says what they name, and `home` where to add one."""
-    for name in [name for name in distinct(raw, column) if name not in known][:LISTED_ROWS]:
-        remedy = literal(f"{suggestion(name, known)}, or add it to {home}")
+    for name in [name for name in distinct_values(raw, column) if name not in known][:LISTED_ROWS]:
+        remedy = escape_braces(f"{suggestion(name, known)}, or add it to {home}")
         raw.flag(pl.col(column) == name, column, f"unknown {kind} {{value}}", remedy)
 
 
 def refuse_unknown_fuels(study: Draft, raw: RawTable, column: str) -> None:
     """Refuse the fuels in `column` that the fuels table lacks, if the study has such a table."""
     if (fuels := study.tables.get("fuels")) and "fuel" not in fuels.damaged:
-        refuse_unknown(raw, column, distinct(fuels, "fuel"), "fuel", fuels.file)
+        refuse_unknown(raw, column, distinct_values(fuels, "fuel"), "fuel", fuels.file)
 
 
 def known_scenarios(study: Draft) -> list[str]:
@@ -46,11 +46,11 @@ def check_known_regions(study: Draft) -> None:
     regions = study.tables.get("regions")
     if regions is None or "region" in regions.damaged:
         return
-    known = distinct(regions, "region")
+    known = distinct_values(regions, "region")
     for raw, column in columns_named(study.tables_to_check("regions"), *REGION_COLUMNS):
         refuse_unknown(raw, column, known, "region", regions.file)
     taken = set(map(normalise_name, known))
-    clashing = [group for group in distinct(regions, "group") if normalise_name(group) in taken]
+    clashing = [group for group in distinct_values(regions, "group") if normalise_name(group) in taken]
     regions.flag(pl.col("group").is_in(clashing), "group", "{value} is also a region", "Give the group another name")
 
 
@@ -67,7 +67,7 @@ def check_known_scenarios(study: Draft) -> None:
     known = known_scenarios(study)
     for raw, column in columns_named(study.tables_to_check(*DEMAND_TABLES), "scenario"):
         # A name close to a known one is probably misspelt, and so is any other if the settings choose no scenarios.
-        others = [name for name in distinct(raw, column) if name not in known]
+        others = [name for name in distinct_values(raw, column) if name not in known]
         left_out = [name for name in others if study.settings.scenarios and not nearest(name, known, 0.7)]
         for name in left_out:
             problem = f"scenario '{name}' is not assessed, so its rows are not used"

@@ -11,7 +11,7 @@ from nraa.core.faults import listed
 from nraa.core.hours import HOURS_A_DAY
 from nraa.model.demand import forecast
 from nraa.model.target_years import TARGET, with_weights
-from nraa.readers.files.cells import distinct
+from nraa.readers.files.cells import distinct_values
 from nraa.readers.files.grid import ROW
 from nraa.readers.files.raw import RawTable
 from nraa.study.draft import Draft, RawTables
@@ -38,7 +38,7 @@ def _check_daily_profiles(tables: RawTables) -> None:
     if raw := tables.get("daily_profiles"):
         if raw.damaged:
             return
-        known = distinct(raw, "profile")
+        known = distinct_values(raw, "profile")
         days = raw.frame.group_by("profile", maintain_order=True).agg(
             pl.min(ROW),
             hours=pl.col("clock_hour").n_unique(),
@@ -59,7 +59,7 @@ def _check_vehicles(study: Draft, raw: RawTable) -> None:
     raw.flag((pl.col("drive") == "phev") & share.is_null(), "electric_share", problem, "Give one")
     raw.flag((pl.col("drive") == "bev") & (share < 1), "electric_share", "a bev runs on nothing else", "Leave it blank")
     if mix:
-        refuse_unknown(mix, "vehicle_class", distinct(raw, "vehicle_class"), "vehicle_class", raw.file)
+        refuse_unknown(mix, "vehicle_class", distinct_values(raw, "vehicle_class"), "vehicle_class", raw.file)
     if raw.damaged or (mix and mix.damaged):
         return
     key = ["region", *forecast.VEHICLE]
@@ -81,7 +81,7 @@ def _check_years(raw: RawTable, table: str, cases: Sequence[Case]) -> None:
     weighted = with_weights(raw.frame, key, cases)
     check_targets(raw, weighted, key, hold_first=False)
     report = raw.findings.warn if table.startswith("demand_") else raw.findings.error
-    for region in distinct(raw, "region"):
+    for region in distinct_values(raw, "region"):
         if lacking := cases_without(weighted, region, cases):
             remedy = "Add them, or use target_year, which is interpolated"
             if table == "data_centres":
@@ -113,7 +113,9 @@ def check_demand_outlook(study: Draft) -> None:
         raw = tables.get(table)
         if raw is None or "region" in raw.damaged:
             continue
-        for region in [region for region in distinct(raw, "region") if region not in study.settings.sector_demand]:
+        for region in [
+            region for region in distinct_values(raw, "region") if region not in study.settings.sector_demand
+        ]:
             row = raw.frame.filter(region=region).select(pl.min(ROW)).collect().item()
             problem = f"the demand of {region} is not forecast by sector, so its rows would have no effect"
             raw.findings.error(raw.file, problem, f"Add [sector_demand.{region}] to the settings, or delete them", row)

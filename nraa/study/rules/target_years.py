@@ -7,7 +7,7 @@ import polars as pl
 from nraa.core.cases import Case
 from nraa.core.contracts import CASE
 from nraa.core.faults import listed
-from nraa.model.target_years import TARGET, held
+from nraa.model.target_years import TARGET, held_rows
 from nraa.readers.files.grid import ROW
 from nraa.readers.files.raw import RawTable
 
@@ -28,7 +28,7 @@ def check_targets(raw: RawTable, weighted: pl.DataFrame, key: Sequence[str], hol
         problem = f"{_named(parts)} has rows with a target_year and rows without"
         raw.findings.error(raw.file, problem, "Give it in one of the two ways", row, TARGET)
 
-    outside = held(weighted).with_columns(early=pl.col("study_year") < pl.col(TARGET)).sort(TARGET, *key)
+    outside = held_rows(weighted).with_columns(early=pl.col("study_year") < pl.col(TARGET)).sort(TARGET, *key)
     for (early, target_year), rows in outside.group_by("early", TARGET, maintain_order=True):
         names = listed(map(_named, rows.select(key).unique(maintain_order=True).rows()), 4)
         years = listed(rows["study_year"].unique().sort(), 12)

@@ -6,7 +6,7 @@ import polars as pl
 
 from nraa.core.faults import listed
 from nraa.core.names import normalise_name, suggestion
-from nraa.readers.files.cells import distinct
+from nraa.readers.files.cells import distinct_values
 from nraa.study.draft import Draft
 from nraa.study.rules.fleet import check_outage_parameters
 from nraa.study.selector import FLEET_TABLES, Fleet, known_names, meanings, select
@@ -61,7 +61,9 @@ def check_candidates(study: Draft) -> None:
     loop = pl.col("from_region") == pl.col("region")
     raw.flag(loop, "from_region", "the link starts and ends in {value}", "Name two different regions")
     taken = set(map(normalise_name, known_names(_fleet(study), ":")))
-    clashing = pl.col("candidate").is_in([name for name in distinct(raw, "candidate") if normalise_name(name) in taken])
+    clashing = pl.col("candidate").is_in(
+        [name for name in distinct_values(raw, "candidate") if normalise_name(name) in taken]
+    )
     raw.flag(clashing, "candidate", "{value} is already a resource or a technology", "Give it a name of its own")
 
 

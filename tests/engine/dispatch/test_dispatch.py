@@ -5,9 +5,9 @@ import pytest
 
 from nraa.engine.dispatch.adequacy import dispatch
 from nraa.engine.dispatch.lp import Lp, Solver
-from nraa.engine.dispatch.reference import least_unserved_mwh, reference_dispatch
 from nraa.engine.problem import Policy, SolverError
 from tests.support.problems import random_problem
+from tests.support.reference import least_unserved_mwh, reference_dispatch
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from nraa.engine.dispatch.adequacy import operate
-from nraa.engine.dispatch.energy_limits import levels
+from nraa.engine.dispatch.energy_limits import closing_levels
 from nraa.engine.dispatch.lp import Solver
-from nraa.engine.dispatch.reference import least_reserve_shortfall_mwh, reference_dispatch
 from nraa.engine.problem import Policy, SolverError
 from tests.support.library import simulate
-from tests.support.problems import random_problem, with_random_reserve, with_random_stocks
+from tests.support.problems import random_problem, with_random_limits, with_random_reserve
+from tests.support.reference import least_reserve_shortfall_mwh, reference_dispatch
 from tests.support.studies import demand, link, store, unit, write_study
 
 
@@ -55,7 +55,7 @@ def test_wind_and_neighbours_hold_no_reserve_but_free_the_units_that_do(tmp_path
 
 def limited_problem(seed, reserve, energy_limits):
     problem = random_problem(seed, hours=100, shortages=4)
-    problem = with_random_stocks(problem, seed) if energy_limits else problem
+    problem = with_random_limits(problem, seed) if energy_limits else problem
     return with_random_reserve(problem, seed) if reserve else problem
 
 
@@ -83,7 +83,8 @@ def test_every_strategy_keeps_to_the_limits():
         names = ("ddvoll", "min_peak", "min_lol", "max_lol", "greedy")
         found = [operate(problem, Solver(), Policy(name)) for name in names]
         assert all(
-            (levels(problem.energy_limits, each.drawn) >= problem.energy_limits.low - 1e-5).all() for each in found
+            (closing_levels(problem.energy_limits, each.drawn) >= problem.energy_limits.low - 1e-5).all()
+            for each in found
         )
         totals_mwh = [each.shortfall_mw.sum() for each in found]
         assert totals_mwh[:4] == pytest.approx([totals_mwh[0]] * 4, abs=1e-4)

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from nraa.engine.dispatch.adequacy import operate
-from nraa.engine.dispatch.energy_limits import by_day, levels, standing_by
+from nraa.engine.dispatch.energy_limits import by_day, closing_levels, kept_for_reserve
 from nraa.engine.dispatch.lp import Solver
-from nraa.engine.dispatch.reference import reference_dispatch
 from nraa.engine.economic import allocation
 from nraa.engine.problem import EnergyLimits, Policy
 from tests.support.least_cost import cost_eur, engine_of, least_cost_eur
 from tests.support.library import short_hours, simulate
-from tests.support.problems import random_problem, with_random_reserve, with_random_stocks
+from tests.support.problems import random_problem, with_random_limits, with_random_reserve
+from tests.support.reference import reference_dispatch
 from tests.support.studies import demand, hourly, link, store, unit, write_study
 
 STRATEGIES = ("ddvoll", "min_peak", "min_cost", "min_lol", "max_lol", "greedy")
@@ -108,7 +108,7 @@ def random_pair(seed):
     problem = random_problem(seed, hours=50, shortages=2)
     # Whole MW add up exactly. The last bit of a margin can sway the solver's choice of hours under `min_lol`.
     problem = problem._replace(margin_mw=problem.margin_mw.round())
-    problem = with_random_stocks(problem, seed) if seed % 3 == 2 else problem
+    problem = with_random_limits(problem, seed) if seed % 3 == 2 else problem
     problem = with_random_reserve(problem, seed) if seed % 4 > 1 else problem
     return problem, with_a_slack_limit(problem, seed)
 
@@ -122,13 +122,13 @@ def test_a_slack_limit_changes_no_shortfall(seed, local_first):
         expected, found = operate(problem, Solver(), policy), operate(limited, Solver(), policy)
         if problem.energy_limits is None:
             # Tighten the limit to what that dispatch needs, so that it is within reach.
-            needed_mwh = found.drawn.sum() + standing_by(limited.energy_limits, found.trace_mw).max()
+            needed_mwh = found.drawn.sum() + kept_for_reserve(limited.energy_limits, found.trace_mw).max()
             if not policy.hold_reserve:  # load is then settled first, with no reserve
                 needed_mwh = max(needed_mwh, operate(limited._replace(reserve=None), Solver(), policy).drawn.sum())
             np.testing.assert_allclose(found.shortfall_mw, expected.shortfall_mw, atol=1e-5, err_msg=strategy)
             tight = limited.energy_limits._replace(opening=np.array([needed_mwh + 1]))
             found = operate(limited._replace(energy_limits=tight), Solver(), policy)
-            assert levels(tight, found.drawn).min() > -1e-5
+            assert closing_levels(tight, found.drawn).min() > -1e-5
         np.testing.assert_allclose(found.shortfall_mw, expected.shortfall_mw, atol=1e-5, err_msg=strategy)
         if problem.reserve:
             np.testing.assert_allclose(found.reserve_shortfall_mw, expected.reserve_shortfall_mw, atol=1e-5)
@@ -141,7 +141,7 @@ def test_a_slack_limit_changes_no_shortfall(seed, local_first):
         assert found.drawn[-1] == pytest.approx(
             limited.energy_limits.draw[-1] @ by_day(output_mw)[limited.energy_limits.resource], abs=1e-5
         )
-        assert (levels(limited.energy_limits, found.drawn) >= limited.energy_limits.low - 1e-5).all()
+        assert (closing_levels(limited.energy_limits, found.drawn) >= limited.energy_limits.low - 1e-5).all()
 
 
 @pytest.mark.parametrize("seed", [1, 2, *(pytest.param(n, marks=pytest.mark.slow) for n in range(3, 24))])
@@ -150,6 +150,6 @@ def test_the_reference_holds_the_same_rule(seed):
     if problem.energy_limits is None:
         found = operate(limited, Solver())
         limited.energy_limits.opening[:] = (
-            found.drawn.sum() + standing_by(limited.energy_limits, found.trace_mw).max() + 1
+            found.drawn.sum() + kept_for_reserve(limited.energy_limits, found.trace_mw).max() + 1
         )
     np.testing.assert_allclose(reference_dispatch(limited), operate(problem, Solver()).shortfall_mw, atol=1e-4)

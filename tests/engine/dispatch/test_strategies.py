@@ -7,10 +7,10 @@ from scipy.sparse import csr_array, eye_array, hstack
 
 from nraa.engine.dispatch.adequacy import dispatch
 from nraa.engine.dispatch.lp import Solver
-from nraa.engine.dispatch.reference import build_model, restrict_shedding
 from nraa.engine.problem import Policy
 from tests.support.library import short_hours, simulate
 from tests.support.problems import random_problem
+from tests.support.reference import build_model, restrict_shedding
 from tests.support.studies import demand, link, shared, store, unit, write_study
 from tests.support.worked_studies import write_sharing, write_storage_event
 

@@ -9,7 +9,7 @@ import pytest
 from nraa.engine.dispatch.adequacy import operate
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.economic import allocation, day_solver
-from nraa.engine.economic.engine import EconomicEngine
+from nraa.engine.economic.least_cost import EconomicEngine
 from nraa.engine.problem import Policy, SolverError
 from nraa.model.derivations import derive
 from nraa.simulation.economic_samples import spread
@@ -111,7 +111,7 @@ def test_stage_one_saves_water_for_the_dear_weeks(tmp_path):
     )
     # There are 5,000 + 4,200 - 2,000 MWh to use: 2,500 in week 6, and the rest in week 5.
     assert offer_mw[1].reshape(6, -1).sum(axis=1) == pytest.approx([0, 0, 0, 0, 4700, 2500], abs=1e-3)
-    assert schedule.stock[0, -1] == pytest.approx(2000)
+    assert schedule.limit_level[0, -1] == pytest.approx(2000)
     assert schedule.targets.level[-2, 27] == pytest.approx(5000 + 4 * 700)
     assert schedule.targets.value_eur[-2, 27] == pytest.approx(90, abs=0.1)
     assert cost == pytest.approx((80 * 672 + 100 * 336) * 10 + (30 * 336 - 7200) * 90)
@@ -145,7 +145,7 @@ def test_run_hours_are_kept_for_a_later_shortage_in_both_paths(tmp_path):
 
 
 def test_a_store_is_filled_in_time_even_if_stage_one_misses_the_shortage(tmp_path, monkeypatch):
-    monkeypatch.setattr("nraa.engine.economic.engine.daily_targets", lambda *_: None)
+    monkeypatch.setattr("nraa.engine.economic.least_cost.daily_targets", lambda *_: None)
     load_mw = np.full(24 * 40, 98.0)
     load_mw[24 * 35] = 1000
     schedule, cost, _ = dispatched(

@@ -5,11 +5,11 @@ import sys
 
 import pytest
 
-from nraa.engine.dispatch import reference
 from nraa.engine.dispatch.formulation import Formulation
 from nraa.engine.economic import sample_lp
 from nraa.engine.economic.day_matrix import day_for
 from nraa.engine.economic.formulation import day_of
+from tests.support import reference
 from tests.support.least_cost import cost_eur, engine_of
 from tests.support.studies import demand, link, store, unit, write_study
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from nraa.engine.sampler import Sampler
-from nraa.simulation.batch import Engine, Rules
+from nraa.simulation.batch import Rules, SampleDispatcher
 from tests.support.library import short_hours, system_of
 from tests.support.outages import (
     FLAT,
@@ -194,7 +194,7 @@ def test_batteries_are_merged_only_where_nothing_is_lost(tmp_path):
     load = np.random.default_rng(3).uniform(20, 190, 240)
     system = system_of(write_study(tmp_path, storage=storage, demand=demand(load)))
     apart = replace(system, stores=replace(system.stores, reservoir=np.arange(len(storage))))
-    engines = [Engine(each, Rules(1, "ddvoll", "local_first")) for each in (system, apart)]
+    engines = [SampleDispatcher(each, Rules(1, "ddvoll", "local_first")) for each in (system, apart)]
     assert [len(engine.problem(1).region) for engine in engines] == [9, 11]
     for pattern in (1, 2, 3):
         merged_mw, apart_mw = (engine.shortfall_mw(engine.problem(pattern)) for engine in engines)

@@ -17,7 +17,7 @@ import polars as pl
 from nraa.core.arrays import Floats
 from nraa.core.calendar import SATURDAY, SUNDAY
 from nraa.core.hours import DAYS_A_YEAR, HOURS_A_DAY, HOURS_A_YEAR
-from nraa.model.demand.days import Year, by_day
+from nraa.model.demand.days import LocalYear, by_day
 from nraa.settings.sources import SectorDemand
 
 WEATHER_TERMS = ("heating_now", "heating_lately", "cooling")
@@ -69,7 +69,7 @@ class Climate:
         return np.asarray(degrees - normal.reshape(len(degrees), 1, HOURS_A_YEAR))
 
 
-def calendar_terms(year: Year) -> dict[str, Floats]:
+def calendar_terms(year: LocalYear) -> dict[str, Floats]:
     """Return the regression's calendar terms by name, each with a value for every hour of the year."""
     clock = year.clock
     through = (np.arange(HOURS_A_YEAR) + 0.5) / HOURS_A_YEAR  # the share of the year that has passed
@@ -97,7 +97,7 @@ def calendar_terms(year: Year) -> dict[str, Floats]:
 
 
 @dataclass(frozen=True)
-class Shape:
+class DemandShape:
     """The fitted regression of one region's hourly demand, as a share of its year's mean."""
 
     coefficients: Mapping[str, Floats]  # by term, for each clock hour
@@ -111,13 +111,13 @@ class Shape:
         return pl.DataFrame(rows, {"clock_hour": pl.Int32, "term": pl.String, "coefficient": pl.Float64}, orient="row")
 
     @classmethod
-    def from_rows(cls, rows: pl.DataFrame) -> "Shape":
-        """Return the Shape that one region's rows of `model.demand_shape` describe."""
+    def from_rows(cls, rows: pl.DataFrame) -> "DemandShape":
+        """Return the DemandShape that one region's rows of `model.demand_shape` describe."""
         terms = rows.drop_nulls("clock_hour").sort("clock_hour").group_by("term").agg("coefficient")
         by_rank = rows.filter(pl.col("clock_hour").is_null()).sort("term")["coefficient"].to_numpy()
         return cls({term: np.array(values) for term, values in terms.rows()}, by_rank)
 
-    def normal(self, year: Year) -> Floats:
+    def normal(self, year: LocalYear) -> Floats:
         """Return demand by hour in normal weather, with a mean of 1."""
         total = np.sum(
             [self.coefficients[n][year.clock.hour] * term for n, term in calendar_terms(year).items()], axis=0
@@ -125,16 +125,16 @@ class Shape:
         total[np.argsort(-total, kind="stable")] += np.interp(np.arange(1, HOURS_A_YEAR + 1), _RANKS, self.by_rank)
         return np.asarray(total / total.mean())
 
-    def weather(self, year: Year, climate: Climate) -> Floats:
+    def weather(self, year: LocalYear, climate: Climate) -> Floats:
         """Return what the weather adds, as a share of mean demand, by [climate year, hour]. Its mean is zero."""
         slopes = np.array([self.coefficients[name][year.clock.hour] for name in WEATHER_TERMS])
         effect = np.einsum("th,tyh->yh", slopes, climate.anomalies)
         return np.asarray(effect - effect.mean())
 
 
-def fit_shape(demand_mw: Mapping[int, Floats], climate: Climate) -> Shape:
-    """Return the Shape that fits `demand_mw`, which has the hourly demand of some of the climate's years."""
-    years = [Year(number, climate.options) for number in demand_mw]
+def fit_shape(demand_mw: Mapping[int, Floats], climate: Climate) -> DemandShape:
+    """Return the DemandShape that fits `demand_mw`, which has the hourly demand of some of the climate's years."""
+    years = [LocalYear(number, climate.options) for number in demand_mw]
     rows = [climate.years.index(number) for number in demand_mw]
     terms = [
         calendar_terms(year) | dict(zip(WEATHER_TERMS, climate.anomalies[:, row], strict=True))
@@ -153,13 +153,13 @@ def fit_shape(demand_mw: Mapping[int, Floats], climate: Climate) -> Shape:
         share = (metered_mw / level_mw[:, None]).ravel()
         moments = np.array([np.einsum("ni,n->i", x, share[hour == h]) for h, x in enumerate(blocks)])
         solved = np.linalg.solve(grams, moments[..., None])[..., 0]
-        shape = Shape(dict(zip(terms[0], solved.T, strict=True)), np.zeros(len(_RANKS)))
+        shape = DemandShape(dict(zip(terms[0], solved.T, strict=True)), np.zeros(len(_RANKS)))
         added = np.array([shape.weather(year, climate)[row] for year, row in zip(years, rows, strict=True)])
         before_mw, level_mw = level_mw, metered_mw.mean(axis=1) / (1 + added.mean(axis=1))
         if np.allclose(level_mw, before_mw, rtol=1e-7):
             break
     residuals = np.sort(metered_mw / level_mw[:, None] - added) - np.sort([shape.normal(year) for year in years])
-    return Shape(shape.coefficients, residuals.mean(axis=0)[-_RANKS])
+    return DemandShape(shape.coefficients, residuals.mean(axis=0)[-_RANKS])
 
 
 def scaled_and_shifted(shape: Floats, mean_mw: float, peak_mw: float) -> Floats:

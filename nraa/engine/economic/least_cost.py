@@ -32,7 +32,7 @@ class Schedule(NamedTuple):
     shortfall_mw: Floats  # [region, hour], fixed exports that are cut included
     reserve_shortfall_mw: Floats  # [region, hour]
     price_eur_per_mwh: Floats  # [region, hour]
-    stock: Floats  # [limit, day]: what is left of each energy limit as the day ends
+    limit_level: Floats  # [limit, day]: what is left of each energy limit as the day ends
     targets: Targets | None
 
 
@@ -84,7 +84,7 @@ class EconomicEngine:
             shortfall_mw=shortfall_mw,
             reserve_shortfall_mw=unheld_mw + excused_mw,
             price_eur_per_mwh=np.where(shortfall_mw > ROUNDING_MW, market.voll_eur_per_mwh, price),
-            stock=values[:, lp.day.columns.get("limit_level", [])].T,
+            limit_level=values[:, lp.day.columns.get("limit_level", [])].T,
             targets=targets,
         )
         self._require_balance(schedule)

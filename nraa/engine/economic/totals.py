@@ -6,7 +6,7 @@ import numpy as np
 
 from nraa.core.arrays import Floats
 from nraa.engine.economic import allocation
-from nraa.engine.economic.engine import EconomicEngine, Schedule
+from nraa.engine.economic.least_cost import EconomicEngine, Schedule
 from nraa.engine.economic.rolling import ROUNDING_MW
 
 MEASURES = {
@@ -65,7 +65,7 @@ def _region_measures(
     return [*(hourly.sum(axis=1) for hourly in summed), price.min(axis=1), price.max(axis=1), *counts]
 
 
-def figures_of(
+def totals_of(
     engine: EconomicEngine, schedule: Schedule, shortfalls_mw: tuple[Floats, Floats], threshold_mw: float
 ) -> Floats:
     """Return a sample's `MEASURES` as one flat array.
@@ -92,7 +92,7 @@ def figures_of(
     return np.concatenate([measure for measures in by_kind for measure in measures], dtype=np.float64)
 
 
-def unpacked(figures: Floats, counts: Mapping[str, int]) -> dict[str, dict[str, Floats]]:
+def unpack_totals(figures: Floats, counts: Mapping[str, int]) -> dict[str, dict[str, Floats]]:
     """Return each measure by [sample, item], under its kind and name in `MEASURES`.
 
     `figures` is by [sample, figure], and `counts` has the number of items of each kind. Raises ValueError if the two
