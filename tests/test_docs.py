@@ -1,6 +1,7 @@
 """The manual agrees with the code."""
 
 import re
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -46,3 +47,17 @@ def test_the_methodology_names_assets_and_tests_that_exist():
     assert len(tests) > 10
     assert {name for name in assets if not name.startswith("nraa.")} - set(contracts()) == set()
     assert [name for name in tests if not any((ROOT / "tests").rglob(f"test_{name}.py"))] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_source_files_that_a_page_names_exist(page):
+    paths = re.findall(r"`((?:nraa|assets|dagster_project|sql|data_contracts|tests|benchmarks)/[\w/.]*)`", prose(page))
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+def test_the_picture_of_the_layers_has_the_order_that_is_linted():
+    contract = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"][0]
+    linted = [layer.split(" | ")[0] for layer in contract["layers"]]
+    picture = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8").split("```")[1]
+    drawn = [name for row in re.findall(r"(?m)^ {8}(\w+ -->.*)", picture) for name in row.split(" --> ")]
+    assert [*drawn, "data_contracts"] == linted

@@ -52,5 +52,5 @@ def test_equal_fleets_share_one_matrix_and_others_do_not(tmp_path):
 
 
 def test_linopy_is_not_imported_until_a_matrix_is_needed():
-    script = "import sys, nraa.engine.economic.figures; sys.exit('linopy' in sys.modules)"
+    script = "import sys, nraa.engine.economic.totals; sys.exit('linopy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
