@@ -35,26 +35,22 @@ def _name_cell(name: str, required: bool) -> str:
     return f"**`{name}`**" if required else f"`{name}`"
 
 
-def _allowed(column: Column) -> str:
+def _column_row(column: Column) -> tuple[str, ...]:
     bounds = {"over": column.above, "from": column.min, "up to": column.max, "default": column.default}
     words = [f"{word} {bound:g}" for word, bound in bounds.items() if bound is not None]
-    return ", ".join([*(f"`{choice}`" for choice in column.choices or ()), *words])
-
-
-def _table_section(contract: Contract, title: str) -> str:
-    rows = [
-        (_name_cell(name, not column.optional), column.type, column.unit or "", _allowed(column), column.description)
-        for name, column in contract.columns.items()
-    ]
-    grain = ", ".join(f"`{name}`" for name in contract.grain)
-    columns = _markdown_table(("Column", "Type", "Unit", "Values", "Meaning"), rows)
-    return f"## {title}\n\n{contract.description} One row for each {grain}.\n\n{columns}"
+    allowed = ", ".join([*(f"`{choice}`" for choice in column.choices or ()), *words])
+    return _name_cell(column.name, not column.optional), column.type, column.unit or "", allowed, column.description
 
 
 def _tables_page(introduction: str, titled: dict[str, Contract]) -> Iterator[str]:
+    """Yield the paragraphs of a page with a section for each contract, under its title."""
     yield introduction
     yield ", ".join(f"[{title}](#{title.replace('.', '')})" for title in titled)
-    yield from (_table_section(contract, title) for title, contract in titled.items())
+    for title, contract in titled.items():
+        grain = ", ".join(f"`{name}`" for name in contract.grain)
+        yield f"## {title}\n\n{contract.description} One row for each {grain}."
+        rows = map(_column_row, contract.columns.values())
+        yield _markdown_table(("Column", "Type", "Unit", "Values", "Meaning"), rows)
 
 
 def _find_in_schema(schema: Any, key: str) -> Iterator[Any]:

@@ -80,7 +80,8 @@ def _history(past: range, years: range) -> dict[str, pl.DataFrame]:
         for region in ISLAND
         for ahead, year in enumerate(years)
     ]
-    parts = [(r, y, 600 * _SIZE[r], round(8.55 * _past_data_centres_mw(r, y))) for r in ISLAND for y in past]  # GWh
+    # Self-consumption and data centres, in GWh. A MW of data centres uses 8.55 GWh a year.
+    parts = [(r, y, 600 * _SIZE[r], round(8.55 * _past_data_centres_mw(r, y))) for r in ISLAND for y in past]
     losses = [(r, y, 0.02, round(0.06 + 0.0004 * (past[-1] - y), 4)) for r in ISLAND for y in range(2012, past.stop)]
     return {
         "economy": table("scenario region year activity period", economy),

@@ -112,10 +112,10 @@ def write_starter(folder: Path) -> None:
     _demand().write_csv(folder / "demand.csv")
     growth = [(each, region, round(1.02 ** (each - year), 3)) for each in years for region in _PEAKS_MW]
     table("study_year region factor", growth).write_csv(folder / "demand_scaling.csv")
-    tables = [
-        _comment(f"{contract.table}: {', '.join(n for n, c in contract.columns.items() if not c.optional)}", "    ")
-        for contract in layer_contracts("staging")
-    ]
+    tables = []
+    for contract in layer_contracts("staging"):
+        required = [name for name, column in contract.columns.items() if not column.optional]
+        tables.append(_comment(f"{contract.table}: {', '.join(required)}", "    "))
     settings = _SETTINGS.format(
         version=STUDY_FORMAT,
         name=json.dumps(folder.resolve().name.strip() or "study", ensure_ascii=False),

@@ -56,8 +56,8 @@ class AvailabilityShapes:
     def windows(self, units: pl.DataFrame, demand_mw: Floats) -> dict[str, RunWindow]:
         """Return the run window of each stack among `units`.
 
-        It opens on the days that the study names, or else on those of highest mean demand. `demand_mw` is by [climate
-        year, region, hour].
+        It opens on the days that the study names, or else on those with the highest peak, within the window, of the
+        climate years' mean demand. `demand_mw` is by [climate year, region, hour].
         """
         hours = self._axes.hours
         found = {}
@@ -69,9 +69,8 @@ class AvailabilityShapes:
             in_service = np.zeros(hours, bool)
             for start_h, stop_h in members.select("start_h", "stop_h").rows():
                 in_service[start_h:stop_h] = True
-            is_open = (
-                in_service & ((clock.hour >= first["run_from_hour"]) & (clock.hour < first["run_to_hour"]))[:hours]
-            )
+            by_clock = (clock.hour >= first["run_from_hour"]) & (clock.hour < first["run_to_hour"])
+            is_open = in_service & by_clock[:hours]
             if normalise_name(stack) in named:
                 is_open &= named[normalise_name(stack)][::HOURS_A_DAY][day]
             else:

@@ -13,9 +13,8 @@ from nraa.settings import Settings
 def settings_table(settings: Settings) -> pl.LazyFrame:
     """Return the rows of `meta.settings`: each setting's name, and its value as JSON."""
     values = settings.model_dump(mode="json")
-    return pl.LazyFrame(
-        {"setting": list(values), "value": [json.dumps(v, ensure_ascii=False) for v in values.values()]}
-    )
+    as_json = [json.dumps(value, ensure_ascii=False) for value in values.values()]
+    return pl.LazyFrame({"setting": list(values), "value": as_json})
 
 
 def settings_from(meta_settings: pl.LazyFrame) -> Settings:

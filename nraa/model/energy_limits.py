@@ -80,9 +80,8 @@ def _row_limit(row: Row, burns: pl.DataFrame) -> _Limit:
     since = _DAY - (row["first_day"] - 1)
     within = (since >= 0) & (row["last_day"] > _DAY)
     period = {None: 0 * _DAY, "weekly": since // 7, "monthly": _MONTH}[row["renews"]]
-    return _allowance_limit(
-        f"limit '{row['name']}'", draw, burns, np.where(within, most, np.nan), np.where(within, period, -1)
-    )
+    allowance = np.where(within, most, np.nan)
+    return _allowance_limit(f"limit '{row['name']}'", draw, burns, allowance, np.where(within, period, -1))
 
 
 def _reservoir_limits(
@@ -102,9 +101,8 @@ def _reservoir_limits(
     carried = np.ones(DAYS_A_YEAR, bool)
     yield _Limit(name, draw, full_mwh * row["initial_level"], inflow_mwh, carried, full_mwh * low, full_mwh * high)
     if weeks["max_energy_mwh"].count():
-        yield _allowance_limit(
-            f"the weekly output of {name}", draw, burns, _weekly_by_day(weeks, "max_energy_mwh"), week
-        )
+        allowance_mwh = _weekly_by_day(weeks, "max_energy_mwh")
+        yield _allowance_limit(f"the weekly output of {name}", draw, burns, allowance_mwh, week)
 
 
 class LimitTables:

@@ -1,18 +1,29 @@
 """Typical maintenance profiles, and how well the schedules drawn from them follow them (NRAA 5.3)."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 import polars as pl
 
+from nraa.core.arrays import Floats, Ints
 from nraa.core.cases import applies_to
 from nraa.core.contracts import CASE, contracts
 from nraa.core.digests import digest
-from nraa.core.months import EDGES_H
+from nraa.core.months import EDGES_H, MONTHS, hours_by_month
+from nraa.engine.outages.profiles import ProfilePlacer
 from nraa.engine.outages.resources import Resources
+from nraa.engine.outages.spells import in_order, sum_by_month, with_pinned
+from nraa.engine.outages.streams import key_of
 from nraa.model.cases import cases_from, settings_from
 from nraa.model.outage_parameters import maintenance_weights, outage_parameters_of
 from nraa.model.outages.class_statistics import counted_reports
-from nraa.model.outages.maintenance_check import Validation, sample_keys, validate
 from nraa.model.outages.typical_maintenance import profile_of, profiles_from_reports
+
+_SCHEDULES = 1000  # at least this many are drawn
+# The mean schedule may differ from the profile by this share of its peak month, plus this many standard errors.
+_SHARE_OF_PEAK = 0.05
+_STANDARD_ERRORS = 3
 
 
 def maintenance_profiles(
@@ -42,6 +53,40 @@ def maintenance_profiles(
     return pl.LazyFrame(rows, contracts()["model.maintenance_profiles"].dtypes, orient="row")
 
 
+def _compare_schedules(
+    fleet: Resources, region: Ints, size_mw: Floats, weights: Floats, hours: int, keys: Sequence[np.uint64]
+) -> Floats:
+    """Draw a schedule for each of `keys`, and return the mean MW out beside what the profile asks for.
+
+    The result is by [region, month, figure], and the figures are the MW columns of `model.maintenance_validation`.
+    `region` and `size_mw` are by resource, and `weights` is by [region, month]. Pinned outages, which are those on
+    known dates, are no part of the profile and are counted apart.
+    """
+    month_h = np.maximum(hours_by_month(np.array([0]), np.array([hours])), 1)
+
+    def mean_mw(out_h: Floats | Ints) -> Floats:
+        out_mwh = np.zeros(weights.shape)
+        np.add.at(out_mwh, region, out_h * size_mw[:, None])
+        return np.asarray(out_mwh / month_h)
+
+    schedules = ProfilePlacer(fleet, weights[region])
+    wanted = weights[region] * fleet.free_h
+    wanted = np.where(wanted.any(axis=1, keepdims=True), wanted, fleet.free_h)
+    profile_mw = mean_mw(schedules.due_h[:, None] * wanted / np.maximum(wanted.sum(axis=1, keepdims=True), 1e-300))
+    pinned_mw = mean_mw(fleet.pinned_h)
+
+    out_mwh = np.zeros((len(keys), len(weights), MONTHS))
+    for key, totals_mwh in zip(keys, out_mwh, strict=True):
+        spells = schedules.draw(key) if len(schedules.members) else fleet.pinned[:0]
+        if len(fleet.pinned):
+            spells = with_pinned(in_order(spells), fleet.pinned)
+        sum_by_month(totals_mwh, spells, region, size_mw, EDGES_H)
+    sampled_mw = np.maximum(out_mwh / month_h - pinned_mw, 0.0)
+    se_mw = sampled_mw.std(axis=0, ddof=1) / np.sqrt(len(keys))
+    tolerance_mw = _SHARE_OF_PEAK * profile_mw.max(axis=1, keepdims=True) + _STANDARD_ERRORS * se_mw
+    return np.stack([profile_mw, sampled_mw.mean(axis=0), se_mw, tolerance_mw, pinned_mw], axis=-1)
+
+
 def maintenance_validation(
     model_maintenance_profiles: pl.LazyFrame,
     model_units: pl.LazyFrame,
@@ -54,25 +99,26 @@ def maintenance_validation(
     profiles = model_maintenance_profiles.collect()
     rows = []
     seed, hours = model_cases.select("seed", "horizon_h").collect().row(0)
-    keys = sample_keys(seed, model_climate_years.collect()["climate_year"].sort().to_list())
-    by_fleet: dict[str, Validation] = {}  # cases often share a fleet
+    # The schedules are those of a run's first outage patterns in every climate year.
+    years = model_climate_years.collect()["climate_year"].sort().to_list()
+    patterns = range(1, 1 + math.ceil(_SCHEDULES / len(years)))
+    keys = [key_of(seed, year, pattern) for year in years for pattern in patterns]
+    by_fleet: dict[str, Floats] = {}  # cases often share a fleet
     for case in cases_from(profiles.lazy().unique(CASE)):
         regions = profiles.filter(applies_to(case))["region"].unique().sort().to_list()
         weights = maintenance_weights(profiles.lazy(), case, regions)
-        kinds = {
-            kind: table.filter(applies_to(case), pl.col("region").is_in(regions)).sort("unit").collect()
-            for kind, table in (("unit", model_units), ("store", model_storage))
-        }
-        parameters = {
-            kind: outage_parameters_of(part, "unit", staging_planned_outages, case) for kind, part in kinds.items()
-        }
-        fleet = pl.concat(part.select("region", "capacity_mw") for part in kinds.values())
+        parameters, parts = {}, []
+        for kind, table in (("unit", model_units), ("store", model_storage)):
+            part = table.filter(applies_to(case), pl.col("region").is_in(regions)).sort("unit").collect()
+            parameters[kind] = outage_parameters_of(part, "unit", staging_planned_outages, case)
+            parts.append(part.select("region", "capacity_mw"))
+        fleet = pl.concat(parts)
         region = np.array([regions.index(name) for name in fleet["region"]], np.int64)
         inputs = (region, np.array(fleet["capacity_mw"]), weights)
         recipe = digest(*parameters.values(), *inputs)
         if recipe not in by_fleet:
-            by_fleet[recipe] = validate(Resources(parameters), *inputs, hours, keys)
-        in_horizon = np.stack(by_fleet[recipe], axis=-1)[:, EDGES_H[:-1] < hours]  # [region, month, figure]
+            by_fleet[recipe] = _compare_schedules(Resources(parameters), *inputs, hours, keys)
+        in_horizon = by_fleet[recipe][:, EDGES_H[:-1] < hours]
         for name, months in zip(regions, in_horizon, strict=True):
             rows += [(*case, name, month, *figures, len(keys)) for month, figures in enumerate(months.tolist(), 1)]
     return pl.LazyFrame(rows, contracts()["model.maintenance_validation"].dtypes, orient="row")

@@ -38,13 +38,11 @@ def offers(
     )
 
     offered = pl.coalesce("band_price", "offer_price_eur_per_mwh")
-    burnt_gj_per_mwh = pl.when(pl.col("fuel").is_not_null()).then(heat_rate).otherwise(0.0)
+    gj_per_mwh = pl.when(pl.col("fuel").is_not_null()).then(heat_rate).otherwise(0.0)
     carbon_eur_per_gj = (pl.col("co2_t_per_gj") * pl.col("co2_price_eur_per_t")).fill_null(0)
     costs = {
-        "fuel_eur_per_mwh": pl.when(burnt_gj_per_mwh == 0)
-        .then(0.0)
-        .otherwise(burnt_gj_per_mwh * pl.col("price_eur_per_gj")),
-        "co2_eur_per_mwh": burnt_gj_per_mwh * carbon_eur_per_gj,
+        "fuel_eur_per_mwh": pl.when(gj_per_mwh == 0).then(0.0).otherwise(gj_per_mwh * pl.col("price_eur_per_gj")),
+        "co2_eur_per_mwh": gj_per_mwh * carbon_eur_per_gj,
         "vom_eur_per_mwh": pl.col("vom_eur_per_mwh"),
     }
     return (

@@ -48,9 +48,8 @@ class Systems:
         self._tables = tables
         self._demand = Demand(DemandTables(*(tables[name] for name in (*DEMAND_INPUTS, *_AXES_INPUTS))))
         self.axes = axes = self._demand.axes
-        self.factors = HourlySeries(
-            tables["staging.capacity_factors"], ["region", "technology"], "capacity_factor", axes
-        )
+        factors = tables["staging.capacity_factors"]
+        self.factors = HourlySeries(factors, ["region", "technology"], "capacity_factor", axes)
         self._flows = HourlySeries(tables["staging.fixed_flows"], ["region", "neighbour"], "import_mw", axes)
         self._limits = LimitTables(tables)
 

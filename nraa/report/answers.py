@@ -69,10 +69,6 @@ def _change_cell(row: Row) -> Cell:
     return stacked(signed(row["lole_change_h"], row["lole_change_se_h"]), style if row["lole_beyond_noise"] else "")
 
 
-def _after_measures_cell(row: Row) -> Cell:
-    return lole_cell(row["lole_after_h"], row["lole_after_se_h"], row["meets_standard_after"])
-
-
 def sensitivities(run: Assessed) -> Blocks:
     """Yield what each sensitivity changes, and a table of what that does to the central scenario's LOLE."""
     if (rows := run.rows("mart.sensitivities", scenario=run.central)).is_empty():
@@ -98,7 +94,9 @@ def measures(run: Assessed) -> Blocks:
     if len(rows):
         yield Text("The verdict counts no out-of-market measure. These are the same samples with them.")
         caption = f"LOLE after out-of-market measures, hours {run.period}"
-        yield from by_year(caption, rows, REGION_AND_SCENARIO, _after_measures_cell)
+        after = {"lole_h": "lole_after_h", "lole_se_h": "lole_after_se_h", "meets_standard": "meets_standard_after"}
+        rows = rows.with_columns(**after, standard_within_ci=False)
+        yield from by_year(caption, rows, REGION_AND_SCENARIO, lole_cell)
 
 
 def reserve(run: Assessed) -> Blocks:

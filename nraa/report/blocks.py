@@ -1,8 +1,7 @@
 """What a page is made of. Every string here is plain text, which the template escapes."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -15,16 +14,14 @@ ShowFigure = Callable[[float, float | None], str]  # words a value and its stand
 _YEARS_ACROSS = 10
 
 
-@dataclass(frozen=True)
-class Text:
+class Text(NamedTuple):
     """A paragraph."""
 
     text: str
     style: str = ""  # a class of the style sheet
 
 
-@dataclass(frozen=True)
-class Cell:
+class Cell(NamedTuple):
     """A cell of a table that needs more than plain text."""
 
     text: str
@@ -32,8 +29,7 @@ class Cell:
     style: str = ""
 
 
-@dataclass(frozen=True)
-class PageTable:
+class PageTable(NamedTuple):
     """A table, whose first `labels` columns hold words and the others figures."""
 
     caption: str
@@ -42,16 +38,14 @@ class PageTable:
     labels: int = 1
 
 
-@dataclass(frozen=True)
-class Panel:
+class Panel(NamedTuple):
     """One chart, under its title."""
 
     title: str
     figure: dict[str, Any]  # as Plotly takes it
 
 
-@dataclass(frozen=True)
-class Charts:
+class Charts(NamedTuple):
     """Panels that share a caption and a legend."""
 
     caption: str
@@ -61,10 +55,10 @@ class Charts:
 
 Block = Text | PageTable | Charts
 Blocks = Iterator[Block]
+Columns = Mapping[str, Callable[[Row], str | Cell]]  # each heading of a table, with what makes its cell from a row
 
 
-@dataclass(frozen=True)
-class Section:
+class Section(NamedTuple):
     """A numbered part of a page, under its title."""
 
     title: str
@@ -80,6 +74,12 @@ def stacked(figure: str, style: str = "", mark: str = "") -> Cell:
 def cell_of(value: str, error: str, show: ShowFigure = with_error) -> Callable[[Row], Cell]:
     """Return a `cell` for `by_year` that shows the columns `value` and `error`, with no plus sign."""
     return lambda row: stacked(show(row[value], row[error]).removeprefix("+"))
+
+
+def table_of(caption: str, frame: pl.DataFrame, columns: Columns, labels: int = 1) -> Blocks:
+    """Yield a table with a row for each of the frame's, or nothing if it has none. `labels` is as in PageTable."""
+    if rows := [[cell(row) for cell in columns.values()] for row in frame.iter_rows(named=True)]:
+        yield PageTable(caption, list(columns), rows, labels)
 
 
 def by_year(caption: str, frame: pl.DataFrame, labels: Mapping[str, str], cell: Callable[[Row], str | Cell]) -> Blocks:

@@ -5,6 +5,8 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import polars as pl
+
 from nraa.core.chart_style import BLUE, GREEN, GREY, INK, ORANGE, RED, literal
 from nraa.core.standard_errors import Z_95
 from nraa.report.blocks import Panel
@@ -76,9 +78,10 @@ def name_axis(names: Sequence[str], **more: Any) -> Spec:
     return {"tickvals": list(range(len(names))), "ticktext": short, "range": [-0.6, len(names) - 0.4], **more}
 
 
-def from_zero(highest: float) -> Spec:
-    """Return the range of an axis from zero, with room for a label above `highest`."""
-    return {"range": [-0.03 * (highest or 1), 1.12 * (highest or 1)]}
+def from_zero(title: str, values: pl.Series, errors: pl.Series, standard: float | None) -> Spec:
+    """Return an axis from zero, with room for the values' 95% confidence intervals and for a labelled `standard`."""
+    highest = max(standard or 0, *(values + Z_95 * errors.fill_null(0))) or 1
+    return {"title": title, "range": [-0.03 * highest, 1.12 * highest]}
 
 
 def frame(wide: bool, height: int) -> Spec:

@@ -12,7 +12,7 @@ from nraa.core.faults import listed
 from nraa.core.formats import counted, rounded, signed, whole_mw, with_error
 from nraa.report import charts
 from nraa.report.assessed import case_title
-from nraa.report.blocks import Blocks, Charts, PageTable, Panel, Section, Text
+from nraa.report.blocks import Blocks, Charts, Columns, PageTable, Panel, Section, Text, table_of
 
 _ROWS_OF_A_TABLE = 12
 _BAR_WIDTH = 24
@@ -40,18 +40,14 @@ def _indicator(rows: pl.DataFrame, caption: str, name: str, unit: str) -> Blocks
     error, change = f"{name}_se_{unit}", f"{name}_change_{unit}"
     show = whole_mw if unit == "mw" else with_error
     show_change = whole_mw if unit == "mw" else signed
-    cells = [
-        [
-            case_title(row),
-            show(row[f"base_{value}"], row[f"base_{error}"]),
-            show(row[value], row[error]),
-            show_change(row[change], row[f"{name}_change_se_{unit}"]),
-            {True: "yes", False: "no", None: "unknown"}[row[f"{name}_beyond_noise"]],
-        ]
-        for row in rows.filter(pl.col(change) != 0).iter_rows(named=True)
-    ]
-    if cells:
-        yield PageTable(caption, ["Case", "Before", "After", "Change", "Beyond noise"], cells)
+    columns: Columns = {
+        "Case": case_title,
+        "Before": lambda row: show(row[f"base_{value}"], row[f"base_{error}"]),
+        "After": lambda row: show(row[value], row[error]),
+        "Change": lambda row: show_change(row[change], row[f"{name}_change_se_{unit}"]),
+        "Beyond noise": lambda row: {True: "yes", False: "no", None: "unknown"}[row[f"{name}_beyond_noise"]],
+    }
+    yield from table_of(caption, rows.filter(pl.col(change) != 0), columns)
 
 
 def _indicators(rows: pl.DataFrame, unmatched: pl.DataFrame) -> Blocks:

@@ -7,7 +7,7 @@ from plotly.offline import get_plotlyjs
 
 from nraa.core.contracts import Tables
 from nraa.core.formats import counted, spans
-from nraa.report import answers, basis, events, quality, risk, system, verdict
+from nraa.report import answers, basis, quality, risk, system, verdict
 from nraa.report.assessed import Assessed
 from nraa.report.blocks import Blocks, Cell, Charts, PageTable, Section
 
@@ -19,7 +19,7 @@ _SECTIONS: dict[str, Callable[[Assessed], Blocks]] = {
     "Bad years": risk.tails,
     "Climate years": risk.climate_years,
     "When load is lost": risk.risk_map,
-    "The worst events": events.worst_events,
+    "The worst events": risk.worst_events,
     "Sensitivities": answers.sensitivities,
     "Out-of-market measures": answers.measures,
     "Replacement reserve": answers.reserve,

@@ -1,14 +1,13 @@
-"""How far the figures can be trusted: convergence, the storage band, and the maintenance that was drawn."""
+"""How far the figures can be trusted: convergence, the storage band, the maintenance drawn, and ERAA's results."""
 
 import numpy as np
 import polars as pl
 
 from nraa.core.chart_style import BLUE, INK, ORANGE
 from nraa.core.formats import rounded, with_error
-from nraa.core.standard_errors import Z_95
 from nraa.report import charts
 from nraa.report.assessed import MONTHS, Assessed, case_title
-from nraa.report.blocks import Blocks, Charts, PageTable, Panel, Row, Text, by_year
+from nraa.report.blocks import Blocks, Charts, Columns, Panel, Row, Text, by_year, table_of
 
 _MOST_POINTS = 200
 
@@ -59,8 +58,12 @@ def _strategies(run: Assessed, case: Row) -> Panel:
     colours = [BLUE if name == run.settings.storage_strategy else "#b9c2cc" for name in names]
     bars = charts.bars(range(len(names)), lole_h, colours, labels, error_y=charts.whiskers(lole_h, error_h, INK))
     standard_h = run.standards_h[case["region"]]
-    y = {"title": "LOLE, h"} | charts.from_zero(max(standard_h or 0, *(lole_h + Z_95 * error_h.fill_null(0))))
+    y = charts.from_zero("LOLE, h", lole_h, error_h, standard_h)
     return charts.panel(case_title(case), [bars], charts.name_axis(names), y, shapes=charts.standard_line(standard_h))
+
+
+def _least_to_most(row: Row) -> str:
+    return f"{rounded(row['lole_least_h'])}–{rounded(row['lole_most_h'])}"
 
 
 def band(run: Assessed) -> Blocks:
@@ -74,24 +77,19 @@ def band(run: Assessed) -> Blocks:
     )
     panels = [_strategies(run, case) for case in run.tightest]
     yield Charts("LOLE under each storage strategy, on the same samples, with 95% confidence intervals.", panels, {})
-    yield from by_year(
-        f"Least and most LOLE of the strategies with foresight, hours {run.period}, {run.central} scenario",
-        rows,
-        {"region": "Region"},
-        lambda row: f"{rounded(row['lole_least_h'])}–{rounded(row['lole_most_h'])}",
-    )
+    caption = f"Least and most LOLE of the strategies with foresight, hours {run.period}, {run.central} scenario"
+    yield from by_year(caption, rows, {"region": "Region"}, _least_to_most)
 
 
 def _months(region: str, rows: pl.DataFrame) -> Panel:
     rows = rows.sort("month")
     x = rows["month"] - 1
-    names = [MONTHS[month - 1] for month in rows["month"]]
     drawn = rows["month", "sampled_mw", "sampled_se_mw"].rows()
     labels = [f"{MONTHS[month - 1]}: {with_error(mw, error_mw)} MW" for month, mw, error_mw in drawn]
     interval = charts.whiskers(rows["sampled_mw"], rows["sampled_se_mw"], INK)
     sampled = charts.bars(x, rows["sampled_mw"], BLUE, labels, error_y=interval)
     profile = charts.line(x, rows["profile_mw"], ORANGE, [f"profile: {mw:,.0f} MW" for mw in rows["profile_mw"]])
-    axis = charts.name_axis([name[0] for name in names])
+    axis = charts.name_axis([MONTHS[month - 1][0] for month in rows["month"]])
     return charts.panel(region, [sampled, profile], axis, {"title": "On maintenance, MW"})
 
 
@@ -110,21 +108,17 @@ def maintenance(run: Assessed) -> Blocks:
     shown = rows.filter(scenario=case["scenario"], study_year=case["study_year"])
     caption = f"Mean capacity on scheduled outage in {case['study_year']}, {case['scenario']} scenario."
     legend = {"drawn, with 95% confidence intervals": BLUE, "profile": ORANGE}
-    yield Charts(caption, run.over_years(caption, shown, _months).panels, legend)
+    yield run.over_years(caption, shown, _months, legend)
 
 
 def eraa(run: Assessed) -> Blocks:
     """Yield a table of LOLE and EENS beside ERAA's, if the study has ERAA's results for any of its years."""
-    rows = [
-        [
-            case_title(row),
-            with_error(row["lole_h"], row["lole_se_h"]),
-            rounded(row["eraa_lole_h"], 3),
-            with_error(row["eens_gwh"], row["eens_se_gwh"]),
-            rounded(row["eraa_eens_gwh"], 3),
-        ]
-        for row in run.rows("mart.eraa_comparison", scenario=run.central).iter_rows(named=True)
-    ]
-    if rows:
-        head = ["Case", "LOLE, h", "ERAA's LOLE, h", "EENS, GWh", "ERAA's EENS, GWh"]
-        yield PageTable("This assessment beside the European one, in the years that both have", head, rows)
+    columns: Columns = {
+        "Case": case_title,
+        "LOLE, h": lambda row: with_error(row["lole_h"], row["lole_se_h"]),
+        "ERAA's LOLE, h": lambda row: rounded(row["eraa_lole_h"], 3),
+        "EENS, GWh": lambda row: with_error(row["eens_gwh"], row["eens_se_gwh"]),
+        "ERAA's EENS, GWh": lambda row: rounded(row["eraa_eens_gwh"], 3),
+    }
+    rows = run.rows("mart.eraa_comparison", scenario=run.central)
+    yield from table_of("This assessment beside the European one, in the years that both have", rows, columns)

@@ -6,7 +6,7 @@ from nraa.core.formats import rounded
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.report import charts
 from nraa.report.assessed import Assessed
-from nraa.report.blocks import Blocks, Charts, PageTable, Panel, Text, by_year
+from nraa.report.blocks import Blocks, Charts, Columns, PageTable, Panel, Text, by_year, table_of
 from nraa.report.verdict import REGION_AND_SCENARIO
 
 _MOST_KINDS = 13
@@ -80,19 +80,16 @@ def class_rates(run: Assessed) -> Blocks:
     classes = classes.with_columns(available=pl.coalesce("dsu_availability", in_service))
     if len(classes):
         yield Text("A unit with no rates of its own takes its class's, averaged over the reports by capacity.")
-        head = ["Class", "Reports", "Units", "Unit-months", "Forced, %", "Scheduled, h a year", "Availability, %"]
-        rows = [
-            [
-                row["technology"],
-                f"{row['first_month']} to {row['last_month']}",
-                *(f"{row[name]:,}" for name in ("units", "unit_months")),
-                f"{100 * row['forced_outage_rate']:.1f}",
-                f"{row['scheduled_outage_h']:,.0f}",
-                f"{100 * row['available']:.1f}",
-            ]
-            for row in classes.iter_rows(named=True)
-        ]
-        yield PageTable("Outage statistics from the availability reports", head, rows, labels=2)
+    columns: Columns = {
+        "Class": lambda row: row["technology"],
+        "Reports": lambda row: f"{row['first_month']} to {row['last_month']}",
+        "Units": lambda row: f"{row['units']:,}",
+        "Unit-months": lambda row: f"{row['unit_months']:,}",
+        "Forced, %": lambda row: f"{100 * row['forced_outage_rate']:.1f}",
+        "Scheduled, h a year": lambda row: f"{row['scheduled_outage_h']:,.0f}",
+        "Availability, %": lambda row: f"{100 * row['available']:.1f}",
+    }
+    yield from table_of("Outage statistics from the availability reports", classes, columns, labels=2)
     units = run.rows("model.units", scenario=run.central, study_year=run.years[0]).filter(pl.col("capacity_mw") > 0)
     weight = pl.col("capacity_mw") / pl.col("capacity_mw").sum()
     means = units.group_by("region", "technology", maintain_order=True).agg(

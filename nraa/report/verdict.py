@@ -3,7 +3,6 @@
 import polars as pl
 
 from nraa.core.formats import joined, spans, whole_mw, with_error
-from nraa.core.standard_errors import Z_95
 from nraa.report import charts
 from nraa.report.assessed import Assessed
 from nraa.report.blocks import Blocks, Cell, Charts, Panel, Row, Text, by_year, cell_of, stacked
@@ -38,16 +37,12 @@ def _finding(run: Assessed, region: str, standard_h: float) -> Text:
     return Text(text, "finding " + ("over" if len(over) else "close" if len(close) else "met"))
 
 
-def lole_cell(lole_h: float, error_h: float | None, meets_standard: bool | None, is_close: bool = False) -> Cell:
-    """Return a LOLE, styled and marked by its verdict. `is_close` says that the standard is within its error."""
-    style, mark = {True: ("met", ""), False: ("over", "▲"), None: ("", "")}[meets_standard]
-    if is_close:
+def lole_cell(row: Row) -> Cell:
+    """Return the LOLE of a row like those of mart.adequacy, styled and marked by its verdict."""
+    style, mark = {True: ("met", ""), False: ("over", "▲"), None: ("", "")}[row["meets_standard"]]
+    if row["standard_within_ci"]:
         style, mark = "close", mark + "?"
-    return stacked(with_error(lole_h, error_h), style, mark)
-
-
-def _verdict_cell(row: Row) -> Cell:
-    return lole_cell(row["lole_h"], row["lole_se_h"], row["meets_standard"], row["standard_within_ci"])
+    return stacked(with_error(row["lole_h"], row["lole_se_h"]), style, mark)
 
 
 def verdict(run: Assessed) -> Blocks:
@@ -55,7 +50,7 @@ def verdict(run: Assessed) -> Blocks:
     findings = [_finding(run, region, hours) for region, hours in run.standards_h.items() if hours is not None]
     yield from findings or [Text("No region has a reliability standard, so there is no verdict on the figures below.")]
     caption = f"Loss of load expectation (LOLE), hours {run.period}"
-    yield from by_year(caption, run.adequacy, REGION_AND_SCENARIO, _verdict_cell)
+    yield from by_year(caption, run.adequacy, REGION_AND_SCENARIO, lole_cell)
     notes = []
     if findings:
         notes.append("▲ marks a LOLE over the standard, and ? a standard inside the 95% confidence interval.")
@@ -75,8 +70,7 @@ def _indicator_chart(run: Assessed, caption: str, frame: pl.DataFrame, name: str
     def draw(region: str, rows: pl.DataFrame) -> Panel:
         standard_h = run.standards_h[region] if name == "LOLE" else None
         traces = run.scenario_lines(rows, value, error, lambda *figure: f"{with_error(*figure)} {unit}")
-        highest = max(standard_h or 0, *(rows[value] + Z_95 * rows[error].fill_null(0)))
-        y = {"title": f"{name}, {unit}"} | charts.from_zero(highest)
+        y = charts.from_zero(f"{name}, {unit}", rows[value], rows[error], standard_h)
         return charts.panel(region, traces, charts.year_axis(run.years), y, shapes=charts.standard_line(standard_h))
 
     return run.over_years(caption, frame, draw)

@@ -1,6 +1,6 @@
 """A study's settings: their meanings, defaults and ranges."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
 from pydantic import Field
 
@@ -8,8 +8,7 @@ from nraa.core import size_limits
 from nraa.settings.analysis import AnalysisSettings
 from nraa.settings.availability import AvailabilitySettings
 from nraa.settings.dispatch import DispatchSettings
-from nraa.settings.economic import EconomicSettings
-from nraa.settings.fields import CHOICE, LISTED, AnyYears, Name, Number, Whole, Year
+from nraa.settings.fields import AnyYears, Choice, Listed, Name, Number, Whole, Year
 from nraa.settings.publication import PublicationSettings
 from nraa.settings.sources import SourceSettings
 
@@ -18,22 +17,20 @@ STUDY_FORMAT = 1
 _MOST_ROUNDS = 50
 
 
-class Settings(
-    PublicationSettings, AnalysisSettings, EconomicSettings, DispatchSettings, AvailabilitySettings, SourceSettings
-):
+class Settings(PublicationSettings, AnalysisSettings, DispatchSettings, AvailabilitySettings, SourceSettings):
     """All the settings of a study: the keys of `study.toml`."""
 
     format_version: Whole = Field(STUDY_FORMAT, ge=1, description="Version of the study's format.")
     name: Name = Field(description="Name of the study.")
     publication_year: Year = Field(description="Year of publication.")
     synthetic: bool = Field(False, description="Label the results as coming from made-up inputs.")
-    study_years: Annotated[tuple[Year, ...], *LISTED] = Field(
+    study_years: Listed[Year] = Field(
         (),
         min_length=1,
         max_length=size_limits.STUDY_YEARS,
         description="Years to assess; by default the ten after publication.",
     )
-    scenarios: Annotated[tuple[Name, ...], *LISTED] = Field(
+    scenarios: Listed[Name] = Field(
         (), min_length=1, description="Scenarios to assess; by default those in the demand, else `median`."
     )
     climate_years: AnyYears = Field(
@@ -42,11 +39,9 @@ class Settings(
     outage_patterns: Whole = Field(20, ge=1, description="Samples for each climate year.")
     seed: Whole = Field(1, ge=0, lt=2**63, description="Seed of all random numbers.")
     shortfall_threshold_mw: Number = Field(
-        1.0,
-        ge=0,
-        description="A loss-of-load hour is short by more than this. Unserved energy counts in full.",
+        1.0, ge=0, description="A loss-of-load hour is short by more than this. Unserved energy counts in full."
     )
-    variance_reduction: Annotated[Literal["none", "control_variates", "importance_sampling"], CHOICE] = Field(
+    variance_reduction: Choice[Literal["none", "control_variates", "importance_sampling"]] = Field(
         "none", description="How to fill `mart.controlled_adequacy`, whose errors are smaller."
     )
 

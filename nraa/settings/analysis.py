@@ -4,9 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from nraa.settings.fields import CHOICE, LISTED, Count, Hours, Name, Number, Positive, SettingsGroup, Whole
-
-_Names = Annotated[tuple[Name, ...], *LISTED]
+from nraa.settings.fields import Choice, Count, Hours, Listed, Name, Number, Positive, SettingsGroup, Whole
 
 
 class Entrant(SettingsGroup):
@@ -25,25 +23,24 @@ class AnalysisSettings(SettingsGroup):
         0.1, ge=0.001, le=100, description="Every search in MW stops when its bracket is this narrow."
     )
     surplus_steps: Count = Field(
-        30,
-        description="The most 100 MW steps solved on the way to the standard; a longer way is thinned to as many.",
+        30, description="The most 100 MW steps solved on the way to the standard; a longer way is thinned to as many."
     )
     surplus_representative_years: Count | None = Field(
         None, description="Average the surplus of this many representative climate years, instead of pooling all."
     )
-    surplus_climate_years: Annotated[tuple[Whole, ...], *LISTED] = Field(
+    surplus_climate_years: Listed[Whole] = Field(
         (), description="Average the surplus of these climate years, instead of pooling all."
     )
     surplus_outage_patterns: Count | None = Field(
         None, description="Samples for each climate year in the surplus search; by default those of the assessment."
     )
 
-    capacity_value: _Names = Field(
+    capacity_value: Listed[Name] = Field(
         (),
         description="Units, stores, links or technologies to value, each against the system without it. "
         "`IE:wind_onshore` or `IE/wind_onshore` is a technology in one region.",
     )
-    marginal_capacity_value: _Names = Field(
+    marginal_capacity_value: Listed[Name] = Field(
         (), description="Resources, named likewise, of which to value a little more."
     )
     marginal_increment: Positive = Field(0.05, le=10, description="How much more, as a share of their capacity.")
@@ -51,14 +48,12 @@ class AnalysisSettings(SettingsGroup):
         None, description="Also find equivalent conventional capacity, as a unit with this forced outage rate."
     )
     conventional_mttr_h: Positive = Field(50.0, description="That unit's mean time to repair.")
-    link_sweep_mw: Annotated[tuple[Positive, ...], *LISTED] = Field(
+    link_sweep_mw: Listed[Positive] = Field(
         (), description="Other sizes at which each valued link, existing or candidate, is valued too."
     )
 
-    derating_regions: _Names = Field((), description="Regions to make a de-rating table for.")
-    derating_durations_h: Annotated[tuple[Positive, ...], *LISTED] = Field(
-        (0.5, 1, 2, 4, 6, 8), description="Storage durations in that table."
-    )
+    derating_regions: Listed[Name] = Field((), description="Regions to make a de-rating table for.")
+    derating_durations_h: Listed[Positive] = Field((0.5, 1, 2, 4, 6, 8), description="Storage durations in that table.")
     derating_increment_mw: Positive = Field(100.0, description="Capacity of each technology that is added for it.")
     derating_at_standard: bool = Field(True, description="First bring the region to its standard, if it has one.")
     new_entrants: dict[Name, Entrant] = Field(
@@ -67,10 +62,10 @@ class AnalysisSettings(SettingsGroup):
         "variable_eur_per_mwh = 200, derating = 0.9 } }`.",
     )
 
-    analytic_regions: _Names = Field(
+    analytic_regions: Listed[Name] = Field(
         (), description="Regions to make an outage table, hourly LOLP and probabilistic production costing for."
     )
-    lolp_curve: Annotated[Literal["constant", "planned", "garver"], CHOICE] = Field(
+    lolp_curve: Choice[Literal["constant", "planned", "garver"]] = Field(
         "constant",
         description="Their hourly LOLP: from one curve, from curves that follow planned outages, or Garver's.",
     )

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from nraa.settings.fields import CHOICE, SettingsGroup, Whole, Year
+from nraa.settings.fields import Choice, SettingsGroup, Whole, Year
 
 # NRAA Table 2: the limit, and the clock hours between which it lets a unit run.
 _TABLE_2 = {500: (17, 21), 1500: (16, 22)}
@@ -28,7 +28,7 @@ class AvailabilitySettings(SettingsGroup):
     availability_last_year: Year | None = Field(
         None, description="Last year of reports in the class averages; by default the latest reported."
     )
-    repair_time: Annotated[Literal["random", "fixed"], CHOICE] = Field(
+    repair_time: Choice[Literal["random", "fixed"]] = Field(
         "random", description="Whether a repair takes `mttr_h` on average, or every time."
     )
     run_hour_windows: dict[int, _Window] = Field(

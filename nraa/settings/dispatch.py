@@ -4,24 +4,22 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from nraa.settings.fields import CHOICE, Count, Name, Number, SettingsGroup
+from nraa.settings.fields import Choice, Count, Name, Number, SettingsGroup, Whole
 
 Strategy = Literal["ddvoll", "greedy", "min_peak", "min_lol", "max_lol", "min_cost"]
 
 
 class DispatchSettings(SettingsGroup):
-    """Settings of how each sample is dispatched, and of when there are samples enough."""
+    """Settings of how each sample is dispatched, of when there are samples enough, and of the economic dispatch."""
 
-    storage_strategy: Annotated[Strategy, CHOICE] = Field(
-        "ddvoll", description="Rule that spreads shortfall over time."
-    )
-    shortfall_sharing: Annotated[Literal["local_first", "pro_rata"], CHOICE] = Field(
+    storage_strategy: Choice[Strategy] = Field("ddvoll", description="Rule that spreads shortfall over time.")
+    shortfall_sharing: Choice[Literal["local_first", "pro_rata"]] = Field(
         "local_first", description="Rule that spreads shortfall over regions."
     )
-    replacement_reserve: Annotated[Literal["held", "released"], CHOICE] = Field(
+    replacement_reserve: Choice[Literal["held", "released"]] = Field(
         "held", description="Whether replacement reserve is held while load is shed, or released first."
     )
-    dispatch: Annotated[Literal["adequacy", "economic"], CHOICE] = Field(
+    dispatch: Choice[Literal["adequacy", "economic"]] = Field(
         "adequacy",
         description="How each sample is dispatched: for the least unserved energy, or in two stages at least cost.",
     )
@@ -40,4 +38,18 @@ class DispatchSettings(SettingsGroup):
     )
     convergence_region: Name | None = Field(
         None, description="Region or group whose EENS must converge; by default that of all regions together."
+    )
+
+    economic_samples: Whole = Field(
+        3,
+        ge=0,
+        le=10**9,
+        description="Samples of each study year that also get the economic dispatch, if the study has costs and "
+        "`dispatch` is `adequacy`. It is rounded up so that every scenario has as many; 0 runs none.",
+    )
+    economic_step_days: Whole = Field(
+        7, ge=1, le=365, description="Days that each step of the economic dispatch settles; 365 gives full foresight."
+    )
+    economic_look_ahead_days: Whole = Field(
+        1, ge=0, le=365, description="Further days that each step of the economic dispatch sees."
     )

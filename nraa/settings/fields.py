@@ -1,7 +1,7 @@
 """The kinds of value that settings take."""
 
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -27,9 +27,10 @@ def _not_a_flag(value: object) -> object:
     return value
 
 
-# Pydantic annotations: a list with no repeats, and a choice in any spelling.
-LISTED = (BeforeValidator(_as_list), AfterValidator(_distinct))
-CHOICE = BeforeValidator(lambda value: identifier(value) if isinstance(value, str) else value)
+_T = TypeVar("_T")
+Listed = Annotated[tuple[_T, ...], BeforeValidator(_as_list), AfterValidator(_distinct)]  # with no repeats
+# One of the literals `_T`, in any spelling.
+Choice = Annotated[_T, BeforeValidator(lambda value: identifier(value) if isinstance(value, str) else value)]
 Whole = Annotated[int, BeforeValidator(_not_a_flag)]
 Number = Annotated[float, BeforeValidator(_not_a_flag)]
 Name = Annotated[str, Field(pattern=r"\S", coerce_numbers_to_str=True), AfterValidator(tidy)]
@@ -37,7 +38,7 @@ Year = Annotated[Whole, Field(ge=1900, le=2190)]
 Hours = Annotated[Number, Field(ge=0, le=8760)]
 Positive = Annotated[Number, Field(gt=0)]
 Count = Annotated[Whole, Field(ge=1)]
-AnyYears = Annotated[tuple[Annotated[Whole, Field(ge=0, le=9999)], ...], *LISTED]
+AnyYears = Listed[Annotated[Whole, Field(ge=0, le=9999)]]
 
 
 class SettingsGroup(BaseModel):

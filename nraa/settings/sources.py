@@ -7,20 +7,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from nraa.core.calendar import public_holidays, time_zones
 from nraa.core.faults import listed
 from nraa.core.names import normalise_name, suggestion
-from nraa.settings.fields import CHOICE, LISTED, AnyYears, Count, Name, Number, Positive, SettingsGroup, Whole, Year
+from nraa.settings.fields import AnyYears, Choice, Count, Listed, Name, Number, Positive, SettingsGroup, Whole, Year
 
-Format = Literal[
-    "pecd",
-    "pecd4",
-    "eraa_demand",
-    "pemmdb",
-    "eraa_capacities",
-    "eraa_unserved_energy",
-    "eirgrid_system_data",
-    "eirgrid_dashboard",
-    "neso_demand",
-    "series",
-]
 Hourly = Literal["demand", "metered_demand", "capacity_factors", "temperature", "fixed_flows"]
 Unit = Literal["mw", "gw", "kw", "mwh", "gwh", "kwh", "fraction", "percent", "c", "k"]
 
@@ -39,6 +27,7 @@ _FORMATS: dict[str, tuple[str, set[str], set[str]]] = {
     "neso_demand": ("metered_demand", set(), _METERED | {"value_column"}),
     "series": ("", {"table", "unit", "time_zone"}, _METERED | _STAMPS),
 }
+_Format = Literal[*_FORMATS]  # type: ignore[valid-type]
 _OPTIONS_OF_TABLE = {
     "demand": {"scenario", "target_year", "spike_share"},
     "metered_demand": {"spike_share"},
@@ -65,17 +54,18 @@ def _iso_code(code: str) -> str:
 
 _ONE_OR_MORE = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
 _Names = Annotated[tuple[Name, ...], _ONE_OR_MORE]
+_TimeZone = Annotated[str, AfterValidator(_time_zone)]
 _Weights = Annotated[dict[Name, Positive], Field(min_length=1)]
 
 
 class SourceFiles(SettingsGroup):
     """One `[sources.NAME]`."""
 
-    format: Annotated[Format, CHOICE] = Field(description="Layout of the files.")
+    format: Choice[_Format] = Field(description="Layout of the files.")
     path: Annotated[tuple[Annotated[str, Field(pattern=r"\S")], ...], _ONE_OR_MORE] = Field(
         min_length=1, description="Files or globs, within `source_folder`."
     )
-    table: Annotated[Hourly | None, CHOICE] = Field(None, description="Table to feed; by default the format's own.")
+    table: Choice[Hourly | None] = Field(None, description="Table to feed; by default the format's own.")
     zones: dict[Name, Annotated[_Names, Field(min_length=1)] | _Weights] = Field(
         {}, description="Each region's zone, zones to add up, or zones with weights; by default the region's own name."
     )
@@ -85,11 +75,9 @@ class SourceFiles(SettingsGroup):
     technology: Name | None = Field(None, description="Technology that the capacity factors are of.")
     technologies: dict[Name, _Names] = Field({}, description="The publisher's names for each technology.")
     neighbour: Name | None = Field(None, description="Outside region that the fixed flows come from.")
-    unit: Annotated[Unit | None, CHOICE] = Field(None, description="Unit of the values; energy is for each time step.")
-    time_zone: Annotated[str, AfterValidator(_time_zone)] | None = Field(
-        None, description="Time zone of the stamps that carry no offset."
-    )
-    stamped: Annotated[Literal["start", "end"], CHOICE] = Field("start", description="What a stamp marks of its step.")
+    unit: Choice[Unit | None] = Field(None, description="Unit of the values; energy is for each time step.")
+    time_zone: _TimeZone | None = Field(None, description="Time zone of the stamps that carry no offset.")
+    stamped: Choice[Literal["start", "end"]] = Field("start", description="What a stamp marks of its step.")
     time_column: Name | None = Field(None, description="Column of stamps; by default the first that holds any.")
     zone_column: Name | None = Field(None, description="Column that names the zone, in a long table.")
     value_column: _Names = Field((), description="Column of values, or columns to add up.")
@@ -142,11 +130,9 @@ class SourceFiles(SettingsGroup):
 class SectorDemand(SettingsGroup):
     """One `[sector_demand.REGION]`."""
 
-    time_zone: Annotated[str, AfterValidator(_time_zone)] | None = Field(
-        None, description="Whose clock; by default the region's `time_zone`."
-    )
+    time_zone: _TimeZone | None = Field(None, description="Whose clock; by default the region's `time_zone`.")
     holidays: Annotated[Name, AfterValidator(_iso_code)] = Field(description="Whose public holidays, as `GB-NIR`.")
-    peak_hours: Annotated[tuple[Annotated[Whole, Field(ge=0, le=23)], ...], *LISTED] = Field(
+    peak_hours: Listed[Annotated[Whole, Field(ge=0, le=23)]] = Field(
         (17, 18), min_length=1, max_length=12, description="Clock hours that heat pumps and data centres avoid."
     )
     heating_below_c: Number = Field(

@@ -41,9 +41,8 @@ def profile_of(source: str, rows: pl.DataFrame) -> MaintenanceProfile:
 
 
 def _from_reports(source: str, reports: pl.DataFrame) -> MaintenanceProfile:
-    return profile_of(
-        source, reports.group_by(MONTH, maintain_order=True).agg(weight=capacity_weighted("scheduled_rate"))
-    )
+    by_month = reports.group_by(MONTH, maintain_order=True).agg(weight=capacity_weighted("scheduled_rate"))
+    return profile_of(source, by_month)
 
 
 def profiles_from_reports(

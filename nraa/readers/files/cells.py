@@ -119,7 +119,7 @@ def parse_cells(raw: RawTable, contract: Contract) -> None:
     for column in present:
         name = column.name
         parsed = _parse_text(raw, column) if column.type == "text" else pl.col(name)
-        blank = parsed.is_null()
+        blank = parsed.is_null()  # before parsing a number or a date, which makes a refused cell null too
         if column.type != "text" and name in as_text:
             parsed = _parse_dates(raw, name) if column.type == "date" else parse_numbers(raw, column, marks_in_file)
         if not column.optional:

@@ -21,13 +21,12 @@ HEADER_WITHIN_ROWS = 60
 
 _SEPARATORS = ",;\t|"
 _SAVE_AGAIN = "Save the file again as CSV UTF-8"
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+# UTF-32 is tried first, as one of its marks starts like one of UTF-16's.
+_BYTE_ORDER_MARKS: dict[str, tuple[bytes, ...]] = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8-sig": (codecs.BOM_UTF8,),
+}
 
 
 def read_unpacked(path: Path) -> bytes:
@@ -46,8 +45,8 @@ def read_unpacked(path: Path) -> bytes:
 
 def _encoding(data: bytes) -> str:
     """Return the encoding that a byte-order mark states. With no mark, UTF-16 shows by a zero in every other byte."""
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
+    for encoding, marks in _BYTE_ORDER_MARKS.items():
+        if data.startswith(marks):
             return encoding
     head = data[:400]
     for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):

@@ -16,9 +16,8 @@ from nraa.readers.files.grid import Grid
 from nraa.readers.files.raw import RawTable, from_columnar, from_grid, header_score
 from nraa.readers.files.refusals import refusing
 
-TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz")
 COLUMNAR_ENDINGS = (".parquet", ".pq", ".feather", ".arrow")
-ENDINGS = (*TEXT_ENDINGS, *COLUMNAR_ENDINGS, *workbook.ENDINGS)
+ENDINGS = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz", *COLUMNAR_ENDINGS, *workbook.ENDINGS)
 COLUMNAR_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
 
 

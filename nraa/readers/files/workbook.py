@@ -3,7 +3,7 @@
 import re
 import zipfile
 import zlib
-from contextlib import AbstractContextManager
+from functools import partial
 from pathlib import Path
 
 import fastexcel
@@ -19,11 +19,8 @@ _ERROR_CELL = "#ERROR!"
 _UNCALCULATED = re.compile(rb'<c r="(\w+)"(?:(?!t="str")[^<>])*><f\b[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
 _MOST_CELLS = 200_000_000
 _ERRORS = (fastexcel.FastExcelError, OSError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
-
-
-def _opening(file: str) -> AbstractContextManager[None]:
-    remedy = "Open it in a spreadsheet program and save it again as .xlsx, with no password"
-    return refusing(_ERRORS, file, remedy, "it cannot be read as a workbook")
+_SAVE_AGAIN = "Open it in a spreadsheet program and save it again as .xlsx, with no password"
+_opening = partial(refusing, _ERRORS, remedy=_SAVE_AGAIN, problem="it cannot be read as a workbook")
 
 
 def _check_sheets(path: Path) -> None:
@@ -48,7 +45,6 @@ class Workbook:
     """An open workbook, with the names of its `sheets`. Raises StudyError if it is too large or cannot be read."""
 
     def __init__(self, path: Path) -> None:
-        self.path = path
         with _opening(path.name):
             check_size(path.name, path.stat().st_size)
             if zipfile.is_zipfile(path):

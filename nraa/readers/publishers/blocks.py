@@ -109,6 +109,10 @@ class Block:
         """Return one column as `numbers` does, and refuse blanks as `require` does."""
         return self.require(self.numbers([position])[0], position, where)
 
+    def required_text(self, position: int, where: pl.Series | None = None) -> pl.Series:
+        """Return one column as `text` does, and refuse blanks as `require` does."""
+        return self.require(self.text(position), position, where)
+
     def require_within(self, values: pl.Series, position: int, low: float, high: float) -> None:
         """Raise StudyError if any of the `values` of the column at `position` is below `low` or above `high`."""
         if (outside := ~values.is_between(low, high)).any():
@@ -117,7 +121,10 @@ class Block:
             raise self.refusal(problem, remedy, self.body[ROW].filter(outside)[0], position)
 
     def require(self, values: pl.Series, position: int, where: pl.Series | None = None) -> pl.Series:
-        """Return the `values` of the column at `position`. Raises StudyError on a blank, in any row or `where` says."""
+        """Return `values`, which are those of the column at `position`.
+
+        Raises StudyError if one is blank. With `where`, only the rows in which it is true need a value.
+        """
         blank = values.is_null() if where is None else values.is_null() & where
         if count := blank.sum():
             problem = "the cell is blank" + (f", as are {count - 1:,} more" if count > 1 else "")

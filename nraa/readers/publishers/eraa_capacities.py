@@ -58,7 +58,7 @@ def _read_year_sheet(grid: Grid, year: int, request: Request) -> Iterator[pl.Dat
         row, header = lines[index]
         body = grid.lines[index + 1 : stop].filter(has_text_from(at + 1))  # a footnote has nothing beside it
         block = Block(grid.file, None, [], header, row, body, grid.style, request.findings)
-        label = block.require(block.text(at), at)
+        label = block.required_text(at)
         request.zones_seen.extend(cell.strip() for cell in header[at + 1 :])
         for zone in request.zones:
             if (position := block.find(zone)) is not None:
@@ -124,12 +124,12 @@ def _read_csvs(request: Request) -> Iterator[pl.DataFrame]:
         kept = _chosen_rows(whole, "DATA_VERSION", versions, "data_version", request)
         kept &= _chosen_rows(whole, "STATUS", request.options.status, "status", request)
         node_at, year_at, amount_at, label_at = map(whole.position, _CSV)
-        zone = whole.require(whole.text(node_at), node_at, whole.text(amount_at).is_not_null())
+        zone = whole.required_text(node_at, whole.text(amount_at).is_not_null())
         rows = request.of_zones(pl.DataFrame({"zone": zone}).with_row_index().filter(kept))
         block = whole.rows(rows["index"])
         years = block.require(block.numbers([year_at])[0].cast(pl.Int32, strict=False), year_at)
         block.require_within(years, year_at, 1900, 2200)
-        label = block.require(block.text(label_at), label_at)
+        label = block.required_text(label_at)
         status = "" if (at := block.find("STATUS")) is None else block.text(at)
         yield _amounts(block, amount_at, label, "capacity_mw", zone=rows["zone"], target_year=years, status=status)
 

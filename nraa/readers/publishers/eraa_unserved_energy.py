@@ -17,7 +17,7 @@ _HOUR = ["target_year", "weather", "outages", "clock"]
 def _short_hours(block: Block, target_year: int | None) -> pl.DataFrame:
     weather_at, outages_at, date_at, zone_at, ens_at = map(block.position, _HEADER)
     keys = {"weather": weather_at, "outages": outages_at, "zone": zone_at}
-    rows = pl.DataFrame({name: block.require(block.text(at), at) for name, at in keys.items()})
+    rows = pl.DataFrame({name: block.required_text(at) for name, at in keys.items()})
     ens_mwh = block.required_numbers(ens_at)
     block.require_within(ens_mwh, ens_at, 0, LARGEST)
     clock = clock_times(block, date_at, ens_mwh.is_not_null(), day_first=True)["clock"]

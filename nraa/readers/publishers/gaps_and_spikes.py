@@ -1,7 +1,6 @@
 """Short gaps and spikes in metered series, which are arrays at even steps with NaN for no reading."""
 
 import warnings
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -11,18 +10,6 @@ from nraa.core.hours import HOURS_A_DAY
 
 # Up to this length a straight line is as good as the shape of other days.
 _STRAIGHT_UP_TO_H = 2
-
-
-class Repair(NamedTuple):
-    """A row of `meta.repairs`, without its number and its source. `reason` is `gap`, `spike` or `clipped`."""
-
-    file: str
-    series: str
-    reason: str
-    start_utc: str | None
-    duration_h: float
-    original: float | None
-    repaired: float
 
 
 def runs_of(flags: Flags) -> list[slice]:

@@ -18,7 +18,6 @@ from nraa.readers.publishers.whole_years import whole_years
 
 _TIMESTAMPED = {
     "series": read_series,
-    "pecd4": read_pecd4,
     "eirgrid_system_data": read_system_data,
     "eirgrid_dashboard": read_dashboard,
     "neso_demand": read_neso,
@@ -29,9 +28,12 @@ _SUSPECT_STEP = 0.06
 
 def _by_zone(request: Request, wanted: Sequence[int]) -> dict[SeriesKey, Floats]:
     options = request.options
-    if options.format not in _TIMESTAMPED:
+    if options.format == "pecd4":
+        parts, unit = read_pecd4(request)
+    elif options.format in _TIMESTAMPED:
+        parts, unit = list(_TIMESTAMPED[options.format](request)), options.unit or "mw"
+    else:
         return read_climate_columns(request, wanted)
-    parts, unit = _TIMESTAMPED[options.format](request)
     zones = pl.concat(parts).drop_nulls("value").partition_by("zone", as_dict=True) if parts else {}
     found = {}
     for (zone,), readings in zones.items():

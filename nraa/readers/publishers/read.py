@@ -8,19 +8,19 @@ from pathlib import Path
 import polars as pl
 
 from nraa.core.faults import Findings, StudyError, refusal
+from nraa.core.formats import counted
 from nraa.core.names import normalise_name, suggestion
 from nraa.readers.publishers.eraa_capacities import read_capacities
 from nraa.readers.publishers.eraa_unserved_energy import read_unserved
-from nraa.readers.publishers.gaps_and_spikes import Repair
 from nraa.readers.publishers.hourly import read_hourly
-from nraa.readers.publishers.request import Request
+from nraa.readers.publishers.request import Repair, Request
 from nraa.readers.publishers.source_files import find_files, source_folder
 from nraa.settings import Settings
 
 
 @dataclass
 class SourceRows:
-    """What one source gave."""
+    """What one source gave: `rows` of the staging `table`, any `reserves` beside capacities, and the repairs made."""
 
     name: str
     place: str  # what faults call it
@@ -44,7 +44,7 @@ def _read(name: str, request: Request, climate_years: Sequence[int]) -> SourceRo
     request.findings.raise_errors()
     if filled := [repair for repair in request.repairs if repair.reason != "clipped"]:
         counts = sorted(Counter(repair.reason for repair in filled).items())
-        what = " and ".join(f"1 {reason}" if count == 1 else f"{count:,} {reason}s" for reason, count in counts)
+        what = " and ".join(counted(count, reason) for reason, count in counts)
         hours = sum(repair.duration_h for repair in filled)
         request.findings.warn(request.place, f"repaired {what}, {hours:,g} h in all", "See them in meta.repairs")
     farms = find_files(request.folder, options.installed, request.place) if isinstance(options.installed, str) else []

@@ -3,14 +3,26 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
 
 from nraa.core.faults import Findings, StudyError, listed, refusal
 from nraa.core.names import nearest, normalise_name
 from nraa.readers.publishers.blocks import Block, Score, read_blocks
-from nraa.readers.publishers.gaps_and_spikes import Repair
 from nraa.settings.sources import SourceFiles
+
+
+class Repair(NamedTuple):
+    """A row of `meta.repairs`, without its number and its source. `reason` is `gap`, `spike` or `clipped`."""
+
+    file: str
+    series: str
+    reason: str
+    start_utc: str | None
+    duration_h: float
+    original: float | None
+    repaired: float
 
 
 @dataclass(frozen=True)

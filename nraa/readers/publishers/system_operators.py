@@ -1,7 +1,7 @@
 """The metered series of the system operators: EirGrid and NESO."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import polars as pl
 
@@ -20,14 +20,13 @@ _SETTLEMENT = ("SETTLEMENT_DATE", "SETTLEMENT_PERIOD")
 _FIELD = "[A-Za-z]+_[A-Za-z_]+"
 
 
-def read_system_data(request: Request) -> tuple[list[Readings], str]:
-    """Return the readings of EirGrid's System Data workbooks, and their unit. Raises StudyError on a flaw.
+def read_system_data(request: Request) -> Iterator[Readings]:
+    """Yield the readings of EirGrid's System Data workbooks, in MW. Raises StudyError on a flaw.
 
     A column is named after its zone and then its quantity, as in `IE Demand`.
     """
     usual = "Wind Availability" if request.options.feeds == "capacity_factors" else "Demand"
     quantities = request.options.value_column or (usual,)
-    parts = []
     for block in request.blocks(names_among("DateTime", "GMT Offset"), "DateTime"):
         names = [cell.strip() for cell in block.header if cell.strip()]
         request.zones_seen.extend(name.split()[0] for name in names if name.lower().endswith(quantities[0].lower()))
@@ -38,21 +37,20 @@ def read_system_data(request: Request) -> tuple[list[Readings], str]:
             offset_h = block.required_numbers(block.position("GMT Offset"), metered)
             stamps = clock_times(block, block.position("DateTime"), metered)
             stamps = stamps.with_columns(offset_min=(60 * offset_h).cast(pl.Int64, strict=False))
-            parts.append(in_utc(block, stacked(stamps, values), _IRISH_TIME))
-    return parts, "mw"
+            yield in_utc(block, stacked(stamps, values), _IRISH_TIME)
 
 
 def _is_dashboard_row(cells: Sequence[str]) -> bool:
     return len(cells) >= 3 and bool(re.match(r"\s*\d", cells[0]) and re.fullmatch(_FIELD, cells[1].strip()))
 
 
-def read_dashboard(request: Request) -> tuple[list[Readings], str]:
-    """Return the readings of EirGrid's dashboard files, and their unit. Raises StudyError on a flaw.
+def read_dashboard(request: Request) -> Iterator[Readings]:
+    """Yield the readings of EirGrid's dashboard files, in MW. Raises StudyError on a flaw.
 
     There is no header. A row is a clock time, a field, a zone and a value.
     """
     field = "WIND_ACTUAL" if request.options.feeds == "capacity_factors" else "SYSTEM_DEMAND"
-    parts, fields = [], set()
+    fields: set[str] = set()
     for path in request.paths:
         for sheet, grid in read_grids(path, _is_dashboard_row, request.findings):
             top = grid.lines.head(ROWS_SEARCHED).rows()
@@ -70,21 +68,19 @@ def read_dashboard(request: Request) -> tuple[list[Readings], str]:
             block = block.rows((named == field).arg_true())
             (value,) = block.numbers([3])
             rows = stamped(block, 0, "value", value).with_columns(zone=block.text(2))
-            parts.append(in_utc(block, request.of_zones(rows), _IRISH_TIME))
+            yield in_utc(block, request.of_zones(rows), _IRISH_TIME)
     if field not in fields:
         problem = f"the files hold {listed(sorted(fields))}, but {request.options.feeds} needs {field}"
         raise request.refusal(problem, "Check the source's path and table")
-    return parts, "mw"
 
 
-def read_neso(request: Request) -> tuple[list[Readings], str]:
-    """Return the readings of NESO's demand files, and their unit. Raises StudyError on a flaw.
+def read_neso(request: Request) -> Iterator[Readings]:
+    """Yield the readings of NESO's demand files, in MW. Raises StudyError on a flaw.
 
     Settlement periods count half hours from local midnight, so a day has 46, 48 or 50.
     """
     day, number = pl.col("clock").dt.truncate("1d"), pl.col("period")
     start, end = (to_utc(day + pl.duration(days=n), _BRITISH_TIME, pl.lit(False)) for n in (0, 1))
-    parts = []
     for block in request.blocks(names_among(*_SETTLEMENT), " and ".join(_SETTLEMENT)):
         column, value = summed(block, request.options.value_column or ("ND",))
         date_at, period_at = map(block.position, _SETTLEMENT)
@@ -96,5 +92,4 @@ def read_neso(request: Request) -> tuple[list[Readings], str]:
             raise block.refusal(problem, "Count the half hours from 1", odd[ROW][0], period_at)
         time = start + pl.duration(minutes=30 * (number.cast(pl.Int64) - 1))
         rows = rows.with_columns(clock=time, offset_min=0, zone=pl.lit("GB"))
-        parts.append(in_utc(block, request.of_zones(rows), "UTC"))
-    return parts, "mw"
+        yield in_utc(block, request.of_zones(rows), "UTC")

@@ -1,7 +1,7 @@
 """Timestamped series: plain ones, wide or long, and those of the Copernicus PECD 4."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import polars as pl
@@ -17,6 +17,7 @@ Readings = pl.DataFrame  # file, ROW, zone, column, time (UTC) and value
 _STATED_UNITS = {"mw/mw": "fraction", "kw/kw": "fraction", "dimensionless": "fraction", "fraction": "fraction"}
 _STATED_UNITS |= {"1": "fraction", "%": "percent", "k": "k", "kelvin": "k", "°c": "c", "degc": "c", "c": "c"}
 _STATED_UNITS |= {"celsius": "c", "mw": "mw", "mwh": "mwh", "gwh": "gwh"}
+_DATED = names_among("Date")
 
 
 def _header_with(*names: str) -> Score:
@@ -91,19 +92,17 @@ def _readings(block: Block, request: Request, time_zone: str) -> list[Readings]:
     return [in_utc(block, request.of_zones(rows), time_zone)]
 
 
-def read_series(request: Request) -> tuple[list[Readings], str]:
-    """Return the readings of a source in the format `series`, and their unit. Raises StudyError on a flaw."""
+def read_series(request: Request) -> Iterator[Readings]:
+    """Yield the readings of a source in the format `series`, in its `unit`. Raises StudyError on a flaw."""
     options = request.options
-    assert options.time_zone and options.unit
+    assert options.time_zone
     names = [*filter(None, [options.time_column, options.zone_column, *(options.value_column or request.zones)])]
-    parts = []
     for path in request.paths:
         blocks = read_blocks(path, _header_with(*names), "names", request.findings)
         named = [block for block in blocks if names_among(*names)(block.header)]
         # If no sheet has any of the names, the first is read all the same, so that the refusal says what it has.
         for block in named or blocks[:1]:
-            parts += _readings(block, request, options.time_zone)
-    return parts, options.unit
+            yield from _readings(block, request, options.time_zone)
 
 
 def _stated_unit(block: Block) -> str | None:
@@ -113,16 +112,16 @@ def _stated_unit(block: Block) -> str | None:
     return _STATED_UNITS.get(normalise_name(stated[1]).strip("[]() ").replace(" ", "")) if stated else None
 
 
+def _pecd4_score(cells: Sequence[str]) -> float:
+    """Score the widest row with a Date that is not a comment."""
+    return 0 if not cells or cells[0].startswith("#") else len(cells) * _DATED(cells)
+
+
 def read_pecd4(request: Request) -> tuple[list[Readings], str]:
     """Return the readings of PECD 4 files, and their unit. Raises StudyError unless they state one and the same."""
-    dated = names_among("Date")
-
-    def score(cells: Sequence[str]) -> float:
-        return 0 if not cells or cells[0].startswith("#") else len(cells) * dated(cells)
-
     units: set[str] = {request.options.unit} if request.options.unit else set()
     parts = []
-    for block in request.blocks(score, "Date and the zones"):
+    for block in request.blocks(_pecd4_score, "Date and the zones"):
         if stated := _stated_unit(block):
             units.add(stated)
         elif not request.options.unit:

@@ -63,7 +63,7 @@ def clock_times(block: Block, position: int, needed: pl.Series, day_first: bool 
         block.require(column, position, needed)
         stamps = clock.dt.cast_time_unit("us").dt.round("1m").to_frame("clock")
         return stamps.with_columns(block.body[ROW], offset_min=pl.lit(0 if column.dtype.time_zone else None, pl.Int64))
-    text = block.require(block.text(position), position, needed)
+    text = block.required_text(position, needed)
     if position + 1 < len(block.header):
         beside = block.text(position + 1).str.replace("^1899-12-3[01] ", "")  # a workbook's time of day
         if beside.drop_nulls().head(3).str.contains(r"^\d?\d:\d\d").any():

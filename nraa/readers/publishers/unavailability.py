@@ -15,11 +15,12 @@ from nraa.core.names import normalise_name
 from nraa.readers.files.grid import ROW
 from nraa.readers.files.numbers import LARGEST
 from nraa.readers.publishers.blocks import names_among, read_blocks
-from nraa.readers.publishers.monthly_rates import COVERED, monthly_means, split_by_length
 from nraa.readers.publishers.timestamped_series import read_wide
 
 # Plant gives a little over its registered capacity on a cold day.
 _LOWEST = -0.05
+# A month is reported if it has readings for this share of its hours.
+_COVERED = 0.9
 _CAPACITY = ("capacity_mw", "PowerCapacity")  # the second is Dispa-SET's
 
 
@@ -42,11 +43,11 @@ def _loose_name(name: str) -> str:
 def _read_units(path: Path, findings: Findings) -> pl.DataFrame:
     header = names_among("unit", "technology", *_CAPACITY)
     block = max(read_blocks(path, header, "unit, technology and capacity_mw", findings), key=lambda b: header(b.header))
-    unit_at, technology_at, region_at = block.position("unit"), block.position("technology"), block.find("region")
+    region_at = block.find("region")
     units = block.body.select(
         ROW,
-        unit=block.require(block.text(unit_at), unit_at),
-        technology=block.require(block.text(technology_at), technology_at),
+        unit=block.required_text(block.position("unit")),
+        technology=block.required_text(block.position("technology")),
         capacity_mw=block.required_numbers(block.position(*_CAPACITY)),
         region=pl.lit(None, pl.String) if region_at is None else block.text(region_at),
     )
@@ -104,18 +105,46 @@ def _read_hours(rate: str, units: pl.DataFrame, job: RollUp, findings: Findings)
     return hours.agg(value.clip(0, 1).mean().alias(rate))
 
 
+def _split_by_length(hours: pl.DataFrame, scheduled_from_h: int) -> pl.DataFrame:
+    """Split each unit's hourly `outages` into `scheduled_rate` and `forced_rate`.
+
+    A loss is scheduled if it lasts `scheduled_from_h` hours without a break, and a missing hour is a break. So a trip
+    during a long derating is forced, and the derating scheduled.
+    """
+    loss = pl.col("outages")
+    lasting = loss.rolling_min_by("time", f"{scheduled_from_h}h", min_samples=scheduled_from_h).over("unit")
+    # Each hour takes the highest lasting loss of any stretch that it is in, so time runs backwards here.
+    backwards = (-pl.col("time").dt.epoch("s")) // 3600
+    scheduled = pl.col("lasting").rolling_max_by(backwards, f"{scheduled_from_h}i").over("unit")
+    hours = hours.sort("unit", "time").with_columns(lasting=lasting.fill_null(0))
+    return hours.select("unit", "time", forced_rate=loss - scheduled, scheduled_rate=scheduled)
+
+
+def _monthly_means(hours: pl.DataFrame, time_zone: str) -> pl.DataFrame:
+    """Return the mean of each rate by unit and local month, and the share of the month's hours that is `covered`."""
+    start = pl.col("time").dt.replace_time_zone("UTC").dt.convert_time_zone(time_zone).dt.truncate("1mo")
+    month_h = (pl.col("start").dt.offset_by("1mo") - pl.col("start")).dt.total_hours()
+    return (
+        hours.sort("unit", "time")
+        .group_by("unit", start=start, maintain_order=True)
+        .agg(pl.exclude("time").mean(), covered=pl.len())
+        .with_columns(month=pl.col("start").dt.strftime("%Y-%m"), covered=pl.col("covered") / month_h)
+        .drop("start")
+    )
+
+
 def _covered_months(rate: str, hours: pl.DataFrame, job: RollUp, findings: Findings) -> pl.DataFrame:
     if rate == "outages":
         assert job.scheduled_from_h
-        hours = split_by_length(hours, job.scheduled_from_h)
-    months = monthly_means(hours, job.time_zone)
+        hours = _split_by_length(hours, job.scheduled_from_h)
+    months = _monthly_means(hours, job.time_zone)
     covered = pl.col("covered")
-    fates = {"left out": covered < COVERED, "averaged over the rest": covered.is_between(COVERED, 1, "left")}
+    fates = {"left out": covered < _COVERED, "averaged over the rest": covered.is_between(_COVERED, 1, "left")}
     for fate, where in fates.items():
         if gaps := [f"{unit} {month}" for unit, month in months.filter(where).select("unit", "month").rows()]:
             problem = f"these months lack hours, and are {fate}: {listed(gaps, 4)}"
-            findings.warn(job.files[rate].name, problem, f"A month needs {COVERED:.0%} of its hours")
-    return months.filter(covered >= COVERED).drop("covered")
+            findings.warn(job.files[rate].name, problem, f"A month needs {_COVERED:.0%} of its hours")
+    return months.filter(covered >= _COVERED).drop("covered")
 
 
 def roll_up(job: RollUp, findings: Findings) -> pl.DataFrame:

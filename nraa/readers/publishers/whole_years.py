@@ -12,11 +12,10 @@ from nraa.core.calendar import hourly_means, is_leap_day
 from nraa.core.faults import LISTED_ROWS, listed, quoted, refusal
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.readers.files.grid import ROW
-from nraa.readers.publishers.gaps_and_spikes import Repair, fill_gaps, find_spikes, runs_of
-from nraa.readers.publishers.installed_capacity import installed_mw
-from nraa.readers.publishers.request import Request
+from nraa.readers.publishers.gaps_and_spikes import fill_gaps, find_spikes, runs_of
+from nraa.readers.publishers.request import Repair, Request
 from nraa.readers.publishers.timestamped_series import Readings
-from nraa.readers.publishers.unit_conversion import check_range, clipped, converted
+from nraa.readers.publishers.unit_conversion import check_range, clipped, converted, installed_mw
 
 _TIME, _VALUE = pl.col("time"), pl.col("value")
 _STEPS_MIN = [minutes for minutes in range(1, 61) if 60 % minutes == 0]
