@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nraa.core.arrays import Flags, Floats, Ints
+from nraa.core.hours import HOURS_A_DAY
 
 TINY = 1e-9  # MW or MWh: rounding error
 RESERVE_H = 4.0  # replacement reserve must last this long (NRAA 5.7.1)
@@ -32,6 +33,13 @@ class EnergyLimits(NamedTuple):
     high: Floats  # [limit, day]: the most; anything above is spilt
     resource: Ints  # [burn]
     draw: Floats  # [limit, burn]: what each MWh of output takes
+
+    def least_draw(self, resources: int) -> Floats:
+        """Return what a MWh takes whichever fuel is burnt, as [limit, resource]. Reserve must find this much."""
+        least = np.zeros((len(self.names), resources))
+        for resource in np.unique(self.resource):
+            least[:, resource] = self.draw[:, self.resource == resource].min(axis=1)
+        return least
 
 
 class Problem(NamedTuple):
@@ -67,6 +75,17 @@ class Problem(NamedTuple):
     def for_kernels(self) -> "Problem":
         """Return the problem without its optional parts, which compiled code does not take."""
         return self._replace(**self._field_defaults)
+
+    def gained_mwh(self, output_mw: Floats, charge_mw: Floats) -> Floats:
+        """Return how much more each resource holds as each hour ends than at the start. All are [resource, hour]."""
+        gain_mwh = charge_mw * self.charge_efficiency[:, None] - output_mw / self.discharge_efficiency[:, None]
+        return gain_mwh.cumsum(axis=1)
+
+    def left_today_mwh(self, output_mw: Floats) -> Floats:
+        """Return what is left of each resource's daily limit as each hour starts. Both are [resource, hour]."""
+        given_mwh = output_mw.cumsum(axis=1) - output_mw
+        midnight = np.arange(output_mw.shape[1]) // HOURS_A_DAY * HOURS_A_DAY
+        return np.asarray(self.daily_mwh[:, None] - (given_mwh - given_mwh[:, midnight]))
 
 
 # The fields of a Problem that have a column for each hour, a row for each corridor, and a row for each resource.
@@ -111,3 +130,12 @@ class Policy(NamedTuple):
 
 class SolverError(RuntimeError):
     """HiGHS found no optimum, or a limit cannot be met. Such a sample stops the run; it is never counted as zero."""
+
+
+def sum_rows(hourly: Floats, row_of: Ints, rows: int) -> Floats:
+    """Return `rows` sums, by [row, hour]. Each item of `hourly` [item, hour] is added to its `row_of`; -1 is none."""
+    total = np.zeros((rows, hourly.shape[1]))
+    for row, values in zip(row_of, hourly, strict=True):  # faster than np.add.at
+        if row >= 0:
+            total[row] += values
+    return total

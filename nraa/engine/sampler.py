@@ -1,12 +1,44 @@
-"""From a system and an outage pattern to the dispatch problem of that sample."""
+"""From a system and an outage pattern to the dispatch problem of that sample.
+
+Pooling stores and joining links in corridors are shortcuts. `features.SUPPORT` names the features that they allow for.
+"""
+
+from collections.abc import Hashable
 
 import numpy as np
 
-from nraa.core.arrays import Floats, Ints, keep_freed_memory
+from nraa.core.arrays import Flags, Floats, Ints, keep_freed_memory
 from nraa.engine.outages.draws import OutageSampler
-from nraa.engine.outages.pools import pools
 from nraa.engine.problem import TINY, Problem, Reserve
-from nraa.engine.system import System
+from nraa.engine.system import Stores, System
+
+
+def _store_kind(stores: Stores, store: int) -> Hashable:
+    """Return a key that is equal for stores that are scaled copies. Their sum can do just what they can apart."""
+    sizes = (stores.charge_mw, stores.usable_mwh, stores.initial_mwh, stores.daily_energy_mwh)
+    ratios = [f"{size[store] / stores.discharge_mw[store]:.12g}" for size in sizes]
+    dates = (stores.outage_parameters.start_h, stores.outage_parameters.stop_h)
+    same = (stores.region, stores.charge_efficiency, stores.discharge_efficiency, *dates)
+    return *ratios, *(values[store] for values in same)
+
+
+def _pools(stores: Stores, can_be_out: Flags) -> Ints:
+    """Return each store's pool. The dispatch takes a pool as one store (NRAA 4.4 and 4.6).
+
+    Pools are numbered from the longest duration down. A store with outages stays apart unless it shares a reservoir:
+    while it is out, its energy is out of reach.
+    """
+    numbers: dict[Hashable, int] = {}
+    pool = np.empty(len(stores.region), np.int64)
+    for store, reservoir in enumerate(stores.reservoir):
+        key: Hashable = store
+        if reservoir >= 0:
+            key = ("reservoir", reservoir)
+        elif stores.discharge_mw[store] > 0 and not can_be_out[store]:
+            key = _store_kind(stores, store)
+        pool[store] = numbers.setdefault(key, len(numbers))
+    duration_h = np.bincount(pool, stores.usable_mwh) / np.maximum(np.bincount(pool, stores.discharge_mw), 1e-9)
+    return np.argsort(np.argsort(-duration_h, kind="stable"))[pool]
 
 
 class Sampler:
@@ -53,7 +85,7 @@ class Sampler:
         """
         units, stores, limited = self._system.units, self._system.stores, self.limited_units
         store_resources = len(units.region) + np.arange(len(stores.region))
-        pool = pools(stores, self.outages.can_be_out[store_resources])
+        pool = _pools(stores, self.outages.fleet.can_be_out[store_resources])
         resources = np.append(limited, store_resources)
         rows = np.append(np.arange(len(limited)), len(limited) + pool)
         self.row_of = np.full(self.outages.resources, -1)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nraa.core.arrays import Floats, Ints
+from nraa.core.arrays import Flags, Floats, Ints
 from nraa.engine.problem import EnergyLimits
 
 
@@ -25,6 +25,12 @@ class OutageParameters:
     delivery_probability: Floats  # that it exists at all in a sample
     pinned: Ints  # known outages: sorted rows of (resource, start, stop), apart, in service and from midnight
     fixed_repair: bool  # every repair takes `mttr_h`
+
+    @property
+    def can_be_out(self) -> Flags:
+        """Whether each resource may be missing at some time in its service, for any cause."""
+        at_random = (self.scheduled_share > 0) | (self.forced_probability > 0) | (self.delivery_probability < 1)
+        return at_random | (np.bincount(self.pinned[:, 0], minlength=len(self.names)) > 0)
 
 
 @dataclass(frozen=True)

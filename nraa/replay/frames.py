@@ -5,12 +5,12 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from nraa.core.arrays import Floats, Ints
-from nraa.core.hours import HOURS_A_DAY
+from nraa.engine.problem import sum_rows
 from nraa.engine.sampler import Sampler
 from nraa.engine.system import System
 from nraa.model.markets import Roster
-from nraa.replay.operation import Hourly, energy_gained_mwh, reserve_on_units_mw
-from nraa.simulation.batch import short_cells
+from nraa.replay.operation import Hourly, reserve_on_units_mw
+from nraa.simulation.batch import denoised
 
 _CAUSES = ("forced", "scheduled", "undelivered")
 
@@ -43,15 +43,12 @@ class Frames:
         self._size_mw = np.concatenate([units.rated_mw, stores.discharge_mw])
         up = self._available_mw[len(self._region) :]
         self._forward_mw, self._backward_mw = links.forward_mw[:, None] * up, links.backward_mw[:, None] * up
-        gained_mwh = energy_gained_mwh(self._problem, hourly.output_mw, hourly.charge_mw)
+        gained_mwh = self._problem.gained_mwh(hourly.output_mw, hourly.charge_mw)
         self._stored_mwh = (self._problem.initial_mwh[:, None] + gained_mwh).clip(0)
 
     def _by_region(self, region: Ints, hourly: Floats) -> Floats:
         """Sum the rows of `hourly` into [region, hour]. `region` gives the region of each row."""
-        total = np.zeros(self._system.demand_mw.shape)
-        for row, values in zip(region, hourly, strict=True):
-            total[row] += values
-        return total
+        return sum_rows(hourly, region, len(self._system.regions))
 
     def _into_regions(self, forward_mw: Floats, backward_mw: Floats) -> Floats:
         """Sum what links bring in each direction, by [link, hour], into [region, hour]."""
@@ -67,9 +64,7 @@ class Frames:
     def hours(self) -> pl.DataFrame:
         """Return each region's balance in each hour."""
         system, problem, hourly = self._system, self._problem, self._hourly
-        cells, shed_mw, _ = short_cells(hourly.shortfall_mw, None, system.demand_mw)
-        shortfall_mw = np.zeros(system.demand_mw.shape)
-        shortfall_mw.flat[cells] = shed_mw
+        shortfall_mw = denoised(hourly.shortfall_mw.copy(), system.demand_mw)
         free = np.flatnonzero(self._sampler.row_of[: len(system.units.region)] < 0)
         units_mw = self._by_region(system.units.region[free], self._available_mw[free])
         gross_mw = units_mw + system.renewable_mw + system.fixed_import_mw - system.demand_mw
@@ -126,8 +121,6 @@ class Frames:
         problem, hourly, hours = self._problem, self._hourly, self._system.hours
         rows = self._resources().with_columns(row=self._sampler.row_of).filter(pl.col("row") >= 0)
         items = rows.group_by("row").agg(pl.col("name").str.join(" + "), pl.first("kind", "region")).sort("row")
-        given_mwh = hourly.output_mw.cumsum(axis=1)
-        by_midnight_mwh = (given_mwh - hourly.output_mw)[:, np.arange(hours) // HOURS_A_DAY * HOURS_A_DAY]
         return _by_step(
             items.drop("row"),
             "hour",
@@ -138,7 +131,7 @@ class Frames:
             reserve_mw=hourly.standby_mw,
             stored_mwh=self._stored_mwh,
             usable_mwh=problem.usable_mwh[:, None],
-            left_today_mwh=(problem.daily_mwh[:, None] - (given_mwh - by_midnight_mwh)).clip(0),
+            left_today_mwh=(problem.left_today_mwh(hourly.output_mw) - hourly.output_mw).clip(0),
         )
 
     def links(self) -> pl.DataFrame:

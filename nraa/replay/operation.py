@@ -11,7 +11,7 @@ from nraa.engine.dispatch.lp import Extension, Lp, Solver, values_at
 from nraa.engine.economic import allocation
 from nraa.engine.economic.least_cost import EconomicEngine
 from nraa.engine.features import Support
-from nraa.engine.problem import TINY, Policy, Problem
+from nraa.engine.problem import TINY, Policy, Problem, sum_rows
 from nraa.engine.sampler import Sampler
 from nraa.engine.system import System
 
@@ -66,16 +66,9 @@ def _least_flows_mw(system: System, up: Floats, spare_mw: Floats) -> Floats:
     ends = np.column_stack([links.from_region, links.to_region])
     _, corridor = np.unique(np.sort(ends), axis=0, return_inverse=True)
     sign = np.sign(np.diff(ends))  # -1 for a link that is written against its corridor
-    total_mw = np.zeros(up.shape)
-    np.add.at(total_mw, corridor, sign * flow_mw)
+    total_mw = sum_rows(sign * flow_mw, corridor, len(up))
     limit_mw = up * np.where(sign * total_mw[corridor] > 0, links.forward_mw[:, None], links.backward_mw[:, None])
     return np.asarray(sign * allocation.shared_out(total_mw, corridor, limit_mw))
-
-
-def energy_gained_mwh(problem: Problem, output_mw: Floats, charge_mw: Floats) -> Floats:
-    """Return how much more each resource holds at the end of each hour than at the start of the horizon."""
-    gain_mwh = charge_mw * problem.charge_efficiency[:, None] - output_mw / problem.discharge_efficiency[:, None]
-    return gain_mwh.cumsum(axis=1)
 
 
 def charge_that_fits_mw(problem: Problem, output_mw: Floats, charge_mw: Floats) -> Floats:
@@ -85,7 +78,7 @@ def charge_that_fits_mw(problem: Problem, output_mw: Floats, charge_mw: Floats) 
     """
     stores = np.isfinite(problem.usable_mwh)
     room_mwh = problem.usable_mwh[stores] - problem.initial_mwh[stores]
-    over_mwh = energy_gained_mwh(problem, output_mw, charge_mw)[stores] - room_mwh[:, None]
+    over_mwh = problem.gained_mwh(output_mw, charge_mw)[stores] - room_mwh[:, None]
     spilt_mwh = np.maximum.accumulate(over_mwh.clip(0), axis=1)
     fitting_mw = charge_mw.copy()
     fitting_mw[stores] -= np.diff(spilt_mwh, axis=1, prepend=0.0) / problem.charge_efficiency[stores, None]
@@ -105,11 +98,8 @@ def dispatch_for_adequacy(system: System, sampler: Sampler, policy: Policy, patt
     spare_mw = problem.margin_mw + shortfall_mw - reserve_on_units_mw(system, problem, standby_mw, unheld_mw)
     np.add.at(spare_mw, problem.region, output_mw - charge_mw)
     up = sampler.available_mw(pattern)[len(system.units.region) + len(system.stores.region) :]
-    limit_level = (
-        closing_levels(problem.energy_limits, drawn)
-        if problem.energy_limits and drawn is not None
-        else np.zeros((0, 0))
-    )
+    limits = problem.energy_limits
+    limit_level = closing_levels(limits, drawn) if limits and drawn is not None else np.zeros((0, 0))
     link_mw = _least_flows_mw(system, up, spare_mw)
     return Hourly(output_mw, charge_mw, standby_mw, link_mw, shortfall_mw, unheld_mw, limit_level)
 

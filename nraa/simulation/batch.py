@@ -87,7 +87,8 @@ class Shortfalls(NamedTuple):
         return Shortfalls(patterns, *where, *short_mw, self.figures[: len(patterns)])
 
 
-def _denoised(shortfall_mw: Floats, demand_mw: Floats | float = np.inf) -> Floats:
+def denoised(shortfall_mw: Floats, demand_mw: Floats | float = np.inf) -> Floats:
+    """Cap `shortfall_mw` at the demand and set its rounding noise to zero, in place, and return it."""
     # Once a region has shed all its load, what it still lacks is a fixed export cut, not its own loss.
     np.minimum(shortfall_mw, demand_mw, out=shortfall_mw)
     shortfall_mw[shortfall_mw <= NOISE_MW] = 0.0
@@ -102,8 +103,8 @@ def short_cells(shortfall_mw: Floats, reserve_mw: Floats | None, demand_mw: Floa
     """
     larger_mw = shortfall_mw if reserve_mw is None else np.maximum(shortfall_mw, reserve_mw)
     cells = np.flatnonzero(larger_mw > NOISE_MW)
-    unheld_mw = np.zeros(len(cells)) if reserve_mw is None else _denoised(reserve_mw.take(cells))
-    return cells, _denoised(shortfall_mw.take(cells), demand_mw.take(cells)), unheld_mw
+    unheld_mw = np.zeros(len(cells)) if reserve_mw is None else denoised(reserve_mw.take(cells))
+    return cells, denoised(shortfall_mw.take(cells), demand_mw.take(cells)), unheld_mw
 
 
 class SampleDispatcher:
@@ -122,7 +123,7 @@ class SampleDispatcher:
 
     def shortfall_mw(self, problem: Problem) -> Floats:
         """Return the problem's shortfall by [region, hour], without rounding noise. Raises SolverError if it fails."""
-        return _denoised(dispatch(problem, self._solver, self._rules.policy), problem.demand_mw)
+        return denoised(dispatch(problem, self._solver, self._rules.policy), problem.demand_mw)
 
     def short_cells(self, pattern: int) -> tuple[Ints, Floats, Floats]:
         """Dispatch one outage pattern, and return its `short_cells`. Raises SolverError if the dispatch fails."""
@@ -137,7 +138,7 @@ def _run_plain(batch: Batch) -> Shortfalls:
     patterns = np.arange(batch.patterns.start, batch.patterns.stop, dtype=np.int32)
     cells, lacking_mw = plain_units.deficits(system, batch.rules.seed, batch.patterns)
     position, region, hour = np.unravel_index(cells, (len(patterns), *system.demand_mw.shape))
-    shortfall_mw = _denoised(lacking_mw, system.demand_mw[region, hour])
+    shortfall_mw = denoised(lacking_mw, system.demand_mw[region, hour])
     columns = (patterns[position], region.astype(np.int32), hour.astype(np.int32), shortfall_mw, 0 * shortfall_mw)
     return Shortfalls(patterns, *(column[shortfall_mw > 0] for column in columns))  # type: ignore[arg-type]
 

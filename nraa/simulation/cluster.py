@@ -185,8 +185,7 @@ def run_on_cluster(
             raise ClusterError("workers keep dying on the same batch, perhaps for lack of memory") from error
         except Exception as error:
             # What Dask raises for a lost scheduler depends on the moment, so ask whether it is still there.
-            if isinstance(error, CommClosedError | FutureCancelledError | FuturesCancelledError) or not _answers(
-                client
-            ):
+            is_cut_off = isinstance(error, CommClosedError | FutureCancelledError | FuturesCancelledError)
+            if is_cut_off or not _answers(client):
                 raise _lost(address) from error
             raise

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from nraa.core.arrays import Floats
+from nraa.core.standard_errors import standard_error
 
 
 def _alpha(ens_mwh: Floats) -> float:
@@ -33,10 +34,8 @@ def precision(ens_mwh: Floats) -> float:
 
     `ens_mwh` is each sample's unserved energy, by [pattern, climate year].
     """
-    patterns, climate_years = ens_mwh.shape
-    if patterns < 2 or not ens_mwh.any():
-        return math.nan
-    return math.sqrt(ens_mwh.var(axis=0, ddof=1).sum() / patterns) / float(climate_years * ens_mwh.mean())
+    error_mwh = standard_error(ens_mwh.T)
+    return math.nan if error_mwh is None or not ens_mwh.any() else error_mwh / float(ens_mwh.mean())
 
 
 @dataclass(frozen=True)
@@ -65,13 +64,10 @@ class Goal:
         cap.
         """
         # How many times the samples must grow: alpha's change falls like 1 / N, and the error like its root.
+        by_alpha = relative_change(ens_mwh) / self.convergence_theta if self.convergence_theta else 0.0
+        by_error = (precision(ens_mwh) / self.target_precision) ** 2 if self.target_precision else 0.0
         # Unlike `max`, this keeps a NaN, so a goal that cannot be judged yet doubles the samples.
-        growth = np.max(
-            [
-                relative_change(ens_mwh) / self.convergence_theta if self.convergence_theta else 0.0,
-                (precision(ens_mwh) / self.target_precision) ** 2 if self.target_precision else 0.0,
-            ]
-        )
+        growth = np.maximum(by_alpha, by_error)
         patterns = len(ens_mwh)
         if growth < 1:
             return patterns

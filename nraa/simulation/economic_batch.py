@@ -5,7 +5,7 @@ import numpy as np
 from nraa.engine.economic.least_cost import EconomicEngine
 from nraa.engine.economic.totals import totals_of
 from nraa.engine.problem import SolverError
-from nraa.simulation.batch import NOISE_MW, Batch, SampleDispatcher, Shortfalls, short_cells
+from nraa.simulation.batch import NOISE_MW, Batch, SampleDispatcher, Shortfalls, denoised, short_cells
 
 
 def run_economic_batch(batch: Batch) -> Shortfalls:
@@ -26,8 +26,6 @@ def run_economic_batch(batch: Batch) -> Shortfalls:
         except SolverError as error:
             raise batch.failure(pattern, error) from error
         found.append(short_cells(schedule.shortfall_mw, schedule.reserve_shortfall_mw, system.demand_mw))
-        cells, short_mw, _ = found[-1]
-        shed_mw = np.zeros(system.demand_mw.shape)
-        shed_mw.flat[cells] = short_mw
+        shed_mw = denoised(schedule.shortfall_mw.copy(), system.demand_mw)
         figures.append(totals_of(engine, schedule, (shed_mw, adequacy_mw), rules.shortfall_threshold_mw + NOISE_MW))
     return batch.result(found)._replace(figures=np.array(figures))

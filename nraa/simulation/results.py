@@ -1,7 +1,6 @@
 """From a batch's short hours to rows of the results tables, with groups added."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -15,12 +14,6 @@ from nraa.simulation.batch import NOISE_MW, Shortfalls
 def with_keys(rows: pl.DataFrame, case: Case, climate_year: int) -> pl.DataFrame:
     """Return `rows` with the columns scenario, study_year and climate_year added."""
     return rows.with_columns(scenario=pl.lit(case.scenario), study_year=case.study_year, climate_year=climate_year)
-
-
-class _AreaHours(NamedTuple):
-    slot: Ints  # position of the pattern in the batch × areas + area
-    hour: Ints
-    shortfall_mw: Floats
 
 
 class Tally:
@@ -44,8 +37,11 @@ class Tally:
         at_threshold = (np.abs(shortfall_mw - self._threshold_mw) < NOISE_MW) & (self._threshold_mw > 0)
         return np.where(at_threshold, self._threshold_mw, shortfall_mw.round(9))
 
-    def _area_hours(self, batch: Shortfalls, shortfall_mw: Floats) -> _AreaHours:
-        """Return the short hours of each region, and their sums for each group."""
+    def _area_hours(self, batch: Shortfalls, shortfall_mw: Floats) -> tuple[Ints, Ints, Floats]:
+        """Return the slot, hour and MW of each region's short hours, and of their sums for each group.
+
+        A slot is the position of the pattern in the batch × areas + area.
+        """
         short = shortfall_mw > 0
         region, hour, shortfall_mw = batch.region[short], batch.hour[short], shortfall_mw[short]
         first_slot = np.searchsorted(batch.patterns, batch.pattern[short]) * len(self._areas)
@@ -54,7 +50,7 @@ class Tally:
         slot = np.concatenate([first_slot + region, (first_slot + group)[grouped]])
         cells, cell = np.unique(slot * HOURS_A_YEAR + np.concatenate([hour, hour[grouped]]), return_inverse=True)
         total_mw = np.bincount(cell, np.concatenate([shortfall_mw, shortfall_mw[grouped]]), len(cells))
-        return _AreaHours(cells // HOURS_A_YEAR, cells % HOURS_A_YEAR, self._settled(total_mw.astype(np.float64)))
+        return cells // HOURS_A_YEAR, cells % HOURS_A_YEAR, self._settled(total_mw.astype(np.float64))
 
     def _totals(self, batch: Shortfalls, shortfall_mw: Floats) -> tuple[Ints, Floats]:
         """Return the hours over the threshold and the energy in MWh, each by slot."""

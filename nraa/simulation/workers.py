@@ -49,20 +49,6 @@ def _start_worker(lifeline: Connection) -> None:
     use_one_thread()
 
 
-@contextmanager
-def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
-    # Forking a process that has threads, as Polars and Dagster do, can deadlock.
-    context = multiprocessing.get_context("spawn")
-    workers_end, our_end = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(workers, context, _start_worker, (workers_end,))
-    try:
-        yield pool
-    finally:
-        our_end.close()
-        pool.shutdown(cancel_futures=True)
-        workers_end.close()
-
-
 class _LocalWorkers:
     """Processes that start with the first task. They stay for later tasks only while they are kept."""
 
@@ -72,7 +58,14 @@ class _LocalWorkers:
         self._closing = ExitStack()
 
     def pool(self, workers: int) -> ProcessPoolExecutor:
-        self._pool = self._pool or self._closing.enter_context(_pool(workers))
+        if self._pool is None:
+            # Forking a process that has threads, as Polars and Dagster do, can deadlock.
+            context = multiprocessing.get_context("spawn")
+            workers_end, our_end = context.Pipe(duplex=False)
+            self._pool = ProcessPoolExecutor(workers, context, _start_worker, (workers_end,))
+            self._closing.callback(workers_end.close)
+            self._closing.callback(self._pool.shutdown, cancel_futures=True)
+            self._closing.callback(our_end.close)  # this runs first, and ends the workers
         return self._pool
 
     def stop(self) -> None:

@@ -124,7 +124,7 @@ def test_the_first_candidate_is_the_sample_and_the_last_is_as_often_out(tmp_path
         difference_mw = sampler.available_mw(CANDIDATES - 1) - sampler.available_mw(0)
         differences.append(np.c_[difference_mw.mean(axis=1), difference_mw[:, [0, -1]]])
     errors = np.std(differences, axis=0) / np.sqrt(len(differences))
-    assert np.array_equal(errors[:, 0] > 0, outages.can_be_out)
+    assert np.array_equal(errors[:, 0] > 0, outages.fleet.can_be_out)
     assert (np.abs(np.mean(differences, axis=0)) <= 4 * errors).all()
 
 

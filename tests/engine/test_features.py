@@ -95,7 +95,21 @@ WORKED_CASES = {
 
 # These have a general path to fall back on. Every other shortcut must name every feature that reaches it.
 STAND_ASIDE = {"engine.dispatch.plain_units", "engine.dispatch.screening", "engine.dispatch.windows"}
-TAKE_PROBLEMS = {"analysis.capacity_value.scarcity", "replay.operation"}
+TAKE_PROBLEMS = {
+    "analysis.capacity_value.scarcity",
+    "engine.dispatch.energy_limits",
+    "engine.dispatch.horizon",
+    "engine.economic.sample_lp",
+    "engine.economic.targets",
+    "replay.operation",
+}
+TAKE_SYSTEMS = {
+    "analysis.analytic.fleets",
+    "analysis.analytic.payments",
+    "analysis.variance_reduction.controls",
+    "analysis.variance_reduction.importance",
+    "engine.features",  # for the sampler
+}
 
 
 def fields_within(kind):
@@ -122,7 +136,7 @@ def test_every_shortcut_names_each_feature_or_stands_aside():
     layers = ("nraa.engine.", "nraa.simulation.", "nraa.analysis.", "nraa.replay.")
     modules = {name.removeprefix("nraa."): importlib.import_module(name) for name in names if name.startswith(layers)}
     shortcuts = {name: module.SUPPORT for name, module in modules.items() if hasattr(module, "SUPPORT")}
-    assert set(shortcuts) > STAND_ASIDE | TAKE_PROBLEMS
+    assert set(shortcuts) == STAND_ASIDE | TAKE_PROBLEMS | TAKE_SYSTEMS
     for name, support in shortcuts.items():
         named = sorted(support.handles + support.leaves_out)
         if name in STAND_ASIDE:

@@ -36,9 +36,8 @@ def _adequacy_rows(ensemble: Ensemble) -> Rows:
         key = case | {"region": area}
         derived = {"eens_gwh": found.eens_mwh / 1000, "loep": found.loep, "xlol_mw": found.xlol_mw}
         yield "mart.analytic_adequacy", key | asdict(found) | derived
-        margins = {
-            system.climate_year: reserve_margin(system, ensemble.regions_of(area)) for system in ensemble.systems
-        }
+        regions = ensemble.regions_of(area)
+        margins = {system.climate_year: reserve_margin(system, regions) for system in ensemble.systems}
         worst = min(margins, key=lambda year: margins[year].margin_mw)
         for year, margin in margins.items():
             indices = {name: getattr(margin, name) for name in ("margin_mw", "reserve_margin", "largest_unit_index")}

@@ -238,9 +238,8 @@ class Changes:
 def added_mw(change: ResourceChange) -> Floats:
     """Return the MW by which the change enlarges each resource: the units, and then the stores."""
     before, after = (ensemble.systems[0] for ensemble in (change.before, change.after))
-    return np.append(
-        after.units.rated_mw - before.units.rated_mw, after.stores.discharge_mw - before.stores.discharge_mw
-    )
+    units_mw = after.units.rated_mw - before.units.rated_mw
+    return np.append(units_mw, after.stores.discharge_mw - before.stores.discharge_mw)
 
 
 def deliverable_mw(change: ResourceChange) -> float:
@@ -259,17 +258,10 @@ def deliverable_mw(change: ResourceChange) -> float:
 def perfect_mw(change: ResourceChange) -> float | None:
     """Return the added MW if they are all units that are always available, and None otherwise."""
     before, after = (ensemble.systems[0] for ensemble in (change.before, change.after))
-    units = after.units
-    outage_parameters = units.outage_parameters
+    units, outages = after.units, after.units.outage_parameters
     grown_mw = added_mw(change)
-    perfect = (
-        (outage_parameters.forced_probability + outage_parameters.scheduled_share == 0)
-        & (outage_parameters.delivery_probability == 1)
-        & (outage_parameters.stop_h - outage_parameters.start_h == after.hours)
-        & np.isinf(units.daily_energy_mwh)
-        & (units.shape_of < 0)
-    )
-    perfect[outage_parameters.pinned[:, 0]] = False
+    always_there = ~outages.can_be_out & (outages.stop_h - outages.start_h == after.hours)
+    perfect = always_there & np.isinf(units.daily_energy_mwh) & (units.shape_of < 0)
     if after.energy_limits is not None:
         perfect[after.energy_limits.resource] = False
     others = np.append(~perfect, np.ones(len(after.stores.region), bool))

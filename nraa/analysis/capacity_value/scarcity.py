@@ -9,7 +9,6 @@ from nraa.analysis.search.ensemble import Samples
 from nraa.analysis.search.root_finding import FOUND, Answer
 from nraa.analysis.search.short_spans import find_short_spans
 from nraa.core.arrays import Flags, Floats, Ints
-from nraa.core.hours import HOURS_A_DAY
 from nraa.core.standard_errors import standard_error
 from nraa.engine.dispatch.adequacy import operate
 from nraa.engine.dispatch.lp import Solver
@@ -30,13 +29,9 @@ _LEAST_SPARE_MW = 1e-3
 
 def _could_give_mw(problem: Problem, trace_mw: Floats) -> Floats:
     """Return the most that each resource could give, by [resource, hour], after what it has spent before that hour."""
-    output_mw = trace_mw[OUTPUT]
-    efficiency = problem.discharge_efficiency[:, None]
-    gain_mwh = trace_mw[CHARGE] * problem.charge_efficiency[:, None] - output_mw / efficiency
-    held_mwh = problem.initial_mwh[:, None] + gain_mwh.cumsum(axis=1) - gain_mwh
-    given_mwh = output_mw.cumsum(axis=1) - output_mw
-    today_mwh = given_mwh - given_mwh[:, np.arange(output_mw.shape[1]) // HOURS_A_DAY * HOURS_A_DAY]
-    left_mwh = np.minimum(held_mwh * efficiency, problem.daily_mwh[:, None] - today_mwh)
+    held_mwh = problem.initial_mwh[:, None] + problem.gained_mwh(trace_mw[OUTPUT], trace_mw[CHARGE])
+    opening_mwh = np.column_stack([problem.initial_mwh, held_mwh[:, :-1]])
+    left_mwh = np.minimum(opening_mwh * problem.discharge_efficiency[:, None], problem.left_today_mwh(trace_mw[OUTPUT]))
     return np.asarray(np.clip(left_mwh, 0.0, problem.output_mw))
 
 

@@ -2,7 +2,6 @@
 
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -52,30 +51,23 @@ def _with_columns_of(rows: pl.LazyFrame, other: pl.LazyFrame, key: Sequence[str]
     return joined.with_columns(taken).select(rows.collect_schema().names())
 
 
-@dataclass(frozen=True)
-class _Mixture:
-    """A set of inputs between two assessments: each group of inputs comes from one or the other."""
-
-    sides: Mapping[str, Tables]  # for each group of inputs, the assessment that it is taken from
-    climate_years: Sequence[int]
-
-    def tables(self, cases: Sequence[Case]) -> Tables:
-        mixed = {name: self.sides[_GROUPS.get(name, "fleet")][name] for name in (*INPUTS, "meta.settings")}
-        rates = self.sides["outage rates"]["model.units"]
-        draws = self.sides[_DRAWS]["model.cases"]
-        return mixed | {
-            "model.units": _with_columns_of(mixed["model.units"], rates, [*CASE, "unit"], _RATES),
-            "model.cases": _of_cases(_with_columns_of(mixed["model.cases"], draws, CASE, _SAMPLING), cases),
-            "model.climate_years": pl.LazyFrame({"climate_year": self.climate_years}, {"climate_year": pl.Int32}),
-        }
+def _mixed(sides: Mapping[str, Tables], climate_years: set[int], cases: Sequence[Case]) -> Tables:
+    """Return inputs between two assessments. `sides` has, for each group of inputs, the assessment to take it from."""
+    mixed = {name: sides[_GROUPS.get(name, "fleet")][name] for name in (*INPUTS, "meta.settings")}
+    rates, draws = sides["outage rates"]["model.units"], sides[_DRAWS]["model.cases"]
+    return mixed | {
+        "model.units": _with_columns_of(mixed["model.units"], rates, [*CASE, "unit"], _RATES),
+        "model.cases": _of_cases(_with_columns_of(mixed["model.cases"], draws, CASE, _SAMPLING), cases),
+        "model.climate_years": pl.LazyFrame({"climate_year": sorted(climate_years)}, {"climate_year": pl.Int32}),
+    }
 
 
 def _of_cases(rows: pl.LazyFrame, cases: Sequence[Case]) -> pl.LazyFrame:
     return rows.filter(pl.any_horizontal(applies_to(case) for case in cases))
 
 
-def _climate_years(tables: Tables) -> list[int]:
-    return sorted(tables["model.climate_years"].collect()["climate_year"])
+def _climate_years(tables: Tables) -> set[int]:
+    return set(tables["model.climate_years"].collect()["climate_year"])
 
 
 def _require_comparable(before: Tables, after: Tables) -> None:
@@ -90,24 +82,23 @@ def _require_comparable(before: Tables, after: Tables) -> None:
         problem = f"the regions differ ({listed(old)}; {listed(new)})"
     elif len(horizons) > 1:
         problem = f"the horizons differ ({listed(sorted(horizons))} hours)"
-    elif not set(_climate_years(before)) & set(_climate_years(after)):
+    elif not _climate_years(before) & _climate_years(after):
         problem = "they have no climate year in common"
     else:
         return
     raise refusal("--attribute", f"the inputs cannot be mixed, as {problem}", "Compare them without it")
 
 
-def _mixtures(before: Tables, after: Tables) -> Iterator[tuple[str, _Mixture]]:
+def _mixtures(before: Tables, after: Tables, cases: Sequence[Case]) -> Iterator[tuple[str, Tables]]:
     """Yield each step's cause, and the inputs after it. The first changes none, so only the program can move it."""
-    groups = (_DRAWS, *CAUSES, _RULES)
-    mixture = _Mixture(dict.fromkeys(groups, before), _climate_years(before))
-    yield "program, since the earlier run", mixture
-    mixture = replace(mixture, climate_years=sorted(set(mixture.climate_years) & set(_climate_years(after))))
-    yield "climate years dropped", mixture
-    for group in groups:
-        mixture = replace(mixture, sides={**mixture.sides, group: after})
-        yield group, mixture
-    yield "climate years added", replace(mixture, climate_years=_climate_years(after))
+    sides = dict.fromkeys((_DRAWS, *CAUSES, _RULES), before)
+    shared_years = _climate_years(before) & _climate_years(after)
+    yield "program, since the earlier run", _mixed(sides, _climate_years(before), cases)
+    yield "climate years dropped", _mixed(sides, shared_years, cases)
+    for group in sides:
+        sides[group] = after
+        yield group, _mixed(sides, shared_years, cases)
+    yield "climate years added", _mixed(sides, _climate_years(after), cases)
 
 
 def _assess(tables: Tables, folder: Path, parallelism: Parallelism) -> _Figures:
@@ -146,9 +137,8 @@ def attribute(
     figures = first
     assessed_inputs = None
     with tempfile.TemporaryDirectory(prefix="nraa") as folder:
-        for cause, mixture in _mixtures(before, after):
+        for cause, tables in _mixtures(before, after, cases):
             previous = figures
-            tables = mixture.tables(cases)
             inputs = [fingerprint(rows) for rows in tables.values()]
             if inputs != assessed_inputs:
                 announce(cause if assessed_inputs else "the earlier inputs")

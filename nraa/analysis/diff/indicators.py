@@ -34,8 +34,6 @@ def moved_indicators(before: Tables, after: Tables) -> pl.DataFrame:
 def unmatched(before: Tables, after: Tables) -> pl.DataFrame:
     """Return the cases and areas that only one warehouse has. The column `only` says `before` or `after`."""
     old, new = (side["mart.adequacy"].select(AREA).collect() for side in (before, after))
-    pairs = (("before", old, new), ("after", new, old))
-    return pl.concat(
-        ours.join(theirs, on=AREA, how="anti").sort(AREA).with_columns(only=pl.lit(side))
-        for side, ours, theirs in pairs
-    )
+    gone = old.join(new, on=AREA, how="anti").sort(AREA).with_columns(only=pl.lit("before"))
+    added = new.join(old, on=AREA, how="anti").sort(AREA).with_columns(only=pl.lit("after"))
+    return pl.concat([gone, added])

@@ -25,20 +25,19 @@ class InputChange(NamedTuple):
     after: str | None = None
 
 
-def _flat(name: str, value: object) -> dict[str, object]:
-    """Return a setting's values by their dotted names, without those that are not set."""
-    if not isinstance(value, dict):
-        return {} if value in (None, []) else {name: value}
-    flat: dict[str, object] = {}
-    for key, part in value.items():
-        flat |= _flat(f"{name}.{key}", part)
-    return flat
+def _flat(name: str, value: object) -> Iterator[tuple[str, object]]:
+    """Yield a setting's values with their dotted names, without those that are not set."""
+    if isinstance(value, dict):
+        for key, part in value.items():
+            yield from _flat(f"{name}.{key}", part)
+    elif value not in (None, []):
+        yield name, value
 
 
 def _settings(tables: Tables) -> dict[str, str]:
     flat: dict[str, object] = {}
     for name, value in tables["meta.settings"].collect().rows():
-        flat |= _flat(name, json.loads(value))
+        flat.update(_flat(name, json.loads(value)))
     flat["nraa_version"] = tables["meta.warehouse"].collect()["nraa_version"][0]
     return {name: json.dumps(value, ensure_ascii=False) for name, value in flat.items()}
 

@@ -16,17 +16,6 @@ Measure = Literal["lole", "eens"]
 _Known = dict[float, Floats]  # by MW; NaN where a value is not known
 
 
-def _implied(known: _Known, mw: float, size: int) -> Floats:
-    """Risk never rises with firm plant. So it is zero after a zero, and constant between two equal values."""
-    most, least = np.full(size, np.inf), np.zeros(size)
-    for at_mw, values in known.items():
-        if at_mw <= mw:
-            most = np.fmin(most, values)
-        if at_mw >= mw:
-            least = np.fmax(least, values)
-    return np.where(most == least, most, np.nan)
-
-
 class Risk:
     """The loss-of-load hours, or MWh unserved, of the watched regions together, as firm plant is added.
 
@@ -113,18 +102,23 @@ class Risk:
             floor_mw = np.minimum(self.short_spans.floor_mw, (mw - 0.1 * abs(mw)) * self.shares)
             self._use(find_short_spans(self.samples, self.short_spans.watch.regions, floor_mw))
 
-    def _known(self, known: _Known, mw: float, size: int) -> Floats:
-        if not self._falling:
-            known = {mw: known[mw]} if mw in known else {}
-        return _implied(known, mw, size)
+    def _implied(self, known: _Known, mw: float, size: int) -> Floats:
+        """Risk that never rises with firm plant is zero after a zero, and constant between two equal values."""
+        most, least = np.full(size, np.inf), np.zeros(size)
+        for at_mw, values in known.items():
+            if at_mw == mw or (self._falling and at_mw < mw):
+                most = np.fmin(most, values)
+            if at_mw == mw or (self._falling and at_mw > mw):
+                least = np.fmax(least, values)
+        return np.where(most == least, most, np.nan)
 
     def by_sample(self, measure: Measure, mw: float) -> Floats:
         """Return the `measure` with `mw` of plant, as [climate year, pattern]."""
         ensemble, count = self.samples.ensemble, self.samples.count
-        totals = self._known(self._by_sample[measure], mw, count)
+        totals = self._implied(self._by_sample[measure], mw, count)
         if (unknown := np.isnan(totals)).any():
             self._cover(mw)
-            found = {name: self._known(known, mw, len(self._sample)) for name, known in self._by_part.items()}
+            found = {name: self._implied(known, mw, len(self._sample)) for name, known in self._by_part.items()}
             for parts, shortfall_mw in self._solved(np.isnan(found[measure]) & unknown[self._sample], mw):
                 total_mw = shortfall_mw[self.short_spans.watch.regions].sum(axis=0).reshape(len(parts), -1)
                 found["lole"][parts] = (total_mw >= ensemble.threshold_mw + NOISE_MW).sum(axis=1)

@@ -68,10 +68,8 @@ def _draw_pilot(samples: Samples) -> list[Problem]:
     """Return the problems of a few samples, from which to guess."""
     first = samples.problem(0)
     cells = 2 * (first.margin_mw.size + first.forward_mw.size + first.output_mw.size)
-    return [
-        for_screening(samples.problem(n))
-        for n in samples.spread(max(1, min(_PILOT_SAMPLES, int(_PILOT_CELLS / cells))))
-    ]
+    count = max(1, min(_PILOT_SAMPLES, int(_PILOT_CELLS / cells)))
+    return [for_screening(samples.problem(sample)) for sample in samples.spread(count)]
 
 
 def _guess(ensemble: Ensemble, pilot: Sequence[Problem], area: str, base_lolh: Floats | None) -> _Guess:

@@ -14,9 +14,8 @@ from nraa.core.arrays import Flags, Ints
 from nraa.core.hours import HOURS_A_DAY
 from nraa.core.kernels import compiled
 from nraa.engine.outages.draws import Outages, OutageSampler
-from nraa.engine.outages.resources import Resources
 from nraa.engine.outages.spells import in_order, outside_maintenance
-from nraa.engine.outages.streams import forced_spells, key_of, resource_keys
+from nraa.engine.outages.streams import forced_spells, key_of
 from nraa.engine.system import System
 
 SCHEDULES = 4  # draws of maintenance and delivery for a pattern
@@ -52,10 +51,7 @@ class Candidates(OutageSampler):
 
     def __init__(self, system: System, seed: int) -> None:
         super().__init__(system, seed)
-        units, stores, links = (kind.outage_parameters for kind in (system.units, system.stores, system.links))
-        self.fleet = Resources({"unit": units, "store": stores, "link": links})
-        self._stream = (seed, system.climate_year)
-        self._keys = resource_keys("forced", self.fleet.identities)
+        links = system.links.outage_parameters
         self._is_link = np.arange(self.resources) >= self.resources - len(links.names)
         # Links are few, large and slow to mend, so from one candidate to the next they move on by a whole repair.
         repair_days = links.mttr_h[links.forced_probability > 0].max(initial=0.0) / HOURS_A_DAY
@@ -68,10 +64,10 @@ class Candidates(OutageSampler):
 
     def _forced(self, pattern: int, wanted: Flags, step_days: int) -> Ints:
         """Return the forced spells of the `wanted` resources, over the days that the candidates cover."""
-        key = key_of(*self._stream, pattern)
+        key = key_of(*self._sample, pattern)
         probability = self.fleet.forced_probability * wanted
         hours = self.span_days(step_days) * HOURS_A_DAY
-        return forced_spells(key, self._keys, probability, self.fleet.mttr_h, self.fleet.fixed_repair, hours)
+        return forced_spells(key, self._forced_keys, probability, self.fleet.mttr_h, self.fleet.fixed_repair, hours)
 
     def open(self, pattern: int) -> Family:
         """Draw and return the pattern's Family, from which `draw` cuts candidates until the next call."""

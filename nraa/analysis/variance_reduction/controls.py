@@ -93,10 +93,9 @@ class _Node:
         rest_mw = system.renewable_mw + system.fixed_import_mw - system.demand_mw - system.withheld_mw[:, None]
         self._margin.base_mw += rest_mw[inside].sum(axis=0) + threshold_mw
 
-        kinds = (units.outage_parameters, stores.outage_parameters, links.outage_parameters)
         middles_h = np.minimum(np.arange(0, system.hours, _PERIOD_H) + _PERIOD_H // 2, system.hours - 1)[:, None]
-        serving = np.hstack([(kind.start_h <= middles_h) & (middles_h < kind.stop_h) for kind in kinds])
-        probability = np.concatenate([kind.forced_probability for kind in kinds])
+        serving = (outages.fleet.start_h <= middles_h) & (middles_h < outages.fleet.stop_h)
+        probability = outages.fleet.forced_probability
         self._step_mw = max(float(np.ceil(size_mw[probability > 0].sum() / _MOST_STEPS)), 1.0)
         steps = np.rint(serving * (probability > 0) * size_mw / self._step_mw).astype(np.int64)
         self._steps, self._fleet_of = np.unique(steps, axis=0, return_inverse=True)

@@ -27,10 +27,8 @@ def estimates(samples: pl.LazyFrame) -> pl.DataFrame:
     across: dict[str, pl.Expr] = {}
     for (name, unit), value in _INDICATORS.items():
         within |= {name: value.mean(), f"{name}_variance": value.var() / pl.len()}
-        across |= {
-            f"{name}_{unit}": pl.col(name).mean(),
-            f"{name}_se_{unit}": _root_of_sum(f"{name}_variance") / pl.len(),
-        }
+        across[f"{name}_{unit}"] = pl.col(name).mean()
+        across[f"{name}_se_{unit}"] = _root_of_sum(f"{name}_variance") / pl.len()
     strata = samples.collect().group_by(_STRATUM).agg(samples=pl.len(), **within).sort(_STRATUM)
     return strata.group_by(AREA, maintain_order=True).agg(pl.col("samples").sum(), **across)
 

@@ -30,8 +30,7 @@ def _with_total(samples: pl.LazyFrame, regions: tuple[str, ...]) -> pl.LazyFrame
 def strategy_band(
     tables: Tables, folder: Path, parallelism: Parallelism, announce: Callable[[str], None]
 ) -> pl.LazyFrame:
-    """Return the rows of `mart.strategy_band`, from the tables in INPUTS. It has none unless `compare_strategies` is
-    set.
+    """Return the rows of `mart.strategy_band`, from the tables in INPUTS: none, unless `compare_strategies` is set.
 
     `folder` keeps the batches of each strategy, and `announce` is told as each starts. Raises SolverError, WorkerError
     or ClusterError.
@@ -47,9 +46,8 @@ def strategy_band(
     for strategy in get_args(Strategy):
         announce(f"strategy {strategy}")
         chosen = {"storage_strategy": pl.lit(strategy)}
-        sampled = SampledResults(
-            {**tables, "model.cases": cases.with_columns(**chosen)}, folder / strategy, parallelism
-        )
+        changed = {**tables, "model.cases": cases.with_columns(**chosen)}
+        sampled = SampledResults(changed, folder / strategy, parallelism)
         samples = _with_total(sampled.samples(), regions_from(tables["model.areas"]))
         parts.append(estimates(samples).with_columns(**chosen))
     with_foresight = pl.col("lole_h").filter(pl.col("storage_strategy") != "greedy")

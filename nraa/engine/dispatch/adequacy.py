@@ -9,12 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nraa.core.arrays import Flags, Floats
-from nraa.engine.dispatch.energy_limits import (
-    dispatch_day_by_day,
-    dispatch_within_limits,
-    drawn_if_within,
-    require_possible,
-)
+from nraa.engine.dispatch import energy_limits
 from nraa.engine.dispatch.horizon import dispatch_greedily, dispatch_with_foresight
 from nraa.engine.dispatch.lifted_limits import LiftedProblem, could_run_out, lift_limits, sum_by_region
 from nraa.engine.dispatch.lp import Solver
@@ -49,7 +44,7 @@ def operate(problem: Problem, solver: Solver, policy: Policy = _DEFAULT, traced:
     shortfall_mw = _operate_lifting_limits(problem._replace(reserve=None), solver, policy, traced).shortfall_mw
     # The load that is shed is settled. As much reserve is held as serving the rest allows.
     rest = problem._replace(margin_mw=problem.margin_mw + shortfall_mw)
-    operation = _operate_lifting_limits(rest, solver, policy._replace(strategy="ddvoll"), traced, released=True)
+    operation = _operate_lifting_limits(rest, solver, policy._replace(strategy="ddvoll"), traced)
     return operation._replace(shortfall_mw=shortfall_mw)
 
 
@@ -58,32 +53,28 @@ def dispatch(problem: Problem, solver: Solver, policy: Policy = _DEFAULT) -> Flo
     return operate(problem if policy.hold_reserve else problem._replace(reserve=None), solver, policy).shortfall_mw
 
 
-def _operate_lifting_limits(
-    problem: Problem, solver: Solver, policy: Policy, traced: bool, released: bool = False
-) -> Operation:
+def _operate_lifting_limits(problem: Problem, solver: Solver, policy: Policy, traced: bool) -> Operation:
     """Lift the limits that could not run out whatever their units did, and dispatch what is left."""
     limits = problem.energy_limits
     if limits is None:
-        return _operate_pooled(problem, solver, policy, traced, released)
+        return _operate_pooled(problem, solver, policy, traced)
     lifted = lift_limits(problem, limits, could_run_out(limits, problem.output_mw))
     if lifted.kept_resources.all():
-        return _operate_unless_binding(problem, limits, solver, policy, released)
-    target = _operate_lifting_limits(lifted.problem, solver, policy, True, released)
+        return _operate_unless_binding(problem, limits, solver, policy)
+    target = _operate_lifting_limits(lifted.problem, solver, policy, True)
     completed = _complete_trace(problem, solver, lifted, target, fixed=lifted.kept_resources)
     if target.drawn is not None and completed.drawn is not None:
         completed.drawn[lifted.kept_limits] += target.drawn
     return target._replace(trace_mw=completed.trace_mw, drawn=completed.drawn)
 
 
-def _operate_unless_binding(
-    problem: Problem, limits: EnergyLimits, solver: Solver, policy: Policy, released: bool
-) -> Operation:
+def _operate_unless_binding(problem: Problem, limits: EnergyLimits, solver: Solver, policy: Policy) -> Operation:
     """The shortfalls with no limits, if the limits allow them. Otherwise the limits' units are pooled."""
-    pooled = None if policy.strategy == "greedy" else _operate_pooled(problem, solver, policy, True, released)
+    pooled = None if policy.strategy == "greedy" else _operate_pooled(problem, solver, policy, True)
     if pooled and _nothing_short(pooled):
         return pooled
     lifted = lift_limits(problem, limits, np.zeros(len(limits.names), bool))
-    target = _operate_pooled(lifted.problem._replace(energy_limits=None), solver, policy, False, released)
+    target = _operate_pooled(lifted.problem._replace(energy_limits=None), solver, policy, False)
     if pooled is None:
         # Greedy's stores must not gain foresight by the check.
         fixed = lifted.kept_resources & ~np.isin(np.arange(len(problem.region)), limits.resource)
@@ -94,7 +85,7 @@ def _operate_unless_binding(
         checked = _check_attainable(problem, solver, target)
     if _nothing_short(checked):
         return target._replace(trace_mw=checked.trace_mw, drawn=checked.drawn)
-    return pooled or _operate_pooled(problem, solver, policy, True, released)
+    return pooled or _operate_pooled(problem, solver, policy, True)
 
 
 def _check_attainable(problem: Problem, solver: Solver, target: Operation) -> Operation:
@@ -129,18 +120,13 @@ def _complete_trace(
 
 
 def _operate_pooled(
-    problem: Problem,
-    solver: Solver,
-    policy: Policy,
-    traced: bool,
-    released: bool = False,
-    excused_mw: Floats | None = None,
+    problem: Problem, solver: Solver, policy: Policy, traced: bool, excused_mw: Floats | None = None
 ) -> Operation:
     """Every unit on an energy limit is a resource, whether or not the limit runs out."""
     if problem.reserve is None:
         record, drawn = _dispatch_nodes(solver, without_reserve(problem), policy, traced)
         return Operation(record.shortfall_mw, None, record.trace_mw, drawn)
-    nodes, unheld_mw = with_reserve(problem, released, excused_mw)
+    nodes, unheld_mw = with_reserve(problem, not policy.hold_reserve, excused_mw)
     record, drawn = _dispatch_nodes(solver, nodes, policy, traced)
     unheld_mw[problem.reserve.required_mw > 0] += record.shortfall_mw[nodes.regions :]
     return Operation(record.shortfall_mw[: nodes.regions], unheld_mw, record.trace_mw, drawn)
@@ -157,13 +143,13 @@ def _dispatch_nodes(
         record = dispatch_with_foresight(solver, nodes, policy, traced or limits is not None)
     if limits is None:
         return record, None
-    drawn = drawn_if_within(limits, record.trace_mw)
+    drawn = energy_limits.drawn_if_within(limits, record.trace_mw)
     if drawn is not None:
         return record, drawn
-    require_possible(limits)
+    energy_limits.require_possible(limits)
     if greedy:
-        return dispatch_day_by_day(solver, nodes, policy, limits)
-    return dispatch_within_limits(solver, nodes, policy, limits)
+        return energy_limits.dispatch_day_by_day(solver, nodes, policy, limits)
+    return energy_limits.dispatch_within_limits(solver, nodes, policy, limits)
 
 
 def _nothing_short(operation: Operation) -> bool:

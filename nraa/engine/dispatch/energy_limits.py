@@ -9,7 +9,11 @@ from nraa.engine.dispatch.lp import Solver
 from nraa.engine.dispatch.reserve_nodes import NodeProblem
 from nraa.engine.dispatch.walk import OUTPUT, RESERVE, deficit_after_trade_mw, sure_charge_mw
 from nraa.engine.dispatch.windows import DispatchRecord, WindowLp
+from nraa.engine.features import Support
 from nraa.engine.problem import RESERVE_H, TINY, EnergyLimits, Policy, ResourceState, SolverError
+
+# Only days near a deficit are solved, which holds while nothing but a deficit or a store draws on a limit.
+SUPPORT = Support(handles=("daily_limits", "stores", "links", "wheeling", "reserve", "energy_limits"))
 
 _ROUNDING = 1e-6  # of a level
 
@@ -45,17 +49,9 @@ def require_possible(limits: EnergyLimits) -> None:
         raise SolverError(f"a limit is impossible: {asked}, but with no output it holds {fullest[limit, day]:,.0f}")
 
 
-def least_draw(limits: EnergyLimits, resources: int) -> Floats:
-    """Return what a MWh takes whichever fuel is burnt, as [limit, resource]. Reserve must find this much."""
-    draw = np.zeros((len(limits.names), resources))
-    for resource in np.unique(limits.resource):
-        draw[:, resource] = limits.draw[:, limits.resource == resource].min(axis=1)
-    return draw
-
-
 def kept_for_reserve(limits: EnergyLimits, trace_mw: Floats) -> Floats:
     """Return what must be left [limit, day] for the reserve that `trace_mw` holds."""
-    return RESERVE_H * by_day(least_draw(limits, trace_mw.shape[1]) @ trace_mw[RESERVE], np.maximum)
+    return RESERVE_H * by_day(limits.least_draw(trace_mw.shape[1]) @ trace_mw[RESERVE], np.maximum)
 
 
 def drawn_if_within(limits: EnergyLimits, trace_mw: Floats) -> Floats | None:
@@ -108,7 +104,7 @@ def _add_limits(window: WindowLp, limits: EnergyLimits, day_of_hour: Ints) -> In
     rows = extension.rows(before * limits.carried + limits.inflow - fullest)
     extension.put(rows, depth, -1.0)
     extension.put(rows[:, 1:], depth[:, :-1], 1.0 * limits.carried[:, 1:])
-    reserve_draw = least_draw(limits, len(output))
+    reserve_draw = limits.least_draw(len(output))
     for limit in range(len(limits.names)):
         burns = np.flatnonzero(limits.draw[limit])
         extension.put(rows[limit, days], energy[burns], limits.draw[limit, burns, None])
@@ -135,7 +131,8 @@ def dispatch_within_limits(
         window = WindowLp(tight, policy, range(len(hours)), ResourceState.unspent(nodes.problem.initial_mwh))
         energy = _add_limits(window, limits, day_of_hour[hours])
         part = DispatchRecord.blank(tight, traced=True)
-        values = window.solve(solver, part)
+        values = window.optimum(solver, policy)
+        window.write(values, part)
         record.shortfall_mw[:, hours], record.trace_mw[:, :, hours] = part
         drawn[:, np.unique(day_of_hour[hours])] = limits.draw @ values[energy]
     return record, drawn

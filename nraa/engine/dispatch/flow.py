@@ -4,8 +4,8 @@ A node's *worth* is the most that a MW there could serve of what is still unmet.
 worth, so it never takes a loss that it could avoid. Once nothing spare has any worth, the worths are duals that prove
 the optimum, and all other optima are reached along such arcs.
 
-The solver knows nodes and arcs, and nothing of what they stand for. It cannot steer by side nodes, so it checks them
-afterwards, and gives the window up to HiGHS if one is overdrawn.
+Of what the nodes and arcs stand for, the solver knows only the regions' hours and the shortfall arcs. It cannot steer
+by side nodes, so it checks them afterwards, and gives the window up to HiGHS if one is overdrawn.
 """
 
 import math
@@ -265,11 +265,7 @@ def solve_by_flow(network: Network, peak_mw: Floats) -> tuple[Floats, bool]:
     group, onward = np.zeros(nodes, np.int64), np.zeros(nodes, np.int64) + _UNSEEN
     search = _Search(np.zeros(nodes) + 1.0, group, onward, np.empty(nodes), np.empty(nodes, np.int64))
 
-    needy, count = np.empty(nodes, np.int64), 0
-    for node in range(nodes):
-        needy[count] = node
-        count += residual.need_mw[node] > TINY
-    needy = needy[:count]
+    needy = np.flatnonzero(residual.need_mw > TINY)
     if not _serve_most(residual, search, needy, regions * hours):
         return carried, False
 

@@ -67,10 +67,7 @@ def join_days(by_day: Floats, hours: int) -> Floats:
 
 def layout_of(problem: Problem, steps: int, arc_ends: Ints, draw: Floats) -> Layout:
     """Return the layout of `problem`, given how the caller has arranged it in steps, arcs and bands."""
-    least_draw = np.zeros(draw.shape[:2])
-    if limits := problem.energy_limits:
-        for resource in np.unique(limits.resource):
-            least_draw[:, resource] = limits.draw[:, limits.resource == resource].min(axis=1)
+    least_draw = problem.energy_limits.least_draw(draw.shape[1]) if problem.energy_limits else np.zeros(draw.shape[:2])
     ends, home = at_least_one(arc_ends), at_least_one(problem.region)
     into, out_of = at_least_one(problem.charge_efficiency, 1), at_least_one(problem.discharge_efficiency, 1)
     return Layout(len(problem.peak_mw), steps, ends, home, into, out_of, draw, least_draw, problem.reserve is not None)

@@ -8,7 +8,12 @@ from nraa.engine.dispatch.network import NOWHERE
 from nraa.engine.dispatch.reserve_nodes import NodeProblem
 from nraa.engine.dispatch.walk import OUTPUT, RESERVE, fullest_mwh, next_window, regions_in_deficit
 from nraa.engine.dispatch.windows import DispatchRecord, WindowSolver
+from nraa.engine.features import Support
 from nraa.engine.problem import Policy, ResourceState
+
+# The walk cannot stand aside, and an hour that it serves by ignoring a limit reaches no window. Wheeling charges only
+# move a shortfall, and energy limits are checked afterwards.
+SUPPORT = Support(handles=("daily_limits", "stores", "links", "reserve"), leaves_out=("wheeling", "energy_limits"))
 
 
 def dispatch_with_foresight(solver: Solver, nodes: NodeProblem, policy: Policy, traced: bool) -> DispatchRecord:
@@ -34,7 +39,7 @@ def dispatch_with_foresight(solver: Solver, nodes: NodeProblem, policy: Policy, 
                 stop = min(max(stop, 2 * hour - solved_from), len(in_deficit))
             # Often the walk lacked only foresight, and then the last window's optimum stands.
             state = window_closing.copy()
-            if windows.serve_all(range(window.stop, stop), state):
+            if windows.solve(range(window.stop, stop), state, only_if_served=True):
                 hour = stop
                 continue
         window, window_closing = range(start, stop), ResourceState.unspent(fullest_mwh(problem, start))

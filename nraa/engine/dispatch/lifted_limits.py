@@ -6,7 +6,7 @@ import numpy as np
 
 from nraa.core.arrays import Flags, Floats
 from nraa.engine.dispatch.energy_limits import by_day, closing_levels
-from nraa.engine.problem import BY_RESOURCE, RESERVE_H, EnergyLimits, Problem
+from nraa.engine.problem import BY_RESOURCE, RESERVE_H, EnergyLimits, Problem, sum_rows
 
 
 class LiftedProblem(NamedTuple):
@@ -19,10 +19,7 @@ class LiftedProblem(NamedTuple):
 
 def sum_by_region(problem: Problem, resources: Flags, hourly_mw: Floats) -> Floats:
     """Return the sum [region, hour] of the chosen `resources`' rows of `hourly_mw` [resource, hour]."""
-    total_mw = np.zeros(problem.margin_mw.shape)
-    for resource in np.flatnonzero(resources):
-        total_mw[problem.region[resource]] += hourly_mw[resource]
-    return total_mw
+    return sum_rows(hourly_mw, np.where(resources, problem.region, -1), len(problem.peak_mw))
 
 
 def could_run_out(limits: EnergyLimits, output_mw: Floats) -> Flags:

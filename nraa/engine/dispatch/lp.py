@@ -47,13 +47,7 @@ class Solver:
     @cached_property
     def _highs(self) -> highspy.Highs:
         """Most batches never need it."""
-        highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("parallel", "off")
-        highs.setOptionValue("solver", "simplex")
-        highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
-        highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
-        return highs
+        return new_highs(dual_feasibility_tolerance=1e-9, mip_feasibility_tolerance=1e-8)
 
     def _run(self, lp: Lp, whole: Ints32, presolve: bool) -> None:
         highs = self._highs
@@ -112,6 +106,14 @@ class Solver:
         self._run(lp, marks, presolve=True)
         require_optimum(self._highs)
         return np.array(self._highs.getSolution().col_value)
+
+
+def new_highs(**options: float | str) -> highspy.Highs:
+    """Return a HiGHS instance that runs the simplex method silently and serially, with these further `options`."""
+    highs = highspy.Highs()
+    for option, value in {"output_flag": False, "parallel": "off", "solver": "simplex", **options}.items():
+        highs.setOptionValue(option, value)
+    return highs
 
 
 def load_lp(highs: highspy.Highs, lp: Lp, whole: Ints32) -> None:
@@ -193,7 +195,4 @@ def values_at(values: Floats, columns: Ints) -> Floats:
 
 def use_one_thread() -> None:
     """Keep HiGHS to one thread. Call it before any solve, as HiGHS sizes its process-wide pool at its first run."""
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
-    highs.run()
+    new_highs(threads=1).run()

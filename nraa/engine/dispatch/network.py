@@ -160,15 +160,8 @@ def build_network(
             store = following
 
     used = count[0]
-    arcs = Arcs(
-        ends[0][:used],
-        ends[1][:used],
-        ends[2][:used],
-        sizes[0][:used],
-        sizes[1][:used],
-        sizes[2][:used],
-        sizes[3][:used],
-    )
+    tail, head, side = ends[0][:used], ends[1][:used], ends[2][:used]
+    arcs = Arcs(tail, head, side, sizes[0][:used], sizes[1][:used], sizes[2][:used], sizes[3][:used])
     return Network(supply[:nodes], per_grid_mwh[:nodes], arcs, Places(shortfall, flow, output, charge, depth))
 
 

@@ -74,7 +74,7 @@ def deficits(system: System, seed: int, patterns: range) -> tuple[Ints, Floats]:
     each lacks.
     """
     units, outages = system.units, OutageSampler(system, seed)
-    base_mw = outages.in_service_mw(len(system.regions), units.region, units.rated_mw)
+    base_mw = outages.rows(len(system.regions), np.arange(len(units.region)), units.region, units.rated_mw).base_mw
     base_mw += system.renewable_mw - system.withheld_mw[:, None]
     load_mw = system.demand_mw - system.fixed_import_mw
     spare_mw = np.minimum.reduceat(base_mw - load_mw, np.arange(0, system.hours, HOURS_A_DAY), axis=1)
@@ -82,9 +82,9 @@ def deficits(system: System, seed: int, patterns: range) -> tuple[Ints, Floats]:
     cells, lacking_mw = [], []
     for first in range(0, len(patterns), size):
         spells, offsets = outages.uncut_forced_spells(patterns[first : first + size])
-        if (units.outage_parameters.start_h > 0).any() or (units.outage_parameters.stop_h < system.hours).any():
-            spells[:, 1] = np.maximum(spells[:, 1], units.outage_parameters.start_h[spells[:, 0]])
-            spells[:, 2] = np.minimum(spells[:, 2], units.outage_parameters.stop_h[spells[:, 0]])
+        if (outages.fleet.start_h > 0).any() or (outages.fleet.stop_h < system.hours).any():
+            spells[:, 1] = np.maximum(spells[:, 1], outages.fleet.start_h[spells[:, 0]])
+            spells[:, 2] = np.minimum(spells[:, 2], outages.fleet.stop_h[spells[:, 0]])
             kept = np.flatnonzero(spells[:, 2] > spells[:, 1])
             spells, offsets = spells[kept], np.searchsorted(kept, offsets)
         found = _short_cells(spells, offsets, units.region, units.rated_mw, base_mw, load_mw, spare_mw)

@@ -12,16 +12,7 @@ import numpy as np
 from nraa.core.arrays import Flags, Floats, Ints, Ints32
 from nraa.core.hours import HOURS_A_DAY
 from nraa.core.kernels import compiled, inner
-from nraa.engine.dispatch.walk import (
-    discharge,
-    hour_grid,
-    is_anchor,
-    next_deficit,
-    recharge,
-    regions_in_deficit,
-    retirement_hours,
-    trade,
-)
+from nraa.engine.dispatch import walk
 from nraa.engine.features import Support
 from nraa.engine.problem import TINY, Problem, ResourceState
 
@@ -58,7 +49,7 @@ def for_screening(problem: Problem) -> Problem:
 @inner
 def _end_of_quiet(problem: Problem, hour: int, in_deficit: Ints32, energy_mwh: Floats, retired_at: Ints) -> int:
     """The first hour from `hour` on in which a region is in deficit, or a store with room can charge."""
-    end = next_deficit(in_deficit, hour)
+    end = walk.next_deficit(in_deficit, hour)
     for resource in range(len(energy_mwh)):
         if hour < retired_at[resource] and energy_mwh[resource] < problem.usable_mwh[resource] - TINY:
             idle_until = hour
@@ -77,8 +68,8 @@ def unsafe_spans(problem: Problem, added_mw: Floats, watch: Watch, prove: bool) 
     leaves each short hour in the worst state that an optimum could; otherwise the result is only a guess.
     """
     (regions, hours), resources = problem.margin_mw.shape, len(problem.region)
-    grid, in_deficit = hour_grid(problem, True), regions_in_deficit(problem.margin_mw, added_mw)
-    retired_at, no_reserve = retirement_hours(problem.output_mw, 0), np.zeros(resources, np.int64) - 1
+    grid, in_deficit = walk.hour_grid(problem, True), walk.regions_in_deficit(problem.margin_mw, added_mw)
+    retired_at, no_reserve = walk.retirement_hours(problem.output_mw, 0), np.zeros(resources, np.int64) - 1
     state, actions_mw = ResourceState(problem.initial_mwh.copy(), np.zeros(resources)), np.zeros((3, resources))
     best_mwh, worst_mwh = problem.initial_mwh.copy(), np.zeros(resources)
     # Row `count` of these two is the span in hand. It is kept if a watched region was at risk in it.
@@ -88,7 +79,7 @@ def unsafe_spans(problem: Problem, added_mw: Floats, watch: Watch, prove: bool) 
     while True:
         if hour % HOURS_A_DAY == 0:
             state.spent_mwh[:] = 0.0
-        if hour == hours or is_anchor(problem, hour, state, best_mwh, retired_at):
+        if hour == hours or walk.is_anchor(problem, hour, state, best_mwh, retired_at):
             count += was_short and at_risk
             was_short = at_risk = False
             quiet_until = _end_of_quiet(problem, hour, in_deficit, state.energy_mwh, retired_at)
@@ -101,13 +92,13 @@ def unsafe_spans(problem: Problem, added_mw: Floats, watch: Watch, prove: bool) 
             for resource in range(resources):
                 opening_mwh[count, resource] = worst_mwh[resource] = best_mwh[resource]
 
-        needed_mw = trade(grid, problem, added_mw, hour)
+        needed_mw = walk.trade(grid, problem, added_mw, hour)
         if needed_mw > TINY:
             at_risk |= not watch.local_first
             for region in range(regions):
                 at_risk |= watch.regions[region] and problem.margin_mw[region, hour] + added_mw[region] < -TINY
-            needed_mw, _ = discharge(grid, problem, no_reserve, hour, needed_mw, state, actions_mw)
-        recharge(grid, problem, hour, state.energy_mwh, best_mwh, actions_mw)
+            needed_mw, _ = walk.discharge(grid, problem, no_reserve, hour, needed_mw, state, actions_mw)
+        walk.recharge(grid, problem, hour, state.energy_mwh, best_mwh, actions_mw)
         for resource in range(resources):
             worst_mwh[resource] -= problem.output_mw[resource, hour] / problem.discharge_efficiency[resource]
         hour += 1

@@ -67,7 +67,7 @@ class WindowLp:
     """A window's network as an LP for HiGHS, with its reserve. `extension` takes more limits until it is solved."""
 
     def __init__(self, nodes: NodeProblem, policy: Policy, hours: range, state: ResourceState) -> None:
-        self._nodes, self._policy, self._hours, self._state = nodes, policy, hours, state
+        self._nodes, self._hours, self._state = nodes, hours, state
         self._deficit_mw = nodes.deficit_mw(hours.start, hours.stop)
         network = build_network(nodes.problem, nodes.regions, policy.local_first, hours.start, state, self._deficit_mw)
         self.places = network.places
@@ -76,28 +76,13 @@ class WindowLp:
         if nodes.has_reserve:
             self.standby = add_reserve(self.extension, nodes, self.places, hours.start, state.spent_mwh)
 
-    def solve(self, solver: Solver, record: DispatchRecord) -> Floats:
-        """Write the optimum into `record`, move the state on, and return the value of each column.
-
-        Raises SolverError if HiGHS finds no optimum.
-        """
-        values = self._optimum(solver, self._policy)
-        self._write(values, record)
-        return values
-
-    def serve_all(self, solver: Solver, record: DispatchRecord) -> bool:
-        """Do as `solve` does if nothing need go short, and otherwise change nothing. Returns which it was."""
-        values = self._optimum(solver, ANYWHERE)
-        served = bool(values_at(values, self.places.shortfall).sum() <= TINY)
-        if served:
-            self._write(values, record)
-        return served
-
-    def _optimum(self, solver: Solver, policy: Policy) -> Floats:
+    def optimum(self, solver: Solver, policy: Policy) -> Floats:
+        """Return the value of each column at the optimum under `policy`. Raises SolverError if HiGHS finds none."""
         lp = self.extension.lp()
         return solve_by_strategy(solver, self._nodes, policy, lp, self.places, self._hours.start, self._deficit_mw)
 
-    def _write(self, values: Floats, record: DispatchRecord) -> None:
+    def write(self, values: Floats, record: DispatchRecord) -> None:
+        """Write the columns' `values` into `record`, and move the state on to the window's end."""
         close_window(self._nodes.problem, self.places, values, self._hours.start, self._state, *record)
         if record.trace_mw.shape[2]:
             record.trace_mw[RESERVE, :, self._hours.start : self._hours.stop] = values_at(values, self.standby)
@@ -130,31 +115,29 @@ def _window_by_flow(
 
 
 class WindowSolver:
-    """Solves the windows of one problem, and writes them into `record`.
-
-    Each method takes the window's hours and the state at its start, which it moves to the window's end. Each raises
-    SolverError if HiGHS finds no optimum.
-    """
+    """Solves the windows of one problem, and writes them into `record`."""
 
     def __init__(self, solver: Solver, nodes: NodeProblem, policy: Policy, record: DispatchRecord) -> None:
         self._solver, self._nodes, self._policy, self._record = solver, nodes, policy, record
         suits_flow = SUPPORT.covers(nodes.original) and strategy_in_effect(nodes, policy) in _FLOW_STRATEGIES
         self._by_flow = solver.by_flow and suits_flow
 
-    def solve(self, hours: range, state: ResourceState) -> None:
-        """Write the window's optimum."""
-        if self._try_flow(hours, state, math.inf) == _GAVE_UP:
-            WindowLp(self._nodes, self._policy, hours, state).solve(self._solver, self._record)
+    def solve(self, hours: range, state: ResourceState, only_if_served: bool = False) -> bool:
+        """Write the optimum of the window that opens in `state`, move `state` to its end, and return True.
 
-    def serve_all(self, hours: range, state: ResourceState) -> bool:
-        """Write the window if nothing in it need go short, and otherwise change nothing. Returns which it was."""
-        outcome = self._try_flow(hours, state, TINY)
-        if outcome == _GAVE_UP:
-            return WindowLp(self._nodes, self._policy, hours, state).serve_all(self._solver, self._record)
-        return outcome == _WRITTEN
-
-    def _try_flow(self, hours: range, state: ResourceState, most_short_mwh: float) -> int:
-        if not self._by_flow:
-            return _GAVE_UP
-        problem, local_first = self._nodes.problem, self._policy.local_first
-        return _window_by_flow(problem, local_first, hours.start, hours.stop, most_short_mwh, state, *self._record)
+        With `only_if_served`, change nothing and return False if anything must go short. Raises SolverError if HiGHS
+        finds no optimum.
+        """
+        nodes, policy, record = self._nodes, self._policy, self._record
+        most_mwh = TINY if only_if_served else math.inf
+        if self._by_flow:
+            problem, local_first = nodes.problem, policy.local_first
+            outcome = _window_by_flow(problem, local_first, hours.start, hours.stop, most_mwh, state, *record)
+            if outcome != _GAVE_UP:
+                return outcome == _WRITTEN
+        window = WindowLp(nodes, policy, hours, state)
+        values = window.optimum(self._solver, ANYWHERE if only_if_served else policy)
+        if only_if_served and values_at(values, window.places.shortfall).sum() > most_mwh:
+            return False
+        window.write(values, record)
+        return True

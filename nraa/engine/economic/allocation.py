@@ -4,13 +4,12 @@ import numpy as np
 
 from nraa.core.arrays import Floats, Ints
 from nraa.engine.economic.least_cost import EconomicEngine, Schedule
+from nraa.engine.problem import sum_rows
 
 
 def shared_out(total_mw: Floats, group: Ints, weight_mw: Floats) -> Floats:
     """Return each member's part of its `group`'s row of `total_mw`, in proportion to `weight_mw` by [member, hour]."""
-    sum_mw = np.zeros(total_mw.shape)
-    for row, hourly_mw in zip(group, weight_mw, strict=True):
-        sum_mw[row] += hourly_mw
+    sum_mw = sum_rows(weight_mw, group, len(total_mw))
     return np.asarray(weight_mw * np.divide(total_mw, sum_mw, out=np.zeros(sum_mw.shape), where=sum_mw > 0)[group])
 
 

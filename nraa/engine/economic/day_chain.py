@@ -34,24 +34,15 @@ def chain_days(matrix: csc_array, days: Days, before: Floats) -> tuple[Lp, Flags
     moves = days.upper - days.lower > TINY
     binds = (days.row_lower > -np.inf) | (days.row_upper < np.inf)
     entries = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
-    return Lp(*_chain_kernel(*entries, *days, before, moves, binds.ravel())), moves, binds
+    return _chain_kernel(*entries, days, before, moves, binds.ravel()), moves, binds
 
 
 @compiled
 def _chain_kernel(
-    starts: Ints32,
-    rows: Ints32,
-    values: Floats,
-    cost: Floats,
-    lower: Floats,
-    upper: Floats,
-    row_lower: Floats,
-    row_upper: Floats,
-    before: Floats,
-    moves: Flags,
-    binds: Flags,
-) -> tuple[Floats, Floats, Floats, Floats, Floats, Ints32, Ints32, Floats]:
-    """Return the fields of an Lp. What the fixed columns add to a row is taken off the row's bounds."""
+    starts: Ints32, rows: Ints32, values: Floats, days: Days, before: Floats, moves: Flags, binds: Flags
+) -> Lp:
+    """What the fixed columns add to a row is taken off the row's bounds."""
+    cost, lower, upper, row_lower, row_upper = days
     count, width = cost.shape
     height, kept = row_lower.shape[1], np.flatnonzero(binds)
     # Rows are counted from the day before the first to the day after the last. Those left out are numbered -1.
@@ -82,4 +73,4 @@ def _chain_kernel(
                     fixed[first + rows[entry]] += values[entry] * value
     taken = fixed[height + kept]
     least, most = row_lower.ravel()[kept] - taken, row_upper.ravel()[kept] - taken
-    return new_cost, new_lower, new_upper, least, most, new_starts, new_rows[:entries], new_values[:entries]
+    return Lp(new_cost, new_lower, new_upper, least, most, new_starts, new_rows[:entries], new_values[:entries])

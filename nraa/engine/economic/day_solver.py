@@ -9,23 +9,15 @@ from scipy import sparse
 
 from nraa.core.arrays import Flags, Floats
 from nraa.core.hours import HOURS_A_DAY
-from nraa.engine.dispatch.lp import Lp, load_lp, require_optimum
+from nraa.engine.dispatch.lp import Lp, load_lp, new_highs, require_optimum
 from nraa.engine.economic.day_chain import Days, chain_days
 from nraa.engine.economic.day_matrix import DayMatrix
 
 _STATUS = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], object)  # by whether it is basic
-_OPTIONS: dict[str, bool | int | str] = {
-    "output_flag": False,
-    "parallel": "off",
-    "solver": "simplex",
-    "presolve": "off",
-    "simplex_dual_edge_weight_strategy": 1,  # Devex, which needs no weights for a new basis
-}
+# Edge weight strategy 1 is Devex, which needs no weights for a new basis.
+_OPTIONS: dict[str, int | str] = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 # For a first try, from a basis. HiGHS's own perturbation swamps the costs that break ties, and is slow to undo.
-_QUICK_OPTIONS: dict[str, int | float] = {
-    "dual_simplex_cost_perturbation_multiplier": 0.05,
-    "simplex_scale_strategy": 0,
-}
+_QUICK_OPTIONS = {"dual_simplex_cost_perturbation_multiplier": 0.05, "simplex_scale_strategy": 0}
 
 
 class Solved(NamedTuple):
@@ -34,13 +26,6 @@ class Solved(NamedTuple):
     values: Floats  # [day, column]
     duals: Floats  # [day, row]
     basic: Flags  # [day, column and then row]
-
-
-def _highs(**more: int | float) -> highspy.Highs:
-    highs = highspy.Highs()
-    for option, value in (_OPTIONS | more).items():
-        highs.setOptionValue(option, value)
-    return highs
 
 
 def _floats(values: list[float]) -> Floats:
@@ -58,7 +43,7 @@ class DaySolver:
         width = day.matrix.shape[1]
         next_day = day.matrix @ sparse.csc_array((np.ones(len(opening)), (opening, closing)), (width, width))
         self._matrix = sparse.vstack([day.matrix, next_day], "csc").sorted_indices()
-        self._quick = _highs(**_QUICK_OPTIONS)
+        self._quick = new_highs(**(_OPTIONS | _QUICK_OPTIONS))
 
     def solve(self, days: Days, before: Floats, guess: Flags) -> Solved:
         """Return the optimum of `days`. Raises SolverError if HiGHS finds none.
@@ -90,7 +75,7 @@ class DaySolver:
         highs.setBasis(basis)
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            highs = _highs()  # cold, and with HiGHS's own safeguards
+            highs = new_highs(**_OPTIONS)  # cold, and with HiGHS's own safeguards
             load_lp(highs, lp, is_integer)
             highs.run()
             require_optimum(highs)

@@ -12,7 +12,7 @@ from nraa.engine.economic.rolling import ROUNDING_MW, roll
 from nraa.engine.economic.sample_lp import SampleLp
 from nraa.engine.economic.supply import MeritOrder, Supply
 from nraa.engine.economic.targets import Targets, daily_targets
-from nraa.engine.problem import Policy, SolverError
+from nraa.engine.problem import Policy, SolverError, sum_rows
 from nraa.engine.sampler import Sampler
 from nraa.engine.system import System
 
@@ -94,11 +94,9 @@ class EconomicEngine:
         """Raise SolverError unless supply equals load in every region and hour. A NaN counts as unequal."""
         layout = self.order.layout
         supplied_mw = schedule.step_mw.sum(axis=1) + schedule.free_mw + schedule.shortfall_mw
-        for region, output_mw in zip(layout.home, schedule.band_mw.sum(axis=1) - schedule.charge_mw, strict=True):
-            supplied_mw[region] += output_mw
-        for (start, end), flow_mw in zip(layout.arc_ends, schedule.arc_mw, strict=True):
-            supplied_mw[start] -= flow_mw
-            supplied_mw[end] += flow_mw
+        supplied_mw += sum_rows(schedule.band_mw.sum(axis=1) - schedule.charge_mw, layout.home, layout.regions)
+        supplied_mw += sum_rows(schedule.arc_mw, layout.arc_ends[:, 1], layout.regions)
+        supplied_mw -= sum_rows(schedule.arc_mw, layout.arc_ends[:, 0], layout.regions)
         error_mw = supplied_mw - schedule.supply.load_mw
         balances = np.abs(error_mw) <= _BALANCE_MW
         if not balances.all():

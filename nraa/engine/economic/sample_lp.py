@@ -10,7 +10,11 @@ from nraa.engine.dispatch.formulation_bounds import Bounds, join_days, physical_
 from nraa.engine.economic.day_chain import Days
 from nraa.engine.economic.day_matrix import day_for
 from nraa.engine.economic.supply import MeritOrder, Supply
+from nraa.engine.features import Support
 from nraa.engine.problem import RESERVE_H
+
+# `_bounds` fixes the steps that must run or cannot, so it has to know every supply and use of power in a region.
+SUPPORT = Support(handles=("daily_limits", "stores", "links", "wheeling", "reserve", "energy_limits"))
 
 PLANNED, UNPLANNED = 0, 1  # the tranches of shortfall
 

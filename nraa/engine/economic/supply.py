@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.engine.dispatch.formulation_bounds import at_least_one, layout_of
 from nraa.engine.economic.market import Market
-from nraa.engine.problem import TINY, EnergyLimits, Problem
+from nraa.engine.problem import TINY, EnergyLimits, Problem, sum_rows
 from nraa.engine.sampler import Sampler
 from nraa.engine.system import System
 
@@ -126,9 +126,7 @@ class MeritOrder:
         offered = self._band_share.sum(axis=1).round(12).clip(0, 1)[: len(problem.region), None]
         problem = problem._replace(output_mw=problem.output_mw * offered, energy_limits=self._energy_limits)
 
-        arc_mw = np.zeros((len(self.arc_price), system.hours))
-        for arc, hourly_mw in zip(self.arc_of, self.link_mw(available_mw), strict=True):
-            arc_mw[arc] += hourly_mw
+        arc_mw = sum_rows(self.link_mw(available_mw), self.arc_of, len(self.arc_price))
         return Supply(problem, available_mw, load_mw.clip(0), free_mw, step_mw, band_mw, arc_mw)
 
     def _withhold(self, step_mw: Floats, available_mw: Floats) -> Floats:

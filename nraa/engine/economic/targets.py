@@ -18,7 +18,11 @@ from nraa.engine.economic.day_chain import Days
 from nraa.engine.economic.day_solver import DaySolver
 from nraa.engine.economic.sample_lp import UNPLANNED, SampleLp
 from nraa.engine.economic.warm_start import merit_order_basis
+from nraa.engine.features import Support
 from nraa.engine.problem import Problem
+
+# A variable that this file omits is held at 0, and such a constraint is left out: the targets are blind to both.
+SUPPORT = Support(handles=("daily_limits", "stores", "links", "wheeling", "reserve", "energy_limits"))
 
 # A week is fine enough for stores that last under two days; limits and longer stores gain from shorter periods.
 _LONG_PERIOD_DAYS, _SHORT_PERIOD_DAYS, _LONG_DURATION_H = 7, 2, 48

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nraa.core.arrays import Flags, Floats, Ints
+from nraa.core.arrays import Floats, Ints
 from nraa.core.kernels import compiled, inner
 from nraa.engine.outages.spells import add_wrapped
 
@@ -29,8 +29,8 @@ class MarginPlan(NamedTuple):
     free_h: Ints  # in service, and not on a pinned outage
     total_h: Floats  # to be placed
     frequency: Ints
-    free_row: Ints  # of `is_free`; -1 if it has no pinned outage
-    is_free: Flags  # [row, day]
+    free_row: Ints  # of `free_first`; -1 if it has no pinned outage
+    free_first: Ints  # [row, position]: the days in service and on no pinned outage, and then the others
     offsets: Ints  # into the random numbers: one for the length, then two a block
 
 
@@ -84,26 +84,6 @@ def _first_day(margin_mw: Floats, spare: Floats, days: int, span: int, number: f
 
 
 @compiled
-def _on_free_days(margin_mw: Floats, is_free: Flags) -> Floats:
-    """Return an array that starts with the margins of the days that are on no pinned outage."""
-    packed_mw, count = np.empty(len(margin_mw)), 0
-    for day in range(len(margin_mw)):
-        packed_mw[count] = margin_mw[day]
-        count += is_free[day]
-    return packed_mw
-
-
-@compiled
-def _put_back(packed_mw: Floats, margin_mw: Floats, is_free: Flags) -> None:
-    """Write the result of `_on_free_days` back to the days of `margin_mw` that it came from."""
-    count = 0
-    for day in range(len(margin_mw)):
-        if is_free[day]:
-            margin_mw[day] = packed_mw[count]
-            count += 1
-
-
-@compiled
 def scheduled_spells(plan: MarginPlan, firm_margin_mw: Floats, numbers: Floats) -> Ints:
     """Return the spells of maintenance, in no order. `firm_margin_mw` is the lowest margin by [region, day].
 
@@ -131,8 +111,8 @@ def scheduled_spells(plan: MarginPlan, firm_margin_mw: Floats, numbers: Floats) 
         near_mw, far_mw = margin_mw[region, first_h // 24 :], margin_mw[far_region, first_h // 24 :]
         free_row = plan.free_row[resource]
         if free_row >= 0:
-            near_mw = _on_free_days(margin_mw[region], plan.is_free[free_row])
-            far_mw = _on_free_days(margin_mw[far_region], plan.is_free[free_row])
+            near_mw = margin_mw[region][plan.free_first[free_row]]
+            far_mw = margin_mw[far_region][plan.free_first[free_row]]
         taken[:] = False
         for block in range(blocks):
             length_h = (total_h + block) // blocks
@@ -153,8 +133,9 @@ def scheduled_spells(plan: MarginPlan, firm_margin_mw: Floats, numbers: Floats) 
                     far_mw[day] -= plan.size_mw[resource]
             start = (24 * first_day + int(own_numbers[2 + 2 * block] * (24 * block_days - length_h + 1))) % service_h
             count = add_wrapped(spells, count, resource, first_h, service_h, start, length_h)
-        if free_row >= 0:
-            _put_back(near_mw, margin_mw[region], plan.is_free[free_row])
-            if is_link:
-                _put_back(far_mw, margin_mw[far_region], plan.is_free[free_row])
+        if free_row >= 0:  # the margins were copies
+            for position, day in enumerate(plan.free_first[free_row]):
+                margin_mw[region, day] = near_mw[position]
+                if is_link:
+                    margin_mw[far_region, day] = far_mw[position]
     return spells[:count]

@@ -71,11 +71,8 @@ def _place(rows: Ints, due_h: Floats, before: Floats, numbers: Floats) -> Ints:
         blocks = min(rows[row, 3], total_h)
         for block in range(blocks):
             quantile = min((block + numbers[2 * row + 1]) / blocks, 1.0 - 1e-12)
-            day, after = 0, before.shape[1] - 1
-            while after - day > 1:
-                middle = (day + after) // 2
-                day, after = (middle, after) if before[row, middle] <= quantile else (day, middle)
-            part = (quantile - before[row, day]) / (before[row, after] - before[row, day])
+            day = int(np.searchsorted(before[row], quantile, "right")) - 1
+            part = (quantile - before[row, day]) / (before[row, day + 1] - before[row, day])
             starts[block] = 24 * day + int(part * min(24, free_h - 24 * day))
             if block:
                 starts[block] = max(starts[block], starts[block - 1] + (total_h + block - 1) // blocks)

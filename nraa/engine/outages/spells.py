@@ -75,7 +75,7 @@ def with_pinned(placed: Ints, pinned: Ints) -> Ints:
     `placed` counts its hours as if each resource's pinned ones were not there, so its spells are moved later, and
     split around the pinned ones.
     """
-    parts = np.empty((len(placed) + 2 * len(pinned), 3), np.int64)
+    parts = np.empty((len(placed) + len(pinned), 3), np.int64)
     count = first = 0
     for row in range(len(placed)):
         resource, start, stop = placed[row, 0], placed[row, 1], placed[row, 2]
@@ -92,10 +92,7 @@ def with_pinned(placed: Ints, pinned: Ints) -> Ints:
             start, stop = start + pinned_h, stop + pinned_h
         parts[count, 0], parts[count, 1], parts[count, 2] = resource, start, stop
         count += 1
-    for pin in range(len(pinned)):
-        for column in range(3):
-            parts[count + pin, column] = pinned[pin, column]
-    return parts[: count + len(pinned)]
+    return np.concatenate((parts[:count], pinned))
 
 
 @compiled
