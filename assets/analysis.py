@@ -50,7 +50,7 @@ def _analysis(
         found = run_jobs(jobs_for, request, folder, code, lambda done: workspace.announce(f"{name}, {done} done"))
         return lambda table, year: [found[table].filter(study_year=year)] if table in found else []
 
-    return yearly_asset(name, marts, years, analyse, across_years)
+    return yearly_asset(name, marts, years, analyse, across_years, catches_up=True)
 
 
 def _economic_standard(workspace: Workspace) -> pl.LazyFrame:

@@ -21,12 +21,14 @@ from nraa.settings import Settings
 _BUILT_HERE = ("meta.checks", "meta.warehouse")
 _INPUTS = [name for name in contracts() if name not in _BUILT_HERE]
 _CODE = code_digest(__name__)
+# A check that compares a table with those made from it runs on a later asset, but is listed under its own table.
+_CHECKED_LATE = {"resources_add_up": "model.eraa_fleet"}
 _CHECKS, _ABOUT = (Table(name, _INPUTS, _CODE, "duckdb") for name in _BUILT_HERE)
 
 
 def _checks(stamps: Mapping[str, list[Stamp]]) -> pl.LazyFrame:
     return pl.LazyFrame(
-        {"table_name": table, "check_name": outcome.check, **outcome.model_dump()}
+        {"table_name": _CHECKED_LATE.get(outcome.check, table), "check_name": outcome.check, **outcome.model_dump()}
         for table, of_table in stamps.items()
         for outcome in joint_outcomes(of_table)
     )

@@ -9,9 +9,11 @@ from nraa.assets.runtime.workspace import Workspace
 from nraa.core.code_version import code_digest
 from nraa.core.contracts import layer_contracts
 from nraa.core.digests import digest
+from nraa.study.variants import FORECAST
 
 # A sensitivity derives the model tables again, in the types that their contracts give.
 _CODE = digest(code_digest(__name__), layer_contracts("model"))
+_SENSITIVITY_INPUTS = (*sensitivities.INPUTS, FORECAST)
 
 
 def _strategy_band(workspace: Workspace) -> pl.LazyFrame:
@@ -24,7 +26,7 @@ def _out_of_market(workspace: Workspace) -> pl.LazyFrame:
 
 
 def _sensitivities(workspace: Workspace) -> pl.LazyFrame:
-    tables = workspace.store.scan_each(sensitivities.INPUTS)
+    tables = workspace.store.scan_each(_SENSITIVITY_INPUTS)
     folder = workspace.tasks / "sensitivities"
     return sensitivities.sensitivities(tables, workspace.batches, folder, workspace.parallelism, workspace.announce)
 
@@ -37,6 +39,6 @@ def _controlled_adequacy(workspace: Workspace) -> pl.LazyFrame:
 what_if_assets = [
     table_asset(Table(strategies.TABLE, strategies.INPUTS, _CODE, "python"), _strategy_band),
     table_asset(Table(out_of_market.TABLE, out_of_market.INPUTS, _CODE, "python"), _out_of_market),
-    table_asset(Table(sensitivities.TABLE, sensitivities.INPUTS, _CODE, "python"), _sensitivities),
+    table_asset(Table(sensitivities.TABLE, _SENSITIVITY_INPUTS, _CODE, "python"), _sensitivities),
     table_asset(Table(variance_reduction.TABLE, variance_reduction.INPUTS, _CODE, "python"), _controlled_adequacy),
 ]

@@ -57,9 +57,7 @@ def publication_definitions(workspace: Workspace, archive: Path, cron: str, ever
         afresh = Workspace(study, workspace.out, {}, workspace.parallelism)
         try:
             with afresh.locked():
-                afresh.loaded = afresh.study()
-                settings = afresh.loaded.settings
-                materialise(afresh, settings, settings.years, context.instance)
+                materialise(afresh, into=context.instance)
                 edition = publish_edition(afresh.out, archive)
         except (StudyError, RunFailedError) as error:
             raise dg.Failure(f"Nothing was published.\n{error}") from None

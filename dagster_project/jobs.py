@@ -4,10 +4,10 @@ from collections.abc import Collection, Sequence
 
 import dagster as dg
 
-from nraa.assets import ingest
 from nraa.assets.analysis import analysis_assets
 from nraa.assets.dispatch import dispatch_asset
 from nraa.assets.economic import economic_asset
+from nraa.assets.ingest import ingest_assets
 from nraa.assets.marts import mart_assets
 from nraa.assets.model import model_assets
 from nraa.assets.runtime.observations import FILE_OF
@@ -41,7 +41,7 @@ def build_definitions(workspace: Workspace, settings: Settings, unused: Collecti
     assets: Sequence[dg.AssetsDefinition | dg.AssetSpec]
     assets = [
         file_assets(workspace),
-        ingest.ingest,
+        *ingest_assets,
         *model_assets,
         dispatch_asset(settings.years),
         economic_asset(settings.years),

@@ -1,16 +1,14 @@
 """Materialise the assets from the command line, in one Dagster run."""
 
-from collections.abc import Sequence
 from contextlib import nullcontext
 
 import dagster as dg
 
 from nraa.assets.runtime.observations import new_observations
 from nraa.assets.runtime.ui_metadata import only_for_display
-from nraa.assets.runtime.workspace import Workspace
+from nraa.assets.runtime.workspace import Workspace, last_run
 from nraa.dagster_project.instance import COMMAND_LINE, ORIGIN_TAG, close_abandoned_runs, open_instance
 from nraa.dagster_project.jobs import JOB, build_definitions
-from nraa.settings import Settings
 
 
 class RunFailedError(RuntimeError):
@@ -36,14 +34,17 @@ def _reason(result: dg.ExecuteInProcessResult) -> str:
     return "the run failed"
 
 
-def materialise(
-    workspace: Workspace, settings: Settings, years: Sequence[int], into: dg.DagsterInstance | None = None
-) -> None:
-    """Bring every asset up to date, and the partitioned ones for `years`, which are consecutive study years.
+def materialise(workspace: Workspace, year: int | None = None, into: dg.DagsterInstance | None = None) -> None:
+    """Bring every asset up to date. With a `year`, only that study year is dispatched.
 
     The caller holds the workspace's lock. The run is recorded in `into`, or else in the output folder's own instance.
-    Raises RunFailedError if a step or a blocking check fails, and KeyboardInterrupt if the run is interrupted.
+    Raises StudyError for bad input, before anything is sampled, RunFailedError if a step or a blocking check fails, and
+    KeyboardInterrupt if the run is interrupted.
     """
+    loading = workspace.loading
+    settings = loading.study().settings
+    years = settings.years if year is None else [year]
+    earlier = last_run(workspace.out)
     workspace.remember()
     tags = {
         "dagster/asset_partition_range_start": str(years[0]),
@@ -59,5 +60,8 @@ def materialise(
                 instance.report_runless_asset_event(observation)
         quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
         result = job.execute_in_process(quiet, instance, raise_on_error=False, tags=tags)
+    if earlier and loading.draft.findings.errors:  # a refused study has made nothing in this folder
+        Workspace(earlier[0], workspace.out, earlier[1], workspace.parallelism).remember()
+    loading.raise_errors()
     if not result.success:
         raise RunFailedError(_reason(result))

@@ -25,6 +25,9 @@ def resources_for(workspace: Workspace) -> dict[str, object]:
     def locked_workspace(context: dg.InitResourceContext) -> Iterator[Workspace]:
         workspace.parallelism = replace(workspace.parallelism, scheduler=context.resources.cluster.scheduler or None)
         with workspace.locked():
-            yield workspace
+            try:
+                yield workspace
+            finally:
+                workspace.forget_study()
 
     return {"workspace": locked_workspace, "cluster": Cluster(scheduler=workspace.parallelism.scheduler or "")}

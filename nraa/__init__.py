@@ -5,6 +5,8 @@ study.change(scale_demand={"IE": 1.05}).assess().minus(study.assess())
 """
 
 from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from nraa.core.faults import StudyError
@@ -14,6 +16,11 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = ["Assessment", "Study", "StudyError", "load"]
+
+# Installing puts `assets/`, `dagster_project/` and their neighbours inside this package. In a checkout where no
+# installation has, find them beside it.
+if find_spec("nraa.dagster_project") is None:
+    __path__.append(str(Path(__file__).parents[1]))
 
 
 def __getattr__(name: str) -> object:

@@ -7,17 +7,15 @@ from nraa.assets.runtime.warehouse_reader import tables_of, warehouse_of
 from nraa.assets.runtime.workspace import last_run, store_of
 from nraa.core.faults import refusal
 from nraa.model.cases import settings_from
-from nraa.publication.archive import NameTakenError, check_name, check_outside_editions, drafting, next_name
+from nraa.publication.archive import NameTakenError, check_destination, check_name, drafting, next_name
 from nraa.publication.edition import fill
 from nraa.publication.manifest import WAREHOUSE
 
 
 def _check_archive(archive: Path, study: Path) -> None:
-    if blocker := next((path for path in (archive, *archive.parents) if path.is_file()), None):
-        raise refusal("--to", f"{blocker} is a file", "Name a folder")
+    check_destination("--to", archive)
     if archive == study:
         raise refusal("--to", "it is the study's own folder", "Name another")
-    check_outside_editions("--to", archive)
 
 
 def _check_unedited(out: Path, copy: Path) -> None:

@@ -42,7 +42,7 @@ def _batch_definition() -> Any:
     )
 
 
-def _expectations(contract: Contract) -> list[Any]:
+def _expectations(contract: Contract, rows: pl.DataFrame) -> list[Any]:
     from great_expectations import expectations as gxe
 
     suite: list[Any] = [
@@ -51,6 +51,8 @@ def _expectations(contract: Contract) -> list[Any]:
         gxe.ExpectColumnValuesToBeUnique(column=_GRAIN),
     ]
     for name, column in contract.columns.items():
+        if rows[name].null_count() == len(rows):
+            continue  # blanks pass both of these, and each expectation costs milliseconds
         if column.choices:
             suite.append(gxe.ExpectColumnValuesToBeInSet(column=name, value_set=list(column.choices)))
         if column.type in _NUMERIC:
@@ -103,7 +105,7 @@ def _failures(frame: pl.DataFrame, contract: Contract) -> list[str]:
     # To pandas a NaN is a blank. As infinity it breaks its range, in an optional column too.
     rows = frame.with_columns(pl.col(pl.Float64).fill_nan(math.inf), key, blank.alias(_BLANK))
     batch = definition.get_batch({"dataframe": rows.to_pandas()})
-    suite = ExpectationSuite(contract.name, _expectations(contract))
+    suite = ExpectationSuite(contract.name, _expectations(contract, rows))
     failures = []
     for result in batch.validate(suite, result_format="BASIC").results:
         if result.success:

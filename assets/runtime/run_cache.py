@@ -5,18 +5,17 @@ from nraa.assets.runtime.workspace import Workspace
 from nraa.core.code_version import program_digest
 from nraa.core.contracts import contracts
 from nraa.core.digests import digest
-from nraa.study.load import LoadedStudy
 
 
 class RunCache:
-    """Compares a run of `study` with the last whole run, which is recorded in the warehouse's stamp.
+    """Compares a run of the workspace's study with the last whole run, which is recorded in the warehouse's stamp.
 
     Use it under the workspace's lock.
     """
 
-    def __init__(self, workspace: Workspace, study: LoadedStudy) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        inputs = {name: table.content for name, table in workspace.staged(study).items()}
+        inputs = {name: table.content for name, table in workspace.staged.items()}
         self._asked = digest(program_digest(), inputs, workspace.study_path, workspace.out, workspace.overrides)
 
     def _run_digest(self) -> str:
@@ -27,7 +26,7 @@ class RunCache:
         return digest(self._asked, self._workspace.store.sound_stamps(contracts()), written)
 
     def holds(self) -> bool:
-        """Return whether the study, the program, the tables and the warehouse are as they were at `issue`."""
+        """Return whether the study, the program, the tables and the warehouse are as they were at `record`."""
         stamp = self._workspace.store.warehouse_stamp(self._workspace.warehouse)
         try:
             return stamp is not None and stamp.run == self._run_digest()

@@ -1,5 +1,6 @@
 """All that a run takes from a study, as its staging and meta tables."""
 
+from collections.abc import Iterable
 from dataclasses import astuple
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import polars as pl
 from nraa.assets.runtime.store import Content, content_of
 from nraa.core.contracts import contracts
 from nraa.core.digests import file_digest
+from nraa.core.faults import Fault
 from nraa.model.cases import settings_table
 from nraa.study.load import LoadedStudy
 
@@ -19,22 +21,32 @@ class StagedTable(NamedTuple):
     content: Content
 
 
+def warnings_table(warnings: Iterable[Fault]) -> pl.LazyFrame:
+    """Return the rows of `meta.warnings`."""
+    rows = [(number, *astuple(fault)) for number, fault in enumerate(warnings, 1)]
+    columns = ["number", "file", "problem", "remedy", "row_number", "column_name"]
+    return pl.LazyFrame(rows, columns, orient="row", infer_schema_length=None)
+
+
+def warnings_from(meta_warnings: pl.LazyFrame) -> list[Fault]:
+    """Return the warnings that `warnings_table` stored."""
+    rows = meta_warnings.select("file", "problem", "remedy", "row_number", "column_name").collect().rows()
+    return [Fault(*row) for row in rows]
+
+
 def stage(study: LoadedStudy) -> dict[str, StagedTable]:
-    """Return the study's staging tables, and its settings, sources, repairs and warnings, by their full names."""
+    """Return the study's staging tables, and its settings, sources and repairs, by their full names."""
     sources = {"meta.settings": study.files.settings} | {f"staging.{name}": s for name, s in study.files.tables.items()}
     checksums = [(table, str(source), file_digest(source.path)) for table, source in sources.items()]
     for each in study.sourced:
         checksums += [(f"staging.{each.table}", name, file_digest(path)) for name, path in each.files.items()]
     repairs = [{"source": each.name, **repair._asdict()} for each in study.sourced for repair in each.repairs]
     repair_rows = pl.LazyFrame(repairs, contracts()["meta.repairs"].dtypes)
-    warnings = [(number, *astuple(fault)) for number, fault in enumerate(study.warnings, 1)]
-    warning_columns = ["number", "file", "problem", "remedy", "row_number", "column_name"]
     frames = {
         **study.tables,
         "meta.settings": settings_table(study.settings),
         "meta.sources": pl.LazyFrame(list(dict.fromkeys(checksums)), ["table_name", "file", "sha256"], orient="row"),
         "meta.repairs": repair_rows.with_columns(number=pl.row_index() + 1),
-        "meta.warnings": pl.LazyFrame(warnings, warning_columns, orient="row", infer_schema_length=None),
     }
     typed = {name: contracts()[name].conform(frame) for name, frame in frames.items()}
     return {name: StagedTable(rows, content_of(rows)) for name, rows in typed.items()}

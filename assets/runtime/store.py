@@ -23,6 +23,7 @@ Rows = pl.LazyFrame | Iterable[pl.DataFrame]
 
 # A study year, or None for the whole of a table.
 Year = TypeVar("Year", bound=int | None)
+_Versions = dict[tuple[str, int | None], str]  # by table and year
 
 _EVERY_YEAR = "all"
 _NO_YEAR = "none"
@@ -164,6 +165,11 @@ class Store:
         """Return `scan` of each table, by its name."""
         return {table: self.scan(table, *years) for table in tables}
 
+    def is_empty(self, table: str, year: int | None) -> bool:
+        """Return whether a table, or one year of it, has no rows. Most have none, and this is quicker than a query."""
+        with self.path(table, year).open("rb") as file:
+            return bool(pq.read_metadata(file).num_rows == 0)
+
     def stamp(self, table: str, year: int | None = None) -> Stamp | None:
         """Return the stamp of a table or of one year of it, or None if either is missing or damaged."""
         path = self.path(table, year)
@@ -180,12 +186,15 @@ class Store:
             self._checksums[key] = file_digest(path)
         return self._checksums[key]
 
-    def _sound(self, table: str, year: int | None, seen: dict[tuple[str, int | None], Stamp]) -> list[Stamp]:
-        """Return a table's stamps, after checking them and all upstream. `seen` has those already found sound."""
-        years = self._years_of(table, year)
-        for each in years:
-            if (table, each) in seen:
-                continue
+    def _sound_version(self, table: str, year: int | None, seen: _Versions) -> str:
+        """Return a table's version in `year`, after checking it and all upstream. `seen` has those already checked."""
+        if (table, year) not in seen:
+            seen[table, year] = version_of(self._sound(table, year, seen), year)
+        return seen[table, year]
+
+    def _sound(self, table: str, year: int | None, seen: _Versions) -> list[Stamp]:
+        stamps = []
+        for each in self._years_of(table, year):
             label = table if each is None else f"{table} for {each}"
             stamp = self.stamp(table, each)
             if stamp is None:
@@ -193,23 +202,23 @@ class Store:
             if stamp.failures:
                 raise NotReadyError(f"{label} failed its check {stamp.failures[0].check}: {stamp.failures[0].detail}")
             for source, version in stamp.inputs.items():
-                if version_of(self._sound(source, each, seen), each) != version:
+                if self._sound_version(source, each, seen) != version:
                     raise NotReadyError(f"{label} is older than {source}; {_REMEDY}")
-            seen[table, each] = stamp
-        return [seen[table, each] for each in years]
+            stamps.append(stamp)
+        return stamps
 
     def sound_stamps(self, tables: Iterable[str]) -> dict[str, list[Stamp]]:
         """Return each table's stamps: one, or one for each study year.
 
         Raises NotReadyError if a table, or any that it comes from, is missing, damaged, failed or out of date.
         """
-        seen: dict[tuple[str, int | None], Stamp] = {}
+        seen: _Versions = {}
         return {table: self._sound(table, None, seen) for table in tables}
 
     def versions(self, tables: Sequence[str], years: Iterable[Year]) -> dict[Year, dict[str, str]]:
         """Return, for each of `years`, a digest of each table's rows that apply to it. Raises as `sound_stamps`."""
-        seen: dict[tuple[str, int | None], Stamp] = {}
-        return {year: {table: version_of(self._sound(table, year, seen), year) for table in tables} for year in years}
+        seen: _Versions = {}
+        return {year: {table: self._sound_version(table, year, seen) for table in tables} for year in years}
 
     def write(self, table: str, rows: Rows, year: int | None = None) -> None:
         """Write a table, or one year of it, in its contract's columns. It counts as missing until it is sealed."""
@@ -226,7 +235,7 @@ class Store:
     ) -> Stamp:
         """Stamp a table that has been written and checked, and return the stamp. `inputs` has their versions."""
         path = self.path(table, year)
-        rows, content = content_of(self.scan(table, year))
+        rows, content = Content(0, {}) if self.is_empty(table, year) else content_of(self.scan(table, year))
         sha256 = self._checksum(path)
         stamp = Stamp(
             recipe=recipe, inputs=inputs, sha256=sha256, rows=rows, content=content, outcomes=checks, shown=shown

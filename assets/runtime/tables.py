@@ -8,12 +8,13 @@ import dagster as dg
 
 from nraa.assets.runtime import expectations, ui_metadata
 from nraa.assets.runtime.queries import Query, checks_of, run_check
-from nraa.assets.runtime.store import Outcome, Rows, Stamp, Year, version_of
+from nraa.assets.runtime.rule_checks import rule_outcomes, rules_of
+from nraa.assets.runtime.store import Outcome, Rows, Stamp, UiPreview, Year, version_of
 from nraa.assets.runtime.workspace import Workspace
 from nraa.core.contracts import Contract, contracts
 from nraa.core.digests import digest
 
-Events = Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]
+Events = Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult | dg.AssetCheckEvaluation]
 
 
 def key_of(table: str) -> dg.AssetKey:
@@ -76,9 +77,10 @@ class Table:
         )
 
     def check_specs(self) -> list[dg.AssetCheckSpec]:
-        """Return the table's asset checks: its contract, and each of its checks in SQL."""
+        """Return the table's asset checks: its contract, its checks in SQL, and the input rules that guard it."""
         checks = [(expectations.CHECK, "The contract's columns, grain and ranges, by Great Expectations.", True)]
         checks += [(query.name, query.description, query.blocking) for query in self.checks]
+        checks += [(rule.name, rule.description, True) for rule in rules_of(self.name)]
         return [
             dg.AssetCheckSpec(name, asset=key_of(self.name), description=description, blocking=blocking)
             for name, description, blocking in checks
@@ -115,7 +117,9 @@ class Table:
         by_contract = expectations.check_contract([store.scan(self.name, year) for year in stale], self.contract)
         for (year, inputs), outcome in zip(stale.items(), by_contract, strict=True):
             outcomes = [outcome, *(run_check(workspace, query, year) for query in self.checks)]
-            shown = ui_metadata.preview_of(self.name, store.scan(self.name, year))
+            shown = UiPreview()
+            if not store.is_empty(self.name, year):
+                shown = ui_metadata.preview_of(self.name, store.scan(self.name, year))
             stamps[year] = store.seal(self.name, year, self._recipe(inputs, source), inputs, outcomes, shown)
         return [stamps[year] for year in years]
 
@@ -133,7 +137,7 @@ class Table:
             yield dg.MaterializeResult(
                 asset_key=key, metadata=metadata, data_version=dg.DataVersion(version_of(stamps))
             )
-        for outcome in joint_outcomes(stamps):
+        for outcome in (*joint_outcomes(stamps), *rule_outcomes(context.resources.workspace, self.name)):
             if dg.AssetCheckKey(key, outcome.check) in context.selected_asset_check_keys:
                 yield dg.AssetCheckResult(
                     passed=outcome.passed,

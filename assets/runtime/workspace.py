@@ -2,18 +2,20 @@
 
 import json
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Protocol
 
 from filelock import FileLock
 
 from nraa.assets.runtime.staging import StagedTable, stage
-from nraa.assets.runtime.store import Store
+from nraa.assets.runtime.store import Stamp, Store
+from nraa.core.faults import Fault
 from nraa.core.files import write_text
 from nraa.simulation.workers import Parallelism
-from nraa.study.load import LoadedStudy, load_study
+from nraa.study.load import Loading
 
 _LAST_RUN = Path("work", "last_run.json")
 # What nraa 0.1.0 cached under `work/`, and nothing reads.
@@ -29,11 +31,15 @@ class Observer(Protocol):
     def samples(self, run: int, kept: int, total: int) -> None:
         """Take note of how many samples have been run, and how many kept from disk, of the `total` wanted."""
 
+    def warnings(self, faults: Sequence[Fault]) -> None:
+        """Take note of the warnings about the study so far."""
+
 
 class Workspace:
     """A study, the settings that override its own, its output folder, and how its work is spread."""
 
     def __init__(self, study: Path, out: Path, overrides: Mapping[str, object], parallelism: Parallelism) -> None:
+        self._study_as_named = study  # for messages
         self.study_path = study.resolve()
         self.out = out.resolve()
         self.overrides = overrides
@@ -44,19 +50,24 @@ class Workspace:
         self.scratch = self.out / "work" / "scratch"
         self.store = store_of(self.out)
         self.observer: Observer | None = None
-        self.loaded: LoadedStudy | None = None  # set by a caller that has just read the study
-        self._staged: tuple[LoadedStudy, dict[str, StagedTable]] | None = None
+        self.ingested: dict[str, Stamp] = {}  # the study's tables that this run has stored or kept
         self._lock = FileLock(self.out / "work" / "lock")
 
-    def study(self) -> LoadedStudy:
-        """Return `loaded` if that is set, or else the study as its files are now. Raises StudyError for faults."""
-        return self.loaded or load_study(self.study_path, self.overrides)
+    @cached_property
+    def loading(self) -> Loading:
+        """The study, read once for a run, with nothing derived. Raises StudyError if it cannot be read at all."""
+        return Loading(self._study_as_named, self.overrides, derive=False)
 
-    def staged(self, study: LoadedStudy) -> dict[str, StagedTable]:
-        """Return the tables that a run takes from `study`. They are made and hashed once, however often asked for."""
-        if self._staged is None or self._staged[0] is not study:
-            self._staged = (study, stage(study))
-        return self._staged[1]
+    @cached_property
+    def staged(self) -> dict[str, StagedTable]:
+        """The tables that a run reads from the study, hashed once. Raises StudyError if the study is refused."""
+        return stage(self.loading.study())
+
+    def forget_study(self) -> None:
+        """Have the next run read the study's files again."""
+        self.ingested = {}
+        for name in ("loading", "staged"):
+            vars(self).pop(name, None)
 
     def announce(self, name: str) -> None:
         """Tell the observer, if there is one, which stage the run has reached."""

@@ -1,6 +1,7 @@
 """Assets that are partitioned by study year: the dispatch, the economic dispatch and the analyses."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 
 import dagster as dg
@@ -22,18 +23,30 @@ def _stale_years(workspace: Workspace, tables: Sequence[Table], years: Sequence[
     return [year for year in years if year not in current]
 
 
+def _ready_years(workspace: Workspace, table: Table, years: Sequence[int]) -> list[int]:
+    ready: list[int] = []
+    for year in years:
+        with suppress(NotReadyError):
+            ready += workspace.store.versions(table.inputs, [year])
+    return ready
+
+
 def yearly_asset(
     name: str,
     tables: Sequence[Table],
     years: Sequence[int],
     compute: Callable[[Workspace, Tables, Sequence[int]], RowsOf],
     across_years: Callable[[Tables], object] = lambda _: None,
+    catches_up: bool = False,
 ) -> dg.AssetsDefinition:
     """Return one step that builds `tables` in their order, with a partition for each of the study's `years`.
 
     `compute` is called once for all the chosen years that are out of date, so that they share the workers. It is
     given the first table's inputs and those years, and saves its tasks in `workspace.tasks / name`. A year depends
     only on the rows of the inputs that apply to it, and on the value that `across_years` makes of those inputs.
+
+    The warehouse needs every year. So in a run that builds it, a step that `catches_up` also brings up to date each
+    year that was not chosen, if its inputs are ready.
     """
 
     @dg.multi_asset(
@@ -54,9 +67,13 @@ def yearly_asset(
         for table in tables:
             store.remove_other_years(table.name)
 
-        inputs = store.scan_each(tables[0].inputs, *chosen)
+        built = chosen
+        selection = context.run.asset_selection  # blank in a run of the whole job
+        if catches_up and len(chosen) < len(years) and (not selection or dg.AssetKey("warehouse") in selection):
+            built = _ready_years(workspace, tables[0], years)
+        inputs = store.scan_each(tables[0].inputs, *built)
         source = across_years(inputs)
-        stale = _stale_years(workspace, tables, chosen, source)
+        stale = _stale_years(workspace, tables, built, source)
         rows_of = compute(workspace, inputs, stale) if stale else None
 
         def build(table: str, year: int) -> Rows:
@@ -64,8 +81,8 @@ def yearly_asset(
             return rows_of(table, year)
 
         for table in tables:
-            stamps = table.ensure_years(workspace, partial(build, table.name), chosen, source)
-            yield from table.events(context, stamps)
+            stamps = table.ensure_years(workspace, partial(build, table.name), built, source)
+            yield from table.events(context, [stamps[built.index(year)] for year in chosen])
             if any(stamp.failures for stamp in stamps):
                 return
 

@@ -1,11 +1,15 @@
 """A progress bar with the time left. Where there is no terminal, a line for each tenth."""
 
 import time
+from collections.abc import Sequence
 from datetime import timedelta
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Column
+
+from nraa.core.faults import Fault
+from nraa.dagster_project.cli.console import show_faults
 
 
 class ProgressBar:
@@ -20,6 +24,12 @@ class ProgressBar:
         self._first_batch_samples = 0
         self._first_batch_ended_s = 0.0
         self._tenths_printed = 0
+        self._warned: set[Fault] = set()
+
+    def warnings(self, faults: Sequence[Fault]) -> None:
+        """Print those of these warnings that have not been printed yet."""
+        show_faults(fault for fault in faults if fault not in self._warned)
+        self._warned.update(faults)
 
     def stage(self, name: str) -> None:
         """Show the name of the step that has started."""

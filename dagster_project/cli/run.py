@@ -41,46 +41,46 @@ def handle(
     from filelock import Timeout
 
     from nraa.assets.runtime.run_cache import RunCache
+    from nraa.assets.runtime.staging import warnings_from
     from nraa.assets.runtime.workspace import Workspace
-    from nraa.dagster_project.cli.console import messages, results, show_faults
+    from nraa.dagster_project.cli.console import messages, results
     from nraa.dagster_project.cli.progress import ProgressBar
     from nraa.simulation.cluster import cluster_threads
     from nraa.simulation.workers import Parallelism, available_cores
-    from nraa.study.load import load_study
     from nraa.study.settings_file import parse_overrides
 
     started_s = time.monotonic()
-    overrides = parse_overrides(assignments)
-    loaded = load_study(study, overrides)
+    parallelism = Parallelism(workers or available_cores(), batch_size, scheduler)
+    workspace = Workspace(study, out, parse_overrides(assignments), parallelism)
+    loaded = workspace.loading.study()
     settings = loaded.settings
     check_out(study, out)
     if year is not None and year not in settings.years:
         raise refusal("--year", f"{year} is not a study year", f"Use one of: {listed(settings.years, 12)}")
-    show_faults(loaded.warnings)
+    progress = ProgressBar(messages)
+    progress.warnings(loaded.warnings)
     messages.print(describe_size(loaded))
     if scheduler:
         messages.print(f"The cluster at {scheduler} has {counted(cluster_threads(scheduler), 'worker thread')}.")
 
-    workspace = Workspace(study, out, overrides, Parallelism(workers or available_cores(), batch_size, scheduler))
     with ExitStack() as stack:
         try:
             stack.enter_context(workspace.locked(wait_s=0))
         except Timeout:
             messages.print(f"Waiting for another run on {out} to end.")
             stack.enter_context(workspace.locked())
-        progress = ProgressBar(messages)
-        run_cache = RunCache(workspace, loaded)
+        run_cache = RunCache(workspace)
         if run_cache.holds():
             workspace.remember()
+            progress.warnings(warnings_from(workspace.store.scan("meta.warnings")))
             messages.print("Nothing has changed since the last run.")
         else:
             with progress.display:
                 # Dagster takes seconds to import, so it waits until there is work for it.
                 from nraa.dagster_project.launch import materialise
 
-                workspace.loaded = loaded
                 workspace.observer = progress
-                materialise(workspace, settings, settings.years if year is None else [year])
+                materialise(workspace, year)
             if year is None:
                 run_cache.record()
         _show_indicators(workspace.store, loaded)

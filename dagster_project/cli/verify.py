@@ -59,9 +59,8 @@ def _rerun_agrees(edition: Path, workers: int | None) -> bool:
         parallelism = Parallelism(workers or available_cores())
         overrides = manifest.settings | manifest.relocations
         workspace = Workspace(edition / manifest.study_path, Path(out), overrides, parallelism)
-        workspace.loaded = study = workspace.study()
         with workspace.locked():
-            materialise(workspace, study.settings, study.settings.years)
+            materialise(workspace)
         with tables_of(edition) as published, tables_of(Path(out)) as rerun:
             agrees = compare_tables(published, rerun)
     unequal = [name for name in agrees if not agrees[name]]

@@ -9,3 +9,7 @@ columns:
   kind: {type: text, choices: [units, storage, renewables, ignored], description: Table that the capacity went to.}
   capacity_mw: {min: null}
   units: {type: integer, optional: true, min: 0, description: Number of units or stores that it is split into.}
+  charge_mw: {optional: true}
+  energy_mwh: {type: number, unit: MWh, optional: true, min: 0, description: Energy in the stores when they are full.}
+  eraa_outage_rate:
+    {type: number, unit: fraction, optional: true, min: 0, max: 1, description: ERAA's capacity-weighted forced outage rate.}

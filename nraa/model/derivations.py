@@ -86,6 +86,7 @@ def find_derivations(tables: Iterable[str], modules: Sequence[ModuleType]) -> li
 
 
 DERIVATIONS = find_derivations([contract.table for contract in layer_contracts("model")], _MODULES)
+DERIVATION_OF = {derivation.name: derivation for derivation in DERIVATIONS}
 
 
 class StagedStudy(Protocol):

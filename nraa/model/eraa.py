@@ -1,10 +1,7 @@
 """ERAA's fleet in each case, and the weights by which target years are interpolated (NRAA 3.3 and 4.2.3)."""
 
-from collections.abc import Sequence
-
 import polars as pl
 
-from nraa.core.cases import Case
 from nraa.core.contracts import CASE, contracts
 from nraa.model.cases import cases_from
 from nraa.model.target_years import TARGET, interpolated, with_weights
@@ -22,22 +19,15 @@ def omitted_technologies(capacities: pl.LazyFrame) -> pl.LazyFrame:
     return every.join(capacities, on=["scenario", *_KEY, TARGET], how="anti", nulls_equal=True)
 
 
-def fleet_totals(capacities: pl.LazyFrame, technologies: pl.LazyFrame, cases: Sequence[Case]) -> pl.DataFrame:
-    """Return the total of each case, region and technology, from `eraa_capacities` and `eraa_technologies`.
+def with_technologies(totals: pl.DataFrame, technologies: pl.LazyFrame) -> pl.DataFrame:
+    """Return each case's `totals` with their rows of `eraa_technologies`, and the `units` that each splits into.
 
-    Each total comes with its row of `technologies`, and the number of `units` that it splits into. A technology that a
-    target year omits has no capacity in that year. `kind` is null if no row of `technologies` fits.
+    `kind` is null if no row of `technologies` fits.
     """
-    capacities = capacities.select(contracts()["staging.eraa_capacities"].columns.keys())
-    zeros = omitted_technologies(capacities).with_columns(pl.lit(0.0).alias(name) for name in _AMOUNTS)
-    totals = pl.concat([capacities.with_columns(listed=True), zeros], how="diagonal")
-    # A zero must not pass for a store's energy or charging limit where ERAA states none.
-    stated = [pl.when((pl.col(n).is_not_null() & pl.col("listed")).any().over(_KEY)).then(n) for n in _AMOUNTS[1:]]
-    totals = totals.with_columns(stated).drop("listed").rename({"forced_outage_rate": "eraa_rate"})
     described = technologies.collect().rename({"region": "for_region"})
     # A row for the region itself fits best, then one for every region. One for another region does not fit.
     fits = pl.when(pl.col("for_region") == pl.col("region")).then(2).when(pl.col("for_region").is_null()).then(1)
-    rows = interpolated(totals, _KEY, cases).join(described, on="technology", how="left")
+    rows = totals.drop("kind", "units", strict=False).join(described, on="technology", how="left")
     rows = rows.with_columns(fits=fits.otherwise(0)).sort(*CASE, *_KEY, "fits")
     rows = rows.unique([*CASE, *_KEY], keep="last", maintain_order=True)
     count = ((_MW - _NEGLIGIBLE_MW) / pl.coalesce("unit_size_mw", _MW.clip(1))).ceil().clip(0, 2e9)
@@ -50,10 +40,15 @@ def fleet_totals(capacities: pl.LazyFrame, technologies: pl.LazyFrame, cases: Se
 def eraa_fleet(
     staging_eraa_capacities: pl.LazyFrame, staging_eraa_technologies: pl.LazyFrame, model_cases: pl.LazyFrame
 ) -> pl.LazyFrame:
-    """Return the `fleet_totals` of the study's cases, or no rows if the study takes no capacities from ERAA."""
+    """Return ERAA's total of each case, region and technology. A target year that omits a technology has none of it."""
     if staging_eraa_capacities.head(1).collect().is_empty():
         return contracts()["model.eraa_fleet"].dtypes.to_frame().lazy()
-    return fleet_totals(staging_eraa_capacities, staging_eraa_technologies, cases_from(model_cases)).lazy()
+    zeros = omitted_technologies(staging_eraa_capacities).with_columns(pl.lit(0.0).alias(name) for name in _AMOUNTS)
+    totals = pl.concat([staging_eraa_capacities.with_columns(listed=True), zeros], how="diagonal")
+    # A zero must not pass for a store's energy or charging limit where ERAA states none.
+    stated = [pl.when((pl.col(n).is_not_null() & pl.col("listed")).any().over(_KEY)).then(n) for n in _AMOUNTS[1:]]
+    totals = totals.with_columns(stated).drop("listed").rename({"forced_outage_rate": "eraa_outage_rate"})
+    return with_technologies(interpolated(totals, _KEY, cases_from(model_cases)), staging_eraa_technologies).lazy()
 
 
 def target_year_weights(

@@ -7,8 +7,10 @@ from functools import cached_property
 import polars as pl
 
 from nraa.core.cases import Case
-from nraa.core.contracts import contracts, layer_contracts
+from nraa.core.contracts import CASE, contracts, layer_contracts
 from nraa.core.faults import Findings
+from nraa.model.cases import settings_table
+from nraa.model.derivations import DERIVATION_OF
 from nraa.readers.files.cells import distinct_values
 from nraa.readers.files.raw import RawTable
 from nraa.readers.publishers.read import SourceRows
@@ -34,6 +36,9 @@ class Draft:
     unread: set[str] = field(default_factory=set)  # tables whose file or source was refused
     sourced: Sequence[SourceRows] = ()
     changed: Collection[str] = EVERY_TABLE  # after a change, only the tables that it edited
+    found: dict[str, Findings] = field(default_factory=dict)  # by the name of each rule that has run
+    fit_regions: list[str] = field(default_factory=list)  # those whose history is sound enough to forecast from
+    model_tables: dict[str, pl.LazyFrame] = field(default_factory=dict)  # by full name; see `table`
 
     def tables_to_check(self, *against: str) -> RawTables:
         """Return the tables that a rule on one table at a time must look at: those that have changed.
@@ -48,6 +53,29 @@ class Draft:
         """Return a table in the form of its contract, with no row numbers. It is empty if the study lacks it."""
         contract = contracts()[f"staging.{table}"]
         return contract.conform(self.tables[table].frame if table in self.tables else contract.dtypes.to_frame())
+
+    def staged(self) -> dict[str, pl.LazyFrame]:
+        """Return the `rows` of every staging table, by its full name."""
+        return {f"staging.{table}": self.rows(table) for table in EVERY_TABLE}
+
+    def table(self, name: str) -> pl.LazyFrame:
+        """Return a table by its full name. A model table is derived now, unless a run has put it in `model_tables`.
+
+        The demand is forecast for `fit_regions` alone, so that one region's fault does not hide another's.
+        """
+        if name.startswith("staging."):
+            return self.rows(name.removeprefix("staging."))
+        if name == "model.cases":
+            return pl.LazyFrame(self.cases, contracts()[name].dtypes.to_frame().select(CASE).schema, orient="row")
+        if name == "meta.settings":
+            options = {region: self.settings.sector_demand[region] for region in self.fit_regions}
+            needed = {"name": "forecast", "publication_year": 2000, "sector_demand": options}
+            # The forecast reads no other setting, and a faulty study may have left some unresolved.
+            return settings_table(Settings.model_validate(needed)).filter(pl.col("setting").is_in(list(needed)))
+        if name not in self.model_tables:
+            derivation = DERIVATION_OF[name]
+            self.model_tables[name] = derivation.in_memory({each: self.table(each) for each in derivation.inputs})
+        return self.model_tables[name]
 
     def names(self, table: str, *columns: str) -> list[str]:
         """Return the distinct values of each column in turn, or none if the study lacks the table."""

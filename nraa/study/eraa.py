@@ -8,7 +8,7 @@ from nraa.core import size_limits
 from nraa.core.cases import described
 from nraa.core.contracts import contracts
 from nraa.core.faults import listed
-from nraa.model.eraa import fleet_totals, omitted_technologies
+from nraa.model.eraa import omitted_technologies, with_technologies
 from nraa.model.target_years import TARGET, interpolated, with_weights
 from nraa.readers.files.cells import distinct_values
 from nraa.readers.files.grid import ROW
@@ -38,18 +38,32 @@ def _split_into_units(totals: pl.DataFrame) -> pl.DataFrame:
         capacity_mw=own_mw,
         charge_mw=pl.col("charge_mw") * own_mw / _MW,
         energy_mwh=pl.coalesce(pl.col("duration_h") * own_mw, pl.col("energy_mwh") * own_mw / _MW),
-        forced_outage_rate=pl.coalesce("forced_outage_rate", "eraa_rate"),
+        forced_outage_rate=pl.coalesce("forced_outage_rate", "eraa_outage_rate"),
     )
 
 
-def _check_technologies(totals: pl.DataFrame, raw: RawTable) -> None:
+def _has_fleet(study: Draft) -> bool:
+    """Return whether the study has both of ERAA's tables, with no cell refused, and cases to make a fleet for."""
+    return bool(study.cases) and study.tables.keys() >= set(_ERAA_TABLES) and study.is_undamaged(_ERAA_TABLES)
+
+
+def _totals(study: Draft) -> pl.DataFrame:
+    return with_technologies(study.table("model.eraa_fleet").collect(), study.tables["eraa_technologies"].frame)
+
+
+def check_eraa_fleet(study: Draft) -> None:
+    """Each of ERAA's technologies has a kind, and what is needed to make units, stores or renewables of it."""
+    if not _has_fleet(study):
+        return
+    raw = study.tables["eraa_technologies"]
+    totals = _totals(study)
     unknown = totals.filter(_KIND.is_null()).group_by("technology").agg(pl.col("region").unique().sort())
     for technology, regions in unknown.sort("technology").rows():
         problem = f"there is no row for {technology}, which ERAA gives {listed(regions)}"
         raw.findings.error(raw.file, problem, "Add one, with kind units, storage, renewables or ignored")
 
     used = totals.filter(_KIND != "ignored", _MW != 0)
-    rate = pl.coalesce("forced_outage_rate", "eraa_rate")
+    rate = pl.coalesce("forced_outage_rate", "eraa_outage_rate")
 
     def refuse(where: pl.Expr, column: str, problem: str, remedy: str) -> None:
         offenders = used.filter(where).unique(ROW, keep="first", maintain_order=True)
@@ -84,16 +98,23 @@ def _check_own_rows(rows: pl.DataFrame, own: RawTable, kind: str) -> None:
             own.findings.warn(own.file, problem, "Check that no plant is in both", column="region")
 
 
-def _add_fleets(study: Draft, capacities: RawTable) -> None:
+def check_eraa_capacities(study: Draft) -> None:
+    """ERAA's capacities cover every case, and come with a table of their technologies."""
     findings, cases = study.findings, study.cases
-    if (technologies := study.tables.get("eraa_technologies")) is None:
+    capacities, technologies = map(study.tables.get, _ERAA_TABLES)
+    if not cases or study.unread.intersection(_ERAA_TABLES):
+        return
+    if capacities and technologies:
+        refuse_unknown_fuels(study, technologies, "fuel")
+    elif capacities:
         remedy = f"Add it, for {listed(distinct_values(capacities, 'technology'), 30)}"
         findings.error("eraa_technologies.csv", "a table that ERAA's capacities need is missing", remedy)
+    elif technologies:
+        findings.error(
+            technologies.file, "there are no ERAA capacities for it to describe", "Add a source, or delete it"
+        )
+    if capacities is None or not _has_fleet(study):
         return
-    refuse_unknown_fuels(study, technologies, "fuel")
-    if capacities.damaged or technologies.damaged:
-        return
-    before = len(findings.errors)
     weighted = with_weights(capacities.frame, ["region"], cases)
     check_targets(capacities, weighted, ["region"])
     for region in distinct_values(capacities, "region"):
@@ -105,17 +126,16 @@ def _add_fleets(study: Draft, capacities: RawTable) -> None:
         problem = f"{region} lists no {technology} in {listed(years)}, so it has none then"
         findings.warn(capacities.file, problem, "Check that it is not left out by mistake")
 
-    totals = fleet_totals(capacities.frame, technologies.frame, cases)
-    _check_technologies(totals, technologies)
-    if len(findings.errors) > before:
-        return
+
+def _add_fleet(study: Draft) -> None:
+    totals = _totals(study)
     for kind in _KINDS:
         rows = totals.filter(kind == _KIND)
         rows = rows.filter(_MW.max().over(_KEY) > 0) if kind == "renewables" else _split_into_units(rows)
         if len(rows):
             if kind in study.tables:
                 _check_own_rows(rows, study.tables[kind], kind)
-            append_rows(study.tables, kind, rows.lazy(), "ERAA's fleet", findings)
+            append_rows(study.tables, kind, rows.lazy(), "ERAA's fleet", study.findings)
 
 
 def _add_reserves(study: Draft, rows: pl.DataFrame) -> None:
@@ -142,19 +162,17 @@ def check_eraa_adequacy(study: Draft) -> None:
         raw.findings.warn(raw.file, problem, "Check its target year")
 
 
-def derive_eraa_fleet(study: Draft) -> None:
-    """ERAA's capacities cover every case, and each technology has what is needed to make units of them.
+def check_eraa_rows(study: Draft) -> None:
+    """The units, stores and renewables that are made from ERAA's totals repeat none of the study's own.
 
-    This adds the units, stores, renewables and reserves to the draft. From then on they are the study's own rows, so
-    a change is made to them, and does not derive them again.
+    This adds them, and ERAA's reserves, to the draft. From then on they are the study's own rows, so a change is made
+    to them, and does not add them again.
     """
-    if not study.cases or study.unread.intersection(_ERAA_TABLES):
+    if not study.cases or "eraa_capacities" not in study.tables or study.unread.intersection(_ERAA_TABLES):
         return
-    if capacities := study.tables.get("eraa_capacities"):
-        _add_fleets(study, capacities)
-        has_own_reserves = pl.col("region").is_in(study.names("reserves", "region"))
-        for source in study.sourced:
-            if source.reserves is not None:
-                _add_reserves(study, source.reserves.filter(~has_own_reserves))
-    elif raw := study.tables.get("eraa_technologies"):
-        study.findings.error(raw.file, "there are no ERAA capacities for it to describe", "Add a source, or delete it")
+    if _has_fleet(study) and not (study.found["eraa_capacities"].errors or study.found["eraa_fleet"].errors):
+        _add_fleet(study)
+    has_own_reserves = pl.col("region").is_in(study.names("reserves", "region"))
+    for source in study.sourced:
+        if source.reserves is not None:
+            _add_reserves(study, source.reserves.filter(~has_own_reserves))

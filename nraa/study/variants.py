@@ -14,10 +14,11 @@ from nraa.settings.publication import Change
 from nraa.study.changes import Editor
 from nraa.study.draft import EVERY_TABLE, Draft
 from nraa.study.resolve import spell_names, spell_scenarios
-from nraa.study.rules.ordered import RULES, run_rules
+from nraa.study.rules.ordered import ADD_ERAA_ROWS, RULES, run_rules
 from nraa.study.rules.valuation import drop_unselected
 from nraa.study.settings_file import GivenSettings, check_settings
 
+FORECAST = "model.hourly_demand"  # no change touches what it is made from
 # Any other setting would change the draws, or what is reported.
 _CHANGEABLE = ("storage_strategy", "shortfall_sharing", "replacement_reserve", "shortfall_threshold_mw")
 
@@ -42,7 +43,8 @@ def _relabelled(fault: Fault, label: str) -> Fault:
 def varied(tables: Tables, settings: Settings, hours: int, change: Change, label: str) -> tuple[Tables, Settings]:
     """Return the staging tables and the settings of a loaded study after `change`. `hours` is its horizon.
 
-    Every input rule that reads a changed table or setting is run again. The others have passed already.
+    Every input rule that reads a changed table or setting is run again. The others have passed already. If `tables`
+    has the FORECAST, so does the result, and it need not be fitted again.
     Raises StudyError, whose faults start with `label`. Warnings are not reported.
     """
     findings = Findings()
@@ -62,10 +64,12 @@ def varied(tables: Tables, settings: Settings, hours: int, change: Change, label
         spell_scenarios(study)
     drop_unselected(study)
 
-    run_rules(study, [rule for rule in RULES if rule.reads_any(editor.changed, change.settings)])
+    affected = [rule for rule in RULES if rule.reads_any(editor.changed, change.settings)]
+    run_rules(study, [rule for rule in affected if rule is not ADD_ERAA_ROWS])
     findings.errors += [_relabelled(fault, label) for fault in study.findings.errors]
     findings.raise_errors()
-    return {f"staging.{table}": study.rows(table) for table in EVERY_TABLE}, study.settings
+    kept = {FORECAST: tables[FORECAST]} if FORECAST in tables else {}
+    return study.staged() | kept, study.settings
 
 
 def check_sensitivities(tables: Tables, settings: Settings, hours: int, file: str, findings: Findings) -> None:

@@ -97,7 +97,7 @@ def test_the_requirement_and_the_comparison(demo):
     [
         ("mart.electricity_requirement", "profiles_add_up", "model.sector_totals", "energy_gwh * 1.0001 AS energy_gwh"),
         ("model.hourly_demand", "hours_add_up", "model.hourly_demand", "demand_mw + 0.1 AS demand_mw"),
-        ("model.eraa_fleet", "resources_add_up", "staging.units", "capacity_mw + 1 AS capacity_mw"),
+        ("meta.warnings", "resources_add_up", "staging.units", "capacity_mw + 1 AS capacity_mw"),
         ("results.shortfalls", "no_shortfall_above_demand", "model.hourly_demand", "0 AS demand_mw"),
     ],
 )

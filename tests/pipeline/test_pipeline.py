@@ -19,7 +19,7 @@ from nraa.core.contracts import contracts
 from nraa.core.faults import StudyError
 from nraa.dagster_project.jobs import build_definitions
 from nraa.simulation.workers import Parallelism
-from nraa.study.load import load_settings, load_study
+from nraa.study.load import load_settings
 from tests.support.pipeline import figures, query, run
 
 
@@ -146,6 +146,15 @@ def test_a_change_to_one_year_redoes_that_year_while_an_analyst_reads(busy_run, 
 
 
 @pytest.mark.slow
+def test_one_year_can_be_run_after_changing_a_setting_that_the_dispatch_does_not_use(busy_run, busy_copy):
+    before = modified(busy_copy.out)
+    assert run(*busy_copy, "--year", "2028", "--set", "name=renamed") == 0
+    assert not {"results/samples/2027", "results/samples/2028"} & rewritten(busy_copy.out, before)
+    assert query(busy_copy.out, "FROM meta.warehouse")["study"].item() == "renamed"
+    assert figures(busy_copy.out) == figures(busy_run.out)
+
+
+@pytest.mark.slow
 def test_a_study_year_can_be_added_alone(busy_copy):
     before = modified(busy_copy.out)
     assert run(*busy_copy, "--year", "2029", "--set", "study_years=2027,2028,2029") == 0
@@ -210,7 +219,7 @@ def test_an_unchanged_rerun_starts_no_run_and_any_change_does(busy_copy, capsys,
 
     def holds(**overrides):
         workspace = Workspace(*busy_copy, overrides, Parallelism())
-        return run_cache.RunCache(workspace, load_study(busy_copy.study, overrides)).holds()
+        return run_cache.RunCache(workspace).holds()
 
     assert holds()
     assert not holds(seed=99)

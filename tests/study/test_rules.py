@@ -9,8 +9,8 @@ import nraa
 from nraa.demo.write import write_demo
 from nraa.settings import Settings
 from nraa.study import load, variants
-from nraa.study.load import load_study
-from nraa.study.rules.ordered import RULES, run_rules
+from nraa.study.load import Loading, load_study
+from nraa.study.rules.ordered import RULES
 from tests.support.damage import TABLES
 from tests.support.rule_reads import run_watched
 from tests.support.studies import busy_tables, demand, link, store, unit, write_study
@@ -20,12 +20,11 @@ CANDIDATE = {"candidate": "new", "kind": "unit", "region": "A", "capacity_mw": 5
 
 def test_the_docs_list_every_rule_in_order():
     text = (Path(__file__).parents[2] / "docs" / "study.md").read_text(encoding="utf-8")
-    documented = re.findall(r"^\| `(\w+)` \| `(\w+)` \| (.*) \|$", text, re.MULTILINE)
+    documented = re.findall(r"^\| `(\w+)` \| `([\w.]+)` \| (.*) \|$", text, re.MULTILINE)
     assert documented == [(rule.name, rule.table, rule.description) for rule in RULES]
     assert len({rule.name for rule in RULES}) == len(RULES)
     assert all(rule.description.endswith(".") for rule in RULES)
     assert all(set(rule.settings) <= Settings.model_fields.keys() for rule in RULES)
-    assert [rule.name for rule in RULES if rule.derives] == ["derive_eraa_fleet", "fit_demand"]
 
 
 def test_a_rule_reads_only_what_it_declares(tmp_path, monkeypatch):
@@ -44,13 +43,15 @@ def test_a_rule_reads_only_what_it_declares_in_the_demo(tmp_path, monkeypatch):
 def test_each_warning_is_under_its_rule(tmp_path):
     links = [link("A", "B", 5, -5), link("B", "A", 5, -5)]
     units = [unit("g", 100, colour="red")]
-    study = load_study(write_study(tmp_path, units=units, links=links, demand=demand([9] * 24) + demand([0] * 24, "B")))
-    assert list(study.warnings_by_rule) == [rule.name for rule in RULES]
-    warned = {name: [fault.file for fault in faults] for name, faults in study.warnings_by_rule.items() if faults}
+    folder = write_study(tmp_path, units=units, links=links, demand=demand([9] * 24) + demand([0] * 24, "B"))
+    loading = Loading(folder, {}, derive=False)
+    by_rule = {name: found.warnings for name, found in loading.draft.found.items()}
+    assert list(by_rule) == [rule.name for rule in RULES]
+    warned = {name: [fault.file for fault in faults] for name, faults in by_rule.items() if faults}
     assert warned == {"zero_demand": ["demand.csv"], "mirrored_links": ["links.csv"]}
-    of_reading, *of_rules = study.warnings
+    of_reading, *of_rules = loading.study().warnings
     assert of_reading.column == "colour"
-    assert of_rules == [fault for faults in study.warnings_by_rule.values() for fault in faults]
+    assert of_rules == [fault for faults in by_rule.values() for fault in faults]
 
 
 @pytest.fixture(scope="module")
@@ -62,7 +63,7 @@ def study(tmp_path_factory):
 
 def test_a_change_runs_just_the_rules_that_read_what_it_changed(study, monkeypatch):
     ran = []
-    monkeypatch.setattr(variants, "run_rules", lambda draft, rules: ran.append(list(run_rules(draft, rules))))
+    monkeypatch.setattr(variants, "run_rules", lambda draft, rules: ran.append([rule.name for rule in rules]))
     study.change(settings={"storage_strategy": "greedy"})
     study.change(scale_demand={"A": 1.1})
     assert ran == [[], ["known_regions", "known_scenarios", "unique_keys", "rows_in_every_case", "history"]]

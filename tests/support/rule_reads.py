@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from nraa.study.draft import EVERY_TABLE
-from nraa.study.rules.ordered import run_rules
+from nraa.study.eraa import DERIVED_TABLES
+from nraa.study.rules.ordered import ADD_ERAA_ROWS, ERAA_FLEET, RULES, run_rules
 
 # What the properties of Settings are worked out from, once the study years are filled in.
 PROPERTIES = {
@@ -45,12 +46,13 @@ class WatchedSettings:
 
 def run_watched(study, rules):
     """Stands in for `run_rules`, and fails if a rule looks at something that it does not declare."""
-    warnings = {}
     for rule in rules:
         watched = replace(study, tables=WatchedTables(study.tables), settings=WatchedSettings(study.settings))
-        warnings |= run_rules(watched, [rule])
-        declared = {rule.table, *rule.reads, *rule.derives}
+        run_rules(watched, [rule])
+        declared = {rule.table, *rule.reads} - set(rule.needs)
         assert watched.tables.seen <= declared <= set(EVERY_TABLE), rule.name
+        # A rule that sees ERAA's rows must wait for them in a run.
+        if rule in RULES[RULES.index(ADD_ERAA_ROWS) :]:
+            assert (ERAA_FLEET in rule.needs) == bool(declared & set(DERIVED_TABLES)), rule.name
         assert watched.settings.seen <= set(rule.settings), rule.name
         study.tables.update(watched.tables.items())
-    return warnings

@@ -6,9 +6,11 @@ import numpy as np
 import polars as pl
 
 from nraa.core.cases import Case, described
+from nraa.core.contracts import CASE
 from nraa.core.faults import listed
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.model.demand import forecast
+from nraa.model.demand.annual_tables import shape_of
 from nraa.model.demand.conventional_shape import scaled_and_shifted
 from nraa.model.demand.days import LocalYear
 from nraa.model.demand.history import LOSS_YEARS, History, average_losses, climate_of, losses_of
@@ -110,14 +112,18 @@ class _Region:
             self.warn(f"the temperature never changes in {listed(flat)}", "Check that it is not missing data")
         self._check_economy(past - turbulent, self.study.cases)
 
+    def _regressed_cases(self) -> list[Case]:
+        """Return the cases whose energy is not given, and so comes from the regression on the economy."""
+        given = interpolated(self.rows("demand_calibration"), ["region"], self.study.cases).drop_nulls("energy_gwh")
+        return [case for case in self.study.cases if case not in given.select(CASE).rows()]
+
     def _check_economy(self, past: set[int], cases: Sequence[Case]) -> None:
         """Where a case's energy is not given, require the activity to regress on: in `past` years, and in the case."""
-        given = interpolated(self.rows("demand_calibration"), ["region"], cases).drop_nulls("energy_gwh")
-        regressed = [case for case in cases if case not in given.select("scenario", "study_year").rows()]
+        regressed = self._regressed_cases()
         if not regressed or not past:
             return
         known = self.rows("economy").filter(pl.col("scenario").is_null(), pl.col("year").is_in(past)).collect()
-        forecasts = forecast.activity(self.rows("economy"), cases).select("scenario", "study_year").rows()
+        forecasts = forecast.activity(self.rows("economy"), cases).select(CASE).rows()
         instead = "or give energy_gwh in demand_calibration"
         if lacking := sorted(past - set(known["year"])):
             problem = f"{self.region} has no activity for the metered years {listed(lacking)}"
@@ -130,8 +136,8 @@ class _Region:
             problem = f"{self.region} has no forecast{described(absent, cases)}"
             self.error("economy", problem, f"Give the activity of each study year, {instead}")
 
-    def check_forecast(self, cases: Sequence[Case]) -> None:
-        """Fit the history and make the conventional forecast, to check that both make sense."""
+    def check_metered_hours(self) -> None:
+        """Check that some demand is left in every metered hour once losses and the other sectors are taken out."""
         region, options, rows = self.region, self.options, self.rows
         climate = climate_of(rows("temperature"), region, options)
         losses = losses_of(average_losses(rows("network_losses")), region)
@@ -139,13 +145,15 @@ class _Region:
         if empty := [year for year, mw in history.conventional_mw().items() if mw.mean() <= 0 or mw.min() < 0]:
             problem = f"nothing is left of {region}'s metered demand in some hours of {listed(empty)}"
             self.error("demand_history", problem, "Give the other sectors in GWh, and the metered demand in MW")
-            return
-        shape = history.shape()
-        corrected = history.corrected(shape)
-        if empty := corrected.filter(pl.col("energy_gwh") <= 0)["year"].to_list():
-            self.error("demand_history", f"nothing is left of {region}'s demand in {listed(empty)}", "Give all in GWh")
-            return
-        outlook = rows("economy"), rows("demand_adjustments"), rows("demand_calibration")
+        else:
+            self.study.fit_regions.append(region)
+
+    def check_forecast(self, cases: Sequence[Case]) -> None:
+        """Check that the conventional forecast makes sense, and is near the corrected history."""
+        region, options, table = self.region, self.options, self.study.table
+        climate = climate_of(self.rows("temperature"), region, options)
+        shape = shape_of(table("model.demand_shape"), region)
+        corrected = table("model.corrected_demand").filter(region=region).collect()
         years = {year: LocalYear(year, options) for _, year in cases}
         swings = {
             number: (shape.normal(year), shape.weather(year, climate).min(axis=0)) for number, year in years.items()
@@ -154,9 +162,9 @@ class _Region:
         remedy = "Check economy, demand_adjustments and demand_calibration"
         faults: dict[str, list[Case]] = {}
         suspect = []
-        forecasts = forecast.conventional(corrected, options, *outlook, cases)
-        for row in forecasts.iter_rows(named=True):
-            case = Case(row["scenario"], row["study_year"])
+        forecasts = table("model.conventional_demand").filter(region=region).collect()
+        for case in cases:
+            row = forecasts.filter(**case._asdict()).row(0, named=True)
             plausible_change = _SUSPECT_CHANGE_A_YEAR * (abs(case.study_year - last["year"]) + 1)
             mean_mw = row["energy_gwh"] * 1000 / HOURS_A_YEAR
             normal, mildest = swings[case.study_year]
@@ -171,7 +179,7 @@ class _Region:
             elif abs(np.log(row["energy_gwh"] / last["energy_gwh"])) > plausible_change:
                 suspect.append(case)
         past = corrected.filter(~pl.col("turbulent")).drop_nulls("activity")
-        if forecasts["given_gwh"].has_nulls() and past.select(pl.cov("activity", "energy_gwh")).item() < 0:
+        if self._regressed_cases() and past.select(pl.cov("activity", "energy_gwh")).item() < 0:
             problem = "demand has fallen as the economy has grown, so a stronger economy gives a lower forecast"
             self.warn(problem, "Add years, or give energy_gwh in demand_calibration")
         for problem, faulty_cases in faults.items():
@@ -211,12 +219,25 @@ def check_history(study: Draft) -> None:
             _Region(study, region).check_inputs()
 
 
-def fit_demand(study: Draft) -> None:
-    """The fitted forecast of each region has energy left, a load factor within 0 to 1, and no hour below zero.
-
-    This makes the forecast and throws it away, so that its faults are found before a run.
-    """
+def check_metered_hours(study: Draft) -> None:
+    """Some demand is left in every metered hour, once losses and the other sectors are taken out."""
     files = {_file_of(study, table) for table in (*FORECAST_TABLES, "regions")}
     if _inputs_are_sound(study) and not any(fault.file in files for fault in study.findings.errors):
         for region in study.settings.sector_demand:
-            _Region(study, region).check_forecast(study.cases)
+            _Region(study, region).check_metered_hours()
+
+
+def check_corrected_demand(study: Draft) -> None:
+    """Every past year has some energy left, once it is corrected to normal weather."""
+    for region in list(study.fit_regions):
+        emptied = study.table("model.corrected_demand").filter(pl.col("energy_gwh") <= 0, region=region).collect()
+        if len(emptied):
+            problem = f"nothing is left of {region}'s demand in {listed(emptied['year'])}"
+            study.findings.error(_file_of(study, "demand_history"), problem, "Give all in GWh")
+            study.fit_regions.remove(region)
+
+
+def check_forecast(study: Draft) -> None:
+    """The conventional forecast of each region has energy left, a load factor within 0 to 1, and no hour below zero."""
+    for region in study.fit_regions:
+        _Region(study, region).check_forecast(study.cases)
