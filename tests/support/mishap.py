@@ -12,7 +12,7 @@ from nraa.dagster_project.cli.main import main
 # Moment: the function that it comes after, and after which of its calls.
 MOMENTS = {
     "ingest": ("nraa.assets.runtime.store:Store", "write", 1),
-    "dispatch": ("nraa.simulation.task_cache:TaskCache", "put", 3),
+    "dispatch": ("nraa.simulation.saved_batches:SavedBatches", "put", 3),
     "results": ("nraa.assets.runtime.store:Store", "write", "results.samples"),
     "marts": ("nraa.assets.runtime.store:Store", "write", "mart.adequacy"),
     "warehouse": ("nraa.assets.runtime.store:Store", "seal", "meta.warehouse"),
