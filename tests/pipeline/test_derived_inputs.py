@@ -80,6 +80,8 @@ def materialise(study, out, *tables):
     return job.execute_in_process(asset_selection=list(keys), raise_on_error=False)
 
 
+@pytest.mark.slow
+@pytest.mark.xdist_group("derived")
 def test_a_run_derives_each_once_and_an_unchanged_rerun_neither(finished, capsys):
     study, out, first_calls = finished
     assert first_calls == {"interpolated": 1, "fit_shape": 1}
@@ -90,6 +92,8 @@ def test_a_run_derives_each_once_and_an_unchanged_rerun_neither(finished, capsys
     assert [said.count(str(fault)) for fault in load_study(study).warnings] == [1] * 4
 
 
+@pytest.mark.slow
+@pytest.mark.xdist_group("derived")
 def test_the_warehouse_has_the_rows_and_warnings_of_loading(finished):
     study, out, _ = finished
     loaded = load_study(study)
@@ -99,6 +103,8 @@ def test_the_warehouse_has_the_rows_and_warnings_of_loading(finished):
     assert warnings_from(query(out, "FROM meta.warnings ORDER BY number").lazy()) == list(loaded.warnings)
 
 
+@pytest.mark.slow
+@pytest.mark.xdist_group("derived")
 def test_every_rule_is_a_check_and_a_warning_fails_it(finished):
     study, out, _ = finished
     graph = build_definitions(Workspace(study, out, {}, Parallelism()), load_settings(study)).resolve_asset_graph()
@@ -133,6 +139,8 @@ def test_in_the_ui_a_refusal_is_a_failed_blocking_check(tmp_path, tables, rule, 
     assert any(check.check_name == rule and check.blocking and words in check.description for check in refusing)
 
 
+@pytest.mark.slow
+@pytest.mark.xdist_group("derived")
 def test_a_fault_of_a_derivation_stops_the_run_as_validation_reports_it(finished, tmp_path, capsys):
     out = shutil.copytree(finished[1], tmp_path / "out")
     study = write(tmp_path / "study", **NO_KIND, **LOW_PEAK)

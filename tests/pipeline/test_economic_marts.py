@@ -11,7 +11,7 @@ from tests.support.least_cost import FUELS
 from tests.support.pipeline import query, run
 from tests.support.studies import demand, hourly, link, store, unit, write_study
 
-pytestmark = pytest.mark.xdist_group("economic")
+pytestmark = [pytest.mark.xdist_group("economic"), pytest.mark.slow]
 
 # Hour 1: wind serves A, fills the store and exports 20 MW; 130 MW are curtailed, and B burns 30 MW of oil.
 # Hour 2: A lacks 100 MW beyond its gas. The store gives 40 and B sends 20; the DSU asks more than VoLL.
@@ -83,7 +83,6 @@ def test_a_difference_between_the_paths_is_reported(out):
     assert "'difference_mwh': 10.0" in failed["detail"][0]
 
 
-@pytest.mark.slow
 def test_under_the_economic_dispatch_the_indicators_come_from_it(out, tmp_path):
     copy = shutil.copytree(out, tmp_path / "out")
     assert run(out.with_name("study"), copy, "--set", "dispatch=economic") == 0

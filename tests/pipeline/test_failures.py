@@ -58,10 +58,11 @@ def survives(outdated, mishaps):
         assert (outdated.out / "warehouse.duckdb").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_killed_again_and_again_a_run_resumes_to_the_same_figures(busy_run, outdated, capsys):
     assert figures(outdated.out) != figures(busy_run.out)
     survives(outdated, [("kill", "dispatch", 2, -9, "")])
-    finished = {path: path.stat().st_mtime_ns for path in outdated.out.rglob("*.npz")}
+    finished = {path: path.stat().st_mtime_ns for path in outdated.out.glob("work/tasks/dispatch/**/*.npz")}
     assert run_with("kill", "swap", *outdated)[0] == -9
     assert [path.stat().st_mtime_ns == written_ns for path, written_ns in finished.items()] == [True] * 3
     assert figures(outdated.out) != figures(busy_run.out)

@@ -100,6 +100,7 @@ def test_every_table_is_in_the_warehouse_as_its_contract_says(by_hand):
     assert set(contracts()) - set(checked["table_name"]) == {"meta.checks", "meta.warehouse"}
 
 
+@pytest.mark.slow
 def test_standard_errors_are_stratified_by_climate_year(busy_run):
     case = "WHERE region = 'G' AND study_year = 2027"
     samples = query(busy_run.out, f"FROM results.samples {case} ORDER BY climate_year, outage_pattern")

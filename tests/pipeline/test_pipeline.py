@@ -112,6 +112,7 @@ def test_a_failed_check_stops_the_run_and_keeps_the_warehouse(busy_copy, monkeyp
     assert (busy_copy.out / "warehouse.duckdb").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_damaged_files_are_rebuilt_and_nothing_else(busy_run, busy_copy, capsys):
     work, before = busy_copy.out / "work", modified(busy_copy.out)
     damaged = {"staging/units", "model/storage", "results/samples/2027", "mart/events", "mart/surplus_steps/2028"}
@@ -170,6 +171,7 @@ def test_a_mart_that_is_stored_by_year_lists_each_scenario_in_turn(busy_copy):
     assert searched == list(itertools.product(("high", "low"), (2027, 2028), "AB"))
 
 
+@pytest.mark.slow
 def test_a_folder_of_the_first_release_is_refused_if_edited_and_is_tidied_by_a_run(busy_copy, tmp_path):
     work, warehouse = busy_copy.out / "work", busy_copy.out / "warehouse.duckdb"
     (work / "tables" / "warehouse.json").unlink()

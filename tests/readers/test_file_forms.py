@@ -10,6 +10,7 @@ from polars.testing import assert_frame_equal
 from nraa.study.load import load_study
 from tests.support.damage import FRACTIONS, TABLES
 from tests.support.forms import add_sheet, write_somehow
+from tests.support.seeds import quick_then_slow
 from tests.support.studies import demand, unit, write_study
 
 SETTINGS = 'name = "test"\npublication_year = 2026\nstudy_years = [2027]\noutage_patterns = 1\n'
@@ -35,7 +36,7 @@ def assert_same(study, clean):
         assert_frame_equal(*frames, check_exact=True)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", quick_then_slow(range(20), 6))
 def test_a_folder_in_any_form_gives_the_clean_tables(tmp_path, clean, seed):
     rng, folder = random.Random(seed), tmp_path / "my study [v2] é"
     folder.mkdir()

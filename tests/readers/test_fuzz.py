@@ -11,6 +11,7 @@ from nraa.model.derivations import derive
 from nraa.study.load import load_study
 from tests.support.damage import FRACTIONS, TABLES, change_a_part_of, change_bytes, change_cells
 from tests.support.forms import write_parquet, write_workbook
+from tests.support.seeds import quick_then_slow
 from tests.support.studies import write_study
 
 SEEDS = int(os.environ.get("NRAA_FUZZ_SEEDS", 120))
@@ -36,7 +37,7 @@ def clean(tmp_path_factory):
     return write_study(tmp_path_factory.mktemp("clean"), **TABLES)
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", quick_then_slow(range(SEEDS), 25))
 def test_a_spoilt_study_is_read_or_clearly_refused(tmp_path, clean, seed):
     folder = shutil.copytree(clean, tmp_path / "study")
     _spoil(random.Random(seed), folder)

@@ -11,6 +11,7 @@ from tests.support.editions import NAMES, TITLE
 from tests.support.pipeline import query
 
 
+@pytest.mark.slow
 def test_in_a_browser(published):
     adequacy = query(published.out, "FROM mart.adequacy WHERE region = 'G' ORDER BY study_year")
     with opened(published.edition / "report.html") as (tab, problems):

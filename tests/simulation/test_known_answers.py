@@ -10,6 +10,7 @@ from tests.support.studies import shared
 from tests.support.worked_studies import write_sharing, write_storage_event
 
 
+@pytest.mark.slow
 def test_rts79(tmp_path):
     assert run(rts79.write_rts79(tmp_path / "study", patterns=20_000), tmp_path / "out") == 0
     row = query(tmp_path / "out", "FROM mart.adequacy JOIN mart.event_statistics USING (region)").row(0, named=True)

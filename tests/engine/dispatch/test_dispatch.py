@@ -8,9 +8,10 @@ from nraa.engine.dispatch.lp import Lp, Solver
 from nraa.engine.problem import Policy, SolverError
 from tests.support.problems import random_problem
 from tests.support.reference import least_unserved_mwh, reference_dispatch
+from tests.support.seeds import quick_then_slow
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", quick_then_slow(range(40), 15))
 def test_unserved_energy_is_the_least_possible(seed):
     problem = random_problem(seed)
     least_mwh = least_unserved_mwh(problem)
@@ -18,7 +19,7 @@ def test_unserved_energy_is_the_least_possible(seed):
         assert dispatch(problem, Solver(), Policy(local_first=local_first)).sum() == pytest.approx(least_mwh, abs=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(100, 124))
+@pytest.mark.parametrize("seed", quick_then_slow(range(100, 124), 12))
 def test_every_hour_matches_the_reference(seed):
     problem, local_first = random_problem(seed, hours=150, shortages=7), seed % 3 > 0
     expected_mw = reference_dispatch(problem, local_first)
@@ -38,6 +39,7 @@ def test_the_random_systems_reach_the_awkward_cases():
     assert sum(mw[:, 0].any() and mw[:, -1].any() for mw in short_mw) >= 10
 
 
+@pytest.mark.slow
 def test_the_order_of_regions_and_resources_moves_no_hour():
     for seed in range(200, 400):
         problem, rng = random_problem(seed), np.random.default_rng(seed)

@@ -10,6 +10,7 @@ from nraa.engine.problem import Policy, SolverError
 from tests.support.library import simulate
 from tests.support.problems import random_problem, with_random_limits, with_random_reserve
 from tests.support.reference import least_reserve_shortfall_mwh, reference_dispatch
+from tests.support.seeds import quick_then_slow
 from tests.support.studies import demand, link, store, unit, write_study
 
 
@@ -59,7 +60,7 @@ def limited_problem(seed, reserve, energy_limits):
     return with_random_reserve(problem, seed) if reserve else problem
 
 
-@pytest.mark.parametrize("seed", [*range(8), *(pytest.param(n, marks=pytest.mark.slow) for n in range(8, 100))])
+@pytest.mark.parametrize("seed", quick_then_slow(range(100), 4))
 def test_the_fast_path_equals_the_reference(seed):
     reserve, energy_limits = [("held", False), (None, True), ("released", seed % 8 > 4), ("held", True)][seed % 4]
     problem, policy = (

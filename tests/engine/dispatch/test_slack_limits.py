@@ -12,6 +12,7 @@ from tests.support.least_cost import cost_eur, engine_of, least_cost_eur
 from tests.support.library import short_hours, simulate
 from tests.support.problems import random_problem, with_random_limits, with_random_reserve
 from tests.support.reference import reference_dispatch
+from tests.support.seeds import quick_then_slow
 from tests.support.studies import demand, hourly, link, store, unit, write_study
 
 STRATEGIES = ("ddvoll", "min_peak", "min_cost", "min_lol", "max_lol", "greedy")
@@ -114,7 +115,7 @@ def random_pair(seed):
 
 
 @pytest.mark.parametrize("local_first", [True, False])
-@pytest.mark.parametrize("seed", [*range(8), *(pytest.param(n, marks=pytest.mark.slow) for n in range(8, 52))])
+@pytest.mark.parametrize("seed", quick_then_slow(range(52), 4))
 def test_a_slack_limit_changes_no_shortfall(seed, local_first):
     problem, limited = random_pair(seed)
     for strategy in STRATEGIES:
