@@ -1,5 +1,5 @@
 description: What looked wrong in the study but did not stop the run.
-chapter: 2_scope
+chapter: warehouse
 grain: [number]
 columns:
   number: {type: integer, min: 1, description: Position in the list.}

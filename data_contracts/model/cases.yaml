@@ -1,5 +1,5 @@
 description: Each scenario and study year that is assessed, with the settings that decide its results.
-chapter: 2_scope
+chapter: 3_demand
 grain: [scenario, study_year]
 never_empty: true
 columns:

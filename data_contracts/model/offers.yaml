@@ -1,5 +1,5 @@
 description: What each unit's output costs (NRAA 5.5), with a row for each band, and one for a secondary fuel.
-chapter: 5_5_economic_dispatch
+chapter: 4_resources
 grain: [scenario, study_year, unit, band, secondary]
 columns:
   scenario:

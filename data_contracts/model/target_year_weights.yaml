@@ -1,5 +1,5 @@
 description: The weight of each target year in each study year, for the series and capacities that are interpolated.
-chapter: 3_demand
+chapter: 4_resources
 grain: [scenario, study_year, table_name, region, item, target_year]
 columns:
   scenario:

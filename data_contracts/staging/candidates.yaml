@@ -1,5 +1,5 @@
 description: Resources that are not in the assessed system. Each is valued against the system as it is.
-chapter: further_methods
+chapter: 4_resources
 grain: [scenario, study_year, candidate]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

@@ -1,5 +1,5 @@
 description: Fuel and carbon prices.
-chapter: 5_5_economic_dispatch
+chapter: 4_resources
 grain: [scenario, study_year, fuel]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

@@ -1,5 +1,5 @@
 description: Offers of a unit, usually a demand side unit, in bands of quantity and price. A unit's bands add up to its capacity.
-chapter: 5_5_economic_dispatch
+chapter: 4_resources
 grain: [scenario, study_year, unit, band]
 columns:
   scenario: {optional: true, description: "Scenario that the row applies to; all if blank."}

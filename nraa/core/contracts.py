@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict
 
 LAYERS = ("meta", "staging", "model", "results", "mart")
 # The chapter of the methodology that a table belongs to. The UI groups its assets by these, in this order.
+# A table is never in an earlier chapter than one that it is made from.
 Chapter = Literal[
     "2_scope",
     "3_demand",

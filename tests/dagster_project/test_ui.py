@@ -67,10 +67,13 @@ def test_assets_are_grouped_by_chapter_and_unused_tables_say_so(busy_copy):
     workspace = Workspace(*busy_copy, {}, Parallelism())
     definitions = build_definitions(workspace, load_settings(busy_copy.study), unused_tables(workspace.store))
     specs = {spec.key.to_user_string(): spec for spec in definitions.resolve_all_asset_specs()}
-    way = ["model/cases", "study/demand", "model/units", "results/samples", "mart/adequacy", "mart/costs", "warehouse"]
+    way = ["model/areas", "study/demand", "model/units", "results/samples", "mart/adequacy", "mart/costs", "warehouse"]
     groups = [specs[name].group_name for name in way]
     assert groups == sorted(set(groups))
     assert groups[1:3] == ["3_demand", "4_resources"]
+    # No arrow leads back to an earlier chapter, so the UI draws the groups from left to right in their order.
+    for name, spec in specs.items():
+        assert all(specs[dep.asset_key.to_user_string()].group_name <= spec.group_name for dep in spec.deps), name
     # An empty mart is a result, and the busy study has no heat pumps.
     names = ["study/heat_pumps", "staging/heat_pumps", "model/heat_pump_demand", "staging/units", "mart/link_sweep"]
     for name, unused in zip(names, [True, True, True, False, False], strict=True):
