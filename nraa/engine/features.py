@@ -51,11 +51,3 @@ class Support(NamedTuple):
         if isinstance(subject, System):
             return not any(has(subject) for name, has in FEATURES.items() if name not in named)
         return not any(has(subject) for name, has in DISPATCH_FEATURES.items() if name not in named)
-
-
-# For `sampler.py`, which lies below this module. It pools stores and joins links in corridors, which goes wrong if a
-# new feature tells their members apart. Those that it leaves out do not.
-SUPPORT = Support(
-    handles=("maintenance", "delivery_risk", "daily_limits", "stores", "links", "wheeling"),
-    leaves_out=("hourly_ratings", "reserve", "energy_limits"),
-)

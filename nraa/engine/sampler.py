@@ -1,16 +1,21 @@
-"""From a system and an outage pattern to the dispatch problem of that sample.
-
-Pooling stores and joining links in corridors are shortcuts. `features.SUPPORT` names the features that they allow for.
-"""
+"""From a system and an outage pattern to the dispatch problem of that sample."""
 
 from collections.abc import Hashable
 
 import numpy as np
 
 from nraa.core.arrays import Flags, Floats, Ints, keep_freed_memory
+from nraa.engine.features import Support
 from nraa.engine.outages.draws import OutageSampler
 from nraa.engine.problem import TINY, Problem, Reserve
 from nraa.engine.system import Stores, System
+
+# Pooling stores and joining links in corridors goes wrong if a feature tells their members apart.
+# The features that are left out do not.
+SUPPORT = Support(
+    handles=("maintenance", "delivery_risk", "daily_limits", "stores", "links", "wheeling"),
+    leaves_out=("hourly_ratings", "reserve", "energy_limits"),
+)
 
 
 def _store_kind(stores: Stores, store: int) -> Hashable:

@@ -13,6 +13,9 @@ from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
 from nraa.model.cases import cases_from, settings_from
 from nraa.model.outages.class_statistics import with_class_rates
 
+# A unit with a run-hour limit and no stack is a stack of its own.
+STACK = pl.coalesce("stack", pl.when(pl.col("run_hour_limit_h").is_not_null()).then("unit"))
+
 
 class ServiceTables(NamedTuple):
     """The tables that give units, stores and links their hours in service and their outage rates."""
@@ -59,7 +62,7 @@ def units(staging_units: pl.LazyFrame, model_ambient_factors: pl.LazyFrame, tabl
         rated_mw=pl.col("capacity_mw") * pl.coalesce("rating_factor", "dsu_availability", 1.0),
         daily_energy_mwh=pl.col("capacity_mw") * HOURS_A_DAY * pl.col("max_daily_capacity_factor"),
         ambient=pl.col("rating_factor").is_null() & pl.col("technology").is_in(derated),
-        stack=pl.coalesce("stack", pl.when(limit_h.is_not_null()).then("unit")),
+        stack=STACK,
         run_from_hour=limit_h.replace_strict({limit: opens for limit, (opens, _) in windows.items()}, default=None),
         run_to_hour=limit_h.replace_strict({limit: closes for limit, (_, closes) in windows.items()}, default=None),
     )

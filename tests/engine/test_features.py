@@ -108,7 +108,7 @@ TAKE_SYSTEMS = {
     "analysis.analytic.payments",
     "analysis.variance_reduction.controls",
     "analysis.variance_reduction.importance",
-    "engine.features",  # for the sampler
+    "engine.sampler",
 }
 
 

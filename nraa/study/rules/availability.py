@@ -10,6 +10,7 @@ from nraa.core.faults import LISTED_ROWS, listed, quoted
 from nraa.core.hours import HOURS_A_DAY
 from nraa.core.names import normalise_name, suggestion
 from nraa.model.outage_parameters import dated_hours
+from nraa.model.portfolio import STACK
 from nraa.readers.files.cells import distinct_values
 from nraa.readers.files.grid import ROW
 from nraa.readers.files.raw import RawTable, escape_braces
@@ -18,7 +19,6 @@ from nraa.study.rules.profiles import require_time_zone
 from nraa.study.selector import NAME_COLUMN
 
 _LIMIT = pl.col("run_hour_limit_h")
-_STACK = pl.coalesce("stack", pl.when(_LIMIT.is_not_null()).then("unit"))
 _RESERVOIR_COLUMNS = (
     "region",
     "energy_mwh",
@@ -61,7 +61,7 @@ def _check_dated_rows(raw: RawTable, known: list[str], kind: str) -> None:
 
 
 def _check_named_days(study: Draft, raw: RawTable, units: RawTable) -> None:
-    limited = units.frame.filter(_LIMIT.is_not_null()).with_columns(stack=_STACK).collect()
+    limited = units.frame.filter(_LIMIT.is_not_null()).with_columns(stack=STACK).collect()
     stacks = limited["stack"].unique(maintain_order=True).to_list()
     _check_dated_rows(raw, stacks, "a stack with a run-hour limit, or a unit with a limit and no stack")
     if raw.damaged:
@@ -91,7 +91,7 @@ def check_run_hours(study: Draft) -> None:
     limits_h = sorted(study.settings.windows)
     remedy = f"Use one of {listed(limits_h)}, or give its clock hours in the setting run_hour_windows"
     units.flag(~_LIMIT.is_in(limits_h), "run_hour_limit_h", "a limit of {value} h has no window", remedy)
-    _require_alike(units, "stack", _STACK, ("region", "run_hour_limit_h"), study.cases)
+    _require_alike(units, "stack", STACK, ("region", "run_hour_limit_h"), study.cases)
     require_time_zone(study.tables, _LIMIT.is_not_null(), "a run-hour limit")
     if "run_hour_days" in study.tables and not units.damaged & {"run_hour_limit_h", "unit", "stack"}:
         _check_named_days(study, study.tables["run_hour_days"], units)
