@@ -41,4 +41,5 @@ def ambient_factors(staging_availability_reports: pl.LazyFrame, meta_settings: p
         .agg(rating_factor=1 - stats.capacity_weighted("ambient_rate"))
         .drop_nulls()
         .sort("technology", "month")
+        .pipe(stats.summed_in_order)
     )

@@ -2,9 +2,13 @@
 
 from datetime import date
 
+import numpy as np
 import polars as pl
 import pytest
 
+from nraa.model.cases import settings_table
+from nraa.model.outage_history import ambient_factors
+from nraa.settings import Settings
 from tests.support.outages import rates, refused, reports, table, taker, warnings_of
 from tests.support.studies import demand, link, store, unit, write_study
 
@@ -114,3 +118,19 @@ def test_refusals(tmp_path, tables, message):
 )
 def test_warnings(tmp_path, more, message):
     assert message in warnings_of(write_study(tmp_path, availability_reports=[*ONE, ONE[0] | {"unit": "v"} | more]))
+
+
+def test_ambient_factors_have_the_same_last_digit_every_time():
+    rng, settings = (
+        np.random.default_rng(1),
+        settings_table(
+            Settings(name="test", publication_year=2026, study_years=[2027], scenarios=["m"], climate_years=[2001])
+        ),
+    )
+    history = pl.LazyFrame(
+        row | {"ambient_rate": rng.uniform(0, 0.1)}
+        for number in range(40)
+        for year in range(2020, 2025)
+        for row in reports(f"u{number}", rng.uniform(50, 400), year, technology=f"class {number % 3}")
+    )
+    assert len({tuple(ambient_factors(history, settings).collect()["rating_factor"]) for _ in range(150)}) == 1

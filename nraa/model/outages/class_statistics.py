@@ -39,6 +39,15 @@ def counted_reports(reports: pl.LazyFrame, settings: AvailabilitySettings) -> pl
     return reports.filter(in_window(settings) & (pl.col("capacity_mw") > 0)).sort("unit", "month")
 
 
+def summed_in_order(query: pl.LazyFrame) -> pl.LazyFrame:
+    """Return the query's result, with each group's rows added up in their order.
+
+    Polars' streaming engine shares a sum among threads as they come free, so its last digit can vary from run to run.
+    That is enough to make the economic dispatch choose otherwise between equal costs.
+    """
+    return query.collect(engine="in-memory").lazy()
+
+
 def class_statistics(reports: pl.LazyFrame, dsu_reports: pl.LazyFrame, settings: AvailabilitySettings) -> pl.LazyFrame:
     """Return a row for each technology: its mean rates, and the units and months that they are taken from."""
     # A demand side unit's outages are part of its reported availability.
@@ -55,6 +64,7 @@ def class_statistics(reports: pl.LazyFrame, dsu_reports: pl.LazyFrame, settings:
         )
         .with_columns(scheduled_outage_h=pl.col("scheduled_outage_rate") * HOURS_A_YEAR)
         .sort("technology")
+        .pipe(summed_in_order)
     )
 
 
