@@ -6,7 +6,7 @@ import dagster as dg
 
 from nraa.assets.runtime.observations import new_observations
 from nraa.assets.runtime.ui_metadata import only_for_display
-from nraa.assets.runtime.workspace import Workspace, last_run
+from nraa.assets.runtime.workspace import Workspace, last_run, record_last_run
 from nraa.dagster_project.instance import COMMAND_LINE, ORIGIN_TAG, close_abandoned_runs, open_instance
 from nraa.dagster_project.jobs import JOB, build_definitions
 
@@ -61,7 +61,7 @@ def materialise(workspace: Workspace, year: int | None = None, into: dg.DagsterI
         quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
         result = job.execute_in_process(quiet, instance, raise_on_error=False, tags=tags)
     if earlier and loading.draft.findings.errors:  # a refused study has made nothing in this folder
-        Workspace(earlier[0], workspace.out, earlier[1], workspace.parallelism).remember()
+        record_last_run(workspace.out, *earlier)
     loading.raise_errors()
     if not result.success:
         raise RunFailedError(_reason(result))

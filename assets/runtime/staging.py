@@ -13,6 +13,9 @@ from nraa.core.faults import Fault
 from nraa.model.cases import settings_table
 from nraa.study.load import LoadedStudy
 
+# The columns of `meta.warnings` that hold the fields of a Fault, in their order.
+_FAULT_COLUMNS = ("file", "problem", "remedy", "row_number", "column_name")
+
 
 class StagedTable(NamedTuple):
     """A table as the study gives it, and the digests by which a rerun tells whether it has changed."""
@@ -24,13 +27,12 @@ class StagedTable(NamedTuple):
 def warnings_table(warnings: Iterable[Fault]) -> pl.LazyFrame:
     """Return the rows of `meta.warnings`."""
     rows = [(number, *astuple(fault)) for number, fault in enumerate(warnings, 1)]
-    columns = ["number", "file", "problem", "remedy", "row_number", "column_name"]
-    return pl.LazyFrame(rows, columns, orient="row", infer_schema_length=None)
+    return pl.LazyFrame(rows, ["number", *_FAULT_COLUMNS], orient="row", infer_schema_length=None)
 
 
 def warnings_from(meta_warnings: pl.LazyFrame) -> list[Fault]:
     """Return the warnings that `warnings_table` stored."""
-    rows = meta_warnings.select("file", "problem", "remedy", "row_number", "column_name").collect().rows()
+    rows = meta_warnings.select(_FAULT_COLUMNS).collect().rows()
     return [Fault(*row) for row in rows]
 
 

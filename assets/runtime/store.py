@@ -132,7 +132,7 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._warehouse_stamp = folder / "warehouse.json"
-        self.former_warehouse_stamp = folder / "warehouse.txt"  # where nraa 0.1.0 kept the checksum
+        self.former_warehouse_stamp = folder / "warehouse.txt"  # the first release's checksum
         self._checksums: dict[tuple[object, ...], str] = {}
         self._years: dict[str, list[int]] = {}
 

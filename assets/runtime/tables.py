@@ -9,7 +9,7 @@ import dagster as dg
 from nraa.assets.runtime import expectations, ui_metadata
 from nraa.assets.runtime.queries import Query, checks_of, run_check
 from nraa.assets.runtime.rule_checks import rule_outcomes, rules_of
-from nraa.assets.runtime.store import Outcome, Rows, Stamp, UiPreview, Year, version_of
+from nraa.assets.runtime.store import Outcome, Rows, Stamp, Store, UiPreview, Year, version_of
 from nraa.assets.runtime.workspace import Workspace
 from nraa.core.contracts import Contract, contracts
 from nraa.core.digests import digest
@@ -89,14 +89,14 @@ class Table:
     def _recipe(self, inputs: Mapping[str, str], source: object) -> str:
         return digest(self.code, self.contract, [query.text for query in self.checks], inputs, source)
 
-    def current(self, workspace: Workspace, years: Sequence[Year], source: object) -> dict[Year, Stamp]:
-        """Return the stamps of those `years` that building again would not change.
+    def current(self, store: Store, versions: Mapping[Year, Mapping[str, str]], source: object) -> dict[Year, Stamp]:
+        """Return the stamps of the years that building again would not change.
 
-        `source` is whatever the table is built from besides other tables. Raises NotReadyError for an unsound input.
+        `versions` are those of its inputs, from `Store.versions`. `source` is whatever else it is built from.
         """
         stamps = {}
-        for year, inputs in workspace.store.versions(self.inputs, years).items():
-            stamp = workspace.store.stamp(self.name, year)
+        for year, inputs in versions.items():
+            stamp = store.stamp(self.name, year)
             if stamp and stamp.recipe == self._recipe(inputs, source) and not stamp.failures:
                 stamps[year] = stamp
         return stamps
@@ -110,8 +110,9 @@ class Table:
         """
         workspace.announce(self.name)
         store = workspace.store
-        stamps = self.current(workspace, years, source)
-        stale = store.versions(self.inputs, [year for year in years if year not in stamps])
+        versions = store.versions(self.inputs, years)
+        stamps = self.current(store, versions, source)
+        stale = {year: inputs for year, inputs in versions.items() if year not in stamps}
         for year in stale:
             store.write(self.name, build(year), year)
         by_contract = expectations.check_contract([store.scan(self.name, year) for year in stale], self.contract)

@@ -18,7 +18,7 @@ from nraa.simulation.workers import Parallelism
 from nraa.study.load import Loading
 
 _LAST_RUN = Path("work", "last_run.json")
-# What nraa 0.1.0 cached under `work/`, and nothing reads.
+# What the first release cached under `work/`, and nothing reads.
 _FORMER_CACHES = ("batches", "economic_batches", "analysis", "strategies", "sensitivities")
 
 
@@ -87,7 +87,7 @@ class Workspace:
 
     def remember(self) -> None:
         """Record the study and the overrides, so that the UI and `nraa publish` know what made this folder."""
-        write_text(self.out / _LAST_RUN, json.dumps({"study": str(self.study_path), "overrides": dict(self.overrides)}))
+        record_last_run(self.out, self.study_path, self.overrides)
 
     def remove_former_caches(self) -> None:
         """Free the space that an earlier release's caches take, if that release finished a run in this folder."""
@@ -102,6 +102,11 @@ class Workspace:
 def store_of(out: Path) -> Store:
     """Return the store of an output folder."""
     return Store(out / "work" / "tables")
+
+
+def record_last_run(out: Path, study: Path, overrides: Mapping[str, object]) -> None:
+    """Write the record that `last_run` reads. Raises OSError if it cannot be written."""
+    write_text(out / _LAST_RUN, json.dumps({"study": str(study), "overrides": dict(overrides)}))
 
 
 def last_run(out: Path) -> tuple[Path, dict[str, object]] | None:

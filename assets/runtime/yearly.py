@@ -19,7 +19,7 @@ def _stale_years(workspace: Workspace, tables: Sequence[Table], years: Sequence[
     # A later table may be built from an earlier one, so it is asked only about years for which that one is current.
     current = list(years)
     for table in tables:
-        current = list(table.current(workspace, current, source))
+        current = list(table.current(workspace.store, workspace.store.versions(table.inputs, current), source))
     return [year for year in years if year not in current]
 
 
