@@ -18,6 +18,8 @@ FEATURES: dict[str, Callable[[System], object]] = {
     "hourly_ratings": lambda system: (system.units.shape_of >= 0).any(),
     "maintenance": lambda system: any(kind.scheduled_share.any() or len(kind.pinned) for kind in system.outages),
     "delivery_risk": lambda system: any((kind.delivery_probability < 1).any() for kind in system.outages),
+    "partial_outages": lambda system: system.units.outage_parameters.partial_probability.any(),
+    "temperature_outages": lambda system: (system.outage_conditions.forced_factor_of >= 0).any(),
     "daily_limits": lambda system: np.isfinite([*system.units.daily_energy_mwh, *system.stores.daily_energy_mwh]).any(),
     "stores": lambda system: len(system.stores.region),
     "links": lambda system: len(system.links.to_region),

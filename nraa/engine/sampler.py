@@ -14,7 +14,7 @@ from nraa.engine.system import Stores, System
 # The features that are left out do not.
 SUPPORT = Support(
     handles=("maintenance", "delivery_risk", "daily_limits", "stores", "links", "wheeling"),
-    leaves_out=("hourly_ratings", "reserve", "energy_limits"),
+    leaves_out=("hourly_ratings", "partial_outages", "temperature_outages", "reserve", "energy_limits"),
 )
 
 

@@ -7,30 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nraa.core.arrays import Flags, Floats, Ints
+from nraa.core.arrays import Floats, Ints
+from nraa.engine.outage_parameters import OutageConditions, OutageParameters
 from nraa.engine.problem import EnergyLimits
-
-
-@dataclass(frozen=True)
-class OutageParameters:
-    """When each resource of a kind is in service, and how often it is out."""
-
-    names: tuple[str, ...]
-    start_h: Ints
-    stop_h: Ints  # the first hour no longer in service
-    forced_probability: Floats  # in an hour outside maintenance
-    mttr_h: Floats
-    scheduled_share: Floats  # of a full year
-    maintenance_frequency: Ints
-    delivery_probability: Floats  # that it exists at all in a sample
-    pinned: Ints  # known outages: sorted rows of (resource, start, stop), apart, in service and from midnight
-    fixed_repair: bool  # every repair takes `mttr_h`
-
-    @property
-    def can_be_out(self) -> Flags:
-        """Whether each resource may be missing at some time in its service, for any cause."""
-        at_random = (self.scheduled_share > 0) | (self.forced_probability > 0) | (self.delivery_probability < 1)
-        return at_random | (np.bincount(self.pinned[:, 0], minlength=len(self.names)) > 0)
 
 
 @dataclass(frozen=True)
@@ -95,6 +74,7 @@ class System:
     stores: Stores
     links: Links
     maintenance_weights: Floats  # [region, month], with a mean of 1 over the year; zeros where the margin rules
+    outage_conditions: OutageConditions
     replacement_mw: Floats  # [region]: replacement reserve
     energy_limits: EnergyLimits | None = None  # here its `resource` is an index into `units`
 

@@ -74,7 +74,8 @@ class AvailabilityShapes:
             if normalise_name(stack) in named:
                 is_open &= named[normalise_name(stack)][::HOURS_A_DAY][day]
             else:
-                need_mw = demand_mw[:, self._axes.regions.index(first["region"])].mean(axis=0)
+                by_year_mw = demand_mw[:, self._axes.regions.index(first["region"])]
+                need_mw = np.average(by_year_mw, axis=0, weights=self._axes.weights)
                 is_open = neediest_days(is_open, day, need_mw, first["run_hour_limit_h"])
             found[stack] = RunWindow(is_open, day, normalise_name(stack) in named)
         return found

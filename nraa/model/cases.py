@@ -43,8 +43,11 @@ def cases(meta_settings: pl.LazyFrame, staging_demand: pl.LazyFrame) -> pl.LazyF
 
 
 def climate_years(meta_settings: pl.LazyFrame) -> pl.LazyFrame:
-    """Return the climate years that are sampled, in order."""
-    return pl.LazyFrame({"climate_year": sorted(settings_from(meta_settings).climate_years)})
+    """Return the climate years that are sampled, in order, with weights that add up to 1."""
+    settings = settings_from(meta_settings)
+    years = sorted(settings.climate_years)
+    weights = [settings.climate_year_weights.get(year, 1.0) for year in years]
+    return pl.LazyFrame({"climate_year": years, "weight": [weight / sum(weights) for weight in weights]})
 
 
 def areas(meta_settings: pl.LazyFrame, staging_regions: pl.LazyFrame) -> pl.LazyFrame:

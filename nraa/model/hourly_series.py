@@ -20,6 +20,7 @@ class Axes:
     regions: tuple[str, ...]
     climate_years: tuple[int, ...]  # in order
     hours: int
+    weights: tuple[float, ...]  # of the climate years; they add up to 1
 
     def zeros(self) -> Floats:
         """Return zeros by [climate year, region, hour]."""

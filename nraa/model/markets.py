@@ -11,7 +11,8 @@ from nraa.core.cases import Case, applies_to
 from nraa.core.contracts import Tables
 from nraa.core.faults import refusal
 from nraa.engine.economic.market import Market, Offers
-from nraa.engine.system import OutageParameters, System
+from nraa.engine.outage_parameters import OutageParameters
+from nraa.engine.system import System
 from nraa.model.outage_parameters import positions_in
 from nraa.model.systems import Systems
 

@@ -11,7 +11,7 @@ from nraa.core.cases import Case, applies_to
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.core.months import MONTHS
 from nraa.core.names import normalise_name
-from nraa.engine.system import OutageParameters
+from nraa.engine.outage_parameters import OutageParameters
 
 
 def dated_hours(periods: pl.LazyFrame, case: Case) -> dict[str, Flags]:
@@ -51,6 +51,8 @@ def outage_parameters_of(rows: pl.DataFrame, name: str, planned_outages: pl.Lazy
         forced_probability=np.array(rows["forced_probability"]),
         # It is blank only with a rate of 0 or 1, where it has no effect.
         mttr_h=np.array(rows["mttr_h"].fill_null(1.0)),
+        partial_probability=np.zeros(len(names)),
+        partial_share=np.zeros(len(names)),
         scheduled_share=np.array(rows["scheduled_share"]),
         maintenance_frequency=np.array(rows["maintenance_frequency"], dtype=np.int64),
         delivery_probability=np.array(rows["delivery_probability"]),

@@ -9,11 +9,13 @@ import polars as pl
 from nraa.core.arrays import Floats, Ints
 from nraa.core.cases import Case, applies_to
 from nraa.core.contracts import Tables
-from nraa.engine.system import Links, OutageParameters, Stores, System, Units
+from nraa.engine.outage_parameters import OutageParameters
+from nraa.engine.system import Links, Stores, System, Units
 from nraa.model.availability_shapes import AvailabilityShapes
 from nraa.model.demand.hourly import DEMAND_INPUTS, Demand, DemandTables
 from nraa.model.energy_limits import LimitTables
 from nraa.model.hourly_series import HourlySeries
+from nraa.model.outage_conditions import ConditionTables
 from nraa.model.outage_parameters import maintenance_weights, outage_parameters_of
 
 _AXES_INPUTS = ("model.cases", "model.climate_years", "model.areas")
@@ -31,6 +33,7 @@ INPUTS = (
     "staging.planned_outages",
     *AvailabilityShapes.INPUTS,
     *LimitTables.INPUTS,
+    *ConditionTables.INPUTS,
 )
 
 
@@ -121,6 +124,8 @@ class Systems:
         withheld_mw[self._regions(reserves)] = _floats(reserves, "withheld_mw")
         units, stores, links = self._units(case, demand_mw), self._stores(case), self._links(case)
         weights = maintenance_weights(self._tables["model.maintenance_profiles"], case, regions)
+        unit_rows = self._rows("model.units", case, "unit")
+        conditions = ConditionTables(self._tables, self.axes).of(case, unit_rows, demand_mw)
         for index, climate_year in enumerate(self.axes.climate_years):
             yield System(
                 regions=regions,
@@ -133,6 +138,7 @@ class Systems:
                 stores=stores,
                 links=links,
                 maintenance_weights=weights,
+                outage_conditions=conditions[index],
                 replacement_mw=replacement_mw,
                 energy_limits=self._limits.of(case, climate_year, units.outage_parameters.names, self.axes.hours),
             )

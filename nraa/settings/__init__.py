@@ -8,7 +8,7 @@ from nraa.core import size_limits
 from nraa.settings.analysis import AnalysisSettings
 from nraa.settings.availability import AvailabilitySettings
 from nraa.settings.dispatch import DispatchSettings
-from nraa.settings.fields import AnyYears, Choice, Listed, Name, Number, Whole, Year
+from nraa.settings.fields import AnyYears, Choice, Listed, Name, Number, Positive, Whole, Year
 from nraa.settings.publication import PublicationSettings
 from nraa.settings.sources import SourceSettings
 
@@ -35,6 +35,9 @@ class Settings(PublicationSettings, AnalysisSettings, DispatchSettings, Availabi
     )
     climate_years: AnyYears = Field(
         (), min_length=1, description="Climate years to sample; by default those in the demand."
+    )
+    climate_year_weights: dict[Whole, Positive] = Field(
+        {}, description="How much each climate year counts, as `{ 1985 = 2 }`. A year that is not named has 1."
     )
     outage_patterns: Whole = Field(20, ge=1, description="Samples for each climate year.")
     seed: Whole = Field(1, ge=0, lt=2**63, description="Seed of all random numbers.")

@@ -1,7 +1,7 @@
 """The samples of one case, which every search reuses."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -31,6 +31,7 @@ class Ensemble:
     members: Mapping[str, Sequence[str]]  # the regions of each area
     standards_h: Mapping[str, float]  # the LOLE standard of each area that has one
     firm_mw: Floats  # [region]: perfect plant that is part of the system; negative is perfect demand
+    climate_year_weights: Mapping[int, float] = field(default_factory=dict)  # a year that is not named has 1
 
     @classmethod
     def of(cls, tables: Tables, case: Case, patterns: int | None = None, systems: Systems | None = None) -> "Ensemble":
@@ -56,6 +57,7 @@ class Ensemble:
             members=members_from(tables["model.areas"]),
             standards_h=dict(standards.collect().rows()),
             firm_mw=np.zeros(len(built[0].regions)),
+            climate_year_weights=dict(tables["model.climate_years"].select("climate_year", "weight").collect().rows()),
         )
 
     @property
@@ -67,6 +69,12 @@ class Ensemble:
     def climate_years(self) -> list[int]:
         """The climate years, in the order of `systems`."""
         return [system.climate_year for system in self.systems]
+
+    @property
+    def weights(self) -> Floats:
+        """Each climate year's share in a mean, in the order of `systems`. They add up to 1."""
+        weights = np.array([self.climate_year_weights.get(year, 1.0) for year in self.climate_years])
+        return np.asarray(weights / weights.sum())
 
     @property
     def hours(self) -> int:

@@ -6,9 +6,10 @@ import numpy as np
 
 from nraa.core.arrays import Floats, Ints
 from nraa.core.months import MONTHS, hours_by_month
+from nraa.engine.outage_parameters import OutageParameters
 from nraa.engine.outages.spells import subtract_flat, subtract_shaped
 from nraa.engine.outages.streams import resource_keys
-from nraa.engine.system import OutageParameters, Units
+from nraa.engine.system import Units
 
 
 class Resources:

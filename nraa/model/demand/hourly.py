@@ -27,8 +27,9 @@ class Demand:
     """The hourly demand of every region, whether given or forecast by sector, after `demand_scaling`."""
 
     def __init__(self, tables: DemandTables) -> None:
-        years = tuple(tables.model_climate_years.collect()["climate_year"].sort())
-        self.axes = Axes(regions_from(tables.model_areas), years, tables.model_cases.collect()["horizon_h"][0])
+        years = tables.model_climate_years.sort("climate_year").collect()
+        hours = tables.model_cases.collect()["horizon_h"][0]
+        self.axes = Axes(regions_from(tables.model_areas), tuple(years["climate_year"]), hours, tuple(years["weight"]))
         self._given = HourlySeries(tables.staging_demand, ["region"], "demand_mw", self.axes)
         self._forecast = HourlySeries(tables.model_hourly_demand, ["region"], "demand_mw", self.axes)
         self._scaling = tables.staging_demand_scaling.collect()

@@ -1,0 +1,39 @@
+"""What the outages of a system are drawn from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nraa.core.arrays import Flags, Floats, Ints
+
+
+@dataclass(frozen=True)
+class OutageParameters:
+    """When each resource of a kind is in service, and how often it is out."""
+
+    names: tuple[str, ...]
+    start_h: Ints
+    stop_h: Ints  # the first hour no longer in service
+    forced_probability: Floats  # in an hour outside maintenance
+    mttr_h: Floats
+    partial_probability: Floats  # of a partial outage, in an hour outside maintenance
+    partial_share: Floats  # of its size, that a partial outage takes away
+    scheduled_share: Floats  # of a full year
+    maintenance_frequency: Ints
+    delivery_probability: Floats  # that it exists at all in a sample
+    pinned: Ints  # known outages: sorted rows of (resource, start, stop), apart, in service and from midnight
+    fixed_repair: bool  # every repair takes `mttr_h`
+
+    @property
+    def can_be_out(self) -> Flags:
+        """Whether each resource may be missing at some time in its service, for any cause."""
+        at_random = (self.scheduled_share > 0) | (self.forced_probability > 0) | (self.delivery_probability < 1)
+        return at_random | (np.bincount(self.pinned[:, 0], minlength=len(self.names)) > 0)
+
+
+@dataclass(frozen=True)
+class OutageConditions:
+    """What the outages depend on in one climate year, besides each resource's own parameters."""
+
+    forced_factor_of: Ints  # [unit]: a row of `forced_factors`; -1 where the weather has no effect
+    forced_factors: Floats  # [row, hour]: how temperature scales the forced outage rate
