@@ -7,3 +7,4 @@ columns:
   member: {type: text, description: A region in it.}
   is_group: {type: flag, description: Whether it is a group.}
   lole_standard_h:
+  eens_standard_ppm: {type: number, unit: ppm, optional: true, min: 0, max: 1000000, description: "Reliability standard as EENS, in millionths of the demand."}

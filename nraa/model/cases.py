@@ -1,6 +1,7 @@
 """What is assessed: cases, climate years, and the areas that are reported."""
 
 import json
+from collections.abc import Mapping
 
 import polars as pl
 
@@ -43,22 +44,34 @@ def cases(meta_settings: pl.LazyFrame, staging_demand: pl.LazyFrame) -> pl.LazyF
 
 
 def climate_years(meta_settings: pl.LazyFrame) -> pl.LazyFrame:
-    """Return the climate years that are sampled, in order, with weights that add up to 1."""
+    """Return the climate years that are sampled, in order, with their weights."""
     settings = settings_from(meta_settings)
-    years = sorted(settings.climate_years)
-    weights = [settings.climate_year_weights.get(year, 1.0) for year in years]
-    return pl.LazyFrame({"climate_year": years, "weight": [weight / sum(weights) for weight in weights]})
+    return weighted_years({year: settings.climate_year_weights.get(year, 1.0) for year in settings.climate_years})
+
+
+def weighted_years(weights: Mapping[int, float]) -> pl.LazyFrame:
+    """Return rows of `model.climate_years`, from each year's weight on any scale."""
+    total, least = sum(weights.values()), min(weights.values())
+    rows = [(year, weight / total, weight / least) for year, weight in sorted(weights.items())]
+    return pl.LazyFrame(rows, contracts()["model.climate_years"].dtypes, orient="row")
+
+
+def weights_from(model_climate_years: pl.LazyFrame) -> dict[int, float]:
+    """Return each climate year's `relative_weight`. A warehouse without that column weighed its years equally."""
+    return {row["climate_year"]: row.get("relative_weight", 1.0) for row in model_climate_years.collect().to_dicts()}
 
 
 def areas(meta_settings: pl.LazyFrame, staging_regions: pl.LazyFrame) -> pl.LazyFrame:
-    """Return a row for each member of each reported area, with the area's standard. A region is its only member."""
-    standards_h = settings_from(meta_settings).group_standards_h
-    regions = staging_regions.select("region", member="region", is_group=False, lole_standard_h="lole_standard_h")
+    """Return a row for each member of each reported area, with the area's standards. A region is its only member."""
+    settings = settings_from(meta_settings)
+    of_groups = {"lole_standard_h": settings.group_standards_h, "eens_standard_ppm": settings.group_eens_standards_ppm}
+    regions = staging_regions.select("region", *of_groups, member="region", is_group=False)
+    standards = [
+        pl.col("group").replace_strict(values, default=None, return_dtype=pl.Float64).alias(name)
+        for name, values in of_groups.items()
+    ]
     groups = staging_regions.drop_nulls("group").select(
-        region="group",
-        member="region",
-        is_group=True,
-        lole_standard_h=pl.col("group").replace_strict(standards_h, default=None, return_dtype=pl.Float64),
+        pl.col("group").alias("region"), *standards, member="region", is_group=True
     )
     return pl.concat([regions, groups]).sort("is_group", "region", "member")
 

@@ -1,20 +1,28 @@
 """A study's settings: their meanings, defaults and ranges."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from nraa.core import size_limits
 from nraa.settings.analysis import AnalysisSettings
 from nraa.settings.availability import AvailabilitySettings
 from nraa.settings.dispatch import DispatchSettings
-from nraa.settings.fields import AnyYears, Choice, Listed, Name, Number, Positive, Whole, Year
+from nraa.settings.fields import AnyYears, Choice, Listed, Name, Number, Whole, Year
 from nraa.settings.publication import PublicationSettings
 from nraa.settings.sources import SourceSettings
 
 STUDY_FORMAT = 1
 # With a goal of convergence and no cap, a case may take this many times its first outage patterns.
 _MOST_ROUNDS = 50
+
+
+def _usable_weight(weight: float) -> float:
+    if weight <= 0:
+        raise ValueError("give a weight above 0. To drop a year, leave it out of climate_years")
+    if not 1e-9 <= weight <= 1e9:
+        raise ValueError("give a weight between 1e-9 and 1e9. Only the weights' ratios matter")
+    return weight
 
 
 class Settings(PublicationSettings, AnalysisSettings, DispatchSettings, AvailabilitySettings, SourceSettings):
@@ -36,13 +44,18 @@ class Settings(PublicationSettings, AnalysisSettings, DispatchSettings, Availabi
     climate_years: AnyYears = Field(
         (), min_length=1, description="Climate years to sample; by default those in the demand."
     )
-    climate_year_weights: dict[Whole, Positive] = Field(
+    climate_year_weights: dict[Whole, Annotated[Number, AfterValidator(_usable_weight)]] = Field(
         {}, description="How much each climate year counts, as `{ 1985 = 2 }`. A year that is not named has 1."
     )
     outage_patterns: Whole = Field(20, ge=1, description="Samples for each climate year.")
     seed: Whole = Field(1, ge=0, lt=2**63, description="Seed of all random numbers.")
     shortfall_threshold_mw: Number = Field(
         1.0, ge=0, description="A loss-of-load hour is short by more than this. Unserved energy counts in full."
+    )
+    compare_greedy: bool | None = Field(
+        None,
+        description="Dispatch the same samples under `greedy` too, for `mart.greedy_adequacy`; by default where the "
+        "study has stores.",
     )
     variance_reduction: Choice[Literal["none", "control_variates", "importance_sampling"]] = Field(
         "none", description="How to fill `mart.controlled_adequacy`, whose errors are smaller."

@@ -19,6 +19,9 @@ class AnalysisSettings(SettingsGroup):
     """Settings of the surplus, capacity values, de-rating factors and analytic methods."""
 
     group_standards_h: dict[Name, Hours] = Field({}, description="LOLE standards of groups, as `{ SEM = 3 }`.")
+    group_eens_standards_ppm: dict[Name, Annotated[Number, Field(ge=0, le=1e6)]] = Field(
+        {}, description="EENS standards of groups, in millionths of their demand, as `{ SEM = 20 }`."
+    )
     search_tolerance_mw: Positive = Field(
         0.1, ge=0.001, le=100, description="Every search in MW stops when its bracket is this narrow."
     )

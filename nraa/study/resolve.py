@@ -17,6 +17,7 @@ from nraa.settings.sources import SectorDemand
 from nraa.study.draft import Draft
 from nraa.study.months import spell_months
 from nraa.study.rules.references import DEMAND_TABLES, REGION_COLUMNS, REPORTS, columns_named, known_scenarios
+from nraa.study.rules.sampling import GROUP_STANDARDS
 
 # Each of these columns holds the same kind of name in every table that has it.
 _NAME_COLUMNS = (
@@ -93,8 +94,9 @@ def resolve_names(study: Draft) -> None:
     settings = study.settings
     groups = study.names("regions", "group")
     sector_demand = _sector_demand(study)
-    standards_h = {_spelt_as(name, groups): hours for name, hours in settings.group_standards_h.items()}
-    spelt: dict[str, object] = {"sector_demand": sector_demand, "group_standards_h": standards_h}
+    spelt: dict[str, object] = {"sector_demand": sector_demand}
+    for setting in GROUP_STANDARDS:
+        spelt[setting] = {_spelt_as(name, groups): value for name, value in getattr(settings, setting).items()}
     if settings.convergence_region:
         spelt["convergence_region"] = _spelt_as(settings.convergence_region, study.names("regions", "region", "group"))
     study.settings = settings.model_copy(update=spelt)

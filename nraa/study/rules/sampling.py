@@ -1,14 +1,17 @@
 """Rules on the settings of how many samples a run takes, and of the areas that it judges."""
 
 from nraa.core import size_limits
+from nraa.core.faults import listed
+from nraa.core.formats import spans
 from nraa.core.names import suggestion
 from nraa.settings import Settings
 from nraa.study.draft import Draft
 
 SAMPLING_SETTINGS = (
     *("study_years", "scenarios", "climate_years", "outage_patterns", "max_outage_patterns"),
-    *("convergence_theta", "target_precision", "convergence_region"),
+    *("convergence_theta", "target_precision", "convergence_region", "climate_year_weights"),
 )
+GROUP_STANDARDS = ("group_standards_h", "group_eens_standards_ppm")
 
 
 def count_samples(settings: Settings, patterns: int) -> int:
@@ -19,14 +22,25 @@ def count_samples(settings: Settings, patterns: int) -> int:
 def check_group_standards(study: Draft) -> None:
     """Every group that is given a standard is a group of the regions table."""
     groups = study.names("regions", "group")
-    for name in study.settings.group_standards_h:
-        if "regions" in study.tables and name not in groups:
-            remedy = f"{suggestion(name, groups)}, or add it to the group column of {study.tables['regions'].file}"
-            study.refuse_setting("group_standards_h", f"unknown group '{name}'", remedy)
+    for setting in GROUP_STANDARDS:
+        for name in getattr(study.settings, setting):
+            if "regions" in study.tables and name not in groups:
+                remedy = f"{suggestion(name, groups)}, or add it to the group column of {study.tables['regions'].file}"
+                study.refuse_setting(setting, f"unknown group '{name}'", remedy)
+
+
+def _check_weights(study: Draft) -> None:
+    years = study.settings.climate_years
+    # With no climate years, the fault is in the demand and has been reported.
+    if years and (unknown := sorted(set(study.settings.climate_year_weights) - set(years))):
+        problem = f"the study has no climate year {listed(unknown)}"
+        remedy = f"Weight only its own, which are {spans(years)}, or add to climate_years"
+        study.refuse_setting("climate_year_weights", problem, remedy)
 
 
 def check_sampling(study: Draft) -> None:
-    """The settings of convergence fit together and name a known area, and the run is within the limit on samples."""
+    """The settings of weights and convergence fit the study, and the run is within the limit on samples."""
+    _check_weights(study)
     settings = study.settings
     limit = size_limits.SAMPLES
     fewest = count_samples(settings, settings.outage_patterns)
