@@ -1,6 +1,7 @@
 """The model's year: 8,760 hours in UTC, with no 29 February. Clocks, weekdays and holidays are mapped onto it here."""
 
-from datetime import date
+from collections import Counter
+from datetime import date, timedelta
 from functools import cache
 from typing import NamedTuple
 from zoneinfo import available_timezones
@@ -12,6 +13,11 @@ from numpy.typing import NDArray
 from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
 
 SATURDAY, SUNDAY = 5, 6
+
+# A bare majority would give all Germany Reformation Day, which its largest states do not keep.
+_MOST_SUBDIVISIONS = 0.6
+# The holidays library has the substitute days that a law gives. Here businesses close on them without one.
+_SUBSTITUTES_BY_CUSTOM = ("IE",)
 
 
 def hours_before(day: date, study_year: int) -> int:
@@ -91,16 +97,36 @@ def local_clock(year: int, time_zone: str) -> Clock:
     )
 
 
+def _substitute_days(holidays: set[date]) -> set[date]:
+    """Return, for each holiday on a weekend, the next working day that does not already stand in for another."""
+    substitutes: set[date] = set()
+    for holiday in sorted(day for day in holidays if day.weekday() >= SATURDAY):
+        day = holiday
+        while day.weekday() >= SATURDAY or day in holidays or day in substitutes:
+            day += timedelta(days=1)
+        substitutes.add(day)
+    return substitutes
+
+
 @cache
 def public_holidays(year: int, place: str) -> tuple[date, ...]:
-    """Return the public holidays of `year`, in order.
+    """Return the public holidays of `year`, with the days that stand in for those on a weekend, in order.
 
-    `place` is an ISO 3166 code, as `IE` or `GB-NIR`. Raises ValueError if it is unknown.
+    `place` is an ISO 3166 code, as `IE` or `GB-NIR`. A whole country also has the days that most of its subdivisions
+    keep, such as Easter Monday in `GB`. Raises ValueError if the place is unknown.
     """
     import holidays  # slow, and few studies need it
 
     country, _, part = place.upper().partition("-")
     try:
-        return tuple(sorted(holidays.country_holidays(country, subdiv=part or None, years=year)))
+        calendar = holidays.country_holidays(country, subdiv=part or None, years=year)
     except NotImplementedError as error:
         raise ValueError(f"no public holidays are known for '{place}'") from error
+    days = set(calendar)
+    if not part:
+        parts = calendar.subdivisions
+        kept = Counter(day for each in parts for day in holidays.country_holidays(country, subdiv=each, years=year))
+        days |= {day for day, count in kept.items() if count >= _MOST_SUBDIVISIONS * len(parts)}
+    if calendar.country in _SUBSTITUTES_BY_CUSTOM:
+        days |= _substitute_days(set(holidays.country_holidays(country, years=year, observed=False)))
+    return tuple(sorted(days))

@@ -45,3 +45,26 @@ def test_holidays_are_those_of_the_place():
     assert date(2027, 7, 12) in set(public_holidays(2027, "GB-NIR")) - set(public_holidays(2027, "IE"))
     with pytest.raises(ValueError, match="'Atlantis'"):
         public_holidays(2027, "Atlantis")
+
+
+@pytest.mark.parametrize("place", ["IE", "irl", "GB", "GB-NIR"])
+def test_christmas_on_a_weekend_gives_substitute_days(place):
+    def after_christmas(year):
+        return [day.day for day in public_holidays(year, place) if day >= date(year, 12, 25)]
+
+    assert after_christmas(2027) == [25, 26, 27, 28]  # from a Saturday
+    assert after_christmas(2033) == [25, 26, 27]  # from a Sunday
+    assert after_christmas(2030) == [25, 26]  # from a Wednesday
+
+
+def test_substitute_days_are_only_where_they_are_kept():
+    assert {date(2029, 3, 17), date(2029, 3, 19)} <= set(public_holidays(2029, "IE"))
+    assert public_holidays(2027, "FR")[-1] == date(2027, 12, 25)
+
+
+def test_a_country_has_the_holidays_of_most_of_its_parts():
+    easter_monday, good_friday = date(2027, 3, 29), date(2027, 3, 26)
+    assert public_holidays(2027, "GB") == public_holidays(2027, "UK") == public_holidays(2027, "GB-ENG")
+    assert easter_monday in set(public_holidays(2027, "GB")) - set(public_holidays(2027, "GB-SCT"))
+    assert {good_friday, easter_monday} <= set(public_holidays(2027, "CH"))
+    assert date(2028, 10, 31) in set(public_holidays(2028, "DE-SN")) - set(public_holidays(2028, "DE"))
