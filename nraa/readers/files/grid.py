@@ -1,5 +1,6 @@
 """A file's cells as text, before any of them has a meaning."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -7,6 +8,14 @@ import polars as pl
 
 ROW = "__row__"  # the column of row numbers, as a spreadsheet shows them
 LINES_SCHEMA = pl.Schema({ROW: pl.UInt32(), "cells": pl.List(pl.String)})
+
+# What stands in a workbook's cell that has no sound value.
+ERROR_CELL = "#ERROR!"
+UNCALCULATED_CELL = "#UNCALCULATED!"
+# Those two, and the errors that spreadsheets write into text files, in the languages that they are most used in.
+BROKEN_CELL = r"^(#[A-ZÀ-Ý¡¿/0]+[!?]|#N/[ADB]|#NV|#{3,}|Err:5\d\d)$"
+# An invisible character, which follows a figure that a workbook holds as text rather than as a number.
+TEXT_MARK = "\u2060"
 
 # What a file's form says of its numbers: text that may have decimal commas ("semicolon"), other text, or a workbook.
 Style = Literal["point", "semicolon", "typed"]
@@ -19,6 +28,8 @@ class Grid:
     file: str
     lines: pl.DataFrame  # ROW, and `cells` as a list of text; blank rows are left out
     style: Style
+    # Returns the ROW and position of each cell that a workbook shows as a percentage, if its format tells.
+    percentages: Callable[[], set[tuple[int, int]]] | None = None
 
     @classmethod
     def of(cls, file: str, lines: pl.DataFrame, style: Style) -> "Grid":

@@ -1,12 +1,13 @@
 """Numbers written as text, with either decimal mark, thousands separators or per cent signs.
 
 `1,250` is settled by the other cells of its column, or refused. So is `1.250` in a file that uses
-semicolons or decimal commas; elsewhere a point is a decimal point.
+semicolons or decimal commas, or as text in a workbook; elsewhere a point is a decimal point.
 """
 
 import polars as pl
 
 from nraa.core.contracts import Column
+from nraa.readers.files.grid import BROKEN_CELL, TEXT_MARK, UNCALCULATED_CELL
 from nraa.readers.files.raw import RawTable
 
 # Larger figures are mistakes, and would overflow an integer column or swamp the solver's tolerances.
@@ -28,7 +29,7 @@ _POINT, _COMMA = _written_with(".", ","), _written_with(",", ".")
 
 def _bare(name: str) -> pl.Expr:
     """Return a column's text with plain minus signs and spaces, and with no per cent sign."""
-    text = pl.col(name).str.replace_all("−", "-").str.replace_all(r"\s+", " ")
+    text = pl.col(name).str.strip_suffix(TEXT_MARK).str.replace_all("−", "-").str.replace_all(r"\s+", " ")
     return text.str.strip_suffix("%").str.strip_chars()
 
 
@@ -86,9 +87,14 @@ def parse_numbers(raw: RawTable, column: Column, marks_in_file: set[str]) -> pl.
         problem = "{value} has a comma, but the column mixes decimal commas and decimal points"
         raw.flag(refused, name, problem, "Use one decimal mark throughout")
     elif mark is None:
-        refused = doubtful & text.str.contains(",") if point_is_safe else doubtful
+        # Text among a workbook's numbers is what the spreadsheet itself could not read.
+        is_stray_text = raw.style == "typed" and "." not in marks_in_file
+        refused = doubtful & text.str.contains(",") if point_is_safe and not is_stray_text else doubtful
         problem = "{value} is ambiguous: its mark could be a decimal mark or a thousands separator"
-        raw.flag(refused, name, problem, "Remove the thousands separator, or write one more decimal")
+        remedy = "Remove the thousands separator, or write one more decimal"
+        if raw.style == "typed":
+            remedy = "It is stored as text: enter it again as a number"
+        raw.flag(refused, name, problem, remedy)
 
     percent = cell.str.ends_with("%")
     if column.unit != "fraction":
@@ -106,6 +112,22 @@ def parse_numbers(raw: RawTable, column: Column, marks_in_file: set[str]) -> pl.
 
 def _report_unread(raw: RawTable, name: str, number: pl.Expr, reported: pl.Expr) -> pl.Expr:
     unread = number.is_null() & pl.col(name).is_not_null() & ~reported
+    if raw.frame.filter(unread).head(1).collect().is_empty():
+        return number
+    unread &= ~flag_broken_cells(raw, name)
+    is_date = pl.col(name).str.contains(r"^\d{4}-\d\d-\d\d|^\d\d?-[A-Za-z]{3}$")
+    remedy = "A spreadsheet may have turned the figure into a date: format the cell as a number, and enter it again"
+    raw.flag(unread & is_date, name, "{value} is not a number", remedy)
     remedy = "Write a plain number with no unit, or leave an optional cell blank"
-    raw.flag(unread, name, "{value} is not a number", remedy)
+    raw.flag(unread & ~is_date, name, "{value} is not a number", remedy)
     return number
+
+
+def flag_broken_cells(raw: RawTable, name: str) -> pl.Expr:
+    """Report the errors and the uncalculated formulas in a column of text, and return which cells those are."""
+    is_broken = pl.col(name).str.contains(BROKEN_CELL)
+    is_uncalculated = pl.col(name) == UNCALCULATED_CELL
+    problem = "the formula was never calculated, so it has no saved value"
+    raw.flag(is_uncalculated, name, problem, "Open the workbook in a spreadsheet program, recalculate it and save it")
+    raw.flag(is_broken & ~is_uncalculated, name, "{value} is a spreadsheet error", "Repair the formula")
+    return is_broken

@@ -11,7 +11,7 @@ from nraa.core.contracts import Contract, layer_contracts
 from nraa.core.faults import LISTED_ROWS, Fault, Findings, listed, quoted, refusal
 from nraa.core.names import identifier, nearest
 from nraa.readers.files.delimited import HEADER_WITHIN_ROWS
-from nraa.readers.files.grid import ROW, Grid, Style, has_text_from
+from nraa.readers.files.grid import ROW, TEXT_MARK, Grid, Style, has_text_from
 from nraa.readers.files.refusals import check_width
 
 
@@ -36,7 +36,7 @@ class RawTable:
         first = offenders.head(LISTED_ROWS + 1).collect()
         faults = self.findings.warnings if warning else self.findings.errors
         for position, row in enumerate(first.iter_rows(named=True)):
-            cells = {name: quoted(cell) for name, cell in row.items()} | {"value": quoted(row.get(column))}
+            cells = {name: _shown(cell) for name, cell in row.items()} | {"value": _shown(row.get(column))}
             text = problem.format_map(cells)
             if position == LISTED_ROWS and (more := offenders.select(pl.len()).collect().item() - len(first)):
                 text += f", and the same goes for {more:,} later rows"
@@ -44,6 +44,10 @@ class RawTable:
         if len(first) and not warning:
             self.damaged.add(column)
         return len(first) > 0
+
+
+def _shown(cell: object) -> str:
+    return quoted(cell.removesuffix(TEXT_MARK) if isinstance(cell, str) else cell)
 
 
 def escape_braces(text: str) -> str:
