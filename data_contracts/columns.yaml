@@ -17,6 +17,8 @@ capacity_mw: {type: number, unit: MW, min: 0, description: "Installed capacity, 
 max_flow_mw: {type: number, unit: MW, min: 0, description: Largest flow from from_region to to_region.}
 min_flow_mw: {type: number, unit: MW, max: 0, description: "Largest flow the other way, as zero or a negative number."}
 lole_standard_h: {type: number, unit: h, optional: true, min: 0, max: 8760, description: Reliability standard as LOLE.}
+eens_standard_ppm:
+  {type: number, unit: ppm, optional: true, min: 0, max: 1000000, description: "Reliability standard as EENS, in millionths of the demand."}
 shortfall_threshold_mw: {type: number, unit: MW, min: 0, description: A loss-of-load hour is short by more than this.}
 storage_strategy: {type: text, description: Rule that spreads shortfall over time.}
 shortfall_sharing: {type: text, description: Rule that spreads shortfall over regions.}
@@ -78,6 +80,16 @@ alpha:
 relative_change: {type: number, unit: fraction, optional: true, min: 0, description: "Change of alpha at this sample, as a share of alpha before it."}
 short_year_chance_high:
   {type: number, unit: fraction, optional: true, min: 0, max: 1, description: "If no sample was short, the 95% upper bound on the chance that a year has any shortfall; else null."}
+samples_needed:
+  {type: long, optional: true, min: 1, description: "If samples are too few for the standard error to be trusted, about how many are needed; else null."}
+lole_samples_needed:
+  {type: long, optional: true, min: 1, description: "If samples are too few for the error of LOLE to be trusted, about how many are needed; else null."}
+eens_samples_needed:
+  {type: long, optional: true, min: 1, description: "If samples are too few for the error of EENS to be trusted, about how many are needed; else null."}
+sampling_status: {type: text, description: "'enough samples', or else that they are too few, and about how many are needed."}
+meets_standard: {type: flag, optional: true, description: "Whether every standard that the area has is met; null if it has none."}
+meets_lole_standard: {type: flag, optional: true, description: "Whether LOLE is at most its standard; null if there is none."}
+meets_eens_standard: {type: flag, optional: true, description: "Whether EENS is at most its standard; null if there is none."}
 lolp: {type: number, unit: fraction, min: 0, max: 1, description: "Loss of load probability, the chance of a loss-of-load hour."}
 expected_shortfall_mw: {type: number, unit: MW, min: 0, description: "Mean shortfall over all samples, zeros included."}
 
