@@ -6,7 +6,7 @@ columns:
   study_year:
   region:
   month: {type: integer, min: 1, max: 12, description: Month of the year.}
-  profile_mw: {type: number, unit: MW, min: 0, description: "The scheduled hours that are not pinned, spread by the profile."}
+  profile_mw: {type: number, unit: MW, min: 0, description: "The scheduled hours that are not pinned, spread by the profile. If coordinated, by what the pinned outages leave of it."}
   sampled_mw: {type: number, unit: MW, min: 0, description: "Mean of the schedules, without the pinned outages."}
   sampled_se_mw: {type: number, unit: MW, min: 0, description: Standard error of that mean.}
   tolerance_mw: {type: number, unit: MW, min: 0, description: "5% of the profile's peak month, plus three standard errors."}

@@ -19,6 +19,9 @@ columns:
   start_h:
   stop_h:
   forced_probability:
+  partial_probability:
+    {type: number, unit: fraction, min: 0, max: 1, description: "Chance of a partial outage outside maintenance, its rate / (1 - SOR)."}
+  partial_share: {type: number, unit: fraction, min: 0, max: 1, description: Share of its output that a partial outage takes away.}
   mttr_h:
   scheduled_share:
   maintenance_frequency:

@@ -10,6 +10,10 @@ columns:
   technology:
   capacity_mw:
   forced_outage_rate:
+  partial_outage_rate:
+    {type: number, unit: fraction, optional: true, min: 0, max: 1, description: "Share of the whole year on partial outage, besides the forced rate."}
+  partial_outage_mw:
+    {type: number, unit: MW, optional: true, min: 0, description: "Capacity lost in a partial outage. Ratings and profiles scale what is left."}
   mttr_h:
   scheduled_outage_h:
   maintenance_frequency:

@@ -26,14 +26,25 @@ class OutageParameters:
 
     @property
     def can_be_out(self) -> Flags:
-        """Whether each resource may be missing at some time in its service, for any cause."""
-        at_random = (self.scheduled_share > 0) | (self.forced_probability > 0) | (self.delivery_probability < 1)
+        """Whether each resource may be missing, wholly or in part, at some time in its service."""
+        fails = (self.forced_probability > 0) | (self.partial_probability > 0)
+        at_random = fails | (self.scheduled_share > 0) | (self.delivery_probability < 1)
         return at_random | (np.bincount(self.pinned[:, 0], minlength=len(self.names)) > 0)
+
+
+@dataclass(frozen=True)
+class Overlap:
+    """How the outages that follow a maintenance profile are placed in relation to each other."""
+
+    coordinated: bool
+    clustering: float  # if coordinated, the chance that a resource is still placed without regard to the others
 
 
 @dataclass(frozen=True)
 class OutageConditions:
     """What the outages depend on in one climate year, besides each resource's own parameters."""
 
+    overlap: Overlap
+    planning_demand_mw: Floats  # [region, hour]: what the margin rule plans on, the same in every climate year
     forced_factor_of: Ints  # [unit]: a row of `forced_factors`; -1 where the weather has no effect
     forced_factors: Floats  # [row, hour]: how temperature scales the forced outage rate

@@ -1,7 +1,7 @@
 """Typical maintenance profiles, and how well the schedules drawn from them follow them (NRAA 5.3)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import polars as pl
@@ -11,12 +11,13 @@ from nraa.core.cases import applies_to
 from nraa.core.contracts import CASE, contracts
 from nraa.core.digests import digest
 from nraa.core.months import EDGES_H, MONTHS, hours_by_month
-from nraa.engine.outages.profiles import ProfilePlacer
-from nraa.engine.outages.resources import Resources
+from nraa.engine.outage_parameters import Overlap
+from nraa.engine.outages.draws import profile_placer
+from nraa.engine.outages.resources import Resources, Sites
 from nraa.engine.outages.spells import in_order, sum_by_month, with_pinned
 from nraa.engine.outages.streams import key_of
-from nraa.model.cases import cases_from, settings_from
-from nraa.model.outage_parameters import maintenance_weights, outage_parameters_of
+from nraa.model.cases import cases_from, regions_from, settings_from
+from nraa.model.outage_parameters import maintenance_weights, outage_parameters_of, overlap_of
 from nraa.model.outages.class_statistics import counted_reports
 from nraa.model.outages.typical_maintenance import profile_of, profiles_from_reports
 
@@ -40,7 +41,8 @@ def maintenance_profiles(
     A given profile overrides one from the availability reports. A region with no usable profile has no rows, and its
     maintenance is then placed by the margin.
     """
-    reports = counted_reports(staging_availability_reports, settings_from(meta_settings))
+    settings = settings_from(meta_settings)
+    reports = counted_reports(staging_availability_reports, settings)
     from_history = profiles_from_reports(reports, staging_regions, [staging_units, staging_storage])
     by_margin = staging_regions.filter(maintenance="margin")
     given = staging_maintenance_profiles.join(by_margin, on="region", how="anti").collect()
@@ -49,54 +51,73 @@ def maintenance_profiles(
         own = {key[0]: profile_of("given", part) for key, part in given.filter(applies_to(case)).group_by("region")}
         for region, profile in sorted((from_history | own).items()):
             if profile.is_usable:
-                rows += [(*case, region, *month, profile.source) for month in enumerate(profile.weights.tolist(), 1)]
+                rules = (profile.source, settings.maintenance_overlap, settings.maintenance_clustering)
+                rows += [(*case, region, *month, *rules) for month in enumerate(profile.weights.tolist(), 1)]
     return pl.LazyFrame(rows, contracts()["model.maintenance_profiles"].dtypes, orient="row")
 
 
 def _compare_schedules(
-    fleet: Resources, region: Ints, size_mw: Floats, weights: Floats, hours: int, keys: Sequence[np.uint64]
+    fleet: Resources, sites: Sites, size_mw: Floats, weights: Floats, overlap: Overlap, keys: Sequence[np.uint64]
 ) -> Floats:
     """Draw a schedule for each of `keys`, and return the mean MW out beside what the profile asks for.
 
     The result is by [region, month, figure], and the figures are the MW columns of `model.maintenance_validation`.
-    `region` and `size_mw` are by resource, and `weights` is by [region, month]. Pinned outages, which are those on
-    known dates, are no part of the profile and are counted apart.
+    `size_mw` is what each resource counts for in them, and `weights` is by [region, month]. Pinned outages, which are
+    those on known dates, are counted apart.
     """
-    month_h = np.maximum(hours_by_month(np.array([0]), np.array([hours])), 1)
+    month_h = np.maximum(hours_by_month(np.array([0]), np.array([sites.hours])), 1)
 
     def mean_mw(out_h: Floats | Ints) -> Floats:
         out_mwh = np.zeros(weights.shape)
-        np.add.at(out_mwh, region, out_h * size_mw[:, None])
+        np.add.at(out_mwh, sites.region, out_h * size_mw[:, None])
         return np.asarray(out_mwh / month_h)
 
-    schedules = ProfilePlacer(fleet, weights[region])
-    wanted = weights[region] * fleet.free_h
-    wanted = np.where(wanted.any(axis=1, keepdims=True), wanted, fleet.free_h)
-    profile_mw = mean_mw(schedules.due_h[:, None] * wanted / np.maximum(wanted.sum(axis=1, keepdims=True), 1e-300))
-    pinned_mw = mean_mw(fleet.pinned_h)
+    schedules = profile_placer(fleet, sites, weights, overlap)
+    profile_mw, pinned_mw = mean_mw(schedules.wanted_h), mean_mw(fleet.pinned_h)
 
     out_mwh = np.zeros((len(keys), len(weights), MONTHS))
     for key, totals_mwh in zip(keys, out_mwh, strict=True):
         spells = schedules.draw(key) if len(schedules.members) else fleet.pinned[:0]
         if len(fleet.pinned):
             spells = with_pinned(in_order(spells), fleet.pinned)
-        sum_by_month(totals_mwh, spells, region, size_mw, EDGES_H)
+        sum_by_month(totals_mwh, spells, sites.region, size_mw, EDGES_H)
     sampled_mw = np.maximum(out_mwh / month_h - pinned_mw, 0.0)
     se_mw = sampled_mw.std(axis=0, ddof=1) / np.sqrt(len(keys))
     tolerance_mw = _SHARE_OF_PEAK * profile_mw.max(axis=1, keepdims=True) + _STANDARD_ERRORS * se_mw
     return np.stack([profile_mw, sampled_mw.mean(axis=0), se_mw, tolerance_mw, pinned_mw], axis=-1)
 
 
+def _sites_of(rows: Mapping[str, pl.DataFrame], regions: tuple[str, ...], hours: int) -> tuple[Sites, Floats]:
+    """Return the Sites of the `rows` of each kind of resource, and the capacity of each. Links are given none."""
+    link_mw = pl.max_horizontal("max_flow_mw", -pl.col("min_flow_mw"))
+    kinds = [
+        rows["unit"].select("region", "rated_mw", "capacity_mw"),
+        rows["store"].select("region", "capacity_mw", rated_mw="capacity_mw"),
+        rows["link"].select("to_region", region="from_region", rated_mw=link_mw),
+    ]
+    every = pl.concat(kinds, how="diagonal")
+    region, other_region = (
+        np.array([-1 if name is None else regions.index(name) for name in every[column]], np.int64)
+        for column in ("region", "to_region")
+    )
+    is_unit = np.arange(len(every)) < len(rows["unit"])
+    sites = Sites(regions, hours, region, other_region, np.array(every["rated_mw"]), is_unit)
+    return sites, np.array(every["capacity_mw"].fill_null(0.0))
+
+
 def maintenance_validation(
     model_maintenance_profiles: pl.LazyFrame,
     model_units: pl.LazyFrame,
     model_storage: pl.LazyFrame,
+    model_links: pl.LazyFrame,
     staging_planned_outages: pl.LazyFrame,
     model_cases: pl.LazyFrame,
     model_climate_years: pl.LazyFrame,
+    model_areas: pl.LazyFrame,
 ) -> pl.LazyFrame:
     """Return the MW on maintenance by case, region and month: as the profile asks, and as the drawn schedules give."""
-    profiles = model_maintenance_profiles.collect()
+    profiles = model_maintenance_profiles.collect().lazy()
+    regions, overlap = regions_from(model_areas), overlap_of(profiles)
     rows = []
     seed, hours = model_cases.select("seed", "horizon_h").collect().row(0)
     # The schedules are those of a run's first outage patterns in every climate year.
@@ -104,21 +125,20 @@ def maintenance_validation(
     patterns = range(1, 1 + math.ceil(_SCHEDULES / len(years)))
     keys = [key_of(seed, year, pattern) for year in years for pattern in patterns]
     by_fleet: dict[str, Floats] = {}  # cases often share a fleet
-    for case in cases_from(profiles.lazy().unique(CASE)):
-        regions = profiles.filter(applies_to(case))["region"].unique().sort().to_list()
-        weights = maintenance_weights(profiles.lazy(), case, regions)
-        parameters, parts = {}, []
-        for kind, table in (("unit", model_units), ("store", model_storage)):
-            part = table.filter(applies_to(case), pl.col("region").is_in(regions)).sort("unit").collect()
-            parameters[kind] = outage_parameters_of(part, "unit", staging_planned_outages, case)
-            parts.append(part.select("region", "capacity_mw"))
-        fleet = pl.concat(parts)
-        region = np.array([regions.index(name) for name in fleet["region"]], np.int64)
-        inputs = (region, np.array(fleet["capacity_mw"]), weights)
+    for case in cases_from(profiles.unique(CASE)):
+        weights = maintenance_weights(profiles, case, regions)
+        with_profile = [region for region, months in zip(regions, weights, strict=True) if months.any()]
+        is_wanted = applies_to(case) & pl.any_horizontal(pl.col("^(from_|to_)?region$").is_in(with_profile))
+        fleet, parameters = {}, {}
+        for kind, table in (("unit", model_units), ("store", model_storage), ("link", model_links)):
+            name = "link" if kind == "link" else "unit"
+            fleet[kind] = table.filter(is_wanted).sort(name).collect()
+            parameters[kind] = outage_parameters_of(fleet[kind], name, staging_planned_outages, case)
+        inputs = (*_sites_of(fleet, regions, hours), weights)
         recipe = digest(*parameters.values(), *inputs)
         if recipe not in by_fleet:
-            by_fleet[recipe] = _compare_schedules(Resources(parameters), *inputs, hours, keys)
-        in_horizon = by_fleet[recipe][:, EDGES_H[:-1] < hours]
-        for name, months in zip(regions, in_horizon, strict=True):
-            rows += [(*case, name, month, *figures, len(keys)) for month, figures in enumerate(months.tolist(), 1)]
+            by_fleet[recipe] = _compare_schedules(Resources(parameters), *inputs, overlap, keys)
+        for region in with_profile:
+            months = by_fleet[recipe][regions.index(region), EDGES_H[:-1] < hours].tolist()
+            rows += [(*case, region, month, *figures, len(keys)) for month, figures in enumerate(months, 1)]
     return pl.LazyFrame(rows, contracts()["model.maintenance_validation"].dtypes, orient="row")

@@ -8,6 +8,7 @@ from nraa.core.cases import Case
 from nraa.core.contracts import Tables
 from nraa.engine.outage_parameters import OutageConditions
 from nraa.model.hourly_series import Axes
+from nraa.model.outage_parameters import overlap_of
 
 
 class ConditionTables:
@@ -24,5 +25,8 @@ class ConditionTables:
         `units` are the case's rows of `model.units`, in the engine's order. `demand_mw` is by
         [climate year, region, hour].
         """
-        conditions = OutageConditions(np.full(len(units), -1), np.zeros((0, self._axes.hours)))
+        overlap = overlap_of(self._tables["model.maintenance_profiles"])
+        # No planner knows the year's weather.
+        planning_mw = np.average(demand_mw, axis=0, weights=self._axes.weights)
+        conditions = OutageConditions(overlap, planning_mw, np.full(len(units), -1), np.zeros((0, self._axes.hours)))
         return [conditions] * len(self._axes.climate_years)

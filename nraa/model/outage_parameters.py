@@ -11,7 +11,7 @@ from nraa.core.cases import Case, applies_to
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.core.months import MONTHS
 from nraa.core.names import normalise_name
-from nraa.engine.outage_parameters import OutageParameters
+from nraa.engine.outage_parameters import OutageParameters, Overlap
 
 
 def dated_hours(periods: pl.LazyFrame, case: Case) -> dict[str, Flags]:
@@ -44,6 +44,11 @@ def outage_parameters_of(rows: pl.DataFrame, name: str, planned_outages: pl.Lazy
     """Return the OutageParameters of a case's units, stores or links. `name` is the column that names them."""
     names = tuple(map(normalise_name, rows[name]))
     start_h, stop_h = (np.array(rows[column], dtype=np.int64) for column in ("start_h", "stop_h"))
+    # Only units have partial outages.
+    partial = {
+        column: np.array(rows[column].fill_null(0.0)) if column in rows else np.zeros(len(rows))
+        for column in ("partial_probability", "partial_share")
+    }
     return OutageParameters(
         names=names,
         start_h=start_h,
@@ -51,8 +56,8 @@ def outage_parameters_of(rows: pl.DataFrame, name: str, planned_outages: pl.Lazy
         forced_probability=np.array(rows["forced_probability"]),
         # It is blank only with a rate of 0 or 1, where it has no effect.
         mttr_h=np.array(rows["mttr_h"].fill_null(1.0)),
-        partial_probability=np.zeros(len(names)),
-        partial_share=np.zeros(len(names)),
+        partial_probability=partial["partial_probability"],
+        partial_share=partial["partial_share"],
         scheduled_share=np.array(rows["scheduled_share"]),
         maintenance_frequency=np.array(rows["maintenance_frequency"], dtype=np.int64),
         delivery_probability=np.array(rows["delivery_probability"]),
@@ -68,3 +73,11 @@ def maintenance_weights(model_maintenance_profiles: pl.LazyFrame, case: Case, re
     for region, month, weight in rows.collect().rows():
         weights[regions.index(region), month - 1] = weight
     return weights
+
+
+def overlap_of(model_maintenance_profiles: pl.LazyFrame) -> Overlap:
+    """Return how the outages that follow these profiles are placed. It is the same in all their rows."""
+    first = model_maintenance_profiles.select("overlap", "clustering").head(1).collect()
+    if first.is_empty() or first["overlap"][0] != "coordinated":
+        return Overlap(coordinated=False, clustering=0.0)
+    return Overlap(coordinated=True, clustering=first["clustering"][0])

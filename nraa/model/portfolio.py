@@ -54,12 +54,17 @@ def _in_service(resources: pl.LazyFrame, tables: ServiceTables, name: str) -> pl
 
 
 def units(staging_units: pl.LazyFrame, model_ambient_factors: pl.LazyFrame, tables: ServiceTables) -> pl.LazyFrame:
-    """Return each case's units, with their ratings, daily limits and the clock hours of any run-hour window."""
+    """Return each case's units, with their ratings, partial outages, daily limits and any run-hour window."""
+    partial_rate, lost_mw = pl.col("partial_outage_rate"), pl.col("partial_outage_mw")
+    partial = (partial_rate / (1 - pl.col("scheduled_share"))).clip(0, 1 - pl.col("forced_probability"))
     limit_h = pl.col("run_hour_limit_h")
     derated = model_ambient_factors.filter(pl.col("rating_factor") < 1).collect()["technology"].to_list()
     windows = settings_from(tables.meta_settings).windows
     return _in_service(staging_units, tables, "unit").with_columns(
         rated_mw=pl.col("capacity_mw") * pl.coalesce("rating_factor", "dsu_availability", 1.0),
+        partial_probability=pl.when(partial_rate > 0, lost_mw > 0).then(partial).otherwise(0),
+        # As a share, it stays the same when a unit is resized.
+        partial_share=pl.when(lost_mw > 0).then(lost_mw / pl.col("capacity_mw")).otherwise(0),
         daily_energy_mwh=pl.col("capacity_mw") * HOURS_A_DAY * pl.col("max_daily_capacity_factor"),
         ambient=pl.col("rating_factor").is_null() & pl.col("technology").is_in(derated),
         stack=STACK,

@@ -1,10 +1,10 @@
-"""Settings of outage statistics and run-hour limits."""
+"""Settings of outage statistics, maintenance and run-hour limits."""
 
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from nraa.settings.fields import Choice, SettingsGroup, Whole, Year
+from nraa.settings.fields import Choice, Number, SettingsGroup, Whole, Year
 
 # NRAA Table 2: the limit, and the clock hours between which it lets a unit run.
 _TABLE_2 = {500: (17, 21), 1500: (16, 22)}
@@ -20,7 +20,7 @@ _Window = Annotated[tuple[Whole, Whole], AfterValidator(_within_a_day)]
 
 
 class AvailabilitySettings(SettingsGroup):
-    """Settings of the class averages, repair times and run-hour limits."""
+    """Settings of the class averages, repair times, maintenance and run-hour limits."""
 
     availability_first_year: Year | None = Field(
         None, description="First year of reports in the class averages; by default four before the last."
@@ -30,6 +30,13 @@ class AvailabilitySettings(SettingsGroup):
     )
     repair_time: Choice[Literal["random", "fixed"]] = Field(
         "random", description="Whether a repair takes `mttr_h` on average, or every time."
+    )
+    maintenance_overlap: Choice[Literal["coordinated", "independent"]] = Field(
+        "coordinated",
+        description="Under the `profile` rule, whether outages keep clear of each other, or each is placed on its own.",
+    )
+    maintenance_clustering: Annotated[Number, Field(ge=0, le=1)] = Field(
+        0.0, description="If coordinated, the chance that a resource is still placed without regard to the others."
     )
     run_hour_windows: dict[int, _Window] = Field(
         {}, description="Clock hours for run-hour limits beside or in place of 500 and 1500, as `{ 750 = [16, 21] }`."

@@ -17,7 +17,7 @@ from nraa.study.selector import FLEET_TABLES, NAME_COLUMN, Selection, known_name
 
 # The columns that give each kind of resource its size.
 _SIZE_COLUMNS = {
-    "units": ("capacity_mw",),
+    "units": ("capacity_mw", "partial_outage_mw"),
     "storage": ("capacity_mw", "charge_mw", "energy_mwh"),
     "links": ("max_flow_mw", "min_flow_mw"),
     "renewables": ("capacity_mw",),

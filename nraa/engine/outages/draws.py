@@ -6,9 +6,11 @@ import numpy as np
 
 from nraa.core.arrays import Floats, Ints
 from nraa.core.hours import HOURS_A_DAY
+from nraa.engine.outage_parameters import Overlap
+from nraa.engine.outages.coordination import CoordinatedPlacer
 from nraa.engine.outages.maintenance import MarginPlan, scheduled_spells
-from nraa.engine.outages.profiles import ProfilePlacer, weights_between
-from nraa.engine.outages.resources import Resources, Rows
+from nraa.engine.outages.profiles import IndependentPlacer, weights_between
+from nraa.engine.outages.resources import Resources, Rows, Sites
 from nraa.engine.outages.spells import in_order, outside_maintenance, with_pinned
 from nraa.engine.outages.streams import forced_spells, forced_spells_of, key_of, pattern_keys, resource_keys, uniforms
 from nraa.engine.system import System, Units
@@ -22,6 +24,29 @@ class Outages(NamedTuple):
     scheduled: Ints
     forced: Ints
     undelivered: Ints  # the whole service of those that are not built in this sample
+    partial: Ints  # these name their resource plus the number of resources, as `Rows.during` takes them
+
+
+def profile_placer(
+    fleet: Resources, sites: Sites, weights: Floats, overlap: Overlap
+) -> CoordinatedPlacer | IndependentPlacer:
+    """Return what places the maintenance that follows `weights`, which are by [region, month]."""
+    if overlap.coordinated and weights.any():
+        return CoordinatedPlacer(fleet, sites, weights, overlap.clustering)
+    return IndependentPlacer(fleet, weights_between(weights, sites.region, sites.other_region))
+
+
+def _sites_of(system: System, fleet: Resources) -> Sites:
+    units, stores, links = system.units, system.stores, system.links
+    size_mw = np.concatenate([units.rated_mw, stores.discharge_mw, np.maximum(links.forward_mw, links.backward_mw)])
+    return Sites(
+        regions=system.regions,
+        hours=system.hours,
+        region=np.concatenate([units.region, stores.region, links.from_region]),
+        other_region=np.concatenate([np.full(len(fleet) - len(links.to_region), -1), links.to_region]),
+        rated_mw=size_mw,
+        is_unit=np.arange(len(fleet)) < len(units.region),
+    )
 
 
 class OutageSampler:
@@ -37,31 +62,31 @@ class OutageSampler:
         self._forced_arguments = (self._forced_keys, fleet.forced_probability, fleet.mttr_h, fleet.fixed_repair)
         self._at_risk = np.flatnonzero(fleet.delivery_probability < 1)
         self._delivery_keys = resource_keys("delivery", (fleet.identities[each] for each in self._at_risk))
+        self._partial_keys = resource_keys("partial", fleet.identities)
+        # A partial outage has a chain of its own, which counts only in the hours that are left by the forced ones.
+        self._partial_probability = (fleet.partial_probability / (1 - fleet.forced_probability).clip(1e-300)).clip(0, 1)
+        self._any_partial = bool(fleet.partial_probability.any())
 
-        region = np.concatenate([units.region, stores.region, links.from_region])
-        other_region = np.concatenate([np.full(len(fleet) - len(links.to_region), -1), links.to_region])
-        weights = weights_between(system.maintenance_weights, region, other_region)
-        self._by_profile = ProfilePlacer(fleet, weights)
-        self._plan = self._margin_plan(system, region, other_region, fleet.left_to_place_h() * ~weights.any(axis=1))
+        sites = _sites_of(system, fleet)
+        self._by_profile = profile_placer(fleet, sites, system.maintenance_weights, system.outage_conditions.overlap)
+        has_profile = weights_between(system.maintenance_weights, sites.region, sites.other_region).any(axis=1)
+        self._plan = self._margin_plan(sites, fleet.left_to_place_h() * ~has_profile)
         self._firm_margin_mw = self._daily_margin_mw(system)
 
-    def _margin_plan(self, system: System, region: Ints, other_region: Ints, total_h: Floats) -> MarginPlan:
+    def _margin_plan(self, sites: Sites, total_h: Floats) -> MarginPlan:
         """Return what the margin rule is to place: `total_h` hours of maintenance for each resource."""
-        fleet, links = self.fleet, system.links
-        link_mw = np.maximum(links.forward_mw, links.backward_mw)
-        size_mw = np.concatenate([system.units.rated_mw, system.stores.discharge_mw, link_mw])
+        fleet = self.fleet
         # Units choose first, so that stores and links, which are not firm, never move a unit's outage.
-        not_firm = np.arange(len(fleet)) >= len(system.units.region)
-        order = np.lexsort((fleet.scheduled_keys, -size_mw * fleet.scheduled_share, not_firm))
+        order = np.lexsort((fleet.scheduled_keys, -sites.rated_mw * fleet.scheduled_share, ~sites.is_unit))
         pinned = np.unique(fleet.pinned[:, 0])
         free_row = np.full(len(fleet), -1)
         free_row[pinned] = np.arange(len(pinned))
         free = self.rows(len(pinned), pinned, free_row[pinned], np.ones(len(pinned))).during(fleet.pinned)
         return MarginPlan(
             order=order[total_h[order] > 0],
-            region=region,
-            other_region=other_region,
-            size_mw=size_mw * fleet.delivery_probability,
+            region=sites.region,
+            other_region=sites.other_region,
+            size_mw=sites.rated_mw * fleet.delivery_probability,
             start_h=fleet.start_h,
             free_h=fleet.free_h.sum(axis=1),
             total_h=total_h,
@@ -76,7 +101,7 @@ class OutageSampler:
         units, parameters = system.units, system.units.outage_parameters
         firm = np.flatnonzero((parameters.forced_probability < 1) | (parameters.scheduled_share > 0))
         firm_mw = self.rows(len(system.regions), firm, units.region[firm], self._plan.size_mw[firm], units)
-        margin_mw = firm_mw.during(self.fleet.pinned) - system.demand_mw
+        margin_mw = firm_mw.during(self.fleet.pinned) - system.outage_conditions.planning_demand_mw
         return np.minimum.reduceat(margin_mw, np.arange(0, self.hours, HOURS_A_DAY), axis=1)
 
     def rows(self, count: int, resources: Ints, row: Ints, size_mw: Floats, units: Units | None = None) -> Rows:
@@ -103,15 +128,45 @@ class OutageSampler:
         """Return the sorted spells of maintenance of every resource, whether or not it is built in this pattern."""
         return self._scheduled(key_of(*self._sample, pattern))
 
+    def forced_chains(self, pattern: int) -> Ints:
+        """Return a pattern's sorted spells of forced outage, before maintenance and dates cut into them."""
+        return forced_spells(key_of(*self._sample, pattern), *self._forced_arguments, self.hours)
+
+    def partial_chains(self, pattern: int, hours: int) -> Ints:
+        """Return a pattern's sorted spells of partial outage over any number of `hours`, before anything cuts them."""
+        if not self._any_partial:
+            return _NO_SPELLS
+        chains = (self._partial_keys, self._partial_probability, self.fleet.mttr_h, self.fleet.fixed_repair)
+        return forced_spells(key_of(*self._sample, pattern), *chains, hours)
+
+    def cut(self, scheduled: Ints, forced_chains: Ints, partial_chains: Ints, undelivered: Ints) -> Outages:
+        """Return the Outages that these sorted spells give.
+
+        Maintenance takes the place of a forced outage, and either that of a partial one. A resource that is not built
+        has no other outage.
+        """
+        fleet = self.fleet
+        forced = outside_maintenance(forced_chains, scheduled, fleet.start_h, fleet.stop_h)
+        partial = partial_chains
+        if len(partial):
+            for stronger in (scheduled, forced):
+                partial = outside_maintenance(partial, stronger, fleet.start_h, fleet.stop_h)
+        if len(undelivered):
+            built = np.ones(self.resources, bool)
+            built[undelivered[:, 0]] = False
+            scheduled, forced, partial = (spells[built[spells[:, 0]]] for spells in (scheduled, forced, partial))
+        if len(partial):
+            partial[:, 0] += self.resources
+        return Outages(scheduled, forced, undelivered, partial)
+
+    def _undelivered(self, key: np.uint64) -> Ints:
+        if not len(self._at_risk):
+            return _NO_SPELLS
+        numbers = uniforms(key, self._delivery_keys, np.arange(len(self._at_risk) + 1))
+        return self.fleet.in_service[self._at_risk[numbers >= self.fleet.delivery_probability[self._at_risk]]]
+
     def draw(self, pattern: int) -> Outages:
         """Return the outages of pattern number `pattern`. The same number always gives the same outages."""
-        fleet, key = self.fleet, key_of(*self._sample, pattern)
-        scheduled = self._scheduled(key)
-        forced = forced_spells(key, *self._forced_arguments, self.hours)
-        forced = outside_maintenance(forced, scheduled, fleet.start_h, fleet.stop_h)
-        if not len(self._at_risk):
-            return Outages(scheduled, forced, _NO_SPELLS)
-        numbers = uniforms(key, self._delivery_keys, np.arange(len(self._at_risk) + 1))
-        built = np.ones(self.resources, bool)
-        built[self._at_risk] = numbers < fleet.delivery_probability[self._at_risk]
-        return Outages(scheduled[built[scheduled[:, 0]]], forced[built[forced[:, 0]]], fleet.in_service[~built])
+        key = key_of(*self._sample, pattern)
+        forced, partial = self.forced_chains(pattern), self.partial_chains(pattern, self.hours)
+        return self.cut(self._scheduled(key), forced, partial, self._undelivered(key))

@@ -1,17 +1,18 @@
 """Scheduled outages, placed at random so that on average they follow a monthly profile (NRAA 5.3).
 
-Each resource is placed on its own, so its schedule does not move with the rest of the fleet.
+`IndependentPlacer` places each resource on its own. `coordination.py` uses the same parts to keep outages apart.
 """
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from nraa.core.arrays import Floats, Ints
 from nraa.core.hours import DAYS_A_YEAR, HOURS_A_DAY
-from nraa.core.kernels import compiled
-from nraa.core.months import MONTHS, hours_by_month
+from nraa.core.kernels import compiled, inner
+from nraa.core.months import hours_by_month
 from nraa.engine.outages.resources import Resources
 from nraa.engine.outages.spells import add_wrapped
 from nraa.engine.outages.streams import uniforms
@@ -19,14 +20,16 @@ from nraa.engine.outages.streams import uniforms
 # The fit stops this close, as a share of the peak month. Going on would only bunch the starts.
 _FIT_TOLERANCE = 0.002
 _MOST_ROUNDS = 400
+_LAST_QUANTILE = 1.0 - 1e-12
 
 
 @lru_cache(maxsize=4096)
-def _start_chances(weights: tuple[float, ...], month_h: tuple[int, ...], length_h: int) -> Floats:
+def start_chances(weights: tuple[float, ...], month_h: tuple[int, ...], length_h: int) -> Floats:
     """Return the chance that a block starts before each day, such that its hours fall in the months by `weights`.
 
     Starting by the weights themselves would make the outages late by half their length, and blur them. This
     undoes that by Richardson-Lucy deconvolution, which keeps chances positive and fits quiet months well.
+    `month_h` are the lengths of the months, or of any other periods that follow each other.
     """
     edges_h = np.cumsum([0, *month_h])
     hours = edges_h[-1]
@@ -53,64 +56,115 @@ def _start_chances(weights: tuple[float, ...], month_h: tuple[int, ...], length_
     return before
 
 
-@compiled
-def _place(rows: Ints, due_h: Floats, before: Floats, numbers: Floats) -> Ints:
-    """Return the spells of `rows`, which hold (resource, first hour, free hours, blocks), in no order.
+class Blocks(NamedTuple):
+    """The maintenance to place by a profile, with a row for each resource that has any. A block is one outage."""
 
-    Each row has `due_h` hours to place, a row of `before` from `_start_chances`, and two of the random `numbers`.
-    A resource's blocks start at evenly spaced quantiles. That leaves each start's distribution as it is, and
-    keeps the blocks apart unless the profile asks for more than every hour of some stretch.
+    resource: Ints
+    first_h: Ints
+    free_h: Ints  # in service, and not on a pinned outage
+    frequency: Ints
+    due_h: Floats
+    before: Floats  # [row, day], from `start_chances`
+
+    def length_h(self, row: int) -> int:
+        """Return the length of a row's blocks, rounded up."""
+        return math.ceil(round(self.due_h[row] / self.frequency[row], 9)) or 1
+
+
+def blocks_of(fleet: Resources, members: Ints, due_h: Floats) -> Blocks:
+    """Return the Blocks of the resources `members`, with `before` still to be filled. `due_h` is by resource."""
+    free_h, before = fleet.free_h[members].sum(axis=1), np.empty((len(members), DAYS_A_YEAR + 1))
+    return Blocks(members, fleet.start_h[members], free_h, fleet.blocks[members], due_h[members], before)
+
+
+@inner
+def drawn_hours(blocks: Blocks, row: int, number: float) -> int:
+    """Return a row's whole hours of maintenance. They are rounded by the random `number`, which keeps their mean."""
+    return int(min(int(round(blocks.due_h[row], 9) + number), blocks.free_h[row]))
+
+
+@inner
+def even_quantiles(quantiles: Floats, number: float) -> None:
+    """Fill `quantiles` with evenly spaced ones, from a point that the random `number` picks.
+
+    That leaves each start's distribution as it is, and keeps a resource's blocks apart unless the profile asks for
+    more than every hour of some stretch.
     """
-    spells = np.empty((rows[:, 3].sum() + len(rows), 3), np.int64)
-    starts = np.empty(rows[:, 3].max() + 1, np.int64)
+    for block in range(len(quantiles)):
+        quantiles[block] = min((block + number) / len(quantiles), _LAST_QUANTILE)
+
+
+@inner
+def add_blocks(
+    spells: Ints, count: int, blocks: Blocks, row: int, total_h: int, quantiles: Floats, turn: float, starts: Ints
+) -> int:
+    """Write a row's outages, of `total_h` in all, after the first `count` rows of `spells`. Return the new count.
+
+    They start at the rising `quantiles` plus `turn`, modulo 1. `starts` is overwritten, and must be longer than those.
+    """
+    number, free_h, before = len(quantiles), blocks.free_h[row], blocks.before[row]
+    earliest = 0
+    for block in range(1, number):
+        if (quantiles[block] + turn) % 1.0 < (quantiles[earliest] + turn) % 1.0:
+            earliest = block
+    for block in range(number):
+        quantile = min((quantiles[(earliest + block) % number] + turn) % 1.0, _LAST_QUANTILE)
+        day = int(np.searchsorted(before, quantile, "right")) - 1
+        part = (quantile - before[day]) / (before[day + 1] - before[day])
+        starts[block] = 24 * day + int(part * min(24, free_h - 24 * day))
+        if block:
+            starts[block] = max(starts[block], starts[block - 1] + (total_h + block - 1) // number)
+    starts[number] = starts[0] + free_h
+    resource, first_h = blocks.resource[row], blocks.first_h[row]
+    for block in range(number - 1, -1, -1):
+        length_h = (total_h + block) // number
+        starts[block] = min(starts[block], starts[block + 1] - length_h)
+        count = add_wrapped(spells, count, resource, first_h, free_h, starts[block] % free_h, length_h)
+    return count
+
+
+@compiled
+def _place_alone(blocks: Blocks, numbers: Floats) -> Ints:
+    """Return the spells of `blocks`, in no order. Each row has two of the random `numbers`."""
+    spells = np.empty((blocks.frequency.sum() + len(blocks.frequency), 3), np.int64)
+    quantiles, starts = np.empty(blocks.frequency.max()), np.empty(blocks.frequency.max() + 1, np.int64)
     count = 0
-    for row in range(len(rows)):
-        resource, first_h, free_h = rows[row, 0], rows[row, 1], rows[row, 2]
-        # Rounding at random keeps the mean exact.
-        total_h = min(int(round(due_h[row], 9) + numbers[2 * row]), free_h)
-        blocks = min(rows[row, 3], total_h)
-        for block in range(blocks):
-            quantile = min((block + numbers[2 * row + 1]) / blocks, 1.0 - 1e-12)
-            day = int(np.searchsorted(before[row], quantile, "right")) - 1
-            part = (quantile - before[row, day]) / (before[row, day + 1] - before[row, day])
-            starts[block] = 24 * day + int(part * min(24, free_h - 24 * day))
-            if block:
-                starts[block] = max(starts[block], starts[block - 1] + (total_h + block - 1) // blocks)
-        starts[blocks] = starts[0] + free_h
-        for block in range(blocks - 1, -1, -1):
-            length_h = (total_h + block) // blocks
-            starts[block] = min(starts[block], starts[block + 1] - length_h)
-            count = add_wrapped(spells, count, resource, first_h, free_h, starts[block] % free_h, length_h)
+    for row in range(len(blocks.frequency)):
+        total_h = drawn_hours(blocks, row, numbers[2 * row])
+        own = quantiles[: min(blocks.frequency[row], total_h)]
+        even_quantiles(own, numbers[2 * row + 1])
+        count = add_blocks(spells, count, blocks, row, total_h, own, 0.0, starts)
     return spells[:count]
 
 
-class ProfilePlacer:
-    """Places maintenance by `weights`, which are by [resource, month].
+class IndependentPlacer:
+    """Places each resource's maintenance by `weights`, which are by [resource, month], whatever the others do.
 
-    `due_h` is each resource's hours to place, and `members` lists the resources that have any.
+    `members` lists the resources that have hours to place, and `wanted_h`, by [resource, month], is where those should
+    fall on average.
     """
 
-    def __init__(self, resources: Resources, weights: Floats) -> None:
-        self.due_h = resources.left_to_place_h(weights)
-        self.members = members = np.flatnonzero(self.due_h > 0)
-        free_h, blocks = resources.free_h[members], resources.blocks[members]
-        self._rows = np.column_stack([members, resources.start_h[members], free_h.sum(axis=1), blocks])
-        self._keys, self._offsets = resources.scheduled_keys[members], 2 * np.arange(len(members) + 1)
-        self._due_h = self.due_h[members]
-        self._before = np.empty((len(members), DAYS_A_YEAR + 1))
+    def __init__(self, fleet: Resources, weights: Floats) -> None:
+        due_h = fleet.left_to_place_h(weights)
+        self.members = members = np.flatnonzero(due_h > 0)
+        self._blocks = blocks = blocks_of(fleet, members, due_h)
+        self._keys, self._offsets = fleet.scheduled_keys[members], 2 * np.arange(len(members) + 1)
         for row, resource in enumerate(members):
-            length_h = math.ceil(round(self._due_h[row] / blocks[row], 9)) or 1
-            self._before[row] = _start_chances(tuple(weights[resource]), tuple(free_h[row]), length_h)
+            month_h = tuple(fleet.free_h[resource])
+            blocks.before[row] = start_chances(tuple(weights[resource]), month_h, blocks.length_h(row))
+        wanted = weights * fleet.free_h
+        wanted = np.where(wanted.any(axis=1, keepdims=True), wanted, fleet.free_h)
+        self.wanted_h = due_h[:, None] * wanted / np.maximum(wanted.sum(axis=1, keepdims=True), 1e-300)
 
     def draw(self, sample_key: np.uint64) -> Ints:
         """Return a sample's spells, in no order, with hours counted as if pinned days were not there."""
-        return _place(self._rows, self._due_h, self._before, uniforms(sample_key, self._keys, self._offsets))
+        return _place_alone(self._blocks, uniforms(sample_key, self._keys, self._offsets))
 
 
 def weights_between(region_weights: Floats, region: Ints, other_region: Ints) -> Floats:
-    """Return weights by [resource, month], from `region_weights` by [region, month].
+    """Return weights by [resource, period], from `region_weights` by [region, period], such as months.
 
     `other_region` is a link's far end, else -1. A link follows the profile of the end that has one, or their mean.
     """
-    ends = np.vstack([region_weights, np.zeros(MONTHS)])[np.stack([region, other_region])]
+    ends = np.vstack([region_weights, np.zeros(region_weights.shape[1])])[np.stack([region, other_region])]
     return np.asarray(ends.sum(axis=0) / np.maximum(ends.any(axis=2).sum(axis=0), 1)[:, None])

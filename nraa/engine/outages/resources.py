@@ -1,15 +1,27 @@
 """Units, stores and links as one list, with the maintenance left to place, and their available MW added up."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from nraa.core.arrays import Floats, Ints
+from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.months import MONTHS, hours_by_month
 from nraa.engine.outage_parameters import OutageParameters
 from nraa.engine.outages.spells import subtract_flat, subtract_shaped
 from nraa.engine.outages.streams import resource_keys
 from nraa.engine.system import Units
+
+
+class Sites(NamedTuple):
+    """Where each resource is and how large it is, as a planner of maintenance sees it."""
+
+    regions: tuple[str, ...]
+    hours: int  # of the horizon
+    region: Ints
+    other_region: Ints  # a link's far end, else -1
+    rated_mw: Floats  # a link's larger limit
+    is_unit: Flags
 
 
 class Resources:
@@ -27,6 +39,8 @@ class Resources:
         self.stop_h = np.concatenate([each.stop_h for each in parameters])
         self.forced_probability = np.concatenate([each.forced_probability for each in parameters])
         self.mttr_h = np.concatenate([each.mttr_h for each in parameters])
+        self.partial_probability = np.concatenate([each.partial_probability for each in parameters])
+        self.partial_share = np.concatenate([each.partial_share for each in parameters])
         self.scheduled_share = np.concatenate([each.scheduled_share for each in parameters])
         self.delivery_probability = np.concatenate([each.delivery_probability for each in parameters])
         self.fixed_repair = any(each.fixed_repair for each in parameters)
@@ -55,31 +69,34 @@ class Rows:
     """Sums of resources' sizes, such as a region's generation. `base_mw`, by [row, hour], is the sum with no outages.
 
     `row_of` and `size_mw` are by resource, and row -1 is nowhere. With `units`, which are the first resources, their
-    sizes follow their hourly shapes.
+    sizes follow their hourly shapes. A spell of partial outage names its resource plus the number of resources.
     """
 
     def __init__(
         self, shape: tuple[int, int], fleet: Resources, row_of: Ints, size_mw: Floats, units: Units | None
     ) -> None:
-        self._size_mw = size_mw
-        self._flat_row, self._shaped_row = row_of.copy(), np.full(len(row_of), -1)
-        self._shaped_units = None
+        shape_of = np.full(len(row_of), -1)
+        self._shapes = None
         if units is not None and (units.shape_of >= 0).any():
-            shaped = np.flatnonzero(units.shape_of >= 0)
-            self._shaped_row[shaped], self._flat_row[shaped] = row_of[shaped], -1
-            self._shaped_units = units
+            shape_of[: len(units.shape_of)] = units.shape_of
+            self._shapes = units.shapes
+        # These list the resources twice: whole, and then the parts that their partial outages take away.
+        self._size_mw = np.concatenate([size_mw, size_mw * fleet.partial_share])
+        self._shape_of = np.tile(shape_of, 2)
+        self._flat_row = np.tile(np.where(shape_of < 0, row_of, -1), 2)
+        self._shaped_row = np.tile(np.where(shape_of < 0, -1, row_of), 2)
         self._unchanging = not (fleet.can_be_out & (row_of >= 0)).any()
         # Most resources give the same in every hour, and are added up before they are spread over the hours.
-        steady = (self._flat_row >= 0) & (fleet.stop_h - fleet.start_h == shape[1])
+        steady = (row_of >= 0) & (shape_of < 0) & (fleet.stop_h - fleet.start_h == shape[1])
         self.base_mw = np.empty(shape)
         self.base_mw[:] = np.bincount(row_of[steady], size_mw[steady], shape[0])[:, None]
         if len(others := fleet.in_service[(row_of >= 0) & ~steady]):
             self.base_mw = self._subtract(others, -size_mw)
 
     def _subtract(self, spells: Ints, size_mw: Floats) -> Floats:
-        left_mw, units = subtract_flat(self.base_mw, spells, self._flat_row, size_mw), self._shaped_units
-        if units is not None:
-            subtract_shaped(left_mw, spells, self._shaped_row, size_mw, units.shape_of, units.shapes)
+        left_mw = subtract_flat(self.base_mw, spells, self._flat_row, size_mw)
+        if self._shapes is not None:
+            subtract_shaped(left_mw, spells, self._shaped_row, size_mw, self._shape_of, self._shapes)
         return left_mw
 
     def during(self, spells: Ints) -> Floats:

@@ -30,9 +30,33 @@ def _require_repair_time(raw: RawTable) -> None:
         raw.flag(_RANDOM & (_MTTR.fill_null(0) == 0), "mttr_h", problem, "Give the mean time to repair, above 0 hours")
 
 
+def _check_partial_outages(raw: RawTable) -> None:
+    rate, lost_mw = pl.col("partial_outage_rate"), pl.col("partial_outage_mw")
+    if raw.damaged & {"partial_outage_rate", "partial_outage_mw", "capacity_mw"}:
+        return
+    problem = "a partial outage rate of {partial_outage_rate} has no size"
+    unsized = (rate > 0) & (lost_mw.fill_null(0) == 0) & (pl.col("capacity_mw") > 0)
+    raw.flag(unsized, "partial_outage_mw", problem, "Give the MW that are lost, or leave the rate blank")
+    problem = "a partial outage of {partial_outage_mw} MW has no rate"
+    remedy = "Give its share of the year; 0 means that it never happens"
+    raw.flag((lost_mw > 0) & rate.is_null(), "partial_outage_rate", problem, remedy)
+    problem = "{value} MW is more than the unit's capacity of {capacity_mw} MW"
+    raw.flag(lost_mw > pl.col("capacity_mw"), "partial_outage_mw", problem, "Give the MW that are lost, at most all")
+    overfull = (rate > 0) & (_FORCED < 1) & (rate + _FORCED + _SCHEDULED > 1 + 1e-12)
+    problem = "{value}, the forced outage rate and the scheduled hours add up to more than a year"
+    raw.flag(overfull, "partial_outage_rate", problem, "Lower one of them")
+    if "mttr_h" not in raw.damaged:
+        always = rate + _FORCED.fill_null(0) >= 1
+        problem = "a partial outage rate of {partial_outage_rate} has no repair time"
+        unmended = (rate > 0) & ~always & (_MTTR.fill_null(0) == 0)
+        raw.flag(unmended, "mttr_h", problem, "Give the mean time to repair, above 0 hours")
+
+
 def check_outage_parameters(raw: RawTable) -> None:
     """Check that the outage rates, repair time and dates in each row of units, stores or links fit together."""
     _require_repair_time(raw)
+    if "partial_outage_rate" in raw.frame.collect_schema():
+        _check_partial_outages(raw)
     problem = "{value} h and a forced outage rate of {forced_outage_rate} add up to more than a year"
     overfull = (_FORCED < 1) & (_FORCED + _SCHEDULED > 1 + 1e-12)
     raw.flag(overfull, "scheduled_outage_h", problem, "Lower one of them")

@@ -92,10 +92,11 @@ def test_the_rule_is_by_region_and_a_link_follows_the_end_with_a_profile(tmp_pat
     assert not b[:, low_in_winter == 90].any()
 
 
-def test_a_schedule_by_profile_does_not_move_with_the_fleet(tmp_path):
+def test_an_independent_schedule_does_not_move_with_the_fleet(tmp_path):
+    settings = {"maintenance_overlap": "independent"}
     units = [unit(name, 100, scheduled_outage_h=700) for name in "ma"]
     before, after = (
-        write_study(tmp_path / str(n), units=units[:n], maintenance_profiles=profile(UNEVEN), demand=FLAT)
+        write_study(tmp_path / str(n), settings, units=units[:n], maintenance_profiles=profile(UNEVEN), demand=FLAT)
         for n in (1, 2)
     )
     np.testing.assert_array_equal(hours_out(spells_of(before, 9)[0]), hours_out(spells_of(after, 9, 1)[0]))
