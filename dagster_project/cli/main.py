@@ -5,14 +5,16 @@ import atexit
 import gc
 import os
 import re
-import signal
 import sys
 from collections.abc import Sequence
 
 from nraa import __version__
+from nraa.core.abridging import abridge
 from nraa.core.faults import StudyError
 from nraa.dagster_project.cli import demo, diff, init, publish, replay, report, rollup, run, sql, ui, validate, verify
 from nraa.dagster_project.cli.arguments import BAD_INPUT, DONE, FAILED
+from nraa.dagster_project.cli.stopping import stoppable
+from nraa.dagster_project.cli.streams import prepare_streams
 
 _COMMANDS = (run, validate, demo, ui, init, replay, report, publish, verify, diff, sql, rollup)
 # Python, Polars, DuckDB and SQLite each have their own words for a full disk.
@@ -40,7 +42,9 @@ def build_parser() -> argparse.ArgumentParser:
 def _explain(error: Exception) -> str:
     if words := re.search(_DISK_FULL, str(error)):
         return f"a file could not be written ({words[0]}). Free some disk space and run the same command again."
-    return str(error) or type(error).__name__
+    lines = (str(error) or type(error).__name__).splitlines()
+    shown, rest = abridge(lines)
+    return "\n".join([*shown, f"and {rest}"] if rest else shown)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -49,29 +53,34 @@ def main(argv: Sequence[str] | None = None) -> int:
     The status is 0 if it is done, 2 for bad input and 1 for anything else. Raises SystemExit after --help or a mistake
     in the arguments. With NRAA_DEBUG set, an unexpected error is raised rather than printed.
     """
+    prepare_streams()
     arguments = vars(build_parser().parse_args(argv))
     handler = arguments.pop("handler")
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     # The libraries make millions of lasting objects as they load; collecting so often costs seconds.
     gc.set_threshold(200_000, 20, 100)
     atexit.register(gc.freeze)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    is_a_run = handler in (run.handle, demo.handle)
+    interrupted = "Interrupted."
+    if is_a_run:
+        interrupted += " Run the same command again to go on from the finished batches."
     try:
-        return handler(**arguments) or DONE
+        with stoppable(interrupted, owns_process=argv is None):
+            return handler(**arguments) or DONE
     except StudyError as error:
         from nraa.dagster_project.cli.console import show_faults
 
         show_faults(error.warnings, error.faults)
         noun = "fault" if len(error.faults) == 1 else "faults"
-        print(f"The input has {len(error.faults)} {noun}. Nothing was run.", file=sys.stderr)
+        print(f"The input has {len(error.faults):,} {noun}. Nothing was run.", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
-        print("Interrupted. Run the same command again to go on from the finished batches.", file=sys.stderr)
+        print(interrupted, file=sys.stderr)
     except Exception as error:
         if os.environ.get("NRAA_DEBUG"):
             raise
         print(f"error: {_explain(error)}", file=sys.stderr)
-        if "out" in arguments:
+        if is_a_run:
             print(
                 "Finished batches and any earlier warehouse are kept. `nraa ui` shows the run's log.", file=sys.stderr
             )

@@ -2,10 +2,10 @@
 
 import sys
 from argparse import ArgumentParser
-from contextlib import suppress
 from pathlib import Path
 
 from nraa.dagster_project.cli.arguments import BAD_INPUT, DEFAULT_OUT, DONE
+from nraa.dagster_project.cli.streams import print_data_as_utf8, read_input
 
 SUMMARY = "query a run, an edition or an archive, read-only"
 
@@ -29,23 +29,26 @@ def handle(place: Path, query: str | None, example: str | None, list_examples: b
     import duckdb
 
     from nraa.assets.runtime.warehouse_reader import connected
-    from nraa.dagster_project.cli import sql_shell
+    from nraa.dagster_project.cli import sql_shell, stopping
+    from nraa.dagster_project.cli.sql_guard import lock_settings
 
     if list_examples:
         sql_shell.print_examples()
         return DONE
     if example is not None:
         query = sql_shell.find_example(example)
+    if form != "table":
+        print_data_as_utf8()
     with connected(place) as connection:
+        lock_settings(connection)
         if query is None and sys.stdin.isatty():
             sql_shell.prompt(connection, form)
             return DONE
         try:
-            sql_shell.execute(connection, sys.stdin.read() if query is None else query, form)
+            sql_shell.execute(connection, read_input() if query is None else query, form)
         except duckdb.Error as error:
+            if stopping.is_requested():
+                raise
             print(error, file=sys.stderr)
             return BAD_INPUT
-        except BrokenPipeError:  # the reader, `head` perhaps, has all it wants
-            with suppress(BrokenPipeError):
-                sys.stdout.close()
     return DONE

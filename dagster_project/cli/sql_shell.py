@@ -13,11 +13,11 @@ import polars as pl
 from nraa.assets.runtime.warehouse_reader import Connection
 from nraa.core.faults import StudyError, quoted, refusal
 from nraa.core.names import suggestion
+from nraa.dagster_project.cli import stopping
+from nraa.dagster_project.cli.sql_guard import reading_statements
+from nraa.dagster_project.cli.streams import reader_has_gone
 from nraa.publication.exports import escape_formulas
 
-_KINDS = duckdb.StatementType
-# The warehouse is attached read-only. These could write elsewhere, or download.
-_WRITING = (_KINDS.COPY, _KINDS.COPY_DATABASE, _KINDS.EXPORT, _KINDS.ATTACH, _KINDS.LOAD)
 _TABLE_ROWS = 200
 _BATCH_ROWS = 100_000
 _HELP = "End a query with ;   .tables   .describe TABLE   .examples   .example NAME   .quit"
@@ -58,6 +58,8 @@ def _batches(result: duckdb.DuckDBPyRelation) -> Iterator[pl.DataFrame]:
     reader = result.project(", ".join(columns)).to_arrow_reader(_BATCH_ROWS)
     yield pl.DataFrame(reader.schema.empty_table(), names)
     for batch in reader:
+        if reader_has_gone():
+            return
         yield pl.DataFrame(batch, names)
 
 
@@ -96,10 +98,7 @@ def execute(connection: Connection, text: str, form: str) -> None:
     if text.startswith("."):
         _run_dot_command(connection, text, form)
         return
-    statements = connection.extract_statements(text)
-    if any(statement.type in _WRITING for statement in statements):
-        raise refusal("the query", "nraa sql only reads", "To save rows, add --format csv and redirect the output")
-    for statement in statements:
+    for statement in reading_statements(connection, text):
         if (result := connection.sql(statement.query)) is not None:
             _PRINTERS[form](result)
 
@@ -124,27 +123,28 @@ def _run_dot_command(connection: Connection, line: str, form: str) -> None:
             print(_HELP)
 
 
+def _answer_one_query(connection: Connection, first_line: str, form: str) -> None:
+    """Read the rest of a query and run it. An error is printed, and Ctrl-C drops the query."""
+    typed = first_line.lstrip()
+    try:
+        with stopping.ctrl_c_cancels():
+            while not typed.startswith(".") and not typed.rstrip().endswith(";"):
+                typed += "\n" + input(" ...> ")
+            execute(connection, typed, form)
+    except (KeyboardInterrupt, duckdb.Error, StudyError, RuntimeError) as error:  # DuckDB raises the last on Ctrl-C
+        if stopping.is_requested():
+            raise
+        print(error, file=sys.stderr)
+
+
 def prompt(connection: Connection, form: str) -> None:
-    """Run what the user types until .quit or the end of input. An error is printed, and the prompt goes on."""
+    """Run what the user types until .quit, the end of input, or Ctrl-C at an empty prompt."""
     with suppress(ImportError):
         import readline  # noqa: F401 (importing it gives `input` editing and history)
     print(f"Read-only. {_HELP}")
-    typed = ""
-    while True:
-        try:
-            line = input(" ...> " if typed else "nraa> ")
-            if not typed and line.strip() in (".quit", ".exit"):
-                return
-            typed = f"{typed}{line}\n".lstrip()
-            if typed.startswith(".") or line.rstrip().endswith(";"):
-                query = typed
-                typed = ""
-                execute(connection, query, form)
-        except EOFError:
-            print()
-            return
-        except KeyboardInterrupt:
-            typed = ""
-            print()
-        except (duckdb.Error, StudyError, RuntimeError) as error:  # DuckDB raises the last on Ctrl+C
-            print(error, file=sys.stderr)
+    try:
+        while (line := input("nraa> ")).strip() not in (".quit", ".exit"):
+            if line.strip():
+                _answer_one_query(connection, line, form)
+    except EOFError:
+        print()

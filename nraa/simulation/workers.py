@@ -49,6 +49,19 @@ def _start_worker(lifeline: Connection) -> None:
     use_one_thread()
 
 
+@contextmanager
+def _holding_back_ctrl_c() -> Iterator[None]:
+    """Block SIGINT in this thread. A process started meanwhile inherits that, so Ctrl-C cannot break its imports."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    former = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, former)
+
+
 class _LocalWorkers:
     """Processes that start with the first task. They stay for later tasks only while they are kept."""
 
@@ -57,7 +70,7 @@ class _LocalWorkers:
         self._pool: ProcessPoolExecutor | None = None
         self._closing = ExitStack()
 
-    def pool(self, workers: int) -> ProcessPoolExecutor:
+    def _started_pool(self, workers: int) -> ProcessPoolExecutor:
         if self._pool is None:
             # Forking a process that has threads, as Polars and Dagster do, can deadlock.
             context = multiprocessing.get_context("spawn")
@@ -65,8 +78,20 @@ class _LocalWorkers:
             self._pool = ProcessPoolExecutor(workers, context, _start_worker, (workers_end,))
             self._closing.callback(workers_end.close)
             self._closing.callback(self._pool.shutdown, cancel_futures=True)
-            self._closing.callback(our_end.close)  # this runs first, and ends the workers
+            self._closing.callback(our_end.close)
         return self._pool
+
+    def submit(self, workers: int, function: Callable[[_Task], _Result], task: _Task) -> Future[_Result]:
+        """Submit a task, which starts another process if fewer than `workers` have started."""
+        pool = self._started_pool(workers)
+        others = set(multiprocessing.active_children())
+        try:
+            with _holding_back_ctrl_c():
+                return pool.submit(function, task)
+        finally:
+            for process in set(multiprocessing.active_children()) - others:
+                # A worker that is importing, or is inside compiled code, would not notice its lifeline being cut.
+                self._closing.callback(process.kill)
 
     def stop(self) -> None:
         self._pool = None
@@ -105,12 +130,12 @@ def _run_locally(
     while True:
         try:
             running: dict[Future[_Result], int] = {
-                local.pool(workers).submit(function, task): number for number, (_, task) in unfinished.items()
+                local.submit(workers, function, task): number for number, (_, task) in unfinished.items()
             }
             while True:
                 for number, (label, task) in islice(waiting, TASKS_A_WORKER * workers - len(running)):
                     unfinished[number] = (label, task)
-                    running[local.pool(workers).submit(function, task)] = number
+                    running[local.submit(workers, function, task)] = number
                 if not running:
                     return
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
