@@ -16,6 +16,7 @@ from nraa.core.code_version import code_digest
 from nraa.core.contracts import contracts
 from nraa.core.digests import digest
 from nraa.model.cases import settings_from
+from nraa.publication.corrections import CORRECTION_NAMES
 from nraa.settings import Settings
 
 _BUILT_HERE = ("meta.checks", "meta.warehouse")
@@ -37,6 +38,7 @@ def _checks(stamps: Mapping[str, list[Stamp]]) -> pl.LazyFrame:
 def _about(settings: Settings) -> pl.LazyFrame:
     built_at = datetime.now(UTC).isoformat(timespec="seconds")
     about = {"format_version": WAREHOUSE_FORMAT, "nraa_version": __version__, "built_at": built_at}
+    about["corrections"] = " ".join(CORRECTION_NAMES)
     return pl.LazyFrame([about | {"study": settings.name, "synthetic": settings.synthetic}])
 
 

@@ -1,17 +1,25 @@
 """The Dagster instance of an output folder, which holds the history that the UI shows."""
 
-import shutil
+import os
+import re
+import socket
 import sqlite3
 from contextlib import closing
+from itertools import count
 from pathlib import Path
 
 import dagster as dg
 
+from nraa.assets.runtime.output_folder import claim_dagster_home
 from nraa.core.files import write_text
+from nraa.core.plain_paths import plain_path
 from nraa.dagster_project.event_log import PooledEventLog
 
 ORIGIN_TAG = "nraa/origin"
 COMMAND_LINE = "command line"
+FOLDER_TAG = "nraa/output_folder"
+# The tag's value in a folder's own instance. It stays true when the folder is moved.
+THIS_FOLDER = "."
 
 _CONFIG = """\
 telemetry:
@@ -19,53 +27,90 @@ telemetry:
 nux:
   enabled: false
 """
+# Dagster's databases, with SQLite's journals. Each run has one of its own, named by the run's id.
+_DATABASE = re.compile(
+    r"(history/runs|history/runs/(index|[0-9a-f-]{36})?|schedules/schedules)\.db(-wal|-shm|-journal)?"
+)
+_SHARED_DATABASES = ("history/runs.db", "history/runs/index.db", "schedules/schedules.db")
+# Dagster would otherwise pass the output through a file, which stills the progress bar and can lose the last lines.
+_NO_CAPTURE = {"module": "dagster._core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"}
 
 
-def _readable(database: Path) -> bool:
+def _is_damaged(database: Path) -> bool:
+    if not database.exists():
+        return False
     try:
         with closing(sqlite3.connect(database)) as connection:
-            return bool(connection.execute("PRAGMA schema_version").fetchall())
+            return not connection.execute("PRAGMA schema_version").fetchall()
     except sqlite3.OperationalError:
-        return True  # busy, which is not damage
+        return False  # busy, which is not damage
     except sqlite3.DatabaseError:
-        return False
+        return True
+
+
+def _databases(home: Path) -> list[Path]:
+    files = (*home.glob("history/*"), *home.glob("history/runs/*"), *home.glob("schedules/*"))
+    return [path for path in files if _DATABASE.fullmatch(path.relative_to(home).as_posix())]
+
+
+def _set_history_aside(home: Path) -> None:
+    """Move the databases to a new folder, `dagster.damaged` if that name is free. All else stays where it is."""
+    names = ("dagster.damaged" if number == 1 else f"dagster.damaged-{number}" for number in count(1))
+    aside = next(home.with_name(name) for name in names if not os.path.lexists(home.with_name(name)))
+    for path in _databases(home):
+        moved = aside / path.relative_to(home)
+        moved.parent.mkdir(parents=True, exist_ok=True)
+        path.rename(moved)
 
 
 def instance_home(out: Path) -> Path:
     """Return the folder of an output folder's Dagster instance, after setting it up if it is missing or damaged.
 
-    Call it under the workspace's lock, if the instance may not exist yet.
+    The path is one that Dagster can be given. Call it under the workspace's lock, if the instance may not exist yet.
+    Raises StudyError if `dagster/` is the user's own.
     """
-    home = out / "dagster"
+    home = claim_dagster_home(out)
     ready = home / "ready"
-    if ready.exists() and not all(map(_readable, [*home.glob("*/*.db"), *home.glob("history/runs/index.db")])):
-        shutil.rmtree(out / "dagster.damaged", ignore_errors=True)
-        home.rename(out / "dagster.damaged")
+    if ready.exists() and any(_is_damaged(home / name) for name in _SHARED_DATABASES):
+        _set_history_aside(home)
+        ready.unlink()
+    if not (home / "dagster.yaml").exists():
+        write_text(home / "dagster.yaml", _CONFIG)
     if not ready.exists():
         # A run killed while Dagster made its tables leaves some of them missing.
-        for part in ("history", "schedules"):
-            shutil.rmtree(home / part, ignore_errors=True)
-        write_text(home / "dagster.yaml", _CONFIG)
-        with dg.DagsterInstance.from_config(str(home)) as instance:
+        for path in _databases(home):
+            path.unlink()
+        with dg.DagsterInstance.from_config(str(plain_path(home))) as instance:
             instance.get_runs_count()
             instance.all_asset_keys()
         ready.touch()
-    return home
+    return plain_path(home)
 
 
 def open_instance(out: Path) -> dg.DagsterInstance:
-    """Return an output folder's Dagster instance, with the pooled event log. Call it under the workspace's lock."""
+    """Return an output folder's Dagster instance, for a run from the command line. Call it under the workspace's lock.
+
+    Raises StudyError if `dagster/` is the user's own.
+    """
     home = instance_home(out)
     config = {"base_dir": str(home / "history" / "runs")}
     event_log = {"module": PooledEventLog.__module__, "class": PooledEventLog.__name__, "config": config}
-    return dg.DagsterInstance.local_temp(str(home), overrides={"event_log_storage": event_log})
+    overrides = {"event_log_storage": event_log, "compute_logs": _NO_CAPTURE}
+    return dg.DagsterInstance.local_temp(str(home), overrides=overrides)
 
 
-def close_abandoned_runs(instance: dg.DagsterInstance) -> None:
-    """Mark as failed every run from the command line that still looks alive.
+def folder_tag(out: Path) -> str:
+    """Return the value of FOLDER_TAG for a run into `out` that is recorded in an instance which others may share."""
+    return f"{socket.gethostname()}:{out}"
 
-    Call it under the workspace's lock: such a run would hold that lock, unless it was killed.
+
+def close_abandoned_runs(instance: dg.DagsterInstance, folders: list[str]) -> None:
+    """Mark as failed every run that still looks alive, and whose FOLDER_TAG is one of `folders`.
+
+    These must all name the output folder whose lock the caller holds: such a run would hold it, unless it was killed.
     """
     alive = [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTING, dg.DagsterRunStatus.STARTED]
     for run in instance.get_runs(dg.RunsFilter(statuses=alive, tags={ORIGIN_TAG: COMMAND_LINE})):
-        instance.report_run_failed(run, "The process was killed.")
+        # The first release did not tag its runs with their folder.
+        if run.tags.get(FOLDER_TAG, THIS_FOLDER) in folders:
+            instance.report_run_failed(run, "The process was killed.")

@@ -7,7 +7,15 @@ import dagster as dg
 from nraa.assets.runtime.observations import new_observations
 from nraa.assets.runtime.ui_metadata import only_for_display
 from nraa.assets.runtime.workspace import Workspace, last_run, record_last_run
-from nraa.dagster_project.instance import COMMAND_LINE, ORIGIN_TAG, close_abandoned_runs, open_instance
+from nraa.dagster_project.instance import (
+    COMMAND_LINE,
+    FOLDER_TAG,
+    ORIGIN_TAG,
+    THIS_FOLDER,
+    close_abandoned_runs,
+    folder_tag,
+    open_instance,
+)
 from nraa.dagster_project.jobs import JOB, build_definitions
 
 
@@ -50,11 +58,12 @@ def materialise(workspace: Workspace, year: int | None = None, into: dg.DagsterI
         "dagster/asset_partition_range_start": str(years[0]),
         "dagster/asset_partition_range_end": str(years[-1]),
         ORIGIN_TAG: COMMAND_LINE,
+        FOLDER_TAG: folder_tag(workspace.out) if into else THIS_FOLDER,
         "nraa/study": settings.name + (" (synthetic)" if settings.synthetic else ""),
     }
     job = build_definitions(workspace, settings).resolve_job_def(JOB)
     with nullcontext(into) if into else open_instance(workspace.out) as instance:
-        close_abandoned_runs(instance)
+        close_abandoned_runs(instance, [folder_tag(workspace.out), tags[FOLDER_TAG]])
         with only_for_display("which files have changed"):
             for observation in new_observations(workspace, instance):
                 instance.report_runless_asset_event(observation)

@@ -1,10 +1,11 @@
 """How the pipeline starts DuckDB, and how it writes text and Parquet files into SQL."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
 import duckdb
+
+from nraa.core.plain_paths import plain_path
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -28,5 +29,5 @@ def text_literal(text: object) -> str:
 
 def parquet_source(paths: Sequence[Path]) -> str:
     """Return an SQL table function that reads just these files, even if a folder's name looks like a pattern."""
-    exact = [text_literal(re.sub(r"([\[*?])", r"[\1]", str(path))) for path in paths]
+    exact = [text_literal(plain_path(path.absolute().parent) / path.name) for path in paths]
     return f"read_parquet([{', '.join(exact)}], hive_partitioning = false)"

@@ -17,7 +17,7 @@ from pydantic import BaseModel, ValidationError
 from nraa.core.contracts import contracts
 from nraa.core.digests import digest, file_digest
 from nraa.core.files import replacing, write_text
-from nraa.simulation.task_cache import remove_others
+from nraa.core.ownership import remove_named
 
 Rows = pl.LazyFrame | Iterable[pl.DataFrame]
 
@@ -247,9 +247,11 @@ class Store:
         """Delete the files of a table that is stored by study year, other than those of the present study years."""
         paths = self.paths(table)
         folder = paths[0].parent
-        remove_others(folder, [*paths, *(path.with_suffix(".json") for path in paths)])
-        for undivided in folder.parent.glob(f"{folder.name}.*"):
-            undivided.unlink()
+        kept = {*paths, *(path.with_suffix(".json") for path in paths)}
+        remove_named(set(folder.glob("*")) - kept, files=r"\d{4}\.(parquet|json)", folders="")
+        # The first release stored some of these tables whole.
+        for ending in (".parquet", ".json"):
+            folder.with_suffix(ending).unlink(missing_ok=True)
 
     def warehouse_stamp(self, warehouse: Path) -> WarehouseStamp | None:
         """Return the stamp of the warehouse at this path, or None if either is missing or has been changed."""

@@ -3,7 +3,7 @@
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -12,7 +12,9 @@ import polars as pl
 from nraa.assets.runtime.duckdb_setup import connect, text_literal
 from nraa.core.contracts import LAYERS
 from nraa.core.faults import refusal
+from nraa.core.plain_paths import is_plain, plain_temporary_root
 from nraa.publication.archive import editions_in
+from nraa.publication.earlier import CompletedTables
 from nraa.publication.manifest import WAREHOUSE
 
 Connection = duckdb.DuckDBPyConnection
@@ -41,20 +43,47 @@ def warehouse_of(place: Path) -> Path:
 
 @contextmanager
 def _session() -> Iterator[tuple[Connection, Path]]:
-    with tempfile.TemporaryDirectory(prefix="nraa") as scratch, connect(Path(scratch)) as connection:
+    with (
+        tempfile.TemporaryDirectory(prefix="nraa", dir=plain_temporary_root()) as scratch,
+        connect(Path(scratch)) as connection,
+    ):
         yield connection, Path(scratch)
 
 
-def _attach(connection: Connection, path: Path, name: str, scratch: Path) -> None:
+def _attach_file(connection: Connection, path: Path, name: str, scratch: Path) -> None:
     def attach(file: Path) -> None:
         connection.execute(f"ATTACH {text_literal(file.resolve())} AS {name} (TYPE duckdb, READ_ONLY)")
 
-    try:
-        try:
+    log = path.with_name(f"{path.name}.wal")  # changes that a writer has yet to put into the file
+    # DuckDB would miss the log if the path has a `?`.
+    if is_plain(path.resolve()) or not log.is_file():
+        with suppress(duckdb.IOException, duckdb.BinderException):
             attach(path)
-        except (duckdb.IOException, duckdb.BinderException):
-            # Whoever opens the file to write locks all others out. A copy has no lock.
-            attach(shutil.copyfile(path, scratch / f"{name}.duckdb"))
+            return
+    # Whoever opens the file to write locks all others out. A copy has no lock.
+    if log.is_file():
+        shutil.copyfile(log, scratch / f"{name}.duckdb.wal")
+    attach(shutil.copyfile(path, scratch / f"{name}.duckdb"))
+
+
+def table_names_in(path: Path) -> set[str] | None:
+    """Return the full names of the tables, views and macros in any DuckDB file, or None if it cannot be read."""
+    sources = {"tables": "table_name", "views": "view_name", "functions": "function_name"}
+    query = " UNION ".join(
+        f"SELECT schema_name || '.' || {name} FROM duckdb_{kind}() WHERE database_name = 'file' AND NOT internal"
+        for kind, name in sources.items()
+    )
+    try:
+        with _session() as (connection, scratch):
+            _attach_file(connection, path, "file", scratch)
+            return {name for (name,) in connection.execute(query).fetchall()}
+    except (duckdb.Error, PermissionError):  # Windows will not even copy a file that is open for writing
+        return None
+
+
+def _attach(connection: Connection, path: Path, name: str, scratch: Path) -> None:
+    try:
+        _attach_file(connection, path, name, scratch)
         ((version,),) = connection.execute(f"SELECT format_version FROM {name}.meta.warehouse").fetchall()
     except duckdb.Error as error:
         reason = str(error).partition("\n")[0].rstrip(".!")
@@ -123,11 +152,12 @@ class _Tables(Mapping[str, pl.LazyFrame]):
 
 
 @contextmanager
-def tables_of(place: Path) -> Iterator[Mapping[str, pl.LazyFrame]]:
+def tables_of(place: Path) -> Iterator[CompletedTables]:
     """Give the tables of the warehouse at `place`, by their full names. They can be read only within the block.
 
+    They include the tables and columns that have been added since it was built.
     Raises StudyError if `place` has no warehouse that can be read.
     """
     with _session() as (connection, scratch):
         _attach(connection, warehouse_of(place), "warehouse", scratch)
-        yield _Tables(connection, scratch)
+        yield CompletedTables(_Tables(connection, scratch))

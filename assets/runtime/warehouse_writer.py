@@ -1,20 +1,24 @@
 """Write every stored table into a fresh DuckDB file, and swap it in for the warehouse by rename."""
 
+import shutil
+import tempfile
 from pathlib import Path
 
 from nraa.assets.runtime.duckdb_setup import RUN_MEMORY, connect, parquet_source, text_literal
+from nraa.assets.runtime.output_folder import NEW_WAREHOUSE, check_warehouse
 from nraa.assets.runtime.store import WarehouseStamp
 from nraa.assets.runtime.workspace import Workspace
 from nraa.core.contracts import LAYERS, contracts
 from nraa.core.digests import file_digest
 from nraa.core.files import flush_to_disk
+from nraa.core.plain_paths import is_plain, plain_temporary_root
 
 
 class WarehouseInUseError(RuntimeError):
     """The new warehouse is finished, but could not take the old one's place."""
 
 
-def _build(workspace: Workspace, path: Path, synthetic: bool) -> None:
+def _fill(workspace: Workspace, path: Path, synthetic: bool) -> None:
     with connect(workspace.scratch, memory_limit=RUN_MEMORY, threads=workspace.parallelism.workers) as connection:
         # DuckDB 2 would otherwise write a file that 1.x cannot open.
         connection.execute(f"ATTACH {text_literal(path)} AS fresh (STORAGE_VERSION 'v1.0.0'); USE fresh")
@@ -35,11 +39,22 @@ def _build(workspace: Workspace, path: Path, synthetic: bool) -> None:
                 connection.execute(f'COMMENT ON COLUMN {table}."{name}" IS {text_literal(column.comment)}')
         # A checkpoint reports a full disk, which closing the connection would hide.
         connection.execute("COMMIT; CHECKPOINT fresh; USE memory; DETACH fresh")
+
+
+def _build(workspace: Workspace, path: Path, synthetic: bool) -> None:
+    if is_plain(path):
+        _fill(workspace, path, synthetic)
+    else:
+        # DuckDB resolves any link to a database, and then ends the path of its log at the first `?`.
+        with tempfile.TemporaryDirectory(prefix="nraa", dir=plain_temporary_root()) as folder:
+            _fill(workspace, Path(folder, path.name), synthetic)
+            shutil.move(Path(folder, path.name), path)
     flush_to_disk(path)
 
 
 def _swap_in(fresh: Path, target: Path) -> None:
-    kept = target.with_suffix(".new.duckdb")
+    kept = target.with_name(NEW_WAREHOUSE)
+    check_warehouse(target.parent)  # again, as the run may have taken hours
     try:
         fresh.replace(target)
     except PermissionError as error:
@@ -54,7 +69,8 @@ def _swap_in(fresh: Path, target: Path) -> None:
 def refresh_warehouse(workspace: Workspace, recipe: str, synthetic: bool) -> None:
     """Replace the warehouse, unless it was built by `recipe` and has not been touched since.
 
-    `recipe` is a digest of the tables and the code. Raises WarehouseInUseError if the old file cannot be replaced.
+    `recipe` is a digest of the tables and the code. Raises WarehouseInUseError if the old file cannot be replaced,
+    and StudyError if it is the user's own.
     """
     stamp = workspace.store.warehouse_stamp(workspace.warehouse)
     if stamp and stamp.recipe == recipe:

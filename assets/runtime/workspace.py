@@ -1,25 +1,29 @@
 """A study and its output folder: the one resource that the assets share."""
 
 import json
-import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import Protocol
+from typing import Protocol, get_args
 
 from filelock import FileLock
 
+from nraa.assets.runtime.output_folder import check_warehouse, claim_work
 from nraa.assets.runtime.staging import StagedTable, stage
 from nraa.assets.runtime.store import Stamp, Store
 from nraa.core.faults import Fault
 from nraa.core.files import write_text
+from nraa.core.ownership import remove_named
+from nraa.settings.dispatch import Strategy
+from nraa.simulation.task_cache import FOLDER_NAME, RESULT_NAME
 from nraa.simulation.workers import Parallelism
 from nraa.study.load import Loading
 
 _LAST_RUN = Path("work", "last_run.json")
 # What the first release cached under `work/`, and nothing reads.
 _FORMER_CACHES = ("batches", "economic_batches", "analysis", "strategies", "sensitivities")
+_FORMER_ANALYSES = ("analytic", "surplus", "valuation")
 
 
 class Observer(Protocol):
@@ -79,8 +83,10 @@ class Workspace:
         """Hold the output folder's lock within this block, so that runs take turns, and keep the workers between steps.
 
         Raises filelock.Timeout after `wait_s` seconds; by default it waits for ever. The system frees a killed run's
-        lock.
+        lock. Raises StudyError if `work/` or the warehouse is the user's own.
         """
+        check_warehouse(self.out)
+        claim_work(self.out)
         self.scratch.mkdir(parents=True, exist_ok=True)
         with self._lock.acquire(wait_s), self.parallelism.keeping_workers():
             yield self
@@ -93,8 +99,8 @@ class Workspace:
         """Free the space that an earlier release's caches take, if that release finished a run in this folder."""
         work = self.out / "work"
         if self.store.former_warehouse_stamp.exists():
-            for name in _FORMER_CACHES:
-                shutil.rmtree(work / name, ignore_errors=True)
+            folders = "|".join([*_FORMER_CACHES, *_FORMER_ANALYSES, *get_args(Strategy), FOLDER_NAME])
+            remove_named((work / name for name in _FORMER_CACHES), rf"{RESULT_NAME}|[0-9a-f]{{32}}\.txt", folders)
             (work / "receipt.txt").unlink(missing_ok=True)
             self.store.former_warehouse_stamp.unlink()
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from nraa.core.faults import quoted, refusal
 from nraa.dagster_project.cli.arguments import add_workers
+from nraa.dagster_project.cli.streams import print_data_as_utf8
 
 if TYPE_CHECKING:
     import polars as pl
@@ -34,7 +35,7 @@ def handle(
 ) -> None:
     """Print the inputs and indicators that differ. `wanted` holds the years, scenarios and regions to show, by column.
 
-    Raises StudyError if a side has no warehouse, a wanted name is not in both, or `html` is in an edition.
+    Raises StudyError if a side has no warehouse, a wanted name is not in both, or `html` cannot be replaced.
     """
     from nraa.analysis.diff import attribution
     from nraa.analysis.diff.indicators import moved_indicators, unmatched
@@ -44,14 +45,14 @@ def handle(
     from nraa.core.contracts import CASE
     from nraa.core.files import write_text
     from nraa.dagster_project.cli.console import messages, results
-    from nraa.publication.archive import check_outside_editions
+    from nraa.publication.pages import check_page_destination
     from nraa.report.difference import sections
     from nraa.report.page import page
     from nraa.report.terminal import for_terminal
     from nraa.simulation.workers import Parallelism, available_cores
 
     if html:
-        check_outside_editions("--html", html)
+        check_page_destination("--html", html)
     with tables_of(before) as old, tables_of(after) as new:
         indicators = moved_indicators(old, new)
         is_wanted = _row_filter(indicators, wanted)
@@ -73,6 +74,7 @@ def handle(
         synthetic = any(side["meta.warehouse"].collect()["synthetic"][0] for side in (old, new))
         study = new["meta.warehouse"].collect()["study"][0]
     if form == "json":
+        print_data_as_utf8()
         print(json.dumps({"synthetic": synthetic} | {name: rows.to_dicts() for name, rows in parts.items()}, indent=1))
     else:
         results.print(f"From {before} to {after}{' (synthetic data)' if synthetic else ''}", soft_wrap=True)

@@ -49,21 +49,23 @@ def handle(
     """Dispatch one sample again, explain some of its hours, and write its tables and chart to `folder`.
 
     `wanted` holds the options that choose the sample. Returns the exit status, a failure if the shortfall is not the
-    run's. Raises StudyError if `place` has no warehouse of this version, or an option names something that it lacks.
+    run's and no corrected rule can be the cause. Raises StudyError if `place` has no warehouse, an option names
+    something that it lacks, or a file of the user's is in the way.
     """
     import polars as pl
 
     from nraa.assets.runtime.warehouse_reader import tables_of
-    from nraa.core.files import write_text
     from nraa.dagster_project.cli.console import messages, results
     from nraa.dagster_project.cli.replay_choices import choose_hours, choose_regions, choose_sample
+    from nraa.dagster_project.cli.replay_files import CHART, write_replay
     from nraa.publication.archive import check_destination, is_edition
-    from nraa.publication.edition import require_current
+    from nraa.publication.corrections import corrections_in, explain
+    from nraa.publication.earlier import refuse_if_later
     from nraa.replay import chart, replay
     from nraa.replay.text import explanation, overview
 
     with tables_of(place) as tables:
-        require_current(tables)
+        refuse_if_later(tables)
         regions = choose_regions(tables, region)
         key = choose_sample(tables, wanted, regions)
         if folder is None:
@@ -74,6 +76,7 @@ def handle(
         replayed = replay(tables, key, economic or None)
         stored = tables["results.shortfalls"].filter(**key._asdict()).collect()
         case = tables["model.cases"].head(1).collect().row(0, named=True)
+        corrected = explain(tables, corrections_in(tables), {"results.shortfalls": ["ens_mwh"]}).causes
 
     first, last = choose_hours(replayed, regions, event, hours)
     if not region:
@@ -88,14 +91,11 @@ def handle(
     for part in parts:
         results.print(part)
 
-    for name, rows in (replayed.tables | {"events": replayed.events()}).items():
-        write_text(folder / f"{name}.csv", rows.write_csv())
-    if replayed.generation is None:
-        (folder / "generation.csv").unlink(missing_ok=True)  # from an earlier replay with --economic
     figure = chart(replayed.between(first - chart_margin_h, last + chart_margin_h), regions)
     figure.update_layout(title=notice + figure.layout.title.text)
-    write_text(folder / "chart.html", figure.to_html(include_plotlyjs=True, config={"displaylogo": False}))
-    results.print(f"Tables of every hour: {folder}\nChart: {folder / 'chart.html'}", soft_wrap=True)
+    chart_html = figure.to_html(include_plotlyjs=True, config={"displaylogo": False})
+    write_replay(folder, replayed.tables | {"events": replayed.events()}, chart_html)
+    results.print(f"Tables of every hour: {folder}\nChart: {folder / CHART}", soft_wrap=True)
 
     both = replayed.hours.join(stored, on=["region", "hour"], how="left")
     difference_mw = both.select((pl.col("shortfall_mw") - pl.col("ens_mwh").fill_null(0)).abs().max()).item()
@@ -104,6 +104,12 @@ def handle(
     differs = f"the shortfall differs from the run's by up to {difference_mw:,.3f} MW"
     if economic and case["dispatch"] != "economic":
         messages.print(f"warning: at least cost, {differs}.")
+        return DONE
+    if corrected:
+        messages.print(
+            f"warning: {differs}, so this is not the sample that the run counted. The run was made before these rules "
+            f"were corrected: {'; '.join(corrected)}. Run the study again."
+        )
         return DONE
     messages.print(f"error: {differs}. The run was probably made by another version of nraa; run the study again.")
     return FAILED

@@ -13,17 +13,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def handle(out: Path, file: Path | None) -> None:
-    """Write the report. Raises StudyError if `out` has no warehouse of this version, or `file` is in an edition."""
+    """Write the report. Raises StudyError if `out` has no warehouse, or `file` is the user's or in an edition."""
     from nraa.assets.runtime.warehouse_reader import tables_of
     from nraa.core.files import write_text
-    from nraa.publication.archive import check_outside_editions
-    from nraa.publication.edition import require_current
+    from nraa.publication.earlier import refuse_if_later
     from nraa.publication.manifest import REPORT
+    from nraa.publication.pages import check_page_destination
     from nraa.report.page import report
 
     with tables_of(out) as tables:
         file = file or (out if out.is_dir() else out.parent) / REPORT
-        check_outside_editions("--to", file)
-        require_current(tables)
+        check_page_destination("--to", file)
+        refuse_if_later(tables)
         write_text(file, report(tables))
     print(f"Report: {file}")

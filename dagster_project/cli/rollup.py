@@ -32,6 +32,25 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--alias", action="append", default=[], metavar="COLUMN=UNIT", help=meaning)
 
 
+def _is_a_roll_up(path: Path) -> bool:
+    """Return whether a file is, to the byte, as this command writes monthly reports: its order, numbers and all."""
+    import polars as pl
+
+    from nraa.core.contracts import contracts
+
+    content = path.read_bytes()
+    types = contracts()["staging.availability_reports"].dtypes
+    try:
+        rows = pl.read_csv(content, infer_schema=False)
+        written = [name for name in types if name in rows.columns]
+        numbers = {name: types[name] for name in written if types[name].is_float()}
+        rewritten = rows.select(written).cast(pl.Schema(numbers)).sort("unit", "month").write_csv()
+    except pl.exceptions.PolarsError:
+        return False
+    has_every_column = {"technology", "capacity_mw", "forced_rate", "scheduled_rate"} <= set(written)
+    return has_every_column and rewritten.encode() == content.replace(b"\r\n", b"\n")
+
+
 def handle(
     units: Path,
     to: Path,
@@ -43,11 +62,13 @@ def handle(
 ) -> None:
     """Write monthly reports to `to`. `hourly` holds the hourly files by option, with None for those not given.
 
-    Raises StudyError with every fault of the options, or else of the files.
+    Raises StudyError with every fault of the options, or else of the files, or if `to` is a file of the user's.
     """
     from nraa.core.calendar import time_zones
     from nraa.core.files import replacing
+    from nraa.core.ownership import in_the_way, is_replaceable
     from nraa.dagster_project.cli.console import show_faults
+    from nraa.publication.archive import check_destination, check_outside_editions
     from nraa.readers.publishers.unavailability import RollUp, roll_up
 
     findings = Findings()
@@ -70,6 +91,10 @@ def handle(
     if to.suffix.lower() != ".csv" or to.resolve() in {path.resolve() for path in (units, *files.values())}:
         findings.error("--to", f"{to} is not a CSV file, or is an input", "Name it availability_reports.csv")
     findings.raise_errors()
+    check_outside_editions("--to", to)
+    check_destination("--to", to.parent)
+    if not is_replaceable(to, _is_a_roll_up):
+        raise in_the_way(to, "name another file with --to")
 
     reports = roll_up(RollUp(units, files, scheduled_from_h, time_zone, mw, aliases), findings)
     show_faults(findings.warnings)

@@ -90,12 +90,14 @@ def handle(
 
 
 def check_out(study: Path, out: Path) -> None:
-    """Raise StudyError if `out` cannot be the study's output folder."""
+    """Raise StudyError if `out` cannot be the study's output folder, or a run would harm a file in it."""
+    from nraa.assets.runtime.output_folder import check_output_folder
     from nraa.publication.archive import check_destination
 
     if out.resolve() == study.resolve():
         raise refusal("--out", "it is the study's own folder", "Name another: a run never writes into its study")
     check_destination("--out", out)
+    check_output_folder(out)
 
 
 def describe_size(study: "LoadedStudy") -> str:

@@ -1,8 +1,6 @@
 """`nraa ui`: Dagster's webserver and daemon, on an output folder."""
 
 import os
-import subprocess
-import sys
 from argparse import ArgumentParser
 from pathlib import Path
 
@@ -30,13 +28,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def handle(study: Path | None, out: Path, port: int) -> int:
-    """Serve until interrupted, and return Dagster's exit status. On POSIX, Dagster replaces this process.
+    """Serve until interrupted, and return the exit status: Dagster's, if it ends by itself.
 
-    Raises StudyError if the study's settings are bad, or if no study is named and none has been run into `out`.
+    Raises StudyError if the study's settings are bad, if no study is named and none has been run into `out`, or if a
+    file of the user's is in the way.
     """
+    from nraa.assets.runtime.output_folder import claim_work
     from nraa.assets.runtime.workspace import Workspace, last_run
     from nraa.core.files import write_text
     from nraa.dagster_project.cli.console import messages
+    from nraa.dagster_project.ui_server import serve
     from nraa.simulation.workers import Parallelism
     from nraa.study.load import load_settings
 
@@ -54,17 +55,15 @@ def handle(study: Path | None, out: Path, port: int) -> int:
         with Workspace(study or out, out, {}, Parallelism()).locked():
             instance_home(out.resolve())
     home = instance_home(out.resolve())
-    write_text(home / "workspace.yaml", _WORKSPACE)
+    scratch = claim_work(out.resolve()) / "scratch"
+    write_text(scratch / "workspace.yaml", _WORKSPACE)
+    if not (home / "workspace.yaml").exists():  # this copy is for the user's own Dagster commands
+        write_text(home / "workspace.yaml", _WORKSPACE)
     environment = os.environ | {
         "DAGSTER_HOME": str(home),
         "NRAA_OUT": str(out.resolve()),
         "NRAA_STUDY": str(study.resolve()) if study else "",
     }
-    command = [sys.executable, "-W", "ignore:Function `dev_command`", "-m", "dagster", "dev", "-w", "workspace.yaml"]
-    command += ["--host", "127.0.0.1", "--port", str(port), "--log-level", "warning"]
+    arguments = ["dev", "-w", "workspace.yaml", "--host", "127.0.0.1", "--port", str(port), "--log-level", "warning"]
     messages.print(f"Starting the Dagster UI at http://127.0.0.1:{port}. Press Ctrl+C to stop it.")
-    os.chdir(home)
-    if os.name == "posix":
-        # Taking this process's place lets Dagster get signals and stop its own children.
-        os.execve(sys.executable, command, environment)
-    return subprocess.call(command, env=environment)
+    return serve(arguments, scratch, environment)

@@ -4,10 +4,15 @@ import sys
 import tempfile
 from argparse import ArgumentParser
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from nraa.core.abridging import abridge
 from nraa.core.faults import listed, refusal
 from nraa.core.formats import counted
 from nraa.dagster_project.cli.arguments import DONE, FAILED, add_workers
+
+if TYPE_CHECKING:
+    from nraa.publication.corrections import Explanation
 
 SUMMARY = "check that an edition is as it was published"
 
@@ -31,7 +36,9 @@ def handle(place: Path, rerun: bool, workers: int | None) -> int:
     status = DONE
     for edition in editions:
         if found := alterations(edition):
-            print(*(f"{edition.name}: {alteration}" for alteration in found), sep="\n")
+            shown, rest = abridge(found)
+            for alteration in [*shown, f"and {rest}"] if rest else shown:
+                print(f"{edition.name}: {alteration}")
             status = FAILED
             continue
         manifest = read_manifest(edition)
@@ -45,6 +52,7 @@ def _rerun_agrees(edition: Path, workers: int | None) -> bool:
     from nraa.assets.runtime.warehouse_reader import tables_of
     from nraa.assets.runtime.workspace import Workspace
     from nraa.dagster_project.launch import materialise
+    from nraa.publication.corrections import explain
     from nraa.publication.edition import compare_tables, versions
     from nraa.publication.manifest import read_manifest
     from nraa.simulation.workers import Parallelism, available_cores
@@ -62,10 +70,25 @@ def _rerun_agrees(edition: Path, workers: int | None) -> bool:
         with workspace.locked():
             materialise(workspace)
         with tables_of(edition) as published, tables_of(Path(out)) as rerun:
-            agrees = compare_tables(published, rerun)
-    unequal = [name for name in agrees if not agrees[name]]
-    if unequal:
-        print(f"{edition.name}: the rerun differs in {listed(unequal, 50)}")
-    else:
-        print(f"{edition.name}: the rerun gives the same figures in all {len(agrees)} tables of results and marts")
-    return not unequal
+            compared = compare_tables(published.stored, rerun.stored, ("results", "mart"))
+            differing = {table: columns for table, columns in compared.items() if columns}
+            if not differing:
+                tables = f"all {len(compared)} tables of results and marts"
+                print(f"{edition.name}: the rerun gives the same figures in {tables}")
+                return True
+            print(f"{edition.name}: the rerun differs in {listed(differing, 50)}")
+            _print_causes(edition.name, explain(published, manifest.corrections, differing))
+            inputs = compare_tables(published.stored, rerun.stored, ("staging",))
+    if read_otherwise := [table for table, columns in inputs.items() if columns]:
+        print(f"{edition.name}: this version reads the same files differently, in {listed(read_otherwise)}")
+    return False
+
+
+def _print_causes(edition: str, explanation: "Explanation") -> None:
+    if not explanation.causes:
+        return
+    print(f"{edition}: a corrected rule is the cause. It was made before these corrections (see docs/upgrading.md):")
+    for description, tables in explanation.causes.items():
+        print(f"  {description}, which bears on {listed(tables, 4)}")
+    if explanation.unexplained:
+        print(f"{edition}: but no correction explains all that differs in {listed(explanation.unexplained, 50)}")

@@ -8,3 +8,4 @@ columns:
   study: {type: text, description: Name of the study.}
   synthetic:
   built_at: {type: text, description: "When it was built, in UTC, as ISO 8601."}
+  corrections: {type: text, description: "The corrected rules that it was made with, by name, with spaces between."}

@@ -13,9 +13,11 @@ from filelock import FileLock, Timeout
 
 from nraa.core.faults import quoted, refusal
 from nraa.core.files import flush_to_disk
+from nraa.core.ownership import is_litter
 from nraa.publication.manifest import MANIFEST, WORKBOOK
 
 _DRAFT_PREFIX = ".draft-"
+_DRAFT = re.compile(rf"{re.escape(_DRAFT_PREFIX)}[a-z0-9_]{{8}}")  # as `tempfile` names it
 _NAME = re.compile(r"[A-Za-z0-9]([\w.-]{0,98}[A-Za-z0-9])?", re.ASCII)
 
 
@@ -37,9 +39,11 @@ def check_outside_editions(option: str, path: Path) -> None:
 
 
 def check_destination(option: str, folder: Path) -> None:
-    """Raise StudyError, blaming `option`, if `folder` is blocked by a file or is in an edition."""
+    """Raise StudyError, blaming `option`, if `folder` is blocked by a file, is in an edition or is ill-encoded."""
+    if re.search("[\udc80-\udcff]", str(folder.resolve())):  # how Python holds bytes that it cannot decode
+        raise refusal(option, f"the path {folder.resolve()} is not in UTF-8, which DuckDB needs", "Name another")
     for path in (folder, *folder.parents):
-        if path.is_file():
+        if path.exists() and not path.is_dir():
             raise refusal(option, f"{path} is a file", "Name a folder")
     check_outside_editions(option, folder)
 
@@ -75,6 +79,10 @@ def _clear_abandoned(archive: Path) -> None:
     """Delete the drafts of killed publications. They are those whose lock is free, as the system releases it."""
     for draft in archive.glob(f"{_DRAFT_PREFIX}*/edition"):
         with suppress(Timeout, OSError):
+            # A user's own folder may have a name like a draft's.
+            held = {path.name for path in draft.parent.iterdir() if not is_litter(path)}
+            if not _DRAFT.fullmatch(draft.parent.name) or held != {"edition", "lock"}:
+                continue
             with FileLock(draft.with_name("lock"), timeout=0):
                 pass
             shutil.rmtree(draft.parent)

@@ -19,14 +19,24 @@ def escape_formulas(frame: pl.LazyFrame) -> pl.LazyFrame:
     return frame.with_columns(pl.col(pl.String).str.replace(r"^([=+\-@\t\r])", "'$1"))
 
 
+def write_csv(rows: pl.LazyFrame, path: Path) -> None:
+    """Write `rows` as CSV in UTF-8, safe to open in a spreadsheet."""
+    # Without the byte order mark, Excel misreads accented names.
+    escape_formulas(rows).sink_csv(path.absolute(), include_bom=_has_accents(rows))
+
+
+def _marts(tables: Tables) -> list[Contract]:
+    """Return the contracts of the marts in `tables`. A warehouse of an earlier version lacks some."""
+    return [contract for contract in layer_contracts("mart") if contract.name in tables]
+
+
 def write_marts(tables: Tables, folder: Path) -> None:
     """Make `folder`, and write each mart into it as Parquet and as CSV."""
     folder.mkdir()
-    for contract in layer_contracts("mart"):
+    for contract in _marts(tables):
         rows = tables[contract.name]
-        rows.sink_parquet(folder / f"{contract.table}.parquet")
-        # Without the byte order mark, Excel misreads accented names.
-        escape_formulas(rows).sink_csv(folder / f"{contract.table}.csv", include_bom=_has_accents(rows))
+        rows.sink_parquet(folder.absolute() / f"{contract.table}.parquet")
+        write_csv(rows, folder / f"{contract.table}.csv")
 
 
 def _has_accents(rows: pl.LazyFrame) -> bool:
@@ -66,14 +76,17 @@ def write_workbook(tables: Tables, path: Path, about: Mapping[str, str]) -> None
 
     The items of `about` head the contents.
     """
-    marts = {contract.table: contract for contract in layer_contracts("mart")}
+    marts = {contract.table: contract for contract in _marts(tables)}
     counts = {name: tables[mart.name].select(pl.len()).collect().item() for name, mart in marts.items()}
     shown = [name for name, count in counts.items() if 0 < count <= _MOST_SHEET_ROWS]
     contents = [*about.items()]
     for name, mart in marts.items():
         absent = f" Its {counts[name]:,} rows are in marts/{name}.csv." if counts[name] else " It has no rows."
         contents.append((name, mart.description + ("" if name in shown else absent)))
-    columns = [(name, c.name, c.unit, c.description) for name in shown for c in marts[name].columns.values()]
+    columns = []
+    for name in shown:
+        present = tables[marts[name].name].collect_schema()
+        columns += [(name, c.name, c.unit, c.description) for c in marts[name].columns.values() if c.name in present]
     with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
         _add_sheet(book, "contents", pl.DataFrame(contents, ["item", "description"], orient="row"), {})
         for name in shown:

@@ -1,14 +1,17 @@
 """The files that a study reads, and their frozen copies."""
 
 import os
+import re
 import shutil
 from collections import defaultdict
-from pathlib import Path
+from collections.abc import Callable, Iterable
+from pathlib import Path, PurePath, PurePosixPath
 
 import polars as pl
 
 from nraa.core.digests import file_digest
 from nraa.core.faults import Findings
+from nraa.publication.line_ends import unconverted
 from nraa.readers.publishers.source_files import source_files, source_folder
 from nraa.settings import Settings
 from nraa.study.folder import find_files
@@ -30,16 +33,47 @@ def input_files(study: Path, settings: Settings) -> list[Path]:
     return list(dict.fromkeys(map(_absolute, [*in_study, *source_files(study, settings)])))
 
 
-def _relocations(study: Path, settings: Settings) -> dict[str, object]:
-    """Return settings with each absolute path made relative. The copies lie to each other as the files did."""
-    home = study if study.is_dir() else study.parent
-    folder = source_folder(study, settings)
+def _shared_length(paths: Iterable[PurePath]) -> int:
+    """Return the number of leading parts that all the paths have in common."""
+    first, *others = paths
+    shared = [folder for folder in (first, *first.parents) if all(other.is_relative_to(folder) for other in others)]
+    return len(shared[0].parts) if shared else 0
+
+
+def layout(folders: Iterable[PurePath]) -> Callable[[PurePath], PurePosixPath]:
+    """Return a function that gives the place in an edition of any absolute path in or below one of `folders`.
+
+    The copies lie to each other as the files did. If they are on several drives, each drive becomes a folder.
+    """
+    shared = _shared_length(folders)
+
+    def place_of(path: PurePath) -> PurePosixPath:
+        if shared:
+            return PurePosixPath(_INPUTS, *path.parts[shared:])
+        drive = "_".join(re.findall(r"\w+", path.anchor)).upper()
+        return PurePosixPath(_INPUTS, drive, *path.parts[1:])
+
+    return place_of
+
+
+def path_between(start: PurePosixPath, end: PurePosixPath) -> str:
+    """Return the relative path from the folder `start` to `end`, both of which are places in an edition."""
+    shared = _shared_length([start, end])
+    return PurePosixPath(*[".."] * (len(start.parts) - shared), *end.parts[shared:]).as_posix()
+
+
+def _relocations(study: Path, settings: Settings, place_of: Callable[[PurePath], PurePosixPath]) -> dict[str, object]:
+    """Return the settings that hold an absolute path, with each changed to lead to the edition's copy."""
+    if not settings.sources:
+        return {}
+    home = _absolute(study if study.is_dir() else study.parent)
+    folder = _absolute(source_folder(study, settings))
     moved: dict[str, object] = {}
-    if Path(settings.source_folder).expanduser().is_absolute():
-        moved["source_folder"] = Path(os.path.relpath(folder, home)).as_posix()
+    if Path(settings.source_folder).expanduser().anchor:
+        moved["source_folder"] = path_between(place_of(home), place_of(folder))
 
     def relative(path: str) -> str:
-        return Path(os.path.relpath(path, folder)).as_posix() if Path(path).is_absolute() else path
+        return path_between(place_of(folder), place_of(_absolute(folder / path))) if Path(path).anchor else path
 
     sources = settings.model_dump(mode="json")["sources"]
     for options in sources.values():
@@ -63,16 +97,19 @@ def copy_inputs(study: Path, settings: Settings, sources: pl.LazyFrame, edition:
         read[Path(file.partition(", sheet ")[0]).name].add(sha256)
     paths = input_files(study, settings)
     folders = [_absolute(source_folder(study, settings))] if settings.sources else []
-    root = Path(os.path.commonpath([*folders, *(path.parent for path in paths)]))
+    place_of = layout([*folders, *(path.parent for path in paths)])
     for folder in folders:
-        (edition / _INPUTS / folder.relative_to(root)).mkdir(parents=True)
+        (edition / place_of(folder)).mkdir(parents=True)
     findings = Findings()
     remedy = "Run the study again, or put back the files that were run"
     for path in paths:
-        copy = edition / _INPUTS / path.relative_to(root)
+        copy = edition / place_of(path)
         copy.parent.mkdir(parents=True, exist_ok=True)
         # The copy is checked, as the file could change between a check and the copying.
         sha256 = file_digest(shutil.copyfile(path, copy))
+        if sha256 not in read[path.name] and (as_run := unconverted(copy, read[path.name])):
+            copy.write_bytes(as_run)
+            sha256 = file_digest(copy)
         copied[path.name].add(sha256)
         if sha256 not in read[path.name]:
             findings.error(str(path), f"it {'has changed' if read[path.name] else 'is new'} since the run", remedy)
@@ -80,4 +117,4 @@ def copy_inputs(study: Path, settings: Settings, sources: pl.LazyFrame, edition:
         if len(copied[name]) < len(read[name]):
             findings.error(name, "the run read it, and the study no longer has it", remedy)
     findings.raise_errors()
-    return Path(_INPUTS, study.relative_to(root)).as_posix(), _relocations(study, settings)
+    return place_of(study).as_posix(), _relocations(study, settings, place_of)

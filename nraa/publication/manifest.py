@@ -9,6 +9,8 @@ from pydantic import BaseModel
 
 from nraa.core.digests import file_digest
 from nraa.core.faults import refusal
+from nraa.core.ownership import is_litter
+from nraa.publication.line_ends import unconverted
 
 EDITION_FORMAT = 1
 MANIFEST, WAREHOUSE, REPORT, WORKBOOK = "manifest.json", "warehouse.duckdb", "report.html", "marts.xlsx"
@@ -31,6 +33,7 @@ class Manifest(BaseModel):
     relocations: dict[str, Any]  # settings that point a rerun at the copies of the sources
     settings: dict[str, Any]
     versions: dict[str, str]
+    corrections: list[str] = []  # the corrected rules that the run was made with; the first release had none
     checks: list[dict[str, Any]]
     sources: list[dict[str, Any]]
     files: dict[str, str]  # path within the edition: SHA-256
@@ -56,10 +59,10 @@ def write_manifest(edition: Path, manifest: Manifest) -> None:
 def read_manifest(edition: Path) -> Manifest:
     """Return the edition's manifest.
 
-    Raises AlteredError unless it is, to the byte, what was written, and StudyError if its format is too new.
+    Raises AlteredError unless it is what was written, line ends aside, and StudyError if its format is too new.
     """
     try:
-        content = (edition / MANIFEST).read_bytes()
+        content = (edition / MANIFEST).read_bytes().replace(b"\r\n", b"\n")
         document = json.loads(content)
         unsealed = content.replace(str(document["checksum"]).encode(), _UNSEALED.encode(), 1)
     except FileNotFoundError as error:
@@ -75,7 +78,10 @@ def read_manifest(edition: Path) -> Manifest:
 
 
 def alterations(edition: Path) -> list[str]:
-    """Return a phrase for each file that is altered, missing or added. Raises StudyError if the format is too new."""
+    """Return a phrase for each file that is altered, missing or added. Raises StudyError if the format is too new.
+
+    What a file manager or a spreadsheet leaves behind is no addition, and converted line ends are no alteration.
+    """
     try:
         published = read_manifest(edition).files
     except AlteredError as error:
@@ -84,9 +90,10 @@ def alterations(edition: Path) -> list[str]:
     found = []
     for name in sorted(published.keys() | present.keys()):
         if name not in published:
-            found.append(f"{name} was added")
+            if not is_litter(present[name]):
+                found.append(f"{name} was added")
         elif name not in present or not present[name].is_file():
             found.append(f"{name} is missing")
-        elif file_digest(present[name]) != published[name]:
+        elif file_digest(present[name]) != published[name] and unconverted(present[name], [published[name]]) is None:
             found.append(f"{name} is altered")
     return found

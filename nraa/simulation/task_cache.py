@@ -4,7 +4,7 @@ A task is a batch of samples or an analysis job. Its result is filed under a dig
 included, so a result that is out of date is never found.
 """
 
-import shutil
+import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -15,8 +15,13 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from nraa.core.files import replacing
+from nraa.core.ownership import remove_named
 
 _Result = TypeVar("_Result", bound=NamedTuple)
+
+# Nothing of any other name is read or deleted, as it is the user's.
+RESULT_NAME = r"\d{9}\.npz"
+FOLDER_NAME = r"\d{4}|[0-9a-f]{32}"  # a study year or a digest
 
 # What reading a damaged file raises. The zip format has a checksum for each array.
 _DAMAGE = (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
@@ -33,7 +38,7 @@ class TaskCache(Generic[_Result]):
     result_type: type[_Result]
 
     def _files(self) -> list[Path]:
-        return sorted(self.folder.glob("*.npz"))
+        return sorted(path for path in self.folder.glob("*.npz") if re.fullmatch(RESULT_NAME, path.name))
 
     def _load(self, path: Path) -> _Result:
         with path.open("rb") as file, np.load(file) as arrays:
@@ -58,9 +63,5 @@ class TaskCache(Generic[_Result]):
 
 
 def remove_others(folder: Path, kept: Iterable[Path]) -> None:
-    """Delete every file and folder directly in `folder` that is not among `kept`."""
-    for path in set(folder.glob("*")) - set(kept):
-        if path.is_dir():
-            shutil.rmtree(path, ignore_errors=True)
-        else:
-            path.unlink()
+    """Delete the results in and below `folder`, other than those in the folders `kept`, which lie directly in it."""
+    remove_named(set(folder.glob("*")) - set(kept), RESULT_NAME, FOLDER_NAME)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from nraa.core.contracts import Tables, contracts
 from nraa.core.faults import refusal
+from nraa.core.ownership import is_litter
 from nraa.settings import Settings
 
 _MOST_CSV_ROWS = 5000
@@ -26,12 +27,15 @@ def save_study(tables: Tables, settings: Settings, folder: Path) -> None:
 
     Raises StudyError if `folder` is a file, or is not empty.
     """
-    if folder.is_file() or any(folder.glob("*")):
+    if blocker := next((path for path in folder.parents if path.is_file()), None):
+        raise refusal(str(folder), f"{blocker} is a file", "Name a new folder")
+    if folder.is_file() or not all(map(is_litter, folder.glob("*"))):
         raise refusal(str(folder), "it exists already", "Name a new folder")
+    folder = folder.absolute()  # Polars would take a leading `~` for the home folder
     folder.mkdir(parents=True, exist_ok=True)
     values = settings.model_dump(mode="json", exclude_defaults=True, exclude={"sources", "source_folder"})
     lines = [f"{name} = {_toml(value)}\n" for name, value in values.items()]
-    (folder / "study.toml").write_text("".join(lines), encoding="utf-8")
+    (folder / "study.toml").write_text("".join(lines), encoding="utf-8", newline="\n")
     for name, rows in tables.items():
         if name in _EXPANDED:
             continue

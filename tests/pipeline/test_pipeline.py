@@ -176,9 +176,10 @@ def test_a_folder_of_the_first_release_is_refused_if_edited_and_is_tidied_by_a_r
     work, warehouse = busy_copy.out / "work", busy_copy.out / "warehouse.duckdb"
     (work / "tables" / "warehouse.json").unlink()
     (work / "tables" / "warehouse.txt").write_text(f"a version {hashlib.sha256(warehouse.read_bytes()).hexdigest()}")
-    former = [work / "receipt.txt", work / "batches" / "2027", work / "tables" / "mart" / "surplus_deficit.parquet"]
+    batch = work / "batches" / "2027" / ("0" * 32) / "000000001.npz"
+    former = [work / "receipt.txt", batch, work / "tables" / "mart" / "surplus_deficit.parquet"]
     for path in former:
-        path.parent.mkdir(exist_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
         path.touch()
     assert not workspace_of(busy_copy).store.is_edited(warehouse)
     with duckdb.connect(warehouse) as connection:
@@ -187,7 +188,7 @@ def test_a_folder_of_the_first_release_is_refused_if_edited_and_is_tidied_by_a_r
         publish_edition(busy_copy.out, tmp_path / "archive")
     assert run(*busy_copy) == 0
     assert not workspace_of(busy_copy).store.is_edited(warehouse)
-    assert [path for path in (*former, work / "tables" / "warehouse.txt") if path.exists()] == []
+    assert [path for path in (*former, work / "batches", work / "tables" / "warehouse.txt") if path.exists()] == []
 
 
 @pytest.mark.slow

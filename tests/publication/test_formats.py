@@ -52,7 +52,8 @@ def test_a_study_gives_its_figures(stored):
 def test_a_warehouse_opens_and_no_column_has_been_dropped_since(edition):
     with tables_of(edition) as tables:
         assert indicators(tables["mart.adequacy"].collect()) == EXPECTED
-        lost = [(t, name) for t in tables for name in tables[t].collect_schema() if name not in contracts()[t].columns]
+        kept = tables.stored
+        lost = [(t, name) for t in kept for name in kept[t].collect_schema() if name not in contracts()[t].columns]
     assert lost == []
 
 

@@ -31,14 +31,12 @@ def arrange(mishap, moment):
     place, name, when = MOMENTS[moment]
     owner, calls = pkgutil.resolve_name(place), []
     real = getattr(owner, name)
-    # During a run Dagster sends stderr through a file and a `tail`, which a mishap can end before it has copied.
-    stderr = os.dup(sys.stderr.fileno())
 
     def watched(*arguments):
         result = real(*arguments)
         calls.append(None)
         if (when == len(calls)) if isinstance(when, int) else (when == arguments[1]):
-            os.write(stderr, f"{mishap} at {moment}\n".encode())
+            print(f"{mishap} at {moment}", file=sys.stderr)
             MISHAPS[mishap]()
         return result
 
