@@ -132,6 +132,9 @@ class SectorDemand(SettingsGroup):
 
     time_zone: _TimeZone | None = Field(None, description="Whose clock; by default the region's `time_zone`.")
     holidays: Annotated[Name, AfterValidator(_iso_code)] = Field(description="Whose public holidays, as `GB-NIR`.")
+    calendar_year: Year | None = Field(
+        None, description="Year whose weekdays, holidays and clock changes are taken; by default the study year."
+    )
     peak_hours: Listed[Annotated[Whole, Field(ge=0, le=23)]] = Field(
         (17, 18), min_length=1, max_length=12, description="Clock hours that heat pumps and data centres avoid."
     )
