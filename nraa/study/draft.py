@@ -16,6 +16,7 @@ from nraa.readers.files.raw import RawTable
 from nraa.readers.publishers.read import SourceRows
 from nraa.settings import Settings
 from nraa.study.rules.coverage import Coverage, coverage_of
+from nraa.study.rules.daily_series import DailySeries, summarise_days
 from nraa.study.settings_file import GivenSettings
 
 RawTables = Mapping[str, RawTable]  # by short name, such as "units"
@@ -39,6 +40,7 @@ class Draft:
     found: dict[str, Findings] = field(default_factory=dict)  # by the name of each rule that has run
     fit_regions: list[str] = field(default_factory=list)  # those whose history is sound enough to forecast from
     model_tables: dict[str, pl.LazyFrame] = field(default_factory=dict)  # by full name; see `table`
+    summaries: dict[str, DailySeries] = field(default_factory=dict)  # by table; see `days`
 
     def tables_to_check(self, *against: str) -> RawTables:
         """Return the tables that a rule on one table at a time must look at: those that have changed.
@@ -90,6 +92,12 @@ class Draft:
     def refuse_setting(self, setting: str, problem: str, remedy: str) -> None:
         """Record an error at the place where `setting` was written."""
         self.given.error(self.findings, setting, problem, remedy)
+
+    def days(self, table: str) -> DailySeries | None:
+        """Return an hourly table by day, or None if the study lacks it. It is kept, as several rules need it."""
+        if table in self.tables and table not in self.summaries:
+            self.summaries[table] = summarise_days(self.tables[table], table)
+        return self.summaries.get(table)
 
     @cached_property
     def demand_coverage(self) -> Coverage | None:
