@@ -47,4 +47,5 @@ class OutageConditions:
     overlap: Overlap
     planning_demand_mw: Floats  # [region, hour]: what the margin rule plans on, the same in every climate year
     forced_factor_of: Ints  # [unit]: a row of `forced_factors`; -1 where the weather has no effect
-    forced_factors: Floats  # [row, hour]: how temperature scales the forced outage rate
+    forced_scale: Floats  # [unit]: of its factors, such that it keeps its annual rate over all the climate years
+    forced_factors: Floats  # [row, hour]: the relative rate of forced outage at the hour's temperature

@@ -5,6 +5,7 @@ import numpy as np
 from tests.support.studies import demand, unit, write_study
 
 LOLE_H, EENS_MWH = 9.394175, 1176.30
+THREE_STATE_LOLE_H, THREE_STATE_EENS_MWH = 5.665943, 651
 
 _WEEKS = """86.2 90 87.8 83.4 88 84.1 83.2 80.6 74 73.7 71.5 72.7 70.4 75 72.1 80 75.4 83.7 87 88 85.6 81.1 90 88.7 89.6
 86.1 75.5 81.6 80.1 88 72.2 77.6 80 72.9 72.6 70.5 78 69.5 72.4 72.4 74.3 74.4 80 88.1 88.5 90.9 94 89 94.2 97 100
@@ -35,6 +36,11 @@ UNITS = (
     (1, 350, 0.08, 100),
     (2, 400, 0.12, 150),
 )
+# By MW, the units that have a derated state in the three-state variant.
+_THREE_STATE = {
+    350: {"forced_outage_rate": 0.054687, "partial_outage_rate": 0.046875, "partial_outage_mw": 175},
+    400: {"forced_outage_rate": 0.076923, "partial_outage_rate": 0.076923, "partial_outage_mw": 200},
+}
 
 
 def _shares(text):
@@ -49,13 +55,14 @@ def load_mw():
     return np.concatenate(days).round(6)
 
 
-def write_rts79(folder, patterns):
+def write_rts79(folder, patterns, three_state=False):
+    derated = _THREE_STATE if three_state else {}
     return write_study(
         folder,
         {"name": "rts79", "outage_patterns": patterns, "shortfall_threshold_mw": 0.0001},
         regions=[{"region": "A", "lole_standard_h": 3}],
         units=[
-            unit(f"{size_mw}_{n}", size_mw, forced_outage_rate=rate, mttr_h=mttr_h)
+            unit(f"{size_mw}_{n}", size_mw, forced_outage_rate=rate, mttr_h=mttr_h) | derated.get(size_mw, {})
             for count, size_mw, rate, mttr_h in UNITS
             for n in range(count)
         ],

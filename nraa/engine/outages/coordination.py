@@ -76,7 +76,7 @@ def _take_turns(plan: _Plan, row_of: Ints, ranks: Floats, order: Ints, first_poi
         region, arc = plan.region[row_of[outage]], plan.arc[row_of[outage]]
         quantiles[outage] = taken[region] + arc / 2
         taken[region] += arc
-        # Turned by the mean rank, the circle makes room for a new unit on both sides, which halves the largest move.
+        # Turned by the mean rank, the circle makes room for a new unit on both sides, so the others move half as far.
         turn[region] += arc * ranks[outage]
     for row in range(plan.on_circle):
         own = quantiles[plan.offsets[row] : plan.offsets[row + 1]]

@@ -13,6 +13,7 @@ from nraa.engine.outages.profiles import IndependentPlacer, weights_between
 from nraa.engine.outages.resources import Resources, Rows, Sites
 from nraa.engine.outages.spells import in_order, outside_maintenance, with_pinned
 from nraa.engine.outages.streams import forced_spells, forced_spells_of, key_of, pattern_keys, resource_keys, uniforms
+from nraa.engine.outages.weather import weather_chains, with_weather_spells
 from nraa.engine.system import System, Units
 
 _NO_SPELLS = np.empty((0, 3), np.int64)
@@ -59,7 +60,11 @@ class OutageSampler:
         self.resources, self.hours = len(fleet), system.hours
         self._sample = (seed, system.climate_year)
         self._forced_keys = resource_keys("forced", fleet.identities)
-        self._forced_arguments = (self._forced_keys, fleet.forced_probability, fleet.mttr_h, fleet.fixed_repair)
+        by_weather = np.flatnonzero(system.outage_conditions.forced_factor_of >= 0)
+        self._weather = weather_chains(system) if len(by_weather) else None
+        steady_probability = fleet.forced_probability.copy()
+        steady_probability[by_weather] = 0.0
+        self._forced_arguments = (self._forced_keys, steady_probability, fleet.mttr_h, fleet.fixed_repair)
         self._at_risk = np.flatnonzero(fleet.delivery_probability < 1)
         self._delivery_keys = resource_keys("delivery", (fleet.identities[each] for each in self._at_risk))
         self._partial_keys = resource_keys("partial", fleet.identities)
@@ -122,7 +127,10 @@ class OutageSampler:
 
     def uncut_forced_spells(self, patterns: range) -> tuple[Ints, Ints]:
         """Return the forced spells of `patterns`, uncut by maintenance and dates, and each pattern's first row."""
-        return forced_spells_of(pattern_keys(*self._sample, patterns), *self._forced_arguments, self.hours)
+        if self._weather is None:
+            return forced_spells_of(pattern_keys(*self._sample, patterns), *self._forced_arguments, self.hours)
+        each = [self.forced_chains(pattern) for pattern in patterns]
+        return np.concatenate(each), np.cumsum([0, *map(len, each)])
 
     def schedule(self, pattern: int) -> Ints:
         """Return the sorted spells of maintenance of every resource, whether or not it is built in this pattern."""
@@ -130,7 +138,9 @@ class OutageSampler:
 
     def forced_chains(self, pattern: int) -> Ints:
         """Return a pattern's sorted spells of forced outage, before maintenance and dates cut into them."""
-        return forced_spells(key_of(*self._sample, pattern), *self._forced_arguments, self.hours)
+        key = key_of(*self._sample, pattern)
+        steady = forced_spells(key, *self._forced_arguments, self.hours)
+        return steady if self._weather is None else with_weather_spells(key, self._forced_keys, self._weather, steady)
 
     def partial_chains(self, pattern: int, hours: int) -> Ints:
         """Return a pattern's sorted spells of partial outage over any number of `hours`, before anything cuts them."""

@@ -55,14 +55,37 @@ def _uniform(state: np.uint64) -> float:
 
 
 @compiled
+def first_state(sample_key: np.uint64, key: np.uint64) -> np.uint64:
+    """Return the state from which a resource's stream starts in a sample."""
+    return _mix(sample_key ^ key)
+
+
+@compiled
+def next_uniform(state: np.uint64) -> tuple[np.uint64, float]:
+    """Return a stream's next state, and its random number."""
+    return state + _STEP, _uniform(state + _STEP)
+
+
+@compiled
+def with_room(spells: Ints, count: int, more: int) -> Ints:
+    """Return `spells`, or a longer copy of its first `count` rows if `more` rows would not fit after them."""
+    if count + more <= len(spells):
+        return spells
+    grown = np.empty((2 * len(spells) + more, 3), np.int64)
+    for row in range(count):
+        for column in range(3):
+            grown[row, column] = spells[row, column]
+    return grown
+
+
+@compiled
 def uniforms(sample_key: np.uint64, keys: Keys, offsets: Ints) -> Floats:
     """Return the first uniform numbers of each resource's stream. Resource i's are at `offsets[i]:offsets[i + 1]`."""
     numbers = np.empty(offsets[-1])
     for resource in range(len(keys)):
-        state = _mix(sample_key ^ keys[resource])
+        state = first_state(sample_key, keys[resource])
         for position in range(offsets[resource], offsets[resource + 1]):
-            state += _STEP
-            numbers[position] = _uniform(state)
+            state, numbers[position] = next_uniform(state)
     return numbers
 
 
@@ -90,12 +113,8 @@ def forced_spells(
             down_scale = 1.0 / math.log1p(-1.0 / down_h)
             up_scale = 1.0 / math.log1p(-1.0 / up_h)
         if count + hours // 2 + 1 > len(spells):
-            grown = np.empty((2 * len(spells) + hours // 2, 3), np.int64)
-            for row in range(count):
-                for column in range(3):
-                    grown[row, column] = spells[row, column]
-            spells = grown
-        state = _mix(sample_key ^ keys[resource]) + _STEP
+            spells = with_room(spells, count, hours // 2 + 1)
+        state = first_state(sample_key, keys[resource]) + _STEP
         down = _uniform(state) < down_share
         hour = 0
         while hour < hours:
