@@ -127,7 +127,7 @@ CASE_RULES = (
     _on_fleet(plausibility.check_unused_capacity_factors, "capacity_factors", ["renewables"]),
     _on_fleet(plausibility.check_efficiencies, "units", ["fuels"]),
     Rule(plausibility.check_fixed_flow_neighbours, "fixed_flows", ["regions"]),
-    Rule(sampling.check_group_standards, "regions", settings=["group_standards_h"]),
+    Rule(sampling.check_group_standards, "regions", settings=sampling.GROUP_STANDARDS),
     Rule(sampling.check_sampling, "regions", settings=sampling.SAMPLING_SETTINGS),
 )
 RULES = (*TABLE_RULES, *CASE_RULES)
