@@ -65,7 +65,7 @@ def varied(tables: Tables, settings: Settings, hours: int, change: Change, label
     drop_unselected(study)
 
     affected = [rule for rule in RULES if rule.reads_any(editor.changed, change.settings)]
-    run_rules(study, [rule for rule in affected if rule is not ADD_ERAA_ROWS])
+    run_rules(study, [rule for rule in affected if rule is not ADD_ERAA_ROWS and not rule.only_warns])
     findings.errors += [_relabelled(fault, label) for fault in study.findings.errors]
     findings.raise_errors()
     kept = {FORECAST: tables[FORECAST]} if FORECAST in tables else {}

@@ -187,6 +187,20 @@ def test_vehicles(load, base):
     assert (use[11] / use[10], use[111] / use[112]) == pytest.approx([0.5, 0.5], rel=0.005)
 
 
+def test_the_forecast_can_take_the_weekdays_of_a_neighbour(load, tmp_path):
+    # B has the calendar of 2018, which starts on a Monday. 2030 starts on a Tuesday.
+    neighbour = pl.DataFrame(
+        {"region": "B", "climate_year": 2017, "hour": HOUR + 1, "demand_mw": 900 - 99 * (DAY % 7 > 4)}
+    )
+    tables = {"regions": [*TABLES["regions"], {"region": "B"}], "demand": neighbour.to_dicts()}
+    (warning,) = load({"climate_years": [2017]}, **tables).warnings
+    assert "on 5 January in A, but on 6 January in B. If the other regions keep" in str(warning)
+    study = load({"climate_years": [2017], "sector_demand.A.calendar_year": 2018}, **tables)
+    assert study.warnings == ()
+    by_weekday_mw = hourly_mw(derive(study))[: 364 * 24].reshape(52, 7, 24).mean(axis=(0, 2))
+    assert by_weekday_mw.argmin() == 6  # the first Sunday of 2018 is its seventh day
+
+
 def test_heat_pumps(load, base):
     pumps = [PUMPS | {"space_heat_kwh": 8000, "water_heat_kwh": 3650, "water_cop": 2, "flexible_share": 0.5}]
     cold_mw, day_c = added_mw(derive(load(heat_pumps=pumps)), base, 2015), temperature_c(2015)[::24]

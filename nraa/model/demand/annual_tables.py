@@ -10,7 +10,7 @@ from nraa.core.hours import HOURS_A_DAY
 from nraa.model.cases import cases_from, settings_from
 from nraa.model.demand import forecast
 from nraa.model.demand.conventional_shape import DemandShape
-from nraa.model.demand.days import LocalYear, by_day
+from nraa.model.demand.days import by_day, forecast_year
 from nraa.model.demand.history import History, average_losses, climate_of, losses_of
 from nraa.model.demand.sector_loads import GROWTH_REACHED, heat_pump_daily_mwh
 from nraa.settings.sources import SectorDemand
@@ -119,7 +119,7 @@ def data_centre_demand(
     for region, options in sector_regions(meta_settings).items():
         sites = forecast.sites(staging_data_centres.filter(region=region), cases_from(model_cases))
         for (year,), rows in sites.partition_by("study_year", as_dict=True).items():
-            peak_h = by_day(LocalYear(year, options).at_peak.astype(float)).sum(axis=1)
+            peak_h = by_day(forecast_year(year, options).at_peak.astype(float)).sum(axis=1)
             whole_mwh = HOURS_A_DAY * (start_mw * len(GROWTH_REACHED) + growth_mw * GROWTH_REACHED.sum())
             dropped_mwh = pl.col("flexible_share") * (start_mw * peak_h.sum() + growth_mw * (GROWTH_REACHED @ peak_h))
             parts.append(rows.with_columns(energy_gwh=(whole_mwh - dropped_mwh) / 1000))

@@ -47,6 +47,11 @@ class LocalYear:
         return np.isin(self.clock.hour, self.options.peak_hours)
 
 
+def forecast_year(study_year: int, options: SectorDemand) -> LocalYear:
+    """Return the calendar that a study year is forecast on: its own, unless `options` name another year's."""
+    return LocalYear(options.calendar_year or study_year, options)
+
+
 def shares_of_day(weights: Floats, year: LocalYear) -> Floats:
     """Return each hour's share of its day's energy, by [day, hour of the day].
 

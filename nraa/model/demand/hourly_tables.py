@@ -12,7 +12,7 @@ from nraa.core.hours import HOURS_A_YEAR
 from nraa.model.demand import sector_loads
 from nraa.model.demand.annual_tables import sector_regions, shape_of
 from nraa.model.demand.conventional_shape import scaled_and_shifted
-from nraa.model.demand.days import LocalYear, by_day
+from nraa.model.demand.days import by_day, forecast_year
 from nraa.model.demand.flexibility import shaved
 from nraa.model.demand.forecast import PLACE
 from nraa.model.demand.history import climate_of, losses_of
@@ -43,7 +43,7 @@ def _sectors_mw(tables: ForecastTables) -> Iterator[tuple[dict[str, object], tup
         others = [table.filter(region=region).collect() for table in other_sectors]
         for row in tables.model_conventional_demand.filter(region=region).sort(CASE).collect().iter_rows(named=True):
             key = {name: row[name] for name in PLACE}
-            year = LocalYear(row["study_year"], options)
+            year = forecast_year(row["study_year"], options)
             vehicles, pumps, sites = (table.filter(**key) for table in others)
             mean_mw = row["energy_gwh"] * 1000 / HOURS_A_YEAR
             normal_mw = scaled_and_shifted(shape.normal(year), mean_mw, row["peak_mw"])

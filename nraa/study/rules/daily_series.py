@@ -62,6 +62,10 @@ class DailySeries:
             pl.any_horizontal(map(applies_to, cases)), pl.col("climate_year").is_in(climate_years)
         )
 
+    def complete(self, series: pl.DataFrame) -> pl.DataFrame:
+        """Return those of these rows of `series` that have a value on every day."""
+        return series.filter(~np.isnan(self.mean[series["position"].to_numpy()]).any(axis=1))
+
     def name(self, cells: Mapping[str, Any]) -> str:
         """Return what a row of `series` is of, as in "IE wind"."""
         return " ".join(cells[column] for column in self.key)

@@ -12,7 +12,7 @@ from nraa.core.hours import HOURS_A_YEAR
 from nraa.model.demand import forecast
 from nraa.model.demand.annual_tables import shape_of
 from nraa.model.demand.conventional_shape import scaled_and_shifted
-from nraa.model.demand.days import LocalYear
+from nraa.model.demand.days import forecast_year
 from nraa.model.demand.history import LOSS_YEARS, History, average_losses, climate_of, losses_of
 from nraa.model.target_years import interpolated
 from nraa.readers.files.grid import ROW
@@ -25,11 +25,13 @@ _OTHER_SECTORS = ("electric_vehicles", "heat_pumps", "data_centres")
 _SUSPECT_CHANGE_A_YEAR = 0.06
 
 
-def _require_whole_years(raw: RawTable, year: str) -> None:
+def _require_whole_years(raw: RawTable, year: str, excused: pl.Expr) -> None:
+    """Refuse each year that lacks or repeats an hour, unless it is `excused` by its `rows`, `hours` and `last` hour."""
     hour = pl.col("hour")
-    counts = raw.frame.group_by("region", year).agg(rows=pl.len(), hours=hour.n_unique(), row=pl.min(ROW))
+    years = raw.frame.group_by("region", year)
+    counts = years.agg(rows=pl.len(), hours=hour.n_unique(), last=hour.max(), row=pl.min(ROW)).filter(~excused)
     flawed = counts.filter((pl.col("rows") != HOURS_A_YEAR) | (pl.col("hours") != HOURS_A_YEAR)).sort("region", year)
-    for region, number, _, _, row in flawed.collect().rows():
+    for region, number, row in flawed.select("region", year, "row").collect().rows():
         hours = raw.frame.filter(pl.col(year) == number, region=region).select(hour).collect().to_series()
         gaps = np.setdiff1d(np.arange(1, HOURS_A_YEAR + 1), hours)
         twice = np.unique(hours.filter(hours.is_duplicated()))
@@ -154,7 +156,7 @@ class _Region:
         climate = climate_of(self.rows("temperature"), region, options)
         shape = shape_of(table("model.demand_shape"), region)
         corrected = table("model.corrected_demand").filter(region=region).collect()
-        years = {year: LocalYear(year, options) for _, year in cases}
+        years = {year: forecast_year(year, options) for _, year in cases}
         swings = {
             number: (shape.normal(year), shape.weather(year, climate).min(axis=0)) for number, year in years.items()
         }
@@ -207,9 +209,15 @@ def check_forecast_time_zones(study: Draft) -> None:
 
 def check_whole_years(study: Draft) -> None:
     """Each year of metered demand and of temperatures has hours 1 to 8,760, once each."""
-    for table, year in (("metered_demand", "year"), ("temperature", "climate_year")):
-        if table in study.tables and _inputs_are_sound(study):
-            _require_whole_years(study.tables[table], year)
+    if not _inputs_are_sound(study):
+        return
+    if metered := study.tables.get("metered_demand"):
+        _require_whole_years(metered, "year", excused=pl.lit(False))
+    if temperature := study.tables.get("temperature"):
+        # Temperatures that serve only outages may end with a short horizon.
+        fills_horizon = pl.all_horizontal(pl.col("rows", "hours", "last") == study.horizon_h)
+        is_forecast = pl.col("region").is_in(list(study.settings.sector_demand))
+        _require_whole_years(temperature, "climate_year", excused=fills_horizon & ~is_forecast)
 
 
 def check_history(study: Draft) -> None:

@@ -22,6 +22,8 @@ from nraa.study.rules import (
     fleet,
     history,
     keys,
+    magnitudes,
+    metering,
     plausibility,
     profiles,
     references,
@@ -29,8 +31,15 @@ from nraa.study.rules import (
     sampling,
     sectors,
     series,
+    sizes,
+    solar_day,
+    temperature_outages,
     valuation,
+    weekends,
 )
+from nraa.study.rules.daily_series import VALUE_COLUMN
+from nraa.study.rules.doubts import INFLOW_TABLES
+from nraa.study.rules.magnitudes import HOURLY_DEMAND
 from nraa.study.rules.references import REPORTS
 from nraa.study.rules.reports import REPORT_SETTINGS
 from nraa.study.rules.sectors import FORECAST_TABLES
@@ -54,6 +63,7 @@ class Rule:
     settings: Collection[str] = ()  # the settings that it looks at
     needs: Collection[str] = ()  # the model tables that it looks at, or whose rows must first be in the tables it reads
     early: bool = False  # whether it is tried before those rows are there too, as they could mend none of its errors
+    only_warns: bool = False  # a change reports no warnings, so it skips such a rule
 
     @property
     def name(self) -> str:
@@ -77,6 +87,10 @@ class Rule:
 
 # A rule that reads the units, stores, renewables or reserves, to which ERAA's fleet adds rows.
 _on_fleet = partial(Rule, needs=[ERAA_FLEET])
+# A warning about the series that a run reads, and one that also reads the fleet.
+_doubt = partial(Rule, settings=["climate_years"], only_warns=True)
+_fleet_doubt = partial(_doubt, needs=[ERAA_FLEET])
+_SCALE = (*HOURLY_DEMAND, "units", "renewables", "links")  # what a figure's size is judged against
 ADD_ERAA_ROWS = _on_fleet(eraa.check_eraa_rows, "units", [*eraa.DERIVED_TABLES, "eraa_capacities", "eraa_technologies"])
 
 # These run even if the settings or the demand are too faulty to give cases, climate years and a horizon.
@@ -98,7 +112,7 @@ CASE_RULES = (
     Rule(series.check_fixed_flow_hours, "fixed_flows", settings=["climate_years"]),
     _on_fleet(series.check_capacity_factor_hours, "capacity_factors", ["renewables"], ["climate_years"], early=True),
     Rule(sectors.check_demand_outlook, "demand_calibration", FORECAST_TABLES, ["sector_demand"]),
-    Rule(history.check_whole_years, "metered_demand", FORECAST_TABLES),
+    Rule(history.check_whole_years, "metered_demand", FORECAST_TABLES, ["sector_demand"]),
     Rule(history.check_history, "economy", [*FORECAST_TABLES, "demand_scaling"], ["sector_demand", "climate_years"]),
     Rule(history.check_metered_hours, "demand_history", [*FORECAST_TABLES, "regions"], ["sector_demand"]),
     Rule(history.check_corrected_demand, _CORRECTED[-1], FORECAST_TABLES, ["sector_demand"], _CORRECTED),
@@ -110,6 +124,12 @@ CASE_RULES = (
     _on_fleet(profiles.check_availability_profiles, "availability_profiles", ["units", "regions"], early=True),
     _on_fleet(profiles.check_maintenance, "maintenance_profiles", ["regions", *REPORTS, *NAME_COLUMN], REPORT_SETTINGS),
     _on_fleet(availability.check_planned_outages, "planned_outages", ["regions", *NAME_COLUMN]),
+    _on_fleet(
+        temperature_outages.check_temperature_outages,
+        "temperature_outages",
+        ["units", "temperature"],
+        ["climate_years", "climate_year_weights"],
+    ),
     Rule(fleet.check_out_of_market, "out_of_market"),
     _on_fleet(costs.check_unit_fuels, "units", ["fuels"], early=True),
     _on_fleet(costs.check_offer_bands, "offer_bands", ["units"]),
@@ -120,11 +140,20 @@ CASE_RULES = (
     _on_fleet(valuation.check_candidates, "candidates", FLEET_TABLES, early=True),
     Rule(valuation.check_analysis_settings, "regions", settings=valuation.ANALYSIS_SETTINGS),
     _on_fleet(valuation.check_valued_resources, "units", [*FLEET_TABLES, "candidates"], valuation.VALUATION_SETTINGS),
-    Rule(plausibility.check_zero_demand, "demand"),
-    _on_fleet(plausibility.check_demand_size, "units", ["demand", "metered_demand"]),
-    _on_fleet(plausibility.check_capacity_factor_shapes, "capacity_factors", ["renewables"]),
+    _doubt(metering.check_zero_demand, "demand"),
+    _doubt(metering.check_zero_series, "fixed_flows", ["temperature", *INFLOW_TABLES]),
+    _doubt(metering.check_stuck_meters, "demand", list(VALUE_COLUMN)),
+    _doubt(metering.check_day_levels, "demand", HOURLY_DEMAND),
+    _doubt(weekends.check_weekends, "demand", ["regions"], settings=["climate_years", "sector_demand"]),
+    _fleet_doubt(magnitudes.check_demand_size, "units", [*_SCALE, "demand_scaling"]),
+    _doubt(magnitudes.check_series_units, "capacity_factors", [*HOURLY_DEMAND, "fixed_flows", *INFLOW_TABLES]),
+    _fleet_doubt(sizes.check_fleet_units, "units", [*_SCALE, "reserves", "hydro_reservoirs", "eraa_capacities"]),
+    _fleet_doubt(sizes.check_link_units, "links", _SCALE),
+    _fleet_doubt(sizes.check_store_units, "storage", [*HOURLY_DEMAND, "links"]),
+    _fleet_doubt(plausibility.check_capacity_factor_shapes, "capacity_factors", ["renewables", "regions"]),
+    _doubt(solar_day.check_solar_day, "capacity_factors", ["regions"]),
     Rule(plausibility.check_mirrored_links, "links"),
-    _on_fleet(plausibility.check_unused_capacity_factors, "capacity_factors", ["renewables"]),
+    _fleet_doubt(plausibility.check_unused_capacity_factors, "capacity_factors", ["renewables"]),
     _on_fleet(plausibility.check_efficiencies, "units", ["fuels"]),
     Rule(plausibility.check_fixed_flow_neighbours, "fixed_flows", ["regions"]),
     Rule(sampling.check_group_standards, "regions", settings=sampling.GROUP_STANDARDS),
