@@ -13,7 +13,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-_PATIENCE_S = 3.0  # for runs in progress to record that they were interrupted
+_PATIENCE_S = 2.5  # for runs in progress to record that they were interrupted
 
 
 def _ask_to_end(group: int) -> None:

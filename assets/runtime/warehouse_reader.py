@@ -47,7 +47,10 @@ def _session() -> Iterator[tuple[Connection, Path]]:
         tempfile.TemporaryDirectory(prefix="nraa", dir=plain_temporary_root()) as scratch,
         connect(Path(scratch)) as connection,
     ):
-        yield connection, Path(scratch)
+        try:
+            yield connection, Path(scratch)
+        finally:
+            connection.interrupt()  # after Ctrl-C a query may still be running, and closing would wait for it
 
 
 def _attach_file(connection: Connection, path: Path, name: str, scratch: Path) -> None:

@@ -70,7 +70,7 @@ def handle(
         key = choose_sample(tables, wanted, regions)
         if folder is None:
             home = place if place.is_dir() else place.parent
-            name = re.sub(r"[^\w.-]+", "_", "_".join(map(str, key)))
+            name = re.sub(r"[^\w.-]+", "_", "_".join(map(str, key))).lstrip(".")
             folder = (Path() if is_edition(home) else home) / "replay" / name
         check_destination("--to", folder)
         replayed = replay(tables, key, economic or None)

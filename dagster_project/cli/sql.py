@@ -39,7 +39,7 @@ def handle(place: Path, query: str | None, example: str | None, list_examples: b
         query = sql_shell.find_example(example)
     if form != "table":
         print_data_as_utf8()
-    with connected(place) as connection:
+    with connected(place) as connection, stopping.cancelled_by(connection.interrupt):
         lock_settings(connection)
         if query is None and sys.stdin.isatty():
             sql_shell.prompt(connection, form)

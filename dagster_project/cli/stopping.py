@@ -21,10 +21,12 @@ from nraa.dagster_project.cli.arguments import FAILED
 
 GRACE_S = 4.0  # for the command to end by itself
 _TIDYING_S = 2.0  # for deleting temporary files after that
+_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _SHOW_CURSOR = "\x1b[?25h"
 
 _requested = threading.Event()
-_watched = {signal.SIGINT, signal.SIGTERM}
+_ending = set(_SIGNALS)  # those that end the command just now
+_cancellers: list[Callable[[], None]] = []
 
 
 def is_requested() -> bool:
@@ -47,13 +49,26 @@ def _interrupt(*_: object) -> None:
 
 def _ignore_further_signals() -> None:
     """Let no signal cut the tidying short. The watching thread still hears of each."""
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _SIGNALS:
         signal.signal(number, lambda *_: None)
 
 
-def _end_process(message: str) -> None:
-    # Should the tidying hang, this ends the process with the same status, and needs no interpreter to do so.
+def _limit_tidying() -> None:
+    """End the process with status 1 if it is still there in _TIDYING_S. This timer needs no interpreter to do so."""
     faulthandler.dump_traceback_later(_TIDYING_S, file=os.open(os.devnull, os.O_WRONLY), exit=True)
+
+
+def _let_process_end() -> None:
+    """Keep a slow exit from outlasting a signal, whether that has come or is yet to."""
+    if is_requested():
+        _limit_tidying()
+    else:
+        for number in _SIGNALS:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def _end_process(message: str) -> None:
+    _limit_tidying()
     try:
         for worker in multiprocessing.active_children():
             worker.kill()
@@ -63,10 +78,23 @@ def _end_process(message: str) -> None:
         os._exit(FAILED)
 
 
+def _wake_main_thread() -> None:
+    """Cut short any call that the main thread waits in. Once Polars is imported, SIGINT no longer does."""
+    if sys.platform != "win32":
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGURG)
+
+
 def _watch(signals: socket.socket, ended: threading.Event, message: str) -> None:
     while number := signals.recv(1):
-        if number[0] in _watched:
+        if number[0] not in _SIGNALS:
+            continue
+        ends_command = number[0] in _ending
+        if ends_command:
             _take_note()
+        for cancel in _cancellers:
+            cancel()
+        _wake_main_thread()
+        if ends_command:
             if not ended.wait(GRACE_S):
                 _end_process(message)
             return
@@ -76,6 +104,8 @@ def _start_watching(message: str, undo: ExitStack) -> None:
     """Start the thread that hears of each signal, whichever library has put in a handler of its own."""
     reader, writer = map(undo.enter_context, socket.socketpair())
     writer.setblocking(False)
+    if sys.platform != "win32":
+        signal.signal(signal.SIGURG, lambda *_: None)  # it is ignored by default, and would then wake nothing
     ended = threading.Event()
     watcher = threading.Thread(target=_watch, args=(reader, ended, message), daemon=True)
     watcher.start()
@@ -87,7 +117,7 @@ def _start_watching(message: str, undo: ExitStack) -> None:
 
 def _restorer() -> Callable[[], None]:
     """Return a function that puts back the present handlers of signals and of stray errors."""
-    handlers = {number: signal.getsignal(number) or signal.SIG_DFL for number in (signal.SIGINT, signal.SIGTERM)}
+    handlers = {number: signal.getsignal(number) or signal.SIG_DFL for number in _SIGNALS}
     hooks = (sys.unraisablehook, threading.excepthook)
 
     def restore() -> None:
@@ -103,13 +133,12 @@ def _restorer() -> Callable[[], None]:
 def stoppable(message: str, owns_process: bool) -> Iterator[None]:
     """Within this block, Ctrl-C or SIGTERM raises KeyboardInterrupt, whatever error a library makes of it.
 
-    If the block has not ended GRACE_S later, `message` is printed and the process ends. With `owns_process`, the
-    process is about to end after the block, so later signals are ignored. Otherwise the former handlers are put back.
+    If the block has not ended GRACE_S later, `message` is printed and the process ends. `owns_process` says that
+    the process will end after the block. Otherwise the former handlers are put back.
     """
     _requested.clear()
     with ExitStack() as undo:
-        if not owns_process:
-            undo.callback(_restorer())
+        undo.callback(_let_process_end if owns_process else _restorer())
         _start_watching(message, undo)
         try:
             signal.signal(signal.SIGINT, _interrupt)
@@ -124,12 +153,22 @@ def stoppable(message: str, owns_process: bool) -> Iterator[None]:
 
 
 @contextmanager
+def cancelled_by(cancel: Callable[[], None]) -> Iterator[None]:
+    """Within this block, a signal also calls `cancel` from another thread, to stop a library that heeds no signal."""
+    _cancellers.append(cancel)
+    try:
+        yield
+    finally:
+        _cancellers.remove(cancel)
+
+
+@contextmanager
 def ctrl_c_cancels() -> Iterator[None]:
     """Within this block, Ctrl-C raises a KeyboardInterrupt that the command may go on from, as a prompt does."""
-    _watched.discard(signal.SIGINT)
+    _ending.discard(signal.SIGINT)
     former = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         yield
     finally:
         signal.signal(signal.SIGINT, former)
-        _watched.add(signal.SIGINT)
+        _ending.add(signal.SIGINT)

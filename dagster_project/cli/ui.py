@@ -1,6 +1,7 @@
 """`nraa ui`: Dagster's webserver and daemon, on an output folder."""
 
 import os
+import tempfile
 from argparse import ArgumentParser
 from pathlib import Path
 
@@ -36,6 +37,7 @@ def handle(study: Path | None, out: Path, port: int) -> int:
     from nraa.assets.runtime.output_folder import claim_work
     from nraa.assets.runtime.workspace import Workspace, last_run
     from nraa.core.files import write_text
+    from nraa.core.plain_paths import plain_temporary_root
     from nraa.dagster_project.cli.console import messages
     from nraa.dagster_project.ui_server import serve
     from nraa.simulation.workers import Parallelism
@@ -66,4 +68,6 @@ def handle(study: Path | None, out: Path, port: int) -> int:
     }
     arguments = ["dev", "-w", "workspace.yaml", "--host", "127.0.0.1", "--port", str(port), "--log-level", "warning"]
     messages.print(f"Starting the Dagster UI at http://127.0.0.1:{port}. Press Ctrl+C to stop it.")
-    return serve(arguments, scratch, environment)
+    # Dagster's own temporary files go with this folder, however its processes end.
+    with tempfile.TemporaryDirectory(prefix="nraa", dir=plain_temporary_root(), ignore_cleanup_errors=True) as folder:
+        return serve(arguments, scratch, environment | {"TMPDIR": folder})
