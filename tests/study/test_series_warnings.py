@@ -87,7 +87,7 @@ def test_the_order_of_rows_does_not_matter(warnings_of):
 
 def test_christmas_a_cold_spell_and_flat_demand_are_no_faults(warnings_of):
     lived_mw = on_days(on_days(load_mw(), 358, 359, lambda mw: 0.6 * mw), 35, 44, lambda mw: 1.35 * mw)
-    flat_mw = np.where(HOUR == 400, 1200.0, 1000.0)
+    flat_mw = np.where(HOUR == 400, 1200.0, np.where(DAY < 100, 1000.0, 300.0))
     assert warnings_of(demand=[demand(lived_mw), demand(flat_mw, region="B")]) == []
 
 

@@ -27,6 +27,8 @@ VALUE_COLUMN = {
 SCOPE = (*CASE, TARGET, "climate_year", "year")  # what tells apart several series, or rows, of one thing
 DAYS_A_WEEK = 7
 
+# A series that changes within fewer of its days than this is made of flat steps on purpose.
+_LIVELY_DAYS, _LIVELY_SHARE = 14, 0.25
 _NEW_YEAR = date(2001, 1, 1)  # of a year with no 29 February
 
 
@@ -70,9 +72,10 @@ class DailySeries:
         """Return what a row of `series` is of, as in "IE wind"."""
         return " ".join(cells[column] for column in self.key)
 
-    def varies(self) -> Flags:
-        """Return whether the value changes within the day, by [series, day]."""
-        return np.asarray(self.highest > self.lowest)
+    def is_lively(self) -> Flags:
+        """Return whether each series changes within many of its days, as one that is metered or modelled does."""
+        varying_days = (self.highest > self.lowest).sum(axis=1)
+        return np.asarray(varying_days >= max(_LIVELY_DAYS, _LIVELY_SHARE * self.mean.shape[1]))
 
     def fault(self, position: int, day: int, problem: str, remedy: str) -> Fault:
         """Return a fault at the first row of that day of a series."""

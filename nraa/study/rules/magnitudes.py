@@ -101,7 +101,7 @@ def _among_themselves(days: DailySeries, series: pl.DataFrame) -> dict[str, Faul
     series = series.with_columns(size="mean")
     found = list(splits(series, days.key, _FAR))
     # Flat or short series are made up for tests, and may be at any level.
-    is_real = days.varies().sum(axis=1) >= _LONG_DAYS
+    is_real = days.is_lively() & (days.mean.shape[1] >= _LONG_DAYS)
     real = series.filter(is_real[series["position"].to_numpy()])
     found += splits(real, days.key, _BETWEEN_CASES)
     cases = [name for name in (*CASE, TARGET) if name in real.columns]

@@ -18,6 +18,7 @@ from nraa.study.draft import EVERY_TABLE, Draft
 from nraa.study.rules import (
     availability,
     costs,
+    day_levels,
     energy_limits,
     fleet,
     history,
@@ -143,7 +144,7 @@ CASE_RULES = (
     _doubt(metering.check_zero_demand, "demand"),
     _doubt(metering.check_zero_series, "fixed_flows", ["temperature", *INFLOW_TABLES]),
     _doubt(metering.check_stuck_meters, "demand", list(VALUE_COLUMN)),
-    _doubt(metering.check_day_levels, "demand", HOURLY_DEMAND),
+    _doubt(day_levels.check_day_levels, "demand", HOURLY_DEMAND),
     _doubt(weekends.check_weekends, "demand", ["regions"], settings=["climate_years", "sector_demand"]),
     _fleet_doubt(magnitudes.check_demand_size, "units", [*_SCALE, "demand_scaling"]),
     _doubt(magnitudes.check_series_units, "capacity_factors", [*HOURLY_DEMAND, "fixed_flows", *INFLOW_TABLES]),
