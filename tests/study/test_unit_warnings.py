@@ -83,8 +83,8 @@ SLIPS = [
     ({"storage": [store("s", 100, 200_000)]}, "or 2,000 h, as if its energy were in kWh"),
     ({"storage": [store("s", 1000, 100, technology="pumped")]}, "or 0.1 h"),
     ({"storage": [store("s", 0.3, 1800, technology="pumped")]}, "or its power in GW"),
-    ({"storage": [store("s", 0.1, 0.2)]}, "s has only 0.1 MW and 0.2 MWh"),
-    ({"storage": [store("s", 0.1, 0.2, "B"), OTHER_STORE]}, "s has only 0.1 MW"),
+    ({"storage": [store("s", 0.1, 0.2)]}, "s has only 0.2 MWh for 0.1 MW"),
+    ({"storage": [store("s", 0.1, 0.2, "B"), OTHER_STORE]}, "row 2, column capacity_mw: s has only"),
     ({"storage": [store("s", 100_000, 200_000)]}, "s has 100,000 MW where A can use"),
     ({"storage": [store("s", 100, 200, charge_mw=0.1)]}, "column charge_mw: s charges at 0.1 MW but gives 100 MW"),
     (

@@ -1,6 +1,5 @@
-"""Warnings that a fleet, link or store seems to be in another unit, in all its cases or in some."""
+"""Warnings that a fleet or link seems to be in another unit, in all its cases or in some."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -30,17 +29,15 @@ _BY_CASE = {
 }
 _RENEWABLES_BEYOND_PEAK = 10  # they are built far beyond what a region can use at once
 _LINK_BEYOND_PEAK = 2  # a small region may pass on more than it uses
-_BATTERY = re.compile(r"batter|bess|lithium|li.?ion", re.IGNORECASE)
-_PUMPED = re.compile(r"pump|psp|phs", re.IGNORECASE)
-_SEASONAL = re.compile(r"open|season|long|reservoir|lake|hydrogen|h2", re.IGNORECASE)
 
 
-def _row_fault(raw: RawTable, cells: Mapping[str, Any], name: str, what: str, column: str) -> Fault:
+def row_fault(raw: RawTable, cells: Mapping[str, Any], name: str, what: str, column: str) -> Fault:
+    """Return the fault of one row, which says `what` of the thing `name` in the row's scenario and study year."""
     scope = scope_in_words(cells)
     return Fault(raw.file, f"{name}{f' ({scope})' if scope else ''} {what}", _REMEDY, cells[ROW], column)
 
 
-def _rows_apart(study: Draft, table: str) -> dict[str, Fault]:
+def rows_apart(study: Draft, table: str) -> dict[str, Fault]:
     """Return, by name, a fault for each thing whose rows for different cases are far apart."""
     raw = study.tables[table]
     key, columns = _BY_CASE[table]
@@ -63,7 +60,7 @@ def _reach_mw(study: Draft) -> dict[str, float]:
     return reach_mw
 
 
-def _vast_rows(study: Draft, table: str, headroom: float = 1) -> dict[str, Fault]:
+def vast_rows(study: Draft, table: str, headroom: float = 1) -> dict[str, Fault]:
     """Return, by name, a fault for each row whose capacity is far beyond `headroom` times its region's reach."""
     raw, reach_mw = study.tables[table], _reach_mw(study)
     key, _ = _BY_CASE[table]
@@ -73,7 +70,7 @@ def _vast_rows(study: Draft, table: str, headroom: float = 1) -> dict[str, Fault
         if region in reach_mw and other_unit(size_mw, headroom * reach_mw[region]) == "kW":
             name = " ".join(cells[column] for column in key)
             what = f"has {figure(size_mw)} MW where {region} can use and export {figure(reach_mw[region])} MW"
-            faults.setdefault(name, _row_fault(raw, cells, name, f"{what}, as if it were in kW", "capacity_mw"))
+            faults.setdefault(name, row_fault(raw, cells, name, f"{what}, as if it were in kW", "capacity_mw"))
     return faults
 
 
@@ -91,7 +88,7 @@ def _fleet_faults(study: Draft, table: str) -> Iterator[Fault]:
         yield from apart
         return
     headroom = _RENEWABLES_BEYOND_PEAK if table == "renewables" else 1
-    yield from (_vast_rows(study, table, headroom) | _rows_apart(study, table)).values()
+    yield from (vast_rows(study, table, headroom) | rows_apart(study, table)).values()
     if table == "renewables":  # `check_demand_size` compares the units' total with the demand
         peaks = peaks_mw(study)
         for region, total_mw in sorted(capacity_mw(study, table).items()):
@@ -107,7 +104,7 @@ def check_fleet_units(study: Draft) -> None:
             warn_briefly(study, _fleet_faults(study, table))
     for table in ("reserves", "hydro_reservoirs"):
         if table in study.tables:
-            warn_briefly(study, _rows_apart(study, table).values())
+            warn_briefly(study, rows_apart(study, table).values())
     if raw := study.tables.get("eraa_capacities"):  # interpolation would blur a slip in one target year
         totals = raw.frame.group_by("scenario", TARGET, "region").agg(
             pl.min(ROW), size=pl.col("capacity_mw").abs().sum()
@@ -128,81 +125,20 @@ def check_link_units(study: Draft) -> None:
     peaks = peaks_mw(study)
     supplies = [capacity_mw(study, table) for table in ("units", "renewables")]
     sizes_mw = [size_mw for _, _, size_mw in link_ends(study) if size_mw > 0]
-    faults = _rows_apart(study, "links")
+    faults = rows_apart(study, "links")
     for cells in raw.frame.drop_nulls(["link", "max_flow_mw", "min_flow_mw"]).collect().iter_rows(named=True):
         ends = [region for region in (cells["from_region"], cells["to_region"]) if region in peaks]
-        if len(ends) < 2:
+        if not ends:
             continue
         smaller = min(ends, key=peaks.__getitem__)
         for column in ("max_flow_mw", "min_flow_mw"):
             size_mw = abs(cells[column])
             unit = other_unit(size_mw, _LINK_BEYOND_PEAK * peaks[smaller])
-            if unit == "kW" and (
-                _stands_for_no_limit(size_mw, sizes_mw) or size_mw < 5 * sum(each.get(smaller, 0) for each in supplies)
-            ):
+            could_be_filled = size_mw < 5 * sum(supply.get(smaller, 0) for supply in supplies)
+            if unit == "kW" and (could_be_filled or _stands_for_no_limit(size_mw, sizes_mw)):
                 continue
             if unit:
                 what = f"carries {figure(size_mw)} MW where {smaller} peaks at {figure(peaks[smaller])} MW"
-                fault = _row_fault(raw, cells, cells["link"], f"{what}, as if it were in {unit}", column)
+                fault = row_fault(raw, cells, cells["link"], f"{what}, as if it were in {unit}", column)
                 faults.setdefault(cells["link"], fault)
-    warn_briefly(study, faults.values())
-
-
-def _plausible_hours(cells: Mapping[str, Any]) -> tuple[float, float]:
-    """Return the least and the most hours that a store of this kind lasts at full power."""
-    kind = f"{cells['technology']} {cells['unit']}"
-    shortest_h = 1 if _PUMPED.search(kind) else 0.1
-    if _BATTERY.search(kind):
-        return shortest_h, 200
-    return shortest_h, float("inf") if _SEASONAL.search(kind) else 2000
-
-
-def _store_doubt(cells: Mapping[str, Any], peak_mw: float) -> tuple[str, str] | None:
-    """Return the column of a store's row that seems to be in another unit, and why, or None."""
-    power_mw, energy_mwh, charge_mw = cells["capacity_mw"], cells["energy_mwh"], cells["charge_mw"]
-    shortest_h, longest_h = _plausible_hours(cells)
-    hours = energy_mwh / cells["shared_mw"]
-    if energy_mwh and not shortest_h <= hours <= longest_h:
-        units = (
-            "energy were in GWh or its power in kW" if hours < shortest_h else "energy were in kWh or its power in GW"
-        )
-        return (
-            "energy_mwh",
-            f"has {figure(energy_mwh)} MWh for {figure(power_mw)} MW, or {figure(hours)} h, as if its {units}",
-        )
-    if charge_mw and not 1 / APART < charge_mw / power_mw < APART:
-        return (
-            "charge_mw",
-            f"charges at {figure(charge_mw)} MW but gives {figure(power_mw)} MW, as if in different units",
-        )
-    # Small stores exist, so it must be all that the region has of its kind, or far below every other.
-    is_alone = other_unit(cells["kind_mw"], peak_mw / 2) == "GW" and not float(power_mw).is_integer()
-    if is_alone or (power_mw < 1 and cells["next_mw"] >= 100 * power_mw):
-        return (
-            "capacity_mw",
-            f"has only {figure(power_mw)} MW and {figure(energy_mwh)} MWh, as if it were in GW and GWh",
-        )
-    return None
-
-
-def check_store_units(study: Draft) -> None:
-    """No store's power or energy, in any case, seems to be in kW, GW, kWh or GWh."""
-    if (raw := study.tables.get("storage")) is None:
-        return
-    peaks = peaks_mw(study)
-    power_mw = pl.col("capacity_mw")
-    stores = (
-        raw.frame.drop_nulls(["unit", "energy_mwh"])
-        .filter(power_mw > 0)
-        .with_columns(
-            shared_mw=power_mw.sum().over(*CASE, pl.coalesce("reservoir", "unit")),
-            kind_mw=power_mw.sum().over(*CASE, "region", "technology"),
-            next_mw=power_mw.filter(power_mw >= 1).min().fill_null(0),
-        )
-    )
-    faults = _vast_rows(study, "storage") | _rows_apart(study, "storage")
-    for cells in stores.collect().iter_rows(named=True):
-        if doubt := _store_doubt(cells, peaks.get(cells["region"], 0)):
-            column, what = doubt
-            faults.setdefault(cells["unit"], _row_fault(raw, cells, cells["unit"], what, column))
     warn_briefly(study, faults.values())
