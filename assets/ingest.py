@@ -21,7 +21,8 @@ from nraa.study.eraa import DERIVED_TABLES
 from nraa.study.rules.ordered import ERAA_FLEET, RULES
 
 _CODE = code_digest(__name__)
-_READ = [Table(name, (), _CODE, "polars") for name in (*FILE_OF, "meta.sources", "meta.repairs")]
+_INVENTORY = ("meta.tables_read", "meta.skipped_rows", "meta.megawatts_read")
+_READ = [Table(name, (), _CODE, "polars") for name in (*FILE_OF, "meta.sources", "meta.repairs", *_INVENTORY)]
 _WITH_ERAA_ROWS = [f"staging.{table}" for table in DERIVED_TABLES]
 _FLEET_RULES = [rule for rule in RULES if ERAA_FLEET in rule.needs]
 _AFTER_FLEET = {*_WITH_ERAA_ROWS, *(rule.guards for rule in _FLEET_RULES)}

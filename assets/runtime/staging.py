@@ -11,6 +11,7 @@ from nraa.core.contracts import contracts
 from nraa.core.digests import file_digest
 from nraa.core.faults import Fault
 from nraa.model.cases import settings_table
+from nraa.study.inventory import megawatts_read, skipped_rows, tables_read
 from nraa.study.load import LoadedStudy
 
 # The columns of `meta.warnings` that hold the fields of a Fault, in their order.
@@ -37,7 +38,7 @@ def warnings_from(meta_warnings: pl.LazyFrame) -> list[Fault]:
 
 
 def stage(study: LoadedStudy) -> dict[str, StagedTable]:
-    """Return the study's staging tables, and its settings, sources and repairs, by their full names."""
+    """Return the study's staging tables, and the meta tables that describe its input, by their full names."""
     sources = {"meta.settings": study.files.settings} | {f"staging.{name}": s for name, s in study.files.tables.items()}
     checksums = [(table, str(source), file_digest(source.path)) for table, source in sources.items()]
     for each in study.sourced:
@@ -49,6 +50,9 @@ def stage(study: LoadedStudy) -> dict[str, StagedTable]:
         "meta.settings": settings_table(study.settings),
         "meta.sources": pl.LazyFrame(list(dict.fromkeys(checksums)), ["table_name", "file", "sha256"], orient="row"),
         "meta.repairs": repair_rows.with_columns(number=pl.row_index() + 1),
+        "meta.tables_read": tables_read(study.inventory),
+        "meta.skipped_rows": skipped_rows(study.inventory),
+        "meta.megawatts_read": megawatts_read(study.inventory),
     }
     typed = {name: contracts()[name].conform(frame) for name, frame in frames.items()}
     return {name: StagedTable(rows, content_of(rows)) for name, rows in typed.items()}

@@ -17,11 +17,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def handle(study: Path, assignments: Sequence[str]) -> None:
-    """Print the study's warnings and size. Raises StudyError with every fault, if it has any."""
+    """Print the study's warnings, what was read, and its size. Raises StudyError with every fault, if it has any."""
     from nraa.dagster_project.cli.console import results, show_faults
+    from nraa.study.inventory_text import describe_inventory
     from nraa.study.load import load_study
     from nraa.study.settings_file import parse_overrides
 
     loaded = load_study(study, parse_overrides(assignments))
     show_faults(loaded.warnings)
+    results.print(describe_inventory(loaded.inventory), soft_wrap=True)
     results.print(f"{describe_size(loaded)}\nThe study is valid.", soft_wrap=True)

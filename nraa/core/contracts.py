@@ -101,7 +101,8 @@ class Contract(BaseModel):
         return frame.lazy().select(pl.col(name).cast(dtype) for name, dtype in self.dtypes.items())
 
 
-def _load(*path: str) -> dict[str, Any]:
+def load_document(*path: str) -> dict[str, Any]:
+    """Return the content of the YAML file at this path in `data_contracts/`."""
     text = files("nraa.data_contracts").joinpath(*path).read_text(encoding="utf-8")
     return dict(yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
 
@@ -109,12 +110,12 @@ def _load(*path: str) -> dict[str, Any]:
 @cache
 def contracts() -> dict[str, Contract]:
     """Return every contract, by its table's full name. A column takes what it does not state from `columns.yaml`."""
-    shared = _load("columns.yaml")
+    shared = load_document("columns.yaml")
     found = {}
     for layer in LAYERS:
         for file in sorted(entry.name for entry in files("nraa.data_contracts").joinpath(layer).iterdir()):
             if file.endswith(".yaml"):
-                name, document = f"{layer}.{file.removesuffix('.yaml')}", _load(layer, file)
+                name, document = f"{layer}.{file.removesuffix('.yaml')}", load_document(layer, file)
                 document["columns"] = {
                     column: {"name": column, **shared.get(column, {}), **(own or {})}
                     for column, own in document["columns"].items()

@@ -9,6 +9,7 @@ from nraa.core.faults import Fault, Findings
 from nraa.readers.publishers.read import SourceRows
 from nraa.settings import Settings
 from nraa.study.folder import StudyFiles, find_files
+from nraa.study.inventory import TableRead, take_inventory
 from nraa.study.read import read_study
 from nraa.study.resolve import resolve_cases, resolve_names, resolve_years
 from nraa.study.rules.ordered import CASE_RULES, ERAA_FLEET, RULES, TABLE_RULES, Rule, run_rules
@@ -27,6 +28,7 @@ class LoadedStudy:
     files: StudyFiles
     warnings: tuple[Fault, ...]  # those of reading the files, then those of the rules
     sourced: tuple[SourceRows, ...]  # what each of the publishers' sources gave
+    inventory: tuple[TableRead, ...] = ()  # what was read from each file and source, and what was skipped
 
     @property
     def samples(self) -> int:
@@ -62,6 +64,7 @@ class Loading:
         self.draft = draft = read_study(self._files, overrides, findings)
         resolve_names(draft)
         resolve_cases(draft)
+        self._inventory = take_inventory(self._files, draft)
         self._warnings_of_reading = list(findings.warnings)
 
         has_fleet = "eraa_capacities" in draft.tables
@@ -114,7 +117,9 @@ class Loading:
         self.raise_errors()
         draft = self.draft
         sourced = tuple(draft.sourced)
-        return LoadedStudy(draft.settings, draft.horizon_h, draft.staged(), self._files, self.warnings(), sourced)
+        return LoadedStudy(
+            draft.settings, draft.horizon_h, draft.staged(), self._files, self.warnings(), sourced, self._inventory
+        )
 
 
 def load_study(path: Path, overrides: Mapping[str, object] | None = None) -> LoadedStudy:

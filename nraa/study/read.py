@@ -4,10 +4,12 @@ from collections.abc import Mapping
 
 from nraa.core.contracts import contracts
 from nraa.core.faults import Findings, StudyError
+from nraa.readers.files.cells import distinct_values
 from nraa.readers.files.raw import RawTable
 from nraa.readers.files.table import read_table
 from nraa.readers.publishers.read import read_sources
 from nraa.settings import Settings
+from nraa.study.centuries import check_centuries
 from nraa.study.draft import Draft
 from nraa.study.folder import REQUIRED, StudyFiles, require_tables
 from nraa.study.settings_file import GivenSettings, check_settings, read_given
@@ -15,13 +17,15 @@ from nraa.study.sourced import add_sourced
 
 # These are read first, because a name that is spelt in several ways keeps the earliest table's spelling.
 _DEFINING = ("regions", "fuels", "units", "storage", "renewables")
+_NAMED_IN = {"regions": "region", "fuels": "fuel"}  # the names that the reader of other tables must know
 
 
 def _read_tables(files: StudyFiles, findings: Findings) -> dict[str, RawTable]:
-    tables = {}
+    tables: dict[str, RawTable] = {}
+    defined: dict[str, list[str]] = {}
     for table in dict.fromkeys([*(name for name in _DEFINING if name in files.tables), *files.tables]):
         try:
-            raw = read_table(files.tables[table], contracts()[f"staging.{table}"], findings)
+            raw = read_table(files.tables[table], contracts()[f"staging.{table}"], findings, defined)
         except StudyError as error:
             findings.errors += error.faults
             continue
@@ -29,6 +33,8 @@ def _read_tables(files: StudyFiles, findings: Findings) -> dict[str, RawTable]:
             findings.error(raw.file, "it has no rows", "Add at least one")
         else:
             tables[table] = raw
+        if column := _NAMED_IN.get(table):
+            defined[column] = distinct_values(raw, column)
     return tables
 
 
@@ -60,6 +66,8 @@ def read_study(files: StudyFiles, overrides: Mapping[str, object], findings: Fin
         stand_in = Settings.model_validate({"name": "unnamed", "publication_year": 2000})
         return Draft(tables, stand_in, GivenSettings(str(files.settings)), findings, unread={"demand"})
 
+    for raw in tables.values():
+        check_centuries(raw, max(settings.years))
     require_tables(_declared_tables(files, settings), findings)
     study = Draft(tables, settings, given, findings, unread=files.tables.keys() - tables.keys())
     if settings.sources and "regions" in tables and "region" not in tables["regions"].damaged:

@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,12 +12,15 @@ from pydantic import ValidationError
 from nraa.core.faults import Findings, StudyError, quoted, refusal
 from nraa.core.names import identifier, normalise_name, suggestion
 from nraa.readers.files.delimited import read_text
+from nraa.readers.files.grid import TEXT_MARK
+from nraa.readers.files.remarks import is_broken, is_comment
 from nraa.readers.files.table import TableLocation
 from nraa.readers.files.workbook import Workbook
 from nraa.settings import STUDY_FORMAT, Settings
 from nraa.settings.fields import SettingsGroup
 from nraa.settings.publication import Change
 from nraa.settings.sources import SectorDemand, SourceFiles
+from nraa.study.toml_text import parse_toml, with_plain_marks
 
 _OVERRIDE = "--set"
 # Settings that hold a table of options for each name.
@@ -60,11 +64,11 @@ def _with_entry(table: object, key: str, value: object) -> object:
 
 def _parse_value(text: str) -> object:
     """Return a TOML value, or else the text itself, so that `greedy` needs no quotation marks."""
-    try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except (tomllib.TOMLDecodeError, RecursionError):
-        text = text.strip()
-        return text[1:-1] if text.startswith("[") and text.endswith("]") else text
+    for spelling in (text, with_plain_marks(text)):
+        with suppress(tomllib.TOMLDecodeError, RecursionError):
+            return tomllib.loads(f"value = {spelling}")["value"]
+    text = text.strip()
+    return text[1:-1] if text.startswith("[") and text.endswith("]") else text
 
 
 def parse_overrides(assignments: Sequence[str]) -> dict[str, object]:
@@ -82,20 +86,20 @@ def _read_entries(source: TableLocation, findings: Findings) -> list[tuple[str, 
     """Return the key, value and row of each setting in a TOML file or a sheet."""
     if source.sheet is not None:
         entries: list[tuple[str, object, int | None]] = []
-        for row, cells in Workbook(source.path).grid(source.sheet, str(source)).lines.rows():
-            key, *rest = [cell for cell in cells if cell.strip()]
+        for row, cells in Workbook(source.path).grid(source.sheet, str(source), fill_merged=False).lines.rows():
+            if is_comment(cells):
+                continue
+            key, *rest = [cell.removesuffix(TEXT_MARK) for cell in cells if cell.strip()]
+            if any(map(is_broken, rest)):
+                problem = f"{key}: its cell is an error, or a formula that was never calculated"
+                raise refusal(str(source), problem, "Type the value, or recalculate the workbook and save it", row)
             known = identifier(key.partition(".")[0]) in Settings.model_fields
             is_heading = not known and not entries and (not rest or identifier(rest[0]) == "value")
             if not is_heading:
                 entries.append((key, _parse_value(", ".join(rest)), row))
         return entries
     text = read_text(source.path, findings)
-    try:
-        document = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        line = re.search(r"line (\d+)", str(error))
-        remedy = 'Write each setting once, as name = "text", number = 1.5 or list = [1, 2]'
-        raise refusal(str(source), f"it is not valid TOML ({error})", remedy, int(line[1]) if line else None) from error
+    document = parse_toml(text, str(source))
     starts = [re.split(r"[=.\]]", line.lstrip(" \t["))[0].strip(" \t\"'") for line in text.split("\n")]
     rows = {key: starts.index(key) + 1 for key in document if key in starts and key not in _SECTIONS}
     return [(key, value, rows.get(key)) for key, value in document.items()]
@@ -110,6 +114,8 @@ def read_given(source: TableLocation, overrides: Mapping[str, object], findings:
     for key, value, row in _read_entries(source, findings):
         if identifier(key) in given.values:
             findings.error(given.file, f"{key} is set twice", "Delete one of them", row)
+        if identifier(key) == "source_folder" and isinstance(value, str):
+            value = value.replace("\\", "/")  # which every system takes
         given.put(key, value, given.file, row)
     for key, value in overrides.items():
         given.put(key, value, _OVERRIDE, None)

@@ -1,17 +1,26 @@
 """Parse and check a table's cells against its contract."""
 
+from collections.abc import Collection, Iterable, Mapping
+
 import polars as pl
 
 from nraa.core.contracts import Column, Contract
 from nraa.core.faults import LISTED_ROWS
 from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
 from nraa.core.names import identifier, suggestion, tidy
-from nraa.readers.files.dates import parse_dates
-from nraa.readers.files.grid import ROW
-from nraa.readers.files.numbers import LARGEST, decimal_marks, parse_numbers
-from nraa.readers.files.raw import RawTable, escape_braces
+from nraa.readers.files.dates import EXCEL_EPOCH, has_short_year, parse_dates
+from nraa.readers.files.grid import BROKEN_CELL, ROW
+from nraa.readers.files.numbers import LARGEST, decimal_marks, flag_broken_cells, parse_numbers
+from nraa.readers.files.raw import RawTable, escape_braces, factor_of
+from nraa.readers.files.trade_words import PER_CENT
 
-_SPREADSHEET_ERROR = r"^#[A-Z/0]+[!?]$|^#N/A$"
+# Ways of writing that an optional cell is blank, in lower case.
+NOTHING = ("-", "--", "---", "–", "—", "−", "n/a", "n.a.", "n.a", "n/a.", "<na>", "not applicable", "(blank)", "(none)")
+# These say so too, but may also be names: NA is Namibia, and North America.
+_NOTHING_OR_A_NAME = ("na", "nan", "none", "null", "nil")
+_ALWAYS_NAMES = ("region", "from_region", "to_region", "scenario")
+# A year that is typed into a cell formatted as a date is taken for a count of days, and lands in 1905.
+_YEARS_AS_DAYS = range(1950, 2101)
 
 
 def distinct_values(raw: RawTable, name: str) -> list[str]:
@@ -25,25 +34,64 @@ def respell(raw: RawTable, name: str, spelling: dict[str, str]) -> None:
         raw.frame = raw.frame.with_columns(pl.col(name).replace(changes))
 
 
-def _parse_text(raw: RawTable, column: Column) -> pl.Expr:
+def _placeholders(column: Column) -> set[str]:
+    """Return the texts, in lower case, that stand for a blank in this column."""
+    if not column.optional:
+        return set()
+    if column.name in _ALWAYS_NAMES:
+        return set(NOTHING)
+    return {*NOTHING, *_NOTHING_OR_A_NAME} - {*(column.choices or ()), *(["na"] if column.name == "group" else [])}
+
+
+def _parse_text(raw: RawTable, column: Column, defined: Collection[str]) -> pl.Expr:
     name = column.name
-    spelling = {value: identifier(value) if column.choices else tidy(value) for value in distinct_values(raw, name)}
+    values = distinct_values(raw, name)
+    if pl.Series(values, dtype=pl.String).str.contains(BROKEN_CELL).any():
+        flag_broken_cells(raw, name)
+    spelling = {value: identifier(value) if column.choices else tidy(value) for value in values}
+    blanks = _placeholders(column) - {each.lower() for each in defined}
+    spelling |= {value: "" for value in values if tidy(value).lower() in blanks}
     respell(raw, name, spelling)
-    if pl.Series(list(spelling), dtype=pl.String).str.contains(_SPREADSHEET_ERROR).any():
-        is_error = pl.col(name).str.contains(_SPREADSHEET_ERROR)
-        raw.flag(is_error, name, "{value} is a spreadsheet error", "Repair the formula")
     if column.choices:
         for unknown in sorted(set(spelling.values()) - {"", *column.choices})[:LISTED_ROWS]:
             raw.flag(pl.col(name) == unknown, name, "{value} is not known", suggestion(unknown, column.choices))
     return pl.col(name).replace("", None) if "" in spelling.values() else pl.col(name)
 
 
-def _parse_dates(raw: RawTable, name: str) -> pl.Expr:
-    dates, reasons = parse_dates(distinct_values(raw, name))
+def parse_date_cells(raw: RawTable, name: str, beside: Iterable[str] = ()) -> pl.Expr:
+    """Return a column of text as dates, with null where a cell is blank or has been reported to `raw.findings`.
+
+    `beside` are the texts of the table's other dates, which may show whether the day or the month comes first.
+    """
+    dates, reasons = parse_dates(distinct_values(raw, name), raw.style == "typed", beside)
+    for text, day in list(dates.items()):
+        days = (day - EXCEL_EPOCH).days
+        if days in _YEARS_AS_DAYS:
+            reasons[text] = f"is probably the year {days}, which a spreadsheet has taken for a count of days"
+        elif days in (0, 1):
+            reasons[text] = "is how a spreadsheet shows 0 as a date"
+    dates = {text: day for text, day in dates.items() if text not in reasons}
+    is_broken = flag_broken_cells(raw, name) if reasons else pl.lit(False)
     for text, reason in list(reasons.items())[:LISTED_ROWS]:
         remedy = "Write it as year-month-day, like 2027-04-03"
-        raw.flag(pl.col(name) == text, name, "{value} " + escape_braces(reason), remedy)
+        raw.flag((pl.col(name) == text) & ~is_broken, name, "{value} " + escape_braces(reason), remedy)
+    if short := [text for text in dates if has_short_year(text)]:
+        raw.short_years[name] = raw.frame.filter(pl.col(name).is_in(short)).collect()[ROW].to_list()
     return pl.col(name).replace_strict(dates, default=None, return_dtype=pl.Date)
+
+
+def _convert_unit(raw: RawTable, name: str) -> None:
+    """Multiply a column's numbers by the factors that the file's header or its row of units calls for."""
+    value, factor = pl.col(name), pl.col(factor_of(name))
+    in_per_cent = (factor == PER_CENT) & (value > 0)
+    largest = raw.frame.filter(in_per_cent).select(value.max()).collect().item()
+    if largest is not None and (largest <= 1 or raw.hides_percentages):
+        problem = "{value} is under a header in per cent, but may be a fraction already"
+        remedy = f"Write each figure as text with its % sign, or give fractions under the header '{name}' alone"
+        raw.flag(in_per_cent & ((value < 1) | (largest <= 1)), name, problem, remedy)
+    # Rounding gives exactly the float of 0.07; multiplying 7 by 0.01 need not.
+    converted = pl.when(factor < 1).then((value * factor).round(12)).otherwise((value * factor).round(6))
+    raw.frame = raw.frame.with_columns(pl.coalesce(converted, value).alias(name))
 
 
 def _flag_other_calendars(raw: RawTable) -> pl.Expr:
@@ -101,10 +149,11 @@ def _as_text_or_native(raw: RawTable, column: Column, dtype: pl.DataType) -> boo
     return True
 
 
-def parse_cells(raw: RawTable, contract: Contract) -> None:
+def parse_cells(raw: RawTable, contract: Contract, defined: Mapping[str, Collection[str]] | None = None) -> None:
     """Leave `raw.frame` with ROW and the contract's columns, typed, with defaults in place of blanks.
 
-    Faults go to `raw.findings`, and their columns to `raw.damaged`.
+    `defined` has the names that other tables define, by the kind of name, such as `fuel`. Faults go to `raw.findings`,
+    and their columns to `raw.damaged`.
     """
     schema = raw.frame.collect_schema()
     present = [column for column in contract.columns.values() if column.name in schema]
@@ -114,17 +163,29 @@ def parse_cells(raw: RawTable, contract: Contract) -> None:
     in_memory = all(name in as_text for name in numeric)
     if in_memory:
         raw.frame = raw.frame.collect().lazy()
+    for column in present:
+        if column.optional and column.type != "text" and column.name in as_text:
+            cell = pl.col(column.name)
+            raw.frame = raw.frame.with_columns(
+                pl.when(~cell.str.to_lowercase().is_in(_placeholders(column))).then(cell)
+            )
+    dates = [text for c in present if c.type == "date" and c.name in as_text for text in distinct_values(raw, c.name)]
     marks_in_file = decimal_marks(raw, [name for name in numeric if name in as_text])
 
     for column in present:
         name = column.name
-        parsed = _parse_text(raw, column) if column.type == "text" else pl.col(name)
+        names = (defined or {}).get(name.removeprefix("secondary_"), ())
+        parsed = _parse_text(raw, column, names) if column.type == "text" else pl.col(name)
         blank = parsed.is_null()  # before parsing a number or a date, which makes a refused cell null too
-        if column.type != "text" and name in as_text:
-            parsed = _parse_dates(raw, name) if column.type == "date" else parse_numbers(raw, column, marks_in_file)
+        if column.type == "date" and name in as_text:
+            parsed = parse_date_cells(raw, name, dates)
+        elif name in numeric and name in as_text:
+            parsed = parse_numbers(raw, column, marks_in_file)
         if not column.optional:
             raw.flag(blank, name, "the cell is blank", "Give a value; nothing missing is taken as zero")
         raw.frame = raw.frame.with_columns(parsed.alias(name))
+        if factor_of(name) in schema:
+            _convert_unit(raw, name)
         if in_memory:
             raw.frame = raw.frame.collect().lazy()
         if name in numeric:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import date, timedelta
+from functools import cache
 
 from nraa.core.faults import quoted
 
@@ -33,6 +34,7 @@ _TOO_MANY_FOR_CHANCE = 5
 _Readings = dict[str, dict[str, date]]  # what `_possible_dates` finds for each text
 
 
+@cache
 def month_named(word: str) -> int | None:
     """Return the month, from 1, whose name starts with this unaccented lower-case word, or None if that is unclear."""
     found = [n for n, names in enumerate(_MONTHS, 1) if any(name.startswith(word) for name in names.split())]

@@ -1,5 +1,6 @@
 """Read one table from a file of any supported kind."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -10,10 +11,15 @@ from nraa.core.contracts import Contract
 from nraa.core.faults import Findings, listed, refusal
 from nraa.core.names import identifier
 from nraa.readers.files import workbook
+from nraa.readers.files.account import Skipped
 from nraa.readers.files.cells import parse_cells
 from nraa.readers.files.delimited import HEADER_WITHIN_ROWS, read_delimited
 from nraa.readers.files.grid import Grid
-from nraa.readers.files.raw import RawTable, from_columnar, from_grid, header_score
+from nraa.readers.files.headers import header_score
+from nraa.readers.files.kinds import kind_of
+from nraa.readers.files.layout import from_columnar, from_grid
+from nraa.readers.files.lines import is_header, required_columns
+from nraa.readers.files.raw import RawTable
 from nraa.readers.files.refusals import refusing
 
 COLUMNAR_ENDINGS = (".parquet", ".pq", ".feather", ".arrow")
@@ -37,47 +43,56 @@ def ending_of(path: Path) -> str | None:
     return next((ending for ending in ENDINGS if path.name.lower().rstrip().endswith(ending)), None)
 
 
-def _choose_sheet(source: TableLocation, contract: Contract, findings: Findings) -> Grid:
-    """Return the sheet asked for, else the one named after the table, else the only one with the table's header."""
+def _choose_sheet(source: TableLocation, contract: Contract, findings: Findings) -> tuple[Grid, list[str]]:
+    """Return the sheet asked for, else the one named after the table, else the only one with the table's header.
+
+    The names of any other sheets that the table might have been on come with it.
+    """
     book = workbook.Workbook(source.path)
     if source.sheet is not None:
-        return book.grid(source.sheet, str(source))
+        return book.grid(source.sheet, str(source)), []
     if not book.sheets:
         raise refusal(str(source), "it has no sheet", "Save it again with the table in it")
     named = [sheet for sheet in book.sheets if identifier(sheet) == contract.table]
     grids = {sheet: book.grid(sheet, str(source)) for sheet in named or book.sheets}
-    required = sum(not column.optional for column in contract.columns.values())
-    fitting = [
-        sheet
-        for sheet, grid in grids.items()
-        if any(header_score(contract, cells) >= required for _, cells in grid.lines.head(HEADER_WITHIN_ROWS).rows())
-    ]
-    if len(fitting) > 1:
-        problem = f"the sheets {listed(fitting)} could each be the table"
+    tops = {sheet: grid.lines["cells"].head(HEADER_WITHIN_ROWS).to_list() for sheet, grid in grids.items()}
+    alike = [sheet for sheet, top in tops.items() if any(is_header(cells, contract) for cells in top)]
+    fitting = [sheet for sheet in alike if any(is_header(cells, contract, whole=True) for cells in tops[sheet])]
+    required = set(required_columns(contract))
+    exact = [sheet for sheet in fitting if any(required <= set(map(identifier, cells)) for cells in tops[sheet])]
+    if len(exact or fitting) > 1:
+        problem = f"the sheets {listed(exact or fitting)} could each be the table"
         raise refusal(str(source), problem, f"Name the right one '{contract.table}'")
-    chosen = (fitting or list(grids))[0]
-    if named and len(book.sheets) > 1:
-        others = listed(sheet for sheet in book.sheets if sheet != chosen)
-        findings.warn(str(source), f"only sheet {chosen} is read, not {others}", "Keep the whole table on that sheet")
-    return grids[chosen]
+    chosen = (exact or fitting or alike or [sheet for sheet in tops if tops[sheet]] or list(grids))[0]
+    others = [sheet for sheet in book.sheets if sheet != chosen and tops.get(sheet) != []]
+    if unread := [sheet for sheet in others if named or sheet in alike]:
+        problem = f"only sheet {chosen} is read, not {listed(unread)}"
+        findings.warn(str(source), problem, "Keep the whole table on that sheet")
+    return grids[chosen], others
 
 
-def read_table(source: TableLocation, contract: Contract, findings: Findings) -> RawTable:
+def read_table(
+    source: TableLocation, contract: Contract, findings: Findings, defined: Mapping[str, Collection[str]] | None = None
+) -> RawTable:
     """Read a table, and return it with its contract's columns and types.
 
-    Faults in cells go to `findings`. Raises StudyError if the file cannot be read at all.
+    `defined` has the study's names of each `region` and `fuel`, where they are known. Faults in cells go to `findings`.
+    Raises StudyError if the file cannot be read at all.
     """
-    ending = ending_of(source.path)
-    if ending in COLUMNAR_ENDINGS:
+    regions = (defined or {}).get("region", ())
+    kind = kind_of(source.path)
+    if kind in ("parquet", "feather"):
         with refusing(COLUMNAR_ERRORS, str(source), "Write the file again"):
-            raw = from_columnar(source.path, contract, findings)
-            parse_cells(raw, contract)
+            raw = from_columnar(source.path, kind == "parquet", contract, regions, findings)
+            parse_cells(raw, contract, defined)
             raw.frame.select(pl.all().hash().max()).collect()  # touch every page now, not midway through a run
         return raw
-    if ending in workbook.ENDINGS:
-        grid = _choose_sheet(source, contract, findings)
+    other_sheets: list[str] = []
+    if kind == "workbook":
+        grid, other_sheets = _choose_sheet(source, contract, findings)
     else:
         grid = read_delimited(source.path, partial(header_score, contract), findings)
-    raw = from_grid(grid, contract, findings)
-    parse_cells(raw, contract)
+    raw = from_grid(grid, contract, regions, findings)
+    raw.account.skipped += [Skipped(raw.file, None, "other sheet", sheet, 0) for sheet in other_sheets]
+    parse_cells(raw, contract, defined)
     return raw

@@ -1,0 +1,189 @@
+"""Gather a file's columns under their standard names, whichever way the file lays them out."""
+
+from collections.abc import Callable, Collection
+from pathlib import Path
+
+import polars as pl
+
+from nraa.core import size_limits
+from nraa.core.contracts import Contract
+from nraa.core.faults import Findings, quoted, refusal
+from nraa.core.hours import HOURS_A_DAY
+from nraa.core.names import identifier
+from nraa.readers.files.account import Account
+from nraa.readers.files.dated_hours import DATE, date_position, is_hourly, number_hours, year_column
+from nraa.readers.files.grid import ROW, Grid, has_text_from
+from nraa.readers.files.headers import Header, Placed, place_columns
+from nraa.readers.files.raw import RawTable, factor_of, header_of
+from nraa.readers.files.refusals import check_width
+from nraa.readers.files.remarks import is_figure
+from nraa.readers.files.sections import Section, divide
+from nraa.readers.files.totals import set_totals_aside
+from nraa.readers.files.trade_words import PER_CENT
+from nraa.readers.files.wide import find_series
+
+_MOST_STEPS_A_DAY = 100  # quarter hours, when clocks go back
+
+_CellAt = Callable[[int], pl.Expr]  # gives the column at a position
+
+
+def _text_at(position: int) -> pl.Expr:
+    return pl.col("cells").list.get(position, null_on_oob=True)
+
+
+class _Gatherer:
+    """Selects the contract's columns from the rows under each header of one file."""
+
+    def __init__(
+        self, contract: Contract, regions: Collection[str], findings: Findings, cell_at: _CellAt, grid: Grid | None
+    ) -> None:
+        self._contract, self._regions, self._findings = contract, regions, findings
+        self._cell_at, self._grid = cell_at, grid
+        self.account = Account()
+
+    def _dates_at(self, header: Header, rows: pl.LazyFrame) -> int | None:
+        """Return the position of the dates, if the table needs them: they may also just label hours of the year."""
+        dates_at = date_position(header.cells) if is_hourly(self._contract) else None
+        if dates_at is None:
+            return None
+        positions = {meaning.column: at for at, meaning in header.meanings(self._contract).items()}
+        hours_at = positions.get("hour", dates_at)
+        dates = self._cell_at(dates_at).cast(pl.String)
+        hours = self._cell_at(hours_at).cast(pl.String).str.strip_chars().cast(pl.Float64, strict=False)
+        days = dates.str.replace(r"[T ]\d\d?:\d\d.*", "").n_unique()
+        last_hour, day_count = rows.select(last=hours.max(), days=days).collect().row(0)
+        if last_hour is None:
+            return dates_at
+        # Hours that only count on through the days need no dates.
+        counts_on = last_hour > HOURS_A_DAY * (day_count - 1) and year_column(self._contract) in positions
+        return None if counts_on or last_hour > _MOST_STEPS_A_DAY or hours_at == dates_at else dates_at
+
+    def _columns(self, name: str, placed: Placed) -> list[pl.Expr]:
+        """Return a column's cells, and the factor for each if they are in another unit."""
+        cell = self._cell_at(placed.position)
+        if placed.factor == 1:
+            return [cell.alias(name)]
+        is_converted = pl.lit(False)
+        if placed.factor == PER_CENT:
+            # A cell with its own sign, or one that a workbook shows with it, is a fraction already.
+            is_converted = cell.cast(pl.String).str.contains("%")
+            if self._grid and self._grid.percentages:
+                is_converted |= pl.col(ROW).is_in(
+                    [row for row, at in self._grid.percentages() if at == placed.position]
+                )
+        return [cell.alias(name), pl.when(~is_converted).then(float(placed.factor)).alias(factor_of(name))]
+
+    def gather(self, header: Header, rows: pl.LazyFrame) -> list[pl.LazyFrame]:
+        """Return the rows with ROW and the known columns: once, or for a wide table once for each series."""
+        contract, taken = self._contract, self.account.taken
+        dates_at = self._dates_at(header, rows)
+        wide = find_series(header, contract, self._regions, dates_at, self._findings)
+        spoken_for, supplied, shared = set(), set(), [pl.col(ROW)]
+        if wide:
+            spoken_for |= wide.spoken_for
+            keys = list(dict.fromkeys(name for series in wide.series.values() for name in series.keys))
+            supplied |= {wide.value, *keys}
+            taken.append(f"a column of {wide.value} for each {' and '.join(keys)}")
+        if dates_at is not None:
+            spoken_for.add(dates_at)
+            supplied |= {"hour", year_column(contract)}
+            shared.append(self._cell_at(dates_at).alias(DATE))
+            taken.append(f"{quoted(header.cells[dates_at].strip())} as dates in UTC")
+        for name, placed in place_columns(header, contract, self._findings, spoken_for, supplied).items():
+            shared += self._columns(name, placed)
+            cell = header.cells[placed.position].strip()
+            if identifier(cell) != name or placed.factor != 1:
+                taken.append(f"{quoted(cell)} as {name}" + (f", times {placed.factor:g}" if placed.factor != 1 else ""))
+        if not wide or not wide.series:
+            return [rows.select(shared)]
+        return [
+            rows.select(
+                *shared,
+                *(pl.lit(cell).alias(name) for name, cell in series.keys.items()),
+                *self._columns(wide.value, Placed(position, series.factor)),
+                pl.lit(header.cells[position].strip()).alias(header_of(wide.value)),
+            )
+            for position, series in wide.series.items()
+        ]
+
+
+def _unmerge_columns(section: Section) -> None:
+    """Make one column of those that a header is merged across, unless their cells differ."""
+    cells = section.header.cells
+    for position in reversed(range(1, len(cells))):
+        if cells[position].strip() and cells[position] == cells[position - 1] and not is_figure(cells[position]):
+            is_own = (_text_at(position) != "") & (_text_at(position) != _text_at(position - 1))
+            if section.body.filter(is_own).is_empty():
+                cells[position] = ""
+                blanked = pl.when(pl.int_range(pl.len()) == position).then(pl.lit("")).otherwise(pl.element())
+                section.body = section.body.with_columns(pl.col("cells").list.eval(blanked))
+
+
+def _check_shape(section: Section, grid: Grid, findings: Findings) -> None:
+    """Report the cells that are under no header, and the rows that are cut short."""
+    header, body = section.header, section.body
+    named = [position for position, cell in enumerate(header.cells) if cell.strip()] or [0]
+    last = header.cells[named[-1]].strip()
+    width = pl.col("cells").list.len()
+    uneven = RawTable(grid.file, body.filter(width != named[-1] + 1).lazy(), grid.style, findings)
+    remedy = "Give the column a header, or put quotation marks round a cell that holds the separator"
+    uneven.flag(has_text_from(named[-1] + 1), last, "there are cells beyond the last column", remedy)
+    problem = "the row has fewer cells than the header, so the last ones are read as blank"
+    uneven.flag(width <= named[-1], last, problem, "Check that no cell is left out", warning=True)
+    for position in sorted(set(range(named[-1])) - set(named)):
+        if body.select(_text_at(position).str.contains(r"\S").any()).item():
+            problem = f"column {position + 1} has no header, and is ignored"
+            findings.warn(grid.file, problem, "If it is an input, give it its name", header.row)
+
+
+def from_grid(grid: Grid, contract: Contract, regions: Collection[str], findings: Findings) -> RawTable:
+    """Return the contract's columns of all the rows of data in a Grid, as text. `regions` are the study's.
+
+    Faults in the layout go to `findings`. Raises StudyError if the file is empty or has too many columns.
+    """
+    gatherer = _Gatherer(contract, regions, findings, _text_at, grid)
+    sections = divide(grid, contract, findings, gatherer.account)
+    sections = [section for section in sections if len(section.body)] or sections[:1]
+    if grid.style == "typed":
+        for section in sections:
+            _unmerge_columns(section)
+    parts = [part for section in sections for part in gatherer.gather(section.header, section.body.lazy())]
+    frame = pl.concat(parts, how="diagonal").collect().lazy()
+    raw = RawTable(grid.file, frame, grid.style, findings, account=gatherer.account)
+    raw.hides_percentages = grid.style == "typed" and grid.percentages is None
+    set_totals_aside(raw, contract)
+    totals = [skipped.row for skipped in raw.account.skipped if skipped.reason == "total"]
+    for section in sections:
+        _check_shape(Section(section.header, section.body.filter(~pl.col(ROW).is_in(totals))), grid, findings)
+    if DATE in raw.frame.collect_schema():
+        number_hours(raw, contract)
+    skipped_later = sum(each.rows for each in raw.account.skipped if each.reason in ("total", "29 February"))
+    raw.account.rows_read = sum(len(section.body) for section in sections) - skipped_later
+    return raw
+
+
+def from_columnar(
+    path: Path, is_parquet: bool, contract: Contract, regions: Collection[str], findings: Findings
+) -> RawTable:
+    """Return the contract's columns of a Parquet or Feather file, which stays on disk however large it is.
+
+    Faults in the header go to `findings`. Raises StudyError if the file has too many rows or columns.
+    """
+    # Polars would expand a leading ~, and take a folder such as region=IE for a column.
+    scan = pl.scan_parquet if is_parquet else pl.scan_ipc
+    frame = scan(path.absolute(), glob=False, hive_partitioning=False)
+    header = Header(path.name, None, frame.collect_schema().names())
+    check_width(path.name, header.cells, None)
+    row_count = frame.select(pl.len()).collect().item()
+    if row_count > size_limits.TABLE_ROWS:
+        raise refusal(path.name, f"it has over {size_limits.TABLE_ROWS:,} rows", "Split the study by scenario or year")
+    gatherer = _Gatherer(contract, regions, findings, lambda position: pl.nth(position + 1), None)
+    parts = gatherer.gather(header, frame.with_row_index(ROW, 1))
+    rows = parts[0] if len(parts) == 1 else pl.concat(parts, how="diagonal_relaxed")
+    raw = RawTable(path.name, rows, "point", findings, account=gatherer.account)
+    if "hour" not in contract.grain and "week" not in contract.grain:
+        set_totals_aside(raw, contract)
+    if DATE in raw.frame.collect_schema():
+        number_hours(raw, contract)
+    raw.account.rows_read = row_count - sum(each.rows for each in raw.account.skipped)
+    return raw
