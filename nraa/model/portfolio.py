@@ -33,6 +33,8 @@ def _dates_as_hours(rows: pl.DataFrame, column: str, convert: Callable[[date, in
 def _in_service(resources: pl.LazyFrame, tables: ServiceTables, name: str) -> pl.LazyFrame:
     """Return the resources that serve in each case, with their hours and rates. `name` is the column of names."""
     delayed = pl.col("start_date").dt.offset_by(pl.format("{}mo", "delivery_delay_months"))
+    # 9999-12-31 is a common way to write "never", and Python has no later date.
+    delayed = delayed.clip(upper_bound=date.max)
     resources = with_class_rates(resources, tables.model_class_outage_statistics).with_columns(delayed)
     horizons = tables.model_cases.select(*CASE, "horizon_h")
     rows = for_each_case(resources, cases_from(tables.model_cases)).join(horizons, on=CASE).collect()

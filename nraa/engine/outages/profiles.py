@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nraa.core.arrays import Floats, Ints
+from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.hours import DAYS_A_YEAR, HOURS_A_DAY
 from nraa.core.kernels import compiled, inner
 from nraa.core.months import hours_by_month
@@ -65,6 +65,7 @@ class Blocks(NamedTuple):
     frequency: Ints
     due_h: Floats
     before: Floats  # [row, day], from `start_chances`
+    offsets: Ints  # of each row's first block, among those of all rows
 
     def length_h(self, row: int) -> int:
         """Return the length of a row's blocks, rounded up."""
@@ -74,7 +75,8 @@ class Blocks(NamedTuple):
 def blocks_of(fleet: Resources, members: Ints, due_h: Floats) -> Blocks:
     """Return the Blocks of the resources `members`, with `before` still to be filled. `due_h` is by resource."""
     free_h, before = fleet.free_h[members].sum(axis=1), np.empty((len(members), DAYS_A_YEAR + 1))
-    return Blocks(members, fleet.start_h[members], free_h, fleet.blocks[members], due_h[members], before)
+    offsets = np.concatenate([[0], np.cumsum(fleet.blocks[members])])
+    return Blocks(members, fleet.start_h[members], free_h, fleet.blocks[members], due_h[members], before, offsets)
 
 
 @inner
@@ -95,6 +97,12 @@ def even_quantiles(quantiles: Floats, number: float) -> None:
 
 
 @inner
+def _turned(quantile: float, turn: float) -> float:
+    """Return `quantile` plus `turn`, modulo 1."""
+    return min(quantile + turn - math.floor(quantile + turn), _LAST_QUANTILE)
+
+
+@inner
 def add_blocks(
     spells: Ints, count: int, blocks: Blocks, row: int, total_h: int, quantiles: Floats, turn: float, starts: Ints
 ) -> int:
@@ -105,10 +113,10 @@ def add_blocks(
     number, free_h, before = len(quantiles), blocks.free_h[row], blocks.before[row]
     earliest = 0
     for block in range(1, number):
-        if (quantiles[block] + turn) % 1.0 < (quantiles[earliest] + turn) % 1.0:
+        if _turned(quantiles[block], turn) < _turned(quantiles[earliest], turn):
             earliest = block
     for block in range(number):
-        quantile = min((quantiles[(earliest + block) % number] + turn) % 1.0, _LAST_QUANTILE)
+        quantile = _turned(quantiles[(earliest + block) % number], turn)
         day = int(np.searchsorted(before, quantile, "right")) - 1
         part = (quantile - before[day]) / (before[day + 1] - before[day])
         starts[block] = 24 * day + int(part * min(24, free_h - 24 * day))
@@ -124,16 +132,24 @@ def add_blocks(
 
 
 @compiled
-def _place_alone(blocks: Blocks, numbers: Floats) -> Ints:
-    """Return the spells of `blocks`, in no order. Each row has two of the random `numbers`."""
-    spells = np.empty((blocks.frequency.sum() + len(blocks.frequency), 3), np.int64)
+def place_blocks(blocks: Blocks, rows: Ints, numbers: Floats, is_given: Flags, given: Floats, turn: float) -> Ints:
+    """Return the spells of some `rows` of `blocks`, in no order.
+
+    `numbers` are uniform random numbers by [row, purpose]: the first rounds a row's hours, and the second picks its
+    quantiles. A row that `is_given` takes those of `given` instead, plus `turn`. They are at `blocks.offsets`.
+    """
+    spells = np.empty((blocks.offsets[-1] + len(rows), 3), np.int64)
     quantiles, starts = np.empty(blocks.frequency.max()), np.empty(blocks.frequency.max() + 1, np.int64)
     count = 0
-    for row in range(len(blocks.frequency)):
-        total_h = drawn_hours(blocks, row, numbers[2 * row])
+    for row in rows:
+        total_h = drawn_hours(blocks, row, numbers[row, 0])
         own = quantiles[: min(blocks.frequency[row], total_h)]
-        even_quantiles(own, numbers[2 * row + 1])
-        count = add_blocks(spells, count, blocks, row, total_h, own, 0.0, starts)
+        if is_given[row]:
+            for block in range(len(own)):
+                own[block] = given[blocks.offsets[row] + block]
+        else:
+            even_quantiles(own, numbers[row, 1])
+        count = add_blocks(spells, count, blocks, row, total_h, own, turn if is_given[row] else 0.0, starts)
     return spells[:count]
 
 
@@ -158,7 +174,8 @@ class IndependentPlacer:
 
     def draw(self, sample_key: np.uint64) -> Ints:
         """Return a sample's spells, in no order, with hours counted as if pinned days were not there."""
-        return _place_alone(self._blocks, uniforms(sample_key, self._keys, self._offsets))
+        numbers, rows = uniforms(sample_key, self._keys, self._offsets).reshape(-1, 2), np.arange(len(self._keys))
+        return place_blocks(self._blocks, rows, numbers, np.zeros(len(rows), bool), np.empty(0), 0.0)
 
 
 def weights_between(region_weights: Floats, region: Ints, other_region: Ints) -> Floats:

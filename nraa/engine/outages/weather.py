@@ -17,6 +17,7 @@ from nraa.engine.system import System
 
 _CERTAIN = 40.0  # a hazard that no random number outlasts
 _FAILURE, _REPAIR = 0, 1
+_HOURS_A_STEP = 8  # of a guide, on average. Finer guides would not stay in the processor's cache
 
 
 def forced_chances(system: System) -> tuple[Ints, Floats]:
@@ -74,17 +75,19 @@ def _fixed_repair_hazards(chance: Floats, mttr_h: float, failure: Floats, repair
 def _hazards(chances: Floats, mttr_h: Floats, fixed_repair: bool) -> tuple[Floats, Ints32]:
     """Return `WeatherChains.hazards` and `WeatherChains.guides`, for `chances` by [row, hour]."""
     rows, hours = chances.shape
-    hazards, guides = np.zeros((rows, 2, hours)), np.zeros((rows, 2, hours), np.int32)
+    steps = hours // _HOURS_A_STEP + 1
+    hazards, guides = np.zeros((rows, hours, 2)), np.zeros((rows, 2, steps), np.int32)
     started = np.zeros(hours)
     for row in range(rows):
+        failure, repair = hazards[row, :, _FAILURE], hazards[row, :, _REPAIR]
         if fixed_repair:
-            _fixed_repair_hazards(chances[row], mttr_h[row], hazards[row, _FAILURE], hazards[row, _REPAIR], started)
+            _fixed_repair_hazards(chances[row], mttr_h[row], failure, repair, started)
         else:
-            _random_repair_hazards(chances[row], mttr_h[row], hazards[row, _FAILURE], hazards[row, _REPAIR])
+            _random_repair_hazards(chances[row], mttr_h[row], failure, repair)
         for change in (_FAILURE, _REPAIR):
-            hazard, hour = hazards[row, change], 0
-            for step in range(hours):
-                while hazard[hour] < hazard[-1] * step / hours:
+            hazard, hour = hazards[row, :, change], 0
+            for step in range(steps):
+                while hazard[hour] < hazard[-1] * step / steps:
                     hour += 1
                 guides[row, change, step] = hour
     return hazards, guides
@@ -97,7 +100,7 @@ class WeatherChains(NamedTuple):
     first_chance: Floats  # [row]: of being down in the first hour
     mttr_h: Floats  # [row]
     fixed_repair: bool
-    hazards: Floats  # [row, failure or repair, hour]: added up to that hour
+    hazards: Floats  # [row, hour, failure or repair]: added up to that hour
     guides: Ints32  # [row, failure or repair, step]: the hours at which `hazards` passes evenly spaced levels
 
 
@@ -129,7 +132,7 @@ def with_weather_spells(sample_key: np.uint64, keys: Keys, chains: WeatherChains
 
     `keys` are by resource, and the units are the first resources.
     """
-    hours = chains.hazards.shape[2]
+    hours = chains.hazards.shape[1]
     spells = np.empty((len(others) + hours + 32 * len(chains.row_of), 3), np.int64)
     count = other = 0
     for unit in range(len(keys)):
@@ -141,8 +144,8 @@ def with_weather_spells(sample_key: np.uint64, keys: Keys, chains: WeatherChains
         if unit >= len(chains.row_of) or chains.row_of[unit] < 0:
             continue
         row = chains.row_of[unit]
-        failure, failure_guide = chains.hazards[row, _FAILURE], chains.guides[row, _FAILURE]
-        repair, repair_guide = chains.hazards[row, _REPAIR], chains.guides[row, _REPAIR]
+        failure, failure_guide = chains.hazards[row, :, _FAILURE], chains.guides[row, _FAILURE]
+        repair, repair_guide = chains.hazards[row, :, _REPAIR], chains.guides[row, _REPAIR]
         state, number = next_uniform(first_state(sample_key, keys[unit]))
         start = 0
         if number >= chains.first_chance[row]:
