@@ -1,8 +1,9 @@
 """The API for notebooks: load a study, change it, assess it, and get Polars frames."""
 
 import tempfile
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,17 +12,27 @@ from warnings import warn
 import polars as pl
 from pydantic import ValidationError
 
-from nraa.analysis.what_if.paired import differences, estimates
+from nraa.analysis.what_if import greedy
+from nraa.analysis.what_if.basis import Basis
+from nraa.analysis.what_if.estimates import AREA, estimates, tail_means
+from nraa.analysis.what_if.paired import differences
 from nraa.analysis.what_if.sampling import DerivedTables, SampledResults
 from nraa.core.contracts import Tables, contracts
 from nraa.core.faults import Fault, StudyError, quoted, refusal
 from nraa.core.names import suggestion
+from nraa.model.standards import standards_of, verdicts
 from nraa.settings import Settings
 from nraa.settings.publication import Change
 from nraa.simulation.workers import Parallelism
 from nraa.study.load import load_study
 from nraa.study.save import save_study
 from nraa.study.variants import varied
+
+_ADEQUACY = (
+    *(*AREA, "samples", "lole_h", "lole_se_h", "eens_gwh", "eens_se_gwh", "lole_standard_h", "meets_standard"),
+    *("eens_standard_ppm", "meets_lole_standard", "meets_eens_standard", "standard_within_ci"),
+    *("normalised_eens_ppm", "ens_cvar95_gwh", "lole_samples_needed", "eens_samples_needed", "sampling_status"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +46,17 @@ class Assessment:
     adequacy: pl.DataFrame
     samples: pl.DataFrame
     shortfalls: pl.DataFrame
+    _basis: Basis = field(default_factory=Basis)
+    _find_greedy: Callable[[], pl.DataFrame] | None = None
+
+    @cached_property
+    def greedy_adequacy(self) -> pl.DataFrame:
+        """The rows of `mart.greedy_adequacy`. The samples are dispatched under `greedy` when this is first read."""
+        return self._find_greedy() if self._find_greedy else contracts()[greedy.TABLE].dtypes.to_frame()
 
     def minus(self, base: "Assessment") -> pl.DataFrame:
         """Return the changes in LOLE and EENS from `base`, by case and area, with the errors of paired samples."""
-        return differences(base.samples.lazy(), self.samples.lazy())
+        return differences(base.samples.lazy(), self.samples.lazy(), base._basis, self._basis)
 
     def __repr__(self) -> str:
         return repr(self.adequacy)
@@ -109,10 +127,20 @@ class Study:
         with tempfile.TemporaryDirectory(prefix="nraa") as folder:
             sampled = SampledResults(self._tables, Path(folder), Parallelism(workers))
             samples, shortfalls = sampled.samples(), sampled.shortfalls()
-        standards = self._tables["model.areas"].select("region", "lole_standard_h").unique().collect()
-        adequacy = estimates(samples).join(standards, on="region", maintain_order="left")
-        meets = pl.col("lole_h") <= pl.col("lole_standard_h")
-        return Assessment(adequacy.with_columns(meets_standard=meets), samples.collect(), shortfalls.collect())
+        basis = Basis.for_comparing(self._tables)
+        rows = estimates(samples, basis).join(tail_means(samples, basis), on=AREA)
+        rows = rows.join(standards_of(self._tables), on=AREA).sort(AREA)
+        ppm = pl.when(pl.col("demand_gwh") > 0).then(1e6 * pl.col("eens_gwh") / pl.col("demand_gwh"))
+        adequacy = rows.with_columns(normalised_eens_ppm=ppm, **verdicts()).select(_ADEQUACY)
+        find_greedy = partial(self._under_greedy, samples, workers)
+        return Assessment(adequacy, samples.collect(), shortfalls.collect(), basis, find_greedy)
+
+    def _under_greedy(self, samples: pl.LazyFrame, workers: int) -> pl.DataFrame:
+        tables = {name: samples if name == "results.samples" else self._tables[name] for name in greedy.INPUTS}
+        with tempfile.TemporaryDirectory(prefix="nraa") as folder:
+            return greedy.greedy_adequacy(
+                tables, Path(folder, "greedy"), Parallelism(workers), lambda _: None
+            ).collect()
 
 
 def _as_fault(error: Mapping[str, Any]) -> Fault:

@@ -1,4 +1,4 @@
-description: LOLE and EENS of each region and group, and whether its standard is met.
+description: LOLE and EENS of each region and group, and whether its standards are met.
 chapter: 5_2_indicators
 grain: [scenario, study_year, region]
 never_empty: true
@@ -27,12 +27,19 @@ columns:
   eens_climate_sd_gwh:
     {type: number, unit: GWh, optional: true, min: 0, description: "Standard deviation of the climate years' EENS; null with one climate year."}
   lole_standard_h:
-  meets_standard: {type: flag, optional: true, description: "Whether LOLE is at most the standard; null if there is none."}
+  meets_standard:
   standard_within_ci:
-    {type: flag, optional: true, description: "Whether the standard lies inside the confidence interval, so that more samples could change the verdict."}
+    {type: flag, optional: true, description: "Whether more samples could change the verdict: a standard lies inside its confidence interval, and none is missed beyond doubt."}
   short_year_chance_high:
   storage_strategy:
   shortfall_sharing:
   shortfall_threshold_mw:
   replacement_reserve:
   synthetic:
+  ens_cvar95_gwh: {type: number, unit: GWh, min: 0, description: Mean energy not served in the worst 5% of samples.}
+  eens_standard_ppm:
+  meets_lole_standard:
+  meets_eens_standard:
+  lole_samples_needed:
+  eens_samples_needed:
+  sampling_status:

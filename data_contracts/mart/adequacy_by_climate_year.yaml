@@ -23,7 +23,10 @@ columns:
   loss_of_load_days:
   demand_gwh:
   normalised_eens_ppm:
-  meets_standard: {type: flag, optional: true, description: "Whether LOLE is at most the standard; null if there is none."}
+  meets_standard:
   storage_strategy:
   shortfall_sharing:
   shortfall_threshold_mw:
+  lole_samples_needed: {description: "If this climate year has too few samples for the error to be trusted, about how many it needs; else null."}
+  eens_samples_needed: {description: "If this climate year has too few samples for the error to be trusted, about how many it needs; else null."}
+  sampling_status:

@@ -15,10 +15,12 @@ columns:
   relative_error: {type: number, unit: fraction, optional: true, min: 0, description: "Stratified standard error of EENS as a share of it; null with one pattern or no shortfall."}
   convergence_theta:
   target_precision:
-  converged: {type: flag, optional: true, description: "Whether every goal that was set is met; null if none was."}
+  converged: {type: flag, optional: true, description: "Whether every goal that was set is met; null if none was. A precision counts only with samples enough."}
   status: {type: text, description: The verdict in words.}
   short_year_chance_high:
   lole_high_h: {type: number, unit: h, optional: true, min: 0, description: "If no sample was short, short_year_chance_high times the horizon: a 95% upper bound on LOLE that assumes nothing."}
   storage_strategy:
   shortfall_sharing:
   shortfall_threshold_mw:
+  eens_samples_needed:
+  sampling_status:

@@ -14,3 +14,6 @@ columns:
   eraa_eens_gwh: {type: number, unit: GWh, min: 0, description: ERAA's EENS.}
   eens_difference_gwh: {type: number, unit: GWh, description: The study's EENS less ERAA's.}
   synthetic:
+  lole_samples_needed:
+  eens_samples_needed:
+  sampling_status:

@@ -15,8 +15,18 @@ columns:
   eens_after_gwh: {type: number, unit: GWh, min: 0, description: "EENS after the measures."}
   eens_after_se_gwh: {type: number, unit: GWh, optional: true, min: 0, description: "Its standard error; null with one pattern."}
   lole_standard_h:
-  meets_standard_before: {type: flag, optional: true, description: "Whether LOLE before the measures is at most the standard; null if there is none."}
-  meets_standard_after: {type: flag, optional: true, description: "Whether LOLE after the measures is at most the standard; null if there is none."}
+  meets_standard_before: {type: flag, optional: true, description: "Whether every standard is met before the measures; null if there is none."}
+  meets_standard_after: {type: flag, optional: true, description: "Whether every standard is met after the measures; null if there is none."}
   storage_strategy:
   shortfall_sharing:
   shortfall_threshold_mw:
+  eens_standard_ppm:
+  lole_before_samples_needed:
+    {type: long, optional: true, min: 1, description: "If samples are too few for the error of LOLE before the measures to be trusted, about how many are needed; else null."}
+  lole_after_samples_needed:
+    {type: long, optional: true, min: 1, description: "If samples are too few for the error of LOLE after the measures to be trusted, about how many are needed; else null."}
+  eens_before_samples_needed:
+    {type: long, optional: true, min: 1, description: "If samples are too few for the error of EENS before the measures to be trusted, about how many are needed; else null."}
+  eens_after_samples_needed:
+    {type: long, optional: true, min: 1, description: "If samples are too few for the error of EENS after the measures to be trusted, about how many are needed; else null."}
+  sampling_status:

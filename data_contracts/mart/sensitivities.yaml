@@ -22,3 +22,14 @@ columns:
     {type: number, unit: GWh, optional: true, min: 0, description: "Standard error of that difference, from paired samples; null with one pattern."}
   eens_beyond_noise:
     {type: flag, optional: true, description: "Whether the change in EENS is over 1.96 standard errors; null with one pattern."}
+  base_lole_samples_needed:
+    {type: long, optional: true, min: 1, description: "If samples are too few for the error of LOLE without the change to be trusted, about how many are needed; else null."}
+  lole_samples_needed:
+  lole_change_samples_needed:
+    {type: long, optional: true, min: 1, description: "If samples are too few for the error of the change in LOLE to be trusted, about how many are needed; else null."}
+  base_eens_samples_needed:
+    {type: long, optional: true, min: 1, description: "If samples are too few for the error of EENS without the change to be trusted, about how many are needed; else null."}
+  eens_samples_needed:
+  eens_change_samples_needed:
+    {type: long, optional: true, min: 1, description: "If samples are too few for the error of the change in EENS to be trusted, about how many are needed; else null."}
+  sampling_status:

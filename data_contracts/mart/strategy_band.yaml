@@ -15,3 +15,6 @@ columns:
   lole_most_h: {type: number, unit: h, min: 0, description: "Most LOLE of the strategies with foresight. For `(all regions)` no dispatch of equal EENS has more."}
   shortfall_sharing:
   shortfall_threshold_mw:
+  lole_samples_needed:
+  eens_samples_needed:
+  sampling_status:

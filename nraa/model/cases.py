@@ -57,8 +57,8 @@ def weighted_years(weights: Mapping[int, float]) -> pl.LazyFrame:
 
 
 def weights_from(model_climate_years: pl.LazyFrame) -> dict[int, float]:
-    """Return each climate year's `relative_weight`. A warehouse without that column weighed its years equally."""
-    return {row["climate_year"]: row.get("relative_weight", 1.0) for row in model_climate_years.collect().to_dicts()}
+    """Return each climate year's `relative_weight`."""
+    return dict(model_climate_years.select("climate_year", "relative_weight").collect().rows())
 
 
 def areas(meta_settings: pl.LazyFrame, staging_regions: pl.LazyFrame) -> pl.LazyFrame:

@@ -5,19 +5,33 @@ import polars as pl
 from nraa.core.formats import in_words, joined, signed, whole_mw
 from nraa.report import charts
 from nraa.report.assessed import Assessed
-from nraa.report.blocks import Blocks, Cell, PageTable, Panel, Row, Text, by_year, cell_of, stacked
-from nraa.report.verdict import REGION_AND_SCENARIO, lole_cell
+from nraa.report.blocks import (
+    Blocks,
+    Cell,
+    PageTable,
+    Panel,
+    Row,
+    Text,
+    by_year,
+    cell_of,
+    stacked,
+    too_few_mark,
+    too_few_note,
+)
+from nraa.report.indicators import LOLE, judged
+from nraa.report.verdict import REGION_AND_SCENARIO, verdict_cell
 
 
 def _unanswered(rows: pl.DataFrame, value: str) -> Blocks:
-    """Yield a note of why some rows have no `value`, if any has none."""
+    """Yield notes of why some rows have no `value`, and of rows with too few samples, if there are any."""
     if reasons := rows.filter(pl.col(value).is_null())["status"].unique().sort().to_list():
         yield Text(f"– marks a search with no answer: {joined(reasons)}.", "note")
+    yield from too_few_note(rows, "samples_needed")
 
 
 def _surplus_cell(row: Row) -> Cell:
     deficit = (row["surplus_mw"] or 0) < 0
-    return stacked(whole_mw(row["surplus_mw"], row["surplus_se_mw"]), "over" if deficit else "")
+    return stacked(whole_mw(row["surplus_mw"], row["surplus_se_mw"]), "over" if deficit else "", too_few_mark(row))
 
 
 def surplus(run: Assessed) -> Blocks:
@@ -66,7 +80,8 @@ def capacity_values(run: Assessed) -> Blocks:
 
 def _change_cell(row: Row) -> Cell:
     style = "over" if row["lole_change_h"] > 0 else "met"
-    return stacked(signed(row["lole_change_h"], row["lole_change_se_h"]), style if row["lole_beyond_noise"] else "")
+    figure = signed(row["lole_change_h"], row["lole_change_se_h"])
+    return stacked(figure, style if row["lole_beyond_noise"] else "", too_few_mark(row, "lole_change_samples_needed"))
 
 
 def sensitivities(run: Assessed) -> Blocks:
@@ -86,6 +101,7 @@ def sensitivities(run: Assessed) -> Blocks:
             yield Text(f"{name} changes no LOLE in the {run.central} scenario.")
         caption = f"{name}: change in LOLE, hours {run.period}, {run.central} scenario"
         yield from by_year(caption, moved, {"region": "Region"}, _change_cell)
+        yield from too_few_note(moved, "lole_change_samples_needed")
 
 
 def measures(run: Assessed) -> Blocks:
@@ -94,9 +110,10 @@ def measures(run: Assessed) -> Blocks:
     if len(rows):
         yield Text("The verdict counts no out-of-market measure. These are the same samples with them.")
         caption = f"LOLE after out-of-market measures, hours {run.period}"
-        after = {"lole_h": "lole_after_h", "lole_se_h": "lole_after_se_h", "meets_standard": "meets_standard_after"}
-        rows = rows.with_columns(**after, standard_within_ci=False)
-        yield from by_year(caption, rows, REGION_AND_SCENARIO, lole_cell)
+        after = {"lole_h": "lole_after_h", "lole_se_h": "lole_after_se_h", LOLE.needed: "lole_after_samples_needed"}
+        rows = judged(rows.with_columns(**after))
+        yield from by_year(caption, rows, REGION_AND_SCENARIO, verdict_cell)
+        yield from too_few_note(rows, LOLE.needed)
 
 
 def reserve(run: Assessed) -> Blocks:

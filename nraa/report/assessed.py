@@ -6,9 +6,10 @@ from typing import Any
 import polars as pl
 
 from nraa.core.contracts import Tables
-from nraa.model.cases import settings_from
+from nraa.model.cases import settings_from, weights_from
 from nraa.report import charts
 from nraa.report.blocks import Charts, Legend, Panel, Row, ShowFigure
+from nraa.report.indicators import judged
 from nraa.report.summary import in_rising_order, period_words
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -23,18 +24,23 @@ def case_title(row: Row) -> str:
 
 def _by_concern(tables: Tables) -> pl.DataFrame:
     """Return the areas, those nearest to their standards or furthest over them first. A group follows its members."""
-    worst = tables["mart.adequacy"].group_by("region").agg(pl.col("lole_h").max())
+    against = pl.max_horizontal(
+        pl.col("lole_h") / pl.col("lole_standard_h").clip(1e-9),
+        pl.col("eens_ppm") / pl.col("eens_standard_ppm").clip(1e-9),
+    )
+    worst = judged(tables["mart.adequacy"].collect()).lazy().group_by("region").agg(against=against.max())
     areas = tables["model.areas"].join(worst, on="region")
     areas = areas.with_columns(family=pl.col("region").sort_by("is_group").last().over("member"))
-    concern = (pl.col("lole_h") / pl.col("lole_standard_h").clip(1e-9)).max().over("family").fill_null(-1)
+    concern = pl.col("against").max().over("family").fill_null(-1)
     return areas.sort(-concern, "family", "is_group", "region").collect()
 
 
 class Assessed:
     """What every section of the report reads.
 
-    `standards_h` has every area, in the report's order, with its standard or None. `central` is the scenario that is
-    shown where only one can be. `adequacy` is mart.adequacy, and `tightest` the rows of it that are shown in detail.
+    `standards_h` has every area, in the report's order, with its LOLE standard or None. `central` is the scenario that
+    is shown where only one can be. `adequacy` is mart.adequacy, `judged`, and `tightest` the rows of it that are shown
+    in detail. `weight` is that of a row's climate year.
     """
 
     def __init__(self, tables: Tables) -> None:
@@ -49,7 +55,9 @@ class Assessed:
         self.colours = charts.colours(self.scenarios)
         self.horizon_h: int = tables["model.cases"].collect()["horizon_h"][0]
         self.period = period_words(self.horizon_h)
-        self.adequacy = self.rows("mart.adequacy")
+        self.weights = weights_from(tables["model.climate_years"])
+        self.weight = pl.col("climate_year").replace_strict(self.weights, return_dtype=pl.Float64)
+        self.adequacy = judged(self.rows("mart.adequacy"))
         self.tightest = self._tightest()
 
     def rows(self, table: str, **equal: object) -> pl.DataFrame:

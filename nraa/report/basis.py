@@ -12,7 +12,7 @@ _LONGEST_VALUE = 400
 # Shown even at their defaults.
 _MAIN = (
     *("study_years", "scenarios", "climate_years", "outage_patterns", "seed", "shortfall_threshold_mw"),
-    *("storage_strategy", "shortfall_sharing", "replacement_reserve", "dispatch", "repair_time"),
+    *("storage_strategy", "shortfall_sharing", "replacement_reserve", "dispatch", "repair_time", "maintenance_overlap"),
 )
 # The heading, the table of files and the section on sensitivities give these.
 _ELSEWHERE = {"name", "publication_year", "synthetic", "sources", "source_folder", "sensitivities"}
@@ -29,6 +29,37 @@ def _note_of_more(rows: pl.DataFrame, table: str) -> Blocks:
         yield Text(f"The warehouse's table {table} lists {len(rows) - _MOST_ROWS:,} more.", "note")
 
 
+def _operating_rules(run: Assessed) -> list[str]:
+    """Return a sentence for each rule of operation that the study uses, among those that not every study has."""
+
+    def has(table: str, where: pl.Expr | bool = True) -> bool:
+        return not run.tables[table].filter(where).head(1).collect().is_empty()
+
+    settings = run.settings
+    by_profile = has("model.maintenance_validation")
+    coordinated = settings.maintenance_overlap == "coordinated"
+    rules = {
+        "Where maintenance follows a profile, outages are coordinated to keep clear of each other.": (
+            by_profile and coordinated
+        ),
+        "Where maintenance follows a profile, each unit's is placed without regard to the others.": (
+            by_profile and not coordinated
+        ),
+        "Some units also have partial outages.": has("model.units", pl.col("partial_probability") > 0),
+        "The forced outages of some classes follow the temperature, at the same annual rate.": (
+            has("staging.temperature_outages")
+        ),
+        "A group holds its reserve wherever that leaves the least shortfall, above a minimum in each member.": (
+            has("model.reserves", pl.col("region").is_in(list(run.groups)))
+        ),
+        "Each hour's shortage is shared in proportion to what each region would lack alone.": (
+            settings.shortfall_sharing == "local_matching"
+        ),
+        "The climate years have unequal weights.": len(set(run.weights.values())) > 1,
+    }
+    return [sentence for sentence, is_used in rules.items() if is_used]
+
+
 def assumptions(run: Assessed) -> Blocks:
     """Yield the limits of the model, a table of the settings that matter, and one of the input files."""
     yield Text(
@@ -38,6 +69,8 @@ def assumptions(run: Assessed) -> Blocks:
         "reach. The same unserved energy can be spread over few hours or many, so LOLE depends on the storage "
         "strategy and the sharing rule below."
     )
+    if rules := _operating_rules(run):
+        yield Text(" ".join(rules))
     values = run.settings.model_dump(mode="json", include=set(_MAIN))
     chosen = run.settings.model_dump(mode="json", exclude_defaults=True, exclude=_ELSEWHERE)
     rows = [

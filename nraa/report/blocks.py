@@ -12,6 +12,7 @@ Legend = Mapping[str, str]  # the colour of each name
 ShowFigure = Callable[[float, float | None], str]  # words a value and its standard error
 
 _YEARS_ACROSS = 10
+TOO_FEW_MARK = "*"
 
 
 class Text(NamedTuple):
@@ -27,6 +28,7 @@ class Cell(NamedTuple):
     text: str
     below: str = ""  # smaller, on a second line
     style: str = ""
+    aside: str = ""  # smaller, on a line after that
 
 
 class PageTable(NamedTuple):
@@ -55,6 +57,7 @@ class Charts(NamedTuple):
 
 Block = Text | PageTable | Charts
 Blocks = Iterator[Block]
+ShowCell = Callable[[Row], Cell]
 Columns = Mapping[str, Callable[[Row], str | Cell]]  # each heading of a table, with what makes its cell from a row
 
 
@@ -71,9 +74,32 @@ def stacked(figure: str, style: str = "", mark: str = "") -> Cell:
     return Cell(f"{value} {mark}".strip(), f"{sign}{error}".strip(), style)
 
 
-def cell_of(value: str, error: str, show: ShowFigure = with_error) -> Callable[[Row], Cell]:
-    """Return a `cell` for `by_year` that shows the columns `value` and `error`, with no plus sign."""
-    return lambda row: stacked(show(row[value], row[error]).removeprefix("+"))
+def too_few_mark(row: Row, needed: str = "samples_needed") -> str:
+    """Return the mark of a figure whose row says, in the column `needed`, that it has too few samples, or else ""."""
+    return TOO_FEW_MARK if row.get(needed) else ""
+
+
+def too_few_words(rows: pl.DataFrame, *needed: str) -> str:
+    """Return a sentence on that mark, or "" if none of the columns `needed` of `rows` calls for it."""
+    counts = sorted({count for name in needed if name in rows for count in rows[name].drop_nulls()})
+    if not counts:
+        return ""
+    about = f"{counts[0]:,}" if len(counts) == 1 else f"{counts[0]:,} to {counts[-1]:,}"
+    return f"{TOO_FEW_MARK} marks a figure with too few samples to trust its error; about {about} are needed."
+
+
+def too_few_note(rows: pl.DataFrame, *needed: str) -> Blocks:
+    """Yield `too_few_words` as a note, if there are any."""
+    if words := too_few_words(rows, *needed):
+        yield Text(words, "note")
+
+
+def cell_of(value: str, error: str, show: ShowFigure = with_error, needed: str = "samples_needed") -> ShowCell:
+    """Return a `cell` for `by_year` that shows the columns `value` and `error`, with no plus sign.
+
+    The figure has a `too_few_mark` if its row has a value in the column `needed`.
+    """
+    return lambda row: stacked(show(row[value], row[error]).removeprefix("+"), mark=too_few_mark(row, needed))
 
 
 def table_of(caption: str, frame: pl.DataFrame, columns: Columns, labels: int = 1) -> Blocks:

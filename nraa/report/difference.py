@@ -1,18 +1,30 @@
 """What changed between two assessments, as the sections of a page."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import polars as pl
 
 from nraa.analysis.diff.attribution import AFTER, BEFORE
-from nraa.analysis.what_if.paired import AREA
+from nraa.analysis.what_if.estimates import AREA
 from nraa.core.chart_style import BLUE, GREEN, GREY, RED
 from nraa.core.faults import listed
 from nraa.core.formats import counted, rounded, signed, whole_mw, with_error
 from nraa.report import charts
 from nraa.report.assessed import case_title
-from nraa.report.blocks import Blocks, Charts, Columns, PageTable, Panel, Section, Text, table_of
+from nraa.report.blocks import (
+    Blocks,
+    Charts,
+    Columns,
+    PageTable,
+    Panel,
+    Row,
+    Section,
+    Text,
+    table_of,
+    too_few_mark,
+    too_few_note,
+)
 
 _ROWS_OF_A_TABLE = 12
 _BAR_WIDTH = 24
@@ -40,14 +52,21 @@ def _indicator(rows: pl.DataFrame, caption: str, name: str, unit: str) -> Blocks
     error, change = f"{name}_se_{unit}", f"{name}_change_{unit}"
     show = whole_mw if unit == "mw" else with_error
     show_change = whole_mw if unit == "mw" else signed
+    needed = [f"{part}_samples_needed" for part in (f"base_{name}", name, f"{name}_change")]
+
+    def marked(show: Callable[[Row], str], column: str) -> Callable[[Row], str]:
+        return lambda row: f"{show(row)} {too_few_mark(row, column)}".strip()
+
     columns: Columns = {
         "Case": case_title,
-        "Before": lambda row: show(row[f"base_{value}"], row[f"base_{error}"]),
-        "After": lambda row: show(row[value], row[error]),
-        "Change": lambda row: show_change(row[change], row[f"{name}_change_se_{unit}"]),
+        "Before": marked(lambda row: show(row[f"base_{value}"], row[f"base_{error}"]), needed[0]),
+        "After": marked(lambda row: show(row[value], row[error]), needed[1]),
+        "Change": marked(lambda row: show_change(row[change], row[f"{name}_change_se_{unit}"]), needed[2]),
         "Beyond noise": lambda row: {True: "yes", False: "no", None: "unknown"}[row[f"{name}_beyond_noise"]],
     }
-    yield from table_of(caption, rows.filter(pl.col(change) != 0), columns)
+    moved = rows.filter(pl.col(change) != 0)
+    yield from table_of(caption, moved, columns)
+    yield from too_few_note(moved, *needed)
 
 
 def _indicators(rows: pl.DataFrame, unmatched: pl.DataFrame) -> Blocks:
@@ -110,12 +129,15 @@ def _attribution(rows: pl.DataFrame, drawn: bool) -> Blocks:
         title = case_title(steps.row(0, named=True))
         cells = []
         for row, bar in zip(steps.iter_rows(named=True), _text_waterfall(steps), strict=True):
-            figures = [signed(row["lole_change_h"], row["lole_change_se_h"]), whole_mw(row["surplus_change_mw"], None)]
+            change = signed(row["lole_change_h"], row["lole_change_se_h"])
+            mark = too_few_mark(row, "lole_change_samples_needed")
+            figures = [f"{change} {mark}".strip(), whole_mw(row["surplus_change_mw"], None)]
             if row["cause"] in (BEFORE, AFTER):
                 figures = [rounded(row["lole_h"], 3), whole_mw(row["surplus_mw"], None)]
             cells.append([row["cause"], *figures] if drawn else [row["cause"], *figures, bar])
         head = ["Cause", "LOLE, h", "Surplus, MW"]
         yield PageTable(title, head if drawn else [*head, "LOLE"], cells)
+        yield from too_few_note(steps.filter(pl.col("cause") != AFTER), "lole_change_samples_needed")
         panels = [_waterfall("LOLE", steps, "lole_h", "h", rise_is_good=False)]
         if not steps["surplus_mw"].null_count():
             panels.append(_waterfall("Surplus", steps, "surplus_mw", "MW", rise_is_good=True))

@@ -27,6 +27,7 @@ _SECTIONS: dict[str, Callable[[Assessed], Blocks]] = {
     "Fleet": system.fleet,
     "Outage rates by class": system.class_rates,
     "Maintenance": quality.maintenance,
+    "Samples needed": quality.samples_needed,
     "Convergence": quality.convergence,
     "The storage band": quality.band,
     "Capacity values": answers.capacity_values,

@@ -1,4 +1,4 @@
-"""How far the figures can be trusted: convergence, the storage band, the maintenance drawn, and ERAA's results."""
+"""How far the figures can be trusted: samples, convergence, the storage band, maintenance and ERAA's results."""
 
 import numpy as np
 import polars as pl
@@ -7,9 +7,41 @@ from nraa.core.chart_style import BLUE, INK, ORANGE
 from nraa.core.formats import rounded, with_error
 from nraa.report import charts
 from nraa.report.assessed import MONTHS, Assessed, case_title
-from nraa.report.blocks import Blocks, Charts, Columns, Panel, Row, Text, by_year, table_of
+from nraa.report.blocks import (
+    Blocks,
+    Cell,
+    Charts,
+    Columns,
+    Panel,
+    Row,
+    Text,
+    by_year,
+    table_of,
+    too_few_mark,
+    too_few_note,
+)
+from nraa.report.indicators import EENS, LOLE
+from nraa.report.verdict import REGION_AND_SCENARIO
 
 _MOST_POINTS = 200
+
+
+def _needed_cell(row: Row) -> Cell:
+    lole, eens = (f"{row[indicator.needed]:,}" if row[indicator.needed] else "enough" for indicator in (LOLE, EENS))
+    return Cell(lole, eens)
+
+
+def samples_needed(run: Assessed) -> Blocks:
+    """Yield a table of the samples that each error needs, for the regions in which any has too few."""
+    too_few = pl.any_horizontal(pl.col(LOLE.needed, EENS.needed).is_not_null())
+    if len(rows := run.adequacy.filter(too_few.any().over("region"))):
+        yield Text(
+            "Where few samples are short, or a few of them carry most of the loss, the standard error is often too "
+            "small, and the figure too low. More outage patterns mend that. Where no sample was short, the number "
+            "below is the least that may do."
+        )
+        caption = "About how many samples a case needs for a trustworthy error of LOLE and, below it, of EENS"
+        yield from by_year(caption, rows, REGION_AND_SCENARIO, _needed_cell)
 
 
 def _trace(run: Assessed, case: Row, column: str, title: str) -> Panel:
@@ -63,7 +95,7 @@ def _strategies(run: Assessed, case: Row) -> Panel:
 
 
 def _least_to_most(row: Row) -> str:
-    return f"{rounded(row['lole_least_h'])}–{rounded(row['lole_most_h'])}"
+    return f"{rounded(row['lole_least_h'])}–{rounded(row['lole_most_h'])} {too_few_mark(row, LOLE.needed)}".strip()
 
 
 def band(run: Assessed) -> Blocks:
@@ -78,7 +110,9 @@ def band(run: Assessed) -> Blocks:
     panels = [_strategies(run, case) for case in run.tightest]
     yield Charts("LOLE under each storage strategy, on the same samples, with 95% confidence intervals.", panels, {})
     caption = f"Least and most LOLE of the strategies with foresight, hours {run.period}, {run.central} scenario"
+    rows = rows.with_columns(pl.col(LOLE.needed).max().over("region", "study_year"))
     yield from by_year(caption, rows, {"region": "Region"}, _least_to_most)
+    yield from too_few_note(rows, LOLE.needed)
 
 
 def _months(region: str, rows: pl.DataFrame) -> Panel:
@@ -115,10 +149,13 @@ def eraa(run: Assessed) -> Blocks:
     """Yield a table of LOLE and EENS beside ERAA's, if the study has ERAA's results for any of its years."""
     columns: Columns = {
         "Case": case_title,
-        "LOLE, h": lambda row: with_error(row["lole_h"], row["lole_se_h"]),
+        "LOLE, h": lambda row: f"{LOLE.figure(row)} {too_few_mark(row, LOLE.needed)}".strip(),
         "ERAA's LOLE, h": lambda row: rounded(row["eraa_lole_h"], 3),
-        "EENS, GWh": lambda row: with_error(row["eens_gwh"], row["eens_se_gwh"]),
+        "EENS, GWh": lambda row: (
+            f"{with_error(row['eens_gwh'], row['eens_se_gwh'])} {too_few_mark(row, EENS.needed)}".strip()
+        ),
         "ERAA's EENS, GWh": lambda row: rounded(row["eraa_eens_gwh"], 3),
     }
     rows = run.rows("mart.eraa_comparison", scenario=run.central)
     yield from table_of("This assessment beside the European one, in the years that both have", rows, columns)
+    yield from too_few_note(rows, LOLE.needed, EENS.needed)

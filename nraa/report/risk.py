@@ -3,16 +3,16 @@
 import json
 import math
 
-import numpy as np
 import polars as pl
 
 from nraa.core.chart_style import BLUE, GREY, INK
-from nraa.core.formats import rounded, with_error
+from nraa.core.formats import rounded, spans
 from nraa.replay import Key, chart, replay
 from nraa.replay.text import hour_label
 from nraa.report import charts
 from nraa.report.assessed import MONTHS, Assessed, case_title
 from nraa.report.blocks import Blocks, Charts, PageTable, Panel, Row, Text
+from nraa.report.indicators import LOLE
 
 _HEAT = [[0, "#f6f7f9"], [1e-9, "#fdf0d5"], [0.35, "#f2a65a"], [0.7, "#c8442b"], [1, "#5e1220"]]
 _EVENTS_OF_A_CASE = 3
@@ -21,11 +21,17 @@ _AROUND_H = 18  # drawn on each side of an event
 _LONGEST_H = 168
 
 
+def _shares_losing(run: Assessed, case: Row) -> tuple[list[int], list[float]]:
+    """Return each number of hours that a sample loses, rising, and the per cent of samples that lose at least that."""
+    weights = run.of_case("results.samples", case).group_by("lolh").agg(weight=run.weight.sum()).sort("lolh")
+    per_cent = 100 * pl.col("weight").cum_sum(reverse=True) / pl.col("weight").sum()
+    losing = weights.with_columns(per_cent=per_cent).filter(pl.col("lolh") > 0)
+    return losing["lolh"].to_list(), losing["per_cent"].to_list()
+
+
 def _exceedance(run: Assessed, case: Row) -> Panel:
     """Return the chart of the share of samples that lose load for at least so many hours."""
-    hours, counts = np.unique(run.of_case("results.samples", case)["lolh"].to_numpy(), return_counts=True)
-    per_cent = (100 * counts[::-1].cumsum()[::-1] / counts.sum())[hours > 0].tolist()
-    x = hours[hours > 0].tolist()
+    x, per_cent = _shares_losing(run, case)
     labels = [f"{rounded(share)}% of samples lose {lost} h or more" for lost, share in zip(x, per_cent, strict=True)]
     look = {"mode": "lines", "line": {"shape": "vh", "color": BLUE, "width": 1.6}, "fill": "tozeroy"}
     trace = charts.line([0, *x], [per_cent[0], *per_cent], BLUE, ["", *labels], fillcolor="#dce8f5", **look)
@@ -34,9 +40,9 @@ def _exceedance(run: Assessed, case: Row) -> Panel:
 
 
 def _tail_row(run: Assessed, case: Row) -> list[str]:
-    lolh = run.of_case("results.samples", case)["lolh"]
+    lolh, per_cent = _shares_losing(run, case)
     events = run.of_case("mart.event_statistics", case).select("events_per_year", "elold_h", "empns_mw").row(0)
-    figures = [100 * (lolh > 0).sum() / len(lolh), case["lolh_p95_h"], case["ens_p95_gwh"], *events]
+    figures = [per_cent[0], case["lolh_p95_h"], case["ens_p95_gwh"], case["ens_cvar95_gwh"], *events]
     return [case_title(case), *map(rounded, figures), f"{max(lolh):,}"]
 
 
@@ -50,15 +56,18 @@ def tails(run: Assessed) -> Blocks:
     )
     panels = [_exceedance(run, case) for case in run.tightest]
     yield Charts("The share of samples that lose load for at least so many hours.", panels, {})
-    head = ["Case", "Samples with loss, %", "1-in-20 loss, h", "1-in-20 unserved, GWh", "Events in a sample"]
-    head += ["Mean event, h", "Mean depth, MW", "Worst sample, h"]
+    head = ["Case", "Samples with loss, %", "1-in-20 loss, h", "1-in-20 unserved, GWh"]
+    head += ["Mean of the worst 5%, GWh", "Events in a sample", "Mean event, h", "Mean depth, MW", "Worst sample, h"]
     yield PageTable("Bad years and their events", head, [_tail_row(run, case) for case in run.tightest])
 
 
 def _by_climate_year(run: Assessed, case: Row) -> Panel:
     rows = run.of_case("mart.adequacy_by_climate_year", case).sort("climate_year")
     years, lole_h, error_h = rows["climate_year"].to_list(), rows["lole_h"], rows["lole_se_h"]
-    labels = [f"{year}: {with_error(*rest)} h" for year, *rest in zip(years, lole_h, error_h, strict=True)]
+    labels = [
+        f"{row['climate_year']}: {LOLE.figure(row)} h" + (", from too few samples" if row[LOLE.needed] else "")
+        for row in rows.iter_rows(named=True)
+    ]
     interval = charts.whiskers(lole_h, error_h, GREY) | {"width": 0}
     trace = charts.bars(range(len(years)), lole_h, BLUE, labels, error_y=interval)
     x = charts.name_axis([str(year) for year in years])
@@ -67,12 +76,29 @@ def _by_climate_year(run: Assessed, case: Row) -> Panel:
     return charts.panel(case_title(case), [trace], x, y, shapes=[charts.level(case["lole_h"], colour=INK)])
 
 
+def _weights_in_words(run: Assessed) -> str:
+    years_of: dict[float, list[int]] = {}
+    for year, weight in run.weights.items():
+        years_of.setdefault(weight, []).append(year)
+    if len(years_of) == 1:
+        return "Each climate year counts equally."
+    total = sum(run.weights.values())
+    shares = [
+        f"{rounded(100 * weight / total, 3)}% for {'each of ' if len(years) > 1 else ''}{spans(years)}"
+        for weight, years in sorted(years_of.items(), reverse=True)
+    ]
+    return f"The climate years are weighted in every mean and percentile: {'; '.join(shares)}."
+
+
 def climate_years(run: Assessed) -> Blocks:
-    """Yield charts of the LOLE in each climate year of the tightest cases, if there are several years."""
+    """Yield the climate years' weights and charts of their LOLE in the tightest cases, if there are several years."""
     if run.tightest and len(run.settings.climate_years) > 1:
-        yield Text("Each climate year counts equally. Where a few dominate, the choice of years matters to the result.")
+        yield Text(f"{_weights_in_words(run)} Where a few dominate, the choice of years matters to the result.")
         caption = "LOLE under the weather of each year, with 95% confidence intervals. The dashed line is their mean."
         yield Charts(caption, [_by_climate_year(run, case) for case in run.tightest], {})
+        shown = pl.concat(run.of_case("mart.adequacy_by_climate_year", case) for case in run.tightest)
+        if too_few := shown[LOLE.needed].count():
+            yield Text(f"{too_few:,} of these {len(shown):,} intervals have too few samples to be trusted.", "note")
 
 
 def _hour_labels(month: str, per_cent: list[float | None]) -> list[str]:
@@ -108,12 +134,19 @@ def risk_map(run: Assessed) -> Blocks:
         yield Charts(caption, [_heat_map(run, case) for case in run.tightest], {})
 
 
-def _dispatch(run: Assessed, event: Row) -> Panel:
-    """Replay the event's sample, and return the chart of its region in the report's style."""
+def _dispatch(run: Assessed, event: Row) -> Panel | None:
+    """Replay the event's sample, and return the chart of its region in the report's style.
+
+    Returns None if the replay does not have the event, as when another version of nraa made the run.
+    """
     first = max(event["first_hour"] - _AROUND_H, 1)
     last = min(event["first_hour"] + event["duration_h"] + _AROUND_H, first + _LONGEST_H)
-    replayed = replay(run.tables, Key(*(event[name] for name in Key._fields)), economic=False).between(first, last)
-    drawn = chart(replayed, [event["region"]])
+    replayed = replay(run.tables, Key(*(event[name] for name in Key._fields)), economic=False)
+    during = replayed.between(event["first_hour"], event["first_hour"] + event["duration_h"] - 1).hours
+    ens_mwh = float(during.filter(region=event["region"])["shortfall_mw"].sum())
+    if run.settings.dispatch == "adequacy" and not math.isclose(ens_mwh, event["ens_mwh"], rel_tol=1e-6, abs_tol=1e-3):
+        return None
+    drawn = chart(replayed.between(first, last), [event["region"]])
     drawn.layout.annotations = ()
     look = charts.frame(wide=True, height=380) | {"title": None, "showlegend": True, "plot_bgcolor": "white"}
     drawn.update_layout(look, template="none", legend={"orientation": "h", "y": 1.02, "yanchor": "bottom"})
@@ -144,4 +177,8 @@ def worst_events(run: Assessed) -> Blocks:
     ]
     yield PageTable("The worst events", head, rows, labels=2)
     caption = "What met demand in each region's worst event and, below it, what was out of service."
-    yield Charts(caption, [_dispatch(run, events[0]) for events in worst[:_MOST_DRAWN]], {})
+    panels = [_dispatch(run, events[0]) for events in worst[:_MOST_DRAWN]]
+    if drawn := [panel for panel in panels if panel]:
+        yield Charts(caption, drawn, {})
+    if len(drawn) < len(panels):
+        yield Text("An event is not drawn if this version of nraa dispatches its sample differently.", "note")

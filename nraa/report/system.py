@@ -46,7 +46,7 @@ def demand(run: Assessed) -> Blocks:
         caption = f"Demand in the peak hour by sector, {when}."
         yield _stacks(run, caption, sectors, "sector", "at_peak_mw", "MW", by="energy_gwh")
     cases = run.rows("model.demand_summary").group_by("region", "scenario", "study_year", maintain_order=True)
-    means = cases.agg(pl.col("demand_gwh", "peak_mw").mean())
+    means = cases.agg((pl.col("demand_gwh", "peak_mw") * run.weight).sum() / run.weight.sum())
     caption = "Peak demand in MW, the mean of the climate years' peaks"
     yield from by_year(caption, means, REGION_AND_SCENARIO, lambda row: f"{row['peak_mw']:,.0f}")
     caption = f"Demand in GWh {run.period}, the mean of the climate years"
@@ -71,6 +71,10 @@ def fleet(run: Assessed) -> Blocks:
     caption = f"MW that come off generation for FCR, FRR and the network, {run.central} scenario"
     reserves = run.rows("model.reserves", scenario=run.central)
     yield from by_year(caption, reserves, {"region": "Region"}, lambda row: f"{row['withheld_mw']:,.0f}")
+    if run.groups & set(reserves["region"]):
+        yield Text(
+            "A group's figure is its whole requirement. Its members' are their minima, and count towards it.", "note"
+        )
 
 
 def class_rates(run: Assessed) -> Blocks:

@@ -18,6 +18,7 @@ from nraa.model.systems import Systems
 from nraa.simulation.batch import Batch, Rules, Shortfalls, run_batch
 from nraa.simulation.convergence import Goal
 from nraa.simulation.economic_batch import run_economic_batch
+from nraa.simulation.randomness import random_cases
 from nraa.simulation.results import Tally, with_keys
 from nraa.simulation.saved_batches import SavedBatches
 from nraa.simulation.task_cache import remove_others
@@ -43,6 +44,7 @@ class MonteCarlo:
         self._systems = Systems(tables)
         self._members = members_from(tables["model.areas"])
         self._tables, self._folder, self._years = tables, folder, years
+        self._random = random_cases(tables)
         self._economic = "economic" in rows["dispatch"]
         self._saved: dict[tuple[Case, int], SavedBatches] = {}  # by case and climate year
         # Outage patterns for each climate year. They grow during `run`, where a case has a goal for convergence.
@@ -107,6 +109,7 @@ class MonteCarlo:
         """
         self._saved.clear()
         task = run_economic_batch if self._economic else run_batch
+        weights = np.array(self._systems.axes.weights)
         done = dict.fromkeys(self._cases, 0)
         while done:
             for saved, result in run_tasks(task, self._batches(done, parallelism, on_kept), parallelism):
@@ -116,7 +119,8 @@ class MonteCarlo:
             for case, patterns in done.items():
                 goal = Goal.of(self._cases[case])
                 if goal.may_grow(patterns):
-                    self.patterns[case] = goal.patterns_wanted(self._ens_mwh(case, goal.convergence_region))
+                    ens_mwh = self._ens_mwh(case, goal.convergence_region)
+                    self.patterns[case] = goal.patterns_wanted(ens_mwh, weights, case in self._random)
             done = {case: patterns for case, patterns in done.items() if self.patterns[case] > patterns}
         for year in self._years:
             remove_others(self._folder / str(year), [saved.folder for saved in self._saved.values()])

@@ -1,8 +1,14 @@
 -- When one region is short, how tight is another: GB when Ireland is short, say?
 -- All cases are pooled. Compare the chance that the other is short in those hours with its chance in any hour.
-WITH lost AS (
-    SELECT scenario, study_year, climate_year, outage_pattern, hour, region, ens_mwh
+WITH weights AS (
+    -- The union lets this run on a warehouse that has no weights too.
+    SELECT climate_year, coalesce(relative_weight, 1) AS weight
+    FROM (FROM model.climate_years UNION ALL BY NAME SELECT NULL AS relative_weight)
+),
+lost AS (
+    SELECT scenario, study_year, climate_year, outage_pattern, hour, region, ens_mwh, weight
     FROM results.shortfalls
+    JOIN weights USING (climate_year)
     JOIN model.cases USING (scenario, study_year)
     WHERE ens_mwh > shortfall_threshold_mw AND region IN (SELECT member FROM model.areas)
 ),
@@ -16,9 +22,9 @@ others AS (
 SELECT
     mine.region, other,
     count(*) AS short_hours,
-    round(count(theirs.ens_mwh) / count(*), 3) AS other_short_then,
+    round(coalesce(sum(theirs.weight), 0) / sum(mine.weight), 3) AS other_short_then,
     round(any_value(lolp), 6) AS other_short_in_any_hour,
-    round(avg(theirs.ens_mwh)) AS other_shortfall_mw
+    round(weighted_avg(theirs.ens_mwh, mine.weight)) AS other_shortfall_mw
 FROM lost AS mine
 JOIN others ON other <> mine.region
 LEFT JOIN lost AS theirs

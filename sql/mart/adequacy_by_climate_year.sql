@@ -32,11 +32,14 @@ SELECT
     coalesce(days, 0) / samples AS loss_of_load_days,
     demand_gwh,
     1e6 * eens_gwh / nullif(demand_gwh, 0) AS normalised_eens_ppm,
-    lole_h <= lole_standard_h AS meets_standard,
+    -- The least of the flags leaves out the null of a standard that is not set.
+    least(lole_h <= lole_standard_h, eens_gwh <= eens_standard_ppm * demand_gwh / 1e6) AS meets_standard,
+    lole_samples_needed, eens_samples_needed, sampling_status,
     storage_strategy, shortfall_sharing, shortfall_threshold_mw
 FROM estimates
 JOIN model.cases USING (scenario, study_year)
 JOIN model.demand_summary USING (scenario, study_year, region, climate_year)
-JOIN (SELECT DISTINCT region, lole_standard_h FROM model.areas) USING (region)
+JOIN (SELECT DISTINCT region, lole_standard_h, eens_standard_ppm FROM model.areas) USING (region)
+JOIN mart.sample_sizes USING (scenario, study_year, region, climate_year, samples)
 LEFT JOIN short_days USING (scenario, study_year, region, climate_year)
 ORDER BY scenario, study_year, region, climate_year

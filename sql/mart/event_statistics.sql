@@ -1,15 +1,19 @@
--- Means are over events, not over years, so that LOLE = frequency × ELOLD.
+-- Means are over events, not over years, so that LOLE = frequency × ELOLD. An event has its climate year's weight.
+WITH weighted AS (
+    SELECT events.*, relative_weight FROM mart.events JOIN model.climate_years USING (climate_year)
+)
 SELECT
     scenario, study_year, region,
     count(duration_h) AS events,
-    count(duration_h) / any_value(samples) AS events_per_year,
-    avg(duration_h) AS elold_h,
-    avg(depth_mw) AS empns_mw,
-    avg(ens_mwh) AS mean_ens_mwh,
+    coalesce(sum(relative_weight), 0) / (any_value(samples) * (SELECT avg(relative_weight) FROM model.climate_years))
+        AS events_per_year,
+    weighted_avg(duration_h, relative_weight) AS elold_h,
+    weighted_avg(depth_mw, relative_weight) AS empns_mw,
+    weighted_avg(ens_mwh, relative_weight) AS mean_ens_mwh,
     max(duration_h) AS longest_h,
     max(depth_mw) AS deepest_mw,
     storage_strategy, shortfall_sharing, shortfall_threshold_mw
 FROM mart.adequacy
-LEFT JOIN mart.events USING (scenario, study_year, region)
-GROUP BY ALL
+LEFT JOIN weighted USING (scenario, study_year, region)
+GROUP BY scenario, study_year, region, storage_strategy, shortfall_sharing, shortfall_threshold_mw
 ORDER BY scenario, study_year, region

@@ -2,17 +2,23 @@
 WITH short AS (
     SELECT
         scenario, study_year, region, hour,
-        count(*) FILTER (ens_mwh > shortfall_threshold_mw) AS lost,
-        sum(ens_mwh) AS ens_mwh
+        sum(relative_weight) FILTER (ens_mwh > shortfall_threshold_mw) AS lost,
+        sum(relative_weight * ens_mwh) AS ens_mwh
     FROM results.shortfalls
     JOIN model.cases USING (scenario, study_year)
+    JOIN model.climate_years USING (climate_year)
+    GROUP BY ALL
+),
+weights AS (
+    SELECT scenario, study_year, region, sum(relative_weight) AS total
+    FROM results.samples
+    JOIN model.climate_years USING (climate_year)
     GROUP BY ALL
 ),
 hours AS (
-    SELECT scenario, study_year, region, hour, samples
+    SELECT scenario, study_year, region, hour, total
     FROM model.cases
-    JOIN (SELECT scenario, study_year, region, count(*) AS samples FROM results.samples GROUP BY ALL)
-        USING (scenario, study_year)
+    JOIN weights USING (scenario, study_year)
     JOIN range(1, 8761) AS year(hour) ON hour <= horizon_h
 )
 SELECT
@@ -20,8 +26,8 @@ SELECT
     -- 2001 stands for any year with no 29 February.
     month(DATE '2001-01-01' + ((hour - 1) // 24)::INTEGER) AS month,
     (hour - 1) % 24 AS hour_of_day,
-    coalesce(lost, 0) / samples AS lolp,
-    coalesce(ens_mwh, 0) / samples AS expected_shortfall_mw
+    least(coalesce(lost, 0) / total, 1) AS lolp,
+    coalesce(ens_mwh, 0) / total AS expected_shortfall_mw
 FROM hours
 LEFT JOIN short USING (scenario, study_year, region, hour)
 ORDER BY scenario, study_year, region, hour

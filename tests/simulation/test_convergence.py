@@ -31,12 +31,31 @@ def test_the_figures_by_hand():
     assert np.isnan([relative_change(0 * ens_mwh), precision(0 * ens_mwh), precision(ens_mwh[:1])]).all()
 
 
+def test_the_figures_with_weights_by_hand():
+    """The samples weigh 3, 1, 3, 1, so the mean is 20 / 8, and they count as 8² / 20 = 3.2 samples."""
+    ens_mwh, weights = np.array([[0.0, 4.0], [2.0, 10.0]]), np.array([0.75, 0.25])
+    before = np.sqrt((28 / 7 - (10 / 7) ** 2) / (49 / 19 - 1)) / (10 / 7)
+    now = np.sqrt((128 / 8 - 2.5**2) / 2.2) / 2.5
+    assert relative_change(ens_mwh, weights) == pytest.approx(abs(now - before) / before)
+    assert precision(ens_mwh, weights) == pytest.approx(np.sqrt(0.75**2 * 2 / 2 + 0.25**2 * 18 / 2) / 2.5)
+
+
 @pytest.mark.parametrize(
     ("theta", "target", "cap", "wanted"),
-    [(0.07, None, 9, 2), (None, 0.4, 9, 2), (0.07, 0.35, 9, 3), (0.01, 0.4, 9, 4), (None, 0.01, 3, 3)],
+    [(0.02, None, 999, 50), (None, 0.06, 999, 50), (0.02, 0.05, 999, 70), (1e-5, 0.06, 999, 100), (None, 0.01, 80, 80)],
 )
 def test_every_goal_must_be_met_and_growth_is_bounded(theta, target, cap, wanted):
-    assert Goal(1, cap, theta, target, None).patterns_wanted(np.array([[0.0, 4.0], [2.0, 10.0]])) == wanted
+    """The 100 samples give an error of 5.6%, and the last moves alpha by 1.2%."""
+    ens_mwh = np.tile([[0.0, 4.0], [2.0, 10.0]], (25, 1))
+    assert Goal(10, cap, theta, target, None).patterns_wanted(ens_mwh) == wanted
+
+
+def test_a_precision_is_not_met_by_too_few_samples():
+    goal, same_mwh = Goal(10, 999, None, 0.4, None), np.full((10, 2), 7.0)
+    ten_short_mwh = np.tile([[0.0], [0.0], [0.0], [0.0], [5.0]], (10, 1))
+    assert precision(ten_short_mwh) < 0.4
+    assert goal.patterns_wanted(ten_short_mwh) == 100
+    assert (goal.patterns_wanted(same_mwh), goal.patterns_wanted(same_mwh, is_random=False)) == (20, 10)
 
 
 def test_whole_rounds_are_added_and_give_the_samples_of_a_plain_run(tmp_path):
@@ -92,6 +111,11 @@ def test_theta_met_by_one_short_sample_is_called_imprecise(usual_mwh, climate_ye
     database.execute(f"""
         CREATE SCHEMA results; CREATE SCHEMA model; CREATE SCHEMA mart;
         CREATE TABLE model.areas AS SELECT 'A' AS region, false AS is_group;
+        CREATE TABLE model.climate_years AS SELECT
+            range AS climate_year, 1 / {climate_years} AS weight, 1 AS relative_weight FROM range({climate_years});
+        CREATE TABLE mart.sample_sizes AS SELECT
+            'median' AS scenario, 2027 AS study_year, '(all regions)' AS region, NULL AS climate_year,
+            4000 AS eens_samples_needed;
         CREATE TABLE model.cases AS SELECT
             'median' AS scenario, 2027 AS study_year, NULL::TEXT AS convergence_region, 0.01 AS convergence_theta,
             NULL::DOUBLE AS target_precision, 8760 AS horizon_h, 'ddvoll' AS storage_strategy,

@@ -7,16 +7,17 @@ from typing import NamedTuple
 
 import polars as pl
 
-from nraa.analysis.diff.inputs import fingerprint
 from nraa.analysis.jobs import AnalysisRequest, run_jobs
 from nraa.analysis.search_marts import surplus_jobs
-from nraa.analysis.what_if.paired import AREA, differences
+from nraa.analysis.what_if.basis import Basis, fingerprint
+from nraa.analysis.what_if.estimates import AREA
+from nraa.analysis.what_if.paired import differences
 from nraa.analysis.what_if.sampling import SampledResults
 from nraa.core.cases import Case, applies_to
 from nraa.core.code_version import code_digest
 from nraa.core.contracts import CASE, Tables, contracts
 from nraa.core.faults import listed, refusal
-from nraa.model.cases import regions_from, settings_from
+from nraa.model.cases import regions_from, settings_from, weighted_years, weights_from
 from nraa.model.demand.hourly import DEMAND_INPUTS
 from nraa.model.systems import INPUTS
 from nraa.simulation.workers import Parallelism
@@ -29,17 +30,22 @@ _RULES, _DRAWS = "reserves and rules", "seed and patterns"
 _GROUPS = {
     **dict.fromkeys(DEMAND_INPUTS, "demand"),
     **dict.fromkeys(["model.maintenance_profiles", "staging.planned_outages"], "outage rates"),
-    "model.storage": "storage",
-    **dict.fromkeys(["model.links", "staging.fixed_flows"], "links"),
+    **dict.fromkeys(["staging.temperature_outages", "staging.temperature"], "outage rates"),
+    **dict.fromkeys(["model.storage", "staging.storage_inflows"], "storage"),
+    **dict.fromkeys(["model.links", "staging.fixed_flows", "staging.exchange_limits"], "links"),
     **dict.fromkeys(["model.reserves", "model.cases", "model.areas", "meta.settings"], _RULES),
 }
-_RATES = ("forced_probability", "mttr_h", "scheduled_share", "maintenance_frequency", "fixed_repair")
+_RATES = (
+    *("forced_probability", "mttr_h", "partial_probability", "partial_share"),
+    *("scheduled_share", "maintenance_frequency", "fixed_repair"),
+)
 _SAMPLING = ("seed", "outage_patterns", "convergence_theta", "target_precision", "convergence_region")
 _SURPLUS = "mart.surplus_deficit"
 
 
 class _Figures(NamedTuple):
     samples: pl.LazyFrame
+    basis: Basis
     surplus: pl.DataFrame
 
 
@@ -51,14 +57,17 @@ def _with_columns_of(rows: pl.LazyFrame, other: pl.LazyFrame, key: Sequence[str]
     return joined.with_columns(taken).select(rows.collect_schema().names())
 
 
-def _mixed(sides: Mapping[str, Tables], climate_years: set[int], cases: Sequence[Case]) -> Tables:
-    """Return inputs between two assessments. `sides` has, for each group of inputs, the assessment to take it from."""
+def _mixed(sides: Mapping[str, Tables], weights: Mapping[int, float], cases: Sequence[Case]) -> Tables:
+    """Return inputs between two assessments, for the climate years that have `weights`.
+
+    `sides` has, for each group of inputs, the assessment to take it from.
+    """
     mixed = {name: sides[_GROUPS.get(name, "fleet")][name] for name in (*INPUTS, "meta.settings")}
     rates, draws = sides["outage rates"]["model.units"], sides[_DRAWS]["model.cases"]
     return mixed | {
         "model.units": _with_columns_of(mixed["model.units"], rates, [*CASE, "unit"], _RATES),
         "model.cases": _of_cases(_with_columns_of(mixed["model.cases"], draws, CASE, _SAMPLING), cases),
-        "model.climate_years": pl.LazyFrame({"climate_year": sorted(climate_years)}, {"climate_year": pl.Int32}),
+        "model.climate_years": weighted_years(weights),
     }
 
 
@@ -92,13 +101,15 @@ def _require_comparable(before: Tables, after: Tables) -> None:
 def _mixtures(before: Tables, after: Tables, cases: Sequence[Case]) -> Iterator[tuple[str, Tables]]:
     """Yield each step's cause, and the inputs after it. The first changes none, so only the program can move it."""
     sides = dict.fromkeys((_DRAWS, *CAUSES, _RULES), before)
-    shared_years = _climate_years(before) & _climate_years(after)
-    yield "program, since the earlier run", _mixed(sides, _climate_years(before), cases)
-    yield "climate years dropped", _mixed(sides, shared_years, cases)
+    old, new = (weights_from(side["model.climate_years"]) for side in (before, after))
+    shared = {year: weight for year, weight in old.items() if year in new}
+    yield "program, since the earlier run", _mixed(sides, old, cases)
+    yield "climate years dropped", _mixed(sides, shared, cases)
     for group in sides:
         sides[group] = after
-        yield group, _mixed(sides, shared_years, cases)
-    yield "climate years added", _mixed(sides, _climate_years(after), cases)
+        yield group, _mixed(sides, shared, cases)
+    yield "weights of climate years", _mixed(sides, {year: new[year] for year in shared}, cases)
+    yield "climate years added", _mixed(sides, new, cases)
 
 
 def _assess(tables: Tables, folder: Path, parallelism: Parallelism) -> _Figures:
@@ -110,11 +121,12 @@ def _assess(tables: Tables, folder: Path, parallelism: Parallelism) -> _Figures:
     years = tables["model.cases"].collect()["study_year"].unique().to_list()
     request = AnalysisRequest({**tables, "results.samples": samples}, settings, years, parallelism)
     found = run_jobs(surplus_jobs, request, folder / "searches", code_digest(surplus_jobs.__module__))
-    return _Figures(samples, found.get(_SURPLUS, contracts()[_SURPLUS].dtypes.to_frame()))
+    return _Figures(samples, Basis.for_comparing(tables), found.get(_SURPLUS, contracts()[_SURPLUS].dtypes.to_frame()))
 
 
 def _step(cause: str, old: _Figures, new: _Figures) -> pl.DataFrame:
-    rows = differences(old.samples, new.samples).select(*AREA, "lole_h", "lole_change_h", "lole_change_se_h")
+    moved = differences(old.samples, new.samples, old.basis, new.basis)
+    rows = moved.select(*AREA, "lole_h", "lole_change_h", "lole_change_se_h", "lole_change_samples_needed")
     for name, figures in (("surplus_mw", new), ("old_mw", old)):
         rows = rows.join(figures.surplus.select(*AREA, pl.col("exact_surplus_mw").alias(name)), on=AREA, how="left")
     change_mw = pl.col("surplus_mw") - pl.col("old_mw")
@@ -131,7 +143,8 @@ def attribute(
     """
     _require_comparable(before, after)
     first, last = (
-        _Figures(_of_cases(side["results.samples"], cases), side[_SURPLUS].collect()) for side in (before, after)
+        _Figures(_of_cases(side["results.samples"], cases), Basis.for_comparing(side), side[_SURPLUS].collect())
+        for side in (before, after)
     )
     steps = [_step(BEFORE, first, first)]
     figures = first

@@ -2,7 +2,9 @@
 
 import polars as pl
 
-from nraa.analysis.what_if.paired import AREA, differences
+from nraa.analysis.what_if.basis import Basis
+from nraa.analysis.what_if.estimates import AREA
+from nraa.analysis.what_if.paired import differences
 from nraa.core.contracts import Tables
 from nraa.core.standard_errors import Z_95
 
@@ -17,7 +19,7 @@ def moved_indicators(before: Tables, after: Tables) -> pl.DataFrame:
 
     There is a row for each case and area that both have. The columns of `before` start with `base_`.
     """
-    verdicts = _side_by_side(before, after, "mart.adequacy", ["lole_standard_h", "meets_standard"])
+    verdicts = _side_by_side(before, after, "mart.adequacy", ["lole_standard_h", "eens_standard_ppm", "meets_standard"])
     surplus = _side_by_side(before, after, "mart.surplus_deficit", ["surplus_mw", "exact_surplus_mw", "surplus_se_mw"])
     change_mw = pl.col("exact_surplus_mw") - pl.col("base_exact_surplus_mw")
     # A search keeps no figure for each sample, so the two are taken as independent. Shared draws make that too large.
@@ -27,7 +29,8 @@ def moved_indicators(before: Tables, after: Tables) -> pl.DataFrame:
         surplus_change_se_mw=error_mw,
         surplus_beyond_noise=change_mw.abs() > Z_95 * error_mw,
     )
-    rows = differences(before["results.samples"], after["results.samples"])
+    bases = Basis.for_comparing(before), Basis.for_comparing(after)
+    rows = differences(before["results.samples"], after["results.samples"], *bases)
     return rows.join(verdicts, on=AREA).join(surplus, on=AREA, how="left").sort(AREA)
 
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from nraa.analysis.what_if.basis import fingerprint
 from nraa.core.contracts import CASE, Contract, Tables, layer_contracts
 from nraa.core.faults import quoted
 
@@ -58,13 +59,6 @@ def _rows(tables: Tables, contract: Contract) -> pl.LazyFrame:
     rows = tables[contract.name] if contract.name in tables else contract.dtypes.to_frame().lazy()
     absent = [column for name, column in contract.columns.items() if name not in rows.collect_schema()]
     return contract.conform(rows.with_columns(pl.lit(column.default).alias(column.name) for column in absent))
-
-
-def fingerprint(rows: pl.LazyFrame) -> tuple[Any, ...]:
-    """Return a value that is equal for the same rows in any order."""
-    row = pl.struct(pl.all()).hash()
-    # The halves of a hash are added apart, so that neither sum overflows.
-    return rows.select(pl.len(), high=(row // 2**32).sum(), low=(row % 2**32).sum()).collect().row(0)
 
 
 def _item(row: Mapping[str, Any], key: Sequence[str]) -> str:

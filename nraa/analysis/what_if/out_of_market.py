@@ -1,21 +1,25 @@
 """Indicators before and after the out-of-market measures (NRAA 5.8), on the same samples."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from nraa.analysis.what_if.paired import AREA, estimates
+from nraa.analysis.what_if import basis
+from nraa.analysis.what_if.estimates import AREA, estimates, with_sampling_status
 from nraa.core.cases import Case, applies_to
 from nraa.core.contracts import CASE, Tables, contracts
+from nraa.model import standards
 from nraa.model.cases import members_from, regions_from
 from nraa.simulation.batch import Rules, Shortfalls
 from nraa.simulation.measures import Measures
 from nraa.simulation.results import Tally, with_keys
 
 TABLE = "mart.out_of_market"
-INPUTS = ("staging.out_of_market", "model.cases", "model.areas", "results.samples", "results.shortfalls")
+_RESULTS = ("results.samples", "results.shortfalls")
+INPUTS = tuple(dict.fromkeys(["staging.out_of_market", *basis.INPUTS, *standards.INPUTS, *_RESULTS]))
 _RULES = ("storage_strategy", "shortfall_sharing", "shortfall_threshold_mw")
 
 
@@ -34,7 +38,7 @@ def _left_by_measures(
     return Shortfalls(np.arange(1, patterns + 1, dtype=np.int32), pattern, index, hour, left_mw, np.zeros(len(hour)))
 
 
-def _case_rows(tables: Tables, rows: pl.DataFrame, settings: Mapping[str, Any]) -> pl.DataFrame:
+def _case_rows(tables: Tables, rows: pl.DataFrame, settings: Mapping[str, Any], known: basis.Basis) -> pl.DataFrame:
     case = Case(*(settings[name] for name in CASE))
     members, regions = members_from(tables["model.areas"]), regions_from(tables["model.areas"])
     measures = {
@@ -50,17 +54,18 @@ def _case_rows(tables: Tables, rows: pl.DataFrame, settings: Mapping[str, Any]) 
         left = _left_by_measures(hours, patterns, climate_year, regions, measures)
         parts.append(with_keys(tally.samples(left), case, climate_year))
 
-    def figures(samples: pl.DataFrame, when: str) -> pl.DataFrame:
+    def figures(samples: pl.DataFrame, when: str, of_samples: basis.Basis) -> pl.DataFrame:
         named = pl.col("^(lole|eens)_.*$").name.map(lambda name: name.replace("_", f"_{when}_", 1))
-        return estimates(samples.lazy()).select(*AREA, named)
+        return estimates(samples.lazy(), of_samples).select(*AREA, named)
 
+    can_fail = rows.filter(applies_to(case))["forced_outage_rate"].is_between(0, 1, closed="none").any()
     capacity_mw = {
         area: sum((measures[region].capacity_mw for region in in_area if region in measures), 0.0)
         for area, in_area in members.items()
     }
     return (
-        figures(before, "before")
-        .join(figures(pl.concat(parts), "after"), on=AREA)
+        figures(before, "before", known)
+        .join(figures(pl.concat(parts), "after", replace(known, exact=()) if can_fail else known), on=AREA)
         .with_columns(pl.lit(settings[name]).alias(name) for name in _RULES)
         .with_columns(capacity_mw=pl.col("region").replace_strict(capacity_mw))
     )
@@ -74,10 +79,10 @@ def out_of_market(tables: Tables) -> pl.LazyFrame:
     rows = tables["staging.out_of_market"].collect()
     if rows.is_empty():
         return contracts()[TABLE].dtypes.to_frame().lazy()
-    cases = tables["model.cases"].collect().iter_rows(named=True)
-    standards = tables["model.areas"].select("region", "lole_standard_h").unique()
+    cases, known = tables["model.cases"].collect().iter_rows(named=True), basis.Basis.of(tables)
+    found = with_sampling_status(pl.concat(_case_rows(tables, rows, settings, known) for settings in cases))
     met = {
-        f"meets_standard_{when}": pl.col(f"lole_{when}_h") <= pl.col("lole_standard_h") for when in ("before", "after")
+        f"meets_standard_{when}": standards.verdicts(f"lole_{when}_h", f"eens_{when}_gwh")["meets_standard"]
+        for when in ("before", "after")
     }
-    found = pl.concat(_case_rows(tables, rows, settings) for settings in cases)
-    return found.lazy().join(standards, on="region").with_columns(**met).sort(AREA)
+    return found.join(standards.standards_of(tables), on=AREA).with_columns(**met).sort(AREA).lazy()

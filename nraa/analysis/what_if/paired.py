@@ -1,84 +1,78 @@
-"""Indicators from samples, and their differences between two assessments that may share draws."""
+"""The differences in LOLE and EENS between two assessments that may share draws."""
 
 import polars as pl
 
-from nraa.core.contracts import CASE
+from nraa.analysis.what_if.basis import Basis
+from nraa.analysis.what_if.estimates import (
+    AREA,
+    INDICATORS,
+    STRATUM,
+    denoised,
+    estimates,
+    power_sums,
+    root_of_sum,
+    with_samples_needed,
+    with_sampling_status,
+)
+from nraa.core.sample_sizes import ROUNDING
 from nraa.core.standard_errors import Z_95
 
-AREA = (*CASE, "region")
 
-_STRATUM = (*AREA, "climate_year")
-# Indicator and unit: its value in one sample.
-_INDICATORS = {("lole", "h"): pl.col("lolh").cast(pl.Float64), ("eens", "gwh"): pl.col("ens_mwh") / 1000}
-# Differences this small, beside the figures themselves, are rounding.
-_ROUNDING = 1e-9
-
-
-def _root_of_sum(variance: str) -> pl.Expr:
-    return pl.when(pl.col(variance).null_count() == 0).then(pl.col(variance).sum().sqrt())
-
-
-def estimates(samples: pl.LazyFrame) -> pl.DataFrame:
-    """Return LOLE and EENS with their standard errors, for each case and area in rows of `results.samples`.
-
-    Climate years are strata of equal weight. An error is null if a climate year has just one sample.
-    """
-    within: dict[str, pl.Expr] = {}
-    across: dict[str, pl.Expr] = {}
-    for (name, unit), value in _INDICATORS.items():
-        within |= {name: value.mean(), f"{name}_variance": value.var() / pl.len()}
-        across[f"{name}_{unit}"] = pl.col(name).mean()
-        across[f"{name}_se_{unit}"] = _root_of_sum(f"{name}_variance") / pl.len()
-    strata = samples.collect().group_by(_STRATUM).agg(samples=pl.len(), **within).sort(_STRATUM)
-    return strata.group_by(AREA, maintain_order=True).agg(pl.col("samples").sum(), **across)
-
-
-def _shares(samples: pl.LazyFrame, value: pl.Expr, side: str) -> pl.LazyFrame:
+def _shares(samples: pl.LazyFrame, basis: Basis, value: pl.Expr, side: str) -> pl.LazyFrame:
     """Each sample's part of the indicator."""
-    weight = pl.len().over(_STRATUM) * pl.col("climate_year").n_unique().over(AREA)
-    return samples.select(*_STRATUM, "outage_pattern", (value / weight).alias(side))
+    weighted = samples.with_columns(weight=basis.weight / pl.len().over(STRATUM))
+    share = value * pl.col("weight") / pl.col("weight").sum().over(AREA)
+    return weighted.select(*STRATUM, "outage_pattern", share.alias(side))
 
 
-def _change_errors(before: pl.LazyFrame, after: pl.LazyFrame, value: pl.Expr) -> pl.DataFrame:
-    """Return the standard error of the change in the mean of `value`, for each case and area.
+def _change_errors(before: pl.LazyFrame, after: pl.LazyFrame, name: str) -> pl.DataFrame:
+    """Return the standard error of the change, as the column `name`, and its `power_sums`, from each side's `_shares`.
 
     Samples with the same key may be correlated, and all others are independent. So the variance is that of the pairs'
     differences, plus that of the samples that only one side has.
     """
-    old, new = pl.col("old"), pl.col("new")
-    both = _shares(before, value, "old").join(
-        _shares(after, value, "new"), on=[*_STRATUM, "outage_pattern"], how="full", coalesce=True
-    )
+    old, new, change = pl.col("old"), pl.col("new"), pl.col("change")
+    both = before.join(after, on=[*STRATUM, "outage_pattern"], how="full", coalesce=True)
+    both = both.with_columns(change=denoised(new - old, old + new))
     # One pair shows nothing of a correlation, so it counts as two separate samples.
-    pairs = pl.when((new - old).count() > 1).then((new - old).count()).otherwise(0)
-    parts = [(pairs, new - old), (old.count() - pairs, old), (new.count() - pairs, new)]
+    pairs = pl.when(change.count() > 1).then(change.count()).otherwise(0)
+    parts = [(pairs, change), (old.count() - pairs, old), (new.count() - pairs, new)]
     paired, only_old, only_new = (pl.when(count > 0).then(count * part.var()).otherwise(0) for count, part in parts)
-    strata = both.sort(*_STRATUM, "outage_pattern").group_by(_STRATUM, maintain_order=True)
-    variances = strata.agg(variance=paired + only_old + only_new).collect()
-    return variances.group_by(AREA).agg(error=_root_of_sum("variance"))
+    deviation = denoised(pl.coalesce(part - part.mean() for _, part in parts), pl.sum_horizontal(old, new))
+    strata = both.sort(*STRATUM, "outage_pattern").collect().group_by(STRATUM, maintain_order=True)
+    sums = strata.agg(variance=paired + only_old + only_new, **power_sums(name, deviation))
+    return sums.group_by(AREA).agg(pl.sum("^.*_power_.*$"), root_of_sum(pl.col("variance")).alias(name))
 
 
-def differences(before: pl.LazyFrame, after: pl.LazyFrame) -> pl.DataFrame:
-    """Return how LOLE and EENS moved between two sets of rows of `results.samples`.
+def differences(
+    before: pl.LazyFrame, after: pl.LazyFrame, before_basis: Basis | None = None, after_basis: Basis | None = None
+) -> pl.DataFrame:
+    """Return how LOLE and EENS moved between two sets of rows of `results.samples`, each with its own basis.
 
-    Each case and area that both have gets a row: the two estimates, the change, its standard error, and whether the
-    change is beyond noise at 95% confidence.
+    Each case and area that both have gets a row: the two estimates, the change, its standard error, whether the change
+    is beyond noise at 95% confidence, and the samples that each of these errors needs if it has too few.
     """
-    rows = estimates(before).join(estimates(after), on=AREA, suffix="_after")
+    before_basis, after_basis = before_basis or Basis(), after_basis or Basis()
+    rows = estimates(after, after_basis).join(estimates(before, before_basis), on=AREA, suffix="_before")
     columns: dict[str, pl.Expr] = {}
-    for (name, unit), value in _INDICATORS.items():
-        rows = rows.join(_change_errors(before, after, value).rename({"error": name}), on=AREA)
-        old, new = pl.col(f"{name}_{unit}"), pl.col(f"{name}_{unit}_after")
-        floor = _ROUNDING * (old + new)
-        change = pl.when((new - old).abs() > floor).then(new - old).otherwise(0.0)
-        error = pl.when(pl.col(name) <= floor).then(0.0).otherwise(name)
+    needed: dict[str, pl.Expr] = {}
+    for (name, unit), value in INDICATORS.items():
+        moved = f"{name}_change"
+        shares = _shares(before, before_basis, value, "old"), _shares(after, after_basis, value, "new")
+        rows = rows.join(_change_errors(*shares, moved), on=AREA)
+        rows = with_samples_needed(rows, moved, after_basis.exact_changes(before_basis))
+        old, new = pl.col(f"{name}_{unit}_before"), pl.col(f"{name}_{unit}")
+        change = denoised(new - old, old + new)
+        error = pl.when(pl.col(moved) <= ROUNDING * (old + new)).then(0.0).otherwise(moved)
         columns |= {
             f"base_{name}_{unit}": old,
-            f"base_{name}_se_{unit}": pl.col(f"{name}_se_{unit}"),
+            f"base_{name}_se_{unit}": pl.col(f"{name}_se_{unit}_before"),
             f"{name}_{unit}": new,
-            f"{name}_se_{unit}": pl.col(f"{name}_se_{unit}_after"),
-            f"{name}_change_{unit}": change,
-            f"{name}_change_se_{unit}": error,
+            f"{name}_se_{unit}": pl.col(f"{name}_se_{unit}"),
+            f"{moved}_{unit}": change,
+            f"{moved}_se_{unit}": error,
             f"{name}_beyond_noise": change.abs() > Z_95 * error,
         }
-    return rows.select(*AREA, **columns).sort(AREA)
+        needed[f"base_{name}_samples_needed"] = pl.col(f"{name}_samples_needed_before")
+        needed |= {column: pl.col(column) for column in (f"{name}_samples_needed", f"{moved}_samples_needed")}
+    return with_sampling_status(rows.select(*AREA, **columns, **needed)).sort(AREA)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from nraa.core.contracts import Tables, contracts
+from nraa.core.contracts import CASE, Tables, contracts
 from nraa.model.cases import settings_table
 from nraa.model.derivations import DERIVATIONS
 from nraa.settings import Settings
@@ -32,6 +32,16 @@ class DerivedTables(Mapping[str, pl.LazyFrame]):
 
     def __len__(self) -> int:
         return len({**self._tables, **self._derivations})
+
+
+def under_strategy(tables: Tables, strategy: str) -> Tables:
+    """Return a run's `tables`, changed so that they give its samples again under a storage `strategy`."""
+    # Just the patterns that the study ran, whatever rounds brought it to them.
+    patterns = tables["results.samples"].group_by(CASE).agg(outage_patterns=pl.max("outage_pattern"))
+    cases = tables["model.cases"].drop("outage_patterns").join(patterns, on=CASE)
+    rules = {"dispatch": pl.lit("adequacy"), "storage_strategy": pl.lit(strategy)}
+    cases = cases.with_columns(max_outage_patterns="outage_patterns", **rules)
+    return {**tables, "model.cases": cases.collect().lazy()}
 
 
 class SampledResults:

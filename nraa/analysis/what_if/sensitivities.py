@@ -6,17 +6,20 @@ from pathlib import Path
 
 import polars as pl
 
+from nraa.analysis.what_if.basis import Basis
 from nraa.analysis.what_if.paired import differences
 from nraa.analysis.what_if.sampling import DerivedTables, SampledResults
 from nraa.core.contracts import Tables, contracts, layer_contracts
 from nraa.core.digests import digest
+from nraa.model import systems
 from nraa.model.cases import settings_from
 from nraa.simulation.task_cache import remove_others
 from nraa.simulation.workers import Parallelism
 from nraa.study.variants import varied
 
 TABLE = "mart.sensitivities"
-INPUTS = ("meta.settings", "model.cases", "results.samples", *(c.name for c in layer_contracts("staging")))
+_STAGED = ("meta.settings", *(contract.name for contract in layer_contracts("staging")))
+INPUTS = tuple(dict.fromkeys([*_STAGED, *systems.INPUTS, "results.samples"]))
 
 
 def _borrow(batches: Path, folder: Path) -> None:
@@ -40,11 +43,13 @@ def sensitivities(
     folders = {name: folder / digest(name) for name in settings.sensitivities}
     remove_others(folder, folders.values())
     parts = [contract.dtypes.to_frame().lazy()]
+    basis = Basis.for_comparing(tables) if settings.sensitivities else Basis()
     for name, change in settings.sensitivities.items():
         announce(f"sensitivity {name}")
         hours = tables["model.cases"].collect()["horizon_h"][0]
         changed = DerivedTables(*varied(tables, settings, hours, change, name))
         _borrow(batches, folders[name])
-        moved = differences(tables["results.samples"], SampledResults(changed, folders[name], parallelism).samples())
+        samples = SampledResults(changed, folders[name], parallelism).samples()
+        moved = differences(tables["results.samples"], samples, basis, Basis.for_comparing(changed))
         parts.append(contract.conform(moved.with_columns(sensitivity=pl.lit(name))))
     return pl.concat(parts)

@@ -1,30 +1,23 @@
 """Every storage strategy on the study's own samples: the band from least to most LOLE at equal EENS."""
 
-import shutil
 from collections.abc import Callable
 from pathlib import Path
 from typing import get_args
 
 import polars as pl
 
-from nraa.analysis.what_if.paired import AREA, estimates
-from nraa.analysis.what_if.sampling import SampledResults
+from nraa.analysis.what_if.basis import Basis
+from nraa.analysis.what_if.estimates import AREA, estimates, with_total
+from nraa.analysis.what_if.sampling import SampledResults, under_strategy
 from nraa.core.contracts import CASE, Tables, contracts
 from nraa.model import systems
 from nraa.model.cases import regions_from, settings_from
 from nraa.settings.dispatch import Strategy
+from nraa.simulation.task_cache import remove_others
 from nraa.simulation.workers import Parallelism
 
 TABLE = "mart.strategy_band"
 INPUTS = tuple(dict.fromkeys([*systems.INPUTS, "meta.settings", "results.samples"]))
-ALL_REGIONS = "(all regions)"
-
-
-def _with_total(samples: pl.LazyFrame, regions: tuple[str, ...]) -> pl.LazyFrame:
-    """Add rows for the sum over all regions."""
-    by_sample = samples.filter(pl.col("region").is_in(regions)).group_by(*CASE, "climate_year", "outage_pattern")
-    total = by_sample.agg(pl.sum("lolh", "ens_mwh"), region=pl.lit(ALL_REGIONS))
-    return pl.concat([samples, total], how="diagonal_relaxed").sort(*AREA, "climate_year", "outage_pattern")
 
 
 def strategy_band(
@@ -36,25 +29,21 @@ def strategy_band(
     or ClusterError.
     """
     if not settings_from(tables["meta.settings"]).compare_strategies:
-        shutil.rmtree(folder, ignore_errors=True)
+        for strategy in get_args(Strategy):
+            remove_others(folder / strategy, [])
         return contracts()[TABLE].dtypes.to_frame().lazy()
-    # Just the patterns that the study ran, whatever rounds brought it to them.
-    patterns = tables["results.samples"].group_by(CASE).agg(outage_patterns=pl.max("outage_pattern"))
-    cases = tables["model.cases"].drop("outage_patterns").join(patterns, on=CASE)
-    cases = cases.with_columns(max_outage_patterns="outage_patterns", dispatch=pl.lit("adequacy")).collect().lazy()
+    basis = Basis.of(tables)
     parts = []
     for strategy in get_args(Strategy):
         announce(f"strategy {strategy}")
-        chosen = {"storage_strategy": pl.lit(strategy)}
-        changed = {**tables, "model.cases": cases.with_columns(**chosen)}
-        sampled = SampledResults(changed, folder / strategy, parallelism)
-        samples = _with_total(sampled.samples(), regions_from(tables["model.areas"]))
-        parts.append(estimates(samples).with_columns(**chosen))
+        sampled = SampledResults(under_strategy(tables, strategy), folder / strategy, parallelism)
+        samples = with_total(sampled.samples(), regions_from(tables["model.areas"]))
+        parts.append(estimates(samples, basis).with_columns(storage_strategy=pl.lit(strategy)))
     with_foresight = pl.col("lole_h").filter(pl.col("storage_strategy") != "greedy")
     return (
         pl.concat(parts)
         .lazy()
         .with_columns(lole_least_h=with_foresight.min().over(AREA), lole_most_h=with_foresight.max().over(AREA))
-        .join(cases.select(*CASE, "shortfall_sharing", "shortfall_threshold_mw"), on=CASE)
+        .join(tables["model.cases"].select(*CASE, "shortfall_sharing", "shortfall_threshold_mw"), on=CASE)
         .sort(*AREA, "lole_h", "storage_strategy")
     )

@@ -1,0 +1,51 @@
+"""The study's own samples under `greedy`, which shows how far each verdict rests on the storage strategy."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import polars as pl
+
+from nraa.analysis.what_if.basis import Basis
+from nraa.analysis.what_if.estimates import AREA, estimates
+from nraa.analysis.what_if.sampling import SampledResults, under_strategy
+from nraa.core.contracts import CASE, Tables, contracts
+from nraa.model import standards, systems
+from nraa.model.cases import settings_from
+from nraa.simulation.task_cache import remove_others
+from nraa.simulation.workers import Parallelism
+
+TABLE = "mart.greedy_adequacy"
+INPUTS = tuple(dict.fromkeys([*systems.INPUTS, *standards.INPUTS, "meta.settings", "results.samples"]))
+
+
+def _is_wanted(tables: Tables) -> bool:
+    asked = settings_from(tables["meta.settings"]).compare_greedy
+    return not tables["model.storage"].head(1).collect().is_empty() if asked is None else asked
+
+
+def greedy_adequacy(
+    tables: Tables, folder: Path, parallelism: Parallelism, announce: Callable[[str], None]
+) -> pl.LazyFrame:
+    """Return the rows of `mart.greedy_adequacy`, from the tables in INPUTS.
+
+    It has none if `compare_greedy` is false, or is not set and the study has no stores. `folder` keeps the batches,
+    and `announce` is told when the dispatch starts. Raises SolverError, WorkerError or ClusterError.
+    """
+    contract, cases = contracts()[TABLE], tables["model.cases"].collect()
+    is_wanted = _is_wanted(tables)
+    samples = tables["results.samples"]
+    if is_wanted and cases["storage_strategy", "dispatch"].row(0) != ("greedy", "adequacy"):
+        announce("strategy greedy")
+        samples = SampledResults(under_strategy(tables, "greedy"), folder, parallelism).samples()
+    else:
+        remove_others(folder, [])
+    if not is_wanted:
+        return contract.dtypes.to_frame().lazy()
+    basis, limits = Basis.of(tables), standards.standards_of(tables)
+    own, greedy = (
+        estimates(rows, basis).join(limits, on=AREA).with_columns(**standards.verdicts())
+        for rows in (tables["results.samples"], samples)
+    )
+    rows = greedy.join(own.select(*AREA, own_verdict="meets_standard"), on=AREA)
+    rows = rows.join(cases.select(*CASE, "shortfall_sharing", "shortfall_threshold_mw"), on=CASE).sort(AREA)
+    return contract.conform(rows.with_columns(changes_verdict=pl.col("meets_standard") != pl.col("own_verdict")))
