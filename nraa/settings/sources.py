@@ -1,31 +1,34 @@
 """Settings of source files and derived demand."""
 
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from nraa.core.calendar import public_holidays, time_zones
 from nraa.core.faults import listed
-from nraa.core.names import normalise_name, suggestion
+from nraa.core.names import nearest, normalise_name
 from nraa.settings.fields import AnyYears, Choice, Count, Listed, Name, Number, Positive, SettingsGroup, Whole, Year
 
 Hourly = Literal["demand", "metered_demand", "capacity_factors", "temperature", "fixed_flows"]
 Unit = Literal["mw", "gw", "kw", "mwh", "gwh", "kwh", "fraction", "percent", "c", "k"]
 
-_METERED = {"table", "years", "max_gap_h"}
-_STAMPS = {"unit", "time_zone", "stamped", "time_column", "zone_column", "value_column"}
+_METERED = {"table", "years", "max_gap_h", "unit", "value_column"}
+_COLUMNS = {"time_column", "hour_column", "zone_column", "climate_year_column"}
+_OF_EVERY_FORMAT = {"format", "path", "zones", "time_zone", "stamped"}
+_FIXED_OFFSET = re.compile(r"(?:utc|gmt)? ?([+-]) ?(\d\d?)(?::?00)?")
 # For each format: the table that it feeds unless told otherwise, the options it needs, and those it may have.
 _FORMATS: dict[str, tuple[str, set[str], set[str]]] = {
     "pecd": ("capacity_factors", set(), {"table", "years", "technologies", "unit"}),
     "pecd4": ("capacity_factors", set(), {"table", "years", "unit"}),
-    "eraa_demand": ("demand", set(), {"years"}),
+    "eraa_demand": ("demand", set(), {"years", "unit"}),
     "pemmdb": ("eraa_capacities", set(), {"years", "technologies"}),
     "eraa_capacities": ("eraa_capacities", set(), {"years", "technologies", "data_version", "status"}),
     "eraa_unserved_energy": ("eraa_adequacy", {"samples"}, {"target_year"}),
-    "eirgrid_system_data": ("metered_demand", set(), _METERED | {"value_column"}),
+    "eirgrid_system_data": ("metered_demand", set(), _METERED),
     "eirgrid_dashboard": ("metered_demand", set(), _METERED),
-    "neso_demand": ("metered_demand", set(), _METERED | {"value_column"}),
-    "series": ("", {"table", "unit", "time_zone"}, _METERED | _STAMPS),
+    "neso_demand": ("metered_demand", set(), _METERED),
+    "series": ("", {"table", "unit", "time_zone"}, _METERED | _COLUMNS),
 }
 _Format = Literal[*_FORMATS]  # type: ignore[valid-type]
 _OPTIONS_OF_TABLE = {
@@ -39,9 +42,29 @@ _OPTIONS_OF_TABLE = {
 
 def _time_zone(name: str) -> str:
     known = {normalise_name(zone): zone for zone in time_zones()}
-    if normalise_name(name) not in known:
-        raise ValueError(f"name an IANA time zone. {suggestion(name, sorted(known.values()))}")
-    return known[normalise_name(name)]
+    if normalise_name(name) in known:
+        return known[normalise_name(name)]
+    # The nearest name to an offset or an abbreviation is some other time: GMT+1 is near Etc/GMT+1, which is UTC-1.
+    places = {zone.rpartition("/")[2]: zone for zone in sorted(known.values()) if "/" in zone and "Etc/" not in zone}
+    near = nearest(name.rpartition("/")[2].replace(" ", "_"), places, cutoff=0.8)
+    raise ValueError(f"name an IANA time zone, such as {places[near] if near else 'Europe/Paris'}, or UTC")
+
+
+def _time_zone_of_stamps(name: str) -> str:
+    """Return the standard spelling of an IANA time zone, or of a fixed offset such as `UTC+1`."""
+    offset = _FIXED_OFFSET.fullmatch(normalise_name(name).replace("−", "-"))
+    if offset and -12 <= (hours := int(offset[1] + offset[2])) <= 14:
+        return f"UTC{hours:+}" if hours else "UTC"
+    try:
+        return _time_zone(name)
+    except ValueError as error:
+        raise ValueError(f"{error}; a time with no summer time may be whole hours from it, as UTC+1") from error
+
+
+def iana_name(time_zone: str) -> str:
+    """Return the IANA name of a source's `time_zone`. Those of fixed offsets have the opposite sign."""
+    offset = _FIXED_OFFSET.fullmatch(time_zone.lower())
+    return f"Etc/GMT{-int(offset[1] + offset[2]):+}" if offset else time_zone
 
 
 def _iso_code(code: str) -> str:
@@ -76,11 +99,15 @@ class SourceFiles(SettingsGroup):
     technologies: dict[Name, _Names] = Field({}, description="The publisher's names for each technology.")
     neighbour: Name | None = Field(None, description="Outside region that the fixed flows come from.")
     unit: Choice[Unit | None] = Field(None, description="Unit of the values; energy is for each time step.")
-    time_zone: _TimeZone | None = Field(None, description="Time zone of the stamps that carry no offset.")
+    time_zone: Annotated[str, AfterValidator(_time_zone_of_stamps)] | None = Field(
+        None, description="Time zone of stamps that state none, as `Europe/Paris` or `UTC+1`; by default the format's."
+    )
     stamped: Choice[Literal["start", "end"]] = Field("start", description="What a stamp marks of its step.")
-    time_column: Name | None = Field(None, description="Column of stamps; by default the first that holds any.")
+    time_column: Name | None = Field(None, description="Column of stamps or dates; by default found by its content.")
+    hour_column: Name | None = Field(None, description="Column of hours or periods of the day, beside one of dates.")
+    climate_year_column: Name | None = Field(None, description="Column of climate years, beside dummy dates.")
     zone_column: Name | None = Field(None, description="Column that names the zone, in a long table.")
-    value_column: _Names = Field((), description="Column of values, or columns to add up.")
+    value_column: _Names = Field((), description="Column or field of values, or several to add up.")
     installed: str | _Weights | None = Field(
         None, description="MW installed in each zone, or a file of dated farms, to turn output into capacity factors."
     )
@@ -107,11 +134,13 @@ class SourceFiles(SettingsGroup):
             needed = needed | {"technology"}
         if self.feeds == "fixed_flows":
             needed = needed | {"neighbour"}
-        if self.zone_column:
+        # The usual column of these is demand, which must not pass for anything else.
+        is_not_demand = self.format == "neso_demand" and not self.feeds.endswith("demand")
+        if self.zone_column or is_not_demand or (self.format, self.feeds) == ("eirgrid_system_data", "fixed_flows"):
             needed = needed | {"value_column"}
         if lacking := sorted(needed - given):
             raise ValueError(f"add {listed(lacking)}")
-        allowed = {"format", "path", "zones"} | needed | allowed | _OPTIONS_OF_TABLE.get(self.feeds, set())
+        allowed = _OF_EVERY_FORMAT | needed | allowed | _OPTIONS_OF_TABLE.get(self.feeds, set())
         if self.technologies:
             allowed -= {"technology"}
         if unused := sorted(given - allowed):

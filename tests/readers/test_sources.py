@@ -153,7 +153,6 @@ def test_output_becomes_a_share_of_the_capacity_connected_at_the_time(tmp_path):
         (None, {"years": [2018, 2019]}, "IE has no readings for 2018"),
         (None, {"zones": {"IE": "IEE"}}, "zone IEE has no values; the files have IE"),
         (None, {"zones": {"IE00": "IE"}}, "unknown region 'IE00'"),
-        (None, {"time_zone": "Europe/Dublin"}, "2019-03-31 01:00, when clocks in Europe/Dublin skip an hour"),
         (None, {"table": "temperature", "unit": "c"}, "row 2, column IE: 1000 is out of range for temperature"),
         (None, {"table": "capacity_factors", "technology": "wind"}, "output needs `installed`"),
         (None, {"path": "t.csv"}, "no file matches 't.csv'"),

@@ -5,23 +5,21 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 import polars as pl
 
 from nraa.core.arrays import Floats
-from nraa.core.calendar import utc_hours
 from nraa.core.faults import listed, refusal
-from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
+from nraa.core.hours import HOURS_A_YEAR
 from nraa.core.names import identifier, normalise_name
 from nraa.readers.files.grid import ROW
-from nraa.readers.publishers.blocks import Block, names_among, read_blocks
+from nraa.readers.publishers.block_files import read_blocks
+from nraa.readers.publishers.blocks import Block, names_among
+from nraa.readers.publishers.climate_hours import model_rows, stamps_ahead_h, year_in_utc
+from nraa.readers.publishers.dummy_dates import climate_year_named
 from nraa.readers.publishers.request import Request
-from nraa.readers.publishers.timestamps import clock_times
 from nraa.readers.publishers.unit_conversion import check_range, clipped, converted
 
-_CLIMATE_YEAR = re.compile(r"(?:cy ?_?)?((?:19|20)\d\d)(?:[.,]0+)?|ws ?_?(\d{1,3})")
 _NOT_A_TARGET = re.compile(r"(?i)(eraa|edition|pecd|tyndp|maf)[ _-]?20\d\d([._]\d(?!\d))?")
-_DAY_AND_MONTH = r"^(\d{1,2})[./](\d{1,2})[./]?$"
 _USUAL_UNIT = {"capacity_factors": "fraction", "temperature": "c"}
 _TIME_COLUMNS = names_among("date", "hour")
 
@@ -35,14 +33,9 @@ class SeriesKey(NamedTuple):
     year: int
 
 
-def _climate_year(cell: str) -> int | None:
-    match = _CLIMATE_YEAR.fullmatch(normalise_name(cell[:200]))
-    return int(match[1] or match[2]) if match else None
-
-
 def _header_score(cells: Sequence[str]) -> float:
     named = _TIME_COLUMNS(cells)
-    return named and named * sum(_climate_year(cell) is not None for cell in cells)
+    return named and named * sum(climate_year_named(cell) is not None for cell in cells)
 
 
 def _mentions(text: str, name: str) -> bool:
@@ -68,7 +61,8 @@ def _zone(path: Path, block: Block, request: Request) -> str | None:
     if not stated:
         return named[0] if named else None
     if named and normalise_name(stated) not in map(normalise_name, named) and not _mentions(path.name, stated):
-        raise block.refusal(f"it is named after {named[0]}, but says that it is of {stated}", "Correct one of them")
+        problem = f"it is named after {named[0]}, but says that it is of {stated}"
+        raise block.refusal(problem, f"Get the file of {named[0]}; correct the line only if the values are surely its")
     return next((zone for zone in request.zones if normalise_name(zone) == normalise_name(stated)), None)
 
 
@@ -89,49 +83,17 @@ def _target_year(path: Path, block: Block, request: Request) -> int | None:
     return None if options.feeds == "temperature" else year
 
 
-def _model_rows(block: Block, has_values: pl.Series) -> pl.Series:
-    """Return which rows are the model's hours. Raises StudyError unless their dates run through one whole year."""
-    at, month_at, day_at = block.position("Hour"), block.find("Month"), block.find("Day")
-    hour = block.required_numbers(at, has_values)
-    if month_at is not None and day_at is not None:
-        month, day = block.numbers([month_at, day_at])
-    else:
-        date_at = block.position("Date")
-        text = block.text(date_at).fill_null(strategy="forward")
-        day, month = (text.str.extract(_DAY_AND_MONTH, group).cast(pl.Float64) for group in (1, 2))
-        if (day.is_null() & has_values).any():
-            clock = clock_times(block, date_at, has_values & day.is_null())["clock"]
-            day, month = day.fill_null(clock.dt.day()), month.fill_null(clock.dt.month())
-    kept = hour.is_not_null() & ~((month == 2) & (day == 29)).fill_null(False)
-    if not kept.any():
-        raise block.refusal("it has no rows", f"Give {HOURS_A_YEAR:,} hours")
-    first = 0 if hour.filter(kept)[0] == 0 else 1  # editions count hours from 0 or from 1
-    found = np.stack([month.filter(kept), day.filter(kept), (hour.filter(kept) - first) % HOURS_A_DAY], axis=1)
-    year = utc_hours(2001)
-    expected = np.stack([year.dt.month(), year.dt.day(), year.dt.hour()], axis=1)
-    wrong = np.flatnonzero((found[:HOURS_A_YEAR] != expected[: len(found)]).any(axis=1))
-    if len(wrong) or len(found) != HOURS_A_YEAR:
-        index = int(wrong[0]) if len(wrong) else min(len(found), HOURS_A_YEAR)
-        problem = "the rows go on past the end of the year"
-        if index < HOURS_A_YEAR:
-            due = year[index]
-            problem = f"hour {due.hour + first} of {due.day} {due:%B} is missing or out of order"
-        row = block.body[ROW].filter(kept)[min(index, len(found) - 1)]
-        raise block.refusal(problem, "Give each hour of the year once, in order", row, at)
-    return kept
-
-
 def _read_years(block: Block, request: Request, zone: str, wanted: Sequence[int]) -> dict[int, Floats]:
     """Return the hours of each `wanted` climate year, or of each that has values, in the table's unit."""
     positions = {}
     for position, cell in enumerate(block.header):
-        if (year := _climate_year(cell)) in positions:
-            raise block.refusal("the column appears twice", "Delete one", block.header_row, position)
+        if (year := climate_year_named(cell)) in positions:
+            raise block.refusal("the column appears twice", "Correct the year of one", block.header_row, position)
         if year is not None:
             positions[year] = position
     if lacking := [year for year in wanted if year not in positions]:
         problem = f"it has no column for climate year {listed(lacking)}; it has {listed(positions, 40)}"
-        raise block.refusal(problem, "Narrow climate_years", block.header_row)
+        raise block.refusal(problem, "Get a file that has it, or narrow climate_years", block.header_row)
     years = list(wanted or positions)
     unit = request.options.unit or _USUAL_UNIT.get(request.options.feeds, "mw")
     columns = dict(zip(years, block.numbers([positions[year] for year in years], unit == "fraction"), strict=True))
@@ -139,7 +101,7 @@ def _read_years(block: Block, request: Request, zone: str, wanted: Sequence[int]
     columns = {year: values for year, values in columns.items() if wanted or values.is_not_null().any()}
     if not columns:
         raise block.refusal(f"it has no values for {zone}", "Take this zone from another source")
-    kept = _model_rows(block, next(iter(columns.values())).is_not_null())
+    kept = model_rows(block, pl.select(pl.any_horizontal(v.is_not_null() for v in columns.values())).to_series())
     for year, values in columns.items():
         block.require(values, positions[year], kept)
     readings = pl.concat(
@@ -148,12 +110,17 @@ def _read_years(block: Block, request: Request, zone: str, wanted: Sequence[int]
     ).with_columns(file=pl.lit(block.file), zone=pl.lit(zone), step_h=1.0, value=converted(request, unit, pl.lit(1)))
     check_range(readings, request)
     hours = clipped(readings, request)["value"].to_numpy().reshape(-1, HOURS_A_YEAR)
-    return dict(zip(columns, hours, strict=True))
+    ahead_h = stamps_ahead_h(block, hours.mean(axis=0), request)
+    return {year: year_in_utc(values, ahead_h) for year, values in zip(columns, hours, strict=True)}
 
 
 def _files(request: Request) -> Iterator[tuple[str | None, Path]]:
     """Yield each technology's files, except text files whose names show that they are of other zones."""
     options = request.options
+    all_labels = [word for labels in options.technologies.values() for word in labels]
+    for path in request.paths:
+        if all_labels and not any(_mentions(path.name, word) for word in all_labels):
+            request.findings.skip_whole(path.name, "file of another technology")
     for technology, labels in options.technologies.items() or [(options.technology, ())]:
         paths = [path for path in request.paths if not labels or any(_mentions(path.name, word) for word in labels)]
         if not paths:
@@ -163,6 +130,8 @@ def _files(request: Request) -> Iterator[tuple[str | None, Path]]:
         for path in paths:
             if path in named or not all_named or ".xls" in path.name.lower():
                 yield technology, path
+            else:
+                request.findings.skip_whole(path.name, "file of another zone")
 
 
 def read_climate_columns(request: Request, wanted: Sequence[int]) -> dict[SeriesKey, Floats]:
@@ -180,11 +149,16 @@ def read_climate_columns(request: Request, wanted: Sequence[int]) -> dict[Series
     for technology, path in _files(request):
         for block in read_blocks(path, _header_score, "Date, Hour and climate years", request.findings, keep):
             if (zone := _zone(path, block, request)) is None:
+                block.skip("other zones")
                 continue
             series = zone, technology, _target_year(path, block, request)
             if series in given_in:
                 problem = f"it gives the same series as {given_in[series]}: {' '.join(map(str, filter(None, series)))}"
-                raise refusal(block.file, problem, f"Narrow the path of {request.place}, or give each a source")
+                raise refusal(
+                    block.file,
+                    problem,
+                    f"Narrow the path of {request.place} to one scenario and edition, or name technologies",
+                )
             given_in[series] = block.file
             for year, hours in _read_years(block, request, zone, wanted).items():
                 found[SeriesKey(*series, year)] = hours

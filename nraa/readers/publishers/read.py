@@ -10,11 +10,13 @@ import polars as pl
 from nraa.core.faults import Findings, StudyError, refusal
 from nraa.core.formats import counted
 from nraa.core.names import normalise_name, suggestion
+from nraa.readers.files.account import Skipped
 from nraa.readers.publishers.eraa_capacities import read_capacities
 from nraa.readers.publishers.eraa_unserved_energy import read_unserved
 from nraa.readers.publishers.hourly import read_hourly
 from nraa.readers.publishers.request import Repair, Request
 from nraa.readers.publishers.source_files import find_files, source_folder
+from nraa.readers.publishers.source_findings import SourceFindings
 from nraa.settings import Settings
 
 
@@ -29,6 +31,7 @@ class SourceRows:
     files: dict[str, Path]  # by their paths within the source folder
     reserves: pl.DataFrame | None = None
     repairs: list[Repair] = field(default_factory=list)
+    skipped: Sequence[Skipped] = ()  # what the files hold that was not read
 
 
 def _read(name: str, request: Request, climate_years: Sequence[int]) -> SourceRows:
@@ -52,7 +55,8 @@ def _read(name: str, request: Request, climate_years: Sequence[int]) -> SourceRo
         (path.relative_to(request.folder) if path.is_relative_to(request.folder) else path).as_posix(): path
         for path in (*request.paths, *farms)
     }
-    return SourceRows(name, request.place, options.feeds, rows, files, reserves, request.repairs)
+    skipped = list(dict.fromkeys(request.findings.skipped))
+    return SourceRows(name, request.place, options.feeds, rows, files, reserves, request.repairs, skipped)
 
 
 def read_sources(
@@ -66,7 +70,7 @@ def read_sources(
     sourced = []
     for name, options in settings.sources.items():
         place = f"{declared_in.name}, sources.{name}"
-        of_source = Findings()
+        of_source = SourceFindings()
         areas = regions + groups if options.feeds == "eraa_adequacy" else regions
         known = {normalise_name(area): area for area in areas}
         try:
@@ -76,9 +80,11 @@ def read_sources(
                     raise refusal(place, f"zones: unknown region '{area}'", remedy)
             weights = {known[normalise_name(area)]: zones for area, zones in options.weights([*known.values()]).items()}
             paths = [path for pattern in options.path for path in find_files(folder, pattern, place)]
-            request = Request(options, place, folder, list(dict.fromkeys(paths)), weights, of_source)
+            request = Request(
+                options, place, folder, list(dict.fromkeys(paths)), weights, of_source, settings.publication_year
+            )
             sourced.append(_read(name, request, settings.climate_years))
         except StudyError as error:
             findings.errors += error.faults
-        findings.warnings += of_source.warnings
+        findings.warnings += dict.fromkeys(of_source.warnings)
     return sourced

@@ -6,13 +6,17 @@ from pathlib import Path
 
 import polars as pl
 
-from nraa.core.faults import Findings, listed
+from nraa.core.faults import listed
 from nraa.core.names import normalise_name
-from nraa.readers.publishers.blocks import Block, Score, names_among, read_blocks
+from nraa.readers.publishers.block_files import read_blocks
+from nraa.readers.publishers.blocks import Block, Score, names_among
+from nraa.readers.publishers.clocks import Readings, Stamping, in_utc
+from nraa.readers.publishers.dummy_dates import climate_year_named, with_climate_years, with_modern_dates
 from nraa.readers.publishers.request import Request
-from nraa.readers.publishers.timestamps import clock_times, find_stamps, in_utc
-
-Readings = pl.DataFrame  # file, ROW, zone, column, time (UTC) and value
+from nraa.readers.publishers.source_findings import SourceFindings
+from nraa.readers.publishers.stamp_columns import StampColumns, check_meaning, find_stamps
+from nraa.readers.publishers.timestamps import read_stamps
+from nraa.readers.publishers.zone_names import check_header
 
 _STATED_UNITS = {"mw/mw": "fraction", "kw/kw": "fraction", "dimensionless": "fraction", "fraction": "fraction"}
 _STATED_UNITS |= {"1": "fraction", "%": "percent", "k": "k", "kelvin": "k", "°c": "c", "degc": "c", "c": "c"}
@@ -27,22 +31,20 @@ def _header_with(*names: str) -> Score:
     def score(cells: Sequence[str]) -> float:
         if cells and cells[0].startswith("#"):
             return 0
-        return 10_000 * named(cells) + sum(bool(re.match(r"\s*[^\W\d]", cell)) for cell in cells)
+        words = sum(bool(re.match(r"\s*[^\W\d]", cell)) for cell in cells)
+        # Climate years head columns too, but only beside a word: in a row of data they are just figures.
+        years = sum(len(cell) == 4 and climate_year_named(cell) is not None for cell in cells) if words else 0
+        return 10_000 * named(cells) + words + years / len(cells) if cells else 0
 
     return score
 
 
 def stacked(stamps: pl.DataFrame, values: Mapping[str, tuple[str, pl.Series]]) -> pl.DataFrame:
-    """Repeat the rows from `clock_times` for each zone. `values` has each zone's column name and its values."""
+    """Repeat the rows from `read_stamps` for each zone. `values` has each zone's column name and its values."""
     return pl.concat(
         stamps.with_columns(zone=pl.lit(zone), column=pl.lit(column), value=value)
         for zone, (column, value) in values.items()
     )
-
-
-def stamped(block: Block, at: int, column: str, value: pl.Series) -> pl.DataFrame:
-    """Return the `clock_times` of the column `at`, beside a `column` of values. Each value needs a stamp."""
-    return clock_times(block, at, value.is_not_null()).with_columns(column=pl.lit(column), value=value)
 
 
 def summed(block: Block, names: Sequence[str], fraction: bool = False) -> tuple[str, pl.Series]:
@@ -51,58 +53,105 @@ def summed(block: Block, names: Sequence[str], fraction: bool = False) -> tuple[
     return " + ".join(names), sum(more, first)
 
 
-def _wide(block: Block, at: int, positions: Mapping[str, int], time_zone: str, fraction: bool) -> Readings:
+def _stamps(block: Block, columns: StampColumns, needed: pl.Series, stamping: Stamping) -> pl.DataFrame:
+    """Return what `read_stamps` does, and warn where the header of the stamps belies the `stamping`."""
+    stamps = read_stamps(block, columns, needed, stamping.time_zone)
+    position = columns.date[-1] if columns.hour is None else columns.hour
+    if stamps["at_end"].null_count() == len(stamps):
+        check_meaning(block, position, stamping.at_end)
+    if (stamps["offset_min"].is_null() & needed).any():
+        check_header(block, position, stamping.time_zone)
+    return stamps
+
+
+def _columns_of(
+    block: Block, positions: Mapping[str, int], fraction: bool
+) -> tuple[dict[str, tuple[str, pl.Series]], pl.Series]:
+    """Return the label and the values of each of these columns, and which rows have any value."""
     values = block.numbers(list(positions.values()), fraction)
     has_value = pl.select(pl.any_horizontal(column.is_not_null() for column in values)).to_series()
-    by_zone = {zone: (block.label(positions[zone]), value) for zone, value in zip(positions, values, strict=True)}
-    return in_utc(block, stacked(clock_times(block, at, has_value), by_zone), time_zone)
+    return {
+        name: (block.label(positions[name]), value) for name, value in zip(positions, values, strict=True)
+    }, has_value
 
 
-def read_wide(path: Path, time_zone: str, findings: Findings) -> Readings:
+def read_wide(path: Path, time_zone: str, findings: SourceFindings) -> Readings:
     """Return every named column beside the stamps as the readings of a zone of that name, with no repairs.
 
     Stamps with no offset are in `time_zone`. Raises StudyError if a stamp or a value cannot be read.
     """
     parts = []
     for block in read_blocks(path, _header_with(), "names", findings):
-        at = find_stamps(block)
-        names = [cell.strip() for position, cell in enumerate(block.header) if position != at and cell.strip()]
+        columns = find_stamps(block, Stamping(time_zone))
+        names = [cell.strip() for at, cell in enumerate(block.header) if at not in columns.positions and cell.strip()]
         if not names:
             raise block.refusal("there is no column beside the stamps", "Add a column for each series")
-        parts.append(_wide(block, at, {name: block.position(name) for name in names}, time_zone, fraction=True))
+        values, has_value = _columns_of(block, {name: block.position(name) for name in names}, fraction=True)
+        stamps = read_stamps(block, columns, has_value, time_zone)
+        parts.append(in_utc(block, stacked(stamps, values), Stamping(time_zone)))
     return pl.concat(parts)
 
 
-def _readings(block: Block, request: Request, time_zone: str) -> list[Readings]:
-    """Return the readings of a wide or a long block, or none if it has no column for a wanted zone."""
+def _long(block: Block, columns: StampColumns, request: Request, fraction: bool) -> pl.DataFrame:
+    """Return the rows of a block whose values are in `value_column`."""
     options = request.options
-    at = block.position(options.time_column) if options.time_column else find_stamps(block)
-    fraction = options.unit in (None, "fraction")
-    if not options.value_column:
-        request.zones_seen.extend(cell.strip() for position, cell in enumerate(block.header) if position != at)
-        positions = {zone: position for zone in request.zones if (position := block.find(zone)) is not None}
-        return [_wide(block, at, positions, time_zone, fraction)] if positions else []
+    label, value = summed(block, options.value_column, fraction)
+    needed = value.is_not_null()
     if options.zone_column:
-        zone = block.text(block.position(options.zone_column))
+        zone = block.required_text(block.position(options.zone_column), needed)
     elif len(request.zones) == 1:
         zone = pl.repeat(request.zones[0], len(block.body), eager=True)
     else:
         raise request.refusal("one value_column cannot hold several zones", "Name zone_column, or one zone in zones")
-    rows = stamped(block, at, *summed(block, options.value_column, fraction)).with_columns(zone=zone)
-    return [in_utc(block, request.of_zones(rows), time_zone)]
+    stamps = with_climate_years(block, columns, _stamps(block, columns, needed, request.stamping()), needed, request)
+    return request.of_zones(stamps.with_columns(zone=zone, column=pl.lit(label), value=value), block.file)
+
+
+def _wide(block: Block, columns: StampColumns, request: Request, fraction: bool) -> pl.DataFrame | None:
+    """Return the rows of a block with a column for each zone, or for each climate year of the one zone, or None."""
+    names = {at: cell.strip() for at, cell in enumerate(block.header) if at not in columns.positions}
+    request.zones_seen.extend(names.values())
+    if of_zones := {zone: position for zone in request.zones if (position := block.find(zone)) is not None}:
+        values, needed = _columns_of(block, of_zones, fraction)
+        stamps = _stamps(block, columns, needed, request.stamping())
+        return stacked(with_climate_years(block, columns, stamps, needed, request), values)
+    years = {name: year for name in names.values() if (year := climate_year_named(name))}
+    # Years yet to come would be target years.
+    if not years or len(request.zones) > 1 or max(years.values()) > request.publication_year:
+        return None
+    values, needed = _columns_of(block, {name: block.position(name) for name in years}, fraction)
+    rows = stacked(with_modern_dates(_stamps(block, columns, needed, request.stamping())), values)
+    climate_year = pl.col("zone").replace_strict(years, return_dtype=pl.Int32)
+    return rows.with_columns(climate_year=climate_year, zone=pl.lit(request.zones[0]))
+
+
+def _readings(block: Block, request: Request) -> list[Readings]:
+    """Return the readings of a wide or a long block, or none if it has no column for a wanted zone."""
+    options, stamping = request.options, request.stamping()
+    columns = find_stamps(block, stamping, options.time_column, options.hour_column)
+    read = _long if options.value_column else _wide
+    rows = read(block, columns, request, options.unit in (None, "fraction"))
+    if rows is None:
+        block.skip("no column of a wanted zone")
+        return []
+    return [in_utc(block, rows, stamping)]
 
 
 def read_series(request: Request) -> Iterator[Readings]:
     """Yield the readings of a source in the format `series`, in its `unit`. Raises StudyError on a flaw."""
     options = request.options
-    assert options.time_zone
-    names = [*filter(None, [options.time_column, options.zone_column, *(options.value_column or request.zones)])]
+    keys = [options.time_column, options.hour_column, options.zone_column, options.climate_year_column]
+    names = [*filter(None, [*keys, *(options.value_column or request.zones)])]
+    has_names = names_among(*names)
     for path in request.paths:
         blocks = read_blocks(path, _header_with(*names), "names", request.findings)
-        named = [block for block in blocks if names_among(*names)(block.header)]
         # If no sheet has any of the names, the first is read all the same, so that the refusal says what it has.
-        for block in named or blocks[:1]:
-            yield from _readings(block, request, options.time_zone)
+        any_named = any(has_names(block.header) for block in blocks)
+        for number, block in enumerate(blocks):
+            if has_names(block.header) or (number == 0 and not any_named):
+                yield from _readings(block, request)
+            else:
+                block.skip("no column of a wanted zone")
 
 
 def _stated_unit(block: Block) -> str | None:
@@ -125,9 +174,9 @@ def read_pecd4(request: Request) -> tuple[list[Readings], str]:
         if stated := _stated_unit(block):
             units.add(stated)
         elif not request.options.unit:
-            raise block.refusal("its comments state no known unit", f"Give {request.place} a unit")
-        parts += _readings(block, request, "UTC")
+            raise block.refusal("its comments state no known unit", f"Give {request.place} the unit that they are in")
+        parts += _readings(block, request)
     if len(units) > 1:
         problem = f"the source and its files state different units: {listed(sorted(units))}"
-        raise request.refusal(problem, "Narrow the path to one variable, or delete unit")
+        raise request.refusal(problem, "Narrow the path to one variable; a file that states its unit needs no unit")
     return parts, units.pop()

@@ -1,98 +1,134 @@
-"""Dates with times of day, as publishers and spreadsheets spell them."""
+"""Each row's time by the clock, from its columns of stamps."""
 
 import polars as pl
 
-from nraa.core.calendar import to_utc
 from nraa.core.faults import quoted
-from nraa.readers.files.dates import EXCEL_EPOCH, parse_dates
 from nraa.readers.files.grid import ROW
 from nraa.readers.publishers.blocks import Block
+from nraa.readers.publishers.numbered_hours import with_numbered_hours
+from nraa.readers.publishers.stamp_columns import (
+    CLIMATE_YEAR,
+    DAY_AND_MONTH,
+    WRITE_ISO,
+    StampColumns,
+    holds_only_dates,
+    holds_times_of_day,
+)
+from nraa.readers.publishers.stamp_text import parse_stamps
+from nraa.readers.publishers.zone_names import with_named_offsets
 
-_TIME_OF_DAY = r"(?<hour>[01]?\d|2[0-4]):(?<minute>[0-5]\d)(?::(?<second>[0-5]\d(?:\.\d+)?))?\s*(?<half>[ap]m)?"
-_OFFSET = r"(?<utc>z|utc|gmt)?(?:(?<sign>[+-])(?<offset_h>\d\d):?(?<offset_min>\d\d)?)?"
-_STAMP = rf"^(?<date>.*?)(?:[t ,]+{_TIME_OF_DAY}\s*{_OFFSET})?$"
-_SERIAL = r"^\d{5}[.,]\d+$"
-_WRITE_ISO = "Write it like 2027-04-03 17:30"
+_COLUMNS = (ROW, "clock", "offset_min", "at_end")
+_UNDO_SWAP = "Use the publisher's own file, or import its dates as text; formatting the cells does not swap them back"
+_MONTHS_A_YEAR = 12
+_MINUTES_A_DAY = 1440
 
 
-def _parse_stamps(text: pl.Series) -> tuple[pl.DataFrame, dict[str, str]]:
-    """Return a row for each stamp, and the reason for each date that is refused.
+def _check_day_and_month(block: Block, position: int, stamps: pl.DataFrame) -> None:
+    """Raise StudyError if the dates run in order only once the day and the month are swapped back.
 
-    A row has `clock` to the minute, `offset_min` from UTC if one is written, and the `date` as text.
+    A spreadsheet that expects the other order swaps them wherever the day is 12 or less, and leaves the rest alone.
     """
-    # A period, as in "01.01.2020 00:00 - 01.01.2020 01:00", stands for its start.
-    text = text.str.to_lowercase().str.replace(r"(:\d\d) - .*", "$1")
-    parts = text.str.extract_groups(_STAMP).struct.unnest()
-    serial = pl.col("date").str.contains(_SERIAL)
-    dates, reasons = parse_dates(parts.filter(~serial)["date"].unique(maintain_order=True))
-
-    def part(name: str) -> pl.Expr:
-        return pl.col(name).cast(pl.Float64).fill_null(0)
-
-    by_halves = part("hour") % 12 + pl.when(half="pm").then(12).otherwise(0)
-    hour = pl.when(pl.col("half").is_null()).then(part("hour")).otherwise(by_halves)
-    days = pl.when(serial).then(pl.col("date").str.replace(",", ".").cast(pl.Float64, strict=False)).otherwise(0)
-    minutes = ((days * 24 + hour) * 60 + part("minute") + part("second") / 60).round().cast(pl.Int64)
-    day = pl.col("date").replace_strict(dates, default=None, return_dtype=pl.Date)
-    offset = (part("offset_h") * 60 + part("offset_min")) * pl.when(pl.col("sign") == "-").then(-1).otherwise(1)
-    return parts.select(
-        "date",
-        clock=pl.when(serial).then(EXCEL_EPOCH).otherwise(day).cast(pl.Datetime("us")) + pl.duration(minutes=minutes),
-        offset_min=pl.when(pl.coalesce("utc", "sign").is_not_null()).then(offset.cast(pl.Int64)),
-    ), reasons
+    day = pl.col("day")
+    days = stamps.select(ROW, day=pl.col("clock").dt.date()).drop_nulls().filter(day.ne_missing(day.shift()))
+    swapped = pl.date(day.dt.year(), day.dt.day().clip(1, _MONTHS_A_YEAR), day.dt.month())
+    days = days.with_columns(swapped=pl.when(day.dt.day() <= _MONTHS_A_YEAR).then(swapped).otherwise(day))
+    jumps, jumps_if_swapped = days.select((pl.col("day", "swapped").diff().dt.total_days().abs() > 1).sum()).row(0)
+    if jumps >= 10 and jumps > 5 * jumps_if_swapped:
+        row, read, meant = days.filter(day != pl.col("swapped")).row(0)
+        problem = (
+            f"days and months are swapped, as in dates that a spreadsheet half converted: {read} stands for {meant}"
+        )
+        raise block.refusal(problem, _UNDO_SWAP, row, position)
 
 
-def find_stamps(block: Block) -> int:
-    """Return the position of the first column that starts with dates. Raises StudyError if none does."""
-    for position in range(len(block.header)):
-        stamps, reasons = _parse_stamps(block.text(position).drop_nulls().head(3))
-        if stamps["clock"].is_not_null().any() or any("ambiguous" in reason for reason in reasons.values()):
-            return position
-    raise block.refusal("no column holds dates and times", f"{_WRITE_ISO}, or name time_column", block.header_row)
+def _typed(block: Block, position: int, needed: pl.Series) -> pl.DataFrame:
+    column = block.require(block.column(position), position, needed)
+    has_zone = isinstance(column.dtype, pl.Datetime) and column.dtype.time_zone is not None
+    clock = column.dt.convert_time_zone("UTC").dt.replace_time_zone(None) if has_zone else column
+    stamps = clock.dt.cast_time_unit("us").dt.round("1m").to_frame("clock")
+    offset_min = pl.lit(0 if has_zone else None, pl.Int64)
+    return stamps.with_columns(block.body[ROW], offset_min=offset_min, at_end=pl.lit(None, pl.Boolean), minutes=0)
 
 
-def clock_times(block: Block, position: int, needed: pl.Series, day_first: bool = False) -> pl.DataFrame:
-    """Return ROW, `clock` and `offset_min` for each row, from the stamps at `position` and any times beside them.
-
-    `offset_min` is null where none is written. With `day_first`, 03/04 is 3 April unless another date disproves it.
-    Raises StudyError if a `needed` row has no readable stamp. Other rows, such as footnotes, may have none.
-    """
-    column = block.column(position)
-    if isinstance(column.dtype, pl.Datetime):
-        clock = column.dt.convert_time_zone("UTC").dt.replace_time_zone(None) if column.dtype.time_zone else column
-        block.require(column, position, needed)
-        stamps = clock.dt.cast_time_unit("us").dt.round("1m").to_frame("clock")
-        return stamps.with_columns(block.body[ROW], offset_min=pl.lit(0 if column.dtype.time_zone else None, pl.Int64))
-    text = block.required_text(position, needed)
-    if position + 1 < len(block.header):
-        beside = block.text(position + 1).str.replace("^1899-12-3[01] ", "")  # a workbook's time of day
-        if beside.drop_nulls().head(3).str.contains(r"^\d?\d:\d\d").any():
-            text = text.str.replace(" 00:00:00$", "") + " " + beside
-    if day_first and not text.str.contains(r"^\d?\d[/-](1[3-9]|[23]\d)[/-]").any():
-        text = text.str.replace(r"^(\d?\d)[/-](\d?\d)[/-]", "$1.$2.")  # with dots, the day is always first
-    stamps, reasons = _parse_stamps(text)
+def _written(block: Block, position: int, text: pl.Series, needed: pl.Series, time_zone: str) -> pl.DataFrame:
+    # Text in a row that has no reading, such as a footnote, has no say in how the column's dates are spelt.
+    stamps, reasons = parse_stamps(
+        pl.select(pl.when(needed | text.str.contains(r"^\d")).then(text)).to_series(), block.style == "typed"
+    )
     if (refused := stamps["clock"].is_null() & needed).any():
         at = refused.arg_true()[0]
         problem = f"{quoted(text[at])} {reasons.get(stamps['date'][at], 'is not a date')}"
-        raise block.refusal(problem, _WRITE_ISO, block.body[ROW][at], position)
-    return stamps.drop("date").with_columns(block.body[ROW])
+        raise block.refusal(problem, _UNDO_SWAP if "swapped" in problem else WRITE_ISO, block.body[ROW][at], position)
+    stamps = stamps.with_columns(block.body[ROW], at_end=pl.when("is_period").then(False))
+    return with_named_offsets(block, position, stamps, time_zone)
 
 
-def in_utc(block: Block, readings: pl.DataFrame, time_zone: str) -> pl.DataFrame:
-    """Return `file`, ROW, `zone`, `column`, `time` in UTC and `value`, from rows with `clock` and `offset_min`.
+def _dates(block: Block, columns: StampColumns, needed: pl.Series) -> pl.Series:
+    """Return each row's date or stamp as text."""
+    if len(columns.date) > 1:
+        parts = [block.required_text(position, needed).str.replace(r"[.,]0+$", "") for position in columns.date]
+        return pl.select(pl.concat_str(parts, separator="-")).to_series()
+    text = block.text(columns.date[0])
+    if columns.hour is not None and block.find(*CLIMATE_YEAR) is not None and text.str.contains(DAY_AND_MONTH).any():
+        text += "2004" if text.str.contains(r"^29\.0?2\.$").any() else "2001"  # any year will do as a dummy
+    if columns.hour is not None:
+        # A date may be written only beside the first of its hours.
+        text = text.fill_null(text.forward_fill().zip_with(block.text(columns.hour).is_not_null(), text))
+    return block.require(text, columns.date[0], needed)
 
-    A row with no offset is in `time_zone`. Where clocks go back, the first reading of a time is summer time and the
-    second is winter time. Raises StudyError if there is a value in the hour that clocks skip.
+
+def _times_of_day(block: Block, columns: StampColumns, needed: pl.Series) -> pl.Series | None:
+    """Return the time of day that other columns give each date, as text, or None if they give none or number it."""
+    if columns.hour is None:
+        return None
+    text = block.required_text(columns.hour, needed)
+    if holds_times_of_day(block, columns.hour):
+        # A workbook counts a time of day from its day zero, so 24:00 is the midnight after that.
+        return text.str.replace("^1899-12-3[01] ", "").str.replace("^1900-01-01 00:00:00$", "24:00")
+    if columns.minute is not None:
+        return text + ":" + block.required_text(columns.minute, needed).str.zfill(2)
+    return None
+
+
+def read_stamps(
+    block: Block, columns: StampColumns, needed: pl.Series, time_zone: str = "UTC", day_first: bool = False
+) -> pl.DataFrame:
+    """Return ROW, `clock`, `offset_min` and `at_end` for each row.
+
+    `offset_min`, from UTC, is null where the row shows none. So is `at_end`, which is whether `clock` is the end of
+    the row's step. With `day_first`, 03/04 is 3 April unless another date disproves it. Raises StudyError if a `needed`
+    row has no readable stamp. Other rows, such as footnotes, may have none, and are listed as skipped.
     """
-    readings = readings.drop_nulls("clock")
-    clock = pl.col("clock")
-    time = clock - pl.duration(minutes=pl.col("offset_min").fill_null(0))
-    if time_zone != "UTC" and readings["offset_min"].has_nulls():
-        newest_first = readings["clock"][0] > readings["clock"][-1]
-        repeat = clock.cum_count(reverse=newest_first).over("zone", "clock") % 2 == 0
-        time = pl.when(pl.col("offset_min").is_null()).then(to_utc(clock, time_zone, repeat)).otherwise(time)
-    readings = readings.with_columns(time=time, file=pl.lit(block.file))
-    if len(skipped := readings.filter(pl.col("time").is_null(), pl.col("value").is_not_null())):
-        problem = f"there is a value for {skipped['clock'][0]:%Y-%m-%d %H:%M}, when clocks in {time_zone} skip an hour"
-        raise block.refusal(problem, "Check time_zone; the stamps may be in UTC", skipped[ROW][0])
-    return readings.drop_nulls("time").select("file", ROW, "zone", "column", "time", "value")
+    position = columns.date[-1]
+    times = _times_of_day(block, columns, needed)
+    if times is None and isinstance(block.column(position).dtype, pl.Datetime):
+        stamps = _typed(block, position, needed)
+    else:
+        text = _dates(block, columns, needed)
+        if times is not None:
+            text = text.str.replace(r"(?i)[t ]+(0?0:00(:00(\.0+)?)?|12:00(:00)? ?am)$", "") + " " + times
+        if day_first and not text.str.contains(r"^\d?\d[/-](1[3-9]|[23]\d)[/-]").any():
+            text = text.str.replace(r"^(\d?\d)[/-](\d?\d)[/-]", "$1.$2.")  # with dots, the day is always first
+        stamps = _written(block, position, text, needed, time_zone)
+    _check_day_and_month(block, position, stamps)
+    if times is None and columns.hour is not None:
+        stamps = with_numbered_hours(block, columns.hour, stamps, needed, time_zone)
+    minutes = stamps["minutes"].filter(stamps["clock"].is_not_null())
+    if columns.hour_end is not None:
+        stamps = stamps.with_columns(at_end=False)
+    elif (minutes == _MINUTES_A_DAY).any() and not (minutes == 0).any():
+        # Days that run to 24:00 and have no 00:00 are stamped at the end of each step.
+        stamps = stamps.with_columns(at_end=True)
+    if columns.in_utc:
+        stamps = stamps.with_columns(pl.col("offset_min").fill_null(0))
+    block.skip("no stamp and no reading", stamps["clock"].is_null())
+    return stamps.select(_COLUMNS)
+
+
+def clock_times(
+    block: Block, position: int, needed: pl.Series, time_zone: str = "UTC", day_first: bool = False
+) -> pl.DataFrame:
+    """Return what `read_stamps` does, for the stamps at `position` and any times of day just after them."""
+    has_times = holds_times_of_day(block, position + 1) and holds_only_dates(block, position)
+    columns = StampColumns((position,), position + 1 if has_times else None)
+    return read_stamps(block, columns, needed, time_zone, day_first)

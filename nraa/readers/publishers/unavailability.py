@@ -11,16 +11,20 @@ import polars as pl
 
 from nraa.core.contracts import contracts
 from nraa.core.faults import LISTED_ROWS, Findings, listed, quoted, refusal
+from nraa.core.formats import counted
 from nraa.core.names import normalise_name
 from nraa.readers.files.grid import ROW
 from nraa.readers.files.numbers import LARGEST
-from nraa.readers.publishers.blocks import names_among, read_blocks
+from nraa.readers.publishers.block_files import read_blocks
+from nraa.readers.publishers.blocks import names_among
+from nraa.readers.publishers.source_findings import SourceFindings
 from nraa.readers.publishers.timestamped_series import read_wide
 
 # Plant gives a little over its registered capacity on a cold day.
 _LOWEST = -0.05
 # A month is reported if it has readings for this share of its hours.
 _COVERED = 0.9
+_TIME_REPEATED = "If clocks go back then, give --time-zone; delete the row only if it is a copy"
 _CAPACITY = ("capacity_mw", "PowerCapacity")  # the second is Dispa-SET's
 
 
@@ -40,7 +44,7 @@ def _loose_name(name: str) -> str:
     return re.sub(r"[\s_-]", "", normalise_name(name))
 
 
-def _read_units(path: Path, findings: Findings) -> pl.DataFrame:
+def _read_units(path: Path, findings: SourceFindings) -> pl.DataFrame:
     header = names_among("unit", "technology", *_CAPACITY)
     block = max(read_blocks(path, header, "unit, technology and capacity_mw", findings), key=lambda b: header(b.header))
     region_at = block.find("region")
@@ -80,7 +84,7 @@ def _units_of(columns: list[str], known: list[str], job: RollUp, file: str, find
     return found
 
 
-def _read_hours(rate: str, units: pl.DataFrame, job: RollUp, findings: Findings) -> pl.DataFrame:
+def _read_hours(rate: str, units: pl.DataFrame, job: RollUp, findings: SourceFindings) -> pl.DataFrame:
     """Return each unit's hourly loss in the file of `rate`, as a share of its capacity."""
     file = job.files[rate].name
     value = pl.col("value")
@@ -90,10 +94,10 @@ def _read_hours(rate: str, units: pl.DataFrame, job: RollUp, findings: Findings)
     readings = readings.join(units, on="unit", maintain_order="left")
     if job.in_mw:
         readings = readings.with_columns((value / pl.col("capacity_mw")).fill_nan(0))
-    scale = "MW up to the unit's capacity" if job.in_mw else "a fraction of 1, or add --mw"
+    scale = "MW up to the unit's capacity" if job.in_mw else "a fraction, as 0.5 for 50%; add --mw only if they are MW"
     faults = [
         (~value.is_between(_LOWEST, 1 + 1e-6), "the loss is below zero or above the capacity", f"Give {scale}"),
-        (~pl.struct("unit", "time").is_first_distinct(), "the time is repeated", "Delete it, or check --time-zone"),
+        (~pl.struct("unit", "time").is_first_distinct(), "the time is repeated", _TIME_REPEATED),
     ]
     for where, problem, remedy in faults:
         for row, column in readings.filter(where).unique("unit", maintain_order=True).select(ROW, "column").rows():
@@ -101,7 +105,8 @@ def _read_hours(rate: str, units: pl.DataFrame, job: RollUp, findings: Findings)
     if len(below := readings.filter(value < 0)):
         problem = f"{len(below):,} values are just below zero, down to {min(below['value']):.4g}, and count as zero"
         findings.warn(file, problem, "Check that they are output above capacity")
-    hours = readings.group_by("unit", pl.col("time").dt.truncate("1h"), maintain_order=True)
+    start = pl.col("time") - pl.duration(minutes=pl.col("at_end").cast(pl.Int8))  # just within the step that it ends
+    hours = readings.group_by("unit", start.dt.truncate("1h"), maintain_order=True)
     return hours.agg(value.clip(0, 1).mean().alias(rate))
 
 
@@ -155,8 +160,12 @@ def roll_up(job: RollUp, findings: Findings) -> pl.DataFrame:
     for path in (job.units, *job.files.values()):
         if not path.is_file():
             raise refusal(str(path), "there is no such file", "Correct the path")
-    units = _read_units(job.units, findings)
-    hours = {rate: _read_hours(rate, units, job, findings) for rate in job.files}
+    of_files = SourceFindings(findings.errors, findings.warnings)
+    units = _read_units(job.units, of_files)
+    hours = {rate: _read_hours(rate, units, job, of_files) for rate in job.files}
+    for each in of_files.skipped:
+        problem = f"skipped {counted(each.rows, 'row')} ({each.reason})" if each.rows else f"skipped {each.reason}"
+        findings.warn(each.file, f"{problem}: {quoted(each.text)}", "Check that it is not data", each.row)
     findings.raise_errors()
     months = [_covered_months(rate, rows, job, findings) for rate, rows in hours.items()]
     reports = reduce(lambda a, b: a.join(b, on=["unit", "month"], how="full", coalesce=True), months)
@@ -165,7 +174,7 @@ def roll_up(job: RollUp, findings: Findings) -> pl.DataFrame:
         if gaps := [" ".join(row) for row in reports.filter(pl.col(rate).is_null()).select("unit", "month").rows()]:
             file = job.files.get(rate) or job.files["outages"]
             problem = f"it lacks months that another file has: {listed(gaps, 4)}"
-            findings.error(file.name, problem, "Add them, 0 included")
+            findings.error(file.name, problem, "Add their true values, even if those are 0")
     if reports.is_empty():
         findings.error(next(iter(job.files.values())).name, "no month is covered", "Give values hourly, or more often")
     findings.raise_errors()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 
 from nraa.core.faults import listed, quoted, refusal
@@ -25,6 +26,7 @@ _ACCEPTED = {
     "metered_demand": (0.0, LARGEST),
     "fixed_flows": (-LARGEST, LARGEST),
 }
+_FEW_OUTSIDE = 0.01  # of the readings
 # The columns of a file of dated farms.
 _CAPACITY = "Capacity (MW)"
 _DATE = ("Connection date", "start_date")
@@ -43,7 +45,9 @@ def converted(request: Request, unit: str, step_h: pl.Expr) -> pl.Expr:
         problem = f"values in '{unit}' cannot feed {table}"
         if table == "capacity_factors" and unit in _POWER_UNITS:
             problem += "; output needs `installed`"
-        raise request.refusal(problem, f"Check the source's table; its unit is one of: {', '.join(fitting)}")
+            raise request.refusal(problem, "Give installed: the MW in each zone, or a file of dated farms")
+        remedy = f"Correct the source's table, or its unit if the files are truly in one of: {', '.join(fitting)}"
+        raise request.refusal(problem, remedy)
     value = pl.col("value")
     if unit in _POWER_UNITS:
         return value * _MW_IN[unit.removesuffix("h")] / (step_h if unit.endswith("h") else 1)
@@ -85,7 +89,10 @@ def installed_mw(request: Request, zone: str, times: pl.Series) -> pl.Series:
 
 
 def check_range(readings: pl.DataFrame, request: Request) -> None:
-    """Raise StudyError if a converted `value` is implausible. `readings` also has `file`, ROW and `column`."""
+    """Raise StudyError if a converted `value` is implausible, and warn if fractions were declared as percentages.
+
+    `readings` also has `file`, ROW and `column`.
+    """
     table = request.options.feeds
     low, high = _ACCEPTED[table]
     if len(outside := readings.filter(~pl.col("value").is_between(low, high))):
@@ -93,8 +100,15 @@ def check_range(readings: pl.DataFrame, request: Request) -> None:
         more = f", as are {len(outside) - 1:,} more" if len(outside) > 1 else ""
         problem = f"{quoted(round(value, 4))} is out of range for {table}{more}"
         cause = "installed capacity" if request.options.installed else "unit"
-        remedy = f"Check the {cause} in {request.place}, and leave a missing reading blank"
+        # Changing the unit for the sake of one wild reading would spoil all the others.
+        if len(outside) < _FEW_OUTSIDE * len(readings):
+            remedy = f"Most readings fit, so the {cause} is probably right: correct it, or blank it if it is missing"
+        else:
+            remedy = f"Check the {cause} in {request.place}, and leave a missing reading blank"
         raise refusal(file, problem, remedy, row, column)
+    if request.options.unit == "percent" and 0 < np.quantile(readings["value"], 1 - _FEW_OUTSIDE) <= high / 100:
+        problem = "hardly any capacity factor is above 1%, so the values seem to be fractions"
+        request.findings.warn(readings["file"][0], problem, f'If so, set unit = "fraction" in {request.place}')
 
 
 def clipped(readings: pl.DataFrame, request: Request) -> pl.DataFrame:

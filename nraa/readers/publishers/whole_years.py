@@ -9,53 +9,20 @@ import polars as pl
 
 from nraa.core.arrays import Flags, Floats
 from nraa.core.calendar import hourly_means, is_leap_day
-from nraa.core.faults import LISTED_ROWS, listed, quoted, refusal
+from nraa.core.faults import LISTED_ROWS, listed
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.readers.files.grid import ROW
+from nraa.readers.publishers.clocks import Readings, clocks_may_change
 from nraa.readers.publishers.gaps_and_spikes import fill_gaps, find_spikes, runs_of
+from nraa.readers.publishers.repeats import without_repeats
 from nraa.readers.publishers.request import Repair, Request
-from nraa.readers.publishers.timestamped_series import Readings
+from nraa.readers.publishers.steps import check_step_changes, with_steps
 from nraa.readers.publishers.unit_conversion import check_range, clipped, converted, installed_mw
+from nraa.readers.publishers.zone_names import offsets_min
 
 _TIME, _VALUE = pl.col("time"), pl.col("value")
-_STEPS_MIN = [minutes for minutes in range(1, 61) if 60 % minutes == 0]
 _OVERHANG = timedelta(days=7)  # files often run a little into the years on either side
 _MOST_REPAIRED = 0.05  # of a year
-
-
-def _without_repeats(readings: Readings) -> Readings:
-    """Return the readings in order of time, once each. Raises StudyError if two for the same time differ."""
-    readings = readings.drop_nulls("value").sort("time", maintain_order=True)
-    again = _TIME.eq_missing(_TIME.shift())
-    if len(clashes := readings.with_row_index().filter(again, _VALUE.diff() != 0)):
-        earlier, clash = readings.slice(clashes["index"][0] - 1, 2).to_dicts()
-        problem = (
-            f"{clash['zone']} is {quoted(clash['value'])} at {clash['time']:%Y-%m-%d %H:%M} UTC, "
-            f"but {quoted(earlier['value'])} in {earlier['file']}, row {earlier[ROW]}"
-        )
-        remedy = "Delete one of them, or check the source's path and time_zone"
-        raise refusal(clash["file"], problem, remedy, clash[ROW], clash["column"])
-    return readings.filter(~again)
-
-
-def _with_steps(readings: Readings, request: Request) -> Readings:
-    """Add each reading's length (`step_min`, `step_h`) and its month's usual step (`usual_min`).
-
-    Publishers change the step from time to time. A stamp that marks the end of its step is moved to the start.
-    """
-    gap = _TIME.diff().dt.total_minutes()
-    usual = readings.select(gap.drop_nulls().mode().min()).item()
-    if usual not in _STEPS_MIN:
-        zone = readings["zone"][0]
-        problem = f"the readings of {zone} are {usual:,} minutes apart" if usual else "it has one reading"
-        raise refusal(readings["file"][0], problem, "Give whole years, at steps of an hour or a part of one")
-    step = pl.col("gap").mode().min().over(_TIME.dt.truncate("1mo"))
-    readings = readings.with_columns(gap=gap.shift(-1)).with_columns(step_min=step)
-    step = pl.when(pl.col("step_min").is_in(_STEPS_MIN)).then("step_min").otherwise(usual)
-    readings = readings.with_columns(step_min=pl.min_horizontal(step, "gap"))
-    if request.options.stamped == "end":
-        readings = readings.with_columns(_TIME - pl.duration(minutes=step))
-    return readings.with_columns(step_h=pl.col("step_min") / 60, usual_min=step)
 
 
 def _years_to_take(readings: Readings, request: Request, wanted: Sequence[int]) -> list[int]:
@@ -81,6 +48,29 @@ def _on_grid(readings: Readings, times: pl.Series, step_min: int) -> Floats:
     return values
 
 
+def _is_left_by_the_clock(gap: slice, needed: Flags, steps_an_hour: int, request: Request) -> bool:
+    """Return whether a gap is just the hours by which a year on the source's clock misses the year in UTC."""
+    stamping = request.stamping()
+    shift_h = max(map(abs, offsets_min(stamping.time_zone))) / 60 + stamping.at_end
+    at_an_edge = gap.start == 0 or gap.stop == len(needed) or not (needed[gap.start - 1] and needed[gap.stop])
+    return at_an_edge and gap.stop - gap.start <= shift_h * steps_an_hour
+
+
+def _warn_of_a_skipped_hour(gaps: list[slice], times: pl.Series, steps_an_hour: int, request: Request) -> None:
+    """Warn if a series that is said to have no summer time lacks just the hour that clocks skip."""
+    time_zone = request.options.time_zone
+    if time_zone and len(set(offsets_min(request.stamping().time_zone))) == 1:
+        for gap in gaps:
+            start = times[gap.start] + timedelta(minutes=offsets_min(request.stamping().time_zone)[0])
+            if gap.stop - gap.start == steps_an_hour and start.month == 3 and clocks_may_change(start):
+                problem = (
+                    f"an hour is missing on {start:%Y-%m-%d}, when clocks go forward, but time_zone is {time_zone}"
+                )
+                remedy = "If the stamps follow the clock, set time_zone to its place, such as Europe/Paris"
+                request.findings.warn(request.place, problem, remedy)
+                return
+
+
 def _repaired(
     values: Floats, spiky: Flags, times: pl.Series, needed: Flags, readings: Readings, request: Request
 ) -> Floats:
@@ -96,10 +86,14 @@ def _repaired(
     def next_reading(gap: slice) -> dict[str, Any]:
         return readings.row(min(readings["time"].search_sorted(times[gap.start]), len(readings) - 1), named=True)
 
-    for gap in [gap for gap in gaps if gap.stop - gap.start > longest_h * steps_an_hour][:LISTED_ROWS]:
+    _warn_of_a_skipped_hour(gaps, times, steps_an_hour, request)
+    too_long = [gap for gap in gaps if gap.stop - gap.start > longest_h * steps_an_hour]
+    for gap in [gap for gap in too_long if not _is_left_by_the_clock(gap, needed, steps_an_hour, request)][
+        :LISTED_ROWS
+    ]:
         kind = "plausible readings" if spiky[gap].any() else "readings"
         span = f"{(gap.stop - gap.start) / steps_an_hour:,g} h from {times[gap.start]:%Y-%m-%d %H:%M} UTC"
-        remedy = f"Fill the gap, or list the other years in years of {request.place}"
+        remedy = f"Fill the gap with true values, never zeros, or list the other years in years of {request.place}"
         if longest_h:
             remedy += f"; gaps are repaired up to max_gap_h, {longest_h:g} h"
         at = next_reading(gap)
@@ -108,7 +102,9 @@ def _repaired(
     for year, steps in times.filter(np.isnan(sound) & needed).dt.year().value_counts().sort("time").rows():
         if (share := steps / steps_an_hour / HOURS_A_YEAR) > _MOST_REPAIRED:
             problem = f"{share:.0%} of {zone} in {year} is gaps or spikes, and at most {_MOST_REPAIRED:.0%} is repaired"
-            raise request.refusal(problem, "Fill the gaps, or list the other years in years")
+            raise request.refusal(
+                problem, "Fill the gaps with true values, never zeros, or list the other years in years"
+            )
 
     result = fill_gaps(sound, gaps, steps_an_hour, cycle_days=7 if options.feeds.endswith("demand") else 1)
     if options.feeds not in ("temperature", "fixed_flows"):
@@ -129,12 +125,17 @@ def whole_years(readings: Readings, unit: str, request: Request, wanted: Sequenc
     a year is missing, a value is out of range, or the flaws are beyond repair.
     """
     options = request.options
-    readings = _with_steps(_without_repeats(readings), request)
+    is_energy = unit.endswith("wh")
+    readings = with_steps(without_repeats(readings, request), is_energy)
     years = _years_to_take(readings, request, wanted)
-    readings = readings.filter(_TIME.dt.year().is_in(years))
+    is_taken = _TIME.dt.year().is_in(years)
+    request.findings.skip_readings("another year", readings.filter(~is_taken))
+    request.findings.skip_readings("29 February", readings.filter(is_taken, is_leap_day(_TIME)))
+    readings = readings.filter(is_taken)
     readings = readings.with_columns(value=converted(request, unit, pl.col("step_h")))
     if options.installed:
         readings = readings.with_columns(_VALUE / installed_mw(request, readings["zone"][0], readings["time"]))
+    check_step_changes(readings, is_energy, request)
     despike = options.feeds.endswith("demand") and options.spike_share > 0
     check_range(readings.filter(_VALUE >= 0) if despike else readings, request)
     readings = clipped(readings, request)
