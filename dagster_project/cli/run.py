@@ -115,10 +115,12 @@ def describe_size(study: "LoadedStudy") -> str:
 
 def _show_indicators(store: "Store", study: "LoadedStudy") -> None:
     from nraa.dagster_project.cli.console import results, show_faults
-    from nraa.report.summary import summary
+    from nraa.report.summary import greedy_words, summary
 
     adequacy = store.scan("mart.adequacy").collect()
     for part in summary(study.settings.name, adequacy, study.horizon_h, store.scan("mart.surplus_deficit").collect()):
+        results.print(part)
+    for part in greedy_words(store.scan("mart.greedy_adequacy").collect()):
         results.print(part)
     controlled = store.scan("mart.controlled_adequacy").collect()
     if len(controlled):

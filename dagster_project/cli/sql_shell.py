@@ -127,10 +127,9 @@ def _answer_one_query(connection: Connection, first_line: str, form: str) -> Non
     """Read the rest of a query and run it. An error is printed, and Ctrl-C drops the query."""
     typed = first_line.lstrip()
     try:
-        with stopping.ctrl_c_cancels():
-            while not typed.startswith(".") and not typed.rstrip().endswith(";"):
-                typed += "\n" + input(" ...> ")
-            execute(connection, typed, form)
+        while not typed.startswith(".") and not typed.rstrip().endswith(";"):
+            typed += "\n" + input(" ...> ")
+        execute(connection, typed, form)
     except (KeyboardInterrupt, duckdb.Error, StudyError, RuntimeError) as error:  # DuckDB raises the last on Ctrl-C
         if stopping.is_requested():
             raise
@@ -143,8 +142,9 @@ def prompt(connection: Connection, form: str) -> None:
         import readline  # noqa: F401 (importing it gives `input` editing and history)
     print(f"Read-only. {_HELP}")
     try:
-        while (line := input("nraa> ")).strip() not in (".quit", ".exit"):
-            if line.strip():
-                _answer_one_query(connection, line, form)
+        with stopping.ctrl_c_cancels():
+            while (line := input("nraa> ")).strip() not in (".quit", ".exit"):
+                if line.strip():
+                    _answer_one_query(connection, line, form)
     except EOFError:
         print()

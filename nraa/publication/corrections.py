@@ -71,6 +71,10 @@ def _has_holidays(tables: Tables) -> bool:
     return bool(settings_from(tables["meta.settings"]).sector_demand)
 
 
+def _samples_to_a_precision(tables: Tables) -> bool:
+    return settings_from(tables["meta.settings"]).target_precision is not None
+
+
 def _follows_demand(table: str, column: str) -> bool:
     return table not in _FROM_INPUTS_ALONE
 
@@ -83,6 +87,7 @@ def _follows_dispatch(table: str, column: str) -> bool:
     return _follows_outages(table, column) and table not in _BY_CONVOLUTION
 
 
+_INTERVALS = "confidence intervals are wider, and say when samples are too few"
 _GREEDY = "`greedy` draws on stores by the hours that they have left"
 
 # A correction that reaches different tables in different studies has an entry for each way.
@@ -112,10 +117,11 @@ CORRECTIONS = (
     ),
     Correction(
         "honest_intervals",
-        "confidence intervals are wider, and say when samples are too few",
+        _INTERVALS,
         lambda _: True,
         lambda table, column: table.startswith("mart.") and bool(_ERROR_COLUMN.fullmatch(column)),
     ),
+    Correction("honest_intervals", _INTERVALS, _samples_to_a_precision, _follows_dispatch),
     Correction("substitute_holidays", "holidays include substitute days", _has_holidays, _follows_demand),
 )
 CORRECTION_NAMES = tuple(dict.fromkeys(correction.name for correction in CORRECTIONS))

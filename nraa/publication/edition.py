@@ -11,7 +11,7 @@ from polars.testing import assert_series_equal
 
 from nraa import __version__
 from nraa.core.code_version import program_digest
-from nraa.core.contracts import Tables
+from nraa.core.contracts import Tables, contracts
 from nraa.core.digests import file_digest
 from nraa.core.faults import listed, refusal
 from nraa.model.cases import settings_from
@@ -79,14 +79,16 @@ def compare_tables(published: Tables, rerun: Tables, layers: tuple[str, ...]) ->
     Tables and columns that only the rerun has do not count, so a later version can verify an earlier edition.
     """
     names = [name for name in published if name.partition(".")[0] in layers]
-    return {name: _differing_columns(published[name], rerun.get(name, pl.LazyFrame())) for name in names}
+    return {name: _differing_columns(name, published[name], rerun.get(name, pl.LazyFrame())) for name in names}
 
 
-def _differing_columns(published: pl.LazyFrame, rerun: pl.LazyFrame) -> list[str]:
+def _differing_columns(table: str, published: pl.LazyFrame, rerun: pl.LazyFrame) -> list[str]:
     schema = published.collect_schema()
     if not set(schema) <= set(rerun.collect_schema()):
         return list(schema)
-    keys_first = sorted(schema, key=lambda column: schema[column].is_float())
+    # Rows are paired by their key, so that a difference in one column does not show in the others.
+    grain = contracts()[table].grain if table in contracts() else ()
+    keys_first = sorted(schema, key=lambda column: (column not in grain, schema[column].is_float()))
     expected, found = (rows.select(keys_first).sort(keys_first).collect() for rows in (published, rerun))
     return [column for column in schema if not _agree(expected[column], found[column])]
 

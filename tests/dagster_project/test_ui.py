@@ -41,8 +41,11 @@ def test_a_mart_shows_its_rows_lineage_and_lole(busy_copy):
     worst_h = query(busy_copy.out, "SELECT max(lole_h) FROM mart.adequacy WHERE region = 'G'").item()
     assert shown["LOLE in the worst year, G, median (h)"].value == worst_h
     assert (shown["dagster/row_count"].value, shown["preview"].records[0].data["region"]) == (8, "A")
-    (source,) = shown["dagster/column_lineage"].column_lineage.deps_by_column["lole_h"]
-    assert (source.asset_key.path, source.column_name) == (["results", "samples"], "lolh")
+    sources = shown["dagster/column_lineage"].column_lineage.deps_by_column["lole_h"]
+    assert {(*source.asset_key.path, source.column_name) for source in sources} == {
+        ("results", "samples", "lolh"),
+        ("model", "climate_years", "relative_weight"),
+    }
 
 
 def test_faults_in_what_the_ui_shows_are_warnings_and_cost_no_table(busy_run, busy_copy, monkeypatch):

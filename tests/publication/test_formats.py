@@ -4,10 +4,6 @@ Each stored edition lacks its report, most of which is Plotly. In the study, A l
 imports, and its battery holds 20 MWh.
 """
 
-import shutil
-import tarfile
-from pathlib import Path
-
 import pytest
 
 import nraa
@@ -17,8 +13,8 @@ from nraa.core.contracts import contracts
 from nraa.dagster_project.cli.main import main
 from nraa.publication.manifest import EDITION_FORMAT, alterations, read_manifest
 from nraa.settings import STUDY_FORMAT
+from tests.support.stored_formats import FORMATS, unpack_edition
 
-FORMATS = sorted((Path(__file__).parents[1] / "formats").iterdir())
 EXPECTED = {("A", 2.0, 0.06), ("AB", 2.0, 0.06), ("B", 0.0, 0.0)}
 
 each_format = pytest.mark.parametrize("stored", FORMATS, ids=lambda folder: folder.name)
@@ -30,12 +26,7 @@ def indicators(adequacy):
 
 @pytest.fixture
 def edition(stored, tmp_path):
-    with tarfile.open(stored / "edition.tar.xz") as archive:
-        for member in filter(tarfile.TarInfo.isfile, archive):
-            (path := tmp_path / "archive" / "old" / member.name).parent.mkdir(parents=True, exist_ok=True)
-            with path.open("wb") as file:
-                shutil.copyfileobj(archive.extractfile(member), file)
-    return tmp_path / "archive" / "old"
+    return unpack_edition(stored, tmp_path / "archive" / "old")
 
 
 def test_the_present_format_is_stored():
