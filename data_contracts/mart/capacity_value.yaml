@@ -19,3 +19,4 @@ columns:
   capacity_mw: {description: Installed capacity that is valued.}
   credit: {type: number, unit: fraction, optional: true, description: Value as a share of that capacity.}
   status:
+  samples_needed:

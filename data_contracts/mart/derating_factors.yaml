@@ -17,3 +17,4 @@ columns:
   bracket_high_mw:
   perfect_plant_mw: {type: number, unit: MW, optional: true, description: "Added first, to bring the region to its standard. Negative is perfect demand; null if the standard is out of reach."}
   status:
+  samples_needed:

@@ -13,3 +13,4 @@ columns:
   bracket_high_mw:
   marginal_value: {type: number, unit: MW/MW, optional: true, description: "Value of a further MW, from the neighbouring sizes."}
   status:
+  samples_needed:

@@ -15,8 +15,9 @@ from nraa.analysis.capacity_value.credits import Conventional, Valuation, capaci
 from nraa.analysis.capacity_value.derating import derate, economic_standard_h, increments
 from nraa.analysis.capacity_value.interconnectors import minimum_efc
 from nraa.analysis.search.ensemble import Ensemble
+from nraa.analysis.search.representative_years import representative_surplus
 from nraa.analysis.search.root_finding import Answer
-from nraa.analysis.search.surplus import representative_surplus, surpluses
+from nraa.analysis.search.surplus import surpluses
 
 __all__ = [
     "Answer",

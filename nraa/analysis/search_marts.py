@@ -12,8 +12,9 @@ from nraa.analysis.capacity_value.derating import Increment, derate, economic_st
 from nraa.analysis.capacity_value.interconnectors import Mefc, marginal_values, minimum_efc
 from nraa.analysis.jobs import AnalysisRequest, Job, Row, Rows
 from nraa.analysis.search.ensemble import Ensemble
+from nraa.analysis.search.representative_years import representative_surplus
 from nraa.analysis.search.root_finding import Answer
-from nraa.analysis.search.surplus import representative_surplus, surpluses
+from nraa.analysis.search.surplus import surpluses
 from nraa.core.arrays import Floats
 from nraa.core.cases import applies_to
 from nraa.core.contracts import Tables
@@ -24,7 +25,8 @@ from nraa.settings import Settings
 
 
 def _bracket(answer: Answer) -> Row:
-    return {"bracket_low_mw": answer.low_mw, "bracket_high_mw": answer.high_mw, "status": answer.status}
+    ends = {"bracket_low_mw": answer.low_mw, "bracket_high_mw": answer.high_mw}
+    return ends | {"status": answer.status, "samples_needed": answer.samples_needed}
 
 
 def _value(answer: Answer) -> Row:
@@ -46,8 +48,12 @@ def _surplus_rows(
         key = {**ensemble.case._asdict(), "region": area}
         exact = surplus.exact
         figures = {"surplus_mw": surplus.surplus_mw, "exact_surplus_mw": exact.value_mw, "surplus_se_mw": exact.se_mw}
+        figures |= {"interpolated_se_mw": surplus.interpolated_se_mw}
+        figures |= {f"{measure}_surplus_mw": answer.value_mw for measure, answer in surplus.by_standard.items()}
         basis = {
-            "lole_standard_h": ensemble.standards_h[area],
+            "lole_standard_h": ensemble.standards_h.get(area),
+            "eens_standard_ppm": ensemble.eens_standards_ppm.get(area),
+            "binding_standard": surplus.binding_standard,
             "climate_years": ", ".join(map(str, surplus.climate_years)) or None,
             "samples": ensemble.patterns * len(surplus.climate_years or ensemble.systems),
         }
@@ -61,7 +67,7 @@ def surplus_jobs(request: AnalysisRequest) -> Iterator[Job]:
     They give rows of `mart.surplus_deficit` and `mart.surplus_steps`. The request's tables include `results.samples`.
     """
     tables, settings = request.tables, request.settings
-    if tables["model.areas"].drop_nulls("lole_standard_h").collect().is_empty():
+    if tables["model.areas"].filter(pl.any_horizontal(pl.col("^.*_standard_.*$").is_not_null())).collect().is_empty():
         return
     systems = Systems(tables)
     climate_years = settings.surplus_representative_years or settings.surplus_climate_years
@@ -74,7 +80,7 @@ def surplus_jobs(request: AnalysisRequest) -> Iterator[Job]:
         ensemble = Ensemble.of(tables, case, patterns, systems)
         lolh = {
             area: np.array(samples.filter(region=area)["lolh"]).reshape(len(ensemble.systems), -1)
-            for area in ensemble.standards_h
+            for area in ensemble.areas_with_standards
         }
         if job_for_each_area:
             yield from (Job(case.study_year, _surplus_rows, (ensemble, {area: lolh[area]}, *options)) for area in lolh)

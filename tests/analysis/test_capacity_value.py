@@ -20,8 +20,9 @@ from nraa.analysis import (
     increments,
     minimum_efc,
 )
-from nraa.analysis.capacity_value.interconnectors import best_split_mw, marginal_values
+from nraa.analysis.capacity_value.interconnectors import best_split_mw, marginal_values, split_curve_mw
 from nraa.analysis.search.ensemble import Samples
+from nraa.analysis.search.risk import ShortHours
 from nraa.analysis.search.root_finding import Search
 from nraa.analysis.search_marts import _derating_rows, _value_rows
 from nraa.core.faults import StudyError
@@ -353,16 +354,18 @@ def test_the_ratio_is_the_optimum_of_the_papers_programme(seed):
     depths = [rng.exponential(scale, count).round() + 1 for scale, count in ((50, 30), (200, 12), (90, 0), (20, 40))]
     total_mw, cells = rng.uniform(5, 400), np.concatenate(depths)
     region = np.eye(4).repeat([len(d) for d in depths], axis=0)
+    hours = [ShortHours(d, rng.choice([1, 2.5] if seed % 2 else [1], len(d))) for d in depths]
+    weights = np.concatenate([each.weights for each in hours])
     optimum = linprog(
-        np.append(np.zeros(4), np.ones(len(cells))),
+        np.append(np.zeros(4), weights),
         A_ub=-np.hstack([total_mw * region, np.eye(len(cells))]),
         b_ub=-cells,
         A_eq=[np.append(np.ones(4), np.zeros(len(cells)))],
         b_eq=[1],
     )
-    split_mw = best_split_mw(depths, total_mw)
+    split_mw = best_split_mw(split_curve_mw(hours), total_mw)
     assert split_mw.sum() == pytest.approx(total_mw)
-    assert np.maximum(cells - region @ split_mw, 0).sum() == pytest.approx(optimum.fun)
+    assert np.maximum(cells - region @ split_mw, 0) @ weights == pytest.approx(optimum.fun)
 
 
 def test_marginal_values():

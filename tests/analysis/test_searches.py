@@ -163,7 +163,7 @@ def test_rts79_deficits_by_convolution():
     load_mw = rts79.load_mw()
     search = Search(lambda mw: table.lolp(load_mw - mw).sum(), 3)
     assert interpolate_mw((100, search.at(100)), (200, search.at(200)), 3) == pytest.approx(156.6, abs=0.05)
-    assert search.answer((100, 200), 0.01, lambda _: None).value_mw == pytest.approx(147.2, abs=0.05)
+    assert search.answer((100, 200), 0.01).value_mw == pytest.approx(147.2, abs=0.05)
 
 
 @SLOW

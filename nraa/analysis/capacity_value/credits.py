@@ -7,17 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from nraa.analysis.capacity_value.changes import LinkEnd, ResourceChange, deliverable_mw, perfect_mw
+from nraa.analysis.capacity_value.matching import Target, equivalent_mw, matched_at, matching_mw
 from nraa.analysis.capacity_value.scarcity import output_in_scarcity
-from nraa.analysis.search.ensemble import Ensemble, Samples
-from nraa.analysis.search.risk import Measure, Risk
-from nraa.analysis.search.root_finding import FOUND, NO_SHORTFALL, OUT_OF_REACH, Answer, Search
+from nraa.analysis.search.ensemble import Ensemble, Measure, Samples
+from nraa.analysis.search.risk import Risk
+from nraa.analysis.search.root_finding import FOUND, NO_SHORTFALL, OUT_OF_REACH, Answer
 from nraa.analysis.search.short_spans import ShortSpans, find_short_spans
 from nraa.core.arrays import Floats
-from nraa.core.standard_errors import standard_error
 from nraa.engine.outages.streams import forced_spells, key_of, resource_keys
 
 NOT_IN_SERVICE = "not in service"
-LOWER_BOUND = "lower bound: no shortfall is left"
 CAPPED = "capped at what it can deliver"
 
 _MEASURES: tuple[Measure, ...] = ("eens", "lole")
@@ -43,41 +42,11 @@ class Conventional(NamedTuple):
         return working
 
 
-def _matching_mw(
-    risk: Risk, measure: Measure, target: Floats, guess_mw: float, least_mw: float, tolerance_mw: float
-) -> Answer:
-    """Return the least plant, from `least_mw` up, with which the risk is at most the mean of `target`."""
-    search = Search(partial(risk.mean, measure), float(target.mean()))
-    bracket: tuple[float, float] | None = (min(guess_mw, 0.0), max(guess_mw, 0.0))
-    if search.meets(guess_mw) == search.meets(0.0):
-        # Both are on one side of the crossing, so go on from the nearer.
-        from_mw = guess_mw if search.meets(0.0) == (guess_mw < 0) else 0.0
-        scale_mw = max(abs(guess_mw), 10 * tolerance_mw)
-        bracket = search.enclose(from_mw, scale_mw, (least_mw, risk.samples.ensemble.reach_mw), scale_mw / 8)
-    if bracket is None:
-        return Answer(OUT_OF_REACH)
-    return search.answer(bracket, tolerance_mw, lambda mw: standard_error(risk.by_sample(measure, mw) - target))
-
-
-def equivalent_mw(without: Risk, measure: Measure, target: Floats, size_mw: float, tolerance_mw: float) -> Answer:
-    """Return the plant that brings the risk `without` a resource down to `target`, the risk with it.
-
-    `target` is by [climate year, pattern], in the unit of `measure`. The search starts at the resource's `size_mw`.
-    """
-    base = without.by_sample(measure, 0.0)
-    if not base.any():
-        return Answer(NO_SHORTFALL)
-    if np.isclose(base.mean(), target.mean(), rtol=1e-9, atol=0):
-        return Answer(FOUND, 0.0, 0.0, 0.0, 0.0 if standard_error(base - target) == 0 else None)
-    answer = _matching_mw(without, measure, target, size_mw, -without.samples.ensemble.reach_mw, tolerance_mw)
-    return replace(answer, status=LOWER_BOUND) if answer.status == FOUND and not target.any() else answer
-
-
 def _place_at_helped_ends(change: ResourceChange, without: ShortSpans, with_it: ShortSpans) -> ResourceChange:
     """Return `change` with each link's capacity at the end whose EENS falls most, however the link is written."""
     alone = np.eye(len(change.capacity_mw))
     before_mwh, after_mwh = (
-        np.array([depths_mw.sum() for depths_mw in Risk(short_spans, alone[0]).shortfalls_mw(0.0)])
+        np.array([hours.depths_mw @ hours.weights for hours in Risk(short_spans, alone[0]).short_hours(0.0)])
         for short_spans in (without, with_it)
     )
     relief_mwh = before_mwh - after_mwh
@@ -91,8 +60,8 @@ def _place_at_helped_ends(change: ResourceChange, without: ShortSpans, with_it: 
             return float(gap_mwh)
         # The relief may all be in a region beyond the link. Its end is then the one where plant does most.
         size_mw = max(first.import_mw, second.import_mw)
-        left_mwh = [Risk(without, alone[end.region]).by_sample("eens", size_mw).sum() for end in (first, second)]
-        return float(left_mwh[1] - left_mwh[0])
+        left_mwh = [Risk(without, alone[end.region]).by_sample("eens", size_mw) for end in (first, second)]
+        return float((left_mwh[1] - left_mwh[0]).sum(axis=1) @ change.before.relative_weights)
 
     links = tuple((b, a) if lead_mwh(a, b) < -noise_mwh else (a, b) for a, b in change.link_ends)
     capacity_mw = np.sum([alone[a.region] * max(a.import_mw, b.import_mw) for a, b in links], axis=0)
@@ -130,6 +99,10 @@ class Valuation:
         shares = change.capacity_mw / change.size_mw
         return cls(change, Risk(without, shares), Risk(with_it, shares))
 
+    def target(self, measure: Measure) -> Target:
+        """Return the risk with the resource, for plant to match."""
+        return Target.of(measure, self.without, self.with_it, self.change.size_mw)
+
     def _exact_if_perfect(self, answer: Answer) -> Answer:
         """Return the size of perfect plant as its value, since a count of hours or no shortfall fits a range of MW."""
         size_mw = perfect_mw(self.change)
@@ -142,8 +115,8 @@ class Valuation:
 
     def efc(self, measure: Measure = "eens", tolerance_mw: float = 0.1) -> Answer:
         """Return the equivalent firm capacity: the perfect plant that could replace the resource at equal risk."""
-        target = self.with_it.by_sample(measure, 0.0)
-        return self._exact_if_perfect(equivalent_mw(self.without, measure, target, self.change.size_mw, tolerance_mw))
+        answer = equivalent_mw(self.without, self.target(measure), self.change.size_mw, tolerance_mw)
+        return self._exact_if_perfect(answer)
 
     def _carried_mw(self, measure: Measure, tolerance_mw: float) -> Answer:
         """Return the most load that the system takes with the resource, at the risk that it had without."""
@@ -155,10 +128,14 @@ class Valuation:
         if measure == "lole" and base.min() == ensemble.hours:
             return Answer(OUT_OF_REACH)
         most_mw = deliverable_mw(self.change)
-        answer = _matching_mw(risk, measure, base, -min(guess_mw, most_mw), -most_mw, tolerance_mw).negated()
-        if answer.status == OUT_OF_REACH and risk.mean(measure, 0.0) <= base.mean() and most_mw < ensemble.reach_mw:
-            equal = np.isclose(risk.mean(measure, -most_mw), base.mean(), rtol=1e-9, atol=0) and measure == "eens"
-            return Answer(FOUND if equal else CAPPED, most_mw, most_mw, most_mw)
+        target = self.target(measure)._replace(risks=base)
+        answer = matching_mw(risk, target, -min(guess_mw, most_mw), -most_mw, tolerance_mw).negated()
+        base_risk = ensemble.mean(base)
+        if answer.status == OUT_OF_REACH and risk.mean(measure, 0.0) <= base_risk and most_mw < ensemble.reach_mw:
+            equal = np.isclose(risk.mean(measure, -most_mw), base_risk, rtol=1e-9, atol=0) and measure == "eens"
+            if not equal:
+                return Answer(CAPPED, most_mw, most_mw, most_mw)
+            return matched_at(risk, target, -most_mw, tolerance_mw).negated()
         return answer
 
     def elcc(self, measure: Measure = "eens", tolerance_mw: float = 0.1) -> Answer:
@@ -172,7 +149,10 @@ class Valuation:
         """Return the equivalent conventional capacity: the size of `unit` that could replace the resource."""
         available = lru_cache(maxsize=1)(partial(unit.available, self.change.before))
         risk = Risk(self.without.short_spans, self.without.shares, available)
-        return equivalent_mw(risk, measure, self.with_it.by_sample(measure, 0.0), self.change.size_mw, tolerance_mw)
+        target = self.target(measure)
+        if unit.forced_outage_rate > 0:
+            target = target._replace(is_random=True)
+        return equivalent_mw(risk, target, self.change.size_mw, tolerance_mw)
 
     def availability(self) -> Answer:
         """Return the resource's mean output, in MW, in the hours of scarcity or near it."""

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import polars as pl
 
 from nraa.analysis.capacity_value.changes import Changes, ResourceChange
-from nraa.analysis.capacity_value.credits import equivalent_mw
 from nraa.analysis.capacity_value.entrants import typical_store
+from nraa.analysis.capacity_value.matching import Target, equivalent_mw
 from nraa.analysis.search.ensemble import Ensemble
 from nraa.analysis.search.root_finding import Answer
 from nraa.analysis.search.surplus import risk_in, surpluses
@@ -62,24 +62,26 @@ def derate(
 
     - `base` is the case as it stands: `changes.base`.
     - `added` is from `increments`.
-    - With `at_standard`, perfect plant or demand first brings the region to its LOLE standard, if it has one.
+    - With `at_standard`, perfect plant or demand first brings the region to its standard, if it has one.
     - `tolerance_mw` is the widest that an answer's bracket may be.
 
     Raises KeyError for an unknown region, and SolverError if a sample cannot be dispatched.
     """
     plant_mw = 0.0
-    if at_standard and region in base.standards_h:
+    samples_needed = None  # to find that plant
+    if at_standard and region in base.areas_with_standards:
         surplus = surpluses(base, [region], tolerance_mw, most_steps=1)[region].exact
         if surplus.value_mw is None:
             return Derating(None, (surplus,) * len(added))
         plant_mw = 0.0 - surplus.value_mw
+        samples_needed = surplus.samples_needed
     watched = base.regions_of(region)
     without = risk_in(replace(base, firm_mw=base.firm_mw + plant_mw * watched), watched)
     answers = []
     for _, _, change in added:
         after = replace(change.after, firm_mw=change.after.firm_mw + plant_mw * watched)
-        target = risk_in(after, watched).by_sample("eens", 0.0)
-        answers.append(equivalent_mw(without, "eens", target, change.size_mw, tolerance_mw))
+        target = Target.of("eens", without, risk_in(after, watched), change.size_mw)
+        answers.append(equivalent_mw(without, target, change.size_mw, tolerance_mw).needing(samples_needed))
     return Derating(plant_mw, tuple(answers))
 
 

@@ -5,6 +5,7 @@ import polars as pl
 from nraa.core.hours import HOURS_A_YEAR
 
 _FORCED_RATE = pl.col("forced_probability") * (1 - pl.col("scheduled_share"))
+_PARTIAL_RATE = pl.col("partial_probability") * (1 - pl.col("scheduled_share"))
 
 
 def _weighted_mean(cell: pl.Expr) -> pl.Expr:
@@ -31,10 +32,13 @@ def typical_units(units: pl.DataFrame, share: float, hours: int) -> pl.DataFrame
     """
     limited = pl.col("daily_energy_mwh").is_not_null()
     scheduled = _weighted_mean(pl.col("scheduled_share"))
+    partial_rate = _weighted_mean(_PARTIAL_RATE)
     kinds = units.group_by("scenario", "study_year", "region", "technology", "ambient", limited=limited).agg(
         pl.col("capacity_mw", "rated_mw", "daily_energy_mwh").sum() * share,
         pl.col("fixed_repair").any(),
         forced_probability=(_weighted_mean(_FORCED_RATE) / (1 - scheduled)).fill_nan(0).clip(0, 1),
+        partial_probability=(partial_rate / (1 - scheduled)).fill_nan(0).clip(0, 1),
+        partial_share=(_weighted_mean(_PARTIAL_RATE * pl.col("partial_share")) / partial_rate).fill_nan(0).clip(0, 1),
         mttr_h=_weighted_mean(pl.col("mttr_h")),
         scheduled_share=scheduled,
         maintenance_frequency=_weighted_mean(pl.col("maintenance_frequency")).round().clip(1),

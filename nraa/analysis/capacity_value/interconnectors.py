@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nraa.analysis.capacity_value.credits import Valuation, equivalent_mw
-from nraa.analysis.search.risk import Risk
+from nraa.analysis.capacity_value.credits import Valuation
+from nraa.analysis.capacity_value.matching import equivalent_mw
+from nraa.analysis.search.risk import Risk, ShortHours
 from nraa.analysis.search.root_finding import Answer, Search
 from nraa.core.arrays import Floats
 
@@ -33,32 +34,42 @@ class Mefc:
     trials: tuple[Trial, ...]
 
 
-def best_split_mw(shortfalls_mw: Sequence[Floats], total_mw: float) -> Floats:
-    """Return the split of `total_mw` between regions that removes the most shortfall, with no redispatch.
+def split_curve_mw(short_hours: Sequence[ShortHours]) -> Floats:
+    """Return the corners of the best split as its total grows, by [region, corner], from no plant to no shortfall.
 
-    `shortfalls_mw` has each region's depths of short hours. This is the linear programme of the paper's equations 14 to
-    18. It is separable, so the optimum is to put each further MW where most hours are still short.
+    This solves the linear programme of the paper's equations 14 to 18, in which plant lessens each region's shortfalls
+    with no redispatch. It is separable, so the optimum puts each further MW where most hours are still short.
     """
-    levels_mw = np.zeros((len(shortfalls_mw), max(map(len, shortfalls_mw)) + 1))
-    for level_mw, depths_mw in zip(levels_mw, shortfalls_mw, strict=True):
-        level_mw[: len(depths_mw)] = np.sort(depths_mw)[::-1]
-    totals_mw = levels_mw.sum(axis=0)
-    if total_mw >= totals_mw[0]:
-        return np.asarray(levels_mw[:, 0] * total_mw / totals_mw[0])
-    hours = int(np.argmax(totals_mw <= total_mw))
-    part = (total_mw - totals_mw[hours]) / (totals_mw[hours - 1] - totals_mw[hours])
-    return np.asarray(levels_mw[:, hours] + part * (levels_mw[:, hours - 1] - levels_mw[:, hours]))
+    orders = [np.argsort(-hours.depths_mw) for hours in short_hours]
+    counts = [np.cumsum(hours.weights[order]) for hours, order in zip(short_hours, orders, strict=True)]
+    # Each corner leaves every region short for the same weighted count of hours, or as near below it as can be.
+    left_short = np.unique(np.concatenate([np.zeros(1), *counts]))[::-1]
+    return np.array(
+        [
+            np.append(hours.depths_mw[order], 0.0)[np.searchsorted(count, left_short * (1 + 1e-12), "right")]
+            for hours, order, count in zip(short_hours, orders, counts, strict=True)
+        ]
+    )
 
 
-def _first_estimate_mw(shortfalls_mw: Sequence[Floats], left_mwh: float, tolerance_mw: float) -> Floats:
-    """Return the best split of the least total that, with no redispatch, leaves only `left_mwh` unserved."""
+def best_split_mw(curve_mw: Floats, total_mw: float) -> Floats:
+    """Return the split of `total_mw` between the regions, from the corners that `split_curve_mw` gives."""
+    totals_mw = curve_mw.sum(axis=0)
+    if total_mw >= totals_mw[-1]:
+        return np.asarray(curve_mw[:, -1] * total_mw / totals_mw[-1])
+    return np.array([np.interp(total_mw, totals_mw, region_mw) for region_mw in curve_mw])
+
+
+def _first_estimate_mw(short_hours: Sequence[ShortHours], left_mwh: float, tolerance_mw: float) -> Floats:
+    """Return the best split of the least total that, with no redispatch, leaves only `left_mwh` of weighted energy."""
+    curve_mw = split_curve_mw(short_hours)
 
     def unserved_mwh(total_mw: float) -> float:
-        split_mw = best_split_mw(shortfalls_mw, total_mw)
-        return float(sum(np.maximum(depths - mw, 0).sum() for depths, mw in zip(shortfalls_mw, split_mw, strict=True)))
+        regions = zip(short_hours, best_split_mw(curve_mw, total_mw), strict=True)
+        return float(sum(np.maximum(hours.depths_mw - mw, 0) @ hours.weights for hours, mw in regions))
 
-    most_mw = sum(depths_mw.max(initial=0.0) for depths_mw in shortfalls_mw)
-    return best_split_mw(shortfalls_mw, Search(unserved_mwh, left_mwh).narrow((0.0, most_mw), tolerance_mw / 10)[1])
+    most_mw = float(curve_mw[:, -1].sum())
+    return best_split_mw(curve_mw, Search(unserved_mwh, left_mwh).narrow((0.0, most_mw), tolerance_mw / 10)[1])
 
 
 def _perturbed(shares: Floats) -> Iterator[Floats]:
@@ -77,7 +88,9 @@ def minimum_efc(valuation: Valuation, tolerance_mw: float = 0.1) -> Mefc:
     splits tried are that of `best_split_mw`, each single region, and then small changes to the best so far. Raises
     SolverError if a sample cannot be dispatched.
     """
-    target = valuation.with_it.by_sample("eens", 0.0)
+    ensemble = valuation.change.after
+    target = valuation.target("eens")
+    target_mwh = ensemble.mean(target.risks)
     base = valuation.without.by_sample("eens", 0.0)
 
     def risk_with(shares: Floats) -> Risk:
@@ -86,11 +99,12 @@ def minimum_efc(valuation: Valuation, tolerance_mw: float = 0.1) -> Mefc:
         return risk
 
     def search(risk: Risk, start_mw: float) -> Answer:
-        return equivalent_mw(risk, "eens", target, start_mw, tolerance_mw)
+        return equivalent_mw(risk, target, start_mw, tolerance_mw)
 
-    if base.mean() <= target.mean() * (1 + 1e-9):
+    if ensemble.mean(base) <= target_mwh * (1 + 1e-9):
         return Mefc(search(valuation.without, valuation.change.size_mw), None, ())
-    split_mw = _first_estimate_mw(valuation.without.shortfalls_mw(0.0), float(target.sum()), tolerance_mw)
+    left_mwh = float(target.risks.sum(axis=1) @ ensemble.relative_weights)
+    split_mw = _first_estimate_mw(valuation.without.short_hours(0.0), left_mwh, tolerance_mw)
     total_mw = float(split_mw.sum())
     trials = [Trial("linear programme", split_mw / total_mw, search(risk_with(split_mw / total_mw), total_mw))]
     for shares in np.eye(len(split_mw)):
@@ -107,9 +121,9 @@ def minimum_efc(valuation: Valuation, tolerance_mw: float = 0.1) -> Mefc:
     while value_mw(best) < last_mw - tolerance_mw:
         last_mw = value_mw(best)
         near = [(shares, risk_with(shares)) for shares in _perturbed(best.shares)]
-        excess_mwh = [risk.mean("eens", last_mw) - float(target.mean()) for _, risk in near]
+        excess_mwh = [risk.mean("eens", last_mw) - target_mwh for _, risk in near]
         for index, (shares, risk) in enumerate(near):
-            promising = index == np.argmin(excess_mwh) and excess_mwh[index] < -1e-9 * target.mean()
+            promising = index == np.argmin(excess_mwh) and excess_mwh[index] < -1e-9 * target_mwh
             answer = search(risk, last_mw) if promising else None
             trials.append(Trial("perturbation", shares, answer, excess_mwh[index]))
         best = min(trials, key=value_mw)

@@ -2,17 +2,27 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
+import polars as pl
 
 from nraa.core.arrays import Flags, Floats
 from nraa.core.cases import Case, applies_to
 from nraa.core.contracts import Tables
 from nraa.engine.problem import Problem
 from nraa.engine.system import System
-from nraa.model.cases import members_from
+from nraa.model.cases import members_from, weights_from
 from nraa.model.systems import Systems
 from nraa.simulation.batch import Rules, SampleDispatcher
+from nraa.simulation.randomness import is_random
+
+Measure = Literal["lole", "eens"]  # of risk: loss-of-load hours, or MWh unserved
+
+
+def _standards(areas: pl.DataFrame, column: str) -> dict[str, float]:
+    """Return the standard of each area that has one. An older warehouse may lack the column."""
+    return {row["region"]: row[column] for row in areas.to_dicts() if row.get(column) is not None}
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,7 @@ class Ensemble:
     standards_h: Mapping[str, float]  # the LOLE standard of each area that has one
     firm_mw: Floats  # [region]: perfect plant that is part of the system; negative is perfect demand
     climate_year_weights: Mapping[int, float] = field(default_factory=dict)  # a year that is not named has 1
+    eens_standards_ppm: Mapping[str, float] = field(default_factory=dict)  # of each area that has one
 
     @classmethod
     def of(cls, tables: Tables, case: Case, patterns: int | None = None, systems: Systems | None = None) -> "Ensemble":
@@ -46,7 +57,7 @@ class Ensemble:
             raise ValueError(f"the study does not assess scenario {case.scenario!r} in {case.study_year}")
         row = rows.row(0, named=True)
         built = tuple((systems or Systems(tables)).of(case))
-        standards = tables["model.areas"].select("region", "lole_standard_h").drop_nulls().unique().sort("region")
+        areas = tables["model.areas"].sort("region").collect()
         return cls(
             case=case,
             systems=built,
@@ -55,9 +66,10 @@ class Ensemble:
             patterns=patterns or row["outage_patterns"],
             threshold_mw=row["shortfall_threshold_mw"],
             members=members_from(tables["model.areas"]),
-            standards_h=dict(standards.collect().rows()),
+            standards_h=_standards(areas, "lole_standard_h"),
             firm_mw=np.zeros(len(built[0].regions)),
-            climate_year_weights=dict(tables["model.climate_years"].select("climate_year", "weight").collect().rows()),
+            climate_year_weights=weights_from(tables["model.climate_years"]),
+            eens_standards_ppm=_standards(areas, "eens_standard_ppm"),
         )
 
     @property
@@ -71,10 +83,26 @@ class Ensemble:
         return [system.climate_year for system in self.systems]
 
     @property
+    def relative_weights(self) -> Floats:
+        """Each climate year's weight as a multiple of the least, in the order of `systems`."""
+        weights = np.array([self.climate_year_weights.get(year, 1.0) for year in self.climate_years])
+        return np.asarray(weights / weights.min())
+
+    @property
     def weights(self) -> Floats:
         """Each climate year's share in a mean, in the order of `systems`. They add up to 1."""
-        weights = np.array([self.climate_year_weights.get(year, 1.0) for year in self.climate_years])
+        weights = self.relative_weights
         return np.asarray(weights / weights.sum())
+
+    @property
+    def is_random(self) -> bool:
+        """Whether the samples of a climate year can differ."""
+        return is_random(self.systems[0])
+
+    @property
+    def areas_with_standards(self) -> list[str]:
+        """The areas that have a standard on LOLE, on EENS or on both, in the order of their names."""
+        return sorted({*self.standards_h, *self.eens_standards_ppm})
 
     @property
     def hours(self) -> int:
@@ -102,6 +130,27 @@ class Ensemble:
     def regions_of(self, area: str) -> Flags:
         """Return a flag for each region: whether it is in `area`. Raises KeyError for an unknown area."""
         return np.isin(self.regions, self.members[area])
+
+    def mean(self, values: Floats) -> float:
+        """Return the mean of `values` [climate year, pattern], with each climate year at its weight."""
+        weights = self.relative_weights
+        # One division at the end keeps a mean of whole hours exact.
+        return float((weights * values.sum(axis=1)).sum() / (weights.sum() * values.shape[1]))
+
+    def allowed_risk(self, area: str) -> dict[Measure, float]:
+        """Return the hours of LOLE and the MWh of EENS that an area's standards allow, for those that it has.
+
+        The MWh are a share of the study's own demand, without `firm_mw`. Raises KeyError if the area has no standard.
+        """
+        allowed: dict[Measure, float] = {}
+        if area in self.standards_h:
+            allowed["lole"] = self.standards_h[area]
+        if area in self.eens_standards_ppm:
+            demand_mwh = np.array([[system.demand_mw[self.regions_of(area)].sum()] for system in self.systems])
+            allowed["eens"] = self.eens_standards_ppm[area] * self.mean(demand_mwh) / 1e6
+        if not allowed:
+            raise KeyError(area)
+        return allowed
 
     def in_climate_year(self, climate_year: int) -> "Ensemble":
         """Return the ensemble with only this climate year. Raises ValueError if it has no such year."""

@@ -1,19 +1,25 @@
 """An area's risk against added firm plant, solving again only the pieces that can change."""
 
 from collections.abc import Callable, Iterator
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
 
-from nraa.analysis.search.ensemble import with_firm
+from nraa.analysis.search.ensemble import Measure, with_firm
 from nraa.analysis.search.short_spans import Piece, ShortSpans, cut, find_short_spans
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.engine.dispatch.screening import for_screening, unsafe_spans
 from nraa.engine.problem import Problem, SolverError
 from nraa.simulation.batch import NOISE_MW
 
-Measure = Literal["lole", "eens"]
 _Known = dict[float, Floats]  # by MW; NaN where a value is not known
+
+
+class ShortHours(NamedTuple):
+    """A region's short hours in all samples."""
+
+    depths_mw: Floats
+    weights: Floats  # of each hour: its climate year's, as a multiple of the least
 
 
 class Risk:
@@ -28,9 +34,10 @@ class Risk:
     ) -> None:
         self.samples, self.shares = short_spans.samples, shares
         self._available = available
-        ensemble = self.samples.ensemble
-        # These two move hours between regions to serve the whole system's count, so more plant can cost an area one.
-        self._falling = len(shares) == 1 or ensemble.rules.storage_strategy not in ("min_lol", "max_lol")
+        rules = self.samples.ensemble.rules
+        # Under these, stores run for the whole system's sake, so more plant can move a shortfall into an area.
+        can_rise = rules.storage_strategy in ("min_lol", "max_lol") or rules.shortfall_sharing == "local_matching"
+        self._falling = len(shares) == 1 or not can_rise
         self._by_sample: dict[Measure, _Known] = {"lole": {}, "eens": {}}
         self._drawn: tuple[int, Problem] | None = None
         self.solves = 0
@@ -41,6 +48,12 @@ class Risk:
         self._sample = np.concatenate([np.zeros(0, np.int64), *(piece.sample for piece in short_spans.pieces)])
         self._first = np.cumsum([0, *(len(piece.sample) for piece in short_spans.pieces)])
         self._by_part: dict[Measure, _Known] = {"lole": {}, "eens": {}}
+
+    @property
+    def screened_mw(self) -> float:
+        """The least plant for which the samples need not be screened again."""
+        placed = self.shares > 0
+        return float((self.short_spans.floor_mw[placed] / self.shares[placed]).max())
 
     def remember(self, measure: Measure, mw: float, values: Floats) -> None:
         """Take the `values` [climate year, pattern] that are known already for `mw` of plant."""
@@ -84,17 +97,21 @@ class Risk:
         for piece, some in zip(pieces, np.split(parts, starts[1:]), strict=False):
             yield some, self._solve(self.short_spans.pieces[piece], some - self._first[piece], mw)
 
-    def shortfalls_mw(self, mw: float) -> list[Floats]:
-        """Return, for each region, the depths of its short hours in all samples with `mw` of plant.
-
-        They are complete only for watched regions.
-        """
+    def short_hours(self, mw: float) -> list[ShortHours]:
+        """Return each region's short hours with `mw` of plant. They are complete only for watched regions."""
         self._cover(mw)
-        found: list[list[Floats]] = [[np.zeros(0)] for _ in self.shares]
-        for _, shortfall_mw in self._solved(np.ones(len(self._sample), bool), mw):
-            for depths_mw, hourly_mw in zip(found, shortfall_mw, strict=True):
-                depths_mw.append(hourly_mw[hourly_mw > 0])
-        return [np.concatenate(depths_mw) for depths_mw in found]
+        ensemble = self.samples.ensemble
+        weight_of_part = ensemble.relative_weights[self._sample // ensemble.patterns]
+        found = [[np.zeros((2, 0))] for _ in self.shares]
+        for parts, shortfall_mw in self._solved(np.ones(len(self._sample), bool), mw):
+            weights = np.broadcast_to(weight_of_part[parts], shortfall_mw.shape[1])
+            for of_region, hourly_mw in zip(found, shortfall_mw, strict=True):
+                of_region.append(np.array([hourly_mw, weights])[:, hourly_mw > 0])
+        return [ShortHours(*np.hstack(of_region)) for of_region in found]
+
+    def shortfalls_mw(self, mw: float) -> list[Floats]:
+        """Return, for each region, the depths of its `short_hours`."""
+        return [hours.depths_mw for hours in self.short_hours(mw)]
 
     def _cover(self, mw: float) -> None:
         """Screen again, with a lower floor, if `mw` is below the plant that the pieces were found for."""
@@ -130,5 +147,5 @@ class Risk:
         return totals.reshape(ensemble.shape)
 
     def mean(self, measure: Measure, mw: float) -> float:
-        """Return the mean of the `measure` over all samples, with `mw` of plant."""
-        return float(self.by_sample(measure, mw).mean())
+        """Return the mean of the `measure` over all samples, by the climate years' weights, with `mw` of plant."""
+        return self.samples.ensemble.mean(self.by_sample(measure, mw))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import numpy as np
+from nraa.core.sample_sizes import TOO_FEW
 
 FOUND = "found"
 NO_SHORTFALL = "no shortfall to reduce"
@@ -17,9 +17,12 @@ Bracket = tuple[float, float]  # the low and the high end, in MW
 class Answer:
     """The result of a search, in MW.
 
-    - `status` is "found", or says why there is no answer (the figures are then None), or why it is only a bound.
+    - `status` is "found", or says why there is no answer (the figures are then None), or why it is only a bound,
+      or that the samples are too few.
     - `value_mw` is the answer. For these samples it lies from `low_mw` to `high_mw`.
     - `se_mw` is its standard error from sampling outages. It is None where that is unknown, as with one pattern.
+    - `samples_needed` is None if 1.96 standard errors on each side make a 95% interval. Otherwise it is about how many
+      samples would make them so, counting all climate years.
     """
 
     status: str
@@ -27,6 +30,18 @@ class Answer:
     low_mw: float | None = None
     high_mw: float | None = None
     se_mw: float | None = None
+    samples_needed: int | None = None
+
+    def needing(self, samples: int | None) -> "Answer":
+        """Return the answer, marked as needing at least so many samples. With None it is unchanged."""
+        if samples is None or self.value_mw is None:
+            return self
+        samples = max(samples, self.samples_needed or 0)
+        outcome = self.status.partition(TOO_FEW)[0].removesuffix("; ")
+        advice = f"{TOO_FEW}: about {samples:,} are needed"
+        return replace(
+            self, status=advice if outcome in ("", FOUND) else f"{outcome}; {advice}", samples_needed=samples
+        )
 
     def negated(self) -> "Answer":
         """Return the answer with the opposite sign, as from MW of plant to MW of load. A zero stays 0.0, never -0.0."""
@@ -44,11 +59,18 @@ class Search:
     """Looks for the least MW at which `risk`, a function of MW, is at most `target`.
 
     Call `enclose` for a bracket, and then `narrow` or `answer`. `points` keeps the risk at each MW that is tried.
+    A bracket's ends always lie on the two sides of the target, so a crossing is found even where the risk can rise.
     """
 
     def __init__(self, risk: Callable[[float], float], target: float) -> None:
         self._risk, self.target = risk, target
         self.points: dict[float, float] = {}
+
+    def for_target(self, target: float) -> "Search":
+        """Return a search of the same risk for another target. The two share their `points`."""
+        other = Search(self._risk, target)
+        other.points = self.points
+        return other
 
     def at(self, mw: float) -> float:
         """Return the risk at `mw`, working it out only once."""
@@ -88,10 +110,11 @@ class Search:
                 least_mw = 2 * max(least_mw, jump_mw)
         return None
 
-    def _crossing_mw(self, low_mw: float, high_mw: float, level: float) -> float:
-        """Estimate where the risk is at `level`. Risk falls about exponentially, so its logarithm is interpolated."""
-        scale = math.log if min(self.at(high_mw), level) > 0 else float
-        return interpolate_mw((low_mw, scale(self.at(low_mw))), (high_mw, scale(self.at(high_mw))), scale(level))
+    def estimate_mw(self, bracket: Bracket) -> float:
+        """Estimate the crossing within `bracket`. Risk falls about exponentially, so its logarithm is interpolated."""
+        low_mw, high_mw = bracket
+        scale = math.log if min(self.at(high_mw), self.target) > 0 else float
+        return interpolate_mw((low_mw, scale(self.at(low_mw))), (high_mw, scale(self.at(high_mw))), scale(self.target))
 
     def narrow(self, bracket: Bracket, width_mw: float, on_grid: bool = False) -> Bracket:
         """Return `bracket` narrowed to at most `width_mw`. If `on_grid`, only multiples of that width are tried.
@@ -105,7 +128,7 @@ class Search:
             mw = middle_mw = (low_mw + high_mw) / 2
             if span_mw < widths_mw[-4] / 2:
                 # Aiming a little past the estimate moves the far end too.
-                mw = high_mw if self.ties(high_mw) else self._crossing_mw(low_mw, high_mw, self.target)
+                mw = high_mw if self.ties(high_mw) else self.estimate_mw((low_mw, high_mw))
                 past_mw = max(push_mw, 0.0 if self.ties(high_mw) else 0.02 * span_mw)
                 mw += math.copysign(min(past_mw, abs(middle_mw - mw)), middle_mw - mw)
             if on_grid:
@@ -120,26 +143,8 @@ class Search:
             widths_mw.append(span_mw)
         return low_mw, high_mw
 
-    def answer(self, bracket: Bracket, tolerance_mw: float, se: Callable[[float], float | None]) -> Answer:
-        """Narrow `bracket` to `tolerance_mw`, and return the crossing within it.
-
-        `se` gives the standard error of the risk less the target, at a MW that has been tried.
-        """
+    def answer(self, bracket: Bracket, tolerance_mw: float, _unused: object = None) -> Answer:
+        """Narrow `bracket` to `tolerance_mw`, and return the crossing within it, as yet without an error."""
         low_mw, high_mw = self.narrow(bracket, tolerance_mw)
         value_mw = interpolate_mw((low_mw, self.at(low_mw)), (high_mw, self.at(high_mw)), self.target)
-        errors = [error for mw in (low_mw, high_mw) if (error := se(mw)) is not None]
-        se_mw = self._error_mw(max(errors), value_mw) if errors else None
-        return Answer(FOUND, min(max(value_mw, low_mw), high_mw), low_mw, high_mw, se_mw)
-
-    def _error_mw(self, error: float, value_mw: float) -> float:
-        """Return how far the crossing moves from `value_mw` if the risk is off by `error`, from the points tried."""
-        tried_mw = sorted(self.points)
-        risks = np.minimum.accumulate([self.points[mw] for mw in tried_mw])
-        moves_mw = []
-        for level in (self.target + error, self.target - error):
-            after = int(np.argmax(risks <= level))
-            if after > 0:
-                moves_mw.append(abs(self._crossing_mw(tried_mw[after - 1], tried_mw[after], level) - value_mw))
-        if error > 0 and not moves_mw:
-            moves_mw.append(error * (tried_mw[-1] - tried_mw[0]) / (risks[0] - risks[-1]))
-        return float(np.mean(moves_mw)) if error > 0 else 0.0
+        return Answer(FOUND, min(max(value_mw, low_mw), high_mw), low_mw, high_mw)
