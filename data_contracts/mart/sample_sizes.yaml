@@ -8,7 +8,7 @@ columns:
   region: {description: "Region, group, or `(all regions)` for the sum over regions."}
   climate_year: {optional: true, description: "Year whose weather is used; null for all of them together."}
   samples:
-  lole_effective_samples: {type: number, min: 0, description: "Samples that the error of LOLE rests on, in effect. 25 are enough."}
+  lole_effective_samples: {type: number, min: 0, description: "Samples that the error of LOLE rests on, in effect. 30 are enough."}
   eens_effective_samples: {type: number, min: 0, description: "The same for EENS."}
   lole_samples_needed:
   eens_samples_needed:

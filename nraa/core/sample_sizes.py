@@ -11,23 +11,26 @@ import numpy as np
 
 from nraa.core.arrays import Floats
 
-ENOUGH = 25  # effective samples; `benchmarks/coverage.py` measures the coverage that this gives
+ENOUGH = 30  # effective samples; `benchmarks/coverage.py` measures the coverage that this gives
 TOO_FEW = "too few samples"
 # Advice aims above ENOUGH, so that a run which takes it seldom falls short again.
-_AIMED_AT = 40
+_AIMED_AT = 50
 # Deviations this small, beside the samples themselves, are rounding.
 ROUNDING = 1e-9
 
 
-def effective_from_sums(absolute: float, squares: float, fourth_powers: float) -> float:
-    """Return the effective samples, from three sums over the samples' weighted deviations from their strata's means.
+def effective_from_sums(absolute: float, squares: float, fourth_powers: float, largest: float) -> float:
+    """Return the effective samples, from the samples' weighted deviations from their strata's means.
 
-    Either count below is about m if m equal samples stand out from many, and less if they are unequal. The first is
-    steady under a long tail. The second is the larger where there is no tail, and few samples are then enough.
+    The arguments are three sums over those, and the largest. Either count below is about m if m equal samples stand out
+    from many, and less if they are unequal. The first is steady under a long tail. The second is the larger where there
+    is no tail, and few samples are then enough.
     """
     if not fourth_powers:
         return 0.0
-    return max((absolute / 2) ** 2 / squares, squares**2 / fourth_powers)
+    # Were the worst sample to count in full against a run, those that passed would be those that had missed the tail.
+    without_worst = max(squares - largest**2, squares / 2)
+    return max((absolute / 2) ** 2 / without_worst, squares**2 / fourth_powers)
 
 
 def effective_samples(samples: Floats, weights: Floats | None = None) -> float:
@@ -39,13 +42,14 @@ def effective_samples(samples: Floats, weights: Floats | None = None) -> float:
     deviations[deviations <= ROUNDING * np.abs(samples)] = 0.0
     if weights is not None:
         deviations *= weights[:, None]
-    return effective_from_sums(*(float((deviations**power).sum()) for power in (1, 2, 4)))
+    absolute, squares, fourth_powers = (float((deviations**power).sum()) for power in (1, 2, 4))
+    return effective_from_sums(absolute, squares, fourth_powers, float(deviations.max(initial=0.0)))
 
 
 def needed_for(count: int, effective: float, is_random: bool = True) -> int | None:
     """Return about how many samples are needed where `count` gave so many `effective` ones, or None if it is enough.
 
-    Samples that do not differ are enough only if nothing `is_random`. Otherwise they are taken as if one had differed,
+    Samples that do not differ are enough only if nothing `is_random`. Otherwise they are taken as one effective sample,
     which gives the least that may do.
     """
     if effective >= ENOUGH or not (effective or is_random):

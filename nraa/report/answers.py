@@ -31,12 +31,13 @@ def _unanswered(rows: pl.DataFrame, value: str) -> Blocks:
 
 def _surplus_cell(row: Row) -> Cell:
     deficit = (row["surplus_mw"] or 0) < 0
-    return stacked(whole_mw(row["surplus_mw"], row["surplus_se_mw"]), "over" if deficit else "", too_few_mark(row))
+    cell = stacked(whole_mw(row["surplus_mw"], row["surplus_se_mw"]), "over" if deficit else "", too_few_mark(row))
+    return cell._replace(aside="EENS" if row["binding_standard"] == "eens" else "")
 
 
 def surplus(run: Assessed) -> Blocks:
     """Yield a chart and a table of each surplus or deficit, if the run found any."""
-    if (rows := run.rows("mart.surplus_deficit")).is_empty():
+    if (rows := run.surplus).is_empty():
         return
 
     def draw(region: str, of_region: pl.DataFrame) -> Panel:
@@ -54,6 +55,10 @@ def surplus(run: Assessed) -> Blocks:
     if len(found := rows.drop_nulls("surplus_mw")):
         yield run.over_years("Surplus by study year, with 95% confidence intervals.", found, draw)
     yield from by_year("Surplus and deficit, MW", rows, REGION_AND_SCENARIO, _surplus_cell)
+    if "eens" in rows["binding_standard"]:
+        yield Text(
+            "EENS marks a figure against the standard on EENS, where that is the stricter or the only one.", "note"
+        )
     yield from _unanswered(rows, "surplus_mw")
 
 

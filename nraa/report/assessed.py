@@ -9,7 +9,7 @@ from nraa.core.contracts import Tables
 from nraa.model.cases import settings_from, weights_from
 from nraa.report import charts
 from nraa.report.blocks import Charts, Legend, Panel, Row, ShowFigure
-from nraa.report.indicators import judged
+from nraa.report.indicators import judged, with_interpolated_error
 from nraa.report.summary import in_rising_order, period_words
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -40,7 +40,7 @@ class Assessed:
 
     `standards_h` has every area, in the report's order, with its LOLE standard or None. `central` is the scenario that
     is shown where only one can be. `adequacy` is mart.adequacy, `judged`, and `tightest` the rows of it that are shown
-    in detail. `weight` is that of a row's climate year.
+    in detail. `surplus` is mart.surplus_deficit, `with_interpolated_error`. `weight` is that of a row's climate year.
     """
 
     def __init__(self, tables: Tables) -> None:
@@ -58,6 +58,7 @@ class Assessed:
         self.weights = weights_from(tables["model.climate_years"])
         self.weight = pl.col("climate_year").replace_strict(self.weights, return_dtype=pl.Float64)
         self.adequacy = judged(self.rows("mart.adequacy"))
+        self.surplus = with_interpolated_error(self.rows("mart.surplus_deficit"))
         self.tightest = self._tightest()
 
     def rows(self, table: str, **equal: object) -> pl.DataFrame:

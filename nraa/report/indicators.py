@@ -48,3 +48,8 @@ def judged(rows: pl.DataFrame) -> pl.DataFrame:
         for of in (LOLE, EENS)
     }
     return rows.with_columns(**in_ppm, **verdicts()).with_columns(**close)
+
+
+def with_interpolated_error(surplus: pl.DataFrame) -> pl.DataFrame:
+    """Return rows of mart.surplus_deficit whose `surplus_se_mw` is the error of the figure shown, `surplus_mw`."""
+    return surplus.with_columns(surplus_se_mw=pl.coalesce("interpolated_se_mw", "surplus_se_mw"))

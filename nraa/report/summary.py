@@ -14,7 +14,7 @@ from nraa.core.faults import listed
 from nraa.core.formats import signed, with_error
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.report.blocks import Row, too_few_mark, too_few_words
-from nraa.report.indicators import EENS, LOLE, Indicator, judged
+from nraa.report.indicators import EENS, LOLE, Indicator, judged, with_interpolated_error
 
 _RISING = {"low": 0, "median": 1, "high": 2}
 _COLUMNS_ACROSS = 3
@@ -111,7 +111,7 @@ def summary(
     yield Text(f"\n{name}{label}: loss of load expectation, hours {period_words(horizon_h)}\n", "bold")
     scenarios = in_rising_order(adequacy["scenario"].to_list())
     key = [*CASE, "region"]
-    searched = surplus.select(*key, "surplus_mw", "surplus_se_mw", "status", "^samples_needed$")
+    searched = with_interpolated_error(surplus).select(*key, "surplus_mw", "surplus_se_mw", "status", "samples_needed")
     cases = judged(adequacy).join(searched, on=key, how="left")
     columns = _by_scenario(LOLE, scenarios)
     if len(scenarios) == 1:
@@ -128,6 +128,8 @@ def summary(
         yield from _tables(cases.drop_nulls("status"), columns, LOLE, EENS)
     if surplus["climate_years"].count():
         yield "The surplus is the mean over representative climate years, which mart.surplus_deficit names."
+    if "eens" in surplus["binding_standard"]:
+        yield "Where there are two standards, the surplus is against the stricter."
     eens_is_shown = pl.col(EENS.standard).is_not_null() | (len(scenarios) == 1)
-    marked = cases.select(LOLE.needed, "^samples_needed$", pl.when(eens_is_shown).then(EENS.needed))
+    marked = cases.select(LOLE.needed, "samples_needed", pl.when(eens_is_shown).then(EENS.needed))
     yield from _notes(cases, marked)

@@ -65,7 +65,7 @@ def _doubts(run: Assessed, rows: pl.DataFrame, indicator: Indicator) -> list[str
 
 def _largest_deficit(run: Assessed, over: pl.DataFrame) -> list[str]:
     """Return a sentence on the largest deficit among the cases of these rows, if any has one."""
-    deficits = run.rows("mart.surplus_deficit").join(over, on=AREA, how="semi", maintain_order="left")
+    deficits = run.surplus.join(over, on=AREA, how="semi", maintain_order="left")
     worst = deficits.filter(pl.col("surplus_mw") <= -0.5).sort("surplus_mw", maintain_order=True).head(1)
     if worst.is_empty():
         return []

@@ -11,24 +11,26 @@ def spikes(*sizes, among=100_000):
     return np.array([[*sizes, *[0.0] * (among - len(sizes))]])
 
 
-def test_equal_short_samples_count_one_each_and_unequal_ones_less():
-    assert effective_samples(spikes(*[7] * 12)) == pytest.approx(12, rel=1e-3)
-    assert effective_samples(spikes(1, 1, 1, 3)) == pytest.approx(6**2 / 12, rel=1e-3)
+def test_short_samples_count_less_if_they_are_unequal_and_the_worst_is_partly_excused():
+    assert effective_samples(spikes(*[7] * 12)) == pytest.approx(12**2 / 11, rel=1e-3)
+    assert effective_samples(spikes(*[1] * 10, 2, 2)) == pytest.approx(14**2 / (18 - 4), rel=1e-3)
+    assert effective_samples(spikes(1, 1, 1, 9)) == pytest.approx(12**2 / (84 / 2), rel=1e-3)
 
 
 def test_a_heavy_climate_year_makes_its_samples_larger():
     samples = np.concatenate([spikes(1, 1, 1), spikes(1)])
-    assert effective_samples(samples, np.array([0.25, 0.75])) == pytest.approx(6**2 / 12, rel=1e-3)
+    assert effective_samples(samples, np.array([0.1, 0.9])) == pytest.approx(12**2 / (84 / 2), rel=1e-3)
 
 
 def test_the_advice_is_in_proportion_to_what_is_lacking():
-    assert samples_needed(spikes(*[7] * 11, among=10_000)) == 37_000
-    assert samples_needed(spikes(*[7] * 26)) is None
+    """Eleven equal samples count as 12.1, and the advice is for 50."""
+    assert samples_needed(spikes(*[7] * 11, among=10_000)) == 42_000
+    assert samples_needed(spikes(*[7] * 30)) is None
 
 
 @pytest.mark.parametrize("samples", [np.zeros((2, 50)), np.full((2, 50), 0.1), np.arange(100.0).reshape(100, 1)])
 def test_samples_that_do_not_differ_are_enough_only_if_nothing_is_random(samples):
-    assert (samples_needed(samples), samples_needed(samples, is_random=False)) == (4000, None)
+    assert (samples_needed(samples), samples_needed(samples, is_random=False)) == (5000, None)
 
 
 def test_the_status_names_each_indicator_that_lacks_samples():

@@ -114,16 +114,16 @@ def test_too_few_samples_are_marked(tmp_path):
     tables = assessed(tmp_path, {"outage_patterns": 5}, forced_outage_rate=0.5, lole_standard_h=6)
     for name in ("adequacy", "adequacy_by_climate_year", "greedy_adequacy"):
         row = tables[f"mart.{name}"].collect().row(0, named=True)
-        assert row["lole_samples_needed"] == 200
-        assert row["sampling_status"].startswith("too few samples: about 200 are needed for LOLE")
+        assert row["lole_samples_needed"] == 250
+        assert row["sampling_status"].startswith("too few samples: about 250 are needed for LOLE")
     finding, table, note = verdict(Assessed(tables))
     assert finding.text.endswith("Samples are too few to be sure of it in 2027.")
     assert table.rows[0][2] == Cell("5 *", style="met", aside="greedy 3*")
-    assert "* marks a figure with too few samples to trust its error; about 200 are needed." in note.text
+    assert "* marks a figure with too few samples to trust its error; about 250 are needed." in note.text
     assert "5* met" in printed(summary("test", tables["mart.adequacy"].collect(), len(LOAD_MW)))
 
 
-@pytest.mark.parametrize(("change", "needed"), [({"add_demand_mw": {"A": 0.01}}, 200), ({}, None)])
+@pytest.mark.parametrize(("change", "needed"), [({"add_demand_mw": {"A": 0.01}}, 250), ({}, None)])
 def test_a_change_of_zero_is_exact_only_if_no_input_differs(tmp_path, change, needed):
     study = nraa.load(event(tmp_path, {"outage_patterns": 5}, forced_outage_rate=0.5))
     moved = (study.change(**change) if change else study).assess().minus(study.assess())

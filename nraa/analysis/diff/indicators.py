@@ -20,7 +20,9 @@ def moved_indicators(before: Tables, after: Tables) -> pl.DataFrame:
     There is a row for each case and area that both have. The columns of `before` start with `base_`.
     """
     verdicts = _side_by_side(before, after, "mart.adequacy", ["lole_standard_h", "eens_standard_ppm", "meets_standard"])
-    surplus = _side_by_side(before, after, "mart.surplus_deficit", ["surplus_mw", "exact_surplus_mw", "surplus_se_mw"])
+    figures = ["surplus_mw", "exact_surplus_mw", "surplus_se_mw", "samples_needed"]
+    surplus = _side_by_side(before, after, "mart.surplus_deficit", figures)
+    needed = {"base_samples_needed": "base_surplus_samples_needed", "samples_needed": "surplus_samples_needed"}
     change_mw = pl.col("exact_surplus_mw") - pl.col("base_exact_surplus_mw")
     # A search keeps no figure for each sample, so the two are taken as independent. Shared draws make that too large.
     error_mw = (pl.col("surplus_se_mw") ** 2 + pl.col("base_surplus_se_mw") ** 2).sqrt()
@@ -28,7 +30,8 @@ def moved_indicators(before: Tables, after: Tables) -> pl.DataFrame:
         surplus_change_mw=change_mw,
         surplus_change_se_mw=error_mw,
         surplus_beyond_noise=change_mw.abs() > Z_95 * error_mw,
-    )
+        surplus_change_samples_needed=pl.max_horizontal(*needed),
+    ).rename(needed)
     bases = Basis.for_comparing(before), Basis.for_comparing(after)
     rows = differences(before["results.samples"], after["results.samples"], *bases)
     return rows.join(verdicts, on=AREA).join(surplus, on=AREA, how="left").sort(AREA)

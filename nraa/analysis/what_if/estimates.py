@@ -14,6 +14,8 @@ STRATUM = (*AREA, "climate_year")
 ALL_REGIONS = "(all regions)"
 # Indicator and unit: its value in one sample.
 INDICATORS = {("lole", "h"): pl.col("lolh").cast(pl.Float64), ("eens", "gwh"): pl.col("ens_mwh") / 1000}
+# How the `deviation_sums` of several strata combine.
+OVER_STRATA = (pl.sum("^.*_power_.*$"), pl.max("^.*_largest$"))
 
 _POWERS = (1, 2, 4)
 _TAIL = 0.05  # the share of the samples that `ens_cvar95_gwh` is the mean of
@@ -36,17 +38,18 @@ def denoised(difference: pl.Expr, size: pl.Expr) -> pl.Expr:
     return pl.when(difference.abs() <= ROUNDING * size).then(0.0).otherwise(difference)
 
 
-def power_sums(name: str, deviation: pl.Expr) -> dict[str, pl.Expr]:
-    """Return the sums of a stratum's weighted deviations that `with_samples_needed` reads, as columns for `name`."""
-    return {f"{name}_power_{power}": (deviation.abs() ** power).sum() for power in _POWERS}
+def deviation_sums(name: str, deviation: pl.Expr) -> dict[str, pl.Expr]:
+    """Return what `effective_from_sums` takes of one stratum's weighted deviations, as columns for `name`."""
+    sums = {f"{name}_power_{power}": (deviation.abs() ** power).sum() for power in _POWERS}
+    return sums | {f"{name}_largest": deviation.abs().max()}
 
 
 def with_samples_needed(rows: pl.DataFrame, name: str, exact: Collection[Case]) -> pl.DataFrame:
-    """Return `rows` with `{name}_effective_samples` and `{name}_samples_needed` in place of the `power_sums`.
+    """Return `rows` with `{name}_effective_samples` and `{name}_samples_needed` in place of the `deviation_sums`.
 
     The rows have their cases and the column `samples`. `exact` lists the cases with no sampling error.
     """
-    sums = [f"{name}_power_{power}" for power in _POWERS]
+    sums = [*(f"{name}_power_{power}" for power in _POWERS), f"{name}_largest"]
     effective = [effective_from_sums(*row) for row in rows[sums].rows()]
     needed = [
         needed_for(samples, count, Case(*case) not in exact)
@@ -77,12 +80,12 @@ def estimates(samples: pl.LazyFrame, basis: Basis | None = None, by: Sequence[st
     across: dict[str, pl.Expr] = {}
     for (name, unit), value in INDICATORS.items():
         within |= {name: value.mean(), f"{name}_variance": value.var() / pl.len()}
-        within |= power_sums(name, weight * denoised(value - value.mean(), value))
+        within |= deviation_sums(name, weight * denoised(value - value.mean(), value))
         # Rounding must not take a mean above the greatest of its parts, which may be the whole horizon.
         across[f"{name}_{unit}"] = ((weight * pl.col(name)).sum() / weight.sum()).clip(0, pl.max(name))
         across[f"{name}_se_{unit}"] = root_of_sum(weight**2 * pl.col(f"{name}_variance")) / weight.sum()
     strata = samples.with_columns(weight=basis.weight).collect().group_by(STRATUM).agg(**within).sort(STRATUM)
-    rows = strata.group_by(by, maintain_order=True).agg(pl.sum("samples"), pl.sum("^.*_power_.*$"), **across)
+    rows = strata.group_by(by, maintain_order=True).agg(pl.sum("samples"), *OVER_STRATA, **across)
     for name, _ in INDICATORS:
         rows = with_samples_needed(rows, name, basis.exact)
     return with_sampling_status(rows)

@@ -6,10 +6,11 @@ from nraa.analysis.what_if.basis import Basis
 from nraa.analysis.what_if.estimates import (
     AREA,
     INDICATORS,
+    OVER_STRATA,
     STRATUM,
     denoised,
+    deviation_sums,
     estimates,
-    power_sums,
     root_of_sum,
     with_samples_needed,
     with_sampling_status,
@@ -26,7 +27,7 @@ def _shares(samples: pl.LazyFrame, basis: Basis, value: pl.Expr, side: str) -> p
 
 
 def _change_errors(before: pl.LazyFrame, after: pl.LazyFrame, name: str) -> pl.DataFrame:
-    """Return the standard error of the change, as the column `name`, and its `power_sums`, from each side's `_shares`.
+    """Return the standard error of the change as the column `name`, and its `deviation_sums`, from two `_shares`.
 
     Samples with the same key may be correlated, and all others are independent. So the variance is that of the pairs'
     differences, plus that of the samples that only one side has.
@@ -40,8 +41,8 @@ def _change_errors(before: pl.LazyFrame, after: pl.LazyFrame, name: str) -> pl.D
     paired, only_old, only_new = (pl.when(count > 0).then(count * part.var()).otherwise(0) for count, part in parts)
     deviation = denoised(pl.coalesce(part - part.mean() for _, part in parts), pl.sum_horizontal(old, new))
     strata = both.sort(*STRATUM, "outage_pattern").collect().group_by(STRATUM, maintain_order=True)
-    sums = strata.agg(variance=paired + only_old + only_new, **power_sums(name, deviation))
-    return sums.group_by(AREA).agg(pl.sum("^.*_power_.*$"), root_of_sum(pl.col("variance")).alias(name))
+    sums = strata.agg(variance=paired + only_old + only_new, **deviation_sums(name, deviation))
+    return sums.group_by(AREA).agg(*OVER_STRATA, root_of_sum(pl.col("variance")).alias(name))
 
 
 def differences(
