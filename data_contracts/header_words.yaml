@@ -82,8 +82,8 @@ columns:
 
   forced_outage_rate:
     taken: [FOR, EFOR, FOP, forced outage probability, forced outage factor, equivalent forced outage rate, unplanned outage rate, forced rate]
-    refused: [availability, unavailability, outage rate, failure rate, reliability, EAF, MTTF, MTBF]
-    within: [FOR, EFOR, EFORd, FORd, WEFOR, UFOR, EUOR, forced, unplanned]
+    refused: [availability, avail, unavailability, trip rate, outage rate, failure rate, reliability, EAF, MTTF, MTBF]
+    within: [FOR, EFOR, EFORd, FORd, WEFOR, UFOR, EUOR, FO, forced, unplanned, outage, outages]
   forced_rate: {taken: [FOR, EFOR, forced outage rate, unplanned outage rate], within: [forced]}
   scheduled_rate: {taken: [SOR, POR, scheduled outage rate, planned outage rate, maintenance rate], within: [scheduled, planned]}
   ambient_rate: {taken: [ambient outage rate], within: [ambient]}
@@ -94,7 +94,8 @@ columns:
   scheduled_outage_h:
     taken: [scheduled outage duration, SOD, planned outage, planned outages, planned outage duration, scheduled outages, maintenance,
             planned maintenance, scheduled maintenance, maintenance duration, annual maintenance]
-    refused: [SOR, POR, scheduled outage rate, planned outage rate, maintenance rate, overhaul]
+    refused: [SOR, POR, scheduled outage rate, planned outage rate, maintenance rate]
+    within: [maint, overhaul]
   maintenance_frequency: {taken: [number of planned outages, number of scheduled outages], refused: [number of outages, outages per year]}
   rating_factor: {refused: [derating, de-rating, derating factor, de-rating factor, derate, availability factor]}
   max_daily_capacity_factor: {refused: [daily energy limit, daily limit, max capacity factor]}
@@ -104,13 +105,13 @@ columns:
   start_date:
     taken: [start, commissioning date, commissioning, commissioned, commission date, COD, commercial operation date, in service date, in service,
             online date, online, date from, from date, from, valid from, available from, first day, energisation date, outage start]
-    refused: [start year, year built, build year, built, first year, entry date, connection date, go live, opening date, Inbetriebnahme]
+    refused: [start year, year built, build year, built, first year, entry date, connection date, go live, opening date, start of operation, start of service, Inbetriebnahme]
     within: [commissioning, commissioned, COD, online]
   end_date:
     taken: [end, retirement date, retirement, retire date, decommissioning date, decommissioning, decommission date, closure date, closure,
             closing date, date to, to date, to, until, valid to, valid until, last day, outage end, finish, finish date]
-    refused: [end year, last year, exit date, end of life, EOL, out of service, offline date, expiry date, Stilllegung]
-    within: [retirement, retire, retires, retired, retiring, decommissioning, decommissioned, decommission, closure, closes, shutdown, mothballed]
+    refused: [end year, last year, exit date, end of life, EOL, end of operation, end of service, close date, out of service, offline date, expiry date, Stilllegung]
+    within: [retirement, retire, retires, retired, retiring, decommissioning, decommissioned, decommission, decom, closure, closing, closes, shutdown, mothballed]
   delivery_delay_months: {taken: [delay months, expected delay months], within: [delay, slippage]}
   delivery_probability: {taken: [probability of delivery, build probability, likelihood of delivery], refused: [probability, likelihood, attrition]}
 

@@ -45,7 +45,7 @@ def take_inventory(files: StudyFiles, draft: Draft) -> tuple[TableRead, ...]:
             own_rows = raw.frame.filter(pl.col(ROW).is_not_null()) if draft.sourced else raw.frame
             read.append(TableRead(table, str(files.tables[table]), raw.account, own_rows))
     for source in draft.sourced:
-        account = Account(rows_read=source.rows.select(pl.len()).collect().item())
+        account = Account(rows_read=source.rows.select(pl.len()).collect().item(), skipped=list(source.skipped))
         read.append(TableRead(source.table, f"sources.{source.name}", account, source.rows))
     return tuple(read)
 

@@ -27,10 +27,12 @@ def _megawatt_lines(read: TableRead) -> Iterator[str]:
 
 def _place(run: Skipped, file: str) -> str:
     """Return where the skipped rows are, with their file's name if it is not `file`."""
-    if run.row is None:
-        rows = counted(run.rows, "row") if run.rows else "a sheet"
+    if run.row is not None:
+        rows = f"row {run.row}" if run.rows <= 1 else f"{run.rows:,} rows from row {run.row}"
+    elif run.rows:
+        rows = counted(run.rows, "row")
     else:
-        rows = f"row {run.row}" if run.rows == 1 else f"{run.rows:,} rows from row {run.row}"
+        return f"in {run.file}"
     return rows if run.file == file else f"{rows} of {run.file}"
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from nraa.core.contracts import contracts
-from nraa.core.faults import Findings, StudyError
+from nraa.core.faults import Findings, StudyError, listed
 from nraa.readers.files.cells import distinct_values
 from nraa.readers.files.raw import RawTable
 from nraa.readers.files.table import read_table
@@ -48,6 +48,14 @@ def _declared_tables(files: StudyFiles, settings: Settings) -> set[str]:
     return tables
 
 
+def _check_wide_years(raw: RawTable, settings: Settings) -> None:
+    """Warn if a wide table's columns, which are read as climate years, look like a forecast's study years."""
+    years = raw.years_in_header
+    if years and min(years) >= settings.publication_year and not years.isdisjoint(settings.years):
+        problem = f"the columns {listed(sorted(years))} are read as climate years, but look like study years"
+        raw.findings.warn(raw.file, problem, "If they are, give each study year its own rows, with study_year")
+
+
 def read_study(files: StudyFiles, overrides: Mapping[str, object], findings: Findings) -> Draft:
     """Return all that can be read of the files, with `overrides` on top of the settings.
 
@@ -68,6 +76,7 @@ def read_study(files: StudyFiles, overrides: Mapping[str, object], findings: Fin
 
     for raw in tables.values():
         check_centuries(raw, max(settings.years))
+        _check_wide_years(raw, settings)
     require_tables(_declared_tables(files, settings), findings)
     study = Draft(tables, settings, given, findings, unread=files.tables.keys() - tables.keys())
     if settings.sources and "regions" in tables and "region" not in tables["regions"].damaged:

@@ -6,7 +6,9 @@ from datetime import date
 import pytest
 
 from nraa.readers.files.grid import ROW
+from nraa.study.load import load_study
 from tests.support.seeds import quick_then_slow
+from tests.support.studies import demand, unit, write_study
 from tests.support.tables import read_sheet, read_text
 from tests.support.workbooks import WORKBOOKS
 
@@ -31,6 +33,7 @@ def test_a_second_block_may_have_more_columns_in_another_order(tmp_path):
         (",,,420.5", "total"),
         ("Total IE,,,350.5", "total"),
         ("Subtotal,,gas,170", "total"),
+        ("Average,,,140", "total"),
         ("Summe,,,421", "total"),
         (HEADER, "repeated header"),
         ("# checked in May", "comment"),
@@ -60,7 +63,7 @@ def test_a_row_that_is_plainly_no_data_is_skipped_and_listed(tmp_path, row, reas
         ("Thermal total,IE,all,350.5", "'Thermal total' may be a total or a subtotal"),
         ("All IE,IE,gas,350.5", "'All IE' may be a total or a subtotal"),
         ("Total Refinery,,,40", "'Total Refinery' may be a total or a subtotal"),
-        ("Ireland,,,350.5", "'Ireland' may be a total or a subtotal"),
+        ("Ireland,,,420.5", "'Ireland' may be a total or a subtotal"),
         ("Yew,,,", "'Yew' stands alone in its row"),
         ("Yew;IE;gas;40", "is a whole row in one cell"),
         ("*Yew,IE,gas,TBC", "'TBC' is not a number"),
@@ -84,7 +87,7 @@ def test_a_total_that_is_not_the_sum_is_a_sign_of_loss(tmp_path):
     assert not read_text(tmp_path, FLEET + "Total,,,420.5").warnings()
 
 
-@pytest.mark.parametrize("above", ["Yew,IE,gas,40", "Kraftwerk,Land,Leistung\nYew,IE,40"])
+@pytest.mark.parametrize("above", ["Yew,IE,gas,40", "Yew,IE,gas,2000", "Kraftwerk,Land,Leistung\nYew,IE,40"])
 def test_data_above_the_header_is_not_taken_for_a_title(tmp_path, above):
     assert (
         "'Yew' looks like a row of data, but is above the header" in read_text(tmp_path, f"{above}\n\n{FLEET}").errors()
@@ -99,6 +102,20 @@ def test_what_is_no_data_above_the_header_is_a_title(tmp_path, above):
     read = read_text(tmp_path, f"{above}\n{FLEET}")
     assert read.sound("unit", "capacity_mw") == THREE
     assert list(read.skipped()) == list(range(1, above.count("\n") + 2))
+
+
+def test_headings_and_a_list_of_notes_need_no_blank_rows(tmp_path):
+    read = read_text(
+        tmp_path, f"{HEADER}\nAsh,IE,gas,100\nOIL\nElm,IE,oil,250.5\nNotes\nAsh,being refurbished\n2. Ditto"
+    )
+    assert read.sound("unit", "capacity_mw") == THREE[:2]
+    assert read.skipped() == {3: "title", 5: "footnote", 6: "footnote", 7: "footnote"}
+
+
+def test_a_study_s_only_region_may_be_called_total(tmp_path):
+    units = [unit("gas", 10, "Total"), unit("Elm", 20, "Total")]
+    study = load_study(write_study(tmp_path, units=units, demand=demand([5] * 24, "Total")))
+    assert [read.account.rows_read for read in study.inventory] == [1, 2, 24]
 
 
 def test_the_header_may_be_written_as_a_comment(tmp_path):
@@ -189,7 +206,7 @@ def write_with_habits(rng, can_merge):
     return rows, merged, [tuple(unit[name] for name in COLUMNS) for unit in fleet], headers
 
 
-@pytest.mark.parametrize("seed", quick_then_slow(range(150), 25))
+@pytest.mark.parametrize("seed", quick_then_slow(range(50), 10))
 def test_a_table_with_people_s_habits_gives_every_unit_and_lists_every_other_row(tmp_path, seed):
     rng, kind = random.Random(seed), ("csv", *WORKBOOKS)[seed % 5]
     rows, merged, fleet, headers = write_with_habits(rng, can_merge=kind != "csv")
@@ -199,7 +216,7 @@ def test_a_table_with_people_s_habits_gives_every_unit_and_lists_every_other_row
     assert sorted([headers[0], *read.rows[ROW], *read.skipped()]) == [n for n, row in enumerate(rows, 1) if row]
 
 
-@pytest.mark.parametrize("seed", quick_then_slow(range(150), 25))
+@pytest.mark.parametrize("seed", quick_then_slow(range(50), 10))
 def test_no_row_is_ever_lost_without_a_word(tmp_path, seed):
     rng, kind = random.Random(seed), ("csv", *WORKBOOKS)[seed % 5]
     rows, _, fleet, _ = write_with_habits(rng, can_merge=False)

@@ -23,6 +23,8 @@ FOUR = [("IE", 2010, 1, 10), ("IE", 2011, 1, 11), ("NI", 2010, 1, 20), ("NI", 20
         ",IE,IE,NI,NI\nhour,2010,2011,2010,2011\n1,10,11,20,21",
         "Weather year,hour,IE,NI\n,,GW,GW\n2010,1,0.01,0.02\n2011,1,0.011,0.021",
         "region,hour,2010\nIE,1,10\nNI,1,20\n\nregion,hour,2011\nIE,1,11\nNI,1,21",
+        "IE\nhour,2010,2011\n1,10,11\n\nNI\nhour,2010,2011\n1,20,21",
+        "region,hour,2010,2011\nIE,1,10,11\nNI,1,20,21\nTotal,2,30,32",
         "date,hour,IE,NI\n2010-01-01,1,10,20\n2011-01-01,1,11,21",
         "Timestamp,IE,NI\n2010-01-01T00:00Z,10,20\n2011-01-01 00:00:00,11,21",
         "region,date,time,2010,2011\nIE,2027-01-01,00:00,10,11\nNI,2027-01-01,00:00,20,21",
@@ -67,6 +69,7 @@ def test_a_workbook_or_parquet_may_be_wide(tmp_path):
         ("region,hour,2010,2010\nIE,1,10,11", "column 2010: the column appears twice"),
         ("region,hour,2010,2011\nIE,1,10,", "row 2, column 2011: the cell is blank"),
         ("hour,IE,NI\n1,10,20", "column climate_year: a required column is missing"),
+        ("hour,2010,2011\n1,10,20", "column region: a required column is missing"),
         ("date,hour,IE\n2010-01-01,25,1", "'25' gives no whole hour of a day"),
         ("time,IE\n2010-01-01 00:30,1", "gives no whole hour of a day"),
         ("time,IE\n2010-01-01 00:00+01:00,1", "gives no whole hour of a day in UTC"),
@@ -93,7 +96,18 @@ def test_dates_beside_hours_of_the_year_are_only_labels(tmp_path):
     assert read.sound("climate_year", "hour") == [(2010, hour) for hour in range(1, 49)]
 
 
-def test_a_study_with_wide_demand_has_its_climate_years(tmp_path):
-    text = "\n".join(["hour,A 2010,A 2011", *(f"{hour},50,60" for hour in range(1, 25))])
+def test_a_study_of_one_region_needs_only_a_column_for_each_climate_year(tmp_path):
+    text = "\n".join(["hour,2010,2011", *(f"{hour},50,60" for hour in range(1, 25))])
     study = load_study(write_study(tmp_path, demand=text))
     assert (study.settings.climate_years, study.horizon_h, study.warnings) == ((2010, 2011), 24, ())
+
+
+def test_columns_that_look_like_study_years_are_flagged(tmp_path):
+    text = "\n".join(["hour,2027,2028", *(f"{hour},50,60" for hour in range(1, 25))])
+    (warning,) = load_study(write_study(tmp_path, demand=text)).warnings
+    assert "2027, 2028 are read as climate years, but look like study years" in warning.problem
+
+
+def test_the_year_of_a_title_is_not_taken_for_the_climate_year(tmp_path):
+    read = read_text(tmp_path, "Demand 2027\ndate,hour,IE\n2010-01-01,1,5", "demand")
+    assert read.sound("climate_year") == [(2010,)]

@@ -1,7 +1,10 @@
 """What the reader did with a file besides reading its rows, so that a loss can be seen."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+_MOST_LETTERS = 80
 
 
 class Skipped(NamedTuple):
@@ -21,3 +24,7 @@ class Account:
     rows_read: int = 0
     skipped: list[Skipped] = field(default_factory=list)
     taken: list[str] = field(default_factory=list)  # such as "'FOR %' as forced_outage_rate"
+
+    def skip(self, file: str, row: int, reason: str, cells: Iterable[str]) -> None:
+        """Note that a row with these cells was skipped. A merged cell is given once."""
+        self.skipped.append(Skipped(file, row, reason, ", ".join(dict.fromkeys(cells))[:_MOST_LETTERS]))

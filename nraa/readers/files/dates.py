@@ -129,7 +129,9 @@ def parse_dates(
     orders = _proven_orders(possible)
     if not orders and len(_proven_orders(others)) == 1:
         orders = _proven_orders(others)
-    swapped = _half_converted(possible, typed) or _half_converted(possible | others, typed)
+    swapped = _half_converted(possible, typed)
+    if typed and not swapped:
+        swapped = _half_converted(possible | others, typed)
     dates, reasons = {}, {}
     for text, found in possible.items():
         if not found:

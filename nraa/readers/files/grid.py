@@ -16,6 +16,7 @@ UNCALCULATED_CELL = "#UNCALCULATED!"
 BROKEN_CELL = r"^(#[A-ZÀ-Ý¡¿/0]+[!?]|#N/[ADB]|#NV|#{3,}|Err:5\d\d)$"
 # An invisible character, which follows a figure that a workbook holds as text rather than as a number.
 TEXT_MARK = "\u2060"
+_VISIBLE = r"[^\s\x1a\ufeff\u200b\u200e\u200f\u2060\x1c-\x1f]"
 
 # What a file's form says of its numbers: text that may have decimal commas ("semicolon"), other text, or a workbook.
 Style = Literal["point", "semicolon", "typed"]
@@ -34,8 +35,10 @@ class Grid:
     @classmethod
     def of(cls, file: str, lines: pl.DataFrame, style: Style) -> "Grid":
         """Return the Grid of those `lines` that are not blank."""
-        has_text = pl.col("cells").list.join("").str.contains(r"[^\s\x1a]")
-        return cls(file, lines.filter(has_text), style)
+        # Joining a row's cells is slow, and its first cell nearly always settles the matter.
+        starts_blank = lines.filter(~pl.col("cells").list.first().str.contains(_VISIBLE).fill_null(False))
+        blank = starts_blank.filter(~pl.col("cells").list.join("").str.contains(_VISIBLE).fill_null(False))[ROW]
+        return cls(file, lines.filter(~pl.col(ROW).is_in(blank.implode())) if len(blank) else lines, style)
 
 
 def has_text_from(position: int) -> pl.Expr:

@@ -1,5 +1,6 @@
 """Match a header's cells with a contract's columns. None that may be meant as an input is ever just ignored."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from nraa.core.names import identifier, nearest
 from nraa.readers.files.remarks import is_broken
 from nraa.readers.files.trade_words import Meaning, hinted_column, is_over_remarks, meaning_of, split_unit
 
+_LETTER = re.compile(r"[^\W\d]")
 _OR_A_REMARK = "if it is only a remark, call it 'notes'"
 
 
@@ -42,12 +44,13 @@ class Placed(NamedTuple):
 
 def named_columns(contract: Contract, cells: Sequence[str]) -> set[str]:
     """Return the contract's columns that a row's cells name, in the contract's words or the trade's."""
-    meanings = (meaning_of(cell, contract) for cell in cells if any(map(str.isalpha, cell[:200])))
+    meanings = (meaning_of(cell, contract) for cell in cells if _LETTER.search(cell))
     return {meaning.column for meaning in meanings if meaning}
 
 
 def header_score(contract: Contract, cells: Sequence[str]) -> float:
     """Return how much a row looks like the header: 1 for each column that it names exactly, and less for others."""
+    cells = [cell for cell in cells if _LETTER.search(cell)]
     exact = {identifier(cell[:200]) for cell in cells} & contract.columns.keys()
     return len(exact) + 0.9 * len(named_columns(contract, cells) - exact)
 

@@ -40,6 +40,7 @@ class _Gatherer:
         self._contract, self._regions, self._findings = contract, regions, findings
         self._cell_at, self._grid = cell_at, grid
         self.account = Account()
+        self.years_in_header: set[int] = set()
 
     def _dates_at(self, header: Header, rows: pl.LazyFrame) -> int | None:
         """Return the position of the dates, if the table needs them: they may also just label hours of the year."""
@@ -83,6 +84,8 @@ class _Gatherer:
             spoken_for |= wide.spoken_for
             keys = list(dict.fromkeys(name for series in wide.series.values() for name in series.keys))
             supplied |= {wide.value, *keys}
+            if "climate_year" in keys:
+                self.years_in_header |= {int(series.keys["climate_year"]) for series in wide.series.values()}
             taken.append(f"a column of {wide.value} for each {' and '.join(keys)}")
         if dates_at is not None:
             spoken_for.add(dates_at)
@@ -150,11 +153,14 @@ def from_grid(grid: Grid, contract: Contract, regions: Collection[str], findings
     parts = [part for section in sections for part in gatherer.gather(section.header, section.body.lazy())]
     frame = pl.concat(parts, how="diagonal").collect().lazy()
     raw = RawTable(grid.file, frame, grid.style, findings, account=gatherer.account)
+    raw.years_in_header = gatherer.years_in_header
     raw.hides_percentages = grid.style == "typed" and grid.percentages is None
-    set_totals_aside(raw, contract)
+    set_totals_aside(raw, contract, regions)
     totals = [skipped.row for skipped in raw.account.skipped if skipped.reason == "total"]
     for section in sections:
-        _check_shape(Section(section.header, section.body.filter(~pl.col(ROW).is_in(totals))), grid, findings)
+        if totals:
+            section = Section(section.header, section.body.filter(~pl.col(ROW).is_in(totals)))
+        _check_shape(section, grid, findings)
     if DATE in raw.frame.collect_schema():
         number_hours(raw, contract)
     skipped_later = sum(each.rows for each in raw.account.skipped if each.reason in ("total", "29 February"))
@@ -181,8 +187,9 @@ def from_columnar(
     parts = gatherer.gather(header, frame.with_row_index(ROW, 1))
     rows = parts[0] if len(parts) == 1 else pl.concat(parts, how="diagonal_relaxed")
     raw = RawTable(path.name, rows, "point", findings, account=gatherer.account)
+    raw.years_in_header = gatherer.years_in_header
     if "hour" not in contract.grain and "week" not in contract.grain:
-        set_totals_aside(raw, contract)
+        set_totals_aside(raw, contract, regions)
     if DATE in raw.frame.collect_schema():
         number_hours(raw, contract)
     raw.account.rows_read = row_count - sum(each.rows for each in raw.account.skipped)

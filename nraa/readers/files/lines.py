@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import polars as pl
@@ -15,6 +16,8 @@ from nraa.readers.files.delimited import HEADER_WITHIN_ROWS
 from nraa.readers.files.grid import ROW, Grid
 from nraa.readers.files.headers import header_score, named_columns
 from nraa.readers.files.remarks import filled, is_figure
+
+_TIME_WORDS = ("hr", "he", "date", "datetime", "time", "timestamp")
 
 
 class Line(NamedTuple):
@@ -46,19 +49,31 @@ def is_header(cells: Sequence[str], contract: Contract, whole: bool = False) -> 
     return is_enough and len(named) > 1 and not any(map(is_figure, cells))
 
 
-def lines_where(grid: Grid, where: pl.Expr) -> list[Line]:
-    """Return the rows for which `where` holds. It may use the fields of a Line, with ROW for the row."""
-    numbered = grid.lines.with_row_index("place").with_columns(follows_blank=pl.col(ROW).diff().fill_null(1) > 1)
-    return [Line(*line) for line in numbered.filter(where).iter_rows()]
+def _numbered(grid: Grid) -> pl.DataFrame:
+    """Return the grid's rows with the fields of a Line."""
+    return grid.lines.with_row_index("place").with_columns(follows_blank=pl.col(ROW).diff().fill_null(1) > 1)
 
 
-def is_unusual(contract: Contract) -> pl.Expr:
-    """Return which rows need a closer look. Polars passes over the plain rows of data, which may be millions."""
-    text = pl.col("cells").list.join("\0")
+def first_lines(grid: Grid, count: int) -> list[Line]:
+    """Return this many rows from the top of the grid."""
+    return [Line(*line) for line in _numbered(replace(grid, lines=grid.lines.head(count))).iter_rows()]
+
+
+def unusual_lines(grid: Grid, contract: Contract) -> list[Line]:
+    """Return the rows that need a closer look: those with no figure, and those that start like a note or a header."""
+    cells = pl.col("cells")
+    starts_like_note = rf"(?i)^[\s\x00]*([#/*†‡(\[]|{remarks.NOTE_WORDS}|\d\d?\.?\x00[^\x00]* |([^\x00 ]+ ){{3}})"
+    words = "|".join([*required_columns(contract), *(_TIME_WORDS if is_hourly(contract) else ())])
+    has_header_word = rf"(?i)(^|\x00)\s*({words})\s*(\x00|$|[(\[]|ending|beginning|of)"
+    # There may be millions of rows, and joining their cells is slow. Most show by their two ends that they are data.
+    first, last = cells.list.first(), cells.list.last()
+    ends_in_figure = last.cast(pl.Float64, strict=False).is_not_null() & ~last.str.contains(r"^(19|20)\d\d$")
+    starts_plainly = first.str.contains(r"^\w") & ~first.str.contains(f"{starts_like_note}|{has_header_word}")
+    rows = _numbered(grid).filter(~(ends_in_figure & starts_plainly) | (pl.col("place") < HEADER_WITHIN_ROWS))
+    text = cells.list.join("\0")
     has_figure = text.str.contains(rf"(^|\x00){remarks.FIGURE}(\x00|$)")
-    starts_like_words = rf"^[\s\x00]*([#/*†‡(\[]|{remarks.NOTE_WORDS}|\d\d?\.?\x00[^\x00]* |([^\x00 ]+ ){{3}})"
-    header_words = "hour|date|time|hr|he" if is_hourly(contract) else "|".join(required_columns(contract))
-    return ~has_figure | text.str.contains(rf"(?i){starts_like_words}|(^|\x00)\s*({header_words})\b")
+    unusual = rows.filter(~has_figure | text.str.contains(f"{starts_like_note}|{has_header_word}"))
+    return [Line(*line) for line in unusual.iter_rows()]
 
 
 def first_header(grid: Grid, unusual: list[Line], contract: Contract) -> Line:
@@ -68,5 +83,5 @@ def first_header(grid: Grid, unusual: list[Line], contract: Contract) -> Line:
     for lines, whole in ((live, True), (unusual, True), (live, False)):
         if found := next((line for line in lines if is_header(line.cells, contract, whole)), None):
             return found
-    top = lines_where(grid, pl.col("place") < HEADER_WITHIN_ROWS)
+    top = first_lines(grid, HEADER_WITHIN_ROWS)
     return max(top, key=lambda line: header_score(contract, line.cells[: size_limits.COLUMNS]))

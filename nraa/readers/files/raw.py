@@ -31,6 +31,7 @@ class RawTable:
     damaged: set[str] = field(default_factory=set)
     account: Account = field(default_factory=Account)
     short_years: dict[str, list[int]] = field(default_factory=dict)  # by column, the rows whose year has two digits
+    years_in_header: set[int] = field(default_factory=set)  # the climate years that a wide table has columns for
     hides_percentages: bool = False  # whether a stored 0.07 may be shown as 7% without our knowing
 
     def flag(self, where: pl.Expr, column: str, problem: str, remedy: str, warning: bool = False) -> bool:

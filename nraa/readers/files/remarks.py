@@ -13,10 +13,10 @@ NOTE_WORDS = (
 )
 
 _LABELLED_NOTE = re.compile(rf"({NOTE_WORDS})( ?\d+)? ?(:| [-–] )", re.IGNORECASE)
-_NOTE_MARK = re.compile(rf"[*†‡¹²³©]+|[(\[]\w{{1,2}}[)\]]|\w{{1,2}}\)|({NOTE_WORDS})\b", re.IGNORECASE)
+_NOTE_MARK = re.compile(rf"[*†‡¹²³©]+|[(\[]\w{{1,2}}[)\]]|\w{{1,2}}\)|\d\d?\.(?= )|({NOTE_WORDS})\b", re.IGNORECASE)
 _HEADING_WORD = re.compile(
     r"\b(units|plants|stations|generators|generation|links|interconnectors|batteries|stores|fleet|regions|zones|outages"
-    r"|fuels|renewables|existing|additions|retirements|table|section|continued|page|end of)\b|:$|^[-=_*~]{3}",
+    r"|fuels|renewables|existing|additions|retirements|table|section|continued|page|end of)\b|:$|^[-=_*~`]{3}",
     re.IGNORECASE,
 )
 

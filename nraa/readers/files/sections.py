@@ -3,7 +3,6 @@
 A row is set aside only if it is plainly one of those. Any other stays in its section, to be read or refused.
 """
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,20 +10,24 @@ import polars as pl
 
 from nraa.core.contracts import Contract
 from nraa.core.faults import LISTED_ROWS, Findings, listed, quoted, refusal
-from nraa.core.names import tidy
+from nraa.core.names import normalise_name, tidy
 from nraa.readers.files import remarks
-from nraa.readers.files.account import Account, Skipped
+from nraa.readers.files.account import Account
 from nraa.readers.files.grid import ROW, Grid
 from nraa.readers.files.headers import Header, header_score
-from nraa.readers.files.lines import Line, first_header, is_header, is_unusual, lines_where, required_columns
+from nraa.readers.files.lines import Line, first_header, first_lines, is_header, required_columns, unusual_lines
 from nraa.readers.files.refusals import check_width
 from nraa.readers.files.remarks import filled, is_figure
-from nraa.readers.files.trade_words import is_unit, split_unit
+from nraa.readers.files.row_kinds import (
+    is_like_data,
+    is_units_row,
+    is_unsplit_row,
+    known_cells,
+    starts_with_serial_number,
+)
+from nraa.readers.files.trade_words import split_unit
 
 _START_A_COMMENT = "If it is no data, start it with #"
-_ABOUT_THE_FILE = re.compile(
-    r"(version|revision|issue|date|updated|author|prepared|created|year)\b|.*:$", re.IGNORECASE
-)
 
 
 @dataclass
@@ -46,49 +49,23 @@ class _Divider:
 
     def _skip(self, row: int, cells: Sequence[str], reason: str) -> None:
         self.set_aside.add(row)
-        self._account.skipped.append(
-            Skipped(self._grid.file, row, reason, ", ".join(dict.fromkeys(filled(cells)))[:80])
-        )
+        self._account.skip(self._grid.file, row, reason, filled(cells))
 
     def _refuse(self, line: Line, problem: str, remedy: str) -> None:
         self.set_aside.add(line.row)
         self._findings.error(self._grid.file, f"{quoted(filled(line.cells)[0])} {problem}", remedy, line.row)
-
-    def _cells_by_column(self, line: Line) -> dict[str, str]:
-        meanings = self.headers[-1].meanings(self._contract)
-        return {meaning.column: tidy(line.cells[at]) for at, meaning in meanings.items() if at < len(line.cells)}
-
-    def _is_like_data(self, line: Line, neighbours: Sequence[Line]) -> bool:
-        """Return whether a row above the header would pass for a row of this table, or of another block of it."""
-        texts = filled(line.cells)
-        is_ruler = texts == [str(number) for number in range(1, len(texts) + 1)]
-        if len(set(texts)) < 2 or is_ruler or _ABOUT_THE_FILE.match(texts[0]) or remarks.is_footnote(line.cells):
-            return False
-        cells = {name: cell for name, cell in self._cells_by_column(line).items() if cell}
-        has_figure = any(
-            is_figure(cell) and self._contract.columns[name].type != "text" for name, cell in cells.items()
-        )
-        is_years = all(re.fullmatch(r"(19|20)\d\d", text) for text in texts if is_figure(text))
-        if (
-            has_figure
-            and not is_years
-            and len(cells) >= min(self._needed, max(len(self.headers[-1].meanings(self._contract)), 1), 3)
-        ):
-            return True
-        is_in_block = any(len(filled(other.cells)) >= 3 for other in neighbours if abs(other.row - line.row) == 1)
-        return len(set(texts)) >= 3 and not is_years and is_in_block
 
     def take_preamble(self, lines: list[Line], header: Line) -> None:
         """Start the first section, and account for the `lines` above its header."""
         self._start_section(header, lines[-1] if lines else None)
         like_data = []
         for line in lines:
+            neighbours = lines[max(line.place - 1, 0) : line.place + 2]
             if remarks.is_comment(line.cells):
                 self._skip(line.row, line.cells, "comment")
-            elif line.row == header.row - 1 and self._is_units_row(line):
-                self.headers[-1].units = line.cells
-                self._skip(line.row, line.cells, "units")
-            elif self._is_like_data(line, lines[max(line.place - 1, 0) : line.place + 2]):
+            elif line.row == header.row - 1 and is_units_row(line, self.headers[-1], self._contract):
+                self._take_units(line)
+            elif is_like_data(line, neighbours, self.headers[-1], self._contract):
                 like_data.append(line)
             else:
                 self._skip(line.row, line.cells, "title")
@@ -99,26 +76,22 @@ class _Divider:
     def _start_section(self, line: Line, before: Line | None) -> None:
         check_width(self._grid.file, line.cells, line.row)
         above = before.cells if before and before.row == line.row - 1 else []
+        if len(title := filled(above)) == 1:
+            above = title * len(line.cells)  # it is over every column, as if it were merged
         self.headers.append(Header(self._grid.file, line.row, line.cells, above=above))
         self.set_aside.add(line.row)
 
-    def _is_units_row(self, line: Line) -> bool:
-        header = self.headers[-1]
-        meanings = header.meanings(self._contract)
-        # A header that is merged over both rows appears in both.
-        own = {at: cell for at, cell in enumerate(line.cells) if tidy(cell) and header.cells[at : at + 1] != [cell]}
-        is_text = {at: self._contract.columns[meaning.column].type == "text" for at, meaning in meanings.items()}
-        over_figures = [cell for at, cell in own.items() if not is_text.get(at, False) and is_unit(cell)]
-        says_something = any(split_unit(cell) != ("", "") and cell.lower() != "n/a" for cell in over_figures)
-        fits = all(is_unit(cell) or (at not in meanings and not is_figure(cell)) for at, cell in own.items())
-        return says_something and fits
+    def _take_units(self, line: Line) -> None:
+        self.headers[-1].units = line.cells
+        self._skip(line.row, line.cells, "units")
 
     def _take_header(self, line: Line, before: Line | None, has_data: bool) -> None:
         last = self.headers[-1]
         is_repeat = filled(line.cells) == filled(last.cells) and line.cells[: len(last.cells)] == last.cells
         is_worse = header_score(self._contract, line.cells) < header_score(self._contract, last.cells)
         if not has_data and last.row == line.row - 1 and is_worse and not any(map(is_figure, line.cells)):
-            last.units = [cell if split_unit(cell)[0] == "" else split_unit(cell)[1] for cell in line.cells]
+            # The header's own columns again, in longer words, which may give their units.
+            last.units = [split_unit(cell)[1] for cell in line.cells]
             self._skip(line.row, line.cells, "repeated header")
             return
         if not has_data:
@@ -130,16 +103,12 @@ class _Divider:
         self._start_section(line, before)
         if is_repeat:
             self.headers[-1].units = last.units
-            self.headers[-1].above = self.headers[-1].above if len(filled(self.headers[-1].above)) > 1 else last.above
+            self.headers[-1].above = self.headers[-1].above or last.above
 
     def _take_comment(self, line: Line) -> None:
         texts = filled(line.cells)
         if len(set(texts)) >= max(self._needed, 2) and any(map(is_figure, texts[1:])):
-            cells = self._cells_by_column(line)
-            is_under_figures = any(
-                cell == texts[0] and self._contract.columns[name].type != "text" for name, cell in cells.items()
-            )
-            if re.match(r"# ?\d", texts[0]) and not is_under_figures:
+            if starts_with_serial_number(line, self.headers[-1], self._contract):
                 problem = f"{quoted(texts[0])} is taken for a number, as in 'No. 1', so the row is read"
                 self._findings.warn(self._grid.file, problem, "To leave the row out, start it with ##", line.row)
                 return
@@ -150,59 +119,73 @@ class _Divider:
     def _take_lone_text(self, line: Line, is_before_header: bool, is_at_end: bool) -> None:
         """Account for a row with only one text, which may be a heading, or a name with its other cells blank."""
         text = filled(line.cells)[0]
+        reason = "footnote" if is_at_end else "title"
         is_merged = len(filled(line.cells)) > 2
+        could_be_data = bool(known_cells(line, self.headers[-1], self._contract)) and not is_merged
         is_words = remarks.is_sentence(text) or remarks.is_heading(text)
-        if len(re.findall(r"[;,|\t]", "".join(dict.fromkeys(line.cells)))) > 1 and re.search(
-            r"[;,|\t]\d", "".join(line.cells)
-        ):
+        is_set_apart = line.follows_blank or self.headers[-1].row == line.row - 1
+        if is_unsplit_row(next(cell for cell in line.cells if tidy(cell))):
             self._refuse(line, "is a whole row in one cell", f"Use the header's separator. {_START_A_COMMENT}")
-        elif self._needed == 1 and any(self._cells_by_column(line).values()) and not is_merged:
+        elif self._needed == 1 and could_be_data:
             # A name alone is a whole row of this table.
             if text.endswith(":") or (is_words and (line.follows_blank or text.endswith("."))):
-                self._skip(line.row, line.cells, "footnote" if is_at_end else "title")
-        elif is_merged or is_before_header or is_words or not any(self._cells_by_column(line).values()):
-            self._skip(line.row, line.cells, "footnote" if is_at_end else "title")
-        elif line.follows_blank or self.headers[-1].row == line.row - 1:
-            self._skip(line.row, line.cells, "footnote" if is_at_end else "title")
-            problem = f"{quoted(text)} stands alone in its row, so it is skipped as a title or a footnote"
+                self._skip(line.row, line.cells, reason)
+        elif not could_be_data or is_before_header or (is_words and is_at_end) or self._heads_a_group(line, text):
+            self._skip(line.row, line.cells, reason)
+        elif is_words or is_set_apart:
+            self._skip(line.row, line.cells, reason)
+            problem = f"{quoted(text)} stands alone in its row, so it is skipped as a {reason}"
             self._findings.warn(self._grid.file, problem, "If it is data, fill in the row", line.row)
         else:
             self._refuse(line, "stands alone in its row", f"Fill in the row's blank cells. {_START_A_COMMENT}")
 
+    def _heads_a_group(self, line: Line, text: str) -> bool:
+        """Return whether a lone text reads as a heading, or is a cell of the next row, such as its region."""
+        following = self._grid.lines["cells"].slice(line.place + 1, 1).explode().drop_nulls()
+        return remarks.is_heading(text) or normalise_name(text) in map(normalise_name, following)
+
+    def _is_note(self, line: Line, follows_note: bool) -> bool:
+        texts = set(filled(line.cells))
+        if remarks.is_footnote(line.cells) or (len(texts) > 1 and remarks.is_cut_sentence(line.cells)):
+            return True
+        is_broken = any(map(remarks.is_broken, texts))
+        return follows_note and len(texts) < min(self._needed, 3) and not is_broken and not any(map(is_figure, texts))
+
     def take_body(self, lines: list[Line], header: Line) -> None:
         """Account for the unusual `lines` below the first header."""
         by_place = {line.place: line for line in lines}
-        headers = {
-            line.place for line in lines if not remarks.is_comment(line.cells) and is_header(line.cells, self._contract)
-        }
-        # For each row, the place of the next one that is more than a lone text or a note.
-        next_full: dict[int, int] = {}
-        for line in reversed(lines):
-            is_slight = (
-                len(set(filled(line.cells))) == 1 or remarks.is_comment(line.cells) or remarks.is_footnote(line.cells)
-            )
-            after = next_full.get(line.place + 1, line.place + 1)
-            next_full[line.place] = after if is_slight and line.place not in headers else line.place
-
-        has_data = False
+        live = lines if remarks.is_comment(header.cells) else [n for n in lines if not remarks.is_comment(n.cells)]
+        headers = {line.place for line in live if is_header(line.cells, self._contract)}
+        next_full = _next_full_rows(lines, headers)
+        has_data = False  # under the latest header
         previous = header
+        last_note = -1  # the row of the latest footnote
         for line in lines:
             has_data |= line.place > previous.place + 1 or previous.row not in self.set_aside
             texts = set(filled(line.cells))
-            if remarks.is_comment(line.cells):
-                self._take_comment(line)
-            elif not has_data and self._is_units_row(line):
-                self.headers[-1].units = line.cells
-                self._skip(line.row, line.cells, "units")
+            if not has_data and is_units_row(line, self.headers[-1], self._contract):
+                self._take_units(line)
             elif line.place in headers:
                 self._take_header(line, by_place.get(line.place - 1), has_data)
                 has_data = False
-            elif remarks.is_footnote(line.cells) or (len(texts) > 1 and remarks.is_cut_sentence(line.cells)):
+            elif remarks.is_comment(line.cells):
+                self._take_comment(line)
+            elif self._is_note(line, follows_note=last_note == line.row - 1):
                 self._skip(line.row, line.cells, "footnote")
+                last_note = line.row
             elif len(texts) == 1 and not any(is_figure(text) or remarks.is_broken(text) for text in texts):
                 following = next_full[line.place]
                 self._take_lone_text(line, following in headers, following == len(self._grid.lines))
             previous = line
+
+
+def _next_full_rows(lines: list[Line], headers: set[int]) -> dict[int, int]:
+    """Return, by each line's place, that of the first row from there on that is more than a lone text or a note."""
+    found: dict[int, int] = {}
+    for place, _, cells, _ in reversed(lines):
+        is_slight = len(set(filled(cells))) == 1 or remarks.is_comment(cells) or remarks.is_footnote(cells)
+        found[place] = found.get(place + 1, place + 1) if is_slight and place not in headers else place
+    return found
 
 
 def divide(grid: Grid, contract: Contract, findings: Findings, account: Account) -> list[Section]:
@@ -214,13 +197,15 @@ def divide(grid: Grid, contract: Contract, findings: Findings, account: Account)
     if grid.lines.is_empty():
         required = listed(required_columns(contract))
         raise refusal(grid.file, "it is empty", f"Give it a header row with {required}, or delete it")
-    unusual = lines_where(grid, is_unusual(contract))
+    unusual = unusual_lines(grid, contract)
     first = first_header(grid, unusual, contract)
     divider = _Divider(grid, contract, findings, account)
-    divider.take_preamble(lines_where(grid, pl.col("place") < first.place), first)
+    divider.take_preamble(first_lines(grid, first.place), first)
     divider.take_body([line for line in unusual if line.place > first.place], first)
 
-    data = grid.lines.filter(pl.col(ROW) > first.row, ~pl.col(ROW).is_in(divider.set_aside))
+    data = grid.lines[first.place + 1 :]
+    if later := [row for row in divider.set_aside if row > first.row]:
+        data = data.filter(~pl.col(ROW).is_in(later))
     starts = data[ROW].search_sorted(pl.Series([header.row for header in divider.headers], dtype=pl.UInt32)).to_list()
     stops = [*starts[1:], len(data)]
     return [

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
-from nraa.core.contracts import Column, Contract, load_document
+from nraa.core.contracts import Column, Contract, layer_contracts, load_document
 from nraa.core.names import identifier, nearest
 
 PER_CENT = 0.01
@@ -66,10 +66,10 @@ def _factors(unit: str | None) -> dict[str, float]:
 
 
 @cache
-def _unit_spellings() -> list[str]:
-    """Return every known spelling of a unit, the longest first."""
+def _unit_spellings() -> set[str]:
+    """Return every known spelling of a unit."""
     known = {spelling for unit in vocabulary().units for spelling in _factors(unit)}
-    return sorted(known | set(map(phrase, vocabulary().other_units)), key=lambda spelling: (-len(spelling), spelling))
+    return known | set(map(phrase, vocabulary().other_units))
 
 
 @lru_cache(maxsize=10_000)
@@ -77,9 +77,10 @@ def split_unit(text: str) -> tuple[str, str]:
     """Return the `phrase` of a header without the unit that it ends in, and that unit. Either may be empty."""
     words = phrase(text)
     for whole in (words, _YEARLY.sub("", words)):
-        for unit in _unit_spellings():
-            if f" {whole}".endswith(f" {unit}"):
-                return whole.removesuffix(unit).strip(), unit
+        parts = whole.split()
+        for start in range(len(parts)):
+            if (unit := " ".join(parts[start:])) in _unit_spellings():
+                return " ".join(parts[:start]), unit
     return words, ""
 
 
@@ -110,6 +111,13 @@ def _spellings(name: str, unit: str | None) -> tuple[frozenset[str], bool]:
     return frozenset([stem if states_unit else phrase(name), *map(phrase, _words_for(name).taken)]), states_unit
 
 
+@cache
+def _every_spelling() -> frozenset[str]:
+    """Return the phrases that are taken for any column of any table, which tells most cells apart from headers."""
+    columns = (column for contract in layer_contracts("staging") for column in contract.columns.values())
+    return frozenset(spelling for column in columns for spelling in _spellings(column.name, column.unit)[0])
+
+
 def _factor(column: Column, unit: str) -> float | None:
     if column.type in ("text", "date"):
         return 1
@@ -132,6 +140,8 @@ def meaning_of(header: str, contract: Contract, unit_below: str = "") -> Meaning
         contradicts_name = _spellings(column.name, column.unit)[1] and factor != 1
         return Meaning(column.name, None if contradicts_name else factor)
 
+    if _every_spelling().isdisjoint((stem, phrase(header))):
+        return None
     found = []
     for column in contract.columns.values():
         spellings, _ = _spellings(column.name, column.unit)
@@ -151,7 +161,7 @@ def hinted_column(header: str, columns: list[Column]) -> str | None:
     # Unless it is in capitals, "for" is only a preposition.
     padded = f" {words} " if "FOR" in header else f" {words} ".replace(" for ", " ")
     hints = []
-    for column in columns:
+    for column in sorted(columns, key=lambda column: column.optional):
         listed = _words_for(column.name)
         whole = {*_spellings(column.name, column.unit)[0], *map(phrase, listed.refused)}
         if words in whole or stem in whole:

@@ -9,7 +9,7 @@ from nraa.core.faults import Findings, listed, quoted
 from nraa.core.names import normalise_name, tidy
 from nraa.readers.files.dated_hours import year_column
 from nraa.readers.files.headers import Header
-from nraa.readers.files.remarks import is_broken
+from nraa.readers.files.remarks import filled, is_broken
 from nraa.readers.files.totals import TOTAL_WORDS
 from nraa.readers.files.trade_words import factor_for, is_over_remarks, phrase, split_unit
 
@@ -69,6 +69,20 @@ def _keys_in(label: str, absent: list[str], year: str, regions: Collection[str])
     return keys | dict.fromkeys(names, rest)
 
 
+def _is_title_with_year(cells: list[str]) -> bool:
+    """Return whether a row is one title with a year, such as `Demand 2027`, that is not said to be a climate year."""
+    title, *others = set(filled(cells)) or {""}
+    return not others and bool(re.search(_YEAR, title)) and not re.search(r"(?i)climat|weather|\b[cw]y", title)
+
+
+def _keys_by_position(
+    labels: dict[int, list[str]], absent: list[str], year: str, regions: Collection[str]
+) -> dict[int, dict[str, str]]:
+    """Return, for each position at which any label gives keys, the most that one does."""
+    readings = {at: [_keys_in(label, absent, year, regions) or {} for label in each] for at, each in labels.items()}
+    return {at: max(each, key=len) for at, each in readings.items() if any(each)}
+
+
 def find_series(
     header: Header, contract: Contract, regions: Collection[str], dates_at: int | None, findings: Findings
 ) -> Wide | None:
@@ -92,31 +106,39 @@ def find_series(
         for at, cell in enumerate(header.cells)
         if at not in meanings and at != dates_at and phrase(cell) not in _CALENDAR_HEADERS and not is_over_remarks(cell)
     }
-    totals = {at for at, cell in cells.items() if re.fullmatch(rf"{TOTAL_WORDS}|average|mean", split_unit(cell)[0])}
+    others = {at: cell for at, cell in cells.items() if normalise_name(cell) not in known}
+    totals = {at for at, cell in others.items() if re.fullmatch(rf"{TOTAL_WORDS}|average|mean", split_unit(cell)[0])}
 
-    found = {}
-    for at in cells.keys() - totals:
-        # In a header of two rows, the upper one may give the region, and the lower one the year.
-        labels = [cells[at], *(f"{above} {cells[at]}" for above in header.above[at : at + 1])]
-        readings = [
-            keys for label in labels if not is_broken(label) and (keys := _keys_in(label, absent, year, regions))
-        ]
-        if readings:
-            found[at] = max(readings, key=len)
+    # In a header of two rows, the upper one may give the region, and the lower one the year.
+    upper = [] if _is_title_with_year(header.above) else header.above
+    labels = {
+        at: [cell, *(f"{above} {cell}" for above in upper[at : at + 1])]
+        for at, cell in cells.items()
+        if at not in totals and not is_broken(cell)
+    }
+    found = _keys_by_position(labels, absent, year, regions)
+    if not found and "region" in absent and year in absent:
+        # Columns of years are a wide table even so. A study of one region leaves no doubt whose it is.
+        whose = {"region": min(regions)} if len(regions) == 1 else {}
+        found = {at: keys | whose for at, keys in _keys_by_position(labels, [year], year, regions).items()}
+    if not found and "region" in absent:
+        found = _keys_by_position(labels, ["region"], year, regions)
     if not found:
         return None
 
     wide = Wide(value.name, {}, set(cells))
-    most_keys = max(map(len, found.values()))
+    fullest: dict[str, str] = max(found.values(), key=len)
     for at, cell in cells.items():
         place = (header.row, cell.strip())
         unit = split_unit(cell)[1] if _take(_UNIT, cell)[0] else split_unit(header.unit_at(at))[1]
         factor = factor_for(value, unit) if unit else 1
         if at in totals:
             findings.warn(header.file, "the column is skipped as a total", "If it is a series, rename it", *place)
-        elif len(found.get(at, ())) < most_keys:
-            problem = f"in this wide table each header must give the {' and '.join(max(found.values(), key=len))}"
-            remedy = "Correct it, or call it 'notes'" + (f"; the regions are {listed(regions)}" * ("region" in absent))
+        elif len(found.get(at, ())) < len(fullest):
+            problem = f"in this wide table each header must give the {' and '.join(fullest)}"
+            remedy = "Correct it, or call it 'notes'"
+            if "region" in absent:
+                remedy += f"; the regions are {listed(regions)}"
             findings.error(header.file, problem, remedy, *place)
         elif factor is None:
             findings.error(header.file, f"{quoted(unit)} does not fit {value.name}", f"Give it in {value.unit}", *place)

@@ -79,7 +79,7 @@ def _percentages(archive: ZipFile, sheet: str) -> set[Cell]:
 def read_markup(archive: ZipFile, sheet: str) -> Markup:
     """Return the markup of the sheet with this name."""
     xml = _sheet_xml(archive, sheet)
-    corners = [(cell_at(first), cell_at(last)) for first, last in _MERGED.findall(xml)]
+    corners = [(cell_at(first), cell_at(last)) for first, last in _MERGED.findall(xml, xml.rfind(b"</sheetData>"))]
     texts = [read_part(archive, "sharedStrings.xml")]
     if b"<is>" in xml:
         texts.append(xml)
