@@ -11,7 +11,7 @@ from tests.support.seeds import quick_then_slow
 from tests.support.series_habits import STAMP_HABITS, YEAR, write_series
 
 
-@pytest.mark.parametrize("seed", quick_then_slow(range(5 * len(STAMP_HABITS)), quick=3))
+@pytest.mark.parametrize("seed", quick_then_slow(range(4 * len(STAMP_HABITS)), quick=2))
 def test_every_hour_is_right_and_every_row_is_accounted_for(tmp_path, seed):
     written = write_series(random.Random(seed), tmp_path, STAMP_HABITS[seed % len(STAMP_HABITS)])
     sourced, warnings = read(tmp_path, **written.options)

@@ -128,6 +128,8 @@ _FROM_ONE = CLOCK.dt.hour() + 1
         ({"date": DATE, "time": pl.format("{}:00-{}:00", CLOCK.dt.hour(), _FROM_ONE)}, {}),
         ({"Year": 2019, "Month": CLOCK.dt.month(), "Day": CLOCK.dt.day(), "Period": _FROM_ONE}, {}),
         ({"day": DATE, "Updated": CLOCK + timedelta(days=2), "when": CLOCK}, {}),
+        ({"time": CLOCK, "CY": 1900 + HOUR % 200}, {}),
+        ({"time": CLOCK, "ws": HOUR % 9}, {}),
         ({"time": CLOCK, "local_time": CLOCK + timedelta(hours=1)}, {}),
         ({"local": CLOCK + timedelta(hours=1), "HourUTC": CLOCK}, PARIS),
     ],

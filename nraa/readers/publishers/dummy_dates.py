@@ -10,7 +10,7 @@ from nraa.core.names import normalise_name
 from nraa.readers.files.grid import ROW
 from nraa.readers.publishers.blocks import Block
 from nraa.readers.publishers.request import Request
-from nraa.readers.publishers.stamp_columns import CLIMATE_YEAR, StampColumns
+from nraa.readers.publishers.stamp_columns import StampColumns, find_climate_years
 
 _CLIMATE_YEAR = re.compile(r"(?:cy ?_?)?((?:19|20)\d\d)(?:[.,]0+)?|ws ?_?(\d{1,3})")
 _FIRST_YEAR_OF_MODERN_ZONES = 1970
@@ -64,8 +64,10 @@ def with_climate_years(
     Raises StudyError if a `needed` row has none, or a column called `year` could as well hold target years.
     """
     named = request.options.climate_year_column
-    position = block.position(named) if named else block.find(*CLIMATE_YEAR, "weather_scenario", "year")
-    is_plain_year = not named and position == block.find("year")
+    position = block.position(named) if named else find_climate_years(block)
+    is_plain_year = position is None
+    if is_plain_year:
+        position = block.find("year")
     if position is None or (is_plain_year and position in columns.positions):
         return stamps
     if position in columns.positions:

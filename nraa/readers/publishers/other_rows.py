@@ -18,38 +18,53 @@ _UNIT = re.compile(
 _DATE_OR_TIME = re.compile(r"\d[-/:]\d|\d\.\d\d?\.\d{4}")
 _ROWS_OF_UNITS = 2  # that may come between the header and the data
 _ROWS_OF_FOOTNOTES = 20
+_FIRST_CELLS = 4  # among which a row's label is looked for
 
 
-def _is_units_row(cells: Sequence[str]) -> bool:
-    texts = [text.lower() for text in filled(cells)]
-    return sum(bool(_UNIT.fullmatch(text)) for text in texts) >= len(texts) / 2 and not re.search(r"\d", "".join(texts))
+def _is_units_row(texts: list[str]) -> bool:
+    if re.search(r"\d", "".join(texts)):
+        return False
+    return sum(bool(_UNIT.fullmatch(text.lower())) for text in texts) >= len(texts) / 2
 
 
-def _is_total(cells: Sequence[str]) -> bool:
+def _is_total(texts: list[str]) -> bool:
     """Return whether a row is just the label of a total, and figures. A zone called Total would have a stamp."""
-    label, *others = filled(cells)
-    only_figures = all(is_figure(cell) and not _DATE_OR_TIME.search(cell) for cell in others if cell != label)
-    return only_figures and re.match(_SUMMARY, label.lower()) is not None
+    label, *others = texts
+    if not re.match(_SUMMARY, label.lower()):
+        return False
+    return all(is_figure(text) and not _DATE_OR_TIME.search(text) for text in others if text != label)
+
+
+def _is_note(cells: Sequence[str], texts: list[str]) -> bool:
+    figures = [text for text in texts[:_FIRST_CELLS] if is_figure(text)]
+    if len(figures) > 2 or any(map(_DATE_OR_TIME.search, figures)):
+        return False
+    return is_footnote(cells) or is_cut_sentence(cells)
 
 
 def _reason(cells: Sequence[str], names: list[str], is_under_header: bool) -> str | None:
-    if [normalise_name(cell) for cell in filled(cells)] == names:
+    """Return why a row is not data, or None if it may be. `names` are the header's, normalised."""
+    texts = [cell.strip() for cell in cells if cell.strip()]
+    if not filled(texts[:1]):
+        return None
+    if len(texts) == len(names) and all(normalise_name(text) == name for text, name in zip(texts, names, strict=True)):
         return "repeated header"
-    if is_comment(cells):
+    if is_comment(texts[:1]):
         return "comment"
-    if is_under_header and _is_units_row(cells):
+    if is_under_header and _is_units_row(texts):
         return "units"
-    if _is_total(cells):
+    if _is_total(texts):
         return "total"
-    has_date = any(is_figure(cell) and _DATE_OR_TIME.search(cell) for cell in filled(cells))
-    return "footnote" if not has_date and (is_footnote(cells) or is_cut_sentence(cells)) else None
+    return "footnote" if _is_note(cells, texts) else None
 
 
 def data_rows(file: str, header: Sequence[str], body: pl.DataFrame, findings: SourceFindings) -> pl.DataFrame:
     """Return the lines of the `body` that may hold data. The others are listed in `findings`."""
     names = [normalise_name(cell) for cell in filled(header)]
     # Files are long, so a row is looked at only if it starts like one of those kinds, or is near a header or the end.
-    start = pl.col("cells").list.join(" ").str.strip_chars_start().str.head(40).str.to_lowercase()
+    start = (
+        pl.col("cells").list.head(_FIRST_CELLS).list.join(" ").str.strip_chars_start().str.head(40).str.to_lowercase()
+    )
     like_header = pl.col("start").str.extract(r"^(\S+)") == "".join(names[:1])[:40].partition(" ")[0]
     under = [like_header.shift(rows, fill_value=True) for rows in range(1, _ROWS_OF_UNITS + 1)]
     lines = body.with_columns(start=start).with_columns(is_under_header=pl.any_horizontal(under))
@@ -57,7 +72,7 @@ def data_rows(file: str, header: Sequence[str], body: pl.DataFrame, findings: So
     starts_so = pl.col("start").str.contains(f"^(#|//|{_SUMMARY})")
     doubtful = lines.filter(like_header | pl.col("is_under_header") | is_near_end | starts_so)
     reasons = [
-        _reason(cells, names, is_under_header) if filled(cells) else None
+        _reason(cells, names, is_under_header)
         for cells, is_under_header in doubtful.select("cells", "is_under_header").rows()
     ]
     others = doubtful.with_columns(reason=pl.Series(reasons, dtype=pl.String)).drop_nulls("reason")

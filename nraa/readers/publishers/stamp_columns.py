@@ -11,7 +11,6 @@ from nraa.readers.publishers.blocks import Block
 from nraa.readers.publishers.clocks import Stamping
 from nraa.readers.publishers.stamp_text import parse_stamps, split_stamps
 
-CLIMATE_YEAR = ("climate_year", "climatic_year", "weather_year", "meteo_year", "climateyear", "weatheryear", "cy", "ws")
 DAY_AND_MONTH = r"^\d\d?\.\d\d?\.$"
 WRITE_ISO = "Write it like 2027-04-03 17:30"
 
@@ -27,6 +26,9 @@ _HOUR = re.compile(
 _DATE_LIKE = r"\d[-/. ]+\w+[-/., ]+\d|^\w+\.? \d\d?\w*,? \d|^(19|20)\d{6}[Tt :_]?\d"
 _NUMBERED_DATE = r"^(\d{5}([.,]\d+)?|(19|20)\d{6})$"  # Excel's serial dates, and 20270403
 _TIME_OF_DAY = r"^(1899-12-3[01] )?\d?\d[AaBb]?:\d\d"  # a workbook gives a time of day that date
+_CLIMATE_YEAR = ("climate_year", "climatic_year", "weather_year", "climateyear", "weatheryear", "weather_scenario")
+_YEAR_OR_SCENARIO = r"(?i)^((cy ?_?)?(19|20)\d\d|ws ?_?\d+)$"
+_ROWS_A_YEAR = 8000  # at least
 _TOP_ROWS = 50  # that show what kind of cell a column holds
 _SAMPLE = 6  # different cells that show how its stamps are spelt
 
@@ -94,9 +96,20 @@ def _stamp_candidates(block: Block) -> list[int]:
     ]
 
 
+def find_climate_years(block: Block) -> int | None:
+    """Return the position of the column of climate years, or None. CY and WS may also be Cyprus and the wind speed."""
+    if (position := block.find(*_CLIMATE_YEAR)) is not None:
+        return position
+    if (position := block.find("cy", "ws")) is None:
+        return None
+    cells = block.text(position).drop_nulls().unique()
+    are_few = 0 < len(cells) <= max(1, len(block.body) // _ROWS_A_YEAR)
+    return position if are_few and cells.str.contains(_YEAR_OR_SCENARIO).all() else None
+
+
 def _yearless_dates(block: Block) -> int | None:
     """Return the position of a column of dates like `31.12.` beside one of climate years, or None."""
-    if block.find(*CLIMATE_YEAR) is None:
+    if find_climate_years(block) is None:
         return None
     top = block.rows(slice(_TOP_ROWS))
     return next((at for at in range(len(block.header)) if top.text(at).str.contains(DAY_AND_MONTH).any()), None)
@@ -141,7 +154,7 @@ def _chosen(block: Block, candidates: list[int], stamping: Stamping) -> int:
 
 def _with_hours(block: Block, date: tuple[int, ...], hour_column: str | None) -> StampColumns:
     """Return the columns of dates, with those that give the time of day."""
-    minute = block.find("minute", "min")
+    minute = block.find("minute")
     if hour_column:
         return StampColumns(date, block.position(hour_column), minute)
     others = [position for position in range(len(block.header)) if position not in date]
@@ -184,7 +197,8 @@ def find_stamps(
 
 
 def _in_parts(block: Block, hour_column: str | None) -> StampColumns:
-    parts = block.find("year", *CLIMATE_YEAR), block.find("month"), block.find("day")
+    year = block.find("year")
+    parts = find_climate_years(block) if year is None else year, block.find("month"), block.find("day")
     date = tuple(position for position in parts if position is not None)
     if len(date) < len(parts):
         raise block.refusal("no column holds dates and times", f"{WRITE_ISO}, or name time_column", block.header_row)

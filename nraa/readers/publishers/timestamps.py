@@ -7,10 +7,10 @@ from nraa.readers.files.grid import ROW
 from nraa.readers.publishers.blocks import Block
 from nraa.readers.publishers.numbered_hours import with_numbered_hours
 from nraa.readers.publishers.stamp_columns import (
-    CLIMATE_YEAR,
     DAY_AND_MONTH,
     WRITE_ISO,
     StampColumns,
+    find_climate_years,
     holds_only_dates,
     holds_times_of_day,
 )
@@ -69,7 +69,7 @@ def _dates(block: Block, columns: StampColumns, needed: pl.Series) -> pl.Series:
         parts = [block.required_text(position, needed).str.replace(r"[.,]0+$", "") for position in columns.date]
         return pl.select(pl.concat_str(parts, separator="-")).to_series()
     text = block.text(columns.date[0])
-    if columns.hour is not None and block.find(*CLIMATE_YEAR) is not None and text.str.contains(DAY_AND_MONTH).any():
+    if columns.hour is not None and find_climate_years(block) is not None and text.str.contains(DAY_AND_MONTH).any():
         text += "2004" if text.str.contains(r"^29\.0?2\.$").any() else "2001"  # any year will do as a dummy
     if columns.hour is not None:
         # A date may be written only beside the first of its hours.
