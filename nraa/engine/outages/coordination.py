@@ -75,7 +75,7 @@ def _chances_by_day(weights: Floats, days: Ints, day_h: Ints, length_h: int) -> 
     """Return `start_chances` for weights on some `days`. They are fitted by month, and wherever a weight changes."""
     changes = (np.diff(weights) != 0) | (np.diff(_MONTH_OF_DAY[days]) != 0)
     firsts = np.flatnonzero(np.append(True, changes))
-    return start_chances(tuple(weights[firsts]), tuple(np.add.reduceat(day_h[days], firsts)), length_h)
+    return start_chances(tuple(weights[firsts]), tuple(np.add.reduceat(day_h[days], firsts)), length_h, level=True)
 
 
 def _lead_and_width(before: Floats, hours: int, length_h: int) -> tuple[float, float]:

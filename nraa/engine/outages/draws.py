@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nraa.core.arrays import Floats, Ints
+from nraa.core.digests import digest
 from nraa.core.hours import HOURS_A_DAY
 from nraa.engine.outage_parameters import Overlap
 from nraa.engine.outages.coordination import CoordinatedPlacer
@@ -17,6 +18,8 @@ from nraa.engine.outages.weather import weather_chains, with_weather_spells
 from nraa.engine.system import System, Units
 
 _NO_SPELLS = np.empty((0, 3), np.int64)
+# Every batch of a case has the same plan, which takes as long to make as ten samples. It is kept by its inputs' digest.
+_latest_plan: dict[str, CoordinatedPlacer] = {}
 
 
 class Outages(NamedTuple):
@@ -32,9 +35,13 @@ def profile_placer(
     fleet: Resources, sites: Sites, weights: Floats, overlap: Overlap
 ) -> CoordinatedPlacer | IndependentPlacer:
     """Return what places the maintenance that follows `weights`, which are by [region, month]."""
-    if overlap.coordinated and weights.any():
-        return CoordinatedPlacer(fleet, sites, weights, overlap.clustering)
-    return IndependentPlacer(fleet, weights_between(weights, sites.region, sites.other_region))
+    if not (overlap.coordinated and weights.any()):
+        return IndependentPlacer(fleet, weights_between(weights, sites.region, sites.other_region))
+    inputs = digest(*vars(fleet).values(), sites, weights, overlap)
+    placer = _latest_plan.get(inputs) or CoordinatedPlacer(fleet, sites, weights, overlap.clustering)
+    _latest_plan.clear()
+    _latest_plan[inputs] = placer
+    return placer
 
 
 def _sites_of(system: System, fleet: Resources) -> Sites:

@@ -20,16 +20,33 @@ from nraa.engine.outages.streams import uniforms
 # The fit stops this close, as a share of the peak month. Going on would only bunch the starts.
 _FIT_TOLERANCE = 0.002
 _MOST_ROUNDS = 400
+# More rounds of levelling would narrow the starts to a few dates.
+_LEVELLING_ROUNDS = 100
 _LAST_QUANTILE = 1.0 - 1e-12
 
 
+def _levelled(chance: Floats, wanted: Floats, length_h: int) -> Floats:
+    """Return the `chance` of each start day, fitted so that a block's hours fall on the days nearly as `wanted`."""
+    noon_h, days = np.array([HOURS_A_DAY // 2]), np.arange(len(chance))
+    lags = np.arange(length_h // HOURS_A_DAY + 2)
+    falls_in = hours_by_month(noon_h, noon_h + length_h, HOURS_A_DAY * np.append(lags, len(lags)))[0] / length_h
+    earlier, later = (days[:, None] - lags) % len(days), (days[:, None] + lags) % len(days)
+    for _ in range(_LEVELLING_ROUNDS):
+        found = chance[earlier] @ falls_in
+        chance = chance * ((wanted / np.maximum(found, 1e-300))[later] @ falls_in)
+    return np.asarray(chance / chance.sum())
+
+
 @lru_cache(maxsize=4096)
-def start_chances(weights: tuple[float, ...], month_h: tuple[int, ...], length_h: int) -> Floats:
+def start_chances(weights: tuple[float, ...], month_h: tuple[int, ...], length_h: int, level: bool = False) -> Floats:
     """Return the chance that a block starts before each day, such that its hours fall in the months by `weights`.
 
     Starting by the weights themselves would make the outages late by half their length, and blur them. This
     undoes that by Richardson-Lucy deconvolution, which keeps chances positive and fits quiet months well.
     `month_h` are the lengths of the months, or of any other periods that follow each other.
+
+    A fit by month leaves humps near the ends of a season, in which outages would have to overlap. With `level`, the
+    chances are first fitted day by day.
     """
     edges_h = np.cumsum([0, *month_h])
     hours = edges_h[-1]
@@ -46,6 +63,8 @@ def start_chances(weights: tuple[float, ...], month_h: tuple[int, ...], length_h
     clear = ~falls_in[:, wanted == 0].any(axis=1)
     if falls_in[clear].any(axis=0)[wanted > 0].all():
         chance = chance * clear / chance[clear].sum()
+    if level and len(set(weights)) > 1:
+        chance = _levelled(chance, np.add.reduceat(np.repeat(weights, month_h), day_starts), length_h)
     for _ in range(_MOST_ROUNDS):
         found = chance @ falls_in
         if np.abs(found - wanted).max() <= _FIT_TOLERANCE * wanted.max():

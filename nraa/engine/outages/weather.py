@@ -29,6 +29,8 @@ def forced_chances(system: System) -> tuple[Ints, Floats]:
     conditions, parameters = system.outage_conditions, system.units.outage_parameters
     affected = np.flatnonzero(conditions.forced_factor_of >= 0)
     row_of = np.full(len(parameters.names), -1)
+    if not len(affected):
+        return row_of, np.empty((0, system.hours))
     scale = parameters.forced_probability[affected] * conditions.forced_scale[affected]
     traits = np.column_stack([conditions.forced_factor_of[affected], scale, parameters.mttr_h[affected]])
     kinds, row_of[affected] = np.unique(traits, axis=0, return_inverse=True)

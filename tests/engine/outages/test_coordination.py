@@ -58,9 +58,10 @@ def overlap_h(system, patterns=100):
         (alike(4, 1800, maintenance_frequency=3), EVEN, []),
         ([unit(f"g{n}", 400 - 50 * n, scheduled_outage_h=400 + 200 * n) for n in range(7)], EVEN, []),
         (alike(5, 500), SUMMER, []),
+        (alike(3), [0, 0, 0, 1, 1, 1, 1, 0, 0, 0, 0, 0], []),
         (alike(6), EVEN, [pin("g0", "2027-03-10", "2027-04-20"), pin("g1", "2027-05-01", "2027-06-15")]),
     ],
-    ids=["a full year", "split", "unequal", "summer", "around known outages"],
+    ids=["a full year", "split", "unequal", "summer", "a short season", "around known outages"],
 )
 def test_outages_that_fit_end_to_end_do_not_overlap(tmp_path, units, weights, pins):
     system = planned(tmp_path, units, weights, **({"planned_outages": pins} if pins else {}))
@@ -97,13 +98,15 @@ def test_stores_links_and_part_year_units_are_fitted_in(mixed):
     assert overlap_h(mixed) < 0.15 * overlap_h(under(mixed, INDEPENDENT))
 
 
+@pytest.mark.slow
 def test_each_resource_keeps_the_chances_that_it_has_alone(mixed):
-    together, alone = (np.concatenate(schedules(each, 2000)) for each in (mixed, under(mixed, INDEPENDENT)))
+    together, alone = (np.concatenate(schedules(each, 2000)) for each in (mixed, under(mixed, Overlap(True, 1.0))))
     for resource in range(7):
         starts = [spells[spells[:, 0] == resource, 1] for spells in (together, alone)]
         assert ks_2samp(*starts).pvalue > 0.002
 
 
+@pytest.mark.slow
 def test_clustering_leads_from_no_overlap_to_that_of_independent_outages(tmp_path):
     system = planned(tmp_path, alike(4), settings={"maintenance_clustering": 0.3})
     for clustering, each in ((0.3, system), (1, under(system, Overlap(True, 1.0)))):

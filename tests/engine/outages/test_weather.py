@@ -41,7 +41,7 @@ def forced_hours(system, patterns, resource=0):
     return hours_out([spells[spells[:, 0] == resource, 1:] for spells in draws])
 
 
-@pytest.mark.parametrize("repair_time", ["random", "fixed"])
+@pytest.mark.parametrize("repair_time", ["random", pytest.param("fixed", marks=pytest.mark.slow)])
 def test_realised_rates_follow_the_curve_and_keep_the_annual_rate_over_weighted_years(tmp_path, repair_time):
     years_c = np.array([MILD_C, MILD_C - 7])
     weather_study(
@@ -77,6 +77,7 @@ def test_chances_are_met_at_sudden_changes_and_stop_at_one(tmp_path, repair_time
         assert_mean(out[:, hour::20].mean(axis=1), 1 / 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("repair_time", ["random", "fixed"])
 def test_repairs_keep_their_time_while_the_rate_changes_slowly(tmp_path, repair_time):
     weather_study(tmp_path, {"repair_time": repair_time}, temperature=temperature(SEASONS_C))
@@ -84,6 +85,7 @@ def test_repairs_keep_their_time_while_the_rate_changes_slowly(tmp_path, repair_
     assert_mean(lengths_h, 30)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tables", [{"maintenance_profiles": profile(SUMMER)}, {}], ids=["profile", "margin"])
 def test_the_annual_rate_is_kept_though_maintenance_takes_the_mild_months(tmp_path, tables):
     units = [unit("g", 100, forced_outage_rate=0.2, mttr_h=5, scheduled_outage_h=1752)]
@@ -107,6 +109,12 @@ def test_other_technologies_keep_their_draws_and_each_region_has_its_own_weather
 def test_a_winter_horizon_has_the_winter_rate(tmp_path):
     tables = {"temperature": temperature(np.where(HOUR < 2190, 0, 10)), "demand": FLAT[:48]}
     assert forced_chances(system_of(weather_study(tmp_path, **tables)))[1] == pytest.approx(0.08 * 2 / 1.25)
+
+
+def test_temperatures_may_stop_with_the_horizon(tmp_path):
+    tables = {"temperature": temperature([0] * 12 + [10] * 36), "demand": FLAT[:48]}
+    _, chances = forced_chances(system_of(weather_study(tmp_path, **tables)))
+    assert chances[0, [0, 47]] == pytest.approx([0.08 * 2 / 1.25, 0.08 / 1.25])
 
 
 @pytest.mark.parametrize(
