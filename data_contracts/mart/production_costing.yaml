@@ -8,7 +8,7 @@ columns:
   region:
   unit:
   capacity_mw: {description: Mean rating in the hours that it may run.}
-  unavailability: {type: number, unit: fraction, min: 0, max: 1, description: "Share of all hours that it is out, for any reason."}
+  unavailability: {type: number, unit: fraction, min: 0, max: 1, description: "Share of all hours that it is fully out, for any reason."}
   price_eur_per_mwh: {type: number, unit: EUR/MWh, optional: true, description: "Mean offer. A unit with none is loaded last."}
   output_mwh: {type: number, unit: MWh, min: 0, description: Expected output.}
   called_h: {type: number, unit: h, min: 0, description: Expected hours in which load is left for it.}
@@ -18,3 +18,5 @@ columns:
   fce_mw: {type: number, unit: MW, optional: true, description: "Firm capacity equivalent at equal LOLP, ignoring energy limits; null if there is no shortfall to reduce."}
   region_lole_h: {type: number, unit: h, min: 0, description: "The region's LOLE once all units are loaded, with energy limits and without reserves."}
   region_eens_mwh: {type: number, unit: MWh, min: 0, description: The region's EENS on the same terms.}
+  partial_unavailability: {type: number, unit: fraction, min: 0, max: 1, description: Share of all hours that it is on a partial outage.}
+  leaves_out: {type: text, optional: true, description: "Features of the study that this row ignores, such as links or stores; null if there is none."}

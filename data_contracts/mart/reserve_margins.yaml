@@ -14,3 +14,5 @@ columns:
   largest_unit_mw: {type: number, unit: MW, min: 0, description: Rating of the largest unit.}
   largest_unit_index: {type: number, optional: true, description: "The margin in largest units; null if there is no unit."}
   is_worst: {type: flag, description: Whether this climate year has the lowest margin.}
+  weight: {type: number, unit: fraction, above: 0, max: 1, description: "This climate year's share in a mean over the climate years."}
+  leaves_out: {type: text, optional: true, description: "Features of the study that this row ignores, such as links or stores; null if there is none."}

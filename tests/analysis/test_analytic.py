@@ -184,13 +184,16 @@ def test_rts79_by_convolution(tmp_path):
 def test_a_changing_fleet_agrees_with_enumeration(decimals):
     rng = np.random.default_rng(decimals)
     size_mw = rng.uniform(10, 90, (6, 1)).round(decimals) * (rng.random((6, 11)) < 0.8)
-    fleet = Fleet(size_mw, rng.uniform(0.02, 0.4, 6), rng.permutation(np.arange(55) % 11))
+    rate = rng.uniform(0.02, 0.4, 6)
+    fleet = Fleet(
+        size_mw, rate[:, None], np.zeros((6, 1)), np.zeros(6), np.zeros(11, int), rng.permutation(np.arange(55) % 11)
+    )
     margin_mw, most_mw = rng.uniform(-30, 200, 55), rng.choice([0.5, 40, 1000], 55)
     risk = hourly_risk(fleet, margin_mw, 1.0, most_mw)
     lolp, mean_mw = np.zeros(55), np.zeros(55)
     for out in map(np.array, itertools.product([0, 1], repeat=6)):
         short_mw = np.clip((out @ size_mw)[fleet.state] - margin_mw, 0, most_mw)
-        chance = np.where(out, fleet.probability, 1 - fleet.probability).prod()
+        chance = np.where(out, rate, 1 - rate).prod()
         lolp += chance * (short_mw > 1)
         mean_mw += chance * short_mw
     assert (risk.step_mw is None) == (decimals == 0)

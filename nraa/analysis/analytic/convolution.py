@@ -6,7 +6,7 @@ import numpy as np
 
 from nraa.analysis.analytic.outage_table import MOST_POINTS, ROUNDING, step_for
 from nraa.core.arrays import Floats, Ints
-from nraa.core.kernels import compiled
+from nraa.core.kernels import compiled, inner
 
 # Table points for all the states of a fleet together, past which the step grows.
 _POINTS = 4e5
@@ -14,10 +14,16 @@ _LEAST_POINTS = 2048
 
 
 class Fleet(NamedTuple):
-    """Units that are either working or out. Hours in which each unit has the same size share a "state" of the fleet."""
+    """Units that are working, partly out or fully out, each independently of the others.
+
+    Hours in which each unit has the same size, at the same level of weather, share a "state" of the fleet.
+    """
 
     size_mw: Floats  # [unit, state]; zero while out of service or on maintenance
-    probability: Floats  # [unit], of a forced outage
+    probability: Floats  # [unit, level of weather], of being fully out
+    partial_probability: Floats  # [unit, level of weather], of being partly out
+    partial_share: Floats  # [unit]: of its size, that a partial outage takes away
+    weather: Ints  # [state]: its level
     state: Ints  # [hour]
 
 
@@ -30,48 +36,71 @@ class HourlyRisk(NamedTuple):
     step_mw: float | None  # of the tables, if they are not exact
 
 
-@compiled
-def _stack(table: Floats, spare: Floats, top: int, steps: float, chance: float, negligible: float) -> int:
-    """Add a unit of `steps` to the outage table `table[:top]`, and return the new top.
-
-    A size between two points is shared between them. `spare` is room to work in.
-    """
+@inner
+def _add_shifted(table: Floats, before: Floats, steps: float, chance: float) -> None:
+    """Add `chance` times the table `before`, moved up by `steps`. A shift between two points is shared by them."""
     whole = int(steps + ROUNDING)
     part = steps - whole if steps - whole > ROUNDING else 0.0
+    for shift, weight in ((whole, chance * (1 - part)), (whole + 1, chance * part)):
+        if weight > 0:
+            shifted = table[shift:]
+            for point in range(len(before)):
+                shifted[point] += weight * before[point]
+
+
+@inner
+def _stack(table: Floats, spare: Floats, top: int, fleet: Fleet, unit: int, state: int, step_mw: float) -> int:
+    """Add a unit, as it is in `state`, to the outage table `table[:top]`, and return the new top.
+
+    `spare` is room to work in.
+    """
+    steps = fleet.size_mw[unit, state] / step_mw
+    weather = fleet.weather[state]
+    chance, partial_chance = fleet.probability[unit, weather], fleet.partial_probability[unit, weather]
+    working = max(1 - chance - partial_chance, 0.0)
+    new_top = top + int(steps + ROUNDING) + 1
     for point in range(top):
         spare[point] = table[point]
-        table[point] *= 1 - chance
-    table[top : top + whole + 1] = 0.0
-    for shift, weight in ((whole, chance * (1 - part)), (whole + 1, chance * part)):
-        shifted = table[shift:]
-        for point in range(top if weight > 0 else 0):
-            shifted[point] += weight * spare[point]
-    top += whole + 1
-    while top > 1 and table[top - 1] <= negligible:
-        top -= 1
-    return top
+        table[point] *= working
+    table[top:new_top] = 0.0
+    _add_shifted(table, spare[:top], steps, chance)
+    _add_shifted(table, spare[:top], steps * fleet.partial_share[unit], partial_chance)
+    return new_top
+
+
+@compiled
+def _next_changes(fleet: Fleet) -> Ints:
+    """Return the first later state in which each unit has another size or other chances, by [unit, state]."""
+    size_mw, chance, partial_chance = fleet.size_mw, fleet.probability, fleet.partial_probability
+    units, states = size_mw.shape
+    changes_at = np.full((units, states), states)
+    for unit in range(units):
+        for state in range(states - 2, -1, -1):
+            now, after = fleet.weather[state], fleet.weather[state + 1]
+            keeps = (
+                size_mw[unit, state] == size_mw[unit, state + 1]
+                and chance[unit, now] == chance[unit, after]
+                and partial_chance[unit, now] == partial_chance[unit, after]
+            )
+            changes_at[unit, state] = changes_at[unit, state + 1] if keeps else state + 1
+    return changes_at
 
 
 @compiled
 def _tail_moments(
-    steps: Floats, chance: Floats, hours: Ints, first_hour: Ints, levels: Floats, negligible: float
+    fleet: Fleet, step_mw: float, hours: Ints, first_hour: Ints, levels: Floats, negligible: float
 ) -> Floats:
     """Return the sums of probability × (steps out) ** (0, 1, 2) over outages above each level: [level, power, hour].
 
-    `steps` is [unit, state] and `levels` [level, hour]. `hours` is in order of state, and `first_hour` says where each
-    state starts in it. To share work between states, their range is halved again and again, and a unit is stacked once
-    for each half through which it keeps its size.
+    `levels` is in steps, by [level, hour]. `hours` is in order of state, and `first_hour` says where each state starts
+    in it. To share work between states, their range is halved again and again, and a unit is stacked once for each half
+    through which it does not change.
     """
-    units, states = steps.shape
-    same_until = np.empty((units, states), np.int64)  # the first later state in which the unit has another size
+    units, states = fleet.size_mw.shape
+    changes_at = _next_changes(fleet)
     points = 2
     for unit in range(units):
-        largest = 0.0
-        for state in range(states - 1, -1, -1):
-            keeps = state + 1 < states and steps[unit, state] == steps[unit, state + 1]
-            same_until[unit, state] = same_until[unit, state + 1] if keeps else state + 1
-            largest = max(largest, steps[unit, state])
-        points += int(largest) + 2
+        points += int(fleet.size_mw[unit].max() / step_mw) + 2
     depths = int(np.log2(states)) + 3
     tables, tops = np.empty((depths, points)), np.ones(depths, np.int64)  # a table for each depth of halving
     stacked = np.zeros((depths, units), np.bool_)
@@ -85,9 +114,11 @@ def _tail_moments(
         for point in range(top):
             table[point] = above[point]
         for unit in range(units):
-            stacked[depth, unit] = same_until[unit, low] >= high
-            if stacked[depth, unit] and not stacked[depth - 1, unit] and steps[unit, low] > 0:
-                top = _stack(table, spare, top, steps[unit, low], chance[unit], negligible)
+            stacked[depth, unit] = changes_at[unit, low] >= high
+            if stacked[depth, unit] and not stacked[depth - 1, unit] and fleet.size_mw[unit, low] > 0:
+                top = _stack(table, spare, top, fleet, unit, low, step_mw)
+                while top > 1 and table[top - 1] <= negligible:
+                    top -= 1
         tops[depth] = top
         if high - low > 1:
             pending.append(((low + high) // 2, high, depth + 1))
@@ -111,6 +142,20 @@ def _tail_moments(
     return found
 
 
+def _step(fleet: Fleet) -> tuple[float, bool]:
+    """Return the step in MW of the fleet's tables, and whether it divides every outage."""
+    largest_mw = fleet.size_mw.max(axis=1)
+    chance = (fleet.probability + fleet.partial_probability * fleet.partial_share[:, None]).max(axis=1).clip(max=1.0)
+    spread_mw = np.sqrt(largest_mw**2 @ (chance * (1 - chance)))
+    range_mw = min(largest_mw.sum(), largest_mw @ chance + 10 * spread_mw + 3 * largest_mw.max(initial=0.0))
+    partly = fleet.partial_probability.any(axis=1)
+    lost_mw = np.vstack([fleet.size_mw, fleet.size_mw[partly] * fleet.partial_share[partly, None]]).ravel()
+    # Most units keep their size from one state to the next, and only distinct sizes matter.
+    lost_mw = lost_mw[np.diff(lost_mw, prepend=0.0) != 0]
+    points = int(np.clip(_POINTS / fleet.size_mw.shape[1], _LEAST_POINTS, MOST_POINTS))
+    return step_for(lost_mw, range_mw, points)
+
+
 def hourly_risk(
     fleet: Fleet, margin_mw: Floats, threshold_mw: float, most_mw: Floats, negligible: float = 1e-18
 ) -> HourlyRisk:
@@ -119,19 +164,16 @@ def hourly_risk(
     `margin_mw` is each hour's margin with no forced outage, and `most_mw` the most that it can be short. Load is lost
     when the shortfall is over `threshold_mw`. A table ends where its probabilities fall to `negligible`.
     """
-    failing = (fleet.probability > 0) & fleet.size_mw.any(axis=1)
-    size_mw, chance = fleet.size_mw[failing], fleet.probability[failing]
-    states = size_mw.shape[1]
-    largest_mw = size_mw.max(axis=1)
-    spread_mw = np.sqrt(largest_mw**2 @ (chance * (1 - chance)))
-    range_mw = min(largest_mw.sum(), largest_mw @ chance + 10 * spread_mw + 3 * largest_mw.max(initial=0.0))
-    step_mw, exact = step_for(size_mw, range_mw, int(np.clip(_POINTS / states, _LEAST_POINTS, MOST_POINTS)))
+    size_mw, chance, partial_chance, partial_share, weather, state = fleet
+    failing = (chance.any(axis=1) | partial_chance.any(axis=1)) & size_mw.any(axis=1)
+    fleet = Fleet(size_mw[failing], chance[failing], partial_chance[failing], partial_share[failing], weather, state)
+    step_mw, exact = _step(fleet)
 
     levels_mw = np.stack([margin_mw + threshold_mw, margin_mw, margin_mw + most_mw])
-    hours = np.argsort(fleet.state, kind="stable")
-    first_hour = np.searchsorted(fleet.state[hours], np.arange(states + 1))
+    hours = np.argsort(state, kind="stable")
+    first_hour = np.searchsorted(state[hours], np.arange(size_mw.shape[1] + 1))
     levels = np.floor(levels_mw / step_mw + ROUNDING)
-    counted, short, capped = _tail_moments(size_mw / step_mw, chance, hours, first_hour, levels, negligible)
+    counted, short, capped = _tail_moments(fleet, step_mw, hours, first_hour, levels, negligible)
     mean_mw = step_mw * (short[1] - capped[1]) - margin_mw * short[0] + levels_mw[2] * capped[0]
     square_mw2 = step_mw**2 * short[2] - 2 * step_mw * margin_mw * short[1] + margin_mw**2 * short[0]
     lolp = np.minimum(counted[0], 1.0) * (most_mw > threshold_mw)

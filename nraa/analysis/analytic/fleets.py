@@ -1,20 +1,29 @@
 """A System on the analytic methods' terms: each region alone, with no stores and no energy limits."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nraa.analysis.analytic.convolution import Fleet
+from nraa.analysis.analytic.outage_table import Plant
+from nraa.analysis.weather_levels import weather_levels
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.engine.features import Support
 from nraa.engine.system import System
 
 # The analytic methods take each region alone and have no notion of energy, as their marts say.
 SUPPORT = Support(
-    handles=("hourly_ratings", "maintenance", "delivery_risk", "reserve"),
+    handles=("hourly_ratings", "maintenance", "delivery_risk", "partial_outages", "temperature_outages", "reserve"),
     leaves_out=("daily_limits", "stores", "links", "wheeling", "energy_limits"),
 )
+
+_Number = TypeVar("_Number", np.int64, np.float64)
+
+_WEATHER_LEVELS = 64  # a table for each hour's own chances would take about twenty times as long
 
 
 def without_limits(system: System, hold_reserve: bool) -> System:
@@ -31,19 +40,53 @@ def without_limits(system: System, hold_reserve: bool) -> System:
     )
 
 
-def net_load_mw(system: System) -> Floats:
-    """Return what the units must cover, by [region, hour]: demand and reserves, less renewables and fixed imports."""
-    return np.asarray(system.demand_mw - system.fixed_import_mw - system.renewable_mw + system.withheld_mw[:, None])
+def with_perfect_plant(system: System, firm_mw: Floats) -> System:
+    """Return `system` with `firm_mw` [region] more supply in every hour, or more demand where that is negative."""
+    if not firm_mw.any():
+        return system
+    return replace(
+        system,
+        renewable_mw=system.renewable_mw + np.maximum(firm_mw, 0.0)[:, None],
+        demand_mw=system.demand_mw - np.minimum(firm_mw, 0.0)[:, None],
+    )
 
 
-def _distinct_columns(values: Floats) -> tuple[Floats, Ints]:
-    """Return the distinct columns and which of them each column is, ten times faster than `np.unique` does."""
-    order = np.lexsort(values[::-1])
-    ordered = values[:, order]
-    is_new = np.append(True, (ordered[:, 1:] != ordered[:, :-1]).any(axis=0))
+def plant_of(size_mw: float, probability: float, partial_probability: float, partial_share: float) -> Plant:
+    """Return a Plant that is fully out with one probability, and loses a share of its size with the other."""
+    derated = (float(size_mw * (1 - partial_share)), float(partial_probability))
+    return Plant(float(size_mw), float(probability), (derated,) if partial_probability > 0 else ())
+
+
+def net_load_mw(system: System, region: int) -> Floats:
+    """Return what a region's units must cover in each hour: demand and reserves, less renewables and fixed imports."""
+    supply_mw = system.fixed_import_mw[region] + system.renewable_mw[region]
+    return np.asarray(system.demand_mw[region] - supply_mw + system.withheld_mw[region])
+
+
+def _distinct_columns(values: NDArray[_Number]) -> tuple[NDArray[_Number], Ints]:
+    """Return the distinct columns in rising order, and which of them each column is.
+
+    Columns are hours, and most are like the one before. Sorting only the others is far faster than `np.unique`.
+    """
+
+    def differs(columns: NDArray[_Number]) -> Flags:
+        return np.append(True, (columns[:, 1:] != columns[:, :-1]).any(axis=0))
+
+    starts = np.flatnonzero(differs(values))
+    order = np.lexsort(values[::-1, starts])
+    ordered = values[:, starts[order]]
+    is_new = differs(ordered)
     inverse = np.empty(len(order), np.int64)
     inverse[order] = is_new.cumsum() - 1
-    return ordered[:, is_new], inverse
+    return ordered[:, is_new], np.repeat(inverse, np.diff(starts, append=values.shape[1]))
+
+
+def _persistence(chance: Floats, mttr_h: Floats) -> float:
+    """Return the highest correlation from one hour to the next, of chains with these chances of being out."""
+    random = (chance > 0) & (chance < 1)
+    odds = chance[random] / (1 - chance[random])
+    down_h = np.maximum(np.maximum(mttr_h[random], 1.0), odds)
+    return float(abs(1 - (1 + odds) / down_h).max(initial=0.0))
 
 
 class Fleets:
@@ -55,7 +98,7 @@ class Fleets:
         self._in_region = units.region == region
         outages = units.outage_parameters
         # Units that cannot fail need no table, however often their sizes change.
-        may_fail = (outages.forced_probability > 0) | (outages.delivery_probability < 1)
+        may_fail = (outages.forced_probability + outages.partial_probability > 0) | (outages.delivery_probability < 1)
         self._failing = np.flatnonzero(self._in_region & may_fail)
         self._sure_mw = np.zeros(self._hours)
         for unit in np.flatnonzero(self._in_region & ~may_fail).tolist():
@@ -67,6 +110,15 @@ class Fleets:
         if (used >= 0).any():
             shapes, self._kind_of_hour = _distinct_columns(np.vstack([units.shapes, np.ones(self._hours)])[used])
         self._share = shapes[shape_of]  # [failing unit, kind of hour], of its rating
+        self._weather = weather = weather_levels(system, self._failing, _WEATHER_LEVELS)
+        self._level_of_hour = weather.level
+        forced = outages.forced_probability[self._failing]
+        self._chance = weather.by_unit(weather.mean, forced)  # [failing unit, level of weather], of a full outage
+        self._partial_chance = outages.partial_probability[self._failing] / np.maximum(1 - forced, 1e-12)  # if not out
+
+    def serves(self, system: System) -> bool:
+        """Return whether these Fleets are also those of the same region in `system`, which is another climate year."""
+        return system.units is self._units and not len(self._weather.hourly)
 
     def own(self, spells: Ints) -> Ints:
         """Return the rows of (resource, start, stop) that are of this region's units."""
@@ -103,22 +155,35 @@ class Fleets:
         sure_mw = self._sure_mw.copy()
         for unit, start, stop in absent[~can_fail].tolist():
             sure_mw[start:stop] -= units.hourly_mw(unit)[start:stop]
-        # A state of the fleet is a pair of a period and a kind of hour, numbered period × kinds + kind.
-        state, present = self._periods(absent[can_fail])
-        pairs, kinds = np.arange(present.shape[1]), self._share.shape[1]
-        if kinds > 1:
-            pairs, state = np.unique(state * kinds + self._kind_of_hour, return_inverse=True)
-        size_mw = units.rated_mw[self._failing, None] * (self._share[:, pairs % kinds] * present[:, pairs // kinds])
-        working = (1 - outages.forced_probability) * (1.0 if delivery_known else outages.delivery_probability)
-        fleet = Fleet(np.ascontiguousarray(size_mw), 1 - working[self._failing], state)
-        return fleet, sure_mw + fleet.size_mw.sum(axis=0)[state]
+        period_of_hour, present = self._periods(absent[can_fail])
+        # Weather comes first, since neighbouring states share work only if they differ in few units.
+        hourly = np.stack([self._level_of_hour, period_of_hour, self._kind_of_hour])
+        (level, period, kind), state = _distinct_columns(hourly)
+        size_mw = (units.rated_mw[self._failing, None] * self._share).take(kind, axis=1) * present.take(period, axis=1)
+        not_out = (1 - self._chance) * (1.0 if delivery_known else outages.delivery_probability[self._failing, None])
+        fleet = Fleet(
+            size_mw=size_mw,
+            probability=1 - not_out,
+            partial_probability=not_out * self._partial_chance[:, None],
+            partial_share=outages.partial_share[self._failing],
+            weather=level.copy(),
+            state=state,
+        )
+        return fleet, sure_mw + size_mw.sum(axis=0)[state]
 
     @cached_property
     def persistence(self) -> float:
         """The highest correlation between any unit's states in one hour and the next."""
         outages = self._units.outage_parameters
         chance, mttr_h = outages.forced_probability[self._failing], outages.mttr_h[self._failing]
-        random = (chance > 0) & (chance < 1)
-        odds = chance[random] / (1 - chance[random])
-        down_h = np.maximum(np.maximum(mttr_h[random], 1.0), odds)
-        return float(abs(1 - (1 + odds) / down_h).max(initial=0.0))
+        # While the chance falls, few units fail, so those out later are those out now. That lifts it to its root.
+        slowest_h = float(mttr_h[self._weather.row_of >= 0].max(initial=1.0))
+        return max(
+            _persistence(chance, mttr_h), _persistence(self._partial_chance, mttr_h), math.sqrt(1 - 1 / slowest_h)
+        )
+
+    @cached_property
+    def weather_error(self) -> float:
+        """The most by which an hour's chances differ from those of its level of weather, as a share of these."""
+        hourly, of_level = self._weather.hourly.sum(axis=0), self._weather.mean.sum(axis=0)[self._level_of_hour]
+        return float((abs(hourly - of_level) / np.maximum(of_level, 1e-12)).max())

@@ -5,7 +5,24 @@ from typing import NamedTuple
 import numpy as np
 
 from nraa.core.arrays import Flags
+from nraa.engine.features import Support
 from nraa.engine.system import Stores, System, Units
+
+# The indices set capacity against demand in one hour. By their definition they count no outage, import or reserve.
+SUPPORT = Support(
+    handles=("hourly_ratings", "stores"),
+    leaves_out=(
+        "maintenance",
+        "delivery_risk",
+        "partial_outages",
+        "temperature_outages",
+        "daily_limits",
+        "links",
+        "wheeling",
+        "reserve",
+        "energy_limits",
+    ),
+)
 
 
 class ReserveMargin(NamedTuple):

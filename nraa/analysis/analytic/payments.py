@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nraa.analysis.analytic.convolution import hourly_risk
-from nraa.analysis.analytic.fleets import Fleets
+from nraa.analysis.analytic.fleets import Fleets, plant_of
 from nraa.analysis.analytic.outage_table import OutageTable, Plant
 from nraa.core.arrays import Floats, Ints
 from nraa.core.months import EDGES_H
@@ -16,8 +16,27 @@ from nraa.engine.system import System
 
 # The paper's curve counts stores and links as units, and has no notion of energy or of reserve.
 SUPPORT = Support(
-    handles=("hourly_ratings", "maintenance", "delivery_risk", "stores", "links"),
+    handles=(
+        "hourly_ratings",
+        "maintenance",
+        "delivery_risk",
+        "partial_outages",
+        "temperature_outages",
+        "stores",
+        "links",
+    ),
     leaves_out=("daily_limits", "wheeling", "reserve", "energy_limits"),
+)
+
+# The outage parameters that `Fleets` reads.
+_READ = (
+    "start_h",
+    "stop_h",
+    "forced_probability",
+    "mttr_h",
+    "partial_probability",
+    "partial_share",
+    "delivery_probability",
 )
 
 
@@ -27,6 +46,12 @@ class LolpCurve(NamedTuple):
     kind: str = "constant"  # or planned, or garver
     flat_beyond_mw: float = math.inf
     garver_mw: float = math.nan
+
+    @property
+    def support(self) -> Support:
+        """The features that the hourly figures follow. Garver's weights come from demand, and from no outage table."""
+        unread = ("delivery_risk", "partial_outages", "temperature_outages") if self.kind == "garver" else ()
+        return Support(tuple(name for name in SUPPORT.handles if name not in unread), SUPPORT.leaves_out + unread)
 
 
 def garver_risk(load_mw: Floats, scale_mw: float) -> Floats:
@@ -55,27 +80,32 @@ def _all_as_units(system: System, region: int) -> System:
     Only what `Fleets` reads is extended, so the result is not fit to be sampled.
     """
     units, stores, links = system.units, system.stores, system.links
-    read = ("start_h", "stop_h", "forced_probability", "mttr_h", "delivery_probability")
-    outages: dict[str, Any] = {name: np.concatenate([getattr(kind, name) for kind in system.outages]) for name in read}
+    outages: dict[str, Any] = {name: np.concatenate([getattr(kind, name) for kind in system.outages]) for name in _READ}
+    outages["names"] = tuple(name for kind in system.outages for name in kind.names)
     inward_mw = links.forward_mw * (links.to_region == region) + links.backward_mw * (links.from_region == region)
+    none = np.full(len(stores.region) + len(inward_mw), -1)  # they have no shape, and follow no weather
     joined = replace(
         units,
         outage_parameters=replace(units.outage_parameters, **outages),
         region=np.concatenate([units.region, stores.region, np.where(inward_mw > 0, region, -1)]),
         rated_mw=np.concatenate([units.rated_mw, stores.discharge_mw, inward_mw]),
-        shape_of=np.append(units.shape_of, np.full(len(stores.region) + len(inward_mw), -1)),
+        shape_of=np.append(units.shape_of, none),
     )
-    return replace(system, units=joined)
+    conditions = system.outage_conditions
+    conditions = replace(conditions, forced_factor_of=np.append(conditions.forced_factor_of, none))
+    return replace(system, units=joined, outage_conditions=conditions)
 
 
 def peak_outage_table(system: System, region: int) -> OutageTable:
-    """Return the outage table of the region's units, stores and links that are in service in its peak hour."""
+    """Return the outage table of the region's units, stores and links in its peak hour, with no maintenance."""
+    fleet, planned_mw = Fleets(_all_as_units(system, region), region).under(np.empty((0, 3), np.int64))
     hour = int(system.demand_mw[region].argmax())
-    units = _all_as_units(system, region).units
-    outages = units.outage_parameters
-    rate = 1 - (1 - outages.forced_probability) * outages.delivery_probability
-    serving = np.flatnonzero((units.region == region) & (outages.start_h <= hour) & (hour < outages.stop_h))
-    return OutageTable.stack(Plant(float(units.hourly_mw(unit)[hour]), float(rate[unit])) for unit in serving.tolist())
+    state = fleet.state[hour]
+    size_mw, weather = fleet.size_mw[:, state], fleet.weather[state]
+    failing = map(
+        plant_of, size_mw, fleet.probability[:, weather], fleet.partial_probability[:, weather], fleet.partial_share
+    )
+    return OutageTable.stack([Plant(max(planned_mw[hour] - size_mw.sum(), 0.0)), *failing])
 
 
 def hourly_lolp(system: System, region: int, schedule: Ints, curve: LolpCurve) -> tuple[Floats, Floats]:

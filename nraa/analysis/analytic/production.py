@@ -23,20 +23,26 @@ class LoadCurve:
     excess_mw: Callable[[Floats], Floats]  # from levels in MW to the load's mean excess over each
 
     @classmethod
-    def of(cls, load_mw: ArrayLike, hours: float | None = None) -> "LoadCurve":
-        """Return the curve of equally likely values, of any shape. The period is `hours`, by default one for each."""
-        rising_mw = np.sort(np.asarray(load_mw, dtype=np.float64), axis=None)
-        count = len(rising_mw)
-        rest_mw = sums_from(rising_mw)
+    def of(cls, load_mw: ArrayLike, hours: float | None = None, weights: ArrayLike = 1.0) -> "LoadCurve":
+        """Return the curve of the values `load_mw`, of any shape. The period is `hours`, by default one for each.
+
+        Values are equally likely, or as likely as their `weights`, which are broadcast to the shape of `load_mw`.
+        """
+        values_mw = np.asarray(load_mw, dtype=np.float64)
+        order = np.argsort(values_mw, axis=None)
+        rising_mw = values_mw.ravel()[order]
+        weight = np.broadcast_to(np.asarray(weights, dtype=np.float64), values_mw.shape).ravel()[order]
+        rest_weight, rest_mw = sums_from(weight), sums_from(weight * rising_mw)
+        total = rest_weight[0]
 
         def above(level_mw: Floats) -> Floats:
-            return np.asarray(1 - np.searchsorted(rising_mw, level_mw + 1e-9, "right") / count)
+            return np.asarray(rest_weight[np.searchsorted(rising_mw, level_mw + 1e-9, "right")] / total)
 
         def excess_mw(level_mw: Floats) -> Floats:
             first = np.searchsorted(rising_mw, level_mw, "right")
-            return np.asarray((rest_mw[first] - (count - first) * level_mw) / count)
+            return np.asarray((rest_mw[first] - rest_weight[first] * level_mw) / total)
 
-        return cls(hours or count, above, excess_mw)
+        return cls(hours or len(rising_mw), above, excess_mw)
 
     @classmethod
     def uniform(cls, low_mw: float, high_mw: float, hours: float = 1.0) -> "LoadCurve":
@@ -178,7 +184,7 @@ def deconvolved_credits(
     def least_mw(search: Search, low_mw: float, high_mw: float) -> Answer:
         if search.meets(low_mw):
             return Answer(FOUND, low_mw, low_mw, low_mw)
-        return search.answer((low_mw, high_mw), tolerance_mw, lambda _: None)
+        return search.answer((low_mw, high_mw), tolerance_mw)
 
     elcc = least_mw(Search(lambda mw: load.lolp(table, mw), lolp), -size_mw, 0.0).negated()
     firm = least_mw(Search(lambda mw: load.lolp(without, mw), load.lolp(table)), 0.0, size_mw)
