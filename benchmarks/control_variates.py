@@ -3,6 +3,9 @@
 One case is assessed many times over, on separate outage patterns. Unless --lole-h and --eens-mwh give the true value,
 it is the mean of the other repeats' estimates, whose own error is allowed for. The plain mean of all repeats, and of
 --more-samples, is an independent check of that value. The time of a method includes that of the plain run.
+
+"Too few" is the share of repeats whose row would say that samples are too few, and "others cover" is the coverage of
+the rest.
 """
 
 import argparse
@@ -13,34 +16,35 @@ from benchmarks.measure import batches_of, sample_outcomes, timed
 from benchmarks.studies import add_study_argument, named_or_demo
 from nraa.analysis import Changes, Ensemble
 from nraa.analysis.variance_reduction.methods import Run, reduced_estimates
-from nraa.core.arrays import Floats
+from nraa.core.arrays import Flags, Floats
+from nraa.core.standard_errors import Z_95, standard_error, weighted_mean
 from nraa.engine.dispatch.lp import use_one_thread
 from nraa.simulation.batch import Batch
 from nraa.simulation.workers import Parallelism
 from nraa.study.load import load_settings
 
 _PUBLISHED_PRECISION = 1e-7  # how closely a published value is known, as a share of it
-_HEADINGS = ("plain", "±", "reduced", "±", "plain covers", "reduced", "gain", "time saved")
+_HEADINGS = ("plain", "±", "reduced", "±", "plain covers", "reduced", "too few", "others cover", "gain", "time saved")
 
 
 def _reduce_variance(method: str, ensemble: Ensemble, patterns: range, plain: Floats) -> Floats:
-    """Return estimates by [area, outcome, (mean, standard error)]. `plain` is the `sample_outcomes` of the patterns."""
+    """Return the fields of each Estimate, by [area, outcome, field]. `plain` is the patterns' `sample_outcomes`."""
     by_year = dict(zip(ensemble.climate_years, plain, strict=True))
 
     def outcomes(batch: Batch) -> Floats:
         return np.asarray(by_year[batch.system.climate_year][:, np.array(batch.patterns) - patterns[0]])
 
-    run = Run(lambda: batches_of(ensemble, patterns), outcomes, ensemble.members)
-    return np.array(reduced_estimates(method, run, Parallelism()))
+    run = Run(lambda: batches_of(ensemble, patterns), outcomes, ensemble.members, ensemble.weights)
+    return np.array(reduced_estimates(method, run, Parallelism()), float)  # None becomes NaN
 
 
-def _stratified_mean(samples: Floats) -> tuple[float, float]:
+def _stratified_mean(samples: Floats, weights: Floats) -> tuple[float, float]:
     """Return the mean of [climate year, pattern], and its standard error."""
-    return samples.mean(), np.sqrt(samples.var(axis=1, ddof=1).mean() / samples.size)
+    return weighted_mean(samples, weights), standard_error(samples, weights) or 0.0
 
 
-def _compare(plain: Floats, size: int, reduced: Floats, true: float | None, cost: float) -> str:
-    """Return a row of the table. `plain` is [climate year, pattern]; `reduced` is [repeat, (mean, standard error)].
+def _compare(plain: Floats, weights: Floats, size: int, reduced: Floats, true: float | None, cost: float) -> str:
+    """Return a row of the table. `plain` is [climate year, pattern]; `reduced` is [repeat, field of an Estimate].
 
     A repeat has `size` patterns, and takes `cost` times as long with the method as without it.
     """
@@ -49,14 +53,17 @@ def _compare(plain: Floats, size: int, reduced: Floats, true: float | None, cost
     truth = (means.sum() - means) / (repeats - 1) if true is None else true
     truth_variance = means.var(ddof=1) / (repeats - 1) if true is None else (true * _PUBLISHED_PRECISION) ** 2
 
-    def coverage(found: Floats) -> float:
-        return float((np.abs(found[:, 0] - truth) <= 1.96 * np.sqrt(found[:, 1] ** 2 + truth_variance)).mean())
+    def covers(found: Floats) -> Flags:
+        return np.asarray(np.abs(found[:, 0] - truth) <= Z_95 * np.sqrt(found[:, 1] ** 2 + truth_variance))
 
-    unreduced = np.array([_stratified_mean(plain[:, n * size : (n + 1) * size]) for n in range(repeats)])
-    mean, error = _stratified_mean(plain)
+    unreduced = np.array([_stratified_mean(plain[:, n * size : (n + 1) * size], weights) for n in range(repeats)])
+    mean, error = _stratified_mean(plain, weights)
+    enough = np.isnan(reduced[:, 2])
+    coverage = f"{covers(unreduced).mean():>13.1%}{covers(reduced).mean():>13.1%}{1 - enough.mean():>13.1%}"
+    coverage += f"{covers(reduced)[enough].mean():>13.1%}" if enough.any() else " " * 13
     gain = error**2 * plain.shape[1] / size / means.var(ddof=1)
     figures = f"{mean:>13.5g}{error:>13.2g}{means.mean():>13.5g}{means.std(ddof=1) / np.sqrt(repeats):>13.2g}"
-    return f"{figures}{coverage(unreduced):>13.1%}{coverage(reduced):>13.1%}{gain:>13.3g}{gain / cost:>13.3g}"
+    return f"{figures}{coverage}{gain:>13.3g}{gain / cost:>13.3g}"
 
 
 def main() -> None:
@@ -100,7 +107,8 @@ def main() -> None:
     for area, region in enumerate(ensemble.members):
         for outcome, (name, true) in enumerate({"LOLE, h": arguments.lole_h, "EENS, MWh": arguments.eens_mwh}.items()):
             if found[:, area, outcome, 0].any():
-                line = _compare(samples[:, area, :, outcome], size, found[:, area, outcome], true, both_s / plain_s)
+                of_plain, estimates = samples[:, area, :, outcome], found[:, area, outcome]
+                line = _compare(of_plain, ensemble.weights, size, estimates, true, both_s / plain_s)
                 print(f"{region + ' ' + name:<16}{line}")
 
 

@@ -13,8 +13,15 @@ columns:
   lole_ci_low_h:
   lole_ci_high_h:
   lole_standard_h:
-  meets_standard: {type: flag, optional: true, description: Whether this LOLE is within the standard.}
-  standard_within_ci: {type: flag, optional: true, description: Whether the standard lies inside the 95% confidence interval.}
+  meets_standard:
+  standard_within_ci: {type: flag, optional: true, description: Whether the verdict could change within the 95% confidence intervals.}
+  eens_standard_ppm:
+  demand_gwh:
+  meets_lole_standard:
+  meets_eens_standard:
+  lole_samples_needed:
+  eens_samples_needed:
+  sampling_status:
   synthetic:
   lole_gain: {type: number, optional: true, min: 0, description: How many times as many samples the plain mean needs for this precision in LOLE.}
   eens_gain: {type: number, optional: true, min: 0, description: How many times as many samples the plain mean needs for this precision in EENS.}

@@ -8,11 +8,12 @@ import pytest
 
 from nraa.analysis.variance_reduction.candidates import CANDIDATES, Candidates
 from nraa.analysis.variance_reduction.controls import sample_controls
-from nraa.analysis.variance_reduction.estimate import FOLDS, controlled_mean, moments
+from nraa.analysis.variance_reduction.estimate import adjusted
 from nraa.analysis.variance_reduction.importance import picked, weighted_samples
 from nraa.analysis.variance_reduction.methods import Run, reduced_estimates
 from nraa.analysis.variance_reduction.proxy import Proxy
 from nraa.analysis.variance_reduction.task import Task
+from nraa.core.standard_errors import standard_error, weighted_mean
 from nraa.engine.outages.draws import OutageSampler
 from nraa.engine.sampler import Sampler
 from nraa.simulation.batch import Batch, Rules, run_batch
@@ -42,6 +43,7 @@ def mixed_system(folder, repair_time, days=70):
     tables["units"] += [
         unit("late", 70, start_date="2027-02-10", **outages),
         unit("doubtful", 30.4, start_date="2027-01-05", delivery_probability=0.5, **outages),
+        unit("derated", 90, partial_outage_rate=0.25, partial_outage_mw=33.3, scheduled_outage_h=900, **outages),
     ]
     return system_of(write_study(folder, {"repair_time": repair_time}, **tables))
 
@@ -61,15 +63,15 @@ RARE_EENS_MWH = 100 * (4 * 0.04**3 * 0.96 * 50 + 0.04**4 * 150)
 
 
 def by_importance(task):
-    samples = Run(lambda: [task.batch], lambda batch: outcomes_of(batch, task.members), task.members)
-    return np.array(reduced_estimates("importance_sampling", samples, Parallelism()))
+    samples = Run(lambda: [task.batch], lambda batch: outcomes_of(batch, task.members), task.members, np.ones(1))
+    found = reduced_estimates("importance_sampling", samples, Parallelism())
+    return np.array([[(each.mean, each.standard_error) for each in area] for area in found])
 
 
 def estimate(controls, outcomes):
     """Return the controlled mean and its error, from controls and outcomes by [stratum, sample]."""
-    folds = np.arange(outcomes.shape[1]) % FOLDS
-    sums = [moments(x, np.column_stack([y, y]), folds) for x, y in zip(controls, outcomes, strict=True)]
-    return controlled_mean(np.array(sums), 0)
+    left = adjusted(controls, np.stack([outcomes, outcomes], axis=2), np.ones(len(outcomes)))[:, :, 0]
+    return weighted_mean(left), standard_error(left)
 
 
 def test_intervals_cover_a_known_mean_as_often_as_they_claim():

@@ -1,12 +1,11 @@
-"""A stratified mean and its standard error, with the part that the controls explain taken out.
+"""Take from each sample's outcome the part that its controls explain.
 
-Each fold of samples uses coefficients fitted on the other folds alone, so the estimate has no bias.
+Each fold of samples uses coefficients fitted on the other folds alone, so the mean of what is left has no bias.
 """
 
 import numpy as np
 
-from nraa.core.arrays import Floats, Ints
-from nraa.core.standard_errors import error_from_variances
+from nraa.core.arrays import Floats
 
 FOLDS = 5
 _RIDGE = 1e-6
@@ -15,53 +14,57 @@ _LEAST_SHORT = 30
 _LEAST_SPREAD = 0.1  # of a control, as a share of that of the outcome in the same unit
 
 
-def moments(controls: Floats, outcomes: Floats, folds: Ints) -> Floats:
-    """Return all that `controlled_mean` needs of some samples, as sums that can be added from one task to the next.
+def _coefficients(scatter: Floats) -> Floats:
+    """Fit both outcomes on the controls, and return the coefficients by [control, outcome].
 
-    `controls` is [sample, control] and `outcomes` [sample, (hours, MWh)]; controls are in hours and MWh in turn. The
-    result is [fold, column, column]: the sums of products of the columns 1, the controls, the outcomes, "is short".
-    """
-    columns = np.column_stack([np.ones(len(controls)), controls, outcomes, outcomes[:, 0] > 0])
-    return np.array([columns[folds == fold].T @ columns[folds == fold] for fold in range(FOLDS)])
-
-
-def _coefficients(sums: Floats, outcome: int) -> Floats:
-    """Fit an outcome on the controls, from their `moments` by [stratum, column, column].
-
-    No coefficient is negative, which keeps a fit to a few events from running wild.
+    `scatter` has the sums of products of deviations, of the controls and then the two outcomes. No coefficient is
+    negative, which keeps a fit to a few events from running wild.
     """
     from scipy.optimize import nnls  # slow to import, and most runs do not need it
 
-    controls = sums.shape[-1] - 4  # the other columns are 1, the two outcomes and "is short"
-    counts = np.maximum(sums[:, :1, :1], 1)
-    scatter = (sums - sums[:, :, :1] * sums[:, :1, :] / counts).sum(axis=0)[1:, 1:]
-    spread, of_outcomes = np.split(np.sqrt(np.maximum(np.diag(scatter), 0)), [controls])
+    controls = len(scatter) - 2
+    spread, of_outcomes = np.split(np.sqrt(np.diag(scatter)), [controls])
     # A control that few samples have set off would get a huge coefficient, and wreck the fold that sets it off.
     used = np.flatnonzero(spread > np.maximum(_LEAST_SPREAD * of_outcomes[np.arange(controls) % 2], 1.0))
-    coefficients = np.zeros(controls)
-    if len(used) and sums[:, 0, -1].sum() >= _LEAST_SHORT:
+    coefficients = np.zeros((controls, 2))
+    if len(used):
         scale = spread[used]
         root = np.linalg.cholesky(scatter[np.ix_(used, used)] / np.outer(scale, scale) + _RIDGE * np.eye(len(used)))
-        target = np.linalg.solve(root, scatter[used, controls + outcome] / scale)
-        coefficients[used] = nnls(root.T, target, maxiter=100 * len(used))[0] / scale
+        for outcome in range(2):
+            target = np.linalg.solve(root, scatter[used, controls + outcome] / scale)
+            coefficients[used, outcome] = nnls(root.T, target, maxiter=100 * len(used))[0] / scale
     return coefficients
 
 
-def controlled_mean(sums: Floats, outcome: int) -> tuple[float, float | None]:
-    """Return the mean and standard error of `outcome`: 0 for loss-of-load hours, or 1 for unserved MWh.
+def adjusted(controls: Floats, outcomes: Floats, weights: Floats) -> Floats:
+    """Return `outcomes` less the part that `controls` explain. The expectation stays, since each control's is zero.
 
-    `sums` has each stratum's `moments`. The error is None if a stratum has only one sample.
+    `outcomes` is [climate year, pattern, (hours, MWh)], and `controls` [climate year, pattern, control], in hours and
+    MWh in turn. The fit makes the error of the mean least, where the climate years have these `weights`.
     """
-    counts = sums[:, :, 0, 0].sum(axis=1)
-    totals, squares = np.zeros(len(sums)), np.zeros(len(sums))
+    weights = weights / weights.max()
+    fold_of = np.arange(outcomes.shape[1]) % FOLDS
+    left = outcomes.astype(np.float64)
     for fold in range(FOLDS):
-        weights = np.zeros(sums.shape[-1])
-        weights[1:-3] = -_coefficients(np.delete(sums, fold, axis=1).sum(axis=1), outcome)
-        weights[outcome - 3] = 1.0
-        totals += sums[:, fold, 0] @ weights
-        squares += sums[:, fold] @ weights @ weights
-    mean = float((totals / counts).mean())
-    if counts.min() < 2:
-        return mean, None
-    variances = np.maximum(squares - totals**2 / counts, 0) / (counts - 1)
-    return mean, error_from_variances(variances / counts)
+        others = fold_of != fold
+        # Short samples of unequal weight tell less than as many of equal weight.
+        short = np.count_nonzero(outcomes[:, others, 0], axis=1)
+        if not short.any() or (weights @ short) ** 2 < _LEAST_SHORT * (weights**2 @ short):
+            continue
+        scatter = np.zeros((controls.shape[2] + 2,) * 2)
+        for of_controls, of_outcomes, weight in zip(controls, outcomes, weights, strict=True):
+            columns = np.hstack([of_controls[others], of_outcomes[others]])
+            deviations = weight * (columns - columns.mean(axis=0))
+            scatter += deviations.T @ deviations
+        left[:, ~others] -= controls[:, ~others] @ _coefficients(scatter)
+    return left
+
+
+def unseen_error(outcomes: Floats, weights: Floats) -> float:
+    """Return what one more short sample of the usual size would add to the mean of `outcomes` [climate year, pattern].
+
+    Controls can explain every sample of a run and still miss a rare event, such as a limit that seldom binds. The
+    spread of what they leave is then nearly zero, so the error is taken to be at least this.
+    """
+    usual = outcomes.sum() / max(np.count_nonzero(outcomes), 1)
+    return float(usual * weights.max() / weights.sum() / outcomes.shape[1])

@@ -14,7 +14,6 @@ from dataclasses import replace
 import numpy as np
 
 from nraa.analysis.variance_reduction.candidates import CANDIDATES, Candidates
-from nraa.analysis.variance_reduction.estimate import moments
 from nraa.analysis.variance_reduction.proxy import Proxy
 from nraa.analysis.variance_reduction.task import Task
 from nraa.core.arrays import Floats, Ints
@@ -27,9 +26,19 @@ from nraa.engine.sampler import Sampler
 from nraa.simulation.batch import short_cells
 from nraa.simulation.results import Tally
 
-# The proxy's errors cost only precision. But candidates are shifted in time, so forced outages must be stationary.
+# The proxy's errors cost only precision. But candidates are shifted in time, so a new kind of outage matters.
 SUPPORT = Support(
-    handles=("hourly_ratings", "maintenance", "delivery_risk", "daily_limits", "stores", "links", "reserve"),
+    handles=(
+        "hourly_ratings",
+        "maintenance",
+        "delivery_risk",
+        "partial_outages",
+        "temperature_outages",
+        "daily_limits",
+        "stores",
+        "links",
+        "reserve",
+    ),
     leaves_out=("wheeling", "energy_limits"),
 )
 
@@ -47,12 +56,12 @@ def pilot_guesses(task: Task) -> Floats:
     return np.asarray(np.mean([proxy.guesses(candidates.open(-n)).mean(axis=0) for n in task.batch.patterns], axis=0))
 
 
-def rates_from(pilots: Sequence[Floats]) -> Floats:
+def rates_from(pilots: Sequence[Floats], weights: Floats) -> Floats:
     """Return the chance of a pick for each hour or MWh that is guessed, from each climate year's `pilot_guesses`.
 
-    Every guess of every region that is at risk gets the same share of the picks.
+    Every guess of every region that is at risk gets the same share of the picks. `weights` are the climate years'.
     """
-    means = np.mean(pilots, axis=0).ravel()
+    means = np.average(pilots, axis=0, weights=weights).ravel()
     return np.asarray(_PICKS / max(int(np.count_nonzero(means)), 1) / np.maximum(CANDIDATES * means, 1e-9))
 
 
@@ -100,9 +109,9 @@ def weighted_samples(task: Task) -> tuple[Floats, Floats]:
     return np.array([by_region[:, list(area)].sum(axis=1) for area in task.areas]), outcomes
 
 
-def weighted_moments(task: Task) -> list[Floats]:
-    """Return each area's `moments` of the weighted samples, each multiplied by the number of candidates.
+def weighted_totals(task: Task) -> list[tuple[Floats, Floats]]:
+    """Return each area's controls and outcomes from `weighted_samples`, multiplied by the number of candidates.
 
     They are totals and not means because the fit ignores a control that varies by less than an hour or a MWh.
     """
-    return [moments(CANDIDATES * x, CANDIDATES * y, task.folds) for x, y in zip(*weighted_samples(task), strict=True)]
+    return [(CANDIDATES * x, CANDIDATES * y) for x, y in zip(*weighted_samples(task), strict=True)]

@@ -89,29 +89,37 @@ class Proxy:
         stop = (candidates.fleet.stop_h[:, None] - midnights_h).clip(0, HOURS_A_DAY)
         self._out_of_service = (2**HOURS_A_DAY - 1 - (2**stop - 2**first).clip(0)).astype(np.int32)
         self._model = _build_model(task, candidates, stop > first)
+        # A partial outage is taken to cost its MW even while the unit is out anyway, if it serves most of the time.
+        partial_share = candidates.fleet.partial_share * ((stop > first).mean(axis=1) >= 0.5)
+        size_mw = self._model.size_mw
+        self._partial_model = self._model._replace(size_mw=_whole(size_mw * partial_share[: len(size_mw)]))
 
-    def _capacity_out(self, spells: Ints, step_days: int, links_only: bool = False) -> CapacityOut:
+    def _capacity_out(self, model: ProxyModel, spells: Ints, step_days: int, links_only: bool = False) -> CapacityOut:
         """Return what `spells` take away, over the days that the candidates cover if `step_days` apart."""
         days = self._candidates.span_days(step_days)
-        nodes, regions = self._model.share.shape
-        first = len(self._model.region) if links_only else 0
+        nodes, regions = model.share.shape
+        first = len(model.region) if links_only else 0
         out = CapacityOut(
             hourly_mw=np.zeros((0 if links_only else regions, days * HOURS_A_DAY + 1), np.int32),
             peak_mw=np.zeros((nodes, days), np.int32),
             hour_bits=np.zeros((self._candidates.resources - first, days), np.int32),
         )
-        add_spells(self._model, spells, first, out)
+        add_spells(model, spells, first, out)
         return out
 
     def guesses(self, family: Family) -> Floats:
         """Return the shortfall guessed for each of a family's candidates: [candidate, region, guess, (hours, MWh)]."""
         link_days = self._candidates.link_days
-        plant = self._capacity_out(family.plant, 1)
-        links = self._capacity_out(family.links, link_days, links_only=True)
+        plant = self._capacity_out(self._model, family.plant, 1)
+        if len(family.partial):
+            partial = self._capacity_out(self._partial_model, family.partial, 1)
+            plant.hourly_mw[:] += partial.hourly_mw
+            plant.peak_mw[:] += partial.peak_mw
+        links = self._capacity_out(self._model, family.links, link_days, links_only=True)
         worst_mw = plant.peak_mw.max(axis=1).astype(np.int64) + links.peak_mw.max(axis=1)
         total = np.zeros((CANDIDATES, self._model.share.shape[1], len(_ENERGY_SHARES), 2))
         for first, spells in zip(range(0, CANDIDATES, SHIFTS), family.absent, strict=True):
-            absent = self._capacity_out(spells, 0)
+            absent = self._capacity_out(self._model, spells, 0)
             absent.hour_bits[:] |= self._out_of_service
             out = OutByCause(absent, plant, links, link_days)
             add_guesses(self._model, out, worst_mw, first, total[first : first + SHIFTS])

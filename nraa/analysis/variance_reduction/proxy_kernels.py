@@ -46,7 +46,7 @@ class CapacityOut(NamedTuple):
 class OutByCause(NamedTuple):
     """All that is out in the candidates of one maintenance schedule."""
 
-    absent: CapacityOut  # on maintenance or not built, which is the same in each candidate
+    absent: CapacityOut  # on maintenance, not built or out by the weather, which is the same in each candidate
     plant: CapacityOut  # forced outages, which move on by a day from one candidate to the next
     links: CapacityOut  # forced outages, which move on by `link_days`
     link_days: int

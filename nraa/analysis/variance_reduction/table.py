@@ -2,20 +2,23 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import polars as pl
 
 from nraa.analysis.variance_reduction.methods import Run, reduced_estimates
 from nraa.core.arrays import Floats
 from nraa.core.cases import Case
 from nraa.core.contracts import Tables, contracts
+from nraa.core.sample_sizes import sampling_status
 from nraa.core.standard_errors import Z_95
-from nraa.model import systems
-from nraa.model.cases import members_from, settings_from
+from nraa.model import standards, systems
+from nraa.model.cases import members_from, settings_from, weights_from
 from nraa.simulation.batch import Batch, Rules
+from nraa.simulation.randomness import random_cases
 from nraa.simulation.workers import Parallelism
 
 TABLE = "mart.controlled_adequacy"
-INPUTS = (*systems.INPUTS, "meta.settings", "results.samples", "mart.adequacy")
+INPUTS = tuple(dict.fromkeys([*systems.INPUTS, *standards.INPUTS, "meta.settings", "results.samples", "mart.adequacy"]))
 
 
 def _case_run(tables: Tables, every: systems.Systems, case: Case) -> Run:
@@ -34,7 +37,9 @@ def _case_run(tables: Tables, every: systems.Systems, case: Case) -> Run:
         ordered = rows.sort(pl.col("region").cast(pl.Enum(list(members))), "outage_pattern").collect()
         return ordered["lolh", "ens_mwh"].to_numpy().reshape(len(members), len(batch.patterns), 2)
 
-    return Run(batches, outcomes, members)
+    weight_of = weights_from(tables["model.climate_years"])
+    weights = np.array([weight_of[year] for year in every.axes.climate_years])
+    return Run(batches, outcomes, members, weights, case in random_cases(tables))
 
 
 def _gain(error: str) -> pl.Expr:
@@ -58,20 +63,24 @@ def controlled_adequacy(tables: Tables, parallelism: Parallelism) -> pl.LazyFram
     for case in plain.select(Case._fields).unique().sort(Case._fields).collect().rows():
         run = _case_run(tables, every, Case(*case))
         for region, (lole, eens) in zip(run.members, reduced_estimates(method, run, parallelism), strict=True):
-            rows.append((*case, region, method, *lole, *eens))
-    keys = {"scenario": pl.String, "study_year": pl.Int32, "region": pl.String, "variance_reduction": pl.String}
-    figures = dict.fromkeys(("lole_h", "lole_se_h", "eens_mwh", "eens_se_mwh"), pl.Float64)
+            status = sampling_status(lole.samples_needed, eens.samples_needed)
+            rows.append((*case, region, method, status, *lole, *eens))
+    schema = {"scenario": pl.String, "study_year": pl.Int32}
+    schema |= dict.fromkeys(("region", "variance_reduction", "sampling_status"), pl.String)
+    schema |= {"lole_h": pl.Float64, "lole_se_h": pl.Float64, "lole_samples_needed": pl.Int64}
+    schema |= {"eens_mwh": pl.Float64, "eens_se_mwh": pl.Float64, "eens_samples_needed": pl.Int64}
+    key = [*Case._fields, "region"]
     lole_h, lole_se_h = pl.col("lole_h"), pl.col("lole_se_h")
     return (
-        pl.LazyFrame(rows, {**keys, **figures}, orient="row")
+        pl.LazyFrame(rows, schema, orient="row")
         .with_columns(eens_gwh=pl.col("eens_mwh") / 1000, eens_se_gwh=pl.col("eens_se_mwh") / 1000)
-        .join(plain, on=[*Case._fields, "region"], suffix="_plain", maintain_order="left")
+        .join(standards.standards_of(tables).lazy(), on=key, maintain_order="left")
+        .join(plain, on=key, suffix="_plain", maintain_order="left")
         .with_columns(
             lole_ci_low_h=(lole_h - Z_95 * lole_se_h).clip(0),
             lole_ci_high_h=(lole_h + Z_95 * lole_se_h).clip(0),
-            meets_standard=lole_h <= pl.col("lole_standard_h"),
-            standard_within_ci=(lole_h - pl.col("lole_standard_h")).abs() < Z_95 * lole_se_h,
             lole_gain=_gain("lole_se_h"),
             eens_gain=_gain("eens_se_gwh"),
+            **standards.verdicts(),
         )
     )

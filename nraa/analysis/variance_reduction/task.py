@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nraa.analysis.variance_reduction.estimate import FOLDS
-from nraa.core.arrays import Flags, Floats, Ints
+from nraa.core.arrays import Flags, Floats
 from nraa.engine.system import Links
 from nraa.simulation.batch import Batch
 
@@ -21,11 +20,6 @@ class Task:
     members: Mapping[str, Sequence[str]]  # the regions of each area
     outcomes: Floats  # [area, pattern, (loss-of-load hours, unserved MWh)]
     rates: Floats | None = None  # for importance sampling: the chance of a pick for each unit of each guess
-
-    @property
-    def folds(self) -> Ints:
-        """The fold of each pattern. A fold is corrected with coefficients that are fitted on the others."""
-        return np.array(self.batch.patterns) % FOLDS
 
     @property
     def areas(self) -> list[Regions]:
