@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
@@ -127,7 +127,7 @@ class Study:
         with tempfile.TemporaryDirectory(prefix="nraa") as folder:
             sampled = SampledResults(self._tables, Path(folder), Parallelism(workers))
             samples, shortfalls = sampled.samples(), sampled.shortfalls()
-        basis = Basis.for_comparing(self._tables)
+        basis = replace(Basis.of(self._tables), fingerprints=sampled.digests)
         rows = estimates(samples, basis).join(tail_means(samples, basis), on=AREA)
         rows = rows.join(standards_of(self._tables), on=AREA).sort(AREA)
         ppm = pl.when(pl.col("demand_gwh") > 0).then(1e6 * pl.col("eens_gwh") / pl.col("demand_gwh"))

@@ -13,3 +13,5 @@ columns:
   lole_samples_needed:
   eens_samples_needed:
   sampling_status:
+  reserve_samples_needed:
+    {type: long, optional: true, min: 1, description: "The samples needed likewise for the errors of mart.reserve_shortfall; null in a case with no replacement reserve, and for one climate year."}

@@ -129,3 +129,4 @@ def reserve(run: Assessed) -> Blocks:
         yield Text(f"Replacement reserve is {rule} load is shed. Its shortfall is no part of LOLE.")
         caption = f"Hours {run.period} with too little replacement reserve"
         yield from by_year(caption, rows, REGION_AND_SCENARIO, cell_of("short_h", "short_se_h"))
+        yield from too_few_note(rows, "samples_needed")

@@ -55,6 +55,15 @@ class MonteCarlo:
         """The number of samples that are wanted so far, in all cases."""
         return sum(self.patterns.values()) * len(self._systems.axes.climate_years)
 
+    @property
+    def digests(self) -> dict[Case, object]:
+        """After `run`, a value for each case that is the same in two runs only if their samples and weights are."""
+        years = self._systems.axes.climate_years
+        return {
+            case: (patterns, self._systems.axes.weights, [self._saved[case, year].folder.name for year in years])
+            for case, patterns in self.patterns.items()
+        }
+
     def _batch_size(self, system: System, parallelism: Parallelism) -> int:
         resources = len(system.units.region) + len(system.stores.region) + 10 * len(system.regions)
         work = _BATCH_WORK

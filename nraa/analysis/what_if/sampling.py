@@ -55,6 +55,7 @@ class SampledResults:
         self._years = sorted(set(tables["model.cases"].collect()["study_year"]))
         self._monte_carlo = MonteCarlo(tables, folder, self._years)
         self._monte_carlo.run(parallelism, lambda _: None, lambda _: None)
+        self.digests = self._monte_carlo.digests
 
     def _rows(self, table: str, of_batch: Callable[[Tally, Shortfalls], pl.DataFrame]) -> pl.LazyFrame:
         parts = [part for year in self._years for part in self._monte_carlo.rows(of_batch, year)]
