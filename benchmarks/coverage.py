@@ -98,7 +98,7 @@ def _shares(rows: pl.DataFrame, exact: Floats, part: str = "") -> Iterator[str]:
         yield from (f"{covers.mean():.0%}", f"{flagged.mean():.0%}", rest, f"{(covers | flagged).mean():.0%}")
 
 
-def _show(case: str, size: object, runs: object, cells: Iterator[str]) -> None:
+def _show(case: str, size: int | str, runs: int | str, cells: Iterator[str]) -> None:
     print(f"{case:<26}{size:>8}{runs:>6}", *(f"{cell:>9}" for cell in cells))
 
 
