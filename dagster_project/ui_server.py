@@ -39,7 +39,7 @@ def _relay(lines: Iterable[str], quiet: threading.Event) -> None:
 def serve(arguments: Sequence[str], folder: Path, environment: Mapping[str, str]) -> int:
     """Run `dagster` with these arguments in `folder`, and return its exit status, or 0 once it is interrupted.
 
-    None of its processes is left, even if this one is killed.
+    None of its processes is left: on POSIX, not even if this one is killed.
     """
     command = [sys.executable, "-W", "ignore:Function `dev_command`", "-m", "nraa.dagster_project.ui_server"]
     server = subprocess.Popen(
@@ -75,7 +75,8 @@ def _end_with_parent() -> None:
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    if sys.platform != "win32":  # there, a thread that waits on standard input holds up imports
+        threading.Thread(target=_end_with_parent, daemon=True).start()
     from dagster._cli import main
 
-    main()
+    main()  # type: ignore[no-untyped-call]

@@ -18,7 +18,7 @@ def connect(scratch: Path, **options: str | int) -> Connection:
 
     `options` are further settings of DuckDB, such as `threads`.
     """
-    config = {"autoinstall_known_extensions": False, "temp_directory": str(scratch / "duckdb")}
+    config = {"autoinstall_known_extensions": False, "temp_directory": str(plain_path(scratch) / "duckdb")}
     return duckdb.connect(config={**config, **options}).execute("SET enable_progress_bar = false")  # type: ignore[dict-item]
 
 

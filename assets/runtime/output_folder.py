@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 from nraa.assets.runtime.warehouse_reader import table_names_in
@@ -66,12 +67,19 @@ def _was_stamped(out: Path) -> bool:
     return any((out / "work" / "tables" / name).is_file() for name in ("warehouse.json", "warehouse.txt"))
 
 
+@lru_cache(maxsize=2)
+def _table_names(path: Path, unchanged_while: object) -> set[str] | None:
+    """Return `table_names_in` the file. A run asks several times, and DuckDB takes a tenth of a second to answer."""
+    return table_names_in(path)
+
+
 def _is_our_warehouse(path: Path) -> bool:
     """Return whether nraa built this file. Raises StudyError if it did, and someone has since added tables to it."""
     with suppress(PermissionError), path.open("rb") as file:
         if file.read(12)[8:] != b"DUCK":
             return False
-    names = table_names_in(path)
+    statuses = [file.stat() for file in (path, path.with_name(f"{path.name}.wal")) if file.exists()]
+    names = _table_names(path.resolve(), tuple((each.st_ino, each.st_size, each.st_mtime_ns) for each in statuses))
     if names is None:  # damaged or locked, so only the record of a run into this folder can tell whose it is
         return _was_stamped(path.parent)
     if not {"meta.warehouse", "mart.adequacy"} <= names:

@@ -37,7 +37,8 @@ def is_requested() -> bool:
 def _take_note() -> None:
     """Record the request, and silence what libraries say when they are cut short."""
     _requested.set()
-    sys.unraisablehook = threading.excepthook = lambda _: None
+    sys.unraisablehook = lambda _: None
+    threading.excepthook = lambda _: None
     logging.disable()
 
 

@@ -77,7 +77,7 @@ def read_input() -> str:
     """Return all of standard input: as UTF-8 or UTF-16 if it is either, and otherwise in the system's encoding."""
     if not isinstance(sys.stdin, io.TextIOWrapper):
         return sys.stdin.read()
-    data = sys.stdin.buffer.read()
+    data: bytes = sys.stdin.buffer.read()
     try:
         return data.decode("utf-16" if data.startswith(codecs.BOM_UTF16) else "utf-8-sig")
     except UnicodeDecodeError:

@@ -21,7 +21,15 @@ _FROM_DEMAND_AND_FLEET = (
     "mart.reserve_margins",
 )
 _BY_CONVOLUTION = ("mart.analytic_adequacy", "mart.capacity_payments", "mart.sampler_audit")
-_ERROR_COLUMN = re.compile(r".*_(se|ci|low|high)(_.*)?|status")
+# The plain means of samples have the errors that they always had.
+_WITH_WIDER_ERRORS = (
+    "mart.capacity_value",
+    "mart.controlled_adequacy",
+    "mart.derating_factors",
+    "mart.link_sweep",
+    "mart.surplus_deficit",
+)
+_ERROR_COLUMN = re.compile(r".*_(se|ci|low|high|gain)(_.*)?|status")
 
 
 class Correction(NamedTuple):
@@ -119,7 +127,7 @@ CORRECTIONS = (
         "honest_intervals",
         _INTERVALS,
         lambda _: True,
-        lambda table, column: table.startswith("mart.") and bool(_ERROR_COLUMN.fullmatch(column)),
+        lambda table, column: table in _WITH_WIDER_ERRORS and bool(_ERROR_COLUMN.fullmatch(column)),
     ),
     Correction("honest_intervals", _INTERVALS, _samples_to_a_precision, _follows_dispatch),
     Correction("substitute_holidays", "holidays include substitute days", _has_holidays, _follows_demand),

@@ -47,9 +47,11 @@ def test_a_correction_explains_only_the_columns_that_it_moves(tmp_path):
     study = derive(load_study(write_study(tmp_path, storage=BATTERY)))
     assert causes(study, {"mart.analytic_adequacy": ["daily_peak_lole_days"]}) == {"riskiest_hour_of_day"}
     assert causes(study, {"mart.strategy_band": ["lole_h"]}) == {"greedy_by_hours_left"}
-    assert causes(study, {"mart.adequacy": ["eens_ci_high_gwh"]}) == {"honest_intervals"}
-    assert explain(study, (), {"mart.adequacy": ["eens_ci_high_gwh"]}).unexplained == []
-    assert explain(study, (), {"mart.adequacy": ["eens_ci_high_gwh", "lole_h"]}).unexplained == ["mart.adequacy"]
+    assert causes(study, {"mart.adequacy": ["lole_se_h"]}) == set()
+    table = "mart.capacity_value"
+    assert causes(study, {table: ["value_se_mw"]}) == {"honest_intervals"}
+    assert explain(study, (), {table: ["value_se_mw", "status"]}).unexplained == []
+    assert explain(study, (), {table: ["value_se_mw", "value_mw"]}).unexplained == [table]
 
 
 def test_a_rerun_is_compared_only_in_what_the_edition_has():
