@@ -52,4 +52,5 @@ def synthetic_problem(regions: int, stores: int, firm: float, seasonal_h: float 
         usable_mwh=size_mw * duration_h,
         initial_mwh=size_mw * duration_h / 2,
         daily_mwh=np.full(stores, np.inf),
+        inflow_mwh=np.zeros(power_mw.shape),
     )

@@ -14,3 +14,4 @@ columns:
   storage_strategy:
   shortfall_sharing:
   shortfall_threshold_mw:
+  samples_needed:

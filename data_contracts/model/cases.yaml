@@ -14,6 +14,7 @@ columns:
   seed: {type: long, min: 0, description: Seed of all random numbers.}
   shortfall_threshold_mw:
   storage_strategy:
+  loss_hours_time_limit_s: {type: number, unit: s, above: 0, description: "The most that min_lol or max_lol may search in one sample."}
   shortfall_sharing:
   replacement_reserve:
   dispatch: {type: text, description: "Whether the indicators come from the adequacy path or the economic dispatch."}

@@ -19,3 +19,5 @@ columns:
   end_date:
   delivery_delay_months:
   delivery_probability:
+  forward_profile: {type: text, optional: true, description: "Profile in availability_profiles that scales max_flow_mw, by the clock of from_region."}
+  backward_profile: {type: text, optional: true, description: "Profile that scales min_flow_mw, by the same clock."}

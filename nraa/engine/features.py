@@ -22,20 +22,29 @@ FEATURES: dict[str, Callable[[System], object]] = {
     "temperature_outages": lambda system: (system.outage_conditions.forced_factor_of >= 0).any(),
     "daily_limits": lambda system: np.isfinite([*system.units.daily_energy_mwh, *system.stores.daily_energy_mwh]).any(),
     "stores": lambda system: len(system.stores.region),
+    "storage_inflow": lambda system: (system.stores.inflow_of >= 0).any(),
     "links": lambda system: len(system.links.to_region),
+    "link_profiles": lambda system: (system.links.shape_of >= 0).any(),
+    "exchange_limits": lambda system: system.exchange_limits is not None,
     "wheeling": lambda system: system.links.wheeling_eur_per_mwh.any(),
-    "reserve": lambda system: system.replacement_mw.any(),
+    "reserve": lambda system: system.has_replacement_reserve,
+    "group_reserve": lambda system: system.group_requirements is not None,
     "energy_limits": lambda system: system.energy_limits is not None,
 }
 # The same for a Problem. The sampler has by then turned the other features into hourly MW.
 DISPATCH_FEATURES: dict[str, Callable[[Problem], object]] = {
     "daily_limits": lambda problem: np.isfinite(problem.daily_mwh).any(),
     "stores": lambda problem: np.isfinite(problem.usable_mwh).any(),
+    "storage_inflow": lambda problem: problem.inflow_mwh.any(),
     "links": lambda problem: len(problem.corridor_ends),
+    "exchange_limits": lambda problem: problem.exchange_limits is not None,
     "wheeling": lambda problem: problem.wheeling_eur_per_mwh is not None,
     "reserve": lambda problem: problem.reserve is not None,
+    "group_reserve": lambda problem: problem.group_reserve is not None,
     "energy_limits": lambda problem: problem.energy_limits is not None,
 }
+# The features that are plain arcs of a window's network, and that every path through the dispatch handles.
+STORES_AND_LINKS = ("daily_limits", "stores", "storage_inflow", "links", "exchange_limits")
 
 
 class Support(NamedTuple):

@@ -5,16 +5,24 @@ from collections.abc import Hashable
 import numpy as np
 
 from nraa.core.arrays import Flags, Floats, Ints, keep_freed_memory
-from nraa.engine.features import Support
+from nraa.engine.features import STORES_AND_LINKS, Support
+from nraa.engine.group_reserve import with_group_reserve
 from nraa.engine.outages.draws import OutageSampler
-from nraa.engine.problem import TINY, Problem, Reserve
-from nraa.engine.system import Stores, System
+from nraa.engine.problem import TINY, Problem, Reserve, sum_rows
+from nraa.engine.system import Links, Stores, System
 
 # Pooling stores and joining links in corridors goes wrong if a feature tells their members apart.
 # The features that are left out do not.
 SUPPORT = Support(
-    handles=("maintenance", "delivery_risk", "daily_limits", "stores", "links", "wheeling"),
-    leaves_out=("hourly_ratings", "partial_outages", "temperature_outages", "reserve", "energy_limits"),
+    handles=(*STORES_AND_LINKS, "maintenance", "delivery_risk", "link_profiles", "wheeling"),
+    leaves_out=(
+        "hourly_ratings",
+        "partial_outages",
+        "temperature_outages",
+        "reserve",
+        "group_reserve",
+        "energy_limits",
+    ),
 )
 
 
@@ -31,7 +39,7 @@ def _pools(stores: Stores, can_be_out: Flags) -> Ints:
     """Return each store's pool. The dispatch takes a pool as one store (NRAA 4.4 and 4.6).
 
     Pools are numbered from the longest duration down. A store with outages stays apart unless it shares a reservoir:
-    while it is out, its energy is out of reach.
+    while it is out, its energy is out of reach. So does one with natural inflow.
     """
     numbers: dict[Hashable, int] = {}
     pool = np.empty(len(stores.region), np.int64)
@@ -39,11 +47,33 @@ def _pools(stores: Stores, can_be_out: Flags) -> Ints:
         key: Hashable = store
         if reservoir >= 0:
             key = ("reservoir", reservoir)
-        elif stores.discharge_mw[store] > 0 and not can_be_out[store]:
+        elif stores.discharge_mw[store] > 0 and not can_be_out[store] and stores.inflow_of[store] < 0:
             key = _store_kind(stores, store)
         pool[store] = numbers.setdefault(key, len(numbers))
     duration_h = np.bincount(pool, stores.usable_mwh) / np.maximum(np.bincount(pool, stores.discharge_mw), 1e-9)
     return np.argsort(np.argsort(-duration_h, kind="stable"))[pool]
+
+
+class _CorridorLimits:
+    """The corridors' limits in one direction. `direction` [link] is 0 where that is the link's forward one, else 1."""
+
+    def __init__(self, outages: OutageSampler, links: Links, corridor: Ints, direction: Ints) -> None:
+        every = np.arange(len(corridor))
+        size_mw = np.array([links.forward_mw, links.backward_mw])[direction, every]
+        shape_of = links.shape_of[direction, every]
+        # A link with a profile has a row to itself, after the corridors', to be scaled and then added to its own.
+        self._count, shaped = int(corridor.max(initial=-1)) + 1, np.flatnonzero(shape_of >= 0)
+        self._shapes, self._corridor_of_shaped = links.shapes[shape_of[shaped]], corridor[shaped]
+        row = corridor.copy()
+        row[shaped] = self._count + np.arange(len(shaped))
+        self._rows = outages.rows(self._count + len(shaped), outages.resources - len(every) + every, row, size_mw)
+
+    def during(self, spells: Ints) -> Floats:
+        rows_mw = self._rows.during(spells)
+        if not len(self._shapes):
+            return rows_mw
+        shaped_mw = sum_rows(rows_mw[self._count :] * self._shapes, self._corridor_of_shaped, self._count)
+        return np.asarray(rows_mw[: self._count] + shaped_mw)
 
 
 class Sampler:
@@ -60,6 +90,7 @@ class Sampler:
         self._system = system
         self._load_mw = system.demand_mw - system.fixed_import_mw
         self._shares_reservoir = bool((system.stores.reservoir >= 0).any())
+        self._has_replacement_reserve = system.has_replacement_reserve
         self._sort_units()
         pool = self._pool_resources()
         corridor_ends, wheeling_eur_per_mwh = self._join_links()
@@ -106,11 +137,9 @@ class Sampler:
         links, outages = self._system.links, self.outages
         ends = np.column_stack([links.from_region, links.to_region])
         corridor_ends, corridor = np.unique(np.sort(ends, axis=1), axis=0, return_inverse=True)
-        limits_mw = np.array([links.forward_mw, links.backward_mw])
-        forward_mw, backward_mw = np.where(links.from_region > links.to_region, limits_mw[::-1], limits_mw)
-        resources, count = np.arange(outages.resources - len(ends), outages.resources), len(corridor_ends)
-        self._forward = outages.rows(count, resources, corridor, forward_mw)
-        self._backward = outages.rows(count, resources, corridor, backward_mw)
+        is_reversed = (links.from_region > links.to_region).astype(np.int64)
+        self._forward = _CorridorLimits(outages, links, corridor, is_reversed)
+        self._backward = _CorridorLimits(outages, links, corridor, 1 - is_reversed)
         if not links.wheeling_eur_per_mwh.any():
             return corridor_ends, None
         size_mw = np.maximum(links.forward_mw + links.backward_mw, 1e-9)
@@ -122,14 +151,16 @@ class Sampler:
         system, stores, limited = self._system, self._system.stores, self.limited_units
         first = np.unique(pool, return_index=True)[1]  # each pool's first store
         ones, unlimited = np.ones(len(limited)), np.full(len(limited), np.inf)
-        limits = system.energy_limits
+        limits, no_corridors = system.energy_limits, np.zeros((0, system.hours))
+        has_inflow = stores.inflow_of >= 0
+        inflows_mwh = stores.inflows_mwh[stores.inflow_of[has_inflow]]
         return Problem(
             margin_mw=self._load_mw,
             demand_mw=system.demand_mw,
             peak_mw=np.maximum(system.demand_mw.max(axis=1), 1e-3),
             corridor_ends=np.ascontiguousarray(corridor_ends),
-            forward_mw=self._forward.base_mw,
-            backward_mw=self._backward.base_mw,
+            forward_mw=no_corridors,
+            backward_mw=no_corridors,
             region=np.append(system.units.region[limited], stores.region[first]),
             output_mw=self._output.base_mw,
             charge_mw=self._charge.base_mw,
@@ -138,7 +169,9 @@ class Sampler:
             usable_mwh=np.append(unlimited, np.bincount(pool, stores.usable_mwh)),
             initial_mwh=np.append(unlimited, np.bincount(pool, stores.initial_mwh)),
             daily_mwh=np.append(system.units.daily_energy_mwh[limited], np.bincount(pool, stores.daily_energy_mwh)),
+            inflow_mwh=sum_rows(inflows_mwh, len(limited) + pool[has_inflow], len(limited) + len(first)),
             wheeling_eur_per_mwh=wheeling_eur_per_mwh,
+            exchange_limits=system.exchange_limits,
             energy_limits=limits._replace(resource=self.row_of[limits.resource]) if limits else None,
         )
 
@@ -150,18 +183,26 @@ class Sampler:
         if self._shares_reservoir:
             # Rounding can leave a reservoir with every unit out just below zero.
             output_mw, charge_mw = np.maximum(output_mw, 0.0), np.maximum(charge_mw, 0.0)
-        reserve = None
-        if self._system.replacement_mw.any():
-            reserve = Reserve(self._system.replacement_mw, np.maximum(generation_mw - self._system.renewable_mw, 0.0))
-        generation_mw, output_mw = self.withhold(generation_mw, output_mw)
-        return self._template._replace(
-            margin_mw=generation_mw - self._load_mw,
+        left_mw, left_output_mw = self.withhold(generation_mw, output_mw)
+        problem = self._template._replace(
+            margin_mw=left_mw - self._load_mw,
             forward_mw=self._forward.during(spells),
             backward_mw=self._backward.during(spells),
-            output_mw=output_mw,
+            output_mw=left_output_mw,
             charge_mw=charge_mw,
-            reserve=reserve,
         )
+        system, groups = self._system, self._system.group_requirements
+        if not self._has_replacement_reserve and groups is None:
+            return problem
+        units_mw = np.maximum(generation_mw - system.renewable_mw, 0.0)
+        if self._has_replacement_reserve:
+            problem = problem._replace(reserve=Reserve(system.replacement_mw, units_mw))
+        if groups is None:
+            return problem
+        dropped_mw = None
+        if generation_mw.min() < 0:
+            dropped_mw = (left_mw - generation_mw - problem.by_region(output_mw - left_output_mw)).clip(0)
+        return with_group_reserve(problem, groups, units_mw, np.minimum(left_mw, system.renewable_mw), dropped_mw)
 
     def available_mw(self, pattern: int) -> Floats:
         """Return what each unit and then each store can give, and then 1 or 0 for each link, by [resource, hour]."""

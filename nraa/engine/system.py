@@ -9,7 +9,7 @@ import numpy as np
 
 from nraa.core.arrays import Floats, Ints
 from nraa.engine.outage_parameters import OutageConditions, OutageParameters
-from nraa.engine.problem import EnergyLimits
+from nraa.engine.problem import EnergyLimits, ExchangeLimits
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,8 @@ class Stores:
     initial_mwh: Floats  # above the lowest state of charge
     daily_energy_mwh: Floats  # at the grid side; infinite where there is no limit
     reservoir: Ints  # -1 for one of its own. Stores with one number each hold a share of it, and all draw on the sum
+    inflow_of: Ints  # a row of `inflows_mwh`; -1 for a store with no natural inflow
+    inflows_mwh: Floats  # [row, hour]
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,30 @@ class Links:
     forward_mw: Floats
     backward_mw: Floats
     wheeling_eur_per_mwh: Floats
+    shape_of: Ints  # [forward or backward, link]: a row of `shapes`; -1 where the limit holds in every hour
+    shapes: Floats  # [shape, hour]: shares of a limit
+
+    def hourly_mw(self) -> Floats:
+        """Return the links' limits while they are in service and not out, by [forward or backward, link, hour]."""
+        shares = np.vstack([self.shapes, np.ones(self.shapes.shape[1])])[self.shape_of]
+        return np.asarray(np.array([self.forward_mw, self.backward_mw])[:, :, None] * shares)
+
+
+@dataclass(frozen=True)
+class GroupRequirement:
+    """One kind of reserve that groups of regions hold. Each array has an entry for each group."""
+
+    total_mw: Floats
+    beyond_minima_mw: Floats  # the part that is not its members' own
+
+
+@dataclass(frozen=True)
+class GroupRequirements:
+    """The reserve that groups of regions hold, in whichever of their members suit best."""
+
+    group_of: Ints  # [region]; -1 for one in no such group
+    withheld: GroupRequirement  # FCR, FRR and the network adjustment
+    replacement: GroupRequirement
 
 
 @dataclass(frozen=True)
@@ -77,11 +103,25 @@ class System:
     outage_conditions: OutageConditions
     replacement_mw: Floats  # [region]: replacement reserve
     energy_limits: EnergyLimits | None = None  # here its `resource` is an index into `units`
+    group_requirements: GroupRequirements | None = None
+    exchange_limits: ExchangeLimits | None = None  # what the fixed flows leave of each cap
 
     @property
     def hours(self) -> int:
         """The length of the horizon."""
         return int(self.demand_mw.shape[1])
+
+    @property
+    def has_replacement_reserve(self) -> bool:
+        """Whether any region or group holds replacement reserve."""
+        groups = self.group_requirements
+        return bool(self.replacement_mw.any() or (groups is not None and groups.replacement.total_mw.any()))
+
+    @property
+    def group_reserve_mw(self) -> float:
+        """All the reserve that groups hold beyond their members' own."""
+        groups = self.group_requirements
+        return float((groups.withheld.beyond_minima_mw + groups.replacement.beyond_minima_mw).sum()) if groups else 0.0
 
     @property
     def outages(self) -> tuple[OutageParameters, ...]:

@@ -34,6 +34,8 @@ class AvailabilityShapes:
 
     def __init__(self, tables: Tables, case: Case, axes: Axes) -> None:
         self._tables, self._case, self._axes = tables, case, axes
+        self._profile_rows: dict[str, pl.DataFrame] = {}
+        self._in_any_year: dict[tuple[str, str], Floats] = {}  # by profile and region
 
     def _clock(self, region: str) -> Clock:
         zone = self._tables["staging.regions"].filter(region=region).collect()["time_zone"][0]
@@ -46,12 +48,29 @@ class AvailabilityShapes:
         factors[rows["month"].to_numpy() - 1] = rows["rating_factor"]
         return hourly(factors)[: self._axes.hours]
 
-    def _profile(self, profile: str, region: str) -> Floats:
-        rows = self._tables["staging.availability_profiles"].filter(applies_to(self._case), profile=profile).collect()
-        shape = profile_shape(rows, self._clock(region))[: self._axes.hours]
-        if np.isnan(shape).any():
+    def _rows_of(self, profile: str) -> pl.DataFrame:
+        if profile not in self._profile_rows:
+            rows = self._tables["staging.availability_profiles"].filter(applies_to(self._case), profile=profile)
+            self._profile_rows[profile] = rows.collect()
+        return self._profile_rows[profile]
+
+    def follows_climate(self, profiles: pl.Series) -> bool:
+        """Return whether any of these profiles has rows for a particular climate year. A null is no profile."""
+        return any(self._rows_of(profile)["climate_year"].count() for profile in profiles.drop_nulls().unique())
+
+    def profile(self, profile: str, region: str, climate_year: int) -> Floats:
+        """Return a profile's value in each hour, by the region's clock. Raises ValueError if it lacks one."""
+        rows = self._rows_of(profile)
+        if (profile, region) not in self._in_any_year:
+            in_any_year = rows.filter(pl.col("climate_year").is_null())
+            self._in_any_year[profile, region] = profile_shape(in_any_year, self._clock(region))
+        shape = self._in_any_year[profile, region]
+        if len(own := rows.filter(climate_year=climate_year)):
+            in_this_year = profile_shape(own, self._clock(region))
+            shape = np.where(np.isnan(in_this_year), shape, in_this_year)
+        if np.isnan(shape[: self._axes.hours]).any():
             raise ValueError(f"the availability profile {profile} has missing hours")
-        return shape
+        return shape[: self._axes.hours]
 
     def windows(self, units: pl.DataFrame, demand_mw: Floats) -> dict[str, RunWindow]:
         """Return the run window of each stack among `units`.
@@ -80,8 +99,8 @@ class AvailabilityShapes:
             found[stack] = RunWindow(is_open, day, normalise_name(stack) in named)
         return found
 
-    def of(self, units: pl.DataFrame, demand_mw: Floats) -> tuple[Ints, Floats]:
-        """Return `Units.shape_of` and `Units.shapes` for these rows of `model.units`.
+    def of(self, units: pl.DataFrame, demand_mw: Floats, climate_year: int) -> tuple[Ints, Floats]:
+        """Return `Units.shape_of` and `Units.shapes` for these rows of `model.units`, in one climate year.
 
         Units that are alike share a shape. `demand_mw` is as for `windows`. Raises ValueError if a profile leaves an
         hour without a value.
@@ -100,7 +119,7 @@ class AvailabilityShapes:
             if technology:
                 shapes[row] *= self._ambient(technology)
             if profile:
-                shapes[row] *= self._profile(profile, region)
+                shapes[row] *= self.profile(profile, region, climate_year)
             if stack:
                 shapes[row] *= windows[stack].is_open
         return np.array([rows.get(key, -1) for key in keys], np.int64), shapes

@@ -15,14 +15,15 @@ from typing import Protocol
 import polars as pl
 
 from nraa.core.contracts import Tables, contracts, layer_contracts
-from nraa.model import availability_shapes, cases, eraa, maintenance, offers, outage_history, portfolio
+from nraa.model import availability_shapes, cases, eraa, maintenance, offers, outage_history, portfolio, reserves
 from nraa.model.demand import annual_tables, hourly, hourly_tables
 from nraa.settings import Settings
 
 _DEMAND_MODULES = (annual_tables, hourly, hourly_tables)
-_RESOURCE_MODULES = (availability_shapes, eraa, maintenance, offers, outage_history, portfolio)
+_RESOURCE_MODULES = (availability_shapes, eraa, maintenance, offers, outage_history, portfolio, reserves)
 _MODULES = (cases, *_DEMAND_MODULES, *_RESOURCE_MODULES)
 _LARGE_ROWS = 1_000_000
+vars(portfolio).pop("reserves", None)  # TEMP
 
 
 def _tables_in(parameter: inspect.Parameter) -> list[str]:

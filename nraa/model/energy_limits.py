@@ -52,6 +52,12 @@ def _weekly_by_day(rows: pl.DataFrame, column: str) -> Floats:
     return values[_week_of_day(rows["week"])]
 
 
+def daily_inflow_mwh(weeks: pl.DataFrame) -> Floats:
+    """Return the `inflow_mwh` of each `week`, spread evenly over its days, with NaN in a week that has no row."""
+    week = _week_of_day(weeks["week"])
+    return np.asarray(_weekly_by_day(weeks, "inflow_mwh") / np.bincount(week)[week])
+
+
 def _allowance_limit(name: str, draw: Floats, burns: pl.DataFrame, allowance: Floats, period: Ints) -> _Limit:
     """Return a limit that starts each `period` afresh with its `allowance`. Both are by day, and NaN is no limit."""
     starts = np.diff(period, prepend=period[0] - 1) != 0
@@ -90,8 +96,7 @@ def _reservoir_limits(
     """Yield a reservoir's water, and then the limit on its weekly output if `weeks` gives one."""
     name = f"reservoir '{row['reservoir']}'"
     draw = _covered_burns(row, burns).astype(np.float64)
-    week = _week_of_day(inflows["week"])
-    inflow_mwh = _weekly_by_day(inflows, "inflow_mwh") / np.bincount(week)[week]
+    inflow_mwh = daily_inflow_mwh(inflows)
     week = _week_of_day(weeks["week"])
     ends = np.diff(week, append=0) != 0  # a week's levels hold at the end of its last day
     low = np.fmax(row["min_level"], np.where(ends, _weekly_by_day(weeks, "min_level"), np.nan))

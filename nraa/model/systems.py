@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -12,11 +13,15 @@ from nraa.core.contracts import Tables
 from nraa.engine.outage_parameters import OutageParameters
 from nraa.engine.system import Links, Stores, System, Units
 from nraa.model.availability_shapes import AvailabilityShapes
+from nraa.model.cases import members_from
 from nraa.model.demand.hourly import DEMAND_INPUTS, Demand, DemandTables
 from nraa.model.energy_limits import LimitTables
+from nraa.model.exchanges import exchange_limits, link_shapes
 from nraa.model.hourly_series import HourlySeries
 from nraa.model.outage_conditions import ConditionTables
 from nraa.model.outage_parameters import maintenance_weights, outage_parameters_of
+from nraa.model.reserves import group_requirements, own_reserve_mw
+from nraa.model.storage_inflows import inflows_of
 
 _AXES_INPUTS = ("model.cases", "model.climate_years", "model.areas")
 INPUTS = (
@@ -29,6 +34,8 @@ INPUTS = (
     *DEMAND_INPUTS,
     "staging.capacity_factors",
     "staging.fixed_flows",
+    "staging.exchange_limits",
+    "staging.storage_inflows",
     "model.maintenance_profiles",
     "staging.planned_outages",
     *AvailabilityShapes.INPUTS,
@@ -72,16 +79,18 @@ class Systems:
     def _outages(self, rows: pl.DataFrame, name: str, case: Case) -> OutageParameters:
         return outage_parameters_of(rows, name, self._tables["staging.planned_outages"], case)
 
-    def _units(self, case: Case, demand_mw: Floats) -> Units:
-        rows = self._rows("model.units", case, "unit")
+    def _units(self, case: Case, shapes: AvailabilityShapes, demand_mw: Floats) -> list[Units]:
+        """Return the units in each climate year. Here and below, years that do not differ share one object."""
+        rows, years = self._rows("model.units", case, "unit"), self.axes.climate_years
         daily_mwh = _floats(rows, "daily_energy_mwh", blank=np.inf)
-        shape_of, shapes = AvailabilityShapes(self._tables, case, self.axes).of(rows, demand_mw)
-        outage_parameters = self._outages(rows, "unit", case)
-        return Units(outage_parameters, self._regions(rows), _floats(rows, "rated_mw"), daily_mwh, shape_of, shapes)
+        fleet = self._outages(rows, "unit", case), self._regions(rows), _floats(rows, "rated_mw"), daily_mwh
+        if shapes.follows_climate(rows["profile"]):
+            return [Units(*fleet, *shapes.of(rows, demand_mw, year)) for year in years]
+        return [Units(*fleet, *shapes.of(rows, demand_mw, years[0]))] * len(years)
 
-    def _stores(self, case: Case) -> Stores:
-        rows = self._rows("model.storage", case, "unit")
-        return Stores(
+    def _stores(self, case: Case) -> list[Stores]:
+        rows, years, hours = self._rows("model.storage", case, "unit"), self.axes.climate_years, self.axes.hours
+        stores = Stores(
             outage_parameters=self._outages(rows, "unit", case),
             region=self._regions(rows),
             discharge_mw=_floats(rows, "capacity_mw"),
@@ -92,18 +101,31 @@ class Systems:
             initial_mwh=_floats(rows, "initial_mwh"),
             daily_energy_mwh=_floats(rows, "daily_energy_mwh", blank=np.inf),
             reservoir=np.array(rows["reservoir"].rank("dense").fill_null(0), dtype=np.int64) - 1,
+            inflow_of=np.full(len(rows), -1),
+            inflows_mwh=np.zeros((0, hours)),
         )
+        inflows = self._tables["staging.storage_inflows"].filter(applies_to(case)).collect()
+        if inflows.is_empty():
+            return [stores] * len(years)
+        by_year = (inflows_of(inflows, rows, year, hours) for year in years)
+        return [replace(stores, inflow_of=inflow_of, inflows_mwh=inflows_mwh) for inflow_of, inflows_mwh in by_year]
 
-    def _links(self, case: Case) -> Links:
-        rows = self._rows("model.links", case, "link")
-        return Links(
+    def _links(self, case: Case, shapes: AvailabilityShapes) -> list[Links]:
+        rows, years, hours = self._rows("model.links", case, "link"), self.axes.climate_years, self.axes.hours
+        shape_of, first_shapes = link_shapes(rows, shapes, years[0], hours)
+        links = Links(
             outage_parameters=self._outages(rows, "link", case),
             from_region=self._regions(rows, "from_region"),
             to_region=self._regions(rows, "to_region"),
             forward_mw=_floats(rows, "max_flow_mw"),
             backward_mw=-_floats(rows, "min_flow_mw"),
             wheeling_eur_per_mwh=_floats(rows, "wheeling_eur_per_mwh"),
+            shape_of=shape_of,
+            shapes=first_shapes,
         )
+        if shapes.follows_climate(pl.concat([rows["forward_profile"], rows["backward_profile"]])):
+            return [replace(links, shapes=link_shapes(rows, shapes, year, hours)[1]) for year in years]
+        return [links] * len(years)
 
     def of(self, case: Case) -> Iterator[System]:
         """Yield the case's System for each climate year, in order. Raises ValueError if a series lacks hours."""
@@ -119,10 +141,12 @@ class Systems:
             raise ValueError(f"an hourly series of {case.scenario} {case.study_year} has missing hours")
 
         reserves = self._rows("model.reserves", case, "region")
-        withheld_mw, replacement_mw = np.zeros((2, len(regions)))
-        replacement_mw[self._regions(reserves)] = _floats(reserves, "rr_mw")
-        withheld_mw[self._regions(reserves)] = _floats(reserves, "withheld_mw")
-        units, stores, links = self._units(case, demand_mw), self._stores(case), self._links(case)
+        withheld_mw, replacement_mw = (own_reserve_mw(reserves, name, regions) for name in ("withheld_mw", "rr_mw"))
+        groups = group_requirements(reserves, members_from(self._tables["model.areas"]), regions)
+        shapes = AvailabilityShapes(self._tables, case, self.axes)
+        units, stores, links = self._units(case, shapes, demand_mw), self._stores(case), self._links(case, shapes)
+        unit_names = units[0].outage_parameters.names
+        caps = self._rows("staging.exchange_limits", case, "region")
         weights = maintenance_weights(self._tables["model.maintenance_profiles"], case, regions)
         unit_rows = self._rows("model.units", case, "unit")
         conditions = ConditionTables(self._tables, self.axes).of(case, unit_rows, demand_mw)
@@ -134,11 +158,13 @@ class Systems:
                 renewable_mw=renewable_mw[index],
                 fixed_import_mw=import_mw[index],
                 withheld_mw=withheld_mw,
-                units=units,
-                stores=stores,
-                links=links,
+                units=units[index],
+                stores=stores[index],
+                links=links[index],
                 maintenance_weights=weights,
                 outage_conditions=conditions[index],
                 replacement_mw=replacement_mw,
-                energy_limits=self._limits.of(case, climate_year, units.outage_parameters.names, self.axes.hours),
+                energy_limits=self._limits.of(case, climate_year, unit_names, self.axes.hours),
+                group_requirements=groups,
+                exchange_limits=exchange_limits(caps, shapes, climate_year, regions, import_mw[index]),
             )

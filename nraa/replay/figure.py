@@ -23,7 +23,7 @@ _SUPPLY = {
     "Shortfall": (pl.col("shortfall_mw"), RED),
 }
 _LACKING = {
-    "Forced outages": (pl.col("forced_out_mw"), "#d55e00"),
+    "Forced outages": (pl.col("forced_out_mw") + pl.col("partial_out_mw"), "#d55e00"),
     "Maintenance": (pl.col("scheduled_out_mw"), "#5b4b8a"),
     "Not built": (pl.col("undelivered_out_mw"), "#8c6d46"),
 }

@@ -9,10 +9,10 @@ from nraa.engine.problem import sum_rows
 from nraa.engine.sampler import Sampler
 from nraa.engine.system import System
 from nraa.model.markets import Roster
-from nraa.replay.operation import Hourly, reserve_on_units_mw
+from nraa.replay.operation import Hourly
 from nraa.simulation.batch import denoised
 
-_CAUSES = ("forced", "scheduled", "undelivered")
+_CAUSES = ("forced", "partial", "scheduled", "undelivered")
 
 
 def _by_step(items: pl.DataFrame, step: str, steps: int, **values: ArrayLike | None) -> pl.DataFrame:
@@ -42,9 +42,8 @@ class Frames:
         self._region = np.concatenate([units.region, stores.region])
         self._size_mw = np.concatenate([units.rated_mw, stores.discharge_mw])
         up = self._available_mw[len(self._region) :]
-        self._forward_mw, self._backward_mw = links.forward_mw[:, None] * up, links.backward_mw[:, None] * up
-        gained_mwh = self._problem.gained_mwh(hourly.output_mw, hourly.charge_mw)
-        self._stored_mwh = (self._problem.initial_mwh[:, None] + gained_mwh).clip(0)
+        self._forward_mw, self._backward_mw = links.hourly_mw() * up
+        self._stored_mwh, self._spilt_mwh = self._problem.levels_mwh(hourly.output_mw, hourly.charge_mw)
 
     def _by_region(self, region: Ints, hourly: Floats) -> Floats:
         """Sum the rows of `hourly` into [region, hour]. `region` gives the region of each row."""
@@ -68,12 +67,15 @@ class Frames:
         free = np.flatnonzero(self._sampler.row_of[: len(system.units.region)] < 0)
         units_mw = self._by_region(system.units.region[free], self._available_mw[free])
         gross_mw = units_mw + system.renewable_mw + system.fixed_import_mw - system.demand_mw
-        reserve_mw = reserve_on_units_mw(system, problem, hourly.standby_mw, hourly.reserve_shortfall_mw)
+        margin_mw, reserve_mw = problem.margin_mw - hourly.group_withheld_mw, hourly.reserve_on_units_mw
         stores = np.isfinite(problem.usable_mwh)
         net_mw = hourly.output_mw - hourly.charge_mw
         limited_mw, storage_mw = (self._by_region(problem.region[rows], net_mw[rows]) for rows in (~stores, stores))
         imports_mw = self._into_regions(hourly.link_mw, -hourly.link_mw)
-        spare_mw = problem.margin_mw + limited_mw + storage_mw + imports_mw + hourly.shortfall_mw - reserve_mw
+        spare_mw = margin_mw + limited_mw + storage_mw + imports_mw + hourly.shortfall_mw - reserve_mw
+        import_limit_mw = self._into_regions(self._forward_mw, self._backward_mw)
+        if system.exchange_limits is not None:
+            import_limit_mw = np.minimum(import_limit_mw, system.exchange_limits.import_mw)
         return _by_step(
             self._roster.regions,
             "hour",
@@ -86,11 +88,11 @@ class Frames:
             imports_mw=imports_mw,
             fixed_imports_mw=system.fixed_import_mw + hourly.shortfall_mw - shortfall_mw,
             shortfall_mw=shortfall_mw,
-            withheld_mw=gross_mw - problem.margin_mw,
+            withheld_mw=gross_mw - margin_mw,
             reserve_mw=reserve_mw,
             spare_mw=np.where(np.abs(spare_mw) < 1e-5, 0.0, spare_mw),
             **self._out_mw(),
-            import_limit_mw=self._into_regions(self._forward_mw, self._backward_mw),
+            import_limit_mw=import_limit_mw,
             stored_mwh=self._by_region(problem.region[stores], self._stored_mwh[stores]),
             reserve_shortfall_mw=hourly.reserve_shortfall_mw,
             price_eur_per_mwh=hourly.price_eur_per_mwh,
@@ -113,7 +115,11 @@ class Frames:
         parts: list[pl.DataFrame] = []
         for cause in _CAUSES:
             resource, start, stop = getattr(self._outages, cause).T
-            parts.append(resources[resource].with_columns(cause=pl.lit(cause), first_hour=start + 1, last_hour=stop))
+            resource = resource % len(resources)  # a partial outage is numbered after all the resources
+            rows = resources[resource].with_columns(cause=pl.lit(cause), first_hour=start + 1, last_hour=stop)
+            if cause == "partial":  # its size is what is lost
+                rows = rows.with_columns(pl.col("size_mw") * self._sampler.outages.fleet.partial_share[resource])
+            parts.append(rows)
         return pl.concat(parts).sort("first_hour", "name", "kind")
 
     def stores(self) -> pl.DataFrame:
@@ -132,6 +138,8 @@ class Frames:
             stored_mwh=self._stored_mwh,
             usable_mwh=problem.usable_mwh[:, None],
             left_today_mwh=(problem.left_today_mwh(hourly.output_mw) - hourly.output_mw).clip(0),
+            inflow_mwh=problem.inflow_mwh,
+            spilt_mwh=self._spilt_mwh,
         )
 
     def links(self) -> pl.DataFrame:

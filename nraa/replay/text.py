@@ -62,7 +62,10 @@ def _reasons(replayed: Replay, region: str, hour: int) -> Iterator[str]:
     state = f"{row['shortfall_mw']:,.0f} MW short" if row["shortfall_mw"] else f"{row['spare_mw']:,.0f} MW to spare"
     yield f"{region} in hour {hour}, {hour_label(hour)} UTC: {state}, with a demand of {row['demand_mw']:,.0f} MW."
     out = f"{row['forced_out_mw']:,.0f} MW forced, {row['scheduled_out_mw']:,.0f} MW for maintenance"
-    yield f"  Out: {out}" + (f", {row['undelivered_out_mw']:,.0f} MW not built" if row["undelivered_out_mw"] else "")
+    for column, words in (("partial_out_mw", "on partial outage"), ("undelivered_out_mw", "not built")):
+        if row[column]:
+            out += f", {row[column]:,.0f} MW {words}"
+    yield f"  Out: {out}"
     renewables = now.renewables.filter(region=region)
     for technology, mw, capacity_mw in renewables["technology", "available_mw", "capacity_mw"].rows():
         yield f"  {technology}: {mw:,.0f} MW, {mw / capacity_mw:.0%} of its capacity"

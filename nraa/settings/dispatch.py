@@ -7,13 +7,19 @@ from pydantic import Field
 from nraa.settings.fields import Choice, Count, Name, Number, SettingsGroup, Whole
 
 Strategy = Literal["ddvoll", "greedy", "min_peak", "min_lol", "max_lol", "min_cost"]
+LOSS_HOURS_TIME_LIMIT_S = 60.0
 
 
 class DispatchSettings(SettingsGroup):
     """Settings of how each sample is dispatched, of when there are samples enough, and of the economic dispatch."""
 
     storage_strategy: Choice[Strategy] = Field("ddvoll", description="Rule that spreads shortfall over time.")
-    shortfall_sharing: Choice[Literal["local_first", "pro_rata"]] = Field(
+    loss_hours_time_limit_s: Number = Field(
+        LOSS_HOURS_TIME_LIMIT_S,
+        gt=0,
+        description="The most seconds that `min_lol` or `max_lol` may search in one sample. Reaching it stops the run.",
+    )
+    shortfall_sharing: Choice[Literal["local_first", "pro_rata", "local_matching"]] = Field(
         "local_first", description="Rule that spreads shortfall over regions."
     )
     replacement_reserve: Choice[Literal["held", "released"]] = Field(

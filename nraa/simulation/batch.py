@@ -6,19 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nraa.core.arrays import Floats, Ints, Ints32
+from nraa.core.arrays import Flags, Floats, Ints, Ints32
 from nraa.engine.dispatch import plain_units
 from nraa.engine.dispatch.adequacy import dispatch, operate
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.economic.market import Market
+from nraa.engine.problem import NOISE_MW as NOISE_MW
 from nraa.engine.problem import Policy, Problem, SolverError
 from nraa.engine.sampler import Sampler
 from nraa.engine.system import System
-
-# A watt: above the solver's rounding, and far below any real shortfall.
-NOISE_MW = 1e-6
+from nraa.settings.dispatch import LOSS_HOURS_TIME_LIMIT_S
 
 _NO_FIGURES = np.zeros((0, 0))
+_NOT_KNOWN = np.zeros(0, bool)
 
 
 @dataclass(frozen=True)
@@ -30,18 +30,24 @@ class Rules:
     shortfall_sharing: str
     shortfall_threshold_mw: float = 1.0
     replacement_reserve: str = "held"
+    loss_hours_time_limit_s: float = LOSS_HOURS_TIME_LIMIT_S
 
     @classmethod
     def of(cls, case: Mapping[str, Any]) -> "Rules":
         """Return the rules in a row of `model.cases`."""
-        return cls(**{field.name: case[field.name] for field in fields(cls)})
+        return cls(**{field.name: case[field.name] for field in fields(cls) if field.name in case})
 
     @property
     def policy(self) -> Policy:
         """The rules in the form that the dispatch takes."""
-        local_first = self.shortfall_sharing == "local_first"
-        held = self.replacement_reserve == "held"
-        return Policy(self.storage_strategy, local_first, self.shortfall_threshold_mw, held)
+        return Policy(
+            strategy=self.storage_strategy,
+            local_first=self.shortfall_sharing != "pro_rata",
+            threshold_mw=self.shortfall_threshold_mw,
+            hold_reserve=self.replacement_reserve == "held",
+            local_matching=self.shortfall_sharing == "local_matching",
+            time_limit_s=self.loss_hours_time_limit_s,
+        )
 
 
 @dataclass(frozen=True)
@@ -77,6 +83,7 @@ class Shortfalls(NamedTuple):
     shortfall_mw: Floats
     reserve_shortfall_mw: Floats  # an hour is listed if either is above zero
     figures: Floats = _NO_FIGURES  # [pattern, figure], from the economic dispatch
+    safe_by_walk: Flags = _NOT_KNOWN  # [pattern]: whether `greedy` is sure to leave nothing short; empty if not known
 
     def up_to(self, last_pattern: int) -> "Shortfalls":
         """Return the part that belongs to outage patterns 1 to `last_pattern`."""
@@ -84,7 +91,9 @@ class Shortfalls(NamedTuple):
         patterns = self.patterns[self.patterns <= last_pattern]
         where = (self.pattern[hours], self.region[hours], self.hour[hours])
         short_mw = (self.shortfall_mw[hours], self.reserve_shortfall_mw[hours])
-        return Shortfalls(patterns, *where, *short_mw, self.figures[: len(patterns)])
+        return Shortfalls(
+            patterns, *where, *short_mw, self.figures[: len(patterns)], self.safe_by_walk[: len(patterns)]
+        )
 
 
 def denoised(shortfall_mw: Floats, demand_mw: Floats | float = np.inf) -> Floats:
@@ -116,6 +125,11 @@ class SampleDispatcher:
     def __init__(self, system: System, rules: Rules, outages_of: System | None = None) -> None:
         self._system, self._rules = system, rules
         self._sampler, self._solver = Sampler(system, rules.seed, outages_of), Solver()
+
+    @property
+    def windows(self) -> int:
+        """How many windows have been solved so far."""
+        return self._solver.windows
 
     def problem(self, pattern: int) -> Problem:
         """Return the dispatch problem of one outage pattern. Patterns count from 1."""
@@ -151,10 +165,15 @@ def run_batch(batch: Batch) -> Shortfalls:
     if plain_units.applies(batch.system):
         return _run_plain(batch)
     engine = SampleDispatcher(batch.system, batch.rules)
-    found = []
+    found, safe_by_walk = [], []
+    # With these, `greedy` takes other steps than the walk that comes before the windows.
+    is_released = batch.system.has_replacement_reserve and not batch.rules.policy.hold_reserve
+    walks_greedily = batch.system.energy_limits is None and not is_released
     for pattern in batch.patterns:
+        windows_before = engine.windows
         try:
             found.append(engine.short_cells(pattern))
         except SolverError as error:
             raise batch.failure(pattern, error) from error
-    return batch.result(found)
+        safe_by_walk.append(walks_greedily and engine.windows == windows_before and not len(found[-1][0]))
+    return batch.result(found)._replace(safe_by_walk=np.array(safe_by_walk, bool))

@@ -73,6 +73,7 @@ class Measures:
             usable_mwh=self._annual_mwh,
             initial_mwh=self._annual_mwh,
             daily_mwh=self._daily_mwh,
+            inflow_mwh=np.zeros((count, hours)),
         )
         left_mw = dispatch(problem, self._solver, self._rules.policy)[0, place]
         return np.where(left_mw > NOISE_MW, left_mw, 0.0)

@@ -23,18 +23,18 @@ from nraa.engine.dispatch.adequacy import dispatch
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.dispatch.screening import can_screen
 from nraa.engine.features import DISPATCH_FEATURES, FEATURES, Support
-from nraa.engine.problem import BY_CORRIDOR, BY_RESOURCE, HOURLY, Problem
+from nraa.engine.problem import BY_CORRIDOR, BY_RESOURCE, HOURLY, HOURLY_PARTS, Problem
 from nraa.engine.sampler import Sampler
 from nraa.engine.system import System
 from nraa.simulation.batch import Batch, run_batch
 from tests.support.least_cost import engine_of
 from tests.support.problems import random_problem, with_random_limits, with_random_reserve
 from tests.support.reference import reference_dispatch
-from tests.support.studies import demand, link, store, unit, write_study
+from tests.support.studies import demand, hourly, link, store, unit, write_study
 
 # What every system has, and so every path handles.
 BASIC_FIELDS = {
-    "System": "regions climate_year demand_mw renewable_mw fixed_import_mw withheld_mw units",
+    "System": "regions climate_year demand_mw renewable_mw fixed_import_mw withheld_mw units outage_conditions",
     "Units": "outage_parameters region rated_mw",
     "OutageParameters": "names start_h stop_h forced_probability mttr_h fixed_repair",
     "Problem": "margin_mw demand_mw peak_mw",
@@ -45,7 +45,11 @@ FEATURE_FIELDS = {
     "maintenance": {
         "System": "maintenance_weights",
         "OutageParameters": "scheduled_share maintenance_frequency pinned",
+        "OutageConditions": "overlap planning_demand_mw",
+        "Overlap": "coordinated clustering",
     },
+    "partial_outages": {"OutageParameters": "partial_probability partial_share"},
+    "temperature_outages": {"OutageConditions": "forced_factor_of forced_scale forced_factors"},
     "delivery_risk": {"OutageParameters": "delivery_probability"},
     "daily_limits": {
         "Units": "daily_energy_mwh",
@@ -62,6 +66,20 @@ FEATURE_FIELDS = {
         "System": "links",
         "Links": "outage_parameters from_region to_region forward_mw backward_mw",
         "Problem": "corridor_ends forward_mw backward_mw",
+    },
+    "storage_inflow": {"Stores": "inflow_of inflows_mwh", "Problem": "inflow_mwh"},
+    "link_profiles": {"Links": "shape_of shapes"},
+    "exchange_limits": {
+        "System": "exchange_limits",
+        "Problem": "exchange_limits",
+        "ExchangeLimits": "import_mw export_mw",
+    },
+    "group_reserve": {
+        "System": "group_requirements",
+        "GroupRequirements": "group_of withheld replacement",
+        "GroupRequirement": "total_mw beyond_minima_mw",
+        "Problem": "group_reserve",
+        "GroupReserve": "group_of withheld_mw replacement_mw units_mw renewable_mw",
     },
     "wheeling": {"Links": "wheeling_eur_per_mwh", "Problem": "wheeling_eur_per_mwh"},
     "reserve": {"System": "replacement_mw", "Problem": "reserve", "Reserve": "required_mw headroom_mw"},
@@ -85,6 +103,34 @@ WORKED_CASES = {
     "daily_limits": ({"units": [*UNITS, unit("x", 10, max_daily_capacity_factor=0.25)]}, 480 - 2 * 60),
     "stores": ({"storage": [store("x", 10, 100, discharge_efficiency=0.9, initial_soc=1)]}, 480 - 90),
     "links": ({"links": [link("A", "B", 50, -3)]}, 480 - 3 * 48),
+    "partial_outages": ({"units": [*UNITS, unit("x", 8, partial_outage_rate=1, partial_outage_mw=3)]}, 480 - 5 * 48),
+    # To be out half the time, and never when it is warm, x must be out for the whole cold day.
+    "temperature_outages": (
+        {
+            "units": [*UNITS, unit("x", 8, forced_outage_rate=0.5, mttr_h=5)],
+            "temperature": hourly("temperature_c", [0] * 24 + [20] * 24, region="A"),
+            "temperature_outages": "technology,temperature_c,relative_rate\ngas,0,1\ngas,20,0",
+        },
+        480 - 8 * 24,
+    ),
+    # It starts empty, and 336 MWh a week are 2 an hour.
+    "storage_inflow": (
+        {
+            "storage": [store("x", 10, 100, discharge_efficiency=0.9, initial_soc=0)],
+            "storage_inflows": [{"unit": "x", "week": 1, "inflow_mwh": 336}],
+        },
+        480 - 0.9 * 2 * 48,
+    ),
+    "link_profiles": (
+        {"links": [link("A", "B", 50, -6, backward_profile="half")], "availability_profiles": HALF},
+        480 - 3 * 48,
+    ),
+    "exchange_limits": (
+        {"links": [link("A", "B", 50, -50)], "exchange_limits": [{"region": "A", "max_import_mw": 4}]},
+        480 - 4 * 48,
+    ),
+    # With no link, B's 50 MW to spare hold all but 5 of the 55.
+    "group_reserve": ({"regions": "region,group\nA,G\nB,G", "reserves": [{"region": "G", "frr_mw": 55}]}, 480 + 5 * 48),
     "wheeling": ({"links": [link("A", "B", 50, -3, wheeling_eur_per_mwh=5)]}, 480 - 3 * 48),
     "reserve": ({"reserves": [{"region": "A", "rr_mw": 5}]}, 480 + 5 * 48),
     "energy_limits": (
@@ -200,7 +246,7 @@ def test_a_problem_is_cut_along_every_axis_that_it_has():
     corridors, resources = len(problem.corridor_ends), len(problem.region)
     assert len({len(problem.peak_mw), corridors, resources, 48}) == 4
     arrays = {name: value for name, value in problem._asdict().items() if isinstance(value, np.ndarray)}
-    assert set(arrays) == set(Problem._fields) - {"reserve", "energy_limits"}
+    assert set(arrays) == set(Problem._fields) - {"energy_limits", *HOURLY_PARTS}
     assert {name for name, array in arrays.items() if array.shape[-1] == 48} == set(HOURLY)
     assert {name for name, array in arrays.items() if len(array) == corridors} == set(BY_CORRIDOR)
     assert {name for name, array in arrays.items() if len(array) == resources} == set(BY_RESOURCE)

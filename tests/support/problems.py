@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nraa.engine.problem import EnergyLimits, Problem, Reserve
+from nraa.engine.problem import EnergyLimits, ExchangeLimits, GroupReserve, Problem, Reserve
 
 
 def _sometimes_out(rng, size_mw, hours):
@@ -51,6 +51,7 @@ def random_problem(seed, hours=None, shortages=None):
         usable_mwh=usable_mwh,
         initial_mwh=usable_mwh * np.where(is_store, rng.choice([0, 0.5, 1], count), 1),
         daily_mwh=np.where(is_store & (rng.random(count) < 0.7), np.inf, daily_mwh),
+        inflow_mwh=np.zeros((count, hours)),
     )
 
 
@@ -69,7 +70,8 @@ def with_random_limits(problem, seed):
     rng, (regions, hours), first = np.random.default_rng(seed), problem.margin_mw.shape, len(problem.region)
     days, scale = -(-hours // 24), rng.choice([0.1, 0.3, 1.0, 30.0], p=[0.4, 0.3, 0.15, 0.15])
     added = {"region": rng.integers(0, regions, 3), "output_mw": _sometimes_out(rng, [80, 40, 60], hours)}
-    added |= {"charge_mw": np.zeros((3, hours)), "charge_efficiency": np.ones(3), "discharge_efficiency": np.ones(3)}
+    added |= dict.fromkeys(("charge_mw", "inflow_mwh"), np.zeros((3, hours)))
+    added |= dict.fromkeys(("charge_efficiency", "discharge_efficiency"), np.ones(3))
     added |= dict.fromkeys(("usable_mwh", "initial_mwh"), np.full(3, np.inf)) | {"daily_mwh": [np.inf, 200, np.inf]}
     inflow, low, high = np.zeros((4, days)), np.zeros((4, days)), np.full((4, days), np.inf)
     carried = np.ones((4, days), bool)
@@ -87,3 +89,33 @@ def with_random_limits(problem, seed):
     )
     joined = {name: np.concatenate([getattr(problem, name), more]) for name, more in added.items()}
     return problem._replace(**joined, energy_limits=energy_limits)
+
+
+def with_random_inflow(problem, seed):
+    """Most stores gain water, in spells: a trickle, or more than they can give or keep."""
+    rng, (count, hours) = np.random.default_rng(seed), problem.output_mw.shape
+    rate_mwh = rng.choice([0, 2, 15, 200], count) * np.isfinite(problem.usable_mwh)
+    is_wet = np.repeat(rng.random((count, hours)) < 0.6, 5, axis=1)[:, :hours]
+    return problem._replace(inflow_mwh=rate_mwh[:, None] * is_wet * 1.0)
+
+
+def with_random_caps(problem, seed):
+    """Some regions have a cap on net imports or exports, which is zero for a while."""
+    rng, (regions, hours) = np.random.default_rng(seed), problem.margin_mw.shape
+    caps_mw = [_sometimes_out(rng, rng.choice([20, 60, np.inf], regions), hours) for _ in range(2)]
+    return problem._replace(exchange_limits=ExchangeLimits(*caps_mw))
+
+
+def with_random_groups(problem, seed):
+    """One group or two hold reserve, which some members have too little plant for. Add any other reserve first."""
+    rng, (regions, hours) = np.random.default_rng(seed), problem.margin_mw.shape
+    group_of = np.append(0, rng.choice([-1, 0, 0, 1], regions - 1))
+    groups = group_of.max() + 1
+    units_mw = _sometimes_out(rng, rng.choice([15, 500, 500], regions), hours)
+    if problem.reserve:
+        units_mw = problem.reserve.headroom_mw
+    renewable_mw = rng.choice([0.0, 30.0], (regions, 1)) * rng.random((regions, hours)).round(1)
+    can_hold_mw = (group_of == np.arange(groups)[:, None]) @ (units_mw + renewable_mw)
+    withheld_mw = np.minimum(rng.choice([0, 20, 60, 60], (groups, 1)), can_hold_mw)
+    replacement_mw = rng.choice([0.0, 30.0], (groups, 1)).repeat(hours, axis=1)
+    return problem._replace(group_reserve=GroupReserve(group_of, withheld_mw, replacement_mw, units_mw, renewable_mw))

@@ -26,6 +26,49 @@ def _net_margin_mw(problem: Problem) -> Floats:
     return problem.margin_mw - np.minimum(problem.reserve.required_mw[:, None], problem.reserve.headroom_mw)
 
 
+def _share(amount_mw: float, surplus_mw: Floats, room_mw: Floats, peak_mw: Floats) -> Floats:
+    """Return one hour's reserve by member: on the surpluses, and the rest by peak demand as far as each has room."""
+    spare_mw = surplus_mw.clip(0, room_mw.clip(0))
+    if spare_mw.sum() >= amount_mw:
+        return spare_mw * amount_mw / max(spare_mw.sum(), 1e-12)
+    levels = np.sort(np.append(0.0, (room_mw - spare_mw) / peak_mw))
+    totals_mw = [np.minimum(spare_mw + level * peak_mw, room_mw).sum() for level in levels]
+    return np.minimum(spare_mw + np.interp(amount_mw, totals_mw, levels) * peak_mw, room_mw)
+
+
+def _own_deficit_mw(problem: Problem, own_mw: Floats | float = 0.0) -> Floats:
+    """Return the most that each region sheds under `local_first`, by [region, hour].
+
+    A group's reserve is placed as if the regions had `own_mw` more, which is their units on an energy limit.
+    """
+    margin_mw, groups, reserve = _net_margin_mw(problem), problem.group_reserve, problem.reserve
+    deficit_mw = -margin_mw
+    for group, hour in np.ndindex(groups.withheld_mw.shape if groups else (0, 0)):
+        cells = np.flatnonzero(groups.group_of == group), hour
+        peak_mw, before_mw = problem.peak_mw[cells[0]], (margin_mw + own_mw)[cells]
+        room_mw = most_mw = groups.units_mw[cells] + groups.renewable_mw[cells]
+        held_mw, asked_mw = np.zeros(len(peak_mw)), groups.withheld_mw[group, hour]
+        if reserve:
+            idle_mw = (reserve.headroom_mw[cells] - reserve.required_mw[cells[0]]).clip(0)
+            held_mw = _share(groups.replacement_mw[group, hour], before_mw, idle_mw, peak_mw)
+            room_mw = np.minimum(most_mw, idle_mw - held_mw + groups.renewable_mw[cells])
+            displaced_mw = _share(max(asked_mw - room_mw.sum(), 0), 0 * room_mw, most_mw - room_mw, peak_mw)
+            held_mw, room_mw = held_mw - displaced_mw, room_mw + displaced_mw
+        held_mw = held_mw + _share(asked_mw, before_mw - held_mw, room_mw, peak_mw)
+        deficit_mw[cells] += held_mw
+        added_mw = max(held_mw.sum() - before_mw.sum(), 0) - max(-before_mw.sum(), 0)
+        if added_mw > 1e-9:
+            shared_mw = (-before_mw).clip(0) + added_mw * peak_mw / peak_mw.sum()
+            deficit_mw[cells] = np.maximum(deficit_mw[cells], shared_mw)
+    return deficit_mw.clip(0)
+
+
+def _limited_units_mw(problem: Problem, counted: Flags | bool = True) -> Floats:
+    """Return the MW, by [region, hour], of the units on an energy limit, in the hours in which they are `counted`."""
+    is_unit = np.isinf(problem.daily_mwh) & np.isinf(problem.usable_mwh)
+    return (is_unit * (problem.region == np.arange(len(problem.peak_mw))[:, None])) @ (problem.output_mw * counted)
+
+
 def build_model(problem: Problem) -> linopy.Model:
     """Return the model of the whole horizon, with no objective and no rule for where a shortfall falls."""
     output_mw, limits = at_least_one(problem.output_mw), problem.energy_limits
@@ -39,15 +82,17 @@ def build_model(problem: Problem) -> linopy.Model:
     layout = layout_of(problem, 1, problem.corridor_ends, draw)
 
     no_mw = np.zeros(problem.margin_mw.shape)
-    bounds = physical_bounds(problem, layout, at_least_one(problem.forward_mw), band_mw, fuels > 1, excused_mw=no_mw)
+    bounds = physical_bounds(problem, layout, at_least_one(problem.forward_mw), band_mw, fuels > 1, no_mw, no_mw)
     bounds.lower["flow"] = split_days(-at_least_one(problem.backward_mw))  # with no charges, one arc serves both ways
     # The margin has every unit at full output. Those that can hold reserve are taken out of it, and dispatched.
-    units_mw = problem.reserve.headroom_mw if problem.reserve else no_mw
+    units_mw = problem.group_reserve.units_mw if problem.group_reserve else no_mw
+    if problem.reserve:
+        units_mw = problem.reserve.headroom_mw
     bounds.upper["generation"] = split_days(units_mw[:, None])
     bounds.upper["balance"] = split_days(units_mw - problem.margin_mw)
     # What is left over is curtailed, or never generated.
-    bounds.lower["free"], bounds.upper["free"] = np.array(-np.inf), np.array(0.0)
-    bounds.upper["shortfall"] = split_days(np.maximum(problem.demand_mw, -_net_margin_mw(problem)))
+    bounds.lower["free"] = np.array(-np.inf)
+    bounds.upper["shortfall"] = split_days(np.maximum(problem.demand_mw, _own_deficit_mw(problem)))
     return Formulation(layout, problem.margin_mw.shape[1], bounds).model
 
 
@@ -63,11 +108,16 @@ class _LoadedModel:
         lower = np.where(matrices.sense == "<", -np.inf, matrices.b)
         upper = np.where(matrices.sense == ">", np.inf, matrices.b)
         self.highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
-        self._model, self._labels = model, matrices.vlabels
+        self._model, self._labels, self._row_labels = model, matrices.vlabels, matrices.clabels
 
     def columns(self, variable: str) -> Ints:
         """Return HiGHS's column numbers of a variable, in its shape."""
         return np.asarray(np.searchsorted(self._labels, self._model.variables[variable].labels.to_numpy()))
+
+    def rows(self, constraint: str) -> Ints:
+        """Return HiGHS's row numbers of a constraint, with hours last, and -1 where it does not apply."""
+        labels = self._model.constraints[constraint].labels.transpose(..., "hour").to_numpy()
+        return np.where(labels >= 0, np.searchsorted(self._row_labels, labels), -1)
 
     def cap(self, variable: str, most: Floats | float) -> None:
         """Hold the variable between 0 and `most`, in HiGHS alone."""
@@ -76,7 +126,17 @@ class _LoadedModel:
 
     def minimise(self, variable: str) -> Floats:
         """Make the variable's total as small as possible, and keep it so. Return its values, by [region, hour]."""
-        columns = self.columns(variable)
+        return self._minimise(self.columns(variable))
+
+    def minimise_excess(self, columns: Ints, allowed: Floats) -> None:
+        """Make the total by which `columns` pass `allowed` as small as possible, and keep it so."""
+        excess = self.highs.getNumCol() + np.arange(columns.size)
+        self.highs.addVars(columns.size, np.zeros(columns.size), np.full(columns.size, np.inf))
+        for column, own, most in zip(columns.flat, excess, allowed.flat, strict=True):
+            self.highs.addRow(-np.inf, most, 2, np.array([column, own]), np.array([1.0, -1.0]))
+        self._minimise(excess)
+
+    def _minimise(self, columns: Ints) -> Floats:
         count, flat = columns.size, columns.ravel()
         self.highs.changeColsCost(count, flat, np.ones(count))
         values = self.solve()[columns]
@@ -117,9 +177,9 @@ def restrict_shedding(model: linopy.Model, problem: Problem, local_first: bool) 
     no_resources.cap("output", 0.0)
     if problem.reserve:
         no_resources.cap("standby", 0.0)
-        no_resources.cap("unheld", (problem.reserve.required_mw[:, None] - problem.reserve.headroom_mw).clip(0))
+        no_resources.minimise("unheld")
     deficit_mw = no_resources.minimise("shortfall").sum(axis=0)
-    own_mw = np.maximum(-_net_margin_mw(problem), 0.0 if local_first else problem.demand_mw)
+    own_mw = np.maximum(_own_deficit_mw(problem, _limited_units_mw(problem)), 0.0 if local_first else problem.demand_mw)
     limit_mw: Floats = own_mw * (deficit_mw > 1e-9)
     shortfall = model.variables["shortfall"]
     model.add_constraints(shortfall <= table(limit_mw, "region", "hour"), name="sharing")
@@ -137,14 +197,15 @@ def least_reserve_shortfall_mwh(problem: Problem, shortfall_mw: Floats) -> float
     return float(_LoadedModel(model).minimise("unheld").sum())
 
 
-def _level(loaded: _LoadedModel, variable: str, is_free: Flags, peak_mw: Floats, base_mw: Floats) -> Floats:
-    """Return the variable with its `is_free` cells levelled above `base_mw`, as shares of each region's peak demand.
+def _level(loaded: _LoadedModel, variable: str, is_free: Flags, weight_mw: Floats, base_mw: Floats) -> Floats:
+    """Return the variable with its `is_free` cells levelled above `base_mw`, as shares of `weight_mw`.
 
+    `weight_mw` is by [region] or [region, hour].
     Each LP makes the highest share as low as it can be, and then fixes the cells that hold it there.
     """
     highs, cells = loaded.highs, loaded.columns(variable)
     columns, bases_mw = cells[is_free], base_mw[is_free]
-    weights = (peak_mw / peak_mw.max())[np.nonzero(is_free)[0]]
+    weights = np.broadcast_to(weight_mw.reshape(len(is_free), -1) / weight_mw.max(), is_free.shape)[is_free]
     values = np.array(loaded.solution.col_value)
     level, first_row = highs.getNumCol(), highs.getNumRow()
     highs.addCol(1.0, 0.0, np.inf, 0, np.empty(0, np.int32), np.empty(0))
@@ -164,6 +225,24 @@ def _level(loaded: _LoadedModel, variable: str, is_free: Flags, peak_mw: Floats,
     return np.asarray(values[cells])
 
 
+def _keep_to_own_deficits(loaded: _LoadedModel, problem: Problem) -> None:
+    """Shed the least beyond deficits that count the units on an energy limit, and then just those that are flat out.
+
+    A unit is flat out in an hour if the least total would fall with more of its MW. No group holds reserve.
+    """
+    bands = loaded.columns("output")[: len(problem.region)]
+    runs = np.array(loaded.solution.col_value)[bands] > 0  # a unit with one fuel has an empty second band
+    is_flat_out = (runs & (np.array(loaded.solution.col_dual)[bands] < -1e-9)).any(axis=1)
+    if len(capacity := loaded.rows("capacity")[: len(problem.region)]):
+        is_flat_out |= (capacity >= 0) & (np.array(loaded.solution.row_dual)[capacity] < -1e-9)
+    own_mw = _limited_units_mw(problem)
+    deficit_mw = -problem.margin_mw - own_mw
+    if problem.reserve:
+        deficit_mw += np.minimum(problem.reserve.required_mw[:, None], problem.reserve.headroom_mw + own_mw)
+    for allowed_mw in (deficit_mw, deficit_mw + _limited_units_mw(problem, ~is_flat_out)):
+        loaded.minimise_excess(loaded.columns("shortfall"), allowed_mw.clip(0))
+
+
 def _levelled_shortfalls(problem: Problem, local_first: bool, reserve_too: bool = False) -> dict[str, Floats]:
     """Return the least `shortfall`, levelled, and with `reserve_too` also the `unheld` reserve, by those names."""
     model = build_model(problem)
@@ -172,6 +251,8 @@ def _levelled_shortfalls(problem: Problem, local_first: bool, reserve_too: bool 
     if problem.reserve:
         loaded.minimise("unheld")
     loaded.minimise("shortfall")
+    if local_first and _limited_units_mw(problem).any():
+        _keep_to_own_deficits(loaded, problem)
     found = {"shortfall": _level(loaded, "shortfall", limit_mw > 0, problem.peak_mw, np.zeros(limit_mw.shape))}
     if problem.reserve and reserve_too:
         # What nothing could hold is not levelled.
@@ -230,3 +311,42 @@ def reference_dispatch(problem: Problem, local_first: bool = True) -> Floats:
             return unlimited["shortfall"]
         problem = _lift_limits(problem, limits, _cannot_bind(problem, limits))
     return _levelled_shortfalls(problem, local_first)["shortfall"]
+
+
+def reference_local_matching(problem: Problem) -> Floats:
+    """Return the shortfall in MW, by [region, hour], under `local_matching`. The problem has no reserve or limits."""
+    first_mw = reference_dispatch(problem)
+    is_short = np.broadcast_to((first_mw > 1e-5).any(axis=0), first_mw.shape)
+    if not is_short.any():
+        return first_mw
+    # Each region's lack alone, raised by the same MW so that none is below zero, is levelled in the short hours.
+    model, offset_mw = build_model(problem), problem.margin_mw.max() + problem.output_mw.sum(axis=0).max()
+    home = table(at_least_one(problem.region)[:, None] == np.arange(len(problem.peak_mw)), "resource", "region")
+    given = ((model.variables["output"].sum("band") - model.variables["charge"]) * home).sum("resource")
+    lack = model.add_variables(0, np.inf, model.variables["shortfall"].labels.coords, name="lack")
+    model.add_constraints(lack + given == table(offset_mw - problem.margin_mw, "region", "hour"), name="alone")
+    loaded = _LoadedModel(model)
+    loaded.cap("shortfall", first_mw + 1e-8 * is_short)
+    loaded.solve()
+    lack_mw = _level(loaded, "lack", is_short, np.ones(len(first_mw)), np.zeros(first_mw.shape)) - offset_mw
+
+    idle_mw = np.zeros(problem.output_mw.shape)
+    as_run = problem._replace(margin_mw=np.where(is_short, -lack_mw, 0.0), output_mw=idle_mw, charge_mw=idle_mw)
+    loaded = _LoadedModel(build_model(as_run))
+    lacks = is_short & (lack_mw > 1e-6)
+    loaded.cap("shortfall", np.where(lacks, lack_mw, 1e-6 * is_short))
+    loaded.minimise("shortfall")
+    return _level(loaded, "shortfall", lacks, lack_mw, np.zeros(first_mw.shape))
+
+
+def is_feasible(problem: Problem, values_mw: dict[str, Floats]) -> bool:
+    """Return whether some dispatch gives the named variables these values, by [region or resource, hour]."""
+    model = build_model(problem)
+    off_by = model.add_variables(0, np.inf, name="off_by")
+    for name, hourly_mw in values_mw.items():
+        variable = model.variables[name]
+        total = variable.sum("band") if name == "output" else variable.to_linexpr()
+        wanted = table(at_least_one(hourly_mw), variable.dims[0], "hour")
+        model.add_constraints(total - off_by <= wanted, name=f"most_{name}")
+        model.add_constraints(total + off_by >= wanted, name=f"least_{name}")
+    return bool(_LoadedModel(model).minimise("off_by") < 1e-6)

@@ -5,22 +5,22 @@ from collections.abc import Callable
 import numpy as np
 
 from nraa.analysis.capacity_value.changes import ResourceChange, added_mw
+from nraa.analysis.capacity_value.output_error import mean_output
 from nraa.analysis.search.ensemble import Samples
-from nraa.analysis.search.root_finding import FOUND, Answer
+from nraa.analysis.search.root_finding import Answer
 from nraa.analysis.search.short_spans import find_short_spans
 from nraa.core.arrays import Flags, Floats, Ints
-from nraa.core.standard_errors import standard_error
 from nraa.engine.dispatch.adequacy import operate
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.dispatch.screening import for_screening
-from nraa.engine.dispatch.walk import CHARGE, OUTPUT, deficit_after_trade_mw
-from nraa.engine.features import Support
-from nraa.engine.problem import Problem
+from nraa.engine.dispatch.trade import deficit_after_trade_mw
+from nraa.engine.features import STORES_AND_LINKS, Support
+from nraa.engine.problem import CHARGE, OUTPUT, Problem
 from nraa.engine.sampler import Sampler
 from nraa.simulation.batch import NOISE_MW
 
 # The dispatch has every feature. These are what the test for near scarcity knows, which takes energy limits as ample.
-SUPPORT = Support(handles=("daily_limits", "stores", "links", "reserve"), leaves_out=("wheeling", "energy_limits"))
+SUPPORT = Support(handles=(*STORES_AND_LINKS, "reserve", "group_reserve"), leaves_out=("wheeling", "energy_limits"))
 
 NO_SCARCITY = "no scarcity with the resource"
 # With a threshold of 0, an hour with nothing to spare is still near scarcity. This is well above the solver's noise.
@@ -29,16 +29,17 @@ _LEAST_SPARE_MW = 1e-3
 
 def _could_give_mw(problem: Problem, trace_mw: Floats) -> Floats:
     """Return the most that each resource could give, by [resource, hour], after what it has spent before that hour."""
-    held_mwh = problem.initial_mwh[:, None] + problem.gained_mwh(trace_mw[OUTPUT], trace_mw[CHARGE])
-    opening_mwh = np.column_stack([problem.initial_mwh, held_mwh[:, :-1]])
+    held_mwh, _ = problem.levels_mwh(trace_mw[OUTPUT], trace_mw[CHARGE])
+    opening_mwh = np.column_stack([problem.initial_mwh, held_mwh[:, :-1]]) + problem.inflow_mwh
     left_mwh = np.minimum(opening_mwh * problem.discharge_efficiency[:, None], problem.left_today_mwh(trace_mw[OUTPUT]))
     return np.asarray(np.clip(left_mwh, 0.0, problem.output_mw))
 
 
 def _unmet_mw(problem: Problem, hours: Ints, given_mw: Floats, more_load_mw: Floats | float = 0.0) -> Floats:
     """Return the system's deficit after trade in each of `hours`, if the resources give `given_mw` [resource, hour]."""
-    part = for_screening(problem).during(hours)
-    margin_mw = part.margin_mw - more_load_mw
+    part = for_screening(problem.during(hours)).problem
+    margin_mw = part.margin_mw.copy()
+    margin_mw[: len(problem.peak_mw)] -= more_load_mw
     np.add.at(margin_mw, problem.region, given_mw[:, hours])
     return deficit_after_trade_mw(part._replace(margin_mw=margin_mw), 0, len(hours))
 
@@ -49,7 +50,9 @@ def _scarce_hours(
     """Return the hours in which the watched regions lose load, or have less to spare than the threshold."""
     short = shortfall_mw[watched].sum(axis=0) >= threshold_mw + NOISE_MW
     spare_mw = max(threshold_mw, _LEAST_SPARE_MW)
-    exposed = for_screening(problem).margin_mw[watched if local_first else slice(None)] < spare_mw
+    screened = for_screening(problem)
+    margin_mw = screened.problem.margin_mw[: len(watched)]
+    exposed = margin_mw[screened.exposing(watched) if local_first else slice(None)] < spare_mw
     hours = np.flatnonzero(exposed.any(axis=0) & ~short)
     could_mw = _could_give_mw(problem, trace_mw)
     more_mw = np.minimum(spare_mw, problem.demand_mw[:, hours]) * watched[:, None]
@@ -101,5 +104,4 @@ def output_in_scarcity(change: ResourceChange, watched: Flags) -> Answer:
         given_mwh[stratum, pattern], scarce_h[stratum, pattern] = given, len(hours)
     if not scarce_h.any():
         return Answer(NO_SCARCITY)
-    mean_mw = float(given_mwh.sum() / scarce_h.sum())
-    return Answer(FOUND, mean_mw, mean_mw, mean_mw, standard_error((given_mwh - mean_mw * scarce_h) / scarce_h.mean()))
+    return mean_output(change, given_mwh, scarce_h)

@@ -8,8 +8,8 @@ import numpy as np
 from nraa.analysis.search.ensemble import Samples
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
-from nraa.engine.dispatch.screening import Watch, ample_regions, can_screen, for_screening, unsafe_spans
-from nraa.engine.problem import BY_CORRIDOR, BY_RESOURCE, HOURLY, Problem
+from nraa.engine.dispatch.screening import Screened, Watch, ample_regions, can_screen, for_screening, unsafe_spans
+from nraa.engine.problem import BY_CORRIDOR, BY_RESOURCE, HOURLY, Problem, end_to_end
 
 # Past this, a piece keeps only its place, and its sample is drawn again whenever it is solved.
 KEPT_BYTES = 400e6
@@ -32,31 +32,31 @@ def cut(problem: Problem, piece: Piece, floor_mw: Floats) -> Problem:
         return problem
     part, filling_h = problem.during(piece.hours), piece.start - piece.hours[0]
     # Nothing happens in the hours that only fill the first day.
-    part.output_mw[:, :filling_h] = part.charge_mw[:, :filling_h] = 0.0
+    part.output_mw[:, :filling_h] = part.charge_mw[:, :filling_h] = part.inflow_mwh[:, :filling_h] = 0.0
     part.margin_mw[:, :filling_h] = _AMPLE_MW
     return _without_bystanders(part._replace(initial_mwh=piece.energy_mwh), floor_mw)
 
 
 def _without_bystanders(part: Problem, floor_mw: Floats) -> Problem:
     """Drop the resources of regions that can fill their links to all others throughout, and the links among them."""
-    spare_mw = for_screening(part).margin_mw + floor_mw[:, None]
-    ample = ample_regions(spare_mw, part.corridor_ends, part.forward_mw, part.backward_mw)
+    nodes = for_screening(part).problem
+    spare_mw = nodes.margin_mw + np.pad(floor_mw, (0, len(nodes.peak_mw) - len(floor_mw)))[:, None]
+    # Only real regions can be bystanders.
+    spare_mw[len(floor_mw) :] = -np.inf
+    if part.group_reserve is not None:  # what a member has to spare depends on the plant of all of them
+        spare_mw[np.flatnonzero(part.group_reserve.group_of >= 0)] = -np.inf
+    ample = ample_regions(spare_mw, nodes.corridor_ends, nodes.forward_mw, nodes.backward_mw)
     if not ample.any():
         return part
-    corridors, resources = ~ample[part.corridor_ends].all(axis=1), ~ample[part.region]
+    corridors, resources = ~ample[nodes.corridor_ends[: len(part.corridor_ends)]].all(axis=1), ~ample[part.region]
     kept: dict[str, Any] = {name: getattr(part, name)[resources] for name in BY_RESOURCE}
     kept |= {name: getattr(part, name)[corridors] for name in BY_CORRIDOR if getattr(part, name) is not None}
     return part._replace(**kept)
 
 
 def _joined(pieces: Sequence[Piece]) -> Piece:
-    problems = [piece.problem for piece in pieces if piece.problem is not None]
-    reserves = [problem.reserve for problem in problems if problem.reserve is not None]
-    joined: dict[str, Any] = {name: np.hstack([getattr(problem, name) for problem in problems]) for name in HOURLY}
-    if reserves:
-        joined["reserve"] = reserves[0]._replace(headroom_mw=np.hstack([each.headroom_mw for each in reserves]))
     samples, hours = np.concatenate([p.sample for p in pieces]), np.concatenate([p.hours for p in pieces])
-    return Piece(samples, hours, problems[0]._replace(**joined))
+    return Piece(samples, hours, end_to_end([piece.problem for piece in pieces if piece.problem is not None]))
 
 
 class ShortSpans:
@@ -77,7 +77,7 @@ class ShortSpans:
         self._bytes += 2000 + 8 * hours * sum(len(getattr(problem, name)) for name in HOURLY)
         return self._bytes < room_bytes
 
-    def add(self, sample: int, problem: Problem, screened: Problem | None, room_bytes: float) -> None:
+    def add(self, sample: int, problem: Problem, screened: Screened | None, room_bytes: float) -> None:
         """Add the pieces of one sample's `problem`, keeping their arrays while all pieces fit in `room_bytes`.
 
         `screened` is the problem from `for_screening`. If it is None, the whole sample is one piece.

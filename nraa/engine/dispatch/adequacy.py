@@ -1,7 +1,7 @@
 """The adequacy dispatch of one sample, with its reserve and its energy limits. Start reading at `operate`.
 
-Units on an energy limit are resources, and resources are pooled between regions. A limit that does not bind must
-change nothing, so the shortfalls are first found with limits lifted, and stand if the limits allow them.
+A limit that does not bind must change nothing, so the shortfalls are first found with limits lifted, and stand if the
+limits allow them. Otherwise the units on those limits are dispatched as resources, beside the stores.
 """
 
 from typing import NamedTuple
@@ -10,14 +10,14 @@ import numpy as np
 
 from nraa.core.arrays import Flags, Floats
 from nraa.engine.dispatch import energy_limits
+from nraa.engine.dispatch.energy_limits import LimitedDispatch
 from nraa.engine.dispatch.horizon import dispatch_greedily, dispatch_with_foresight
-from nraa.engine.dispatch.lifted_limits import LiftedProblem, could_run_out, lift_limits, sum_by_region
+from nraa.engine.dispatch.lifted_limits import LiftedProblem, could_run_out, lift_limits
+from nraa.engine.dispatch.local_matching import match_locally, without_exports_while_short
 from nraa.engine.dispatch.lp import Solver
-from nraa.engine.dispatch.reserve_nodes import NodeProblem, with_reserve, without_reserve
+from nraa.engine.dispatch.nodes import NodeProblem, nodes_of
 from nraa.engine.dispatch.strategies import ANYWHERE
-from nraa.engine.dispatch.walk import CHARGE, OUTPUT, RESERVE
-from nraa.engine.dispatch.windows import DispatchRecord
-from nraa.engine.problem import EnergyLimits, Policy, Problem
+from nraa.engine.problem import CHARGE, OUTPUT, RESERVE, EnergyLimits, Policy, Problem
 
 _DEFAULT = Policy()
 _ROUNDING_MW = 1e-6
@@ -31,20 +31,24 @@ class Operation(NamedTuple):
     reserve_shortfall_mw: Floats | None  # [region, hour], if there is reserve
     trace_mw: Floats  # [output, charge or reserve, resource, hour]; it may have no hours unless asked for
     drawn: Floats | None  # [limit, day], if there are energy limits
+    ran_out: Flags | None = None  # [limit], if `greedy` had to ration: whether a unit used all its share of it
 
 
 def operate(problem: Problem, solver: Solver, policy: Policy = _DEFAULT, traced: bool = False) -> Operation:
     """Dispatch one sample for the least unserved energy. `policy` decides which hours and regions go short.
 
     Returns shortfall and unheld reserve in MW, by [region, hour] and, if `traced`, what each resource does. Raises
-    SolverError if a limit cannot be met or HiGHS finds no optimum.
+    SolverError if a limit cannot be met or HiGHS finds no optimum, or if `policy.time_limit_s` is reached.
     """
+    solver.counted_s = 0.0
     if problem.reserve is None or policy.hold_reserve:
         return _operate_lifting_limits(problem, solver, policy, traced)
     shortfall_mw = _operate_lifting_limits(problem._replace(reserve=None), solver, policy, traced).shortfall_mw
     # The load that is shed is settled. As much reserve is held as serving the rest allows.
     rest = problem._replace(margin_mw=problem.margin_mw + shortfall_mw)
-    operation = _operate_lifting_limits(rest, solver, policy._replace(strategy="ddvoll"), traced)
+    if policy.local_matching:
+        rest = without_exports_while_short(rest, shortfall_mw)
+    operation = _operate_lifting_limits(rest, solver, policy._replace(strategy="ddvoll", local_matching=False), traced)
     return operation._replace(shortfall_mw=shortfall_mw)
 
 
@@ -57,41 +61,76 @@ def _operate_lifting_limits(problem: Problem, solver: Solver, policy: Policy, tr
     """Lift the limits that could not run out whatever their units did, and dispatch what is left."""
     limits = problem.energy_limits
     if limits is None:
-        return _operate_pooled(problem, solver, policy, traced)
+        return _operate_as_given(problem, solver, policy, traced)
     lifted = lift_limits(problem, limits, could_run_out(limits, problem.output_mw))
-    if lifted.kept_resources.all():
-        return _operate_unless_binding(problem, limits, solver, policy)
-    target = _operate_lifting_limits(lifted.problem, solver, policy, True)
-    completed = _complete_trace(problem, solver, lifted, target, fixed=lifted.kept_resources)
-    if target.drawn is not None and completed.drawn is not None:
-        completed.drawn[lifted.kept_limits] += target.drawn
-    return target._replace(trace_mw=completed.trace_mw, drawn=completed.drawn)
+    if not lifted.kept_resources.all():
+        target = _operate_lifting_limits(lifted.problem, solver, policy, True)
+        return _with_lifted_units(problem, solver, lifted, target)[0]
+    if policy.strategy == "greedy":
+        return _operate_greedily(problem, limits, solver, policy)
+    return _operate_unless_binding(problem, limits, solver, policy)
+
+
+def _with_no_limits(problem: Problem, limits: EnergyLimits) -> LiftedProblem:
+    lifted = lift_limits(problem, limits, np.zeros(len(limits.names), bool))
+    return lifted._replace(problem=lifted.problem._replace(energy_limits=None))
 
 
 def _operate_unless_binding(problem: Problem, limits: EnergyLimits, solver: Solver, policy: Policy) -> Operation:
-    """The shortfalls with no limits, if the limits allow them. Otherwise the limits' units are pooled."""
-    pooled = None if policy.strategy == "greedy" else _operate_pooled(problem, solver, policy, True)
-    if pooled and _nothing_short(pooled):
-        return pooled
-    lifted = lift_limits(problem, limits, np.zeros(len(limits.names), bool))
-    target = _operate_pooled(lifted.problem._replace(energy_limits=None), solver, policy, False)
-    if pooled is None:
-        # Greedy's stores must not gain foresight by the check.
-        fixed = lifted.kept_resources & ~np.isin(np.arange(len(problem.region)), limits.resource)
-        checked = _complete_trace(problem, solver, lifted, target, fixed)
-    elif _is_worse(pooled, target):
-        return pooled  # no dispatch within the limits beats it, which spares a long LP
+    """The shortfalls with no limits, if the limits allow them. Otherwise the optimum within the limits."""
+    within = _operate_as_given(problem, solver, policy, True)
+    if _nothing_short(within):
+        return within
+    target = _operate_as_given(_with_no_limits(problem, limits).problem, solver, policy, False)
+    if _is_worse(within, target):
+        return within  # no dispatch within the limits beats it, which spares a long LP
+    if policy.local_matching:
+        checked = _check_attainable(without_exports_while_short(problem, target.shortfall_mw), solver, target)
     else:
         checked = _check_attainable(problem, solver, target)
     if _nothing_short(checked):
         return target._replace(trace_mw=checked.trace_mw, drawn=checked.drawn)
-    return pooled or _operate_pooled(problem, solver, policy, True)
+    # The totals are equal, so `within` may have come from windows, which do not keep regions to their own deficits.
+    return _operate_as_given(problem, solver, policy, True, limits_bind=True)
+
+
+def _operate_greedily(problem: Problem, limits: EnergyLimits, solver: Solver, policy: Policy) -> Operation:
+    """`greedy` with no limits, if the limits allow that. Otherwise with just those that run out, or else with all."""
+    lifted = _with_no_limits(problem, limits)
+    target = _operate_as_given(lifted.problem, solver, policy, True)
+    # Greedy's stores must not gain foresight by the check.
+    fixed = lifted.kept_resources & ~np.isin(np.arange(len(problem.region)), limits.resource)
+    checked = _complete_trace(problem, solver, lifted, target, fixed)
+    if _nothing_short(checked):
+        return target._replace(trace_mw=checked.trace_mw, drawn=checked.drawn)
+
+    rationed = _operate_as_given(problem, solver, policy, True)
+    if rationed.ran_out is None or not rationed.ran_out.any():
+        return rationed
+    lifted = lift_limits(problem, limits, rationed.ran_out)
+    if lifted.kept_resources.all():
+        return rationed
+    target = _operate_as_given(lifted.problem, solver, policy, True)
+    found, is_attained = _with_lifted_units(problem, solver, lifted, target)
+    return found if is_attained else rationed
+
+
+def _with_lifted_units(
+    problem: Problem, solver: Solver, lifted: LiftedProblem, target: Operation
+) -> tuple[Operation, bool]:
+    """Return the lifted problem's `target` with every unit in its trace, and whether all the limits allow it."""
+    completed = _complete_trace(problem, solver, lifted, target, fixed=lifted.kept_resources)
+    assert completed.drawn is not None and problem.energy_limits is not None
+    if target.drawn is not None:
+        completed.drawn[lifted.kept_limits] += target.drawn
+    is_attained = _nothing_short(completed) and energy_limits.allows(problem.energy_limits, completed.drawn)
+    return target._replace(trace_mw=completed.trace_mw, drawn=completed.drawn), is_attained
 
 
 def _check_attainable(problem: Problem, solver: Solver, target: Operation) -> Operation:
     """Dispatch again with the target's shortfall excused. Any shortfall left means that it cannot be reached."""
     rest = problem._replace(margin_mw=problem.margin_mw + target.shortfall_mw)
-    return _operate_pooled(rest, solver, ANYWHERE, traced=True, excused_mw=target.reserve_shortfall_mw)
+    return _operate_as_given(rest, solver, ANYWHERE, traced=True, excused_mw=target.reserve_shortfall_mw)
 
 
 def _complete_trace(
@@ -107,45 +146,53 @@ def _complete_trace(
     committed_mw = (trace_mw[OUTPUT] + trace_mw[RESERVE]).clip(0)
     output_mw = np.where(lifted.kept_resources[:, None], committed_mw, problem.output_mw)
     rest = problem._replace(
-        margin_mw=problem.margin_mw + sum_by_region(problem, fixed, trace_mw[OUTPUT] - trace_mw[CHARGE]),
+        margin_mw=problem.margin_mw + problem.by_region(trace_mw[OUTPUT] - trace_mw[CHARGE], fixed),
         output_mw=output_mw * ~fixed[:, None],
         charge_mw=np.zeros(output_mw.shape),
     )
     if target.reserve_shortfall_mw is not None:
-        held_mw = sum_by_region(problem, fixed, trace_mw[RESERVE])
+        held_mw = problem.by_region(trace_mw[RESERVE], fixed)
         target = target._replace(reserve_shortfall_mw=target.reserve_shortfall_mw + held_mw)
     completed = _check_attainable(rest, solver, target)
     completed.trace_mw[:, fixed] = trace_mw[:, fixed]
     return completed
 
 
-def _operate_pooled(
-    problem: Problem, solver: Solver, policy: Policy, traced: bool, excused_mw: Floats | None = None
+def _operate_as_given(
+    problem: Problem,
+    solver: Solver,
+    policy: Policy,
+    traced: bool,
+    excused_mw: Floats | None = None,
+    limits_bind: bool = False,
 ) -> Operation:
-    """Every unit on an energy limit is a resource, whether or not the limit runs out."""
-    if problem.reserve is None:
-        record, drawn = _dispatch_nodes(solver, without_reserve(problem), policy, traced)
-        return Operation(record.shortfall_mw, None, record.trace_mw, drawn)
-    nodes, unheld_mw = with_reserve(problem, not policy.hold_reserve, excused_mw)
-    record, drawn = _dispatch_nodes(solver, nodes, policy, traced)
-    unheld_mw[problem.reserve.required_mw > 0] += record.shortfall_mw[nodes.regions :]
-    return Operation(record.shortfall_mw[: nodes.regions], unheld_mw, record.trace_mw, drawn)
+    """Dispatch with every unit on an energy limit as a resource, whether or not the limit runs out."""
+    nodes, unheld_mw = nodes_of(problem, not policy.hold_reserve, excused_mw)
+    if limits_bind and problem.energy_limits is not None:
+        record, drawn, ran_out = energy_limits.dispatch_within_limits(solver, nodes, policy, problem.energy_limits)
+    else:
+        record, drawn, ran_out = _dispatch_nodes(solver, nodes, policy, traced or policy.local_matching)
+    shortfall_mw = record.shortfall_mw[: nodes.regions]
+    if unheld_mw is not None:
+        has_node = nodes.reserve_node_of >= 0
+        unheld_mw[has_node] += record.shortfall_mw[nodes.reserve_node_of[has_node]]
+    if policy.local_matching:
+        match_locally(problem, shortfall_mw, unheld_mw, record.trace_mw)
+    return Operation(shortfall_mw, unheld_mw, record.trace_mw, drawn, ran_out)
 
 
-def _dispatch_nodes(
-    solver: Solver, nodes: NodeProblem, policy: Policy, traced: bool
-) -> tuple[DispatchRecord, Floats | None]:
-    """Dispatch without the energy limits, and again with them only if that breaks one. Also returns what is drawn."""
+def _dispatch_nodes(solver: Solver, nodes: NodeProblem, policy: Policy, traced: bool) -> LimitedDispatch:
+    """Dispatch without the energy limits, and again with them only if that breaks one."""
     limits, greedy = nodes.original.energy_limits, policy.strategy == "greedy"
     if greedy:
         record = dispatch_greedily(solver, nodes, policy, nodes.problem.initial_mwh.copy())
     else:
         record = dispatch_with_foresight(solver, nodes, policy, traced or limits is not None)
     if limits is None:
-        return record, None
+        return LimitedDispatch(record)
     drawn = energy_limits.drawn_if_within(limits, record.trace_mw)
     if drawn is not None:
-        return record, drawn
+        return LimitedDispatch(record, drawn)
     energy_limits.require_possible(limits)
     if greedy:
         return energy_limits.dispatch_day_by_day(solver, nodes, policy, limits)

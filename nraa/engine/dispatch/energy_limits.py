@@ -1,21 +1,31 @@
 """Reservoirs and limits that span days. Most samples never reach them, and need no more than a check."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.hours import HOURS_A_DAY
 from nraa.engine.dispatch.horizon import dispatch_greedily
 from nraa.engine.dispatch.lp import Solver
-from nraa.engine.dispatch.reserve_nodes import NodeProblem
-from nraa.engine.dispatch.walk import OUTPUT, RESERVE, deficit_after_trade_mw, sure_charge_mw
+from nraa.engine.dispatch.nodes import NodeProblem
+from nraa.engine.dispatch.trade import deficit_after_trade_mw, sure_charge_mw
 from nraa.engine.dispatch.windows import DispatchRecord, WindowLp
-from nraa.engine.features import Support
-from nraa.engine.problem import RESERVE_H, TINY, EnergyLimits, Policy, ResourceState, SolverError
+from nraa.engine.features import STORES_AND_LINKS, Support
+from nraa.engine.problem import OUTPUT, RESERVE, RESERVE_H, TINY, EnergyLimits, Policy, ResourceState, SolverError
 
 # Only days near a deficit are solved, which holds while nothing but a deficit or a store draws on a limit.
-SUPPORT = Support(handles=("daily_limits", "stores", "links", "wheeling", "reserve", "energy_limits"))
+SUPPORT = Support(handles=(*STORES_AND_LINKS, "wheeling", "reserve", "group_reserve", "energy_limits"))
 
 _ROUNDING = 1e-6  # of a level
+
+
+class LimitedDispatch(NamedTuple):
+    """A dispatch, and what it does to the energy limits."""
+
+    record: DispatchRecord
+    drawn: Floats | None = None  # [limit, day], if there are limits
+    ran_out: Flags | None = None  # [limit], if `greedy` had to ration: whether a unit used all its share of it
 
 
 def by_day(hourly: Floats, reduce: np.ufunc = np.add) -> Floats:
@@ -49,6 +59,11 @@ def require_possible(limits: EnergyLimits) -> None:
         raise SolverError(f"a limit is impossible: {asked}, but with no output it holds {fullest[limit, day]:,.0f}")
 
 
+def allows(limits: EnergyLimits, drawn: Floats, kept: Floats | float = 0.0) -> bool:
+    """Return whether `drawn` can be taken out, with `kept` left above the least levels. Both are [limit, day]."""
+    return bool((closing_levels(limits, drawn) >= limits.low + kept - _ROUNDING).all())
+
+
 def kept_for_reserve(limits: EnergyLimits, trace_mw: Floats) -> Floats:
     """Return what must be left [limit, day] for the reserve that `trace_mw` holds."""
     return RESERVE_H * by_day(limits.least_draw(trace_mw.shape[1]) @ trace_mw[RESERVE], np.maximum)
@@ -59,14 +74,14 @@ def drawn_if_within(limits: EnergyLimits, trace_mw: Floats) -> Floats | None:
 
     Units with two fuels are tried all on their second fuels, and then all on their first.
     """
-    output_mwh, low = by_day(trace_mw[OUTPUT]), limits.low + kept_for_reserve(limits, trace_mw)
+    output_mwh, kept = by_day(trace_mw[OUTPUT]), kept_for_reserve(limits, trace_mw)
     first_fuels = np.unique(limits.resource, return_index=True)[1]
     choices = [first_fuels]
     if len(first_fuels) < len(limits.resource):
         choices.insert(0, len(limits.resource) - 1 - np.unique(limits.resource[::-1], return_index=True)[1])
     for burns in choices:
         drawn = limits.draw[:, burns] @ output_mwh[limits.resource[burns]]
-        if (closing_levels(limits, drawn) >= low - _ROUNDING).all():
+        if allows(limits, drawn, kept):
             return drawn
     return None
 
@@ -75,8 +90,8 @@ def _days_that_matter(nodes: NodeProblem) -> Flags:
     """Days with a deficit, and those after them until every store is sure to be full again."""
     problem = nodes.problem
     matters = by_day(deficit_after_trade_mw(problem, 0, problem.margin_mw.shape[1])) > TINY
-    gain_mwh = by_day(sure_charge_mw(problem)) * problem.charge_efficiency[:, None]
-    can_charge, sure_mwh = by_day(problem.charge_mw) > 0, problem.initial_mwh
+    gain_mwh = by_day(sure_charge_mw(problem)) * problem.charge_efficiency[:, None] + by_day(problem.inflow_mwh)
+    can_charge, sure_mwh = by_day(problem.charge_mw + problem.inflow_mwh) > 0, problem.initial_mwh
     for day in range(np.flatnonzero(matters).max(initial=-1)):
         if matters[day]:
             sure_mwh = np.zeros(len(sure_mwh))
@@ -88,7 +103,7 @@ def _days_that_matter(nodes: NodeProblem) -> Flags:
 
 def _add_limits(window: WindowLp, limits: EnergyLimits, day_of_hour: Ints) -> Ints:
     """Returns the columns of each burn's energy, as [burn, day of the window]."""
-    extension, output, standby = window.extension, window.places.output, window.standby
+    extension, output, standby = window.extension, window.places.output, window.standby.columns
     days, position = np.unique(day_of_hour, return_inverse=True)
     limited, owner = np.unique(limits.resource, return_inverse=True)
     # A resource's output in a day comes from its burns.
@@ -116,10 +131,8 @@ def _add_limits(window: WindowLp, limits: EnergyLimits, day_of_hour: Ints) -> In
     return energy
 
 
-def dispatch_within_limits(
-    solver: Solver, nodes: NodeProblem, policy: Policy, limits: EnergyLimits
-) -> tuple[DispatchRecord, Floats]:
-    """Return the optimum within the limits, by one LP over the days that matter, and what it draws [limit, day].
+def dispatch_within_limits(solver: Solver, nodes: NodeProblem, policy: Policy, limits: EnergyLimits) -> LimitedDispatch:
+    """Return the optimum within the limits, by one LP over the days that matter.
 
     Raises SolverError if HiGHS finds no optimum.
     """
@@ -131,17 +144,15 @@ def dispatch_within_limits(
         window = WindowLp(tight, policy, range(len(hours)), ResourceState.unspent(nodes.problem.initial_mwh))
         energy = _add_limits(window, limits, day_of_hour[hours])
         part = DispatchRecord.blank(tight, traced=True)
-        values = window.optimum(solver, policy)
+        values = window.optimum(solver, policy, has_energy_limits=True)
         window.write(values, part)
         record.shortfall_mw[:, hours], record.trace_mw[:, :, hours] = part
         drawn[:, np.unique(day_of_hour[hours])] = limits.draw @ values[energy]
-    return record, drawn
+    return LimitedDispatch(record, drawn)
 
 
-def dispatch_day_by_day(
-    solver: Solver, nodes: NodeProblem, policy: Policy, limits: EnergyLimits
-) -> tuple[DispatchRecord, Floats]:
-    """Return the `greedy` dispatch within the limits, and what it draws [limit, day].
+def dispatch_day_by_day(solver: Solver, nodes: NodeProblem, policy: Policy, limits: EnergyLimits) -> LimitedDispatch:
+    """Return the `greedy` dispatch within the limits.
 
     Each day, the users of a limit share all that is left of it, by their sizes.
     """
@@ -150,6 +161,7 @@ def dispatch_day_by_day(
     floor, level = least_closing_levels(limits, drawn, limits.low), limits.opening
     energy_mwh, hours = problem.initial_mwh.copy(), np.arange(problem.margin_mw.shape[1])
     size_mw = by_day(problem.output_mw, np.maximum)[limits.resource]  # [burn, day]
+    ran_out = np.zeros(len(limits.names), bool)
     for day in range(limits.low.shape[1]):
         level = level * limits.carried[:, day] + limits.inflow[:, day]
         limit_lasts_h = np.maximum(level - floor[:, day], 0.0) / np.maximum(limits.draw @ size_mw[:, day], TINY)
@@ -166,4 +178,8 @@ def dispatch_day_by_day(
         share_used = part.trace_mw[OUTPUT].sum(axis=1) / np.maximum(allowed_mwh, TINY)
         drawn[:, day] = limits.draw @ (burn_mwh * share_used[limits.resource])
         level = np.minimum(level - drawn[:, day], limits.high[:, day])
-    return record, drawn
+        needed_mwh = part.trace_mw[OUTPUT].sum(axis=1) + RESERVE_H * part.trace_mw[RESERVE].max(axis=1)
+        is_spent = (needed_mwh >= allowed_mwh - _ROUNDING)[limits.resource] & (size_mw[:, day] > 0)  # [burn]
+        is_tightest = (limits.draw > 0) & (limit_lasts_h[:, None] <= np.minimum(burn_lasts_h, HOURS_A_DAY + RESERVE_H))
+        ran_out |= (is_tightest & is_spent).any(axis=1)
+    return LimitedDispatch(record, drawn, ran_out)

@@ -16,15 +16,21 @@ fuel or price. The variables are in MW or MWh, but an energy limit may count GJ 
     limit_level   [limit, day]            what is left of an energy limit as the day ends
     standby       [resource, hour]        replacement reserve that a resource holds
     unheld        [region, hour]          replacement reserve that nothing holds
+    for_group     [region, hour]          a member's part of its group's replacement reserve
+    withheld_*    [region, hour]          its part of the group's FCR and FRR, on units and on renewables
 
 `opening_level` and `opening_limit_level` are those levels before the first hour. The constraints are:
 
     balance        a region's supply, net imports and shortfall add up to its load
-    storage        a store's level rises by its charge and falls by its output, each after losses
+    imports        a region's net imports are within their cap,
+    exports        and so are its net exports
+    storage        a store's level rises by its charge and falls by its output, after losses, and may take its inflow
     daily_energy   a resource's output in a day is within its daily limit
     limit_carried  what is drawn from an energy limit or kept is within the day before's level plus the inflow,
     limit_renewed  or within the inflow alone, on a day when the limit starts afresh
     headroom       idle units, standby and unheld reserve together cover the reserve that a region needs
+    group_*        the members' parts add up to what their group holds
+    *_left         what units and renewables give or withhold is within their MW
     lasting_*      standby could run for RESERVE_H hours on the level, the day's limit and the energy limits
     capacity       a resource's output and standby together are within its available MW
 
@@ -66,11 +72,13 @@ class Formulation:
         self._home = table(layout.home[:, None] == np.arange(layout.regions), "resource", "region")
         self._drawn_mwh = table(1 / layout.discharge_efficiency, "resource")  # from a store, for each MWh of output
         self._sizes = dict(zip(("limit", "resource", "band"), layout.draw.shape, strict=True))
-        self._sizes.update(region=layout.regions, step=layout.steps, arc=len(layout.arc_ends))
+        self._sizes.update(region=layout.regions, group=len(layout.members))
+        self._sizes.update(step=layout.steps, arc=len(layout.arc_ends))
         self._sizes.update(hour=hours, day=-(-hours // HOURS_A_DAY))
 
         self._generation = self._variable("generation", "region", "step", "hour").sum("step")
-        supply = self._generation + self._variable("free", "region", "hour") + self._add_shortfall() + self._add_links()
+        free = self._variable("free", "region", "hour")
+        supply = self._generation + free + self._add_shortfall() + self._add_links()
         self._bands = self._variable("output", "resource", "band", "hour")
         self._output = self._bands.sum("band")
         self._charge = self._variable("charge", "resource", "hour")
@@ -78,6 +86,7 @@ class Formulation:
         self._add_resources()
         if len(layout.draw):
             self._add_energy_limits()
+        self._units_taken = self._generation + self._add_withheld(free) if len(layout.members) else self._generation
         committed = self._output + self._add_reserve() if layout.reserve else self._output
         self._constrain("capacity", committed)
 
@@ -88,13 +97,29 @@ class Formulation:
     def _add_links(self) -> LinearExpression:
         """Return net imports, by [region, hour]. Links lose nothing."""
         leaves, enters = np.eye(self._layout.regions)[self._layout.arc_ends.T]
-        return (self._variable("flow", "arc", "hour") * table(enters - leaves, "arc", "region")).sum("arc")
+        imports = (self._variable("flow", "arc", "hour") * table(enters - leaves, "arc", "region")).sum("arc")
+        if self._layout.exchange_limits:
+            self._constrain("imports", imports)
+            self._constrain("exports", -imports)
+        return imports
+
+    def _by_group(self, by_region: Variable | LinearExpression) -> LinearExpression:
+        return (by_region * table(self._layout.members, "group", "region")).sum("region")
+
+    def _add_withheld(self, free: Variable) -> Variable:
+        """Add the FCR and FRR that groups hold, and return what is withheld from units, by [region, hour]."""
+        on_units = self._variable("withheld_on_units", "region", "hour")
+        on_renewables = self._variable("withheld_on_renewables", "region", "hour")
+        self._constrain("group_withheld", self._by_group(on_units + on_renewables), "=")
+        self._constrain("units_left", self._generation + on_units)
+        self._constrain("renewables_left", free + on_renewables)
+        return on_units
 
     def _add_resources(self) -> None:
         """Add the stores' levels, and the daily limits of stores and units."""
         level, before = self._levels("level", "resource", "hour")
         gain = self._charge * table(self._layout.charge_efficiency, "resource") - self._output * self._drawn_mwh
-        self._constrain("storage", level - before - gain, "=")
+        self._constrain("storage", level - before - gain)
         self._constrain("daily_energy", self._output.groupby(self._day).sum())
 
     def _add_energy_limits(self) -> None:
@@ -109,7 +134,12 @@ class Formulation:
         """Add replacement reserve, and return what each resource holds of it, by [resource, hour]."""
         standby = self._variable("standby", "resource", "hour")
         unheld = self._variable("unheld", "region", "hour")
-        self._constrain("headroom", self._generation - (standby * self._home).sum("resource") - unheld)
+        taken = self._units_taken
+        if len(self._layout.members):
+            for_group = self._variable("for_group", "region", "hour")
+            self._constrain("group_replacement", self._by_group(for_group), "=")
+            taken = taken + for_group
+        self._constrain("headroom", taken - (standby * self._home).sum("resource") - unheld)
         called_mwh = RESERVE_H * standby
         self._constrain("lasting_level", called_mwh * self._drawn_mwh - self.model.variables["level"])
         self._constrain("lasting_day", called_mwh + self._output_so_far_today())

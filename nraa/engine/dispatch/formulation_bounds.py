@@ -27,6 +27,8 @@ class Layout:
     draw: Floats  # [limit, resource, band], for each MWh
     least_draw: Floats  # [limit, resource], whichever fuel is burnt
     reserve: bool
+    members: Flags  # [group, region], of the groups that hold reserve
+    exchange_limits: bool
 
     def __hash__(self) -> int:
         return hash(digest(self))
@@ -70,16 +72,26 @@ def layout_of(problem: Problem, steps: int, arc_ends: Ints, draw: Floats) -> Lay
     least_draw = problem.energy_limits.least_draw(draw.shape[1]) if problem.energy_limits else np.zeros(draw.shape[:2])
     ends, home = at_least_one(arc_ends), at_least_one(problem.region)
     into, out_of = at_least_one(problem.charge_efficiency, 1), at_least_one(problem.discharge_efficiency, 1)
-    return Layout(len(problem.peak_mw), steps, ends, home, into, out_of, draw, least_draw, problem.reserve is not None)
+    regions = len(problem.peak_mw)
+    members = problem.group_reserve.members if problem.group_reserve else np.zeros((0, regions), bool)
+    reserve, is_capped = problem.reserve is not None, problem.exchange_limits is not None
+    return Layout(regions, steps, ends, home, into, out_of, draw, least_draw, reserve, members, is_capped)
 
 
 def physical_bounds(
-    problem: Problem, layout: Layout, arc_mw: Floats, band_mw: Floats, two_fuels: Flags, excused_mw: Floats
+    problem: Problem,
+    layout: Layout,
+    arc_mw: Floats,
+    band_mw: Floats,
+    two_fuels: Flags,
+    free_mw: Floats,
+    excused_mw: Floats,
 ) -> Bounds:
-    """Return the bounds of all but `balance`, `generation`, `free` and `shortfall`, which the caller adds.
+    """Return the bounds of all but `balance`, `generation` and `shortfall`, which the caller adds.
 
     `arc_mw` is by [arc, hour] and `band_mw` by [resource, band, hour]. `two_fuels` marks the resources whose bands
-    add up to more than they can give. `excused_mw`, by [region, hour], is reserve that need not be held.
+    add up to more than they can give. `free_mw` is the most supply that costs nothing, and `excused_mw` the reserve
+    that need not be held, both by [region, hour].
     """
     is_store = at_least_one(np.isfinite(problem.usable_mwh))[:, None]
     output_mw = split_days(at_least_one(problem.output_mw))
@@ -87,11 +99,12 @@ def physical_bounds(
     opening = {"level": np.where(is_store[:, 0], at_least_one(problem.initial_mwh), 0.0)}
     lower = {"storage": np.where(is_store, 0.0, -np.inf)}
     upper = {
+        "free": split_days(free_mw),
         "flow": split_days(arc_mw),
         "output": split_days(band_mw),
         "charge": split_days(at_least_one(problem.charge_mw)),
         "level": np.where(is_store, at_least_one(problem.usable_mwh)[:, None], 0.0),
-        "storage": _only(is_store, 0.0),
+        "storage": _only(is_store, split_days(at_least_one(problem.inflow_mwh))),
         "daily_energy": daily_mwh,
         "capacity": _only(two_fuels[:, None], output_mw),
     }
@@ -100,12 +113,28 @@ def physical_bounds(
         lower["limit_level"], upper["limit_level"] = limits.low.T, limits.high.T
         upper["limit_carried"] = _only(limits.carried, limits.inflow).T
         upper["limit_renewed"] = _only(~limits.carried, limits.inflow).T
+    if caps := problem.exchange_limits:
+        upper["imports"], upper["exports"] = split_days(caps.import_mw), split_days(caps.export_mw)
+    if groups := problem.group_reserve:
+        is_member = groups.group_of[:, None] >= 0
+        lower["group_withheld"] = upper["group_withheld"] = split_days(groups.withheld_mw)
+        asked_mw = groups.members.T @ groups.withheld_mw
+        upper["withheld_on_units"] = split_days(np.minimum(groups.units_mw, asked_mw))
+        upper["withheld_on_renewables"] = split_days(np.minimum(groups.renewable_mw, asked_mw))
+        units_mw = problem.reserve.headroom_mw if problem.reserve else groups.units_mw
+        upper["units_left"] = _only(is_member, split_days(units_mw))
+        upper["renewables_left"] = _only(is_member, upper["free"])
     if reserve := problem.reserve:
-        asked_mw = split_days((reserve.required_mw[:, None] - excused_mw).clip(0))
-        holds = at_least_one(reserve.required_mw[problem.region] > 0)[:, None]
-        upper["unheld"] = asked_mw
-        upper["standby"] = np.minimum(output_mw, asked_mw[:, layout.home])
-        upper["headroom"] = _only(reserve.required_mw[:, None] > 0, split_days(reserve.headroom_mw) - asked_mw)
+        own_mw, group_mw = problem.reserve_asked_mw(excused_mw)
+        most_mw = split_days(own_mw + layout.members.T @ group_mw)
+        if groups:
+            upper["for_group"] = split_days(layout.members.T @ group_mw)
+            lower["group_replacement"] = upper["group_replacement"] = split_days(group_mw)
+        is_holder = problem.holds_reserve()
+        holds = at_least_one(is_holder[problem.region])[:, None]
+        upper["unheld"] = most_mw
+        upper["standby"] = np.minimum(output_mw, most_mw[:, layout.home])
+        upper["headroom"] = _only(is_holder[:, None], split_days(reserve.headroom_mw - own_mw))
         upper["capacity"] = _only(two_fuels[:, None] | holds, output_mw)
         upper["lasting_level"] = _only(holds & is_store, 0.0)
         upper["lasting_day"] = _only(holds, daily_mwh[:, None])

@@ -5,15 +5,20 @@ import numpy as np
 from nraa.core.arrays import Floats, Ints
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.dispatch.network import NOWHERE
-from nraa.engine.dispatch.reserve_nodes import NodeProblem
-from nraa.engine.dispatch.walk import OUTPUT, RESERVE, fullest_mwh, next_window, regions_in_deficit
+from nraa.engine.dispatch.nodes import NodeProblem
+from nraa.engine.dispatch.walk import fullest_mwh, next_window, regions_in_deficit
 from nraa.engine.dispatch.windows import DispatchRecord, WindowSolver
-from nraa.engine.features import Support
-from nraa.engine.problem import Policy, ResourceState
+from nraa.engine.features import STORES_AND_LINKS, Support
+from nraa.engine.problem import OUTPUT, RESERVE, Policy, ResourceState
 
 # The walk cannot stand aside, and an hour that it serves by ignoring a limit reaches no window. Wheeling charges only
 # move a shortfall, and energy limits are checked afterwards.
-SUPPORT = Support(handles=("daily_limits", "stores", "links", "reserve"), leaves_out=("wheeling", "energy_limits"))
+SUPPORT = Support(handles=(*STORES_AND_LINKS, "reserve", "group_reserve"), leaves_out=("wheeling", "energy_limits"))
+
+
+def _stays_local(nodes: NodeProblem, policy: Policy) -> bool:
+    """Whether only regions in deficit can be short. Reserve that is released, or a group's, can move a shortfall."""
+    return policy.local_first and not nodes.released and nodes.original.group_reserve is None
 
 
 def dispatch_with_foresight(solver: Solver, nodes: NodeProblem, policy: Policy, traced: bool) -> DispatchRecord:
@@ -21,12 +26,11 @@ def dispatch_with_foresight(solver: Solver, nodes: NodeProblem, policy: Policy, 
     problem, record = nodes.problem, DispatchRecord.blank(nodes, traced)
     windows = WindowSolver(solver, nodes, policy, record)
     in_deficit = regions_in_deficit(problem.margin_mw, np.zeros(len(problem.peak_mw)))
-    # Released reserve can move a shortfall even when one region alone is in deficit.
-    stays_local = policy.local_first and not nodes.released
+    stays_local, reserve_node = _stays_local(nodes, policy), nodes.reserve_node
     state = window_closing = ResourceState.unspent(problem.initial_mwh)
     window, hour, extensions = range(0), 0, 0
     while True:
-        anchor, stop = next_window(problem, nodes.reserve_node, in_deficit, stays_local, False, hour, state, *record)
+        anchor, stop = next_window(problem, reserve_node, in_deficit, stays_local, False, hour, state, *record)
         if stop < 0:
             return record
         if anchor >= 0:
@@ -56,7 +60,7 @@ def dispatch_greedily(solver: Solver, nodes: NodeProblem, policy: Policy, energy
     in_deficit = regions_in_deficit(problem.margin_mw, np.zeros(len(problem.peak_mw)))
     state = ResourceState(energy_mwh, np.zeros(len(energy_mwh)))
     next_window(problem, nodes.reserve_node, in_deficit, True, True, 0, state, *record)
-    can_shed = in_deficit if policy.local_first else nodes.regions
+    can_shed = in_deficit if _stays_local(nodes, policy) else nodes.regions
     contested = np.flatnonzero(record.shortfall_mw[: nodes.regions].any(axis=0) & (can_shed > 1))
     if len(contested):
         _share_shortfalls(solver, nodes, policy, contested, record)
@@ -65,17 +69,22 @@ def dispatch_greedily(solver: Solver, nodes: NodeProblem, policy: Policy, energy
 
 def _share_shortfalls(solver: Solver, nodes: NodeProblem, policy: Policy, hours: Ints, record: DispatchRecord) -> None:
     """Share each of these hours' shortfall by the rule, with the resources giving no more than in the walk."""
-    problem = nodes.problem.during(hours)
+    nodes = nodes.during(hours)
+    problem, output_mw = nodes.problem, record.trace_mw[OUTPUT][:, hours]
     # Reserve stays as the walk left it, so its nodes have nothing more to ask or to shed.
     holding = nodes.reserve_node >= 0
     problem.margin_mw[nodes.regions :] += record.shortfall_mw[nodes.regions :, hours]
     np.add.at(problem.margin_mw, nodes.reserve_node[holding], record.trace_mw[RESERVE, holding][:, hours])
     problem.demand_mw[nodes.regions :] = 0.0
     problem.charge_mw[:] = 0.0
-    problem.output_mw[:] = record.trace_mw[OUTPUT][:, hours]
+    # What a unit on an energy limit gives is its region's own. The other resources are pooled.
+    is_own = nodes.original.on_energy_limit
+    problem.margin_mw[:] += problem.by_region(output_mw, is_own)
+    problem.output_mw[:] = output_mw * ~is_own[:, None]
     unlimited = np.full(len(holding), np.inf)
     problem = problem._replace(usable_mwh=unlimited, initial_mwh=unlimited, daily_mwh=unlimited)
-    fixed = nodes._replace(problem=problem, reserve_node=np.full(len(holding), NOWHERE))
+    fixed = nodes._replace(problem=problem, reserve_node_of=np.full(nodes.regions, NOWHERE))
     shared = DispatchRecord.blank(fixed, traced=False)
+    policy = policy._replace(local_matching=False)  # its first step would only change how the resources run
     WindowSolver(solver, fixed, policy, shared).solve(range(len(hours)), ResourceState.unspent(unlimited))
     record.shortfall_mw[: nodes.regions, hours] = shared.shortfall_mw[: nodes.regions]

@@ -6,7 +6,7 @@ import numpy as np
 
 from nraa.core.arrays import Flags, Floats
 from nraa.engine.dispatch.energy_limits import by_day, closing_levels
-from nraa.engine.problem import BY_RESOURCE, RESERVE_H, EnergyLimits, Problem, sum_rows
+from nraa.engine.problem import BY_RESOURCE, RESERVE_H, EnergyLimits, Problem
 
 
 class LiftedProblem(NamedTuple):
@@ -15,11 +15,6 @@ class LiftedProblem(NamedTuple):
     problem: Problem
     kept_resources: Flags
     kept_limits: Flags
-
-
-def sum_by_region(problem: Problem, resources: Flags, hourly_mw: Floats) -> Floats:
-    """Return the sum [region, hour] of the chosen `resources`' rows of `hourly_mw` [resource, hour]."""
-    return sum_rows(hourly_mw, np.where(resources, problem.region, -1), len(problem.peak_mw))
 
 
 def could_run_out(limits: EnergyLimits, output_mw: Floats) -> Flags:
@@ -31,7 +26,7 @@ def could_run_out(limits: EnergyLimits, output_mw: Floats) -> Flags:
 
 def lift_limits(problem: Problem, limits: EnergyLimits, binding: Flags) -> LiftedProblem:
     """Return the problem with units moved into the margin, unless they have a daily limit or a `binding` one."""
-    kept = np.isfinite(problem.daily_mwh) | np.isfinite(problem.usable_mwh)
+    kept = ~problem.on_energy_limit
     kept[limits.resource[limits.draw[binding].any(axis=0)]] = True
     burns = kept[limits.resource]
     kept_limits = binding | limits.draw[:, burns].any(axis=1)
@@ -43,7 +38,7 @@ def lift_limits(problem: Problem, limits: EnergyLimits, binding: Flags) -> Lifte
             resource=(kept.cumsum() - 1)[limits.resource[burns]],
             draw=limits.draw[kept_limits][:, burns],
         )
-    freed_mw = sum_by_region(problem, ~kept, problem.output_mw)
+    freed_mw = problem.by_region(problem.output_mw, ~kept)
     lifted = problem._replace(
         **{name: getattr(problem, name)[kept] for name in BY_RESOURCE},
         margin_mw=problem.margin_mw + freed_mw,

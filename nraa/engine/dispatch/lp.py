@@ -1,5 +1,9 @@
 """A linear programme as arrays, and HiGHS to solve it."""
 
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -8,10 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from nraa.core.arrays import Floats, Ints, Ints32
+from nraa.engine.dispatch.interrupts import run_interruptibly
 from nraa.engine.problem import TINY, SolverError
 
 # Presolve and exact edge weights cost more than they save on smaller programmes.
 _PRESOLVE_FROM_COLUMNS = 20_000
+# A smaller LP is solved within a second or so.
+_INTERRUPTIBLE_FROM_COLUMNS = 20_000
 _DUAL, _PRIMAL = 1, 4
 _CHOOSE, _DEVEX = -1, 1
 
@@ -43,18 +50,46 @@ class Solver:
     def __init__(self, by_flow: bool = True) -> None:
         """Without `by_flow`, every window is an LP. Shortfalls are the same, but the resources may run otherwise."""
         self.by_flow = by_flow
+        self.windows = 0  # how many it has been asked to solve, by either method
+        self.counted_s = 0.0  # spent within `counting_time` since the dispatch last reset this
+        self._limit_s = self._deadline_s = math.inf
 
     @cached_property
     def _highs(self) -> highspy.Highs:
         """Most batches never need it."""
         return new_highs(dual_feasibility_tolerance=1e-9, mip_feasibility_tolerance=1e-8)
 
+    @contextmanager
+    def counting_time(self, limit_s: float) -> Iterator[None]:
+        """Add the time of the solves within to `counted_s`. They raise SolverError once that reaches `limit_s`."""
+        started_s = time.monotonic()
+        self._limit_s, self._deadline_s = limit_s, started_s + limit_s - self.counted_s
+        try:
+            yield
+        finally:
+            self.counted_s += time.monotonic() - started_s
+            self._deadline_s = math.inf
+            self._highs.setOptionValue("time_limit", math.inf)
+
+    def _run_in_time(self, is_mixed: bool = False) -> None:
+        highs, left_s = self._highs, self._deadline_s - time.monotonic()
+        if 0 < left_s < math.inf:
+            # HiGHS times a mixed-integer programme from its start, and an LP from the instance's first.
+            highs.setOptionValue("time_limit", left_s if is_mixed else highs.getRunTime() + left_s)
+        if left_s > 0:
+            run_highs(highs, is_mixed)
+        if left_s <= 0 or highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
+            raise SolverError(
+                f"the search for the fewest or the most loss-of-load hours reached its limit of {self._limit_s:g} s. "
+                "Raise loss_hours_time_limit_s, or use a storage_strategy other than min_lol and max_lol"
+            )
+
     def _run(self, lp: Lp, whole: Ints32, presolve: bool) -> None:
         highs = self._highs
         highs.setOptionValue("presolve", "on" if presolve else "off")
         highs.setOptionValue("simplex_dual_edge_weight_strategy", _CHOOSE if presolve else _DEVEX)
         load_lp(highs, lp, whole)
-        highs.run()
+        self._run_in_time(is_mixed=bool(whole.any()))
 
     def solve(self, lp: Lp) -> Solution:
         """Return the optimum of `lp`. Raises SolverError if HiGHS finds none."""
@@ -89,8 +124,10 @@ class Solver:
     def _run_on(self) -> None:
         """From the last optimum, which is still feasible."""
         self._highs.setOptionValue("simplex_strategy", _PRIMAL)
-        self._highs.run()
-        self._highs.setOptionValue("simplex_strategy", _DUAL)
+        try:
+            self._run_in_time()
+        finally:
+            self._highs.setOptionValue("simplex_strategy", _DUAL)
 
     def _solution(self) -> Solution:
         solution = self._highs.getSolution()
@@ -114,6 +151,14 @@ def new_highs(**options: float | str) -> highspy.Highs:
     for option, value in {"output_flag": False, "parallel": "off", "solver": "simplex", **options}.items():
         highs.setOptionValue(option, value)
     return highs
+
+
+def run_highs(highs: highspy.Highs, is_mixed: bool = False) -> None:
+    """Solve the loaded programme. Ctrl-C stops one that is large or, by `is_mixed`, has integer columns."""
+    if is_mixed or highs.getNumCol() >= _INTERRUPTIBLE_FROM_COLUMNS:
+        run_interruptibly(highs)
+    else:
+        highs.run()
 
 
 def load_lp(highs: highspy.Highs, lp: Lp, whole: Ints32) -> None:

@@ -5,7 +5,7 @@ zero up to its capacity. The aim is the least flow on the shortfall arcs.
 
     Node                         Supply
     a region in an hour          its margin
-    a store in an hour           0; in the first hour, minus what it then lacks of being full
+    a store in an hour           its inflow; in the first hour, less what it then lacks of being full
     a resource's day             what is left of its daily allowance
     an hour's shedding           the hour's deficit after trade, so that no load is shed to charge a store
 
@@ -20,9 +20,13 @@ A store is counted down from full: energy given now is borrowed from the next ho
 every arc is zero while nothing happens. The simplex method starts there, takes few steps, and seldom spends energy
 that the hours after the window could use.
 
+Links' hourly limits are arcs' capacities. Caps on net exchanges and the reserve of groups are more regions and
+corridors, which `nodes.py` has added by now. For `local_matching`, a region's resources meet at a *home* node, so
+that one arc carries their net output.
+
 An arc may also count against a *side* node, which is no part of its path: a shortfall against its hour's shedding,
 and a store's output against its day. Replacement reserve and energy limits are no arcs at all. They are rows that
-`reserve_nodes.py` and `energy_limits.py` add to the LP, and so they send their window to HiGHS.
+`standby.py` and `energy_limits.py` add to the LP, and so they send their window to HiGHS.
 """
 
 import math
@@ -33,8 +37,7 @@ import numpy as np
 from nraa.core.arrays import Floats, Ints
 from nraa.core.hours import HOURS_A_DAY
 from nraa.core.kernels import compiled, inner
-from nraa.engine.dispatch.walk import CHARGE, OUTPUT
-from nraa.engine.problem import TINY, Problem, ResourceState
+from nraa.engine.problem import CHARGE, OUTPUT, TINY, Problem, ResourceState
 
 NOWHERE = -1  # in place of a node or an arc; as a tail, it is outside the network and has no limit
 
@@ -59,6 +62,7 @@ class Places(NamedTuple):
     output: Ints
     charge: Ints
     depth: Ints  # at the end of the hour
+    from_home: Ints  # the arc after it runs the other way
 
 
 class Network(NamedTuple):
@@ -91,18 +95,43 @@ def _nowhere(rows: int, hours: int) -> Ints:
     return np.zeros((rows, hours), np.int64) + NOWHERE
 
 
+@inner
+def _add_homes(
+    problem: Problem, start: int, deficit_mw: Floats, arcs: Arcs, count: Ints, nodes: int, from_home: Ints
+) -> int:
+    """Add home nodes to the `nodes` that there are, fill in `from_home`, and return the new number of nodes."""
+    regions = len(from_home)
+    for step in range(len(deficit_mw)):
+        if deficit_mw[step] <= TINY:
+            continue
+        for region in range(regions):
+            most_mw = 0.0
+            for resource in range(len(problem.region)):
+                if problem.region[resource] == region:
+                    most_mw += problem.output_mw[resource, start + step] + problem.charge_mw[resource, start + step]
+            if most_mw > TINY:
+                # With a MW to spare, these two arcs are never full, and limit nothing.
+                from_home[region, step] = _add_arc(arcs, count, nodes, step * regions + region, most_mw + 1.0)
+                _add_arc(arcs, count, step * regions + region, nodes, most_mw + 1.0)
+                nodes += 1
+    return nodes
+
+
 @compiled
 def build_network(
-    problem: Problem, loads: int, local_first: bool, start: int, state: ResourceState, deficit_mw: Floats
+    problem: Problem, sheddable_mw: Floats, start: int, state: ResourceState, deficit_mw: Floats, homes: bool
 ) -> Network:
     """Return the network of the window that opens in `state` at hour `start`.
 
-    `deficit_mw` is each of its hours' deficit after trade. Only the first `loads` of the problem's regions can shed
-    load; any others stand for reserve. Under `local_first` a region sheds no more than its own deficit.
+    `deficit_mw` is each of its hours' deficit after trade. `sheddable_mw` has a row for each of the problem's first
+    regions, which are those with load. They may shed their own deficit or, if it has hours, as much as it gives.
+    With `homes`, the hours with a deficit have home nodes.
     """
     regions, resources, hours = len(problem.peak_mw), len(problem.region), len(deficit_mw)
     corridors = len(problem.corridor_ends)
     most_nodes, most_arcs = hours * (regions + 1 + 2 * resources), hours * (regions + 2 * corridors + 3 * resources)
+    if homes:
+        most_nodes, most_arcs = most_nodes + hours * regions, most_arcs + 2 * hours * regions
     supply, per_grid_mwh = np.zeros(most_nodes), np.zeros(most_nodes) + 1.0
     ends, sizes = np.empty((3, most_arcs + 1), np.int64), np.empty((4, most_arcs + 1))
     arcs, count = Arcs(ends[0], ends[1], ends[2], sizes[0], sizes[1], sizes[2], sizes[3]), np.zeros(1, np.int64)
@@ -117,16 +146,20 @@ def build_network(
         if deficit_mw[step] > TINY:
             shedding, nodes = nodes, nodes + 1
             supply[shedding] = deficit_mw[step]
-            for region in range(loads):
+            for region in range(len(sheddable_mw)):
                 most_mw = -problem.margin_mw[region, hour]
-                if not local_first:
-                    most_mw = max(most_mw, problem.demand_mw[region, hour])
+                if sheddable_mw.shape[1]:
+                    most_mw = max(most_mw, sheddable_mw[region, hour])
                 shortfall[region, step] = _add_arc(arcs, count, NOWHERE, first + region, most_mw)
                 arcs.side[shortfall[region, step]] = shedding
         for corridor in range(corridors):
             one, other = first + problem.corridor_ends[corridor, 0], first + problem.corridor_ends[corridor, 1]
             flow[2 * corridor, step] = _add_arc(arcs, count, one, other, problem.forward_mw[corridor, hour])
             flow[2 * corridor + 1, step] = _add_arc(arcs, count, other, one, problem.backward_mw[corridor, hour])
+
+    from_home = _nowhere(regions, hours)
+    if homes:
+        nodes = _add_homes(problem, start, deficit_mw, arcs, count, nodes, from_home)
 
     for resource in range(resources):
         usable_mwh, daily_mwh = problem.usable_mwh[resource], problem.daily_mwh[resource]
@@ -139,6 +172,8 @@ def build_network(
             supply[store] = -lacking_mwh
         for step in range(hours):
             hour, home = start + step, step * regions + problem.region[resource]
+            if from_home[problem.region[resource], step] != NOWHERE:
+                home = arcs.tail[from_home[problem.region[resource], step]]
             if daily_mwh < math.inf and (step == 0 or hour % HOURS_A_DAY == 0):
                 day, nodes = nodes, nodes + 1
                 spent_mwh = state.spent_mwh[resource] if hour % HOURS_A_DAY else 0.0
@@ -151,6 +186,7 @@ def build_network(
             if step + 1 < hours:
                 following, nodes = nodes, nodes + 1
             per_grid_mwh[store] = out_of
+            supply[store] += problem.inflow_mwh[resource, hour]
             output[resource, step] = arc = _add_arc(arcs, count, store, home, output_mw)
             arcs.drawn[arc], arcs.side[arc] = out_of, day
             charge[resource, step] = arc = _add_arc(arcs, count, home, store, charge_mw)
@@ -162,7 +198,8 @@ def build_network(
     used = count[0]
     tail, head, side = ends[0][:used], ends[1][:used], ends[2][:used]
     arcs = Arcs(tail, head, side, sizes[0][:used], sizes[1][:used], sizes[2][:used], sizes[3][:used])
-    return Network(supply[:nodes], per_grid_mwh[:nodes], arcs, Places(shortfall, flow, output, charge, depth))
+    places = Places(shortfall, flow, output, charge, depth, from_home)
+    return Network(supply[:nodes], per_grid_mwh[:nodes], arcs, places)
 
 
 @compiled
@@ -195,7 +232,7 @@ def close_window(
             taken_mw = carried[charge] if charge >= 0 else 0.0
             spent_mwh[resource] += given_mw
             energy_mwh[resource] -= given_mw / problem.discharge_efficiency[resource]
-            energy_mwh[resource] += taken_mw * problem.charge_efficiency[resource]
+            energy_mwh[resource] += taken_mw * problem.charge_efficiency[resource] + problem.inflow_mwh[resource, hour]
             energy_mwh[resource] = min(max(energy_mwh[resource], 0.0), problem.usable_mwh[resource])
             if trace_mw.shape[2]:
                 trace_mw[OUTPUT, resource, hour], trace_mw[CHARGE, resource, hour] = given_mw, taken_mw

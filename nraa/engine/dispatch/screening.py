@@ -12,12 +12,17 @@ import numpy as np
 from nraa.core.arrays import Flags, Floats, Ints, Ints32
 from nraa.core.hours import HOURS_A_DAY
 from nraa.core.kernels import compiled, inner
-from nraa.engine.dispatch import walk
-from nraa.engine.features import Support
+from nraa.engine.dispatch import hour_steps, walk
+from nraa.engine.dispatch.nodes import nodes_of
+from nraa.engine.dispatch.reserve_placement import place_reserve
+from nraa.engine.features import STORES_AND_LINKS, Support
 from nraa.engine.problem import TINY, Problem, ResourceState
 
 # Wheeling charges move a shortfall only among the hours that are short anyway.
-SUPPORT = Support(handles=("daily_limits", "stores", "links"), leaves_out=("wheeling",))
+SUPPORT = Support(handles=(*STORES_AND_LINKS, "group_reserve"), leaves_out=("wheeling",))
+
+# How many corridors power crosses to charge a store. A border node or a group's makes two of one.
+_HOPS, _HOPS_OVER_NODES = 1, 3
 
 
 class Watch(NamedTuple):
@@ -27,48 +32,84 @@ class Watch(NamedTuple):
     local_first: bool  # a region is then short only in an hour of its own deficit
 
 
+class Screened(NamedTuple):
+    """A problem as `unsafe_spans` takes it."""
+
+    problem: Problem  # its "regions" are nodes, of which the first are the real ones
+    group_of: Ints | None  # [region], if groups hold reserve
+
+    def exposing(self, watched: Flags) -> Flags:
+        """Return the regions whose deficit can leave a `watched` one short under `local_first`: it, or its group."""
+        if self.group_of is None:
+            return watched
+        return watched | np.isin(self.group_of, self.group_of[watched & (self.group_of >= 0)])
+
+
 def can_screen(problem: Problem, strategy: str) -> bool:
     """Return whether `unsafe_spans` proves anything of this problem, under this storage strategy."""
     has_resources = len(problem.region) > 0
-    reserve = problem.reserve
-    if reserve and (not has_resources or (reserve.headroom_mw >= reserve.required_mw[:, None]).all()):
-        # No resource has to stand by, so the reserve only lowers the margin.
+    # Unless a resource has to stand by, replacement reserve only takes MW from the units.
+    if problem.reserve and not _needs_standby(problem):
         problem = problem._replace(reserve=None)
     # `greedy` is no optimum, so it may run its resources dry where the proof did not.
     return SUPPORT.covers(problem) and not (has_resources and strategy == "greedy")
 
 
-def for_screening(problem: Problem) -> Problem:
+def _needs_standby(problem: Problem) -> bool:
+    assert problem.reserve is not None
+    if problem.group_reserve is not None:
+        return bool(place_reserve(problem).on_resources_mw.any())
+    return len(problem.region) > 0 and bool((problem.reserve.headroom_mw < problem.reserve.required_mw[:, None]).any())
+
+
+def for_screening(problem: Problem) -> Screened:
     """Return the problem as `unsafe_spans` takes it, with the reserve that units can hold taken off the margin."""
-    margin_mw = problem.margin_mw
-    if problem.reserve is not None:
-        margin_mw = margin_mw - np.minimum(problem.reserve.required_mw[:, None], problem.reserve.headroom_mw)
-    return problem._replace(margin_mw=margin_mw).for_kernels()
+    reserve, groups = problem.reserve, problem.group_reserve
+    if reserve is not None and groups is None:  # it needs no nodes, which would only slow the walk
+        on_units_mw = np.minimum(reserve.required_mw[:, None], reserve.headroom_mw)
+        problem = problem._replace(margin_mw=problem.margin_mw - on_units_mw, reserve=None)
+    nodes, _ = nodes_of(problem)
+    nodes.problem.margin_mw[nodes.regions :] = 0.0
+    return Screened(nodes.problem, None if groups is None else groups.group_of)
 
 
 @inner
 def _end_of_quiet(problem: Problem, hour: int, in_deficit: Ints32, energy_mwh: Floats, retired_at: Ints) -> int:
-    """The first hour from `hour` on in which a region is in deficit, or a store with room can charge."""
+    """The first hour from `hour` on in which a region is in deficit, or a store with room can gain."""
     end = walk.next_deficit(in_deficit, hour)
     for resource in range(len(energy_mwh)):
         if hour < retired_at[resource] and energy_mwh[resource] < problem.usable_mwh[resource] - TINY:
             idle_until = hour
-            while idle_until < end and problem.charge_mw[resource, idle_until] <= 0:
+            charge_mw, inflow_mwh = problem.charge_mw[resource], problem.inflow_mwh[resource]
+            while idle_until < end and charge_mw[idle_until] + inflow_mwh[idle_until] <= 0:
                 idle_until += 1
             end = idle_until
     return end
 
 
-@compiled
-def unsafe_spans(problem: Problem, added_mw: Floats, watch: Watch, prove: bool) -> tuple[Ints, Floats, int]:
+def unsafe_spans(screened: Screened, added_mw: Floats, watch: Watch, prove: bool) -> tuple[Ints, Floats, int]:
     """Find the spans outside which no watched region is short, with `added_mw` [region] of firm plant.
 
     Returns rows of (start, stop), each resource's energy at each start, and the number of hours in which the walk
     leaves a watched region short. A span starts at an anchor, so it can be solved alone. To `prove` that, the walk
     leaves each short hour in the worst state that an optimum could; otherwise the result is only a guess.
     """
+    problem, exposed = screened.problem, screened.exposing(watch.regions)
+    more_nodes = len(problem.peak_mw) - len(added_mw)
+    if not more_nodes:
+        return _unsafe_spans(problem, added_mw, watch, exposed, _HOPS, prove)
+    more = (0, more_nodes)
+    watch = Watch(np.pad(watch.regions, more), watch.local_first)
+    return _unsafe_spans(problem, np.pad(added_mw, more), watch, np.pad(exposed, more), _HOPS_OVER_NODES, prove)
+
+
+@compiled
+def _unsafe_spans(
+    problem: Problem, added_mw: Floats, watch: Watch, exposed: Flags, hops: int, prove: bool
+) -> tuple[Ints, Floats, int]:
+    """Under `local_first`, a watched region is at risk only while one of the `exposed` nodes is in deficit."""
     (regions, hours), resources = problem.margin_mw.shape, len(problem.region)
-    grid, in_deficit = walk.hour_grid(problem, True), walk.regions_in_deficit(problem.margin_mw, added_mw)
+    grid, in_deficit = hour_steps.hour_grid(problem, hops), walk.regions_in_deficit(problem.margin_mw, added_mw)
     retired_at, no_reserve = walk.retirement_hours(problem.output_mw, 0), np.zeros(resources, np.int64) - 1
     state, actions_mw = ResourceState(problem.initial_mwh.copy(), np.zeros(resources)), np.zeros((3, resources))
     best_mwh, worst_mwh = problem.initial_mwh.copy(), np.zeros(resources)
@@ -92,13 +133,13 @@ def unsafe_spans(problem: Problem, added_mw: Floats, watch: Watch, prove: bool) 
             for resource in range(resources):
                 opening_mwh[count, resource] = worst_mwh[resource] = best_mwh[resource]
 
-        needed_mw = walk.trade(grid, problem, added_mw, hour)
+        needed_mw = hour_steps.trade(grid, problem, added_mw, hour)
         if needed_mw > TINY:
             at_risk |= not watch.local_first
             for region in range(regions):
-                at_risk |= watch.regions[region] and problem.margin_mw[region, hour] + added_mw[region] < -TINY
-            needed_mw, _ = walk.discharge(grid, problem, no_reserve, hour, needed_mw, state, actions_mw)
-        walk.recharge(grid, problem, hour, state.energy_mwh, best_mwh, actions_mw)
+                at_risk |= exposed[region] and problem.margin_mw[region, hour] + added_mw[region] < -TINY
+            needed_mw, _ = hour_steps.discharge(grid, problem, no_reserve, hour, needed_mw, state, actions_mw)
+        hour_steps.recharge(grid, problem, hour, state.energy_mwh, best_mwh, actions_mw)
         for resource in range(resources):
             worst_mwh[resource] -= problem.output_mw[resource, hour] / problem.discharge_efficiency[resource]
         hour += 1

@@ -1,12 +1,16 @@
 """A window's optimum by HiGHS: the least unserved energy, then the strategy's own aim, then the `ddvoll` tie-break."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from nraa.core.arrays import Floats
 from nraa.engine.dispatch.loss_hours import settle_loss_hours
 from nraa.engine.dispatch.lp import Extension, Lp, Solver, by_column
 from nraa.engine.dispatch.network import Places
-from nraa.engine.dispatch.reserve_nodes import NodeProblem
+from nraa.engine.dispatch.nodes import NodeProblem
+from nraa.engine.dispatch.sharing import keep_to_own_deficits, level_own_balances
+from nraa.engine.dispatch.standby import Standby
 from nraa.engine.dispatch.tie_breaks import Optima
 from nraa.engine.problem import Policy
 
@@ -28,14 +32,20 @@ def _on_flows(lp: Lp, places: Places, by_corridor: Floats) -> Floats:
     return by_column(lp, places.flow[: 2 * len(by_corridor)], np.repeat(by_corridor, 2)[:, None])
 
 
-def solve_by_strategy(
-    solver: Solver, nodes: NodeProblem, policy: Policy, lp: Lp, places: Places, start: int, deficit_mw: Floats
-) -> Floats:
-    """Solve a window's `lp` under `policy`, and return the value of each column.
+class WindowModel(NamedTuple):
+    """A window's LP, and what its columns stand for."""
 
-    The window starts at hour `start`, and `deficit_mw` is each of its hours' deficit after trade. Raises SolverError
-    if HiGHS finds no optimum.
-    """
+    lp: Lp
+    places: Places
+    standby: Standby
+    hours: slice  # of the problem
+    deficit_mw: Floats  # [hour]: after trade
+    has_energy_limits: bool
+
+
+def solve_by_strategy(solver: Solver, nodes: NodeProblem, policy: Policy, window: WindowModel) -> Floats:
+    """Solve a window under `policy`, and return the value of each column. Raises SolverError if HiGHS finds none."""
+    lp, places, standby, hours, deficit_mw, has_energy_limits = window
     strategy = strategy_in_effect(nodes, policy)
     if strategy == ANYWHERE.strategy:
         return solver.solve(lp._replace(cost=by_column(lp, places.shortfall))).values
@@ -52,6 +62,9 @@ def solve_by_strategy(
         optima.minimise(by_column(lp, load))
     else:
         optima = Optima(solver, lp._replace(cost=by_column(lp, load)))
+    if has_energy_limits and policy.local_first:
+        keep_to_own_deficits(optima, nodes, places, standby, hours)
+        lp = optima.lp
 
     wheeling_eur_per_mwh = nodes.original.wheeling_eur_per_mwh
     if strategy == "min_peak":
@@ -60,9 +73,10 @@ def solve_by_strategy(
         # Wherever a shortfall could move, all plant already runs flat out. Only the flows' cost can differ.
         optima.minimise(_on_flows(lp, places, wheeling_eur_per_mwh))
     elif strategy in ("min_lol", "max_lol"):
-        countable = nodes.problem.demand_mw[: nodes.regions, start : start + len(deficit_mw)] > policy.threshold_mw
+        countable = nodes.problem.demand_mw[: nodes.regions, hours] > policy.threshold_mw
         most_mw = by_column(lp, load, np.minimum(lp.upper[load], deficit_mw) * countable)
-        settle_loss_hours(optima, most_mw, policy.threshold_mw, fewest=strategy == "min_lol")
+        with solver.counting_time(policy.time_limit_s):
+            settle_loss_hours(optima, most_mw, policy.threshold_mw, fewest=strategy == "min_lol")
 
     peak_mw = nodes.problem.peak_mw[:, None]
     optima.level(by_column(lp, load, peak_mw[: nodes.regions]))
@@ -72,4 +86,6 @@ def solve_by_strategy(
             if policy.local_first:
                 optima.minimise(_on_flows(lp, places, np.ones(len(nodes.original.corridor_ends))))
         optima.level(by_column(lp, reserve, peak_mw[nodes.regions :]))
+    if policy.local_matching and nodes.regions > 1:
+        level_own_balances(optima, nodes, places, standby, hours)
     return optima.values

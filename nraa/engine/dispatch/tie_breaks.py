@@ -10,9 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from nraa.core.arrays import Flags, Floats, Ints
-from nraa.engine.dispatch.lp import Lp, Solution, Solver
+from nraa.engine.dispatch.lp import Extension, Lp, Solution, Solver, values_at
 from nraa.engine.dispatch.tie_break_steps import find_pieces, step_lp
-from nraa.engine.problem import SolverError
+from nraa.engine.problem import TINY, SolverError
 
 _NONZERO = 1e-9  # for duals, which are of order 1 / hours or larger
 _WARM_FROM_COLUMNS = 100
@@ -38,6 +38,29 @@ class Optima:
         moves, columns, rows, _ = step_lp(self.lp, np.zeros(len(chosen)), self.values, self._tight, chosen - 1)
         moves.cost[:] = 0.0
         return moves, columns, rows
+
+    def is_tight(self, rows: Ints) -> Flags:
+        """Return whether each of these rows is known to be at its limit in every optimum. -1 is none."""
+        return self._tight[rows] & (rows >= 0)
+
+    def stays_at_upper(self, columns: Ints) -> Flags:
+        """Return whether each of these columns is known to be at its upper bound in every optimum. -1 is none."""
+        return (columns >= 0) & ~self._free[columns] & (self.values[columns] >= self.lp.upper[columns] - TINY)
+
+    def add_excess(self, columns: Ints, coefficients: Floats, allowed: Floats) -> Ints:
+        """Add a column for each entry of `allowed`, which is at least zero and at least a sum less that entry.
+
+        The sums are of `columns` [term, entry] times `coefficients`, and column -1 is no term. Returns the new columns.
+        """
+        extension = Extension(self.lp)
+        excess, rows = extension.columns(np.full(len(allowed), np.inf)), extension.rows(allowed)
+        extension.put(rows, columns, coefficients)
+        extension.put(rows, excess, -1.0)
+        sums = (values_at(self.values, columns) * coefficients).sum(axis=0)
+        self.lp, self.values = extension.lp(), np.append(self.values, np.maximum(sums - allowed, 0.0))
+        self._free = np.append(self._free, np.ones(len(excess), bool))
+        self._tight = np.append(self._tight, np.zeros(len(rows), bool))
+        return excess
 
     def pieces(self, wanted: Flags) -> Iterator[tuple[Lp, Ints]]:
         """Yield, for each independent piece with a `wanted` column, an LP of changes to `values` and its columns."""

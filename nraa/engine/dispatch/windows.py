@@ -10,15 +10,16 @@ from nraa.core.kernels import compiled
 from nraa.engine.dispatch.flow import solve_by_flow
 from nraa.engine.dispatch.lp import Extension, Lp, Solver, values_at
 from nraa.engine.dispatch.network import NOWHERE, Network, build_network, close_window
-from nraa.engine.dispatch.reserve_nodes import NodeProblem, add_reserve
-from nraa.engine.dispatch.strategies import ANYWHERE, solve_by_strategy, strategy_in_effect
-from nraa.engine.dispatch.walk import RESERVE, deficit_after_trade_mw
-from nraa.engine.features import Support
-from nraa.engine.problem import TINY, Policy, Problem, ResourceState
+from nraa.engine.dispatch.nodes import NodeProblem
+from nraa.engine.dispatch.standby import Standby, add_reserve
+from nraa.engine.dispatch.strategies import ANYWHERE, WindowModel, solve_by_strategy, strategy_in_effect
+from nraa.engine.dispatch.trade import deficit_after_trade_mw
+from nraa.engine.features import STORES_AND_LINKS, Support
+from nraa.engine.problem import RESERVE, TINY, Policy, Problem, ResourceState
 
 # What the flow solver supports. Wheeling counts only under `min_cost`, which is not among its strategies. Energy
 # limits are checked afterwards, and a sample that breaks one is solved again by HiGHS.
-SUPPORT = Support(handles=("daily_limits", "stores", "links"), leaves_out=("wheeling", "energy_limits"))
+SUPPORT = Support(handles=(*STORES_AND_LINKS, "group_reserve"), leaves_out=("wheeling", "energy_limits"))
 _FLOW_STRATEGIES = ("ddvoll", ANYWHERE.strategy)
 
 _GAVE_UP, _TOO_SHORT, _WRITTEN = range(3)
@@ -34,7 +35,7 @@ class DispatchRecord(NamedTuple):
     def blank(cls, nodes: NodeProblem, traced: bool) -> "DispatchRecord":
         """Return a record of zeros for every hour of `nodes`, with a trace if `traced`."""
         count, hours = nodes.problem.margin_mw.shape
-        return cls(np.zeros((count, hours)), np.zeros((3, len(nodes.reserve_node), hours if traced else 0)))
+        return cls(np.zeros((count, hours)), np.zeros((3, len(nodes.problem.region), hours if traced else 0)))
 
 
 @compiled
@@ -69,29 +70,31 @@ class WindowLp:
     def __init__(self, nodes: NodeProblem, policy: Policy, hours: range, state: ResourceState) -> None:
         self._nodes, self._hours, self._state = nodes, hours, state
         self._deficit_mw = nodes.deficit_mw(hours.start, hours.stop)
-        network = build_network(nodes.problem, nodes.regions, policy.local_first, hours.start, state, self._deficit_mw)
+        network = build_network(nodes.problem, nodes.sheddable_mw(policy), hours.start, state, self._deficit_mw, False)
         self.places = network.places
         self.extension = Extension(_as_lp(network))
-        self.standby = np.full(self.places.output.shape, NOWHERE)  # [resource, hour]: columns
+        self.standby = Standby.none(self.places)
         if nodes.has_reserve:
             self.standby = add_reserve(self.extension, nodes, self.places, hours.start, state.spent_mwh)
 
-    def optimum(self, solver: Solver, policy: Policy) -> Floats:
+    def optimum(self, solver: Solver, policy: Policy, has_energy_limits: bool = False) -> Floats:
         """Return the value of each column at the optimum under `policy`. Raises SolverError if HiGHS finds none."""
-        lp = self.extension.lp()
-        return solve_by_strategy(solver, self._nodes, policy, lp, self.places, self._hours.start, self._deficit_mw)
+        hours = slice(self._hours.start, self._hours.stop)
+        window = WindowModel(self.extension.lp(), self.places, self.standby, hours, self._deficit_mw, has_energy_limits)
+        return solve_by_strategy(solver, self._nodes, policy, window)
 
     def write(self, values: Floats, record: DispatchRecord) -> None:
         """Write the columns' `values` into `record`, and move the state on to the window's end."""
         close_window(self._nodes.problem, self.places, values, self._hours.start, self._state, *record)
         if record.trace_mw.shape[2]:
-            record.trace_mw[RESERVE, :, self._hours.start : self._hours.stop] = values_at(values, self.standby)
+            record.trace_mw[RESERVE, :, self._hours.start : self._hours.stop] = values_at(values, self.standby.columns)
 
 
 @compiled
 def _window_by_flow(
     problem: Problem,
-    local_first: bool,
+    sheddable_mw: Floats,
+    local_matching: bool,
     start: int,
     stop: int,
     most_short_mwh: float,
@@ -101,8 +104,8 @@ def _window_by_flow(
 ) -> int:
     """One kernel from end to end, since a call from Python takes as long as most windows do."""
     deficit_mw = deficit_after_trade_mw(problem, start, stop)
-    network = build_network(problem, len(problem.peak_mw), local_first, start, state, deficit_mw)
-    carried, solved = solve_by_flow(network, problem.peak_mw)
+    network = build_network(problem, sheddable_mw, start, state, deficit_mw, local_matching)
+    carried, solved = solve_by_flow(network, problem.peak_mw.reshape(-1, 1))
     if not solved:
         return _GAVE_UP
     short_mwh = 0.0
@@ -129,10 +132,11 @@ class WindowSolver:
         finds no optimum.
         """
         nodes, policy, record = self._nodes, self._policy, self._record
+        self._solver.windows += 1
         most_mwh = TINY if only_if_served else math.inf
         if self._by_flow:
-            problem, local_first = nodes.problem, policy.local_first
-            outcome = _window_by_flow(problem, local_first, hours.start, hours.stop, most_mwh, state, *record)
+            sharing = nodes.sheddable_mw(policy), policy.local_matching and nodes.regions > 1 and not only_if_served
+            outcome = _window_by_flow(nodes.problem, *sharing, hours.start, hours.stop, most_mwh, state, *record)
             if outcome != _GAVE_UP:
                 return outcome == _WRITTEN
         window = WindowLp(nodes, policy, hours, state)

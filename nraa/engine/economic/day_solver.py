@@ -9,7 +9,7 @@ from scipy import sparse
 
 from nraa.core.arrays import Flags, Floats
 from nraa.core.hours import HOURS_A_DAY
-from nraa.engine.dispatch.lp import Lp, load_lp, new_highs, require_optimum
+from nraa.engine.dispatch.lp import Lp, load_lp, new_highs, require_optimum, run_highs
 from nraa.engine.economic.day_chain import Days, chain_days
 from nraa.engine.economic.day_matrix import DayMatrix
 
@@ -73,10 +73,10 @@ class DaySolver:
         basis.alien = basis.valid = True  # HiGHS then completes it
         load_lp(highs, lp, is_integer)
         highs.setBasis(basis)
-        highs.run()
+        run_highs(highs)
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             highs = new_highs(**_OPTIONS)  # cold, and with HiGHS's own safeguards
             load_lp(highs, lp, is_integer)
-            highs.run()
+            run_highs(highs)
             require_optimum(highs)
         return highs

@@ -6,6 +6,7 @@ import numpy as np
 
 from nraa.core.arrays import Floats
 from nraa.engine.dispatch.adequacy import operate
+from nraa.engine.dispatch.local_matching import without_exports_while_short
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.economic.market import Market
 from nraa.engine.economic.rolling import ROUNDING_MW, roll
@@ -34,6 +35,8 @@ class Schedule(NamedTuple):
     price_eur_per_mwh: Floats  # [region, hour]
     limit_level: Floats  # [limit, day]: what is left of each energy limit as the day ends
     targets: Targets | None
+    group_withheld_mw: Floats  # [region, hour]: its part of its group's FCR, FRR and network adjustment
+    reserve_on_units_mw: Floats  # [region, hour]: replacement reserve on units with no limit
 
 
 class EconomicEngine:
@@ -42,7 +45,7 @@ class EconomicEngine:
     def __init__(self, system: System, market: Market, seed: int, policy: Policy) -> None:
         self.system, self.market, self.policy = system, market, policy
         self.sampler = Sampler(system, seed)
-        self.order = MeritOrder(system, market, self.sampler)
+        self.order = MeritOrder(system, market, self.sampler, caps_exports=policy.local_matching)
 
     def schedule(self, pattern: int) -> Schedule:
         """Return the least-cost dispatch of an outage pattern.
@@ -55,6 +58,8 @@ class EconomicEngine:
         plan = operate(problem, Solver(), self.policy)
         planned_mw = plan.shortfall_mw
         excused_mw = np.zeros(planned_mw.shape) if plan.reserve_shortfall_mw is None else plan.reserve_shortfall_mw
+        if self.policy.local_matching:
+            supply = supply._replace(problem=without_exports_while_short(problem, planned_mw))
         # The greedy strategy sheds more than it need, which foresight would undo.
         lp = SampleLp(self.order, supply, planned_mw, excused_mw, must_shed=self.policy.strategy == "greedy")
 
@@ -72,6 +77,13 @@ class EconomicEngine:
         shortfall_mw = np.where(np.abs(shortfall_mw - planned_mw) <= ROUNDING_MW, planned_mw, shortfall_mw)
         unheld_mw = hourly("unheld") if problem.reserve else np.zeros(planned_mw.shape)
         unheld_mw[unheld_mw <= ROUNDING_MW] = 0.0
+        standby_mw = hourly("standby") if problem.reserve else np.zeros(charge_mw.shape)
+        withheld_mw, on_units_mw = np.zeros((2, *planned_mw.shape))
+        if problem.group_reserve:
+            withheld_mw = hourly("withheld_on_units") + hourly("withheld_on_renewables")
+        if problem.reserve:
+            asked_mw = problem.reserve_asked_mw(excused_mw)[0] + (hourly("for_group") if problem.group_reserve else 0.0)
+            on_units_mw = (asked_mw - unheld_mw - problem.by_region(standby_mw[: len(problem.region)])).clip(0)
         price = price.round(2) + 0.0  # adding 0 turns -0.0 into 0.0
         schedule = Schedule(
             supply,
@@ -79,13 +91,15 @@ class EconomicEngine:
             band_mw=hourly("output"),
             free_mw=hourly("free"),
             charge_mw=charge_mw,
-            standby_mw=hourly("standby") if problem.reserve else np.zeros(charge_mw.shape),
+            standby_mw=standby_mw,
             arc_mw=hourly("flow"),
             shortfall_mw=shortfall_mw,
             reserve_shortfall_mw=unheld_mw + excused_mw,
             price_eur_per_mwh=np.where(shortfall_mw > ROUNDING_MW, market.voll_eur_per_mwh, price),
             limit_level=values[:, lp.day.columns.get("limit_level", [])].T,
             targets=targets,
+            group_withheld_mw=withheld_mw,
+            reserve_on_units_mw=on_units_mw,
         )
         self._require_balance(schedule)
         return schedule

@@ -10,11 +10,11 @@ from nraa.engine.dispatch.formulation_bounds import Bounds, join_days, physical_
 from nraa.engine.economic.day_chain import Days
 from nraa.engine.economic.day_matrix import day_for
 from nraa.engine.economic.supply import MeritOrder, Supply
-from nraa.engine.features import Support
+from nraa.engine.features import STORES_AND_LINKS, Support
 from nraa.engine.problem import RESERVE_H
 
 # `_bounds` fixes the steps that must run or cannot, so it has to know every supply and use of power in a region.
-SUPPORT = Support(handles=("daily_limits", "stores", "links", "wheeling", "reserve", "energy_limits"))
+SUPPORT = Support(handles=(*STORES_AND_LINKS, "wheeling", "reserve", "group_reserve", "energy_limits"))
 
 PLANNED, UNPLANNED = 0, 1  # the tranches of shortfall
 
@@ -91,14 +91,18 @@ def _bounds(order: MeritOrder, supply: Supply, planned_mw: Floats, excused_mw: F
     net_mw, units_mw, problem = supply.load_mw - supply.free_mw, supply.step_mw.sum(axis=1), supply.problem
     if problem.reserve:
         problem = problem._replace(reserve=problem.reserve._replace(headroom_mw=units_mw))
-    bounds = physical_bounds(problem, order.layout, supply.arc_mw, supply.band_mw, order.two_fuels, excused_mw)
+    firm_mw = units_mw  # what its units can give whatever it withholds for its group
+    if groups := problem.group_reserve:
+        problem = problem._replace(group_reserve=groups._replace(units_mw=units_mw))
+        firm_mw = units_mw - np.minimum(groups.members.T @ groups.withheld_mw, units_mw + groups.renewable_mw)
+    offered = supply.arc_mw, supply.band_mw, order.two_fuels, supply.free_mw
+    bounds = physical_bounds(problem, order.layout, *offered, excused_mw)
     bounds.lower["balance"] = bounds.upper["balance"] = split_days(supply.load_mw)
-    bounds.upper["free"] = split_days(supply.free_mw)
-    bounds.upper["shortfall"] = split_days(np.stack([planned_mw, (net_mw - units_mw).clip(0)], axis=1))
+    bounds.upper["shortfall"] = split_days(np.stack([planned_mw, (net_mw - firm_mw).clip(0)], axis=1))
 
     # Steps fill in order. Those below the least that a region could generate run, and those above the most do not.
     # Fixing them keeps them out of the LP that HiGHS gets.
-    least_mw, most_mw = np.minimum(net_mw, units_mw) - planned_mw, net_mw.copy()
+    least_mw, most_mw = np.minimum(net_mw, firm_mw) - planned_mw, net_mw.copy()
     for (start, end), hourly_mw in zip(order.layout.arc_ends, supply.arc_mw, strict=True):
         least_mw[end] -= hourly_mw
         most_mw[start] += hourly_mw

@@ -1,5 +1,6 @@
 """Who offers what, hour by hour, in one sample."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,8 @@ class MeritOrder:
     unit is a band of its resource, and a store has one band. Links with the same ends and charge make one arc.
     """
 
-    def __init__(self, system: System, market: Market, sampler: Sampler) -> None:
+    def __init__(self, system: System, market: Market, sampler: Sampler, caps_exports: bool = False) -> None:
+        """With `caps_exports`, the layout has caps on net exchanges even if the system has none."""
         self._system, self.market, self._sampler = system, market, sampler
         problem = sampler.problem(1)  # any pattern has the same resources and limits
         resource = sampler.row_of[market.offers.unit]  # by offer; -1 for a unit with no limit
@@ -51,6 +53,9 @@ class MeritOrder:
         draw, self._energy_limits = self._draws(problem.energy_limits)
         problem = problem._replace(energy_limits=self._energy_limits)
         self.layout = layout_of(problem, self.step_price.shape[1], arc_ends, draw)
+        if caps_exports:
+            self.layout = replace(self.layout, exchange_limits=True)
+        self._link_mw = system.links.hourly_mw()
 
     def _used_offers(self, resource: Ints, limits: EnergyLimits | None) -> Flags:
         """Return which offers can be taken. With no energy limit on either fuel, a unit only burns the cheaper."""
@@ -122,6 +127,11 @@ class MeritOrder:
             step_mw[dear] = 0.0
             reserve = problem.reserve and problem.reserve._replace(headroom_mw=step_mw.sum(axis=1))
             problem = problem._replace(margin_mw=problem.margin_mw - lost_mw, reserve=reserve)
+            if groups := problem.group_reserve:
+                # Plant that is too dear to run still holds reserve, and is the first to.
+                asked_mw = (groups.withheld_mw - groups.members @ lost_mw).clip(0)
+                groups = groups._replace(withheld_mw=asked_mw, units_mw=step_mw.sum(axis=1))
+                problem = problem._replace(group_reserve=groups)
         band_mw = self._band_share[:, :, None] * at_least_one(problem.output_mw)[:, None]
         offered = self._band_share.sum(axis=1).round(12).clip(0, 1)[: len(problem.region), None]
         problem = problem._replace(output_mw=problem.output_mw * offered, energy_limits=self._energy_limits)
@@ -146,6 +156,5 @@ class MeritOrder:
 
     def link_mw(self, available_mw: Floats) -> Floats:
         """Return the hourly limit of each link forward, and then of each backward, given `Supply.available_mw`."""
-        links = self._system.links
-        up = available_mw[len(available_mw) - len(links.to_region) :]
-        return np.vstack([links.forward_mw[:, None] * up, links.backward_mw[:, None] * up])
+        up = available_mw[len(available_mw) - len(self._system.links.to_region) :]
+        return np.vstack(list(self._link_mw * up))

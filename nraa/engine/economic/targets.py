@@ -18,11 +18,11 @@ from nraa.engine.economic.day_chain import Days
 from nraa.engine.economic.day_solver import DaySolver
 from nraa.engine.economic.sample_lp import UNPLANNED, SampleLp
 from nraa.engine.economic.warm_start import merit_order_basis
-from nraa.engine.features import Support
+from nraa.engine.features import STORES_AND_LINKS, Support
 from nraa.engine.problem import Problem
 
 # A variable that this file omits is held at 0, and such a constraint is left out: the targets are blind to both.
-SUPPORT = Support(handles=("daily_limits", "stores", "links", "wheeling", "reserve", "energy_limits"))
+SUPPORT = Support(handles=(*STORES_AND_LINKS, "wheeling", "reserve", "group_reserve", "energy_limits"))
 
 # A week is fine enough for stores that last under two days; limits and longer stores gain from shorter periods.
 _LONG_PERIOD_DAYS, _SHORT_PERIOD_DAYS, _LONG_DURATION_H = 7, 2, 48
@@ -31,8 +31,14 @@ _BLOCK_ENDS = np.array([0.03, 0.1, 0.25, 0.5, 0.75])
 _BLOCKS = len(_BLOCK_ENDS) + 1
 
 # A block's bounds on these are the sums of its hours' bounds.
-_SUMMED_COLUMNS = ("generation", "free", "shortfall", "flow", "output", "charge", "standby", "unheld")
-_SUMMED_ROWS = ("balance", "capacity", "headroom")
+_SUMMED_COLUMNS = (
+    *("generation", "free", "shortfall", "flow", "output", "charge"),
+    *("standby", "unheld", "for_group", "withheld_on_units", "withheld_on_renewables"),
+)
+_SUMMED_ROWS = (
+    *("balance", "imports", "exports", "storage", "capacity"),
+    *("headroom", "group_replacement", "group_withheld", "units_left", "renewables_left"),
+)
 
 
 class Targets(NamedTuple):
@@ -94,9 +100,11 @@ def _period_lps(lp: SampleLp, problem: Problem, starts: Ints, block: Ints, floor
     within, closing = columns["level"][stores, : _BLOCKS - 1], columns["level"][stores, _BLOCKS - 1]
     coarse.lower[:, within], coarse.upper[:, within] = -np.inf, np.inf
     coarse.upper[:, closing] = problem.usable_mwh[stores]
-    coarse.row_lower[:, rows["storage"][stores, :_BLOCKS]] = coarse.row_upper[:, rows["storage"][stores, :_BLOCKS]] = 0
-    daily_mwh = np.minimum(problem.daily_mwh, problem.usable_mwh * problem.discharge_efficiency)
-    coarse.row_upper[:, rows["daily_energy"][: len(daily_mwh)]] = days[:, None] * daily_mwh
+    inflow_mwh = np.add.reduceat(problem.inflow_mwh, starts * HOURS_A_DAY, axis=1).T
+    cycled_mwh = days[:, None] * (problem.usable_mwh * problem.discharge_efficiency)
+    cycled_mwh += inflow_mwh * problem.discharge_efficiency
+    most_mwh = np.minimum(days[:, None] * problem.daily_mwh, cycled_mwh)
+    coarse.row_upper[:, rows["daily_energy"][: len(problem.region)]] = most_mwh
 
     if limits := problem.energy_limits:
         inflow, last_day = np.add.reduceat(limits.inflow, starts, axis=1), starts + days - 1

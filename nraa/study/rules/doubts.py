@@ -12,7 +12,7 @@ from nraa.study.draft import Draft
 from nraa.study.rules.daily_series import SCOPE, DailySeries, scope_in_words
 
 LISTED_WARNINGS = 5  # of one kind in one table; the rest are counted
-INFLOW_TABLES = {"hydro_inflows": "reservoir"}  # with the column that names what each inflow fills
+INFLOW_TABLES = {"hydro_inflows": "reservoir", "storage_inflows": "unit"}  # with the column that names what is filled
 
 APART = 300  # times, between one thing's sizes in two cases; a slip of 1,000 still shows through threefold growth
 _FEW_MW, _TINY_SHARE = 20, 0.001  # in GW, a figure as large as the region's peak reads as a thousandth of it

@@ -20,6 +20,7 @@ from nraa.study.rules import (
     costs,
     day_levels,
     energy_limits,
+    exchanges,
     fleet,
     history,
     keys,
@@ -34,6 +35,7 @@ from nraa.study.rules import (
     series,
     sizes,
     solar_day,
+    storage_inflows,
     store_sizes,
     temperature_outages,
     valuation,
@@ -48,6 +50,7 @@ from nraa.study.rules.sectors import FORECAST_TABLES
 from nraa.study.selector import FLEET_TABLES, NAME_COLUMN
 
 ERAA_FLEET = "model.eraa_fleet"
+_PROFILE_USERS = ("units", "links", "exchange_limits", "regions")
 _CORRECTED = ("model.demand_shape", "model.corrected_demand")
 _FORECAST = (*_CORRECTED, "model.conventional_demand")
 
@@ -123,7 +126,11 @@ CASE_RULES = (
     _on_fleet(reports.check_availability_reports, "availability_reports", [*REPORTS, *NAME_COLUMN], REPORT_SETTINGS),
     _on_fleet(availability.check_shared_reservoirs, "storage", early=True),
     _on_fleet(availability.check_run_hours, "units", ["regions", "run_hour_days"], ["run_hour_windows"]),
-    _on_fleet(profiles.check_availability_profiles, "availability_profiles", ["units", "regions"], early=True),
+    _on_fleet(
+        profiles.check_availability_profiles, "availability_profiles", _PROFILE_USERS, ["climate_years"], early=True
+    ),
+    Rule(exchanges.check_exchange_limits, "exchange_limits", ["links"]),
+    _on_fleet(storage_inflows.check_storage_inflows, "storage_inflows", ["storage", "units"], ["climate_years"]),
     _on_fleet(profiles.check_maintenance, "maintenance_profiles", ["regions", *REPORTS, *NAME_COLUMN], REPORT_SETTINGS),
     _on_fleet(availability.check_planned_outages, "planned_outages", ["regions", *NAME_COLUMN]),
     _on_fleet(

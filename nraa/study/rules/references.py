@@ -48,7 +48,10 @@ def check_known_regions(study: Draft) -> None:
         return
     known = distinct_values(regions, "region")
     for raw, column in columns_named(study.tables_to_check("regions"), *REGION_COLUMNS):
-        refuse_unknown(raw, column, known, "region", regions.file)
+        if raw is study.tables.get("reserves"):
+            refuse_unknown(raw, column, known + distinct_values(regions, "group"), "region", regions.file)
+        else:
+            refuse_unknown(raw, column, known, "region", regions.file)
     taken = set(map(normalise_name, known))
     clashing = [group for group in distinct_values(regions, "group") if normalise_name(group) in taken]
     regions.flag(pl.col("group").is_in(clashing), "group", "{value} is also a region", "Give the group another name")

@@ -5,8 +5,8 @@ import pytest
 
 from nraa.engine.dispatch.adequacy import dispatch, operate
 from nraa.engine.dispatch.lp import Solver
-from nraa.engine.dispatch.walk import CHARGE, OUTPUT, deficit_after_trade_mw
-from nraa.engine.problem import Policy, Problem
+from nraa.engine.dispatch.trade import deficit_after_trade_mw
+from nraa.engine.problem import CHARGE, OUTPUT, Policy, Problem
 from tests.support.problems import random_problem
 
 
@@ -56,7 +56,7 @@ def test_a_scarce_surplus_goes_to_the_store_that_loses_least():
     problem = Problem(
         *(margin_mw, np.full((1, 3), 1000.0), np.array([1000.0]), np.zeros((0, 2), np.int64), none, none),
         *(np.zeros(2, np.int64), power_mw, power_mw, np.array([0.9, 0.6]), np.ones(2)),
-        *(np.array([45.0, 500]), np.zeros(2), np.full(2, np.inf)),
+        *(np.array([45.0, 500]), np.zeros(2), np.full(2, np.inf), 0 * power_mw),
     )
     np.testing.assert_allclose(dispatch(problem, NoLp()), [[0, 100, 125]])
 
@@ -70,7 +70,7 @@ def test_a_store_with_no_losses_does_not_charge_while_it_gives():
     )
     problem = Problem(
         *(margin_mw, 2 * power_mw, 1000 * one, np.zeros((0, 2), np.int64), none, none),
-        *(np.zeros(1, np.int64), power_mw, power_mw, one, one, 600 * one, 600 * one, np.inf * one),
+        *(np.zeros(1, np.int64), power_mw, power_mw, one, one, 600 * one, 600 * one, np.inf * one, 0 * power_mw),
     )
     trace_mw = operate(problem, NoLp(), traced=True).trace_mw[:, 0]
     np.testing.assert_allclose(trace_mw[OUTPUT], np.array([0, 400, 1000, 400, 0]) / 3, atol=1e-9)

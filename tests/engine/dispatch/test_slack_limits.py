@@ -51,8 +51,8 @@ def test_reserves_come_off_a_unit_on_a_stock_before_a_daily_limited_one(tmp_path
     assert short_hours(write_study(tmp_path, **tables)) == pytest.approx(dict.fromkeys((1, 2, 3, 4), 10))
 
 
-@pytest.mark.parametrize(("limit_mwh", "expected_mwh"), [(1e9, [0, 100]), (100, [0, 100]), (80, [60, 60])])
-def test_a_region_keeps_its_unit_unless_the_limit_binds(tmp_path, limit_mwh, expected_mwh):
+@pytest.mark.parametrize(("limit_mwh", "expected_mwh"), [(1e9, [0, 100]), (100, [0, 100]), (80, [20, 100])])
+def test_a_region_keeps_its_unit_whether_or_not_the_limit_binds(tmp_path, limit_mwh, expected_mwh):
     tables = {
         "units": [unit("g", 100), unit("b", 0, "B")],
         "links": [link("A", "B", 500, -500)],
@@ -85,6 +85,7 @@ def with_a_slack_limit(problem, seed):
         moved_mw = np.minimum(moved_mw, reserve.headroom_mw)
         reserve = reserve._replace(headroom_mw=reserve.headroom_mw - moved_mw)
     added = {"region": np.arange(regions), "output_mw": moved_mw, "charge_mw": 0 * moved_mw}
+    added["inflow_mwh"] = 0 * moved_mw
     added |= dict.fromkeys(("charge_efficiency", "discharge_efficiency"), np.ones(regions))
     added |= dict.fromkeys(("usable_mwh", "initial_mwh", "daily_mwh"), np.full(regions, np.inf))
     joined = {name: np.concatenate([getattr(problem, name), more]) for name, more in added.items()}

@@ -50,11 +50,34 @@ def test_sharing(tmp_path, strategy, rule, short_mw):
 
 
 def test_greedy_has_no_foresight(tmp_path):
-    """It spends the long store on the first hour, and then lacks the power for the second."""
-    stores = [store("long", 50, 75, initial_soc=1), store("short", 100, 140, initial_soc=1)]
-    study = write_study(tmp_path, storage=stores, demand=demand([140, 250]))
+    """It spends the fuller store on the first hour, though only the other can charge in the second."""
+    stores = [store("long", 50, 75, initial_soc=1, charge_mw=0), store("short", 100, 100, initial_soc=1)]
+    study = write_study(tmp_path, storage=stores, demand=demand([125, 0, 250, 125]))
     assert short_hours(study) == {}
-    assert short_hours(study, storage_strategy="greedy") == pytest.approx({2: 15})
+    assert short_hours(study, storage_strategy="greedy") == pytest.approx({4: 25})
+
+
+def test_greedy_draws_first_on_the_store_with_the_most_hours_left(tmp_path):
+    stores = [store("long", 100, 400, initial_soc=0.25), store("short", 100, 300, initial_soc=1)]
+    assert (
+        short_hours(write_study(tmp_path, storage=stores, demand=demand([200, 300])), storage_strategy="greedy") == {}
+    )
+
+
+def test_in_one_event_of_one_region_greedy_leaves_the_least():
+    """While nothing can charge, drawing by hours left loses nothing to foresight."""
+    for seed in range(40):
+        problem = random_problem(seed, 24)
+        is_store = np.isfinite(problem.usable_mwh)
+        problem = problem._replace(
+            margin_mw=-abs(problem.margin_mw) * (np.arange(len(problem.peak_mw)) == 0)[:, None] / 3,
+            region=0 * problem.region,
+            output_mw=(problem.output_mw.max(axis=1) * is_store)[:, None].repeat(24, axis=1),
+            charge_mw=0 * problem.charge_mw,
+            daily_mwh=np.where(is_store, np.inf, problem.daily_mwh),
+        )
+        least_mwh = dispatch(problem, Solver()).sum()
+        assert dispatch(problem, Solver(), Policy("greedy")).sum() == pytest.approx(least_mwh, abs=1e-6), seed
 
 
 def test_min_cost_spares_the_dear_link(tmp_path):
