@@ -131,6 +131,7 @@ def test_a_new_unit_moves_the_others_by_less_than_its_share_of_the_year(tmp_path
         assert moved_h.mean() <= 8760 * room_share / 3
 
 
+@pytest.mark.slow
 def test_known_and_placed_outages_together_follow_the_profile(tmp_path):
     pins = [pin("g0", "2027-06-01", "2027-06-30"), pin("g1", "2027-06-01", "2027-06-30")]
     write_study(tmp_path, units=alike(20), planned_outages=pins, maintenance_profiles=profile(SUMMER), demand=FLAT)

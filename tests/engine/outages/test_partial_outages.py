@@ -20,7 +20,7 @@ def available_mw(system, patterns):
     return np.array([sampler.available_mw(pattern) for pattern in range(1, patterns + 1)])
 
 
-@pytest.mark.parametrize("repair_time", ["random", "fixed"])
+@pytest.mark.parametrize("repair_time", ["random", pytest.param("fixed", marks=pytest.mark.slow)])
 def test_each_state_has_its_share_of_the_whole_year(tmp_path, repair_time):
     units = [unit("g", 100, forced_outage_rate=0.2, scheduled_outage_h=876, **PARTIAL)]
     system = system_of(write_study(tmp_path, {"repair_time": repair_time}, units=units, demand=FLAT))

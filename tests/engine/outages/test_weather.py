@@ -62,7 +62,7 @@ def test_realised_rates_follow_the_curve_and_keep_the_annual_rate_over_weighted_
             assert_mean(out[year][:, hours].mean(axis=1), expected[year, hours].mean())
 
 
-@pytest.mark.parametrize("repair_time", ["random", "fixed"])
+@pytest.mark.parametrize("repair_time", ["fixed", pytest.param("random", marks=pytest.mark.slow)])
 def test_chances_are_met_at_sudden_changes_and_stop_at_one(tmp_path, repair_time):
     # Of every 20 hours, 1 is bitter, 9 are cool and 10 are warm. 0.05 × 1 + 0.45 × 1/3 is the annual 0.2.
     weather_c = np.tile([-20] + [0] * 9 + [20] * 10, 438)
