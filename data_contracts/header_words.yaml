@@ -19,6 +19,8 @@ units:
   EUR/GJ: {1: [EUR/GJ]}
   EUR/t: {1: [EUR/t, EUR/tonne, EUR/tCO2]}
   EUR/MW: {1: [EUR/MW], 1000: [EUR/kW]}
+  EUR/MW/year: {1: [EUR/MW/year, EUR/MW-year], 1000: [EUR/kW/year, EUR/kW-year]}
+  years: {1: [years]}
   ppm: {1: [ppm]}
   °C: {1: [°C, deg C, degC, celsius]}
   degrees: {1: [degrees, deg, degrees east]}
@@ -170,7 +172,7 @@ columns:
 
   fixed_eur_per_mw_year: {refused: [FOM, fixed O&M, fixed cost, fixed costs, opex]}
   capex_eur_per_mw: {taken: [capital cost, investment cost, overnight cost]}
-  life_years: {taken: [lifetime, lifetime years, economic life, economic life years, economic lifetime]}
+  life_years: {taken: [lifetime, economic life, economic lifetime]}
   hurdle_rate: {refused: [WACC, discount rate, cost of capital, IRR]}
   variable_eur_per_mwh: {taken: [variable cost, marginal cost, SRMC], refused: [VOM]}
   other_income_eur_per_mw_year: {refused: [other revenue, ancillary revenue, system services revenue, ancillary services]}

@@ -15,15 +15,17 @@ from nraa.study.folder import REQUIRED, StudyFiles, require_tables
 from nraa.study.settings_file import GivenSettings, check_settings, read_given
 from nraa.study.sourced import add_sourced
 
-# These are read first, because a name that is spelt in several ways keeps the earliest table's spelling.
+# These come first, because a name that is spelt in several ways keeps the earliest table's spelling.
 _DEFINING = ("regions", "fuels", "units", "storage", "renewables")
-_NAMED_IN = {"regions": "region", "fuels": "fuel"}  # the names that the reader of other tables must know
+# The reader of other tables must know these names, of which one may look like a blank or a total.
+_NAMED_IN = {"regions": "region", "fuels": "fuel", "availability_profiles": "profile"}
 
 
 def _read_tables(files: StudyFiles, findings: Findings) -> dict[str, RawTable]:
     tables: dict[str, RawTable] = {}
     defined: dict[str, list[str]] = {}
-    for table in dict.fromkeys([*(name for name in _DEFINING if name in files.tables), *files.tables]):
+    order = list(dict.fromkeys([*(name for name in _DEFINING if name in files.tables), *files.tables]))
+    for table in sorted(order, key=lambda name: name not in _NAMED_IN):
         try:
             raw = read_table(files.tables[table], contracts()[f"staging.{table}"], findings, defined)
         except StudyError as error:
@@ -35,7 +37,7 @@ def _read_tables(files: StudyFiles, findings: Findings) -> dict[str, RawTable]:
             tables[table] = raw
         if column := _NAMED_IN.get(table):
             defined[column] = distinct_values(raw, column)
-    return tables
+    return {table: tables[table] for table in order if table in tables}
 
 
 def _declared_tables(files: StudyFiles, settings: Settings) -> set[str]:

@@ -9,7 +9,7 @@ from nraa.model.derivations import derive
 from nraa.study.centuries import check_centuries
 from nraa.study.load import load_study
 from nraa.study.months import spell_months
-from tests.support.studies import store, write_study
+from tests.support.studies import store, unit, write_study
 from tests.support.tables import read_file, read_raw, read_sheet, read_text
 from tests.support.workbooks import ERROR, UNCALCULATED, WORKBOOKS, write_sheet
 
@@ -133,6 +133,12 @@ def test_a_placeholder_is_blank_in_an_optional_cell_only(tmp_path, nothing):
 def test_na_is_a_region_in_an_optional_cell_too(tmp_path):
     read = read_text(tmp_path, "name,region,max_run_h\na,NA,1\nb,n/a,1", "energy_limits")
     assert read.sound("region") == [("NA",), (None,)]
+
+
+def test_a_profile_that_is_called_none_is_no_blank(tmp_path):
+    units = [unit("a", 60, profile="None"), unit("b", 60, profile="n/a")]
+    study = load_study(write_study(tmp_path, units=units, availability_profiles="profile,availability\nNone,0"))
+    assert study.tables["staging.units"].collect()["profile"].to_list() == ["None", None]
 
 
 def test_a_file_is_read_as_what_it_is_whatever_its_name(tmp_path):

@@ -82,6 +82,12 @@ def test_a_name_that_only_resembles_a_remark_is_read(tmp_path, name):
     assert read_text(tmp_path, f"{FLEET}{name},IE,gas,40").sound("unit", "capacity_mw") == [*THREE, (name, 40)]
 
 
+@pytest.mark.parametrize("name", ["NB", "Key", "Source - North", "North of the river mouth"])
+def test_a_short_row_that_is_whole_is_no_footnote(tmp_path, name):
+    read = read_text(tmp_path, f"region, fcr_mw\nIE, 1\n{name}, 2\nSource: the register, 2025", "reserves")
+    assert read.sound("region", "fcr_mw") == [("IE", 1), (name, 2)]
+
+
 def test_a_total_that_is_not_the_sum_is_a_sign_of_loss(tmp_path):
     assert "row 5, column unit: the total is skipped, but" in read_text(tmp_path, FLEET + "Total,,,520.5").warnings()
     assert not read_text(tmp_path, FLEET + "Total,,,420.5").warnings()
@@ -123,9 +129,9 @@ def test_the_header_may_be_written_as_a_comment(tmp_path):
 
 
 def test_a_region_alone_in_its_row_is_data(tmp_path):
-    read = read_text(tmp_path, "Regions\nregion\nIE\n\nNA\nregion\nIsle of Man\nSource: ours", "regions")
-    assert read.sound("region") == [("IE",), ("NA",), ("Isle of Man",)]
-    assert read.skipped() == {1: "title", 6: "repeated header", 8: "footnote"}
+    read = read_text(tmp_path, "Regions\nregion\nIE\n\nNA\nregion\nIsle of Man\nNB\nNB: ours", "regions")
+    assert read.sound("region") == [("IE",), ("NA",), ("Isle of Man",), ("NB",)]
+    assert read.skipped() == {1: "title", 6: "repeated header", 9: "footnote"}
 
 
 def test_a_row_of_units_converts_and_holds_under_a_repeated_header(tmp_path):

@@ -174,7 +174,7 @@ def parse_cells(raw: RawTable, contract: Contract, defined: Mapping[str, Collect
 
     for column in present:
         name = column.name
-        names = (defined or {}).get(name.removeprefix("secondary_"), ())
+        names = (defined or {}).get(name.rpartition("_")[2], ())
         parsed = _parse_text(raw, column, names) if column.type == "text" else pl.col(name)
         blank = parsed.is_null()  # before parsing a number or a date, which makes a refused cell null too
         if column.type == "date" and name in as_text:

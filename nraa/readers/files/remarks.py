@@ -13,7 +13,8 @@ NOTE_WORDS = (
 )
 
 _LABELLED_NOTE = re.compile(rf"({NOTE_WORDS})( ?\d+)? ?(:| [-–] )", re.IGNORECASE)
-_NOTE_MARK = re.compile(rf"[*†‡¹²³©]+|[(\[]\w{{1,2}}[)\]]|\w{{1,2}}\)|\d\d?\.(?= )|({NOTE_WORDS})\b", re.IGNORECASE)
+_SIGN = r"[*†‡¹²³©]+|[(\[]\w{1,2}[)\]]|\w{1,2}\)|\d\d?\.(?= )"
+_NOTE_MARK = re.compile(rf"{_SIGN}|(?!nb$)({NOTE_WORDS})\b", re.IGNORECASE)  # NB alone is New Brunswick
 _HEADING_WORD = re.compile(
     r"\b(units|plants|stations|generators|generation|links|interconnectors|batteries|stores|fleet|regions|zones|outages"
     r"|fuels|renewables|existing|additions|retirements|table|section|continued|page|end of)\b|:$|^[-=_*~`]{3}",
@@ -63,7 +64,7 @@ def is_footnote(cells: Sequence[str]) -> bool:
         return True
     mark = _NOTE_MARK.match(first)
     if len(others) == 1 and ((mark and mark[0] == first) or re.fullmatch(r"\d\d?\.?", first)):
-        return is_sentence(others[0]) or first.isalpha()
+        return is_sentence(others[0]) or (first.isalpha() and not is_figure(others[0]))
     if not mark or others:
         return bool(mark) and is_cut_sentence(cells)
     return first[mark.end() :][:1] in ("", " ") or len(first.split()) > 2

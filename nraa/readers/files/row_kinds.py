@@ -22,6 +22,10 @@ def known_cells(line: Line, header: Header, contract: Contract) -> dict[str, str
     return {name: cell for name, cell in cells.items() if cell}
 
 
+def _has_figure(cells: dict[str, str], contract: Contract) -> bool:
+    return any(is_figure(cell) and contract.columns[name].type != "text" for name, cell in cells.items())
+
+
 def is_like_data(line: Line, neighbours: Sequence[Line], header: Header, contract: Contract) -> bool:
     """Return whether a row above the header would pass for a row of this table, or of another block of it."""
     texts = filled(line.cells)
@@ -29,7 +33,7 @@ def is_like_data(line: Line, neighbours: Sequence[Line], header: Header, contrac
     if len(set(texts)) < 2 or numbers_the_columns or _ABOUT_THE_FILE.match(texts[0]) or is_footnote(line.cells):
         return False
     cells = known_cells(line, header, contract)
-    has_figure = any(is_figure(cell) and contract.columns[name].type != "text" for name, cell in cells.items())
+    has_figure = _has_figure(cells, contract)
     needed = len(required_columns(contract))
     if all(re.fullmatch(r"(19|20)\d\d", text) for text in texts if is_figure(text)):
         # Titles have years in them, and so has the upper row of a wide header. But a unit may be of 2000 MW.
@@ -38,6 +42,12 @@ def is_like_data(line: Line, neighbours: Sequence[Line], header: Header, contrac
         return True
     adjacent = [other for other in neighbours if abs(other.row - line.row) == 1]
     return len(set(texts)) >= _FEWEST_CELLS and any(len(filled(other.cells)) >= _FEWEST_CELLS for other in adjacent)
+
+
+def is_whole_row(line: Line, header: Header, contract: Contract) -> bool:
+    """Return whether a row has every required cell, and a figure where one belongs, however its first cell reads."""
+    cells = known_cells(line, header, contract)
+    return cells.keys() >= set(required_columns(contract)) and _has_figure(cells, contract)
 
 
 def is_units_row(line: Line, header: Header, contract: Contract) -> bool:

@@ -22,6 +22,7 @@ from nraa.readers.files.row_kinds import (
     is_like_data,
     is_units_row,
     is_unsplit_row,
+    is_whole_row,
     known_cells,
     starts_with_serial_number,
 )
@@ -147,7 +148,8 @@ class _Divider:
     def _is_note(self, line: Line, follows_note: bool) -> bool:
         texts = set(filled(line.cells))
         if remarks.is_footnote(line.cells) or (len(texts) > 1 and remarks.is_cut_sentence(line.cells)):
-            return True
+            is_labelled = len(texts) < 3 and ":" in filled(line.cells)[0]
+            return is_labelled or not is_whole_row(line, self.headers[-1], self._contract)
         is_broken = any(map(remarks.is_broken, texts))
         return follows_note and len(texts) < min(self._needed, 3) and not is_broken and not any(map(is_figure, texts))
 

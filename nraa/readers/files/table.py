@@ -76,8 +76,8 @@ def read_table(
 ) -> RawTable:
     """Read a table, and return it with its contract's columns and types.
 
-    `defined` has the study's names of each `region` and `fuel`, where they are known. Faults in cells go to `findings`.
-    Raises StudyError if the file cannot be read at all.
+    `defined` has the study's names of each `region`, `fuel` and `profile`, if they are known. Faults in cells go to
+    `findings`. Raises StudyError if the file cannot be read at all.
     """
     regions = (defined or {}).get("region", ())
     kind = kind_of(source.path)

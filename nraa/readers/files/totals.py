@@ -102,6 +102,9 @@ class _Totals:
         # The cells that say what a row is of. A total leaves some of them out.
         self.keys = [c.name for c in columns if not c.optional and (c.type == "text" or c.name in contract.grain)]
         self.keys += [name for name in present if name not in contract.columns and not name.startswith("__")]
+        self.steps = [name for name in ("hour", "week", "date") if name in present]
+        if self.is_series and len(self.steps) == 1 and self.steps[0] not in self.keys:
+            self.keys += self.steps
         self.names = [name for name in self.keys if name in contract.columns and contract.columns[name].type == "text"]
         self.labels = [*self.keys, *(name for name in _GROUPS if name in present and name not in self.keys)]
         self.amounts = [c.name for c in columns if c.unit in _ADDITIVE_UNITS]
@@ -204,8 +207,8 @@ def set_totals_aside(raw: RawTable, contract: Contract, regions: Collection[str]
     rows = raw.frame
     if totals.is_series:
         # Only a row with no hour or no region can be a total. A wide table has its rows once for every series.
-        steps = [name for name in totals.keys if name in ("hour", "week", "date")] or totals.keys
-        has_step = pl.all_horizontal(pl.col(steps).str.contains(r"\d").fill_null(False))
+        steps = [pl.col(name).str.contains(r"\d").fill_null(False) for name in totals.steps] or [pl.lit(True)]
+        has_step = pl.all_horizontal(steps) if set(totals.steps) <= set(totals.keys) else pl.any_horizontal(steps)
         if "region" in totals.keys and not totals.has_such_region:
             has_step &= ~pl.col("region").is_in(["Total", "TOTAL", "total", "Sum"]).fill_null(False)
         rows = rows.filter(~has_step).unique(ROW, keep="first", maintain_order=True)

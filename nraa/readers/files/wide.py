@@ -35,6 +35,11 @@ class Wide(NamedTuple):
     spoken_for: set[int]  # those positions, and any that have been reported
 
 
+class _Label(NamedTuple):
+    keys: dict[str, str]
+    unit: str  # as a `phrase`; empty if none is stated
+
+
 def _value_column(contract: Contract) -> Column | None:
     """Return the one column of figures of a table by hour or week, or None if it is another kind of table."""
     values = [column for name, column in contract.columns.items() if name not in contract.grain]
@@ -50,8 +55,8 @@ def _take(pattern: str, text: str) -> tuple[str | None, str]:
     return found.groups()[-1], f"{text[: found.start()]} {text[found.end() :]}".strip(_SEPARATORS)
 
 
-def _keys_in(label: str, absent: list[str], year: str, regions: Collection[str]) -> dict[str, str] | None:
-    """Return the cells that a label such as `IE wind 2010` gives to the `absent` columns, or None if it cannot."""
+def _read_label(label: str, absent: list[str], year: str, regions: Collection[str]) -> _Label | None:
+    """Return what a label such as `IE wind 2010 (%)` gives to the `absent` columns, or None if it cannot."""
     keys: dict[str, str] = {}
     rest = tidy(label)
     if "region" in absent:
@@ -62,11 +67,12 @@ def _keys_in(label: str, absent: list[str], year: str, regions: Collection[str])
     if year in absent:
         number, rest = (rest, "") if re.fullmatch("[0-9]{1,4}", rest) else _take(_YEAR, rest)
         keys |= {year: number} if number else {}
-    rest = _take(_VALUE_WORDS, _take(_UNIT, rest)[1])[1].strip(_SEPARATORS)
+    unit, rest = _take(_UNIT, rest)
+    rest = _take(_VALUE_WORDS, rest)[1].strip(_SEPARATORS)
     names = [name for name in absent if name not in ("region", year)]
     if len(names) != bool(rest) or not (keys or rest):
         return None
-    return keys | dict.fromkeys(names, rest)
+    return _Label(keys | dict.fromkeys(names, rest), phrase(unit or ""))
 
 
 def _is_title_with_year(cells: list[str]) -> bool:
@@ -75,12 +81,15 @@ def _is_title_with_year(cells: list[str]) -> bool:
     return not others and bool(re.search(_YEAR, title)) and not re.search(r"(?i)climat|weather|\b[cw]y", title)
 
 
-def _keys_by_position(
+def _read_labels(
     labels: dict[int, list[str]], absent: list[str], year: str, regions: Collection[str]
-) -> dict[int, dict[str, str]]:
-    """Return, for each position at which any label gives keys, the most that one does."""
-    readings = {at: [_keys_in(label, absent, year, regions) or {} for label in each] for at, each in labels.items()}
-    return {at: max(each, key=len) for at, each in readings.items() if any(each)}
+) -> dict[int, _Label]:
+    """Return, for each position at which a label can be read, the one that gives the most keys."""
+    found = {}
+    for position, texts in labels.items():
+        if readings := [label for text in texts if (label := _read_label(text, absent, year, regions))]:
+            found[position] = max(readings, key=lambda label: len(label.keys))
+    return found
 
 
 def find_series(
@@ -116,25 +125,27 @@ def find_series(
         for at, cell in cells.items()
         if at not in totals and not is_broken(cell)
     }
-    found = _keys_by_position(labels, absent, year, regions)
+    found = _read_labels(labels, absent, year, regions)
     if not found and "region" in absent and year in absent:
         # Columns of years are a wide table even so. A study of one region leaves no doubt whose it is.
-        whose = {"region": min(regions)} if len(regions) == 1 else {}
-        found = {at: keys | whose for at, keys in _keys_by_position(labels, [year], year, regions).items()}
+        found = _read_labels(labels, [year], year, regions)
+        if len(regions) == 1:
+            found = {at: _Label(keys | {"region": min(regions)}, unit) for at, (keys, unit) in found.items()}
     if not found and "region" in absent:
-        found = _keys_by_position(labels, ["region"], year, regions)
+        found = _read_labels(labels, ["region"], year, regions)
     if not found:
         return None
 
     wide = Wide(value.name, {}, set(cells))
-    fullest: dict[str, str] = max(found.values(), key=len)
+    fullest = max(found.values(), key=lambda label: len(label.keys)).keys
     for at, cell in cells.items():
         place = (header.row, cell.strip())
-        unit = split_unit(cell)[1] if _take(_UNIT, cell)[0] else split_unit(header.unit_at(at))[1]
+        cells_given, unit = found.get(at, _Label({}, ""))
+        unit = unit or split_unit(header.unit_at(at))[1]
         factor = factor_for(value, unit) if unit else 1
         if at in totals:
             findings.warn(header.file, "the column is skipped as a total", "If it is a series, rename it", *place)
-        elif len(found.get(at, ())) < len(fullest):
+        elif len(cells_given) < len(fullest):
             problem = f"in this wide table each header must give the {' and '.join(fullest)}"
             remedy = "Correct it, or call it 'notes'"
             if "region" in absent:
@@ -142,8 +153,8 @@ def find_series(
             findings.error(header.file, problem, remedy, *place)
         elif factor is None:
             findings.error(header.file, f"{quoted(unit)} does not fit {value.name}", f"Give it in {value.unit}", *place)
-        elif any(found[at] == other.keys for other in wide.series.values()):
+        elif any(cells_given == other.keys for other in wide.series.values()):
             findings.error(header.file, "the column appears twice", "Delete or rename one of them", *place)
         else:
-            wide.series[at] = WideSeries(found[at], factor)
+            wide.series[at] = WideSeries(cells_given, factor)
     return wide
