@@ -14,7 +14,6 @@ from nraa.readers.files.raw import RawTable
 LARGEST = 2e9
 
 _EXPONENT = r"([eE][+-]?\d+)?"
-_PLAIN = rf"^[+-]?(\d+\.?\d*|\.\d+){_EXPONENT}$"
 # How a workbook's true numbers arrive. They say nothing about its cells of text.
 _NATIVE = rf"^-?\d+(\.\d*[1-9])?{_EXPONENT}$"
 
@@ -70,9 +69,12 @@ def parse_numbers(raw: RawTable, column: Column, marks_in_file: set[str]) -> pl.
     """
     name, cell, text = column.name, pl.col(column.name), _bare(column.name)
     point_is_safe = "," not in marks_in_file and (raw.style != "semicolon" or "." in marks_in_file)
-    plain = _PLAIN if point_is_safe else r"^[+-]?\d+$"
-    if raw.frame.select(cell.str.contains(plain).all()).collect().item() and (point_is_safe or raw.style != "typed"):
-        return _report_unread(raw, name, cell.cast(pl.Float64, strict=False), pl.lit(False))
+    as_written = cell.cast(pl.Float64, strict=False)
+    is_plain = as_written.is_finite().fill_null(False)
+    if not point_is_safe:
+        is_plain &= ~cell.str.contains(".", literal=True)
+    if raw.frame.select((is_plain | cell.is_null()).all()).collect().item():
+        return as_written
 
     native = cell.str.contains(_NATIVE) if raw.style == "typed" else pl.lit(False)
     point, comma = text.str.contains(_POINT), text.str.contains(_COMMA)
