@@ -25,7 +25,8 @@ def _sample_sizes(workspace: Workspace) -> Iterator[pl.DataFrame]:
 
 def _greedy_adequacy(workspace: Workspace) -> pl.LazyFrame:
     tables = workspace.store.scan_each(greedy.INPUTS)
-    return greedy.greedy_adequacy(tables, workspace.tasks / "greedy", workspace.parallelism, workspace.announce)
+    folder = workspace.tasks / "greedy"
+    return greedy.greedy_adequacy(tables, workspace.batches, folder, workspace.parallelism, workspace.announce)
 
 
 def _strategy_band(workspace: Workspace) -> pl.LazyFrame:

@@ -138,9 +138,9 @@ class Study:
     def _under_greedy(self, samples: pl.LazyFrame, workers: int) -> pl.DataFrame:
         tables = {name: samples if name == "results.samples" else self._tables[name] for name in greedy.INPUTS}
         with tempfile.TemporaryDirectory(prefix="nraa") as folder:
-            return greedy.greedy_adequacy(
-                tables, Path(folder, "greedy"), Parallelism(workers), lambda _: None
-            ).collect()
+            # The study's own batches are gone by now, so every sample is dispatched.
+            batches, scratch = Path(folder, "batches"), Path(folder, "greedy")
+            return greedy.greedy_adequacy(tables, batches, scratch, Parallelism(workers), lambda _: None).collect()
 
 
 def _as_fault(error: Mapping[str, Any]) -> Fault:

@@ -1,7 +1,7 @@
 """Run the samples of some study years, keeping those that an earlier run finished."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -30,20 +30,38 @@ _BATCH_WORK = 3e8
 _PLAIN_SPEED = 5
 _ECONOMIC_SPEED = 1 / 30
 
+# Gives the outage patterns of a case's system that are known to leave nothing short.
+SafePatterns = Callable[[Case, System], Collection[int]]
+
+
+def _to_dispatch(patterns: range, safe: Collection[int]) -> Sequence[int]:
+    if not safe:
+        return patterns
+    # A batch cannot be empty.
+    return [pattern for pattern in patterns if pattern not in safe] or patterns[:1]
+
+
+def _with_safe_patterns(result: Shortfalls, patterns: range) -> Shortfalls:
+    """Return the result for all of `patterns`, of which those that were not dispatched are short of nothing."""
+    if len(result.patterns) == len(patterns):
+        return result
+    return result._replace(patterns=np.array(patterns, np.int32), safe_by_walk=result.safe_by_walk[:0])
+
 
 class MonteCarlo:
     """The samples of the cases in some study years.
 
     `tables` has the tables that `nraa.model.systems.INPUTS` names. Finished batches are saved under `folder`, in a
-    folder for each year, and those already there are not run again.
+    folder for each year, and those already there are not run again. Samples that `safe` names need no dispatch.
     """
 
-    def __init__(self, tables: Tables, folder: Path, years: Sequence[int]) -> None:
+    def __init__(self, tables: Tables, folder: Path, years: Sequence[int], safe: SafePatterns | None = None) -> None:
         rows = tables["model.cases"].filter(pl.col("study_year").is_in(years)).sort("study_year", "scenario").collect()
         self._cases = {Case(row["scenario"], row["study_year"]): row for row in rows.iter_rows(named=True)}
         self._systems = Systems(tables)
         self._members = members_from(tables["model.areas"])
         self._tables, self._folder, self._years = tables, folder, years
+        self._safe = safe
         self._random = random_cases(tables)
         self._economic = "economic" in rows["dispatch"]
         self._saved: dict[tuple[Case, int], SavedBatches] = {}  # by case and climate year
@@ -76,8 +94,11 @@ class MonteCarlo:
 
     def _batches(
         self, done: Mapping[Case, int], parallelism: Parallelism, on_kept: Callable[[int], None]
-    ) -> Iterator[tuple[SavedBatches, Batch]]:
-        """Yield the batches that this round must run. `done` has its cases, and their patterns from earlier rounds."""
+    ) -> Iterator[tuple[tuple[SavedBatches, range], Batch]]:
+        """Yield the batches that this round must run, each with its cache and the patterns that it stands for.
+
+        `done` has the round's cases, and their patterns from earlier rounds.
+        """
         # Scenarios that do not differ share their batches, so patterns that one has queued are not queued again.
         queued: dict[SavedBatches, int] = {}
         for case, earlier in done.items():
@@ -93,12 +114,13 @@ class MonteCarlo:
                 missing = saved.missing(patterns) if patterns >= first else []
                 gaps = [range(max(gap.start, first), gap.stop) for gap in missing if gap.stop > first]
                 on_kept(patterns - earlier - sum(map(len, gaps)))
+                safe = self._safe(case, system) if self._safe and gaps else ()
                 for gap in gaps:
                     batches = math.ceil(len(gap) / self._batch_size(system, parallelism))
                     size = math.ceil(len(gap) / batches)
                     for start in range(0, len(gap), size):
-                        name = f"{case.scenario} {case.study_year}"
-                        yield saved, Batch(name, system, rules, gap[start : start + size], market)
+                        name, whole = f"{case.scenario} {case.study_year}", gap[start : start + size]
+                        yield (saved, whole), Batch(name, system, rules, _to_dispatch(whole, safe), market)
 
     def _ens_mwh(self, case: Case, area: str | None) -> Floats:
         """Return the unserved energy of a region or group, or else of all regions, by [pattern, climate year]."""
@@ -121,9 +143,9 @@ class MonteCarlo:
         weights = np.array(self._systems.axes.weights)
         done = dict.fromkeys(self._cases, 0)
         while done:
-            for saved, result in run_tasks(task, self._batches(done, parallelism, on_kept), parallelism):
-                saved.put(result.patterns[0], result)
-                on_run(len(result.patterns))
+            for (saved, whole), result in run_tasks(task, self._batches(done, parallelism, on_kept), parallelism):
+                saved.put(whole[0], _with_safe_patterns(result, whole))
+                on_run(len(whole))
             done = {case: self.patterns[case] for case in done}
             for case, patterns in done.items():
                 goal = Goal.of(self._cases[case])

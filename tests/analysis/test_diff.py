@@ -94,6 +94,19 @@ def test_weather_and_rules_are_not_laid_on_the_five_causes(old, tmp_path):
     assert ("settings", "seed", "changed", 1, None, "1", "9") in changed_inputs(old, later).rows()
 
 
+def test_weights_are_a_cause_of_their_own(tmp_path):
+    mild = demand([50] * 24, climate_year=2002) + demand([1] * 24, "B", climate_year=2002)
+    regions = [{"region": "A", "eens_standard_ppm": 500}, {"region": "B"}]
+    tables = OLD | {"demand": OLD["demand"] + mild, "regions": regions}
+    earlier = assessed(tmp_path / "earlier", **tables)
+    later = assessed(tmp_path / "later", {"climate_year_weights.2002": 6}, **tables)
+    steps = waterfall(earlier, later).filter(pl.col("lole_change_h") != 0)
+    assert steps["cause", "lole_h"].rows() == [("weights of climate years", 2), ("after", 2)]
+    assert steps["lole_change_samples_needed"].to_list() == [None, None]
+    assert steps["surplus_change_mw"][0] == pytest.approx(steps["surplus_change_mw"][1])
+    assert steps["surplus_change_mw"][0] > 0
+
+
 def test_figures_that_the_inputs_do_not_give_are_laid_on_the_program(old):
     other = old | {"results.samples": old["results.samples"].with_columns(pl.col("lolh") + 1)}
     steps = waterfall(other, old).filter(pl.col("lole_change_h") != 0)

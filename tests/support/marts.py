@@ -63,5 +63,5 @@ def with_marts(tables, *wanted):
 
 
 def with_greedy(tables, scratch):
-    rows = greedy_adequacy(tables, scratch / "greedy", Parallelism(), lambda _: None)
+    rows = greedy_adequacy(tables, scratch / "batches", scratch / "greedy", Parallelism(), lambda _: None)
     return tables | {"mart.greedy_adequacy": rows}

@@ -10,7 +10,7 @@ from nraa.model.cases import settings_table
 from nraa.model.derivations import DERIVATIONS
 from nraa.settings import Settings
 from nraa.simulation.batch import Shortfalls
-from nraa.simulation.monte_carlo import MonteCarlo
+from nraa.simulation.monte_carlo import MonteCarlo, SafePatterns
 from nraa.simulation.results import Tally
 from nraa.simulation.workers import Parallelism
 
@@ -47,13 +47,15 @@ def under_strategy(tables: Tables, strategy: str) -> Tables:
 class SampledResults:
     """Runs the Monte Carlo of some model tables when it is made, and then gives the results tables.
 
-    Batches are saved in `folder`, and any there that still apply are kept. Raises SolverError, WorkerError or
-    ClusterError.
+    Batches are saved in `folder`, and any there that still apply are kept. `safe` is as for MonteCarlo. Raises
+    SolverError, WorkerError or ClusterError.
     """
 
-    def __init__(self, tables: Tables, folder: Path, parallelism: Parallelism) -> None:
+    def __init__(
+        self, tables: Tables, folder: Path, parallelism: Parallelism, safe: SafePatterns | None = None
+    ) -> None:
         self._years = sorted(set(tables["model.cases"].collect()["study_year"]))
-        self._monte_carlo = MonteCarlo(tables, folder, self._years)
+        self._monte_carlo = MonteCarlo(tables, folder, self._years, safe)
         self._monte_carlo.run(parallelism, lambda _: None, lambda _: None)
         self.digests = self._monte_carlo.digests
 
