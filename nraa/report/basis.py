@@ -38,6 +38,7 @@ def _operating_rules(run: Assessed) -> list[str]:
     settings = run.settings
     by_profile = has("model.maintenance_validation")
     coordinated = settings.maintenance_overlap == "coordinated"
+    link_profile = pl.any_horizontal(pl.col("forward_profile", "backward_profile").is_not_null())
     rules = {
         "Where maintenance follows a profile, outages are coordinated to keep clear of each other.": (
             by_profile and coordinated
@@ -52,6 +53,9 @@ def _operating_rules(run: Assessed) -> list[str]:
         "A group holds its reserve wherever that leaves the least shortfall, above a minimum in each member.": (
             has("model.reserves", pl.col("region").is_in(list(run.groups)))
         ),
+        "The limits of some links follow profiles.": has("model.links", link_profile),
+        "The net imports or exports of some regions are capped.": has("staging.exchange_limits"),
+        "Some stores have natural inflow.": has("staging.storage_inflows"),
         "Each hour's shortage is shared in proportion to what each region would lack alone.": (
             settings.shortfall_sharing == "local_matching"
         ),

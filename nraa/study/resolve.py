@@ -54,6 +54,9 @@ def spell_names(study: Draft) -> None:
     _unify(columns_named(tables, "unit", "stack"))
     _unify((tables[table], column) for table, column in _FUEL_COLUMNS if table in tables)
     _unify(columns_named(tables, "area"), study.names("regions", "region", "group"))
+    _unify(columns_named(tables, "profile", "forward_profile", "backward_profile"))
+    if "reserves" in tables:
+        _unify([(tables["reserves"], "region")], study.names("regions", "region", "group"))
     if zones := study.names("regions", "time_zone"):
         respell(tables["regions"], "time_zone", {zone: _spelt_as(zone, time_zones()) for zone in zones})
 

@@ -31,7 +31,9 @@ moments AS (
 running AS (
     SELECT
         *,
-        CASE WHEN samples > 1 THEN sqrt(greatest(variance, 0) / greatest(freedom, 1e-12)) / nullif(eens_gwh, 0) END AS alpha
+        CASE WHEN samples > 1
+            THEN sqrt(greatest(variance, 0) / greatest(freedom, 1e-12)) / nullif(eens_gwh, 0)
+        END AS alpha
     FROM moments
 ),
 paired AS (

@@ -107,6 +107,18 @@ def test_weights_are_a_cause_of_their_own(tmp_path):
     assert steps["surplus_change_mw"][0] > 0
 
 
+def test_the_profile_of_a_link_is_laid_on_the_links(tmp_path):
+    def with_profile(name, share):
+        links = [link("B", "A", 10, 0, forward_profile=name)]
+        profiles = [{"profile": name, "availability": share}]
+        return assessed(tmp_path / f"{name}{share}", **OLD, links=links, availability_profiles=profiles)
+
+    earlier = with_profile("tie", 0.5)
+    for later in (with_profile("tie", 0.2), with_profile("renamed", 0.2)):
+        steps = waterfall(earlier, later).filter(pl.col("lole_change_h") != 0)
+        assert steps["cause", "lole_change_h"].rows() == [("links", 3), ("after", 3)]
+
+
 def test_figures_that_the_inputs_do_not_give_are_laid_on_the_program(old):
     other = old | {"results.samples": old["results.samples"].with_columns(pl.col("lolh") + 1)}
     steps = waterfall(other, old).filter(pl.col("lole_change_h") != 0)

@@ -57,6 +57,21 @@ def _with_columns_of(rows: pl.LazyFrame, other: pl.LazyFrame, key: Sequence[str]
     return joined.with_columns(taken).select(rows.collect_schema().names())
 
 
+def _with_own_profiles(fleet: Tables, links: Tables) -> Tables:
+    """Return the tables that name availability profiles, where units and links each have those of their own side."""
+
+    def renamed(rows: pl.LazyFrame, *columns: str) -> pl.LazyFrame:
+        # No profile's own name starts with a space, so these cannot clash with the fleet's.
+        return rows.with_columns((" " + pl.col(column)).alias(column) for column in columns)
+
+    profiles = "staging.availability_profiles"
+    return {
+        profiles: pl.concat([fleet[profiles], renamed(links[profiles], "profile")]),
+        "model.links": renamed(links["model.links"], "forward_profile", "backward_profile"),
+        "staging.exchange_limits": renamed(links["staging.exchange_limits"], "profile"),
+    }
+
+
 def _mixed(sides: Mapping[str, Tables], weights: Mapping[int, float], cases: Sequence[Case]) -> Tables:
     """Return inputs between two assessments, for the climate years that have `weights`.
 
@@ -65,6 +80,7 @@ def _mixed(sides: Mapping[str, Tables], weights: Mapping[int, float], cases: Seq
     mixed = {name: sides[_GROUPS.get(name, "fleet")][name] for name in (*INPUTS, "meta.settings")}
     rates, draws = sides["outage rates"]["model.units"], sides[_DRAWS]["model.cases"]
     return mixed | {
+        **_with_own_profiles(sides["fleet"], sides["links"]),
         "model.units": _with_columns_of(mixed["model.units"], rates, [*CASE, "unit"], _RATES),
         "model.cases": _of_cases(_with_columns_of(mixed["model.cases"], draws, CASE, _SAMPLING), cases),
         "model.climate_years": weighted_years(weights),
