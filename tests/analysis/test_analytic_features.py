@@ -23,7 +23,7 @@ from nraa.simulation.workers import Parallelism
 from nraa.study.load import load_study
 from tests.support import rts79
 from tests.support.exact_risk import exact_risk, mixed_ensemble
-from tests.support.studies import busy_tables, demand, hourly, unit, write_study
+from tests.support.studies import busy_tables, demand, hourly, link, unit, write_study
 
 RISKY = {"forced_outage_rate": 0.1, "mttr_h": 10}
 
@@ -152,6 +152,25 @@ def test_a_weight_of_two_is_that_year_given_twice(tmp_path):
         twice["sampler_audit"]["analytic"].to_list()
     )
     assert weighted["reserve_margins"]["weight"].to_list() == pytest.approx([1 / 3, 2 / 3])
+
+
+def test_payments_follow_a_links_profile_towards_the_region(tmp_path):
+    """The link runs from A, so it brings in its backward limit: 20 MW until noon, and then 80 MW."""
+    study = write_study(
+        tmp_path,
+        units=[unit("a", 100, **RISKY), unit("b", 500, "B")],
+        links=[link("A", "B", 300, -80, forward_profile="half", backward_profile="mornings")],
+        availability_profiles=[
+            {"profile": "half", "availability": 0.5},
+            {"profile": "mornings", "from_hour": 0, "to_hour": 12, "availability": 0.25},
+            {"profile": "mornings", "availability": 1.0},
+        ],
+        regions=[{"region": region, "time_zone": "UTC"} for region in "AB"],
+        demand=demand([50] * 24) + demand([10] * 24, "B"),
+    )
+    payments = marts_of(study)["capacity_payments"]
+    assert payments["margin_mw"].to_list() == [70] * 12 + [130] * 12
+    assert payments["lolp"].to_list() == pytest.approx([0.1] * 12 + [0] * 12)
 
 
 def test_each_row_names_the_features_that_it_leaves_out(tmp_path, monkeypatch):

@@ -12,7 +12,7 @@ from nraa.simulation.batch import Batch, run_batch
 from nraa.simulation.results import Tally
 from nraa.simulation.workers import Parallelism
 from tests.support.exact_risk import exact_risk, mixed_ensemble
-from tests.support.studies import demand, link, unit, write_study
+from tests.support.studies import demand, link, store, unit, write_study
 
 METHODS = ["control_variates", "importance_sampling"]
 
@@ -55,6 +55,41 @@ def test_the_estimates_agree_with_convolution_under_coordinated_maintenance(tmp_
     exact = analytic_adequacy(ensemble, 300)[0]["A"]
     found, _ = estimates(method, ensemble, range(1, 201))
     assert abs(found.mean - exact.lole_h) < 4 * np.hypot(found.standard_error, exact.lole_se_h) < 0.15 * exact.lole_h
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("method", "patterns"), [("control_variates", 400), ("importance_sampling", 100)])
+def test_the_estimates_are_exact_under_profiles_caps_inflow_and_a_groups_reserve(tmp_path, method, patterns):
+    """A imports 50 MW under its cap, or 30 MW by the link's profile until noon. Its store runs on 10 MW of inflow.
+
+    Its group holds 50 MW of reserve, of which C, with no link, can hold only 20 MW.
+    """
+    idle = [row for year in (2001, 2002) for region in "BC" for row in demand([0] * 240, region, climate_year=year)]
+    ensemble = mixed_ensemble(
+        tmp_path,
+        240,
+        290,
+        {"shortfall_sharing": "local_matching"},
+        regions=[{"region": name, "group": None if name == "B" else "G", "time_zone": "UTC"} for name in "ABC"],
+        units=[unit("b", 500, "B", technology="hydro"), unit("c", 20, "C", technology="hydro")],
+        demand=idle,
+        links=[link("B", "A", 100, 0, forward_profile="mornings")],
+        availability_profiles=[
+            {"profile": "mornings", "from_hour": 0, "to_hour": 12, "availability": 0.3},
+            {"profile": "mornings", "availability": 1.0},
+        ],
+        exchange_limits=[{"region": "A", "max_import_mw": 50}],
+        reserves=[{"region": "G", "frr_mw": 50}],
+        storage=[store("lake", 10, 20, charge_mw=0, initial_soc=0.5)],
+        storage_inflows=[{"unit": "lake", "week": week, "inflow_mwh": 10 * 168} for week in (1, 2)],
+    )
+    more_mw = np.where(np.arange(240) % 24 < 12, 30, 50) + 10 - 30
+    found = estimates(method, ensemble, range(1, patterns + 1))
+    for each, exact in zip(found, exact_risk(240, 290, more_mw), strict=True):
+        assert abs(each.mean - exact) < 4 * each.standard_error < 0.15 * exact
+    assert analytic_adequacy(ensemble, 1)[0]["A"].leaves_out == (
+        "exchange_limits, group_reserve, link_profiles, links, storage_inflow, stores"
+    )
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -28,7 +28,16 @@ SUPPORT = Support(
         "reserve",
         "energy_limits",
     ),
-    leaves_out=("temperature_outages", "stores", "links", "wheeling"),
+    leaves_out=(
+        "temperature_outages",
+        "stores",
+        "links",
+        "wheeling",
+        "storage_inflow",
+        "link_profiles",
+        "exchange_limits",
+        "group_reserve",
+    ),
 )
 
 Price = tuple[str, float | None]  # the unit as its author spelt it, and EUR/MWh

@@ -18,7 +18,17 @@ from nraa.engine.system import System
 # The analytic methods take each region alone and have no notion of energy, as their marts say.
 SUPPORT = Support(
     handles=("hourly_ratings", "maintenance", "delivery_risk", "partial_outages", "temperature_outages", "reserve"),
-    leaves_out=("daily_limits", "stores", "links", "wheeling", "energy_limits"),
+    leaves_out=(
+        "daily_limits",
+        "stores",
+        "links",
+        "wheeling",
+        "energy_limits",
+        "storage_inflow",
+        "link_profiles",
+        "exchange_limits",
+        "group_reserve",
+    ),
 )
 
 _Number = TypeVar("_Number", np.int64, np.float64)
@@ -27,7 +37,7 @@ _WEATHER_LEVELS = 64  # a table for each hour's own chances would take about twe
 
 
 def without_limits(system: System, hold_reserve: bool) -> System:
-    """Return `system` with no daily or longer energy limits.
+    """Return `system` with no daily or longer energy limits, and no reserve but each region's own.
 
     With `hold_reserve`, replacement reserve comes off generation as the other reserves do. Else it is dropped.
     """
@@ -37,6 +47,7 @@ def without_limits(system: System, hold_reserve: bool) -> System:
         withheld_mw=system.withheld_mw + (system.replacement_mw if hold_reserve else 0.0),
         replacement_mw=0 * system.replacement_mw,
         energy_limits=None,
+        group_requirements=None,
     )
 
 

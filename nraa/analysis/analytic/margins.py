@@ -21,6 +21,10 @@ SUPPORT = Support(
         "wheeling",
         "reserve",
         "energy_limits",
+        "storage_inflow",
+        "link_profiles",
+        "exchange_limits",
+        "group_reserve",
     ),
 )
 

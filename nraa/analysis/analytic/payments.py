@@ -24,8 +24,17 @@ SUPPORT = Support(
         "temperature_outages",
         "stores",
         "links",
+        "link_profiles",
     ),
-    leaves_out=("daily_limits", "wheeling", "reserve", "energy_limits"),
+    leaves_out=(
+        "daily_limits",
+        "wheeling",
+        "reserve",
+        "energy_limits",
+        "storage_inflow",
+        "exchange_limits",
+        "group_reserve",
+    ),
 )
 
 # The outage parameters that `Fleets` reads.
@@ -82,17 +91,21 @@ def _all_as_units(system: System, region: int) -> System:
     units, stores, links = system.units, system.stores, system.links
     outages: dict[str, Any] = {name: np.concatenate([getattr(kind, name) for kind in system.outages]) for name in _READ}
     outages["names"] = tuple(name for kind in system.outages for name in kind.names)
-    inward_mw = links.forward_mw * (links.to_region == region) + links.backward_mw * (links.from_region == region)
-    none = np.full(len(stores.region) + len(inward_mw), -1)  # they have no shape, and follow no weather
+    is_forward, is_backward = links.to_region == region, links.from_region == region
+    inward_mw = links.forward_mw * is_forward + links.backward_mw * is_backward
+    inward_shape = np.where(is_forward, *links.shape_of)
+    shape_of_links = np.where(inward_shape >= 0, len(units.shapes) + inward_shape, -1)
     joined = replace(
         units,
         outage_parameters=replace(units.outage_parameters, **outages),
         region=np.concatenate([units.region, stores.region, np.where(inward_mw > 0, region, -1)]),
         rated_mw=np.concatenate([units.rated_mw, stores.discharge_mw, inward_mw]),
-        shape_of=np.append(units.shape_of, none),
+        shape_of=np.concatenate([units.shape_of, np.full(len(stores.region), -1), shape_of_links]),
+        shapes=np.vstack([units.shapes, links.shapes]),
     )
+    no_weather = np.full(len(stores.region) + len(inward_mw), -1)
     conditions = system.outage_conditions
-    conditions = replace(conditions, forced_factor_of=np.append(conditions.forced_factor_of, none))
+    conditions = replace(conditions, forced_factor_of=np.append(conditions.forced_factor_of, no_weather))
     return replace(system, units=joined, outage_conditions=conditions)
 
 

@@ -22,7 +22,8 @@ from nraa.analysis.variance_reduction.control_kernels import (
     sum_controls,
     thinned,
 )
-from nraa.analysis.variance_reduction.task import Regions, Task, import_limits_mw
+from nraa.analysis.variance_reduction.nodes import import_limits_mw, margin_without_plant_mw
+from nraa.analysis.variance_reduction.task import Regions, Task
 from nraa.analysis.weather_levels import weather_levels
 from nraa.core.arrays import Floats, Ints
 from nraa.engine.features import Support
@@ -30,6 +31,7 @@ from nraa.engine.outages.draws import OutageSampler
 from nraa.engine.outages.spells import outside_maintenance
 from nraa.engine.outages.streams import key_of, resource_keys, uniforms
 from nraa.engine.system import System
+from nraa.simulation.batch import Rules
 
 # What a control leaves out costs only precision. But its expectation must be exact, so a new kind of outage matters.
 SUPPORT = Support(
@@ -42,8 +44,12 @@ SUPPORT = Support(
         "daily_limits",
         "stores",
         "links",
+        "reserve",
+        "link_profiles",
+        "exchange_limits",
+        "group_reserve",
     ),
-    leaves_out=("wheeling", "reserve", "energy_limits"),
+    leaves_out=("wheeling", "energy_limits", "storage_inflow"),
 )
 
 # The variants count these shares of the stores and limited units as firm; then half, with these shares of links lost.
@@ -66,14 +72,14 @@ class _Sample(NamedTuple):
 class _Node:
     """A set of regions as one node, with the expectations of its controls worked out once."""
 
-    def __init__(self, system: System, outages: OutageSampler, regions: Regions, threshold_mw: float) -> None:
-        units, stores, links = system.units, system.stores, system.links
+    def __init__(self, system: System, outages: OutageSampler, regions: Regions, rules: Rules) -> None:
+        units, stores = system.units, system.stores
         inside = np.isin(range(len(system.regions)), regions)
-        store_mw, import_mw = stores.discharge_mw * inside[stores.region], import_limits_mw(links, inside)
+        store_mw, import_mw = stores.discharge_mw * inside[stores.region], import_limits_mw(system, inside)
         size_mw = np.concatenate([units.rated_mw * inside[units.region], store_mw, import_mw])
         self._margin = outages.rows(1, np.arange(len(size_mw)), np.where(size_mw > 0, 0, -1), size_mw, units)
-        rest_mw = system.renewable_mw + system.fixed_import_mw - system.demand_mw - system.withheld_mw[:, None]
-        self._margin.base_mw += rest_mw[inside].sum(axis=0) + threshold_mw
+        rest_mw = margin_without_plant_mw(system, rules.policy.hold_reserve)
+        self._margin.base_mw += rest_mw[inside].sum(axis=0) + rules.shortfall_threshold_mw
 
         fleet = outages.fleet
         middles_h = np.minimum(np.arange(0, system.hours, PERIOD_H) + PERIOD_H // 2, system.hours - 1)[:, None]
@@ -151,7 +157,7 @@ def sample_controls(task: Task) -> list[Floats]:
     """
     system, rules = task.batch.system, task.batch.rules
     outages = OutageSampler(system, rules.seed)
-    nodes = {regions: _Node(system, outages, regions, rules.shortfall_threshold_mw) for regions in task.nodes}
+    nodes = {regions: _Node(system, outages, regions, rules) for regions in task.nodes}
     found: dict[Regions, list[Floats]] = {regions: [] for regions in nodes}
     keys, offsets = resource_keys("thinning", outages.fleet.identities), np.arange(outages.resources + 1)
     for pattern in task.batch.patterns:

@@ -38,8 +38,11 @@ SUPPORT = Support(
         "stores",
         "links",
         "reserve",
+        "link_profiles",
+        "exchange_limits",
+        "group_reserve",
     ),
-    leaves_out=("wheeling", "energy_limits"),
+    leaves_out=("wheeling", "energy_limits", "storage_inflow"),
 )
 
 _PICKS = 3.0  # for a pattern, on average

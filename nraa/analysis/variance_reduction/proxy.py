@@ -7,8 +7,9 @@ ProxyModel; proxy_kernels.py explains how a guess is made from them.
 import numpy as np
 
 from nraa.analysis.variance_reduction.candidates import CANDIDATES, SHIFTS, Candidates, Family
+from nraa.analysis.variance_reduction.nodes import import_limits_mw, margin_without_plant_mw
 from nraa.analysis.variance_reduction.proxy_kernels import CapacityOut, OutByCause, ProxyModel, add_guesses, add_spells
-from nraa.analysis.variance_reduction.task import Task, import_limits_mw
+from nraa.analysis.variance_reduction.task import Task
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.hours import HOURS_A_DAY
 
@@ -40,13 +41,12 @@ def _build_model(task: Task, candidates: Candidates, serving: Flags) -> ProxyMod
     members = _node_regions(task)
     home = np.concatenate([units.region, stores.region])
     size_mw = np.concatenate([units.rated_mw, stores.discharge_mw])
-    held_mw = system.withheld_mw + (system.replacement_mw if policy.hold_reserve else 0.0)
-    hourly_mw = system.renewable_mw + system.fixed_import_mw - system.demand_mw - held_mw[:, None]
+    hourly_mw = margin_without_plant_mw(system, policy.hold_reserve)
     hourly_mw += candidates.rows(regions, np.arange(len(home)), home, size_mw, units).base_mw
     hourly_mw = np.pad(hourly_mw, ((0, 0), (0, -system.hours % HOURS_A_DAY)), constant_values=_AMPLE_MW)
     slack_mw = hourly_mw.reshape(regions, -1, HOURS_A_DAY).swapaxes(0, 1)
     size_mw[: len(units.region)] *= np.append(units.shapes.mean(axis=1), 1.0)[units.shape_of]
-    import_mw = import_limits_mw(system.links, members)
+    import_mw = import_limits_mw(system, members)
     most_mw = 2**31 / HOURS_A_DAY / max(len(serving), 1)  # so that sums fit in 32 bits
 
     def by_region(amounts: Floats) -> Floats:

@@ -3,10 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from nraa.core.arrays import Flags, Floats
-from nraa.engine.system import Links
+from nraa.core.arrays import Floats
 from nraa.simulation.batch import Batch
 
 Regions = tuple[int, ...]  # indices, in rising order
@@ -30,9 +27,3 @@ class Task:
     def nodes(self) -> list[Regions]:
         """The distinct sets of regions that are each modelled as one node: the areas, and the whole system."""
         return list(dict.fromkeys([*self.areas, tuple(range(len(self.batch.system.regions)))]))
-
-
-def import_limits_mw(links: Links, inside: Flags) -> Floats:
-    """Return the most that each link brings into a node, by [..., link]. `inside` [..., region] flags its regions."""
-    comes_in, goes_out = inside[..., links.to_region], inside[..., links.from_region]
-    return np.asarray(links.forward_mw * (comes_in & ~goes_out) + links.backward_mw * (goes_out & ~comes_in))
