@@ -103,10 +103,3 @@ def links(staging_links: pl.LazyFrame, tables: ServiceTables) -> pl.LazyFrame:
 def renewables(staging_renewables: pl.LazyFrame, model_cases: pl.LazyFrame) -> pl.LazyFrame:
     """Return the renewable capacity of each case, by region and technology."""
     return for_each_case(staging_renewables, cases_from(model_cases)).sort(*CASE, "region", "technology")
-
-
-def reserves(staging_reserves: pl.LazyFrame, model_cases: pl.LazyFrame) -> pl.LazyFrame:
-    """Return each case's reserves by region. FCR, FRR and the network adjustment add up to `withheld_mw`."""
-    withheld_mw = pl.col("fcr_mw") + pl.col("frr_mw") + pl.col("network_constraint_mw")
-    rows = for_each_case(staging_reserves, cases_from(model_cases))
-    return rows.with_columns(withheld_mw=withheld_mw).sort(*CASE, "region")

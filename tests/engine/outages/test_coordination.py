@@ -115,6 +115,7 @@ def test_clustering_leads_from_no_overlap_to_that_of_independent_outages(tmp_pat
         assert_mean((out * (out - 1) / 2).sum(axis=1), 6 * 720**2 / 8760 * (1 - (1 - clustering) ** 2))
 
 
+@pytest.mark.slow
 def test_a_new_unit_moves_the_others_by_less_than_its_share_of_the_year(tmp_path):
     units = alike(10, 600)
     before = schedules(planned(tmp_path / "before", units), 40)

@@ -54,6 +54,7 @@ def test_ratings_profiles_dates_and_limits_apply_to_what_is_left(tmp_path):
     assert problem.daily_mwh.tolist() == [1200]
 
 
+@pytest.mark.slow
 def test_a_resized_unit_loses_the_same_share(tmp_path):
     write_study(tmp_path, units=[unit("g", 100, **ALWAYS)], demand=demand([150] * 24))
     smaller = nraa.load(tmp_path).change(scale_capacity={"g": 0.25})

@@ -95,6 +95,7 @@ def test_the_annual_rate_is_kept_though_maintenance_takes_the_mild_months(tmp_pa
     assert forced_hours(system, 100).mean() == pytest.approx(0.2, rel=0.015)
 
 
+@pytest.mark.slow
 def test_other_technologies_keep_their_draws_and_each_region_has_its_own_weather(tmp_path):
     units = [unit("a", 1, **FAILING), unit("b", 1, technology="coal", **FAILING), unit("c", 1, "B", **FAILING)]
     tables = {"units": units, "demand": FLAT + demand([1] * 8760, "B")}
