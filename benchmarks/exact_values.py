@@ -67,10 +67,14 @@ def write_study(folder: Path, linked: bool) -> Path:
     return folder
 
 
-def _risk(measure: str, fleet: OutageTable, less_load_mw: Floats | float = 0.0) -> float:
-    """Return the LOLE or EENS of region A alone."""
-    hourly = fleet.lolp if measure == "lole" else fleet.expected_shortfall_mw
-    return float(hourly(_LOAD_MW["A"] - less_load_mw) @ _WEIGHT)
+def _risk(measure: str, firm_mw: Floats | float = 0.0, unit: Plant | None = None) -> float:
+    """Return the LOLE or EENS of region A alone, with perfect plant and perhaps a new `unit` added."""
+    if unit is not None:
+        # The unit's two states are taken apart, since its size need not lie on the table's grid.
+        rate = unit.forced_outage_rate
+        return rate * _risk(measure, firm_mw) + (1 - rate) * _risk(measure, firm_mw + unit.capacity_mw)
+    hourly = _FLEET["A"].lolp if measure == "lole" else _FLEET["A"].expected_shortfall_mw
+    return float(hourly(_LOAD_MW["A"] - firm_mw) @ _WEIGHT)
 
 
 def _crossing_mw(risk: Callable[[float], float], target: float, least_mw: float = -1000.0) -> float:
@@ -83,45 +87,39 @@ def _allowed(measure: str) -> float:
 
 def surplus_mw(measure: str) -> float:
     """Return A's surplus against its standard on `measure`, which is "lole" or "eens"."""
-    return -_crossing_mw(lambda mw: _risk(measure, _FLEET["A"], mw), _allowed(measure))
+    return -_crossing_mw(lambda mw: _risk(measure, mw), _allowed(measure))
 
 
 def interpolated_surplus_mw(measure: str) -> float:
     """Return the same, read off the straight line between two steps of 100 MW."""
     steps_mw = np.arange(-1000.0, 1000.0, 100.0)
-    return float(np.interp(_allowed(measure), [_risk(measure, _FLEET["A"], -mw) for mw in steps_mw], steps_mw))
+    return float(np.interp(_allowed(measure), [_risk(measure, -mw) for mw in steps_mw], steps_mw))
 
 
 def credits_mw(unit: Plant, conventional_rate: float) -> dict[str, float]:
     """Return the credits of a new `unit` in A, by the name of the method."""
-    without = _FLEET["A"]
-    with_it = without.add(unit)
 
     def by(measure: str) -> dict[str, float]:
-        before, after = _risk(measure, without), _risk(measure, with_it)
-
-        def with_conventional(mw: float) -> float:
-            return conventional_rate * before + (1 - conventional_rate) * _risk(measure, without, mw)
-
+        before, after = _risk(measure), _risk(measure, 0.0, unit)
         return {
-            f"efc_{measure}": _crossing_mw(lambda mw: _risk(measure, without, mw), after),
-            f"elcc_{measure}": -_crossing_mw(lambda mw: _risk(measure, with_it, mw), before),
-            f"ecc_{measure}": _crossing_mw(with_conventional, after),
+            f"efc_{measure}": _crossing_mw(lambda mw: _risk(measure, mw), after),
+            f"elcc_{measure}": -_crossing_mw(lambda mw: _risk(measure, mw, unit), before),
+            f"ecc_{measure}": _crossing_mw(lambda mw: _risk(measure, 0.0, Plant(mw, conventional_rate)), after, 0.0),
         }
 
-    short_while_running_h = (1 - unit.forced_outage_rate) * _risk("lole", without, unit.capacity_mw)
-    return by("eens") | by("lole") | {"availability": unit.capacity_mw * short_while_running_h / _risk("lole", with_it)}
+    short_while_running_h = (1 - unit.forced_outage_rate) * _risk("lole", unit.capacity_mw)
+    availability_mw = unit.capacity_mw * short_while_running_h / _risk("lole", 0.0, unit)
+    return by("eens") | by("lole") | {"availability": availability_mw}
 
 
 def derated_mw(size_mw: float) -> dict[str, float]:
     """Return the firm MW of `size_mw` more of each technology in A, once A is at the standard that binds."""
-    fleet = _FLEET["A"]
     plant_mw = -min(surplus_mw("lole"), surplus_mw("eens"))
     left_mwh = {
-        "gas": _risk("eens", fleet.add(Plant(size_mw, _OUTAGE_RATE)), plant_mw),
-        "wind": _risk("eens", fleet, plant_mw + size_mw * _WIND),
+        "gas": _risk("eens", plant_mw, Plant(size_mw, _OUTAGE_RATE)),
+        "wind": _risk("eens", plant_mw + size_mw * _WIND),
     }
-    return {name: _crossing_mw(lambda mw: _risk("eens", fleet, plant_mw + mw), mwh) for name, mwh in left_mwh.items()}
+    return {name: _crossing_mw(lambda mw: _risk("eens", plant_mw + mw), mwh) for name, mwh in left_mwh.items()}
 
 
 def mefc_mw(size_mw: float) -> float:
@@ -140,7 +138,7 @@ def mefc_mw(size_mw: float) -> float:
     def total_mw(share: float) -> float:
         def apart_mwh(mw: float) -> float:
             in_b_mwh = float(b.expected_shortfall_mw(_LOAD_MW["B"] - (1 - share) * mw) @ _WEIGHT)
-            return _risk("eens", a, share * mw) + in_b_mwh
+            return _risk("eens", share * mw) + in_b_mwh
 
         return _crossing_mw(apart_mwh, left_mwh, 0.0) if apart_mwh(3000) < left_mwh else 3000.0
 

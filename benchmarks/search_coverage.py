@@ -111,7 +111,7 @@ def main() -> int:
     """Print the coverage of each figure at each size. Returns 0 if all cover enough, and otherwise 1."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=100)
-    parser.add_argument("--patterns", type=int, nargs="+", default=[20, 150, 600], help="for each of two climate years")
+    parser.add_argument("--patterns", type=int, nargs="+", default=[20, 200, 600], help="for each of two climate years")
     arguments = parser.parse_args()
     exact_mw = exact_answers_mw()
     with tempfile.TemporaryDirectory() as folder:

@@ -14,6 +14,7 @@ from nraa.analysis.search.risk import Risk
 from nraa.analysis.search.root_finding import FOUND, NO_SHORTFALL, OUT_OF_REACH, Answer
 from nraa.analysis.search.short_spans import ShortSpans, find_short_spans
 from nraa.core.arrays import Floats
+from nraa.core.sample_sizes import samples_needed
 from nraa.engine.outages.streams import forced_spells, key_of, resource_keys
 
 NOT_IN_SERVICE = "not in service"
@@ -101,7 +102,7 @@ class Valuation:
 
     def target(self, measure: Measure) -> Target:
         """Return the risk with the resource, for plant to match."""
-        return Target.of(measure, self.without, self.with_it, self.change.size_mw)
+        return Target.of(measure, self.without, self.with_it, self.change)
 
     def _exact_if_perfect(self, answer: Answer) -> Answer:
         """Return the size of perfect plant as its value, since a count of hours or no shortfall fits a range of MW."""
@@ -134,7 +135,9 @@ class Valuation:
         if answer.status == OUT_OF_REACH and risk.mean(measure, 0.0) <= base_risk and most_mw < ensemble.reach_mw:
             equal = np.isclose(risk.mean(measure, -most_mw), base_risk, rtol=1e-9, atol=0) and measure == "eens"
             if not equal:
-                return Answer(CAPPED, most_mw, most_mw, most_mw)
+                # With few short hours, it may be luck that this load adds none.
+                needed = samples_needed(base, ensemble.weights, target.is_random)
+                return Answer(CAPPED, most_mw, most_mw, most_mw).needing(needed)
             return matched_at(risk, target, -most_mw, tolerance_mw).negated()
         return answer
 
@@ -151,7 +154,7 @@ class Valuation:
         risk = Risk(self.without.short_spans, self.without.shares, available)
         target = self.target(measure)
         if unit.forced_outage_rate > 0:
-            target = target._replace(is_random=True)
+            target = target._replace(is_random=True, can_fail=True)
         return equivalent_mw(risk, target, self.change.size_mw, tolerance_mw)
 
     def availability(self) -> Answer:

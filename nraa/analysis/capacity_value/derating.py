@@ -7,8 +7,8 @@ from typing import NamedTuple
 import polars as pl
 
 from nraa.analysis.capacity_value.changes import Changes, ResourceChange
+from nraa.analysis.capacity_value.credits import Valuation
 from nraa.analysis.capacity_value.entrants import typical_store
-from nraa.analysis.capacity_value.matching import Target, equivalent_mw
 from nraa.analysis.search.ensemble import Ensemble
 from nraa.analysis.search.root_finding import Answer
 from nraa.analysis.search.surplus import risk_in, surpluses
@@ -80,8 +80,8 @@ def derate(
     answers = []
     for _, _, change in added:
         after = replace(change.after, firm_mw=change.after.firm_mw + plant_mw * watched)
-        target = Target.of("eens", without, risk_in(after, watched), change.size_mw)
-        answers.append(equivalent_mw(without, target, change.size_mw, tolerance_mw).needing(samples_needed))
+        valuation = Valuation(change, without, risk_in(after, watched))
+        answers.append(valuation.efc("eens", tolerance_mw).needing(samples_needed))
     return Derating(plant_mw, tuple(answers))
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nraa.analysis.capacity_value.changes import ResourceChange, added_mw
 from nraa.analysis.search.ensemble import Measure
 from nraa.analysis.search.intervals import paired_error, with_error
 from nraa.analysis.search.risk import Risk
@@ -16,6 +17,13 @@ from nraa.core.sample_sizes import needed_for
 LOWER_BOUND = "lower bound: no shortfall is left"
 
 
+def can_fail(change: ResourceChange) -> bool:
+    """Return whether the added resource may fail at random. A link always may, as its far end has outages."""
+    system = change.after.systems[0]
+    can_be_out = np.append(system.units.outage_parameters.can_be_out, system.stores.outage_parameters.can_be_out)
+    return change.is_link or bool(added_mw(change)[can_be_out].any())
+
+
 class Target(NamedTuple):
     """The risk that a search is to match. The arrays are by [climate year, pattern], in the unit of `measure`."""
 
@@ -23,13 +31,14 @@ class Target(NamedTuple):
     risks: Floats
     most_relief: Floats  # what the resource would save if it were perfect plant of its size
     is_random: bool  # whether anything is drawn at random, on either side
+    can_fail: bool  # whether the resource, or the plant that is to match it, fails at random
 
     @classmethod
-    def of(cls, measure: Measure, without: Risk, with_it: Risk, size_mw: float) -> "Target":
-        """Return the risk with a resource of `size_mw`, from the risks on its two sides."""
-        most_relief = abs(without.by_sample(measure, 0.0) - without.by_sample(measure, size_mw))
+    def of(cls, measure: Measure, without: Risk, with_it: Risk, change: ResourceChange) -> "Target":
+        """Return the risk with a resource, from the risks on the two sides of its `change`."""
+        most_relief = abs(without.by_sample(measure, 0.0) - without.by_sample(measure, change.size_mw))
         is_random = without.samples.ensemble.is_random or with_it.samples.ensemble.is_random
-        return cls(measure, with_it.by_sample(measure, 0.0), most_relief, is_random)
+        return cls(measure, with_it.by_sample(measure, 0.0), most_relief, is_random, can_fail(change))
 
 
 def _search_for(risk: Risk, target: Target) -> Search:
@@ -37,6 +46,7 @@ def _search_for(risk: Risk, target: Target) -> Search:
 
 
 def _with_paired_error(answer: Answer, search: Search, risk: Risk, target: Target, tolerance_mw: float) -> Answer:
+    weights = risk.samples.ensemble.weights
     errors = []
     for mw in (answer.low_mw, answer.high_mw):
         assert mw is not None
@@ -44,7 +54,7 @@ def _with_paired_error(answer: Answer, search: Search, risk: Risk, target: Targe
         relief = np.maximum(target.most_relief, abs(risks - risk.by_sample(target.measure, 0.0)))
         # A resource may save far more than the risk that is left, which bounds the difference too.
         stakes = np.minimum(relief, np.maximum(risks, target.risks))
-        errors.append(paired_error(risks - target.risks, stakes, risk.samples.ensemble.weights, target.is_random))
+        errors.append(paired_error(risks - target.risks, stakes, weights, target.is_random, target.can_fail))
     error = max(errors, key=lambda error: error.se or 0.0)
     return with_error(answer, search, error, risk, target.measure, tolerance_mw)
 

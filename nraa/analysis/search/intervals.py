@@ -15,7 +15,7 @@ from nraa.analysis.search.ensemble import Measure
 from nraa.analysis.search.risk import Risk
 from nraa.analysis.search.root_finding import Answer, Bracket, Search
 from nraa.core.arrays import Floats
-from nraa.core.sample_sizes import effective_samples, needed_for, samples_needed
+from nraa.core.sample_sizes import ENOUGH, ROUNDING, effective_samples, needed_for, samples_needed
 from nraa.core.standard_errors import Z_95, standard_error
 
 # Differences are rare if their error rests on less than this share of the samples. Normal ones rest on a third.
@@ -36,24 +36,34 @@ def plain_error(values: Floats, weights: Floats, is_random: bool) -> MeanError:
     return MeanError(standard_error(values, weights), samples_needed(values, weights, is_random))
 
 
-def paired_error(differences: Floats, stakes: Floats, weights: Floats, is_random: bool) -> MeanError:
+def paired_error(differences: Floats, stakes: Floats, weights: Floats, is_random: bool, can_fail: bool) -> MeanError:
     """Return the error of the mean of `differences` [climate year, pattern] between a resource and what matches it.
 
     `stakes` are how large each difference could have been. A resource mostly does what its match does, and now and then
     fails in a shortfall, or helps where the match cannot. Samples that lack such a case agree closely, and are wrong.
     So where differences are rare, the error allows for unseen samples with a large stake, and whether there are
     samples enough goes by those that have a stake.
+
+    Unless the resource `can_fail` at random, enough differences are themselves the best guide to the unseen ones.
     """
     error = plain_error(differences, weights, is_random)
-    if error.se is None or not is_random or effective_samples(differences, weights) >= _RARE_SHARE * differences.size:
+    seen = effective_samples(differences, weights)
+    if error.se is None or not is_random or seen >= _RARE_SHARE * differences.size:
         return error
-    parts = np.maximum(stakes, abs(differences)) * weights[:, None] / (weights.sum() * differences.shape[1])
+    sizes = np.maximum(stakes, abs(differences)) if can_fail or seen < ENOUGH else abs(differences)
+    parts = sizes * weights[:, None] / (weights.sum() * differences.shape[1])
     squares = parts[parts > 0] ** 2
     if not squares.any():
         return MeanError(0.0, needed_for(parts.size, 0.0))
     large_square = np.average(squares, weights=squares)  # steadier than the largest
     effective = float(parts.sum() ** 2 / squares.sum())
     return MeanError(math.sqrt(error.se**2 + _UNSEEN_SAMPLES * large_square), needed_for(parts.size, effective))
+
+
+def long_tailed_error(values: Floats, weights: Floats, is_random: bool) -> MeanError:
+    """Return `plain_error`, widened for unseen samples like the largest of `values`, as unserved energy needs."""
+    widened = paired_error(values, values, weights, is_random, can_fail=False)
+    return widened._replace(samples_needed=samples_needed(values, weights, is_random))
 
 
 def _scale_mw(search: Search, value_mw: float, tolerance_mw: float) -> float:
@@ -92,9 +102,11 @@ def _distance_mw(level: Search, bracket: Bracket, value_mw: float, measure: Meas
 
 
 def _samples_to_bound(search: Search, margin: float, count: int) -> int | None:
-    """Return the samples with which `margin` would be half of what any plant can take off the target."""
+    """Return the samples that would shrink `margin` to well within what plant can take off the target."""
     room = search.target - min(search.points.values())
-    return needed_for(count, min(10 * (room / margin) ** 2, 10.0))
+    # A margin falls with the square root of the samples, so this is the share of them at hand to make it half the room.
+    share_at_hand = min(room / (2 * margin), 0.5) ** 2
+    return needed_for(count, share_at_hand * ENOUGH)
 
 
 def with_error(
@@ -109,7 +121,7 @@ def with_error(
     if error.se is None or value_mw is None:
         return answer
     margin = Z_95 * error.se
-    if margin <= 1e-8 * search.target:
+    if margin <= 10 * ROUNDING * max(search.target, 1.0):
         return replace(answer, se_mw=0.0)
     ensemble = risk.samples.ensemble
     scale_mw = _scale_mw(search, value_mw, tolerance_mw)

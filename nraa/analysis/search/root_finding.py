@@ -39,9 +39,8 @@ class Answer:
         samples = max(samples, self.samples_needed or 0)
         outcome = self.status.partition(TOO_FEW)[0].removesuffix("; ")
         advice = f"{TOO_FEW}: about {samples:,} are needed"
-        return replace(
-            self, status=advice if outcome in ("", FOUND) else f"{outcome}; {advice}", samples_needed=samples
-        )
+        status = advice if outcome in ("", FOUND) else f"{outcome}; {advice}"
+        return replace(self, status=status, samples_needed=samples)
 
     def negated(self) -> "Answer":
         """Return the answer with the opposite sign, as from MW of plant to MW of load. A zero stays 0.0, never -0.0."""
@@ -143,7 +142,7 @@ class Search:
             widths_mw.append(span_mw)
         return low_mw, high_mw
 
-    def answer(self, bracket: Bracket, tolerance_mw: float, _unused: object = None) -> Answer:
+    def answer(self, bracket: Bracket, tolerance_mw: float) -> Answer:
         """Narrow `bracket` to `tolerance_mw`, and return the crossing within it, as yet without an error."""
         low_mw, high_mw = self.narrow(bracket, tolerance_mw)
         value_mw = interpolate_mw((low_mw, self.at(low_mw)), (high_mw, self.at(high_mw)), self.target)

@@ -8,7 +8,7 @@ import numpy as np
 
 from nraa.analysis.search.ensemble import Ensemble, Measure, Samples
 from nraa.analysis.search.first_guess import STEP_MW, Guess, Pilot
-from nraa.analysis.search.intervals import MeanError, plain_error, with_error
+from nraa.analysis.search.intervals import MeanError, long_tailed_error, plain_error, with_error
 from nraa.analysis.search.risk import Risk
 from nraa.analysis.search.root_finding import OUT_OF_REACH, Answer, Bracket, Search, interpolate_mw
 from nraa.analysis.search.short_spans import ShortSpans, find_short_spans, gather
@@ -47,10 +47,11 @@ def _steps_mw(search: Search, bracket: Bracket, most_steps: int) -> list[float]:
 def _error_at_standard(risk: Risk, measure: Measure, search: Search, exact: Answer) -> MeanError:
     """Return the error that the risk has where its mean is the standard, from the ends of the `exact` bracket."""
     ensemble = risk.samples.ensemble
+    error_of = plain_error if measure == "lole" else long_tailed_error
     errors = []
     for mw in (exact.low_mw, exact.high_mw):
         assert mw is not None
-        error = plain_error(risk.by_sample(measure, mw), ensemble.weights, ensemble.is_random)
+        error = error_of(risk.by_sample(measure, mw), ensemble.weights, ensemble.is_random)
         if error.se and search.target:
             # LOLE may step far past the standard. The variance of a sum of rare events goes with its mean.
             error = error._replace(se=error.se * math.sqrt(search.target / search.at(mw)))
