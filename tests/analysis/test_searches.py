@@ -5,7 +5,7 @@ import pytest
 
 from nraa.analysis import Changes, OutageTable, Plant, representative_surplus, surpluses
 from nraa.analysis.search import short_spans
-from nraa.analysis.search.ensemble import Samples, with_firm
+from nraa.analysis.search.ensemble import Samples
 from nraa.analysis.search.risk import Risk
 from nraa.analysis.search.root_finding import Search, interpolate_mw
 from tests.support import rts79
@@ -26,7 +26,7 @@ def whole_years(ensemble, watched, firm_mw):
     samples = Samples(ensemble)
     short_mw = np.array(
         [
-            samples.engine(n).shortfall_mw(with_firm(samples.problem(n), firm_mw[:, None]))[watched].sum(axis=0)
+            samples.engine(n).shortfall_mw(samples.problem(n).with_firm(firm_mw[:, None]))[watched].sum(axis=0)
             for n in range(samples.count)
         ]
     )

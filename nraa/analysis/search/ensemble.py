@@ -125,7 +125,8 @@ class Ensemble:
         fleet = self.systems[0]
         hourly_mw = max((s.demand_mw + s.renewable_mw + abs(s.fixed_import_mw)).max(axis=1).sum() for s in self.systems)
         plant_mw = fleet.units.rated_mw.sum() + fleet.stores.discharge_mw.sum() + fleet.withheld_mw.sum()
-        return float(4 * (hourly_mw + plant_mw + abs(self.firm_mw).sum() + self.threshold_mw) + 1000)
+        reserve_mw = fleet.group_reserve_mw + fleet.replacement_mw.sum()
+        return float(4 * (hourly_mw + plant_mw + reserve_mw + abs(self.firm_mw).sum() + self.threshold_mw) + 1000)
 
     def regions_of(self, area: str) -> Flags:
         """Return a flag for each region: whether it is in `area`. Raises KeyError for an unknown area."""
@@ -158,19 +159,6 @@ class Ensemble:
         return replace(self, systems=(self.systems[index],), drawn_from=(self.drawn_from[index],))
 
 
-def with_firm(problem: Problem, firm_mw: Floats) -> Problem:
-    """Return `problem` with perfect plant added. `firm_mw` is [region, 1] or [region, hour].
-
-    Where it is negative it is demand, which can be shed like any other.
-    """
-    reserve = problem.reserve
-    return problem._replace(
-        margin_mw=problem.margin_mw + firm_mw,
-        demand_mw=problem.demand_mw - np.minimum(firm_mw, 0.0),
-        reserve=reserve and reserve._replace(headroom_mw=reserve.headroom_mw + np.maximum(firm_mw, 0.0)),
-    )
-
-
 class Samples:
     """Draws and dispatches an ensemble's samples, which are numbered from 0 by climate year and then by pattern."""
 
@@ -187,7 +175,7 @@ class Samples:
     def problem(self, sample: int) -> Problem:
         """Draw the sample's outages and return its dispatch problem, with the ensemble's `firm_mw` added."""
         problem = self.engine(sample).problem(sample % self.ensemble.patterns + 1)
-        return with_firm(problem, self.ensemble.firm_mw[:, None]) if self.ensemble.firm_mw.any() else problem
+        return problem.with_firm(self.ensemble.firm_mw[:, None]) if self.ensemble.firm_mw.any() else problem
 
     def spread(self, most: int) -> Iterator[int]:
         """Yield the numbers of up to `most` samples, spread evenly over as many climate years as can be."""

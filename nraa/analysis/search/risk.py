@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nraa.analysis.search.ensemble import Measure, with_firm
+from nraa.analysis.search.ensemble import Measure
 from nraa.analysis.search.short_spans import Piece, ShortSpans, cut, find_short_spans
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.engine.dispatch.screening import for_screening, unsafe_spans
@@ -77,7 +77,7 @@ class Risk:
             for each in np.unique(sample):
                 there[sample == each] = self._available(int(each))[hours[sample == each]]
             firm_mw = firm_mw * there
-        problem = with_firm(problem, firm_mw)
+        problem = problem.with_firm(firm_mw)
         if piece.energy_mwh is not None:
             spans, _, _ = unsafe_spans(for_screening(problem), 0 * self.shares, self.short_spans.watch, True)
             if not len(spans):
