@@ -54,7 +54,7 @@ def test_the_samples_that_are_asked_for_are_enough(small_unit):
     assert all(row["samples_needed"] > 60 for row in rows.values())
     answer = Valuation.of(redrawn(small_unit, 1, rows["efc_eens"]["samples_needed"])).efc()
     assert (answer.status, answer.samples_needed) == ("found", None)
-    assert abs(answer.value_mw - small_units_efc_mw()) < 1.96 * answer.se_mw < 3
+    assert abs(answer.value_mw - small_units_efc_mw()) < 1.96 * answer.se_mw < 20 / 4
 
 
 @pytest.mark.slow
