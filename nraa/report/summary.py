@@ -118,7 +118,8 @@ def summary(
         columns.append(("EENS, GWh", scenarios[0], _eens))
         if len(surplus):
             columns.append(("Surplus, MW", scenarios[0], _surplus))
-    yield from _tables(cases, columns, LOLE)
+    # The table of one scenario has its EENS and its surplus too.
+    yield from _tables(cases, columns, *([LOLE, EENS] if len(scenarios) == 1 else [LOLE]))
     if cases[EENS.standard].count():
         yield Text("Expected energy not served against its standard, parts per million of demand\n", "bold")
         yield from _tables(cases.drop_nulls(EENS.standard), _by_scenario(EENS, scenarios), EENS)
@@ -129,7 +130,7 @@ def summary(
     if surplus["climate_years"].count():
         yield "The surplus is the mean over representative climate years, which mart.surplus_deficit names."
     if "eens" in surplus["binding_standard"]:
-        yield "Where there are two standards, the surplus is against the stricter."
+        yield "The surplus is against the standard on EENS where that is the stricter."
     eens_is_shown = pl.col(EENS.standard).is_not_null() | (len(scenarios) == 1)
     marked = cases.select(LOLE.needed, "samples_needed", pl.when(eens_is_shown).then(EENS.needed))
     yield from _notes(cases, marked)

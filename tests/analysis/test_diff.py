@@ -107,6 +107,7 @@ def test_weights_are_a_cause_of_their_own(tmp_path):
     assert steps["surplus_change_mw"][0] > 0
 
 
+@pytest.mark.slow
 def test_the_profile_of_a_link_is_laid_on_the_links(tmp_path):
     def with_profile(name, share):
         links = [link("B", "A", 10, 0, forward_profile=name)]

@@ -27,8 +27,10 @@ def test_in_a_browser(published):
 
         assert "G is over its standard of 5 h in 2027–2028." in tab.locator("#section-1").inner_text()
         cells = tab.locator("#section-1 tr", has=tab.get_by_text("G", exact=True)).locator("td").all_inner_texts()
-        for cell, (lole_h, error_h) in zip(cells[2:], adequacy["lole_h", "lole_se_h"].rows(), strict=True):
-            assert re.findall(r"[\d.]+", cell) == with_error(lole_h, error_h).split(" ± ")
+        greedy = query(published.out, "FROM mart.greedy_adequacy WHERE region = 'G' ORDER BY study_year")
+        for cell, own, other in zip(cells[2:], adequacy.to_dicts(), greedy.to_dicts(), strict=True):
+            figures = [with_error(row["lole_h"], row["lole_se_h"]).split(" ± ") for row in (own, other)]
+            assert re.findall(r"[\d.]+", cell) == [*figures[0], figures[1][0]]
         chart = tab.locator("#section-2 .chart[aria-label^='G:']")
         assert chart.evaluate("chart => chart.data[0].y") == adequacy["lole_h"].to_list()
 

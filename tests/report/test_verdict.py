@@ -91,7 +91,7 @@ def test_greedy_is_given_beside_the_verdict_that_it_would_change(tmp_path):
     assert [row[2] for row in lole_table.rows] == [Cell("5 ▲", style="over", aside="greedy 3◆"), Cell("5")]
     assert [row[2] for row in eens_table.rows] == [Cell("20,000", style="met", aside="greedy 20,000")]
     shown = printed(summary("test", tables["mart.adequacy"].collect(), len(LOAD_MW)))
-    assert "A 4 h 2027 5 over" in shown
+    assert "A 4 h, 25000 ppm 2027 5 over" in shown
     assert "A 25000 ppm 2027 20,000 met" in shown
 
 
