@@ -75,6 +75,10 @@ def _runs_greedy(tables: Tables) -> bool:
     return is_greedy and (_has_stores(tables) or _has_rows(tables["staging.candidates"]))
 
 
+def _credits_availability(tables: Tables) -> bool:
+    return _has_stores(tables) and _has_rows(tables["mart.capacity_value"].filter(method="availability"))
+
+
 def _has_holidays(tables: Tables) -> bool:
     return bool(settings_from(tables["meta.settings"]).sector_demand)
 
@@ -117,6 +121,8 @@ CORRECTIONS = (
     ),
     Correction("greedy_by_hours_left", _GREEDY, _runs_greedy, _follows_dispatch),
     Correction("greedy_by_hours_left", _GREEDY, _has_stores, lambda table, _: table == "mart.strategy_band"),
+    # The hours of scarcity are found by the same walk through the hours that `greedy` is.
+    Correction("greedy_by_hours_left", _GREEDY, _credits_availability, lambda table, _: table == "mart.capacity_value"),
     Correction(
         "riskiest_hour_of_day",
         "daily-peak LOLE takes each day's riskiest hour",

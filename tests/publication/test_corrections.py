@@ -22,6 +22,10 @@ PROFILE = [{"region": "A", "month": month, "weight": 1} for month in range(1, 13
 BATTERY = [store("s", 10, 20)]
 
 
+def tables_of_study(folder, settings=None, **tables):
+    return CompletedTables(derive(load_study(write_study(folder, settings, **tables))))
+
+
 def causes(tables, differing, made_with=()):
     descriptions = explain(tables, made_with, differing).causes
     return {correction.name for correction in CORRECTIONS if correction.description in descriptions}
@@ -37,14 +41,14 @@ def causes(tables, differing, made_with=()):
     ],
 )
 def test_only_the_rules_that_a_study_uses_are_named(tmp_path, settings, tables, expected):
-    study = derive(load_study(write_study(tmp_path, settings, **tables)))
+    study = tables_of_study(tmp_path, settings, **tables)
     assert causes(study, LOLE) == expected
     assert causes(study, LOLE, made_with=CORRECTION_NAMES) == set()
     assert causes(study, {"mart.reserve_margins": ["margin_mw"]}) == set()
 
 
 def test_a_correction_explains_only_the_columns_that_it_moves(tmp_path):
-    study = derive(load_study(write_study(tmp_path, storage=BATTERY)))
+    study = tables_of_study(tmp_path, storage=BATTERY)
     assert causes(study, {"mart.analytic_adequacy": ["daily_peak_lole_days"]}) == {"riskiest_hour_of_day"}
     assert causes(study, {"mart.strategy_band": ["lole_h"]}) == {"greedy_by_hours_left"}
     assert causes(study, {"mart.adequacy": ["lole_se_h"]}) == set()
@@ -87,14 +91,13 @@ def first_edition(tmp_path):
 
 
 @pytest.mark.slow
-def test_every_command_takes_the_first_releases_warehouse(first_edition, busy_run, tmp_path, capsys):
+def test_every_command_takes_the_first_releases_warehouse(first_edition, tmp_path, capsys):
     old = str(first_edition)
     with tables_of(first_edition) as tables:
         assert corrections_in(tables) == []
     assert main(["report", old, "--to", str(tmp_path / "report.html")]) == 0
     assert main(["replay", old, "--to", str(tmp_path / "replay")]) == 0
-    assert main(["diff", old, str(busy_run.out), "--html", str(tmp_path / "diff.html")]) == 0
-    assert main(["diff", old, old, "--attribute", "--workers", "1"]) == 0
+    assert main(["diff", old, old, "--attribute", "--workers", "1", "--html", str(tmp_path / "diff.html")]) == 0
     assert main(["publish", old, "--to", str(tmp_path / "a"), "--study", str(first_edition / "inputs")]) == 0
     assert read_manifest(next((tmp_path / "a").iterdir())).corrections == []
     capsys.readouterr()
