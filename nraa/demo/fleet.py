@@ -15,16 +15,16 @@ CLASSES: dict[str, dict[str, object]] = {
     "dsu": {"forced_outage_rate": 0, "max_daily_capacity_factor": 0.1, "offer_price_eur_per_mwh": 400},
 }
 # Mean forced and scheduled rates, and the share lost to the heat in July.
-_HISTORY = {"ccgt": (0.08, 0.07, 0.05), "ocgt": (0.05, 0.035, 0.07), "steam": (0.2, 0.08, 0.0)}
-_MAINTENANCE_BY_MONTH = np.array([0.1, 0.2, 0.7, 1.4, 1.7, 1.7, 1.6, 1.6, 1.5, 1.0, 0.4, 0.1])
+_HISTORY = {"ccgt": (0.08, 0.05, 0.025), "ocgt": (0.05, 0.03, 0.035), "steam": (0.2, 0.06, 0.0)}
+_MAINTENANCE_BY_MONTH = np.array([0.1, 0.2, 0.5, 1.2, 1.8, 1.9, 1.9, 1.9, 1.5, 0.6, 0.3, 0.1])
 # Region, class, count, MW each, and what sets them apart.
 _UNITS: tuple[tuple[str, str, int, int, dict[str, object]], ...] = (
-    ("IE", "ccgt", 8, 410, {}),
-    ("IE", "ocgt", 7, 100, {}),
+    ("IE", "ccgt", 8, 390, {}),
+    ("IE", "ocgt", 6, 100, {}),
     ("IE", "ocgt", 2, 100, {"run_hour_limit_h": 500}),
     ("IE", "steam", 3, 290, {"end_date": "2029-09-30"}),
     ("IE", "ocgt", 3, 150, {"start_date": "2028-04-01", "delivery_delay_months": 6}),
-    ("IE", "ocgt", 5, 200, {"start_date": "2029-10-01", "delivery_probability": 0.9}),
+    ("IE", "ocgt", 6, 200, {"start_date": "2029-10-01", "delivery_probability": 0.9}),
     ("IE", "hydro", 1, 220, {}),
     ("IE", "chp", 1, 350, {}),
     ("IE", "dsu", 1, 650, {}),
@@ -46,7 +46,7 @@ _STORES: tuple[tuple[str, str, int, int, dict[str, object]], ...] = (
 )
 # Name, from, to, MW, forced outage rate, first day.
 _LINKS = (
-    ("IE_NI_1", "IE", "NI", 300, 0.0, None),
+    ("IE_NI_1", "IE", "NI", 400, 0.0, None),
     ("IE_NI_2", "IE", "NI", 900, 0.0, "2031-10-01"),
     ("GB_NI", "GB", "NI", 450, 0.06, None),
     ("GB_IE_1", "GB", "IE", 500, 0.06, None),
@@ -98,6 +98,8 @@ def fleet_tables(years: range, rng: np.random.Generator) -> dict[str, pl.DataFra
     ]
     links = table("link from_region to_region max_flow_mw forced_outage_rate start_date", _LINKS)
     links = links.insert_column(4, (-pl.col("max_flow_mw")).alias("min_flow_mw")).with_columns(mttr_h=168)
+    tie_line = pl.when(pl.col("link") == "IE_NI_1").then(pl.lit("tie_line"))
+    links = links.with_columns(forward_profile=tie_line, backward_profile=tie_line)
     renewables = [
         (year, region, technology, first_mw + added_mw * ahead)
         for ahead, year in enumerate(years)
@@ -105,23 +107,27 @@ def fleet_tables(years: range, rng: np.random.Generator) -> dict[str, pl.DataFra
         for technology, (first_mw, added_mw) in technologies.items()
     ]
     regions = [
-        ("IE", "SEM", 3.0, "profile", "Europe/Dublin"),
-        ("NI", "SEM", 4.9, "profile", "Europe/London"),
-        ("GB", None, None, "margin", "Europe/London"),
-        ("FR", None, None, "margin", "Europe/Paris"),
+        ("IE", "SEM", 3.0, "profile", "Europe/Dublin", -8.0),
+        ("NI", "SEM", 4.9, "profile", "Europe/London", -6.5),
+        ("GB", None, None, "margin", "Europe/London", -1.5),
+        ("FR", None, None, "margin", "Europe/Paris", 2.5),
     ]
-    reserves = [("IE", 300, 500, 100), ("NI", 90, 80, 0), ("GB", 1500, 1500, 0), ("FR", 550, 1800, 0)]
+    # The island holds its reserve as one. The rows of IE and NI are the least that each must hold of it.
+    island = [("SEM", 390, 580, 0), ("IE", 150, 250, 100), ("NI", 50, 50, 0)]
+    reserves = [*island, ("GB", 1500, 1500, 0), ("FR", 550, 1800, 0)]
     fuels = [("gas", 9.0, 0.056, 90), ("oil", 15.0, 0.077, 90), ("uranium", 0.6, 0.0, 90)]
     heat_led = [("heat_led", month, 0.75 if month in (1, 2, 11, 12) else 0.6) for month in range(1, 13)]
+    # An overhead line carries less in warm air.
+    seasonal_rating = [("tie_line", month, 0.75 if 4 <= month <= 10 else 1.0) for month in range(1, 13)]
     overhaul = [("IE_ccgt_01", f"{years[1]}-05-01", f"{years[1]}-05-21")]
     return _availability_reports(units, range(years[0] - 6, years[0] - 1), rng) | {
-        "regions": table("region group lole_standard_h maintenance time_zone", regions),
+        "regions": table("region group lole_standard_h maintenance time_zone longitude", regions),
         "units": units,
         "storage": _numbered(stores),
         "links": links,
         "renewables": table("study_year region technology capacity_mw", renewables),
         "reserves": table("region fcr_mw frr_mw network_constraint_mw", reserves),
         "fuels": table("fuel price_eur_per_gj co2_t_per_gj co2_price_eur_per_t", fuels),
-        "availability_profiles": table("profile month availability", heat_led),
+        "availability_profiles": table("profile month availability", heat_led + seasonal_rating),
         "planned_outages": table("unit start_date end_date", overhaul),
     }

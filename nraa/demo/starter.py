@@ -11,6 +11,7 @@ import polars as pl
 from nraa.core.contracts import layer_contracts
 from nraa.core.faults import refusal
 from nraa.core.hours import DAYS_A_YEAR, HOURS_A_DAY, HOURS_A_YEAR
+from nraa.core.ownership import is_litter
 from nraa.demo.frames import hourly_rows, table
 from nraa.settings import STUDY_FORMAT, Settings
 
@@ -52,9 +53,9 @@ synthetic = true # labels every result as made up: delete it once the tables are
 """
 _TABLES = {
     "regions": """\
-region,group,lole_standard_h,time_zone
-North,Island,4.9,Europe/London
-South,Island,3,Europe/Dublin
+region,group,lole_standard_h,time_zone,longitude
+North,Island,4.9,Europe/London,-6.5
+South,Island,3,Europe/Dublin,-8
 """,
     "units": """\
 unit,region,technology,capacity_mw,forced_outage_rate,mttr_h,scheduled_outage_h,max_daily_capacity_factor,start_date
@@ -102,13 +103,14 @@ def write_starter(folder: Path) -> None:
     """Write a small study that runs as it is. Raises StudyError unless `folder` is new or empty."""
     if blocker := next((path for path in (folder, *folder.parents) if path.is_file()), None):
         raise refusal(str(folder), f"{blocker} is a file", "Name a new or empty folder")
-    if folder.is_dir() and any(not path.name.startswith(".") for path in folder.iterdir()):
+    if folder.is_dir() and any(not (path.name.startswith(".") or is_litter(path)) for path in folder.iterdir()):
         raise refusal(str(folder), "it is not empty, and nothing is overwritten", "Name a new or empty folder")
+    folder = folder.absolute()  # Polars would take a leading ~ for the home folder
     folder.mkdir(parents=True, exist_ok=True)
     year = date.today().year
     years = range(year + 1, year + 4)
     for name, text in _TABLES.items():
-        (folder / f"{name}.csv").write_text(text.format(last=years[-1]), encoding="utf-8")
+        (folder / f"{name}.csv").write_text(text.format(last=years[-1]), encoding="utf-8", newline="\n")
     _demand().write_csv(folder / "demand.csv")
     growth = [(each, region, round(1.02 ** (each - year), 3)) for each in years for region in _PEAKS_MW]
     table("study_year region factor", growth).write_csv(folder / "demand_scaling.csv")
@@ -124,4 +126,4 @@ def write_starter(folder: Path) -> None:
         others=_other_settings(),
         tables="\n".join(tables),
     )
-    (folder / "study.toml").write_text(settings, encoding="utf-8")
+    (folder / "study.toml").write_text(settings, encoding="utf-8", newline="\n")

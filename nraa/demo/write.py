@@ -23,10 +23,14 @@ publication_year = {_YEARS[0] - 1}
 scenarios = ["low", "median", "high"]
 outage_patterns = 4
 seed = 1
+group_standards_h.SEM = 3
 
 # The island's demand is forecast by sector.
 sector_demand.IE.holidays = "IE"
 sector_demand.NI.holidays = "GB-NIR"
+# Its weekdays are those of the neighbours' files, so that a weekday's peak meets a weekday's there.
+sector_demand.IE.calendar_year = 2018
+sector_demand.NI.calendar_year = 2018
 
 sources.metered.format = "series"
 sources.metered.path = "sources/synthetic_metered_demand.csv"
@@ -80,7 +84,7 @@ def _write_tables(folder: Path) -> None:
         for technology, by_region in generated.capacity_factors.items()
         for region, hourly in zip(REGIONS, by_region, strict=True)
     ).write_parquet(folder / "capacity_factors.parquet")
-    (folder / "study.toml").write_text(_SETTINGS, encoding="utf-8")
+    (folder / "study.toml").write_text(_SETTINGS, encoding="utf-8", newline="\n")
 
 
 def write_demo(folder: Path) -> bool:
@@ -89,6 +93,7 @@ def write_demo(folder: Path) -> bool:
     If the folder exists, return False and change nothing, as it may hold someone's edits. The study is written beside
     it and then renamed, so it is never left half written.
     """
+    folder = folder.absolute()  # Polars would take a leading ~ for the home folder
     if folder.exists():
         return False
     folder.parent.mkdir(parents=True, exist_ok=True)
