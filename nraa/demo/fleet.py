@@ -19,7 +19,7 @@ _HISTORY = {"ccgt": (0.08, 0.05, 0.025), "ocgt": (0.05, 0.03, 0.035), "steam": (
 _MAINTENANCE_BY_MONTH = np.array([0.1, 0.2, 0.5, 1.2, 1.8, 1.9, 1.9, 1.9, 1.5, 0.6, 0.3, 0.1])
 # Region, class, count, MW each, and what sets them apart.
 _UNITS: tuple[tuple[str, str, int, int, dict[str, object]], ...] = (
-    ("IE", "ccgt", 8, 390, {}),
+    ("IE", "ccgt", 8, 400, {}),
     ("IE", "ocgt", 6, 100, {}),
     ("IE", "ocgt", 2, 100, {"run_hour_limit_h": 500}),
     ("IE", "steam", 3, 290, {"end_date": "2029-09-30"}),

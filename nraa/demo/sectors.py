@@ -10,11 +10,13 @@ from nraa.core.calendar import utc_hours
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.demo.demand import demand_mw
 from nraa.demo.frames import table
+from nraa.demo.weather import WINTER
 
 ISLAND = ("IE", "NI")
 
 _SCENARIOS = {"low": -1, "median": 0, "high": 1}  # the side of the median that each is on
 _GROWTH = {"IE": 0.025, "NI": 0.014}  # of the economy, each year
+_WINTER_RISE = 0.035  # of demand in the dark months, whatever the temperature, and its fall in the light ones
 _SLUMP = {2020: 0.93, 2021: 0.96}
 _SIZE = {"IE": 1.0, "NI": 0.3}  # for vehicles and heat pumps
 _PROFILES = {
@@ -63,6 +65,7 @@ def metered(temperature_c: Mapping[int, Floats], past: range, rng: np.random.Gen
         columns = {}
         for region, hourly_c in zip(ISLAND, temperature_c[year], strict=False):
             level = (0.5 + _activity(region, year) / 200) * rng.normal(1, 0.006, HOURS_A_YEAR)
+            level *= 1 + _WINTER_RISE * WINTER
             columns[region] = (level * demand_mw(region, hourly_c, year) + _past_data_centres_mw(region, year)).round(1)
         years.append(pl.DataFrame({"time": utc_hours(year).dt.to_string("%Y-%m-%d %H:%M"), **columns}))
     return pl.concat(years)

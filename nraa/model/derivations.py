@@ -23,7 +23,6 @@ _DEMAND_MODULES = (annual_tables, hourly, hourly_tables)
 _RESOURCE_MODULES = (availability_shapes, eraa, maintenance, offers, outage_history, portfolio, reserves)
 _MODULES = (cases, *_DEMAND_MODULES, *_RESOURCE_MODULES)
 _LARGE_ROWS = 1_000_000
-vars(portfolio).pop("reserves", None)  # TEMP
 
 
 def _tables_in(parameter: inspect.Parameter) -> list[str]:

@@ -57,7 +57,7 @@ class Batch:
     case: str  # for messages
     system: System
     rules: Rules
-    patterns: range
+    patterns: Sequence[int]  # rising; for a system of plain units, with no gaps
     market: Market | None = None  # for the economic dispatch
 
     def failure(self, pattern: int, error: SolverError) -> SolverError:
@@ -149,8 +149,9 @@ class SampleDispatcher:
 def _run_plain(batch: Batch) -> Shortfalls:
     """The quick way for a system of plain units, in which each hour stands alone."""
     system = batch.system
-    patterns = np.arange(batch.patterns.start, batch.patterns.stop, dtype=np.int32)
-    cells, lacking_mw = plain_units.deficits(system, batch.rules.seed, batch.patterns)
+    consecutive = range(batch.patterns[0], batch.patterns[-1] + 1)
+    patterns = np.array(consecutive, np.int32)
+    cells, lacking_mw = plain_units.deficits(system, batch.rules.seed, consecutive)
     position, region, hour = np.unravel_index(cells, (len(patterns), *system.demand_mw.shape))
     shortfall_mw = denoised(lacking_mw, system.demand_mw[region, hour])
     columns = (patterns[position], region.astype(np.int32), hour.astype(np.int32), shortfall_mw, 0 * shortfall_mw)

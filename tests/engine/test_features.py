@@ -150,7 +150,9 @@ TAKE_PROBLEMS = {
     "replay.operation",
 }
 TAKE_SYSTEMS = {
+    "analysis.analytic.costing",
     "analysis.analytic.fleets",
+    "analysis.analytic.margins",
     "analysis.analytic.payments",
     "analysis.variance_reduction.controls",
     "analysis.variance_reduction.importance",

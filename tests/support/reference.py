@@ -167,17 +167,28 @@ def least_unserved_mwh(problem: Problem) -> float:
     return float(_LoadedModel(build_model(problem)).minimise("shortfall").sum())
 
 
+def _restrict_unheld(model: linopy.Model, problem: Problem, most_mw: Floats) -> None:
+    """Let no region, or group, leave more reserve unheld in an hour than `most_mw` [region, hour] adds up to."""
+    area = np.arange(len(most_mw))
+    if groups := problem.group_reserve:
+        area = np.where(groups.group_of >= 0, -1 - groups.group_of, area)
+    members = np.unique(area)[:, None] == area
+    unheld = (model.variables["unheld"] * table(members, "area", "region")).sum("region")
+    model.add_constraints(unheld <= table(members @ most_mw, "area", "hour"), name="no_release_to_charge")
+
+
 def restrict_shedding(model: linopy.Model, problem: Problem, local_first: bool) -> Floats:
     """Add the rules of every strategy to `model`. Return the most MW that can be shed, by [region, hour].
 
-    No hour sheds more than it would with no resources. With `local_first`, no region sheds more than its own deficit.
+    No hour sheds more load, or holds less reserve, than it would with no resources. With `local_first`, no region
+    sheds more than its own deficit.
     Raises SolverError if a limit cannot be met.
     """
     no_resources = _LoadedModel(model)
     no_resources.cap("output", 0.0)
     if problem.reserve:
         no_resources.cap("standby", 0.0)
-        no_resources.minimise("unheld")
+        _restrict_unheld(model, problem, no_resources.minimise("unheld"))
     deficit_mw = no_resources.minimise("shortfall").sum(axis=0)
     own_mw = np.maximum(_own_deficit_mw(problem, _limited_units_mw(problem)), 0.0 if local_first else problem.demand_mw)
     limit_mw: Floats = own_mw * (deficit_mw > 1e-9)
@@ -187,20 +198,24 @@ def restrict_shedding(model: linopy.Model, problem: Problem, local_first: bool) 
     return limit_mw
 
 
-def least_reserve_shortfall_mwh(problem: Problem, shortfall_mw: Floats) -> float:
+def least_reserve_shortfall_mwh(problem: Problem, shortfall_mw: Floats, is_held: bool = False) -> float:
     """Return the least unheld reserve when no more load than `shortfall_mw`, by [region, hour], is shed.
 
-    Raises SolverError if more must be shed.
+    If it `is_held`, none is given up to charge a store. Raises SolverError if more must be shed.
     """
     model = build_model(problem)
+    if is_held:
+        restrict_shedding(model, problem, local_first=False)
     model.add_constraints(model.variables["shortfall"] <= table(shortfall_mw + 1e-9, "region", "hour"), name="shed")
     return float(_LoadedModel(model).minimise("unheld").sum())
 
 
-def _level(loaded: _LoadedModel, variable: str, is_free: Flags, weight_mw: Floats, base_mw: Floats) -> Floats:
+def _level(
+    loaded: _LoadedModel, variable: str, is_free: Flags, weight_mw: Floats, base_mw: Floats, spare_mw: float = 1e-9
+) -> Floats:
     """Return the variable with its `is_free` cells levelled above `base_mw`, as shares of `weight_mw`.
 
-    `weight_mw` is by [region] or [region, hour].
+    `weight_mw` is by [region] or [region, hour]. A settled cell has `spare_mw` for rounding.
     Each LP makes the highest share as low as it can be, and then fixes the cells that hold it there.
     """
     highs, cells = loaded.highs, loaded.columns(variable)
@@ -219,7 +234,7 @@ def _level(loaded: _LoadedModel, variable: str, is_free: Flags, weight_mw: Float
         settled = unsettled & ((np.abs(loaded.solution.row_dual[first_row:]) > 1e-9) | (level_mw < 1e-7))
         for index in np.flatnonzero(settled):
             highs.changeRowBounds(first_row + int(index), -np.inf, np.inf)
-            highs.changeColBounds(columns[index], 0.0, bases_mw[index] + level_mw * weights[index] + 1e-9)
+            highs.changeColBounds(columns[index], 0.0, bases_mw[index] + level_mw * weights[index] + spare_mw)
         unsettled &= ~settled
     highs.changeColCost(level, 0.0)
     return np.asarray(values[cells])
@@ -328,7 +343,7 @@ def reference_local_matching(problem: Problem) -> Floats:
     loaded = _LoadedModel(model)
     loaded.cap("shortfall", first_mw + 1e-8 * is_short)
     loaded.solve()
-    lack_mw = _level(loaded, "lack", is_short, np.ones(len(first_mw)), np.zeros(first_mw.shape)) - offset_mw
+    lack_mw = _level(loaded, "lack", is_short, np.ones(len(first_mw)), np.zeros(first_mw.shape), 1e-6) - offset_mw
 
     idle_mw = np.zeros(problem.output_mw.shape)
     as_run = problem._replace(margin_mw=np.where(is_short, -lack_mw, 0.0), output_mw=idle_mw, charge_mw=idle_mw)

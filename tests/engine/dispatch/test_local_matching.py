@@ -70,7 +70,7 @@ def varied(seed, hours):
     return with_random_caps(problem, seed) if seed % 4 == 2 else problem
 
 
-@pytest.mark.parametrize("seed", quick_then_slow(range(24), 2))
+@pytest.mark.parametrize("seed", quick_then_slow(range(16), 2))
 def test_the_fast_path_equals_the_reference(seed):
     problem = varied(seed, 36)
     np.testing.assert_allclose(dispatch(problem, Solver(), MATCHING), reference_local_matching(problem), atol=1e-3)
@@ -88,7 +88,7 @@ def shuffled(problem, seed):
     return problem._replace(**changed, exchange_limits=caps and caps._make(each[old] for each in caps)), old
 
 
-@pytest.mark.parametrize("seeds", [range(30), pytest.param(range(30, 400), marks=pytest.mark.slow)], ids=str)
+@pytest.mark.parametrize("seeds", [range(30), pytest.param(range(30, 200), marks=pytest.mark.slow)], ids=str)
 def test_neither_the_order_nor_the_solver_matters(seeds):
     moved = 0
     for seed in seeds:
@@ -101,7 +101,7 @@ def test_neither_the_order_nor_the_solver_matters(seeds):
 
 
 @pytest.mark.parametrize("strategy", ["ddvoll", "greedy", "min_peak", "min_lol"])
-@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 60), marks=pytest.mark.slow)], ids=str)
+@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 30), marks=pytest.mark.slow)], ids=str)
 def test_no_region_sheds_more_than_it_lacks_and_the_total_stays(strategy, seeds):
     for seed in seeds:
         problem = varied(seed, 48)

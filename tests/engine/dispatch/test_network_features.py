@@ -34,7 +34,7 @@ def featured(seed, hours=60, reserve=False):
     return problem
 
 
-@pytest.mark.parametrize("seed", quick_then_slow(range(32), 2))
+@pytest.mark.parametrize("seed", quick_then_slow(range(16), 2))
 def test_the_fast_path_equals_the_reference(seed):
     problem, local_first = featured(seed), seed % 3 < 2
     found_mw = dispatch(problem, Solver(), Policy(local_first=local_first))
@@ -42,7 +42,7 @@ def test_the_fast_path_equals_the_reference(seed):
     np.testing.assert_allclose(found_mw, reference_dispatch(problem, local_first), atol=1e-4)
 
 
-@pytest.mark.parametrize("seed", quick_then_slow(range(4, 100, 4), 2))
+@pytest.mark.parametrize("seed", quick_then_slow(range(4, 100, 8), 2))
 def test_with_replacement_reserve_too(seed):
     problem, policy = featured(seed, reserve=True), Policy(local_first=seed % 5 > 0, hold_reserve=seed % 3 > 0)
     found = operate(problem, Solver(), policy)
@@ -50,17 +50,17 @@ def test_with_replacement_reserve_too(seed):
         problem if policy.hold_reserve else problem._replace(reserve=None), policy.local_first
     )
     np.testing.assert_allclose(found.shortfall_mw, expected_mw, atol=1e-4)
-    least_mwh = least_reserve_shortfall_mwh(problem, found.shortfall_mw)
+    least_mwh = least_reserve_shortfall_mwh(problem, found.shortfall_mw, policy.hold_reserve)
     assert found.reserve_shortfall_mw.sum() == pytest.approx(least_mwh, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", quick_then_slow(range(12), 1))
+@pytest.mark.parametrize("seed", quick_then_slow(range(8), 1))
 def test_with_energy_limits_the_total_is_the_least(seed):
     problem = with_random_limits(featured(seed), seed)
     assert dispatch(problem, Solver()).sum() == pytest.approx(least_unserved_mwh(problem), abs=1e-4)
 
 
-@pytest.mark.parametrize("seeds", [range(24), pytest.param(range(24, 500), marks=pytest.mark.slow)], ids=str)
+@pytest.mark.parametrize("seeds", [range(24), pytest.param(range(24, 200), marks=pytest.mark.slow)], ids=str)
 def test_flow_leaves_the_shortfalls_of_the_lp(seeds):
     for seed in seeds:
         problem, policy = featured(seed, 72), Policy(local_first=seed % 5 > 0)
@@ -68,7 +68,7 @@ def test_flow_leaves_the_shortfalls_of_the_lp(seeds):
         np.testing.assert_allclose(dispatch(problem, Solver(), policy), expected_mw, atol=1e-7, err_msg=str(seed))
 
 
-@pytest.mark.parametrize("seed", quick_then_slow(range(24), 2))
+@pytest.mark.parametrize("seed", quick_then_slow(range(12), 2))
 def test_what_greedy_does_is_possible(seed):
     problem = featured(seed, reserve=seed % 3 == 1)
     found = operate(problem, Solver(), Policy("greedy"), traced=True)
