@@ -122,7 +122,7 @@ def main() -> None:
         _show("Change by demand x 1.002", size, len(rows), _shares(rows, higher.exact - plain.exact, "_change"))
     for case, pool in {"Goal of 30%": plain, "Goal of 30%, x 0.87": rare}.items():
         rows = estimates(_stopped_by_goal(pool))
-        _show(case, f"{rows['samples'].median():.0f}", len(rows), _shares(rows, pool.exact))
+        _show(case, int(np.median(rows["samples"].to_numpy())), len(rows), _shares(rows, pool.exact))
 
 
 if __name__ == "__main__":
