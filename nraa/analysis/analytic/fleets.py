@@ -33,7 +33,7 @@ SUPPORT = Support(
 
 _Number = TypeVar("_Number", np.int64, np.float64)
 
-_WEATHER_LEVELS = 64  # a table for each hour's own chances would take about twenty times as long
+_WEATHER_LEVELS = 64  # so that a climate year does not need a table for each of its hours
 
 
 def without_limits(system: System, hold_reserve: bool) -> System:
@@ -177,7 +177,7 @@ class Fleets:
             probability=1 - not_out,
             partial_probability=not_out * self._partial_chance[:, None],
             partial_share=outages.partial_share[self._failing],
-            weather=level.copy(),
+            weather=np.ascontiguousarray(level),
             state=state,
         )
         return fleet, sure_mw + size_mw.sum(axis=0)[state]
