@@ -93,7 +93,7 @@ def _all_as_units(system: System, region: int) -> System:
     outages["names"] = tuple(name for kind in system.outages for name in kind.names)
     is_forward, is_backward = links.to_region == region, links.from_region == region
     inward_mw = links.forward_mw * is_forward + links.backward_mw * is_backward
-    inward_shape = np.where(is_forward, *links.shape_of)
+    inward_shape = np.where(is_forward, links.shape_of[0], links.shape_of[1])
     shape_of_links = np.where(inward_shape >= 0, len(units.shapes) + inward_shape, -1)
     joined = replace(
         units,
