@@ -168,10 +168,11 @@ def least_unserved_mwh(problem: Problem) -> float:
 
 
 def _restrict_unheld(model: linopy.Model, problem: Problem, most_mw: Floats) -> None:
-    """Let no region, or group, leave more reserve unheld in an hour than `most_mw` [region, hour] adds up to."""
+    """Let no region leave more reserve unheld than `most_mw` [region, hour]. A group that shares it counts as one."""
     area = np.arange(len(most_mw))
     if groups := problem.group_reserve:
-        area = np.where(groups.group_of >= 0, -1 - groups.group_of, area)
+        is_shared = (groups.group_of >= 0) & groups.replacement_mw.any(axis=1)[groups.group_of]
+        area = np.where(is_shared, -1 - groups.group_of, area)
     members = np.unique(area)[:, None] == area
     unheld = (model.variables["unheld"] * table(members, "area", "region")).sum("region")
     model.add_constraints(unheld <= table(members @ most_mw, "area", "hour"), name="no_release_to_charge")
