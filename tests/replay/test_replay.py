@@ -10,7 +10,7 @@ from nraa.model.derivations import derive
 from nraa.replay import Key, chart, replay
 from nraa.replay.operation import charge_that_fits_mw
 from nraa.study.load import load_study
-from tests.support.least_cost import random_tables
+from tests.support.least_cost import random_tables, with_operator_features
 from tests.support.library import simulate
 from tests.support.problems import random_problem
 from tests.support.studies import write_study
@@ -64,6 +64,36 @@ def test_a_replay_reproduces_its_sample_and_balances_in_every_hour(tmp_path, see
     for size_mw, first, last in spells["size_mw", "first_hour", "last_hour"].rows():
         forced_mw[first - 1 : last] += size_mw
     assert hours.filter(region="A")["forced_out_mw"].to_numpy() == pytest.approx(forced_mw)
+
+
+@pytest.mark.parametrize("economic", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 6))])
+def test_a_replay_shows_the_operators_features(tmp_path, seed, economic):
+    tables = with_operator_features(random_tables(seed, 120), seed, 120)
+    tables["units"][0] |= {"partial_outage_rate": 0.3, "partial_outage_mw": 50}
+    folder = write_study(tmp_path, {"shortfall_sharing": "local_matching" if seed > 3 else "local_first"}, **tables)
+    replayed = replay(derive(load_study(folder)), Key("median", 2027, 2001, 1), economic)
+    hours, links, store = replayed.hours, replayed.links, replayed.stores.filter(name="A_store")
+    assert hours["shortfall_mw"].sum() == pytest.approx(
+        simulate(folder)[0].filter(pl.col("region") != "G")["ens_mwh"].sum()
+    )
+
+    supplied_mw = sum(hours[f"{name}_mw"] for name in _SUPPLIED)
+    used_mw = hours["demand_mw"] + hours["withheld_mw"] + hours["reserve_mw"] + hours["spare_mw"]
+    assert (supplied_mw - used_mw).abs().max() < 1e-4
+    assert hours["spare_mw"].min() >= 0
+    group = hours.filter(pl.col("region") != "C").group_by("hour").agg(pl.sum("withheld_mw"))
+    assert group["withheld_mw"].to_numpy() == pytest.approx(45, abs=1e-4)
+    assert hours.filter(region="A")["withheld_mw"].min() >= 15 - 1e-4
+    assert hours.filter(region="B")["imports_mw"].is_between(-25 - 1e-4, 70 + 1e-4).all()
+    assert links["flow_mw"].is_between(links["min_flow_mw"], links["max_flow_mw"]).all()
+    assert set(links.filter(link="A_B")["min_flow_mw"]) == {0, -15, -30}
+
+    gain_mwh = 0.85 * store["charge_mw"] - store["output_mw"] / tables["storage"][0]["discharge_efficiency"]
+    assert (store["stored_mwh"].diff() - gain_mwh - store["inflow_mwh"] + store["spilt_mwh"]).abs().max() < 1e-4
+    assert (store["stored_mwh"] - store["usable_mwh"]).max() < 1e-4
+    assert set(hours.filter(region="A")["partial_out_mw"]) == {0, 50}
+    assert set(replayed.outages.filter(cause="partial")["size_mw"]) == {50}
 
 
 def test_the_chart_stacks_up_to_the_demand(tmp_path):

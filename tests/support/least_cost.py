@@ -99,6 +99,25 @@ def random_tables(seed, hours=24 * 21 - 5):
     return tables
 
 
+def with_operator_features(tables, seed, hours):
+    """Return `random_tables` with a group's reserve, a link's profile, a cap on exchanges and a store's inflow."""
+    rng, has_replacement = np.random.default_rng(seed), seed % 2
+    shares = rng.choice([0.0, 0.5, 1.0], hours // 6 + 1).repeat(6)[:hours]
+    links = [tables["links"][0] | {"backward_profile": "rating"}, *tables["links"][1:]]
+    if "energy_limits" in tables:  # without the limit on B's gas, so that it has plain units to withhold from
+        tables = tables | {"energy_limits": tables["energy_limits"][:1]}
+    return tables | {
+        "regions": "region,group\nA,G\nB,G\nC,",
+        "reserves": [*tables["reserves"], {"region": "G", "fcr_mw": 45, "rr_mw": 190 * has_replacement}],
+        "links": links,
+        "availability_profiles": [
+            {"profile": "rating", "hour_of_year": hour, "availability": share} for hour, share in enumerate(shares, 1)
+        ],
+        "exchange_limits": [{"region": "B", "max_import_mw": 70, "max_export_mw": 25}],
+        "storage_inflows": hourly("inflow_mwh", rng.choice([0, 5, 60], hours, p=[0.5, 0.4, 0.1]), unit="A_store"),
+    }
+
+
 class _Lp:
     """A linear programme that is written a block of columns or rows at a time, and solved by SciPy."""
 
@@ -144,10 +163,19 @@ def least_cost_eur(engine, pattern, shortfall_mw=None, reserve_shortfall_mw=None
     today = np.minimum(24 * day[:, None] + np.arange(24), hours - 1)
     so_far = (np.arange(24) <= clock[:, None]).T * 1.0
     supply, held, free = ([[] for _ in system.regions] for _ in range(3))
-    burns = []
+    burns, imports = [], [[] for _ in system.regions]
+    groups, holds = system.group_requirements, system.replacement_mw > 0
+    withheld, for_group = ([[] for _ in system.regions] for _ in range(2))
+    if groups:  # just one, whose members' units can always hold what it withholds
+        members = np.flatnonzero(groups.group_of == 0)
+        holds[members] |= groups.replacement.total_mw[0] > 0
+        for parts, requirement in ((withheld, groups.withheld), (for_group, groups.replacement)):
+            for region in members:
+                parts[region].append((1, lp.columns(zero + np.inf)))
+            lp.exactly(zero + requirement.beyond_minima_mw[0], *(parts[region][0] for region in members))
 
     def limited(region, output, up_mw, daily_mwh):
-        standby = lp.columns(up_mw * (system.replacement_mw[region] > 0))
+        standby = lp.columns(up_mw * holds[region])
         held[region].append((-1, standby))
         lp.at_most(up_mw, (1, standby), *((1, each) for each in output))
         if np.isfinite(daily_mwh):
@@ -190,14 +218,20 @@ def least_cost_eur(engine, pattern, shortfall_mw=None, reserve_shortfall_mw=None
             (1 / out_of, output),
             (-stores.charge_efficiency[number], charge),
         )
-        lp.exactly(first * stores.initial_mwh[number], *moves)
+        inflow_mwh = stores.inflows_mwh[stores.inflow_of[number]] if stores.inflow_of[number] >= 0 else zero
+        lp.exactly(first * stores.initial_mwh[number], *moves, (-1, lp.columns(inflow_mwh)))
         lp.at_most(zero, (4 / out_of, limited(region, [output], up_mw, stores.daily_energy_mwh[number])), (-1, level))
         supply[region] += [(1, output), (-1, charge)]
     for number, up in enumerate(available_mw[len(units.region) + len(stores.region) :]):
-        for way, limit_mw in ((1, links.forward_mw), (-1, links.backward_mw)):
+        for way, limit_mw in zip((1, -1), links.hourly_mw(), strict=True):
             flow = lp.columns(up * limit_mw[number], links.wheeling_eur_per_mwh[number])
-            supply[links.to_region[number]].append((way, flow))
-            supply[links.from_region[number]].append((-way, flow))
+            imports[links.to_region[number]].append((way, flow))
+            imports[links.from_region[number]].append((-way, flow))
+    for region, flows in enumerate(imports):
+        supply[region] += flows
+        if (caps := system.exchange_limits) and np.isfinite(caps.import_mw[region]).all():
+            lp.at_most(caps.import_mw[region], *flows)
+            lp.at_most(caps.export_mw[region], *((-way, flow) for way, flow in flows))
     for number in range(len(energy_limits.names) if energy_limits else 0):
         level, starts = lp.columns(energy_limits.high[number], lower=energy_limits.low[number]), np.arange(0, hours, 24)
         real, carried = (starts + np.arange(24)[:, None] < hours) * 1.0, energy_limits.carried[number] * (starts > 0)
@@ -214,10 +248,11 @@ def least_cost_eur(engine, pattern, shortfall_mw=None, reserve_shortfall_mw=None
     for region, load_mw in enumerate(system.demand_mw - system.fixed_import_mw):
         units_mw = sum((mw for mw, _ in free[region]), zero) - system.withheld_mw[region]
         output = [(1, each) for _, columns in free[region] for each in columns]
+        output += withheld[region]
         lp.at_most(units_mw.clip(0), *output)
-        if system.replacement_mw[region]:
+        if holds[region]:
             asked_mw = system.replacement_mw[region] - reserve_shortfall_mw[region]
-            lp.at_most(units_mw.clip(0) - asked_mw + 1e-7, *output, *held[region])
+            lp.at_most(units_mw.clip(0) - asked_mw + 1e-7, *output, *held[region], *for_group[region])
         renewables = lp.columns((system.renewable_mw[region] - unmet_mw[region]).clip(0) + (-load_mw).clip(0))
         if shortfall_mw is None:
             shed = lp.columns(load_mw.clip(0), market.voll_eur_per_mwh)

@@ -155,3 +155,30 @@ def test_the_reference_holds_the_same_rule(seed):
             found.drawn.sum() + kept_for_reserve(limited.energy_limits, found.trace_mw).max() + 1
         )
     np.testing.assert_allclose(reference_dispatch(limited), operate(problem, Solver()).shortfall_mw, atol=1e-4)
+
+
+def two_limits(peaker_h, loads_mw, b_units):
+    """A has 1,000 MW and a peaker of 200 on a limit. B has 1,000 MW, and `b_units` on a limit of one hour."""
+    return {
+        "units": [unit("a", 1000), unit("peaker", 200), unit("b", 1000, "B"), unit("scarce", b_units, "B")],
+        "links": [link("A", "B", 500, -500)],
+        "demand": demand(loads_mw[0]) + demand(loads_mw[1], "B"),
+        "energy_limits": f"name,units,max_run_h\nslack,peaker,{peaker_h}\ntight,scarce,1",
+    }
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize(("size_mw", "load_mw", "expected_mwh"), [(1, 1400, 599), (300, 1300, 100)])
+def test_a_limit_that_binds_elsewhere_does_not_make_a_region_shed(tmp_path, strategy, size_mw, load_mw, expected_mwh):
+    # In two tight hours A needs half of its peaker, and exports the other half. At 300 MW, B has no deficit of its own.
+    loads_mw = ([1100] * 2 + [500] * 22, [load_mw] * 2 + [500] * 22)
+    samples = simulate(write_study(tmp_path, {"storage_strategy": strategy}, **two_limits(10, loads_mw, size_mw)))[0]
+    assert samples.sort("region")["ens_mwh"].to_list() == pytest.approx([0, expected_mwh], abs=1e-5)
+
+
+def test_greedy_charges_from_a_slack_unit_while_another_limit_binds(tmp_path):
+    # A's store is refilled by the peaker each day. B, which is cut off, has one hour of its 1 MW for three deficits.
+    tables = two_limits(60, (([1050] * 23 + [1250]) * 3, ([500] * 23 + [1010]) * 3), 1)
+    tables |= {"links": [link("A", "B", 0, 0)], "storage": [store("s", 50, 50, initial_soc=1)]}
+    samples = simulate(write_study(tmp_path, {"storage_strategy": "greedy"}, **tables))[0]
+    assert samples.sort("region")["ens_mwh"].to_list() == pytest.approx([0, 29])
