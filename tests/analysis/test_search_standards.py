@@ -7,10 +7,11 @@ import polars as pl
 import pytest
 
 from nraa.analysis import Answer, Changes, derate, increments, representative_surplus, surpluses
+from nraa.analysis.search.ensemble import Samples
 from nraa.analysis.search.standards import Surplus, binding_surplus
 from nraa.analysis.search_marts import _surplus_rows
 from nraa.core.contracts import contracts
-from tests.support.studies import demand, unit, write_study
+from tests.support.studies import busy_tables, demand, unit, write_study
 
 # Against 1,000 MW of plant, three hours lack 250, 150 and 50 MW. The day's demand is 10,000 MWh, so 100 ppm is 1 MWh.
 LOAD_MW = [1250, 1150, 1050] + [655] * 10 + [0] * 11
@@ -84,3 +85,22 @@ def test_the_interval_allows_for_a_standard_that_nearly_binds(tmp_path, other_mw
     answers = {"lole": Answer("found", 100, 100, 100, 1), "eens": Answer("found", other_mw, 0, 0, 20).needing(5000)}
     found = binding_surplus(ensemble, "A", {name: Surplus(0, answer, ()) for name, answer in answers.items()})
     assert (found.exact.value_mw, found.exact.se_mw, found.exact.samples_needed) == (100, pytest.approx(se_mw), needed)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("sharing", ["local_first", "local_matching"])
+def test_the_brackets_hold_on_whole_samples_with_a_groups_reserve(tmp_path, sharing):
+    tables = busy_tables(days=3) | {"reserves": [{"region": "G", "frr_mw": 40}, {"region": "A", "frr_mw": 10}]}
+    tables["regions"][0]["eens_standard_ppm"] = 2000
+    study = write_study(tmp_path, {"outage_patterns": 2, "shortfall_sharing": sharing}, **tables)
+    ensemble = Changes.load(study, "median", 2027).base
+    samples, in_a = Samples(ensemble), ensemble.regions_of("A")
+
+    def risk(measure, surplus_mw):
+        problems = [samples.problem(n).with_firm(-surplus_mw * in_a[:, None]) for n in range(samples.count)]
+        short_mw = np.array([samples.engine(n).shortfall_mw(problem)[in_a] for n, problem in enumerate(problems)])
+        return (short_mw > ensemble.threshold_mw + 1e-6 if measure == "lole" else short_mw).sum() / samples.count
+
+    for measure, answer in surpluses(ensemble, ["A"])["A"].by_standard.items():
+        allowed = ensemble.allowed_risk("A")[measure]
+        assert risk(measure, answer.low_mw) - 1e-6 <= allowed < risk(measure, answer.high_mw)

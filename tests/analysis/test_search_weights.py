@@ -51,7 +51,7 @@ def test_the_error_of_a_step_squares_the_weights(weighted):
     assert step.lole_se_h > 0
 
 
-@pytest.mark.parametrize("name", ["short", "A:wind", "ab"])
+@pytest.mark.parametrize("name", ["short", *(pytest.param(name, marks=pytest.mark.slow) for name in ("A:wind", "ab"))])
 def test_credits(weighted, name):
     change = weighted.existing(name)
     found, twice = (Valuation.of(each).credits(TOLERANCE_MW) for each in (change, both_given_twice(change)))
