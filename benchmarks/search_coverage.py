@@ -27,7 +27,6 @@ from nraa.analysis.capacity_value.changes import ResourceChange
 from nraa.core.standard_errors import Z_95
 
 LEAST_COVERAGE = 0.9
-_FEWEST_JUDGED = 30  # intervals; the share of fewer says too little
 _TOLERANCE_MW = 0.02
 _UNITS = {"small unit": Plant(10, 0.1), "large unit": Plant(100, 0.15)}
 _CONVENTIONAL = Conventional(0.05, exact_values.MTTR_H)
@@ -91,18 +90,19 @@ class Searches:
 
 
 def judge(name: str, exact_mw: float, answers: Sequence[Answer]) -> bool:
-    """Print a figure's line. Returns whether the intervals that are not marked as from too few samples cover enough."""
+    """Print a figure's line. Returns whether all its intervals cover enough, or else those that are not marked."""
     intervals = [(a.value_mw - exact_mw, a.se_mw, a) for a in answers if a.value_mw is not None and a.se_mw is not None]
     held = [(abs(miss_mw) <= Z_95 * se_mw, answer) for miss_mw, se_mw, answer in intervals]
     unmarked = [is_held for is_held, answer in held if answer.samples_needed is None]
+    coverage = fmean(is_held for is_held, _ in held) if held else 0.0
     line = f"{name:26}{exact_mw:8.1f}{len(intervals):10}"
     if intervals:
         bias_mw = fmean(miss_mw for miss_mw, _, _ in intervals)
         spread_mw = fmean(miss_mw**2 for miss_mw, _, _ in intervals) ** 0.5
         mean_se_mw = fmean(se_mw for _, se_mw, _ in intervals)
-        line += f"{bias_mw:+8.1f}{spread_mw:9.1f}{mean_se_mw:9.1f}{fmean(is_held for is_held, _ in held):7.0%}"
+        line += f"{bias_mw:+8.1f}{spread_mw:9.1f}{mean_se_mw:9.1f}{coverage:7.0%}"
         line += f"{len(unmarked):10}" + (f"{fmean(unmarked):7.0%}" if unmarked else "")
-    passed = len(unmarked) < _FEWEST_JUDGED or fmean(unmarked) >= LEAST_COVERAGE
+    passed = coverage >= LEAST_COVERAGE or not unmarked or fmean(unmarked) >= LEAST_COVERAGE
     print(line if passed else f"{line}  too low", flush=True)
     return passed
 

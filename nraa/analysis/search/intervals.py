@@ -61,8 +61,12 @@ def paired_error(differences: Floats, stakes: Floats, weights: Floats, is_random
 
 
 def long_tailed_error(values: Floats, weights: Floats, is_random: bool) -> MeanError:
-    """Return `plain_error`, widened for unseen samples like the largest of `values`, as unserved energy needs."""
-    widened = paired_error(values, values, weights, is_random, can_fail=False)
+    """Return `plain_error`, widened for unseen samples that are twice as large as the large ones of `values`.
+
+    Unserved energy needs this. A run that lacks the worst events meets its standard with less plant. More of its
+    samples are short there, so it is also the first to count as having enough.
+    """
+    widened = paired_error(values, 2 * values, weights, is_random, can_fail=True)
     return widened._replace(samples_needed=samples_needed(values, weights, is_random))
 
 
