@@ -1,9 +1,7 @@
 """Rows that add up other rows. A plain total is skipped, and a row that may be a subtotal stops the run."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import lru_cache
-from typing import Any
+from collections.abc import Collection, Sequence
 
 import polars as pl
 
@@ -13,81 +11,23 @@ from nraa.core.names import normalise_name
 from nraa.readers.files.cells import NOTHING
 from nraa.readers.files.grid import ROW
 from nraa.readers.files.raw import RawTable
-
-TOTAL_WORDS = (
-    r"(?:(?:grand|sub|sous)[ -]?)?tota(?:ls?|le|al|ux)|sum|somme|suma|(?:gesamt|zwischen)?summe|(?:ins)?gesamt"
+from nraa.readers.files.subtotals import SAYS_ALL, SAYS_MIXED, sign_with_total_word, sign_without_total_word
+from nraa.readers.files.sums import (
+    CASE_COLUMNS,
+    GENERAL_WORDS,
+    GROUP_COLUMNS,
+    HAS_TOTAL_WORD,
+    Row,
+    find_addends,
+    words_beside_total,
 )
 
-_HAS_TOTAL_WORD = rf"(?i)(^|[\W_])({TOTAL_WORDS})([\W_]|$)"
-_STATISTIC = r"(?i)^\W*(average|mean|count|max|maximum|min|minimum|peak)\W*$"
-_FILLERS = {
-    "all",
-    "of",
-    "for",
-    "the",
-    "system",
-    "island",
-    "fleet",
-    "installed",
-    "capacity",
-    "units",
-    "plant",
-    "plants",
-    "mw",
-}
+_STATISTIC = r"^\W*(average|mean|count|max|maximum|min|minimum|peak)\W*$"
 _ADDITIVE_UNITS = ("MW", "MWh", "GWh")
-_CASES = ("scenario", "study_year", "target_year")
-_GROUPS = (*_CASES, "region", "technology")
+# Their rows are never added up: a limit on all units is one more limit, and candidates are alternatives.
+_TABLES_WITHOUT_SUBTOTALS = ("energy_limits", "candidates")
 # Each doubtful row takes a pass over the table. Past this many, the rest are left to be read or refused as data.
 _MOST_JUDGED = 500
-
-_Row = dict[str, Any]  # ROW, and its other cells as trimmed text
-
-
-@lru_cache(maxsize=100_000)
-def _amount(text: str, decimal: str) -> float:
-    """Return a cell's figure if this is its decimal mark, and 0 if it has none."""
-    try:
-        return float(re.sub(rf"[^\d{decimal}-]", "", text).replace(",", "."))
-    except ValueError:
-        return 0
-
-
-@lru_cache(maxsize=100_000)
-def _words(text: str) -> frozenset[str]:
-    return frozenset(re.findall(r"[^\W_]+", normalise_name(text)))
-
-
-def _groups_of(total: _Row, rows: Sequence[_Row]) -> Iterator[Sequence[_Row]]:
-    """Yield the sets of rows that a total may cover.
-
-    They are those next to it, those above it, or all; and of each, those of a region, a technology or a case that the
-    total names or that the row before it has.
-    """
-    above = [row for row in rows if row[ROW] < total[ROW]]
-    just_above = [row for count, row in enumerate(reversed(above), 1) if row[ROW] == total[ROW] - count]
-    just_below = [row for count, row in enumerate(rows[len(above) :], 1) if row[ROW] == total[ROW] + count]
-    yield from (just_above, above, rows, just_below)
-    shared = [name for name in _GROUPS if name in total]
-    named = {word for name, cell in total.items() if name != ROW for word in _words(cell)}
-    for names in [*([name] for name in shared), shared]:
-        for candidates in (just_above, above, rows):
-            yield [row for row in candidates if all(_words(row[name]) <= named for name in names)]
-            yield [row for row in candidates if above and all(row[name] == above[-1][name] for name in names)]
-
-
-def _is_sum(total: _Row, rows: Sequence[_Row], columns: Iterable[str], fewest: int) -> bool:
-    """Return whether the first figure of `total` in these columns is the sum of at least `fewest` of the rows."""
-    name = next((name for name in columns if re.search("[1-9]", total[name])), None)
-    if name is None:
-        return False
-    for group in _groups_of(total, rows):
-        for decimal in ".,":
-            amount = _amount(total[name], decimal)
-            rounding = min(0.5, abs(amount) / 200)
-            if len(group) >= fewest and abs(sum(_amount(row[name], decimal) for row in group) - amount) <= rounding:
-                return True
-    return False
 
 
 class _Totals:
@@ -106,19 +46,19 @@ class _Totals:
         if self.is_series and len(self.steps) == 1 and self.steps[0] not in self.keys:
             self.keys += self.steps
         self.names = [name for name in self.keys if name in contract.columns and contract.columns[name].type == "text"]
-        self.labels = [*self.keys, *(name for name in _GROUPS if name in present and name not in self.keys)]
+        self.labels = [*self.keys, *(name for name in GROUP_COLUMNS if name in present and name not in self.keys)]
         self.amounts = [c.name for c in columns if c.unit in _ADDITIVE_UNITS]
         self.has_figures = any(c.name in self.amounts or (c.type != "text" and not c.optional) for c in columns)
-        self.has_such_region = any(re.search(_HAS_TOTAL_WORD, region) for region in regions)
+        self.has_region_called_total = any(re.search(HAS_TOTAL_WORD, region) for region in regions)
         self.skipped: list[int] = []
 
-    def label_of(self, row: _Row) -> str | None:
+    def label_of(self, row: Row) -> str | None:
         """Return the column in which a row calls itself a total, or None."""
-        patterns = f"{_HAS_TOTAL_WORD}|{_STATISTIC.removeprefix('(?i)')}" if self.is_series else _HAS_TOTAL_WORD
+        patterns = f"{HAS_TOTAL_WORD}|{_STATISTIC}" if self.is_series else HAS_TOTAL_WORD
         labels = (name for name in self.labels if re.search(patterns, row[name]))
         return next((name for name in labels if normalise_name(row[name]) not in self._regions), None)
 
-    def is_whole(self, row: _Row) -> bool:
+    def is_whole(self, row: Row) -> bool:
         """Return whether a row has every key, as a row of data does."""
         label = self.label_of(row)
         is_merged = label is not None and sum(row[name] == row[label] for name in self.keys) > 1
@@ -127,21 +67,21 @@ class _Totals:
         replaces_key = label in self.keys and (label not in self.names or label == self.names[0] == "region")
         return not (is_merged or lacks_key or replaces_key)
 
-    def _skip(self, row: _Row) -> None:
+    def _skip(self, row: Row) -> None:
         self.skipped.append(row[ROW])
         texts = [cell for name, cell in row.items() if cell and name != ROW]
         self._raw.account.skip(self._raw.file, row[ROW], "total", texts)
 
-    def _refuse(self, row: _Row, column: str) -> None:
+    def _refuse(self, row: Row, column: str) -> None:
         self.skipped.append(row[ROW])
         remedy = "If it is, delete the row or start it with #. If not, fill in the row and give it another name"
         problem = f"{quoted(row[column])} may be a total or a subtotal of other rows"
         self._raw.findings.error(self._raw.file, problem, remedy, row[ROW], column)
 
-    def judge_part_row(self, row: _Row, data: Sequence[_Row]) -> None:
+    def judge_part_row(self, row: Row, data: Sequence[Row]) -> None:
         """Skip or refuse a row that lacks a key, if it has the look of a total. `data` are the other rows."""
         label = self.label_of(row)
-        is_sum = _is_sum(row, data, self.amounts, fewest=1 if label else 2)
+        is_sum = bool(find_addends(row, data, self.amounts, fewest=1 if label else 2))
         if label is None:
             names = [name for name in self.names if row[name]]
             is_statistic = len(names) == 1 and row[names[0]].lower() in ("average", "mean", "count")
@@ -151,7 +91,7 @@ class _Totals:
                 self._refuse(row, names[0])
         elif is_sum or self.is_series:
             self._skip(row)
-        elif _words(re.sub(_HAS_TOTAL_WORD, " ", row[label])) <= _FILLERS and "sub" not in row[label].lower():
+        elif words_beside_total(row[label]) <= GENERAL_WORDS and "sub" not in row[label].lower():
             self._skip(row)
             if any(re.search("[1-9]", row[name]) for name in self.amounts):
                 problem = "the total is skipped, but it is not the sum of the rows that were read"
@@ -159,39 +99,36 @@ class _Totals:
         else:
             self._refuse(row, label)
 
-    def judge_whole_row(self, row: _Row, data: Sequence[_Row]) -> None:
-        """Refuse a row that could be read as data, if its name or its figure says that it is a total."""
+    def judge_whole_row(self, row: Row, data: Sequence[Row]) -> None:
+        """Refuse or warn of a row that could be read as data, if there are signs that it is a subtotal."""
         label = self.label_of(row)
-        if label is None and any(re.search(_HAS_TOTAL_WORD, row[name]) for name in self.names):
-            return  # the word is the name of its region
-        if label is None or label not in self.names:
-            # Without the word, it takes both the very sum and a name such as "All IE".
-            own = _words(row[self.names[0]])
-            says_all = any("all" in _words(row[name]) for name in self.names)
-            if says_all or own <= _FILLERS.union(*(_words(row[name]) for name in self.names[1:])):
-                self._refuse(row, self.names[0])
-            return
-        groups = {word for other in data for name in _GROUPS for word in _words(other.get(name, ""))}
-        names_a_group = _words(re.sub(_HAS_TOTAL_WORD, " ", row[label])) <= groups | _FILLERS
-        has_fellows = label == "region" or any(other.get("region") == row.get("region") for other in data)
-        if (names_a_group and has_fellows) or _is_sum(row, data, self.amounts, fewest=1 + (not has_fellows)):
+        if label in self.names:
+            sign = sign_with_total_word(row, label, data, self.amounts)
+        else:
+            label = next((name for name in self.names if name != "region"), None)
+            sign = sign_without_total_word(row, label, data, self.amounts) if label else None
+        if label and sign == "strong":
             self._refuse(row, label)
-        elif has_fellows:
-            problem = f"{quoted(row[label])} is read as data, although its name suggests a total"
+        elif label and sign == "weak":
+            problem = f"{quoted(row[label])} is read as data, although it may be a total of other rows"
             self._raw.findings.warn(self._raw.file, problem, "If it is one, start it with #", row[ROW], label)
 
     def doubtful(self) -> pl.Expr:
         """Return which rows have a total's word, lack a key, or equal the sum of the rest of their region or kind."""
-        has_sign = pl.any_horizontal(pl.col(self.keys).str.contains(_HAS_TOTAL_WORD), pl.col(self.keys) == "")
+        has_sign = pl.any_horizontal(pl.col(self.keys).str.contains(HAS_TOTAL_WORD), pl.col(self.keys) == "")
         if not self.amounts or "technology" not in self.names:
             return has_sign
-        amount = pl.when(~has_sign).then(pl.col(self.amounts[0]).str.replace(",", ".").cast(pl.Float64, strict=False))
-        case = [name for name in _CASES if name in self.labels]
+        has_sign |= pl.col(self.names[0]).str.contains(SAYS_ALL)
+        figure = pl.col(self.amounts[0]).str.replace_all(r"[\s'’]", "")
+        with_point = figure.str.replace_all(r",(\d{3})\b", "$1").str.replace(",", ".")
+        amount = pl.when(~has_sign).then(with_point.cast(pl.Float64, strict=False))
+        cases = [name for name in CASE_COLUMNS if name in self.labels]
         kinds = [name for name in ("region", "technology") if name in self.labels]
-        signs = [has_sign]
-        for group in ([*case, *kinds], [*case, *kinds[:1]], [*case, *kinds[1:]], case):
+        signs = [has_sign, pl.col("technology").str.contains(SAYS_MIXED)]
+        for group in ([*cases, *kinds], [*cases, *kinds[:1]], [*cases, *kinds[1:]], cases):
             total, count = (each.over(group) if group else each for each in (amount.sum(), amount.count()))
-            signs.append(((total - 2 * amount).abs() < 1e-6) & (amount > 0) & (count > 2))
+            # A row that is the sum of the rest is half of the whole, give or take its rounding.
+            signs.append(((total - 2 * amount).abs() <= 0.5) & (amount > 0) & (count > 2))
         return pl.any_horizontal(signs)
 
 
@@ -209,7 +146,7 @@ def set_totals_aside(raw: RawTable, contract: Contract, regions: Collection[str]
         # Only a row with no hour or no region can be a total. A wide table has its rows once for every series.
         steps = [pl.col(name).str.contains(r"\d").fill_null(False) for name in totals.steps] or [pl.lit(True)]
         has_step = pl.all_horizontal(steps) if set(totals.steps) <= set(totals.keys) else pl.any_horizontal(steps)
-        if "region" in totals.keys and not totals.has_such_region:
+        if "region" in totals.keys and not totals.has_region_called_total:
             has_step &= ~pl.col("region").is_in(["Total", "TOTAL", "total", "Sum"]).fill_null(False)
         rows = rows.filter(~has_step).unique(ROW, keep="first", maintain_order=True)
     table = rows.select(ROW, cells).collect()
@@ -218,10 +155,13 @@ def set_totals_aside(raw: RawTable, contract: Contract, regions: Collection[str]
         return
     others = [] if totals.is_series else table.to_dicts()
     data = [row for row in others if totals.is_whole(row) and totals.label_of(row) not in totals.names]
+    may_have_subtotals = totals.amounts and not totals.is_series and contract.table not in _TABLES_WITHOUT_SUBTOTALS
     for row in doubtful.to_dicts():
         if not totals.is_whole(row):
             totals.judge_part_row(row, data)
-        elif totals.amounts and totals.names and not totals.is_series:
+        elif (
+            totals.amounts and totals.names and not totals.is_series and contract.table not in _TABLES_WITHOUT_SUBTOTALS
+        ):
             totals.judge_whole_row(row, data)
     if totals.skipped:
         raw.frame = raw.frame.filter(~pl.col(ROW).is_in(totals.skipped))

@@ -10,7 +10,7 @@ from nraa.core.names import normalise_name, tidy
 from nraa.readers.files.dated_hours import year_column
 from nraa.readers.files.headers import Header
 from nraa.readers.files.remarks import filled, is_broken
-from nraa.readers.files.totals import TOTAL_WORDS
+from nraa.readers.files.sums import TOTAL_WORDS
 from nraa.readers.files.trade_words import factor_for, is_over_remarks, phrase, split_unit
 
 _SEPARATORS = " _-:/|.,()[]"

@@ -8,7 +8,7 @@ import polars as pl
 from nraa.core.names import normalise_name
 from nraa.readers.files.grid import ROW
 from nraa.readers.files.remarks import filled, is_comment, is_cut_sentence, is_figure, is_footnote
-from nraa.readers.files.totals import TOTAL_WORDS
+from nraa.readers.files.sums import TOTAL_WORDS
 from nraa.readers.publishers.source_findings import SourceFindings
 
 _SUMMARY = rf"(?:(?:annual|yearly|monthly|daily) )?(?:{TOTAL_WORDS}|average|mean|m(?:ax|in)(?:imum)?)\b"
