@@ -70,5 +70,8 @@ bench: install .venv-pypsa/installed .venv-single_area/installed
 	$(BENCH).whole_run $(PYPSA) --set outage_patterns=20
 	$(BENCH).growth
 	$(BENCH).long_windows
+	$(BENCH).features $(STUDY)
+	$(BENCH).coverage
+	$(BENCH).search_coverage
 	$(BENCH).control_variates $(STUDY)
 	$(if $(DATA),$(BENCH).backtest $(DATA))

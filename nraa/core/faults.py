@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 # Past this many rows with the same fault in one column, the rest are counted.
 LISTED_ROWS = 50
+_SHOWN_FAULTS = 100  # in the text of one error
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,10 @@ class StudyError(Exception):
         self.faults, self.warnings = tuple(faults), tuple(warnings)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.faults))
+        shown = [str(fault) for fault in self.faults[:_SHOWN_FAULTS]]
+        if len(self.faults) > len(shown):
+            shown.append(f"and {len(self.faults) - len(shown):,} more, which are in `faults`")
+        return "\n".join(shown)
 
 
 def refusal(file: str, problem: str, remedy: str, row: int | None = None, column: str | None = None) -> StudyError:

@@ -37,11 +37,25 @@ def with_group_reserve(
         group_reserve=GroupReserve(groups.group_of, withheld_mw, replacement_mw, units_mw, renewable_mw)
     )
 
-    # In most hours any member's units could hold all of it, and there is nothing more to decide.
-    is_tight = np.zeros(hours, bool)
-    for region in np.flatnonzero(groups.group_of >= 0):
-        is_tight |= units_mw[region] < withheld_mw[groups.group_of[region]]
-    return _withhold_beyond_units(problem, np.flatnonzero(is_tight)) if is_tight.any() else problem
+    tight_hours = _tight_hours(problem, members, withheld_mw, units_mw)
+    return _withhold_beyond_units(problem, tight_hours) if len(tight_hours) else problem
+
+
+def _tight_hours(problem: Problem, members: Flags, withheld_mw: Floats, units_mw: Floats) -> Ints:
+    """Return the hours in which a member might have to hold more for its group than its units with no limit can.
+
+    In most hours each member's units could hold all of it, or no region is in deficit and their surpluses hold it.
+    """
+    is_tight = np.zeros(units_mw.shape[1], bool)
+    for regions, asked_mw in zip(members, withheld_mw, strict=True):
+        is_exposed = np.zeros(len(asked_mw), bool)
+        for region in np.flatnonzero(regions):
+            is_exposed |= units_mw[region] < asked_mw
+        hours = np.flatnonzero(is_exposed)
+        margin_mw = problem.margin_mw[:, hours]
+        surplus_mw = np.minimum(margin_mw, units_mw[:, hours])[regions].sum(axis=0)
+        is_tight[hours] |= (surplus_mw < asked_mw[hours]) | (margin_mw < 0).any(axis=0)
+    return np.flatnonzero(is_tight)
 
 
 def _withhold_beyond_units(problem: Problem, hours: Ints) -> Problem:

@@ -5,6 +5,7 @@ import re
 import tomllib
 
 import numpy as np
+import polars as pl
 import pytest
 
 from nraa.assets.runtime.queries import checks_of
@@ -13,6 +14,7 @@ from nraa.demo.weather import WINTER, weather
 from nraa.demo.write import CLIMATE_YEARS, WEATHER_SEED, write_demo
 from nraa.settings.sources import SourceSettings
 from nraa.study.load import load_study
+from tests.support.library import simulate
 from tests.support.pipeline import query
 
 
@@ -63,6 +65,15 @@ def test_lole_runs_from_tens_of_hours_to_near_zero(demo):
     assert adequacy["synthetic"].to_list() == [True] * 6
     assert 10 < adequacy.filter(scenario="high", study_year=2027)["lole_h"].item() < 100
     assert adequacy.filter(study_year=2032, scenario="low")["lole_h"].item() < 1
+    assert query(demo, "FROM mart.adequacy WHERE region = 'SEM'")["lole_standard_h"].to_list() == [3] * 6
+
+
+@pytest.mark.slow
+def test_most_of_irelands_risk_is_between_november_and_march(tmp_path):
+    write_demo(tmp_path / "study")
+    short = simulate(tmp_path / "study", study_years=2027, scenarios="median", outage_patterns=10)[1]
+    hours = short.filter(pl.col("ens_mwh") > 1, region="IE")["hour"]
+    assert (~hours.is_between(24 * 90 + 1, 24 * 304)).mean() > 0.55
 
 
 @pytest.mark.slow

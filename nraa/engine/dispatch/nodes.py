@@ -176,8 +176,12 @@ def nodes_of(
         return nodes, None
 
     placed = place_reserve(problem, excused_mw) if has_reserve else None
-    held_mw = 0.0 if placed is None else placed.on_units_mw + placed.withheld_mw
-    builder = _Builder(problem, problem.margin_mw - held_mw)
+    margin_mw = problem.margin_mw
+    if placed is not None and problem.reserve is not None:
+        margin_mw = margin_mw - placed.on_units_mw
+    if placed is not None and problem.group_reserve is not None:
+        margin_mw = margin_mw - placed.withheld_mw
+    builder = _Builder(problem, margin_mw)
     if problem.exchange_limits is not None:
         _add_borders(builder, problem)
     unheld_mw = None

@@ -67,7 +67,12 @@ def _most_on_resources_mw(problem: Problem) -> Floats:
 
 def place_reserve(problem: Problem, excused_mw: Floats | None = None) -> Placement:
     """Return where the problem's reserve is held at first. `excused_mw` is as for `Problem.reserve_asked_mw`."""
-    placed = Placement(*np.zeros((len(Placement._fields), *problem.margin_mw.shape)))
+    shape = problem.margin_mw.shape
+    # The fields of a kind of reserve that the problem lacks are never written, so they need no memory.
+    none_mw = np.broadcast_to(0.0, shape)
+    replacement_mw = np.zeros((4, *shape)) if problem.reserve else [none_mw] * 4
+    group_mw = np.zeros((2, *shape)) if problem.group_reserve else [none_mw] * 2
+    placed = Placement(*replacement_mw, *group_mw)
     group_replacement_mw = None
     if problem.reserve is not None:
         own_mw, group_replacement_mw = problem.reserve_asked_mw(excused_mw)
@@ -78,8 +83,8 @@ def place_reserve(problem: Problem, excused_mw: Floats | None = None) -> Placeme
             np.subtract(beyond_units_mw, placed.on_resources_mw, out=placed.unheld_mw)
     if problem.group_reserve is not None:
         for group in range(len(problem.group_reserve.withheld_mw)):
-            replacement_mw = None if group_replacement_mw is None else group_replacement_mw[group]
-            _GroupPlacer(problem, group, placed).place(replacement_mw)
+            asked_mw = None if group_replacement_mw is None else group_replacement_mw[group]
+            _GroupPlacer(problem, group, placed).place(asked_mw)
     return placed
 
 
@@ -101,20 +106,20 @@ class _GroupPlacer:
         before_mw = self._left_mw()
         if replacement_mw is not None and replacement_mw.any():
             self._place_replacement(replacement_mw)
-        self._place_withheld(self._groups.withheld_mw[self._group])
+        withheld_mw = self._groups.withheld_mw[self._group]
+        self._place_withheld(withheld_mw)
         # The reserve adds to the group's deficit what its surpluses cannot cover once they have met its deficits.
-        held_mw = (before_mw - self._left_mw()).sum(axis=0)
+        held_mw = withheld_mw + (before_mw - self._left_mw()).sum(axis=0) if self._problem.reserve else withheld_mw
         added_mw = np.minimum(held_mw, held_mw - before_mw.sum(axis=0))
         hours = np.flatnonzero(added_mw > TINY)
         shares = self._peak_mw[:, None] / self._peak_mw.sum()
         placed.sheddable_mw[members[:, None], hours] = (-before_mw[:, hours]).clip(0) + shares * added_mw[hours]
 
     def _left_mw(self) -> Floats:
-        """The members' margins after what has been placed so far."""
-        held_mw = self._placed.withheld_mw[self._members]
-        if self._problem.reserve is not None:
-            held_mw += self._placed.on_units_mw[self._members]
-        return np.asarray(self._margin_mw - held_mw)
+        """The members' margins after the replacement reserve that has been placed on their units so far."""
+        if self._problem.reserve is None:
+            return self._margin_mw
+        return np.asarray(self._margin_mw - self._placed.on_units_mw[self._members])
 
     def _place_replacement(self, asked_mw: Floats) -> None:
         """On units as far as they go, then on stores and limited units. What is beyond both is not held."""
