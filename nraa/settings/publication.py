@@ -24,16 +24,18 @@ class Change(SettingsGroup):
     """One `[sensitivities.NAME]`. Resources are chosen by name, by technology, or as `IE:wind` or `IE/wind`."""
 
     remove: Annotated[tuple[Name, ...], _ONE_OR_MORE] = Field((), description="Resources to take out.")
-    update: dict[Name, _Cells] = Field({}, description="New values for columns of resources.")
+    update: dict[Name, _Cells] = Field(
+        {}, description="New values for columns of resources, or for the reserves and caps of a region or group."
+    )
     delay_months: dict[Name, Annotated[Whole, Field(ge=1, le=1200)]] = Field(
         {}, description="Months by which resources start later."
     )
     scale_capacity: dict[Name, _Size] = Field({}, description="Factors on the MW, and a store's MWh, of resources.")
     scale_imports: dict[Name, _Size] = Field(
-        {}, description="Factors on the links and fixed flows into a region or group from outside it."
+        {}, description="Factors on the links and fixed flows into a region or group from outside it, and on its cap."
     )
     add: dict[Name, Annotated[tuple[_Cells, ...], _ONE_OR_MORE, Field(min_length=1)]] = Field(
-        {}, description="New rows of `units`, `storage`, `links` or `renewables`."
+        {}, description="New resources, reserves, caps, profiles, inflows or temperature curves, by table."
     )
     scale_demand: dict[Name, _Size] = Field({}, description="Factors on every hour's demand in a region or group.")
     add_demand_mw: dict[Name, _Size] = Field({}, description="Flat load to add to a region.")

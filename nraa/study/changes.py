@@ -5,9 +5,9 @@ from typing import Any
 
 import polars as pl
 
-from nraa.core.cases import Case, for_each_case
+from nraa.core.cases import Case, applies_to, for_each_case
 from nraa.core.contracts import CASE, Tables, contracts, layer_contracts
-from nraa.core.faults import Findings, listed, quoted
+from nraa.core.faults import Findings, quoted
 from nraa.core.names import identifier, normalise_name, suggestion
 from nraa.readers.files.cells import parse_cells
 from nraa.readers.files.grid import ROW
@@ -22,6 +22,12 @@ _SIZE_COLUMNS = {
     "links": ("max_flow_mw", "min_flow_mw"),
     "renewables": ("capacity_mw",),
 }
+# The columns that `update` sets for a region or group, and not for a resource.
+_AREA_COLUMNS = {
+    "reserves": ("fcr_mw", "frr_mw", "rr_mw", "network_constraint_mw"),
+    "exchange_limits": ("max_import_mw", "max_export_mw"),
+}
+_ADDED_TO = (*_SIZE_COLUMNS, *_AREA_COLUMNS, "availability_profiles", "storage_inflows", "temperature_outages")
 
 
 class Editor:
@@ -117,6 +123,8 @@ class Editor:
     def _remove(self, name: str) -> None:
         for table, chosen in self._resources(name).items():
             units = self._values(table, pl.col(NAME_COLUMN[table]).filter(chosen)) if table in NAME_COLUMN else []
+            if table == "storage":
+                self._leave_inflows(units)
             self.changed[table] = self.rows(table).filter(~chosen)
             # Its offer bands and planned outages go with it. Its past reports still count for its class.
             for other in layer_contracts("staging"):
@@ -124,10 +132,49 @@ class Editor:
                 if belongs_to_units and set(units) & set(self._values(other.table, pl.col("unit"))):
                     self.changed[other.table] = self.rows(other.table).filter(~pl.col("unit").is_in(units))
 
+    def _leave_inflows(self, leaving: Sequence[str]) -> None:
+        """Give a shared reservoir's inflow to a store that stays on it, if the one that it is given for is leaving."""
+        fed = self._values("storage_inflows", pl.col("unit"))
+        for unit in sorted(set(fed) & set(leaving)):
+            reservoirs = self._values("storage", pl.col("reservoir").filter(pl.col("unit") == unit))
+            can_take = pl.col("reservoir").is_in(reservoirs) & ~pl.col("unit").is_in([*leaving, *fed])
+            staying = self.rows("storage").filter(can_take)
+            # The store with rows in the most cases is the least likely to leave one without the water.
+            heirs = for_each_case(staying, self._cases).group_by("unit").len().sort(-pl.col("len").cast(int), "unit")
+            for heir in heirs.head(1).collect()["unit"]:
+                self._set("storage_inflows", pl.col("unit") == unit, {"unit": pl.lit(heir)})
+                fed.append(heir)
+
     def _update(self, name: str, cells: Mapping[str, str]) -> None:
+        cells = {identifier(column): cell for column, cell in cells.items()}
+        if any(column in cells for columns in _AREA_COLUMNS.values() for column in columns):
+            self._update_area(name, cells)
+            return
         for table, chosen in self._resources(name).items():
-            if (row := self._parsed(table, cells, whole=False)) is not None:
-                self._set(table, chosen, {cell.name: pl.lit(cell[0], cell.dtype) for cell in row})
+            self._set_cells(table, chosen, cells)
+
+    def _set_cells(self, table: str, chosen: pl.Expr, cells: Mapping[str, str]) -> None:
+        if (row := self._parsed(table, cells, whole=False)) is not None:
+            self._set(table, chosen, {cell.name: pl.lit(cell[0], cell.dtype) for cell in row})
+
+    def _update_area(self, name: str, cells: Mapping[str, str]) -> None:
+        """Set the reserves of a region or group, and a region's caps. A case in which it has no row gains one."""
+        reserves = {column: cell for column, cell in cells.items() if column in _AREA_COLUMNS["reserves"]}
+        caps = {column: cell for column, cell in cells.items() if column not in reserves}
+        if not self._regions(name, groups=not caps):
+            return
+        areas = self._values("regions", pl.col("region")) + self._values("regions", pl.col("group"))
+        area = next(area for area in areas if normalise_name(area) == normalise_name(name))
+        for table, given in (("reserves", reserves), ("exchange_limits", caps)):
+            if given:
+                own = self.rows(table).filter(region=area).collect()
+                lacking = [case for case in self._cases if own.filter(applies_to(case)).is_empty()]
+                scopes = [{"scenario": scenario, "study_year": str(year)} for scenario, year in lacking]
+                self._add(table, [{"region": area} | scope for scope in (scopes if len(own) else [{}])])
+                self._set_cells(table, pl.col("region") == area, given)
+        if caps:
+            has_a_cap = pl.any_horizontal(pl.col(_AREA_COLUMNS["exchange_limits"]).is_not_null())
+            self.changed["exchange_limits"] = self.rows("exchange_limits").filter(has_a_cap)
 
     def _delay(self, name: str, months: int) -> None:
         """Move start dates on. With none, a resource whose rows begin in a later study year starts on 1 January."""
@@ -156,10 +203,19 @@ class Editor:
                 imports = True
         if members and not imports:
             self._error(f"{quoted(name)} has no link or fixed flow to import by", "Name another region")
+        # A cap would otherwise hide the change. One that also covers a link within the group is left as it is.
+        inner = [
+            region
+            for end in ("from_region", "to_region")
+            for region in self._values("links", pl.col(end).filter(starts & ends))
+        ]
+        is_capped = pl.col("region").is_in(members) & ~pl.col("region").is_in(inner)
+        if any(self._values("exchange_limits", is_capped)):
+            self._set("exchange_limits", is_capped, {"max_import_mw": pl.col("max_import_mw") * factor})
 
     def _add(self, table: str, rows: Sequence[Mapping[str, str]]) -> None:
-        if table not in _SIZE_COLUMNS:
-            self._error(f"rows cannot be added to {quoted(table)}", f"Use one of: {listed(_SIZE_COLUMNS)}")
+        if table not in _ADDED_TO:
+            self._error(f"rows cannot be added to {quoted(table)}", f"Use one of: {', '.join(_ADDED_TO)}")
             return
         parsed = [self._parsed(table, cells, whole=True) for cells in rows]
         self.changed[table] = pl.concat([self.rows(table), *(row.lazy() for row in parsed if row is not None)])
