@@ -64,6 +64,35 @@ def _check_cover(study: Draft, raw: RawTable) -> None:
         raw.findings.error(raw.file, problem, "Add the rows; give 0 for none", first_rows[name], "inflow_mwh")
 
 
+def _check_shared_reservoirs(study: Draft, raw: RawTable) -> None:
+    """A shared reservoir's inflow is neither lost with the store that it is given for, nor given twice."""
+    every_row, stores = raw.frame.collect(), study.rows("storage").drop_nulls("reservoir").collect()
+    on_reservoirs = every_row.join(stores.select("unit", "reservoir").unique(), on="unit", maintain_order="left")
+    if on_reservoirs.is_empty():
+        return
+    lost: dict[tuple[str, str, int], list[Case]] = {}
+    repeated: dict[str, int] = {}
+    for case in study.cases:
+        present = stores.filter(applies_to(case))
+        given = on_reservoirs.filter(applies_to(case)).group_by("reservoir", "unit", maintain_order=True)
+        totals = given.agg(pl.min(ROW), pl.sum("inflow_mwh"))
+        used = totals.join(present, on=["reservoir", "unit"], how="semi", maintain_order="left")
+        dry = present.join(used, on="reservoir", how="anti")
+        for reservoir, unit, row, _ in totals.join(dry, on="reservoir", how="semi", maintain_order="left").rows():
+            lost.setdefault((reservoir, unit, row), []).append(case)
+        is_repeat = ~pl.struct("reservoir", "inflow_mwh").is_first_distinct() & (pl.col("inflow_mwh") > 0)
+        repeated = dict(used.filter(is_repeat).select("reservoir", ROW).rows()) | repeated
+    for (reservoir, unit, row), cases in lost.items():
+        problem = f"{quoted(unit)} is not on the reservoir {quoted(reservoir)}{described(cases, study.cases)}"
+        remedy = "Give the inflow for a store that is; give 0 for none"
+        raw.findings.error(raw.file, f"{problem}, which would then have no inflow", remedy, row, "unit")
+    for reservoir, row in repeated.items():
+        problem = f"stores on the reservoir {quoted(reservoir)} have equal inflows, which are added up"
+        raw.findings.warn(
+            raw.file, problem, "If each is the whole reservoir's, keep just one store's rows", row, "unit"
+        )
+
+
 def check_storage_inflows(study: Draft) -> None:
     """Each inflow names a store and a week or an hour, and such a store has one for the whole of every sample."""
     raw = study.tables.get("storage_inflows")
@@ -80,3 +109,4 @@ def check_storage_inflows(study: Draft) -> None:
     refuse_unknown(raw, "unit", stores + generators, "store", "the storage table")
     if not raw.damaged:
         _check_cover(study, raw)
+        _check_shared_reservoirs(study, raw)

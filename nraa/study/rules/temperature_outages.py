@@ -50,6 +50,15 @@ def _check_region(study: Draft, curves: RawTable, region: str, units: pl.DataFra
             curves.flag(_first_row_of(technology), "relative_rate", problem, remedy)
 
 
+def _units_and_candidates(study: Draft) -> pl.LazyFrame:
+    """Return the units, with the candidates that would be units, whose outages follow the temperature as well."""
+    columns = (*CASE, "region", "technology", "forced_outage_rate")
+    units = study.rows("units").select(columns)
+    if not study.is_undamaged(["candidates"]):
+        return units
+    return pl.concat([units, study.rows("candidates").filter(kind="unit").drop_nulls("technology").select(columns)])
+
+
 def check_temperature_outages(study: Draft) -> None:
     """Units whose forced outages follow the temperature have their region's, in every climate year."""
     if not study.tables.keys() >= {"temperature_outages", "units"} or "temperature" in study.unread:
@@ -59,10 +68,11 @@ def check_temperature_outages(study: Draft) -> None:
         return
     if units.damaged & {"region", "technology", "forced_outage_rate", *CASE}:
         return
-    _warn_of_idle_curves(curves, distinct_values(units, "technology"))
+    plant = _units_and_candidates(study)
+    _warn_of_idle_curves(curves, plant.collect()["technology"].drop_nulls().unique(maintain_order=True).to_list())
     if not study.horizon_h or not study.cases:
         return
-    affected = units.frame.filter(
+    affected = plant.filter(
         pl.any_horizontal(map(applies_to, study.cases)),
         pl.col("technology").is_in(distinct_values(curves, "technology")),
         _FORCED.is_between(0, 1, closed="none").fill_null(True),
