@@ -26,7 +26,7 @@ def _fill(workspace: Workspace, path: Path, synthetic: bool) -> None:
             connection.execute(f"CREATE SCHEMA {layer}")
         for table, contract in contracts().items():
             rows = f"FROM {parquet_source(workspace.store.paths(table))}"
-            if contract.layer == "mart" and contract.by_study_year:
+            if contract.layer == "mart" and contract.by_study_year and contract.grain[0] == "scenario":
                 # Marts list each scenario's years together. The row number keeps the order within a scenario.
                 rows += " ORDER BY scenario, row_number() OVER ()"
             connection.execute(f"CREATE TABLE {table} AS {rows}")

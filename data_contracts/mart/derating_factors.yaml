@@ -5,7 +5,7 @@ by_study_year: true
 columns:
   scenario:
   study_year:
-  region:
+  region: {description: Region or group of regions.}
   technology:
   duration_h: {type: number, unit: h, optional: true, above: 0, description: "Hours of full output from a new store; null for other plant."}
   derating_factor: {type: number, unit: fraction, optional: true, description: Firm MW for each MW installed.}

@@ -162,7 +162,7 @@ def resource_names(tables: Tables) -> list[list[tuple[str, ...]]]:
 
 
 def valuation_jobs(request: AnalysisRequest) -> Iterator[Job]:
-    """Yield a job for each resource, increment and candidate that is valued, and each region that is de-rated.
+    """Yield a job for each resource, increment and candidate that is valued, and each area that is de-rated.
 
     They give rows of `mart.capacity_value`, the three marts of links and `mart.derating_factors`. The request's tables
     include `results.samples`.
@@ -188,7 +188,8 @@ def valuation_jobs(request: AnalysisRequest) -> Iterator[Job]:
         for row in changes.rows("staging.candidates").sort("candidate").iter_rows(named=True):
             sweep = [changes.candidate(row, mw) for mw in sizes_mw if row["kind"] == "link"]
             yield Job(case.study_year, _value_rows, (changes.candidate(row), sweep, tolerance_mw, unit))
-        for region in named_regions(settings.derating_regions, changes.base.regions):
+        groups = sorted(set(changes.base.members) - set(changes.base.regions))
+        for region in named_regions(settings.derating_regions, [*changes.base.regions, *groups]):
             added = increments(changes, region, settings.derating_increment_mw, settings.derating_durations_h)
             arguments = (changes.base, region, added, settings.derating_at_standard, tolerance_mw)
             yield Job(case.study_year, _derating_rows, arguments)

@@ -16,7 +16,7 @@ class Entrant(SettingsGroup):
 
 
 class AnalysisSettings(SettingsGroup):
-    """Settings of the surplus, capacity values, de-rating factors and analytic methods."""
+    """Settings of the surplus, capacity values, de-rating factors, capacity requirement and analytic methods."""
 
     group_standards_h: dict[Name, Hours] = Field({}, description="LOLE standards of groups, as `{ SEM = 3 }`.")
     group_eens_standards_ppm: dict[Name, Annotated[Number, Field(ge=0, le=1e6)]] = Field(
@@ -55,7 +55,7 @@ class AnalysisSettings(SettingsGroup):
         (), description="Other sizes at which each valued link, existing or candidate, is valued too."
     )
 
-    derating_regions: Listed[Name] = Field((), description="Regions to make a de-rating table for.")
+    derating_regions: Listed[Name] = Field((), description="Regions or groups to make a de-rating table for.")
     derating_durations_h: Listed[Positive] = Field((0.5, 1, 2, 4, 6, 8), description="Storage durations in that table.")
     derating_increment_mw: Positive = Field(100.0, description="Capacity of each technology that is added for it.")
     derating_at_standard: bool = Field(True, description="First bring the region to its standard, if it has one.")
@@ -63,6 +63,18 @@ class AnalysisSettings(SettingsGroup):
         {},
         description="Costs of new entry for the economic standard, as `{ ocgt = { fixed_eur_per_mw_year = 90000, "
         "variable_eur_per_mwh = 200, derating = 0.9 } }`.",
+    )
+
+    net_cone_eur_per_mw_year: Annotated[Number, Field(ge=0, le=1e12)] | None = Field(
+        None,
+        description="Net cost of new entry, for each MW of perfect plant. Setting it asks for the capacity requirement "
+        "of each region or group with a standard.",
+    )
+    derate_requirement: bool = Field(True, description="Also state it in de-rated MW, which takes most of its time.")
+    derating_sizes_mw: Listed[Positive] = Field(
+        (),
+        description="Sizes of new unit and store in the requirement's de-rating table, beside those of the fleet's "
+        "units; by default `derating_increment_mw`.",
     )
 
     analytic_regions: Listed[Name] = Field(

@@ -21,11 +21,11 @@ from nraa.study.load import load_study
 from nraa.study.selector import FLEET_TABLES, NAME_COLUMN, Selection, is_technology, select
 from nraa.study.sourced import with_defaults
 
-_TABLE_OF_KIND = {"unit": "units", "store": "storage", "link": "links"}
+TABLE_OF_KIND = {"unit": "units", "store": "storage", "link": "links"}
 _DERIVATION_OF = {derivation.name: derivation for derivation in DERIVATIONS}
 CANDIDATE_INPUTS = (
     "staging.candidates",
-    *(name for table in _TABLE_OF_KIND.values() for name in _DERIVATION_OF[f"model.{table}"].inputs),
+    *(name for table in TABLE_OF_KIND.values() for name in _DERIVATION_OF[f"model.{table}"].inputs),
     *(f"staging.{table}" for table in FLEET_TABLES),
 )
 
@@ -76,7 +76,7 @@ def _sharing_series(system: System, base: System) -> System:
     return replace(system, **{name: getattr(base, name) for name in same})
 
 
-def _as_rows_of(table: str, candidates: pl.DataFrame) -> pl.LazyFrame:
+def as_rows_of(table: str, candidates: pl.DataFrame) -> pl.LazyFrame:
     """Return candidates as rows of the staging table of units, storage or links."""
     given = candidates.with_columns(
         unit="candidate",
@@ -186,7 +186,7 @@ class Changes:
         change = self._change(name, "marginal", sides, self._chosen_rows(self._tables, selection, share))
         return replace(change, scaled_share=1.0)
 
-    def _ordinary_units(self, chosen: pl.Expr) -> pl.DataFrame:
+    def ordinary_units(self, chosen: pl.Expr) -> pl.DataFrame:
         """Return the chosen units that a new one can stand for: they run, with no profile, window or energy limit."""
         system = self.base.systems[0]
         limits = system.energy_limits
@@ -202,7 +202,7 @@ class Changes:
         Ordinary units gain new ones with outages of their own, because shortfalls come when large units are out, and
         MW that fail with them would be worth little. The other resources are uprated.
         """
-        if "units" not in selection or (ordinary := self._ordinary_units(selection["units"])).is_empty():
+        if "units" not in selection or (ordinary := self.ordinary_units(selection["units"])).is_empty():
             return self.uprating(name, selection, share)
         new = typical_units(ordinary, share, self.base.hours)
         tables = {**self._tables, "model.units": pl.concat([self._tables["model.units"].collect(), new]).lazy()}
@@ -222,12 +222,12 @@ class Changes:
         contract = contracts()["staging.candidates"]
         given = contract.conform(pl.DataFrame([dict.fromkeys(contract.columns) | dict(row)])).collect()
         name = given["candidate"][0]
-        table = _TABLE_OF_KIND[given["kind"][0]]
+        table = TABLE_OF_KIND[given["kind"][0]]
         if size_mw is not None:
             given = given.with_columns(pl.col("capacity_mw", "energy_mwh") * size_mw / pl.col("capacity_mw"))
         model = f"model.{table}"
         selection = {table: pl.col(NAME_COLUMN[table]) == name}
-        derived = _DERIVATION_OF[model].in_memory({**self._tables, f"staging.{table}": _as_rows_of(table, given)})
+        derived = _DERIVATION_OF[model].in_memory({**self._tables, f"staging.{table}": as_rows_of(table, given)})
         added = pl.concat([self._tables[model], derived.filter(selection[table])])
         tables = {**self._tables, model: added.collect().lazy()}
         before = self._before_adding(tables, selection)

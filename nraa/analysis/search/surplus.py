@@ -17,7 +17,7 @@ from nraa.core.arrays import Flags, Floats
 from nraa.core.standard_errors import standard_error
 
 
-def _shares_by_peak(ensemble: Ensemble, regions: Flags) -> Floats:
+def shares_by_peak(ensemble: Ensemble, regions: Flags) -> Floats:
     """Return each region's share of the MW that are added to `regions`, which goes by peak demand."""
     weights = np.maximum(ensemble.peak_mw, 1e-9) * regions
     return np.asarray(weights / weights.sum())
@@ -115,7 +115,7 @@ def surpluses(
     lolh = {area: hours for area, hours in lolh.items() if hours.shape == ensemble.shape}
     searched = ensemble.areas_with_standards if areas is None else areas
     allowed = {area: ensemble.allowed_risk(area) for area in searched}
-    shares = {area: _shares_by_peak(ensemble, ensemble.regions_of(area)) for area in searched}
+    shares = {area: shares_by_peak(ensemble, ensemble.regions_of(area)) for area in searched}
     samples = Samples(ensemble)
     pilot = Pilot(samples)
     guesses = {

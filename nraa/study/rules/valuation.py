@@ -5,10 +5,12 @@ from dataclasses import replace
 import polars as pl
 
 from nraa.core.faults import listed
+from nraa.core.hours import HOURS_A_YEAR
 from nraa.core.names import normalise_name, suggestion
 from nraa.readers.files.cells import distinct_values
 from nraa.study.draft import Draft
 from nraa.study.rules.fleet import check_outage_parameters
+from nraa.study.rules.sampling import GROUP_STANDARDS
 from nraa.study.selector import FLEET_TABLES, Fleet, known_names, meanings, select
 
 _VALUED = ("capacity_value", "marginal_capacity_value")  # the settings that list resources
@@ -16,7 +18,11 @@ VALUATION_SETTINGS = (*_VALUED, "link_sweep_mw")
 _BY_REGION = ("derating_regions", "analytic_regions")
 _ANALYTIC_OPTIONS = ("lolp_flat_beyond_mw", "garver_mw", "capacity_pot_eur")
 _OTHER_OPTIONS = ("surplus_climate_years", "surplus_representative_years", "new_entrants", "voll_eur_per_mwh")
-ANALYSIS_SETTINGS = (*_BY_REGION, *_ANALYTIC_OPTIONS, *_OTHER_OPTIONS, "lolp_curve", "climate_years")
+_REQUIREMENT = ("net_cone_eur_per_mw_year", "derate_requirement", "derating_sizes_mw", *GROUP_STANDARDS)
+ANALYSIS_SETTINGS = (*_BY_REGION, *_ANALYTIC_OPTIONS, *_OTHER_OPTIONS, *_REQUIREMENT, "lolp_curve", "climate_years")
+
+# Auctions quote net CONE by the kW, so a figure below this is likely to be in that unit.
+_LEAST_NET_CONE_EUR_PER_MW_YEAR = 1000
 
 # For each kind of candidate: the columns that no other kind has, and the one that it cannot do without.
 _OWN_COLUMNS = {
@@ -67,14 +73,36 @@ def check_candidates(study: Draft) -> None:
     raw.flag(clashing, "candidate", "{value} is already a resource or a technology", "Give it a name of its own")
 
 
+def _check_requirement(study: Draft) -> None:
+    """Check that a capacity requirement has a standard to meet, and that its other settings have an effect."""
+    settings = study.settings
+    net_cone = settings.net_cone_eur_per_mw_year
+    if settings.derating_sizes_mw and (net_cone is None or not settings.derate_requirement):
+        remedy = "Set net_cone_eur_per_mw_year and leave derate_requirement on, or use derating_increment_mw instead"
+        study.refuse_setting("derating_sizes_mw", "there is no capacity requirement to de-rate", remedy)
+    if net_cone is None or "regions" not in study.tables or not study.is_undamaged(["regions"]):
+        return
+    with_standard = study.rows("regions").filter(pl.any_horizontal(pl.col("^.*_standard_.*$").is_not_null()))
+    if with_standard.collect().is_empty() and not any(getattr(settings, name) for name in GROUP_STANDARDS):
+        remedy = f"Give lole_standard_h or eens_standard_ppm in {study.tables['regions'].file}, or group_standards_h"
+        study.refuse_setting("net_cone_eur_per_mw_year", "no region or group has a standard to meet", remedy)
+    # A study of a few hours may well scale its yearly cost down to them.
+    if 0 < net_cone < _LEAST_NET_CONE_EUR_PER_MW_YEAR and study.horizon_h > HOURS_A_YEAR / 2:
+        problem = f"net_cone_eur_per_mw_year is only {net_cone:g}, as if it were for each kW"
+        study.findings.warn(study.given.file, problem, "If it is, multiply it by 1,000")
+
+
 def check_analysis_settings(study: Draft) -> None:
     """The settings of the surplus, de-rating and analytic methods name known regions and years, and fit together."""
     settings, refuse = study.settings, study.refuse_setting
-    regions = study.names("regions", "region")
     for setting in _BY_REGION:
+        regions = study.names("regions", "region")
+        if regions and setting == "derating_regions":
+            regions += study.names("regions", "group")
         for name in getattr(settings, setting):
             if regions and normalise_name(name) not in map(normalise_name, regions):
                 refuse(setting, f"unknown region '{name}'", suggestion(name, regions))
+    _check_requirement(study)
     sampled = settings.climate_years
     if sampled and (unknown := sorted(set(settings.surplus_climate_years) - set(sampled))):
         refuse("surplus_climate_years", f"{listed(unknown)} is not sampled", f"Choose from {listed(sampled, 40)}")
