@@ -14,6 +14,10 @@ _MODERN = r"(?i)cgt|gas|batter|bess|dsu|dsr|wind|solar|nuclear|hvdc"
 _HYDRO = r"(?i)hydr|water|wasser|river|ror|pump|reservoir"
 
 
+def _is_from_a_spreadsheet(raw: RawTable, name: str) -> pl.Expr:
+    return pl.col(ROW).is_in(raw.spreadsheet_dates.get(name, []))
+
+
 def check_centuries(raw: RawTable, last_study_year: int) -> None:
     """Refuse or warn of each start and end date in a table whose century is in doubt."""
     schema = raw.frame.collect_schema()
@@ -33,14 +37,18 @@ def check_centuries(raw: RawTable, last_study_year: int) -> None:
 
     problem = "{value} may be a century early, as a spreadsheet puts a two-digit year in the 1900s"
     remedy = "Enter the year again with four digits. If it is right, delete the row, which is out of service"
-    raw.flag(~has_short_end & end.is_between(_FIRST_MOVED, _LAST_MOVED_END), "end_date", problem, remedy)
-    is_old = ~has_short_end & end.is_between(_LAST_MOVED_END + 1, 1999)
-    raw.flag(is_old, "end_date", problem, remedy, warning=True)
+    is_old = ~has_short_end & end.is_between(_FIRST_MOVED, 1999)
+    # No two-digit year gives a start before 1930, so such a row is truly of a plant that closed long ago.
+    is_history = (start < _FIRST_MOVED).fill_null(False)
+    is_moved = is_old & (end <= _LAST_MOVED_END) & _is_from_a_spreadsheet(raw, "end_date") & ~is_history
+    raw.flag(is_moved, "end_date", problem, remedy)
+    raw.flag(is_old & ~is_moved & ~is_history, "end_date", problem, remedy, warning=True)
 
     # Only hydro plant of those years is still in service.
     technology = pl.col("technology").fill_null("") if "technology" in schema else pl.lit("")
     is_early = start.is_between(_FIRST_MOVED, _LAST_MOVED_START) & ~technology.str.contains(_HYDRO)
     is_modern = technology.str.contains(_MODERN) | ("link" in schema)
     remedy = "Enter the year again with four digits. If it is right, leave the cell blank"
-    raw.flag(is_early & is_modern, "start_date", problem, remedy)
-    raw.flag(is_early & ~is_modern, "start_date", problem, remedy, warning=True)
+    is_moved = is_early & is_modern & _is_from_a_spreadsheet(raw, "start_date")
+    raw.flag(is_moved, "start_date", problem, remedy)
+    raw.flag(is_early & ~is_moved, "start_date", problem, remedy, warning=True)

@@ -32,17 +32,19 @@ def _number(cell):
     return cell.value if isinstance(cell, Percent) else cell
 
 
-def _write_csv(path, rows, merged):
-    assert not merged
+def _write_csv(path, rows, merged, hidden):
+    assert not merged and not hidden
     width = max(map(len, rows))
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows([*line, *[None] * (width - len(line))] for line in rows)
 
 
-def _write_xlsx(path, rows, merged):
+def _write_xlsx(path, rows, merged, hidden):
     with xlsxwriter.Workbook(path) as book:
         sheet = book.add_worksheet()
         formats = {date: book.add_format({"num_format": 14}), Percent: book.add_format({"num_format": "0.0%"})}
+        for row in hidden:
+            sheet.set_row(row, options={"hidden": True})
         for top, bottom, left, right in merged:
             sheet.merge_range(top, left, bottom, right, None)
         for row, column, cell in _cells(rows):
@@ -72,7 +74,7 @@ def _ods_cell(cell, spans):
     return f"<table:table-cell {value} {spans}>{f'<text:p>{text}</text:p>' if text else ''}</table:table-cell>"
 
 
-def _write_ods(path, rows, merged):
+def _write_ods(path, rows, merged, hidden):
     spans = {
         (top, left): f'table:number-rows-spanned="{bottom - top + 1}" table:number-columns-spanned="{right - left + 1}"'
         for top, bottom, left, right in merged
@@ -81,7 +83,8 @@ def _write_ods(path, rows, merged):
         "".join(_ods_cell(cell, spans.get((row, column), "")) for column, cell in enumerate(line or [None]))
         for row, line in enumerate(rows)
     )
-    table = "".join(f"<table:table-row>{line}</table:table-row>" for line in lines)
+    marks = dict.fromkeys(hidden, ' table:visibility="filter"')
+    table = "".join(f"<table:table-row{marks.get(row, '')}>{line}</table:table-row>" for row, line in enumerate(lines))
     spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
     sheet = f'<office:spreadsheet><table:table table:name="Sheet1">{table}</table:table></office:spreadsheet>'
     with zipfile.ZipFile(path, "w") as archive:
@@ -95,11 +98,11 @@ def _xls_record(kind, data=b""):
     return struct.pack("<HH", kind, len(data)) + data
 
 
-def _xls_stream(rows, merged):
+def _xls_stream(rows, merged, hidden):
     def start(part):
         return _xls_record(0x809, struct.pack("<HH12x", 0x600, part))
 
-    sheet = start(0x10)
+    sheet = start(0x10) + b"".join(_xls_record(0x208, struct.pack("<H10xI", row, 0x120)) for row in hidden)
     for row, column, cell in _cells(rows):
         place = struct.pack("<3H", row, column, isinstance(cell, date))
         if cell is ERROR or cell is UNCALCULATED:
@@ -119,9 +122,9 @@ def _xls_stream(rows, merged):
     return book(len(book(0))) + sheet
 
 
-def _write_xls(path, rows, merged):
+def _write_xls(path, rows, merged, hidden):
     """A compound file with its allocation table in sector 0, its directory in sector 1, and then the workbook."""
-    stream = _xls_stream(rows, merged)
+    stream = _xls_stream(rows, merged, hidden)
     count = max(len(stream) // 512 + 1, 8)
     assert count <= 126
     end, free = 0xFFFFFFFE, 0xFFFFFFFF
@@ -148,11 +151,11 @@ def _xlsb_text(text):
     return struct.pack("<I", len(text)) + text.encode("utf-16-le")
 
 
-def _write_xlsb(path, rows, merged):
+def _write_xlsb(path, rows, merged, hidden):
     record = _xlsb_record
     sheet = record(129) + record(148, struct.pack("<4I", 0, len(rows), 0, max(map(len, rows)))) + record(145)
     for row, column, cell in _cells(rows):
-        sheet += record(0, struct.pack("<I13x", row))
+        sheet += record(0, struct.pack("<I7xB5x", row, 0x10 if row in hidden else 0))
         place = struct.pack("<II", column, isinstance(cell, date))
         if cell is ERROR or cell is UNCALCULATED:
             sheet += record(11, place + b"\x2a" + bytes(10)) if cell is ERROR else record(9, place + bytes(18))
@@ -172,11 +175,11 @@ def _write_xlsb(path, rows, merged):
         archive.writestr("xl/worksheets/sheet1.bin", sheet)
 
 
-def write_sheet(path, rows, merged=()):
+def write_sheet(path, rows, merged=(), hidden=()):
     """Write lists of cells in the format of the path's ending, and return the path.
 
-    Each `merged` range is its first and last row and its first and last column, from 0.
+    Each `merged` range is its first and last row and its first and last column, from 0. `hidden` are rows, from 0.
     """
     writers = {".csv": _write_csv, ".xlsx": _write_xlsx, ".ods": _write_ods, ".xls": _write_xls, ".xlsb": _write_xlsb}
-    writers[path.suffix](path, rows, merged)
+    writers[path.suffix](path, rows, merged, hidden)
     return path

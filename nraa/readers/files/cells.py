@@ -58,6 +58,10 @@ def _parse_text(raw: RawTable, column: Column, defined: Collection[str]) -> pl.E
     return pl.col(name).replace("", None) if "" in spelling.values() else pl.col(name)
 
 
+def _rows_with(raw: RawTable, name: str, texts: list[str]) -> list[int]:
+    return raw.frame.filter(pl.col(name).is_in(texts)).select(ROW).collect()[ROW].to_list() if texts else []
+
+
 def parse_date_cells(raw: RawTable, name: str, beside: Iterable[str] = ()) -> pl.Expr:
     """Return a column of text as dates, with null where a cell is blank or has been reported to `raw.findings`.
 
@@ -75,8 +79,11 @@ def parse_date_cells(raw: RawTable, name: str, beside: Iterable[str] = ()) -> pl
     for text, reason in list(reasons.items())[:LISTED_ROWS]:
         remedy = "Write it as year-month-day, like 2027-04-03"
         raw.flag((pl.col(name) == text) & ~is_broken, name, "{value} " + escape_braces(reason), remedy)
-    if short := [text for text in dates if has_short_year(text)]:
-        raw.short_years[name] = raw.frame.filter(pl.col(name).is_in(short)).collect()[ROW].to_list()
+    raw.short_years[name] = _rows_with(raw, name, [text for text in dates if has_short_year(text)])
+    old = [text for text, day in dates.items() if day.year < 2000]
+    if raw.style != "typed":
+        old = [text for text in old if not text.startswith(str(dates[text].year))]
+    raw.spreadsheet_dates[name] = _rows_with(raw, name, old)
     return pl.col(name).replace_strict(dates, default=None, return_dtype=pl.Date)
 
 

@@ -31,6 +31,8 @@ class Grid:
     style: Style
     # Returns the ROW and position of each cell that a workbook shows as a percentage, if its format tells.
     percentages: Callable[[], set[tuple[int, int]]] | None = None
+    hidden_rows: tuple[int, ...] = ()  # the ROW of each that a workbook does not show
+    is_hidden: bool = False  # whether the whole sheet is
 
     @classmethod
     def of(cls, file: str, lines: pl.DataFrame, style: Style) -> "Grid":

@@ -1,11 +1,11 @@
 """Match a header's cells with a contract's columns. None that may be meant as an input is ever just ignored."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from nraa.core.contracts import Contract, layer_contracts
+from nraa.core.contracts import Column, Contract, layer_contracts
 from nraa.core.faults import Findings, listed, quoted
 from nraa.core.names import identifier, nearest
 from nraa.readers.files.remarks import is_broken
@@ -13,6 +13,8 @@ from nraa.readers.files.trade_words import Meaning, hinted_column, is_over_remar
 
 _LETTER = re.compile(r"[^\W\d]")
 _OR_A_REMARK = "if it is only a remark, call it 'notes'"
+
+HasMore = Callable[[int, int], bool]  # whether some row has a value at the first position, and none at the second
 
 
 @dataclass
@@ -103,15 +105,15 @@ def _report_unknown(header: Header, cell: str, contract: Contract, present: set[
 
 
 def _report_rival(
-    header: Header, position: int, chosen: int, name: str, contract: Contract, findings: Findings
+    header: Header, position: int, chosen: int, column: Column, has_more: HasMore, findings: Findings
 ) -> None:
     """Report the cell at `position`, which means the same column as the `chosen` one."""
     cell, other = header.cells[position].strip(), header.cells[chosen].strip()
-    column = contract.columns[name]
+    name = column.name
     if identifier(cell) == identifier(other):
         findings.error(header.file, "the column appears twice", "Delete or rename one of them", header.row, name)
-    # The other may be a longer name or a second rating. But an optional figure may be given in this column alone.
-    elif identifier(other) == name and (column.type == "text" or not column.optional):
+    # The rival may be a longer name or a second rating. But to ignore it would lose a figure that it alone gives.
+    elif identifier(other) == name and (column.type == "text" or not column.optional or not has_more(position, chosen)):
         problem = f"unknown column, ignored, as {name} is given"
         findings.warn(header.file, problem, "Check that one is right", header.row, cell)
     else:
@@ -132,7 +134,12 @@ def _report_unit(header: Header, position: int, name: str, contract: Contract, f
 
 
 def place_columns(
-    header: Header, contract: Contract, findings: Findings, spoken_for: Collection[int], supplied: Collection[str]
+    header: Header,
+    contract: Contract,
+    findings: Findings,
+    spoken_for: Collection[int],
+    supplied: Collection[str],
+    has_more: HasMore,
 ) -> dict[str, Placed]:
     """Return where each known column is. A misspelt one is reported, and then read as what was meant.
 
@@ -144,7 +151,7 @@ def place_columns(
     for position in exact_first:
         name, factor = meanings[position]
         if name in placed:
-            _report_rival(header, position, placed[name].position, name, contract, findings)
+            _report_rival(header, position, placed[name].position, contract.columns[name], has_more, findings)
             continue
         if factor is None:
             _report_unit(header, position, name, contract, findings)

@@ -1,13 +1,14 @@
 """Gather a file's columns under their standard names, whichever way the file lays them out."""
 
 from collections.abc import Callable, Collection
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
 from nraa.core import size_limits
 from nraa.core.contracts import Contract
-from nraa.core.faults import Findings, quoted, refusal
+from nraa.core.faults import Findings, listed, quoted, refusal
 from nraa.core.hours import HOURS_A_DAY
 from nraa.core.names import identifier
 from nraa.readers.files.account import Account
@@ -18,6 +19,7 @@ from nraa.readers.files.raw import RawTable, factor_of, header_of
 from nraa.readers.files.refusals import check_width
 from nraa.readers.files.remarks import is_figure
 from nraa.readers.files.sections import Section, divide
+from nraa.readers.files.title_units import check_title_units
 from nraa.readers.files.totals import set_totals_aside
 from nraa.readers.files.trade_words import PER_CENT
 from nraa.readers.files.wide import find_series
@@ -74,6 +76,14 @@ class _Gatherer:
                 )
         return [cell.alias(name), pl.when(~is_converted).then(float(placed.factor)).alias(factor_of(name))]
 
+    def _has_more_cells(self, rows: pl.LazyFrame, position: int, other: int) -> bool:
+        """Return whether some row has a value at `position` and none at the `other`."""
+
+        def has_value(at: int) -> pl.Expr:
+            return self._cell_at(at).cast(pl.String).str.contains(r"\d").fill_null(False)
+
+        return bool(rows.select((has_value(position) & ~has_value(other)).any()).collect().item())
+
     def gather(self, header: Header, rows: pl.LazyFrame) -> list[pl.LazyFrame]:
         """Return the rows with ROW and the known columns: once, or for a wide table once for each series."""
         contract, taken = self._contract, self.account.taken
@@ -92,7 +102,8 @@ class _Gatherer:
             supplied |= {"hour", year_column(contract)}
             shared.append(self._cell_at(dates_at).alias(DATE))
             taken.append(f"{quoted(header.cells[dates_at].strip())} as dates in UTC")
-        for name, placed in place_columns(header, contract, self._findings, spoken_for, supplied).items():
+        has_more = partial(self._has_more_cells, rows)
+        for name, placed in place_columns(header, contract, self._findings, spoken_for, supplied, has_more).items():
             shared += self._columns(name, placed)
             cell = header.cells[placed.position].strip()
             if identifier(cell) != name or placed.factor != 1:
@@ -139,6 +150,17 @@ def _check_shape(section: Section, grid: Grid, findings: Findings) -> None:
             findings.warn(grid.file, problem, "If it is an input, give it its name", header.row)
 
 
+def _warn_of_hidden_rows(raw: RawTable, grid: Grid) -> None:
+    """Warn of data that the workbook's author cannot see, and may think is left out."""
+    if grid.is_hidden:
+        raw.findings.warn(raw.file, "the sheet is hidden, but is read", "Show it, or delete it to have it left out")
+    elif grid.hidden_rows:
+        rows = raw.frame.select(ROW).filter(pl.col(ROW).is_in(grid.hidden_rows)).unique().sort(ROW).collect()[ROW]
+        if len(rows):
+            problem = f"the rows that are hidden or filtered out are read like the others: {listed(rows)}"
+            raw.findings.warn(raw.file, problem, "Show them; to have one left out, start it with #", rows[0])
+
+
 def from_grid(grid: Grid, contract: Contract, regions: Collection[str], findings: Findings) -> RawTable:
     """Return the contract's columns of all the rows of data in a Grid, as text. `regions` are the study's.
 
@@ -161,6 +183,8 @@ def from_grid(grid: Grid, contract: Contract, regions: Collection[str], findings
         if totals:
             section = Section(section.header, section.body.filter(~pl.col(ROW).is_in(totals)))
         _check_shape(section, grid, findings)
+    check_title_units(raw, grid, contract)
+    _warn_of_hidden_rows(raw, grid)
     if DATE in raw.frame.collect_schema():
         number_hours(raw, contract)
     skipped_later = sum(each.rows for each in raw.account.skipped if each.reason in ("total", "29 February"))

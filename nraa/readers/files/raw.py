@@ -31,6 +31,8 @@ class RawTable:
     damaged: set[str] = field(default_factory=set)
     account: Account = field(default_factory=Account)
     short_years: dict[str, list[int]] = field(default_factory=dict)  # by column, the rows whose year has two digits
+    # By column, the rows whose date is in the 1900s and is written as a spreadsheet saves one, not year first.
+    spreadsheet_dates: dict[str, list[int]] = field(default_factory=dict)
     years_in_header: set[int] = field(default_factory=set)  # the climate years that a wide table has columns for
     hides_percentages: bool = False  # whether a stored 0.07 may be shown as 7% without our knowing
 

@@ -159,9 +159,7 @@ def set_totals_aside(raw: RawTable, contract: Contract, regions: Collection[str]
     for row in doubtful.to_dicts():
         if not totals.is_whole(row):
             totals.judge_part_row(row, data)
-        elif (
-            totals.amounts and totals.names and not totals.is_series and contract.table not in _TABLES_WITHOUT_SUBTOTALS
-        ):
+        elif may_have_subtotals:
             totals.judge_whole_row(row, data)
     if totals.skipped:
         raw.frame = raw.frame.filter(~pl.col(ROW).is_in(totals.skipped))

@@ -109,9 +109,9 @@ class Workbook:
     def _load(self, sheet: str, dtype: Literal["string", "float", "boolean"]) -> fastexcel.ExcelSheet:
         return self._reader.load_sheet(sheet, header_row=None, skip_rows=0, dtypes=dtype)
 
-    def _values(self, sheet: str, markup: Markup) -> _Columns:
-        """Return the sheet's values as text. The error cells that the library finds are added to `markup`."""
-        loaded = self._load(sheet, "string")
+    def _values(self, loaded: fastexcel.ExcelSheet, markup: Markup) -> _Columns:
+        """Return the values of a sheet that is `loaded` as text. Its error cells are added to `markup`."""
+        sheet = loaded.name
         if not loaded.width:
             return {}
         positions = [column.absolute_index for column in loaded.selected_columns]
@@ -139,7 +139,8 @@ class Workbook:
         """
         with _opening(file):
             markup = self._markup(sheet)
-            columns = self._values(sheet, markup)
+            loaded = self._load(sheet, "string")
+            columns = self._values(loaded, markup)
         _put(columns, markup.errors, ERROR_CELL)
         _put(columns, markup.uncalculated, UNCALCULATED_CELL)
         if not columns:
@@ -149,6 +150,8 @@ class Workbook:
         left = min(columns)
         cells = [pl.lit(columns.get(position, "")) for position in range(left, max(columns) + 1)]
         grid = Grid.of(file, pl.select(cells=pl.concat_list(cells)).with_row_index(ROW, 1), "typed")
+        hidden_rows = tuple(row + 1 for row in markup.hidden_rows)
+        grid = replace(grid, hidden_rows=hidden_rows, is_hidden=loaded.visible != "visible")
         if (find_percentages := markup.find_percentages) is None:
             return grid
 

@@ -1,8 +1,9 @@
 """From times by the clock to UTC, through the hours that clocks skip and repeat."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
+import numpy as np
 import polars as pl
 
 from nraa.core.calendar import to_utc
@@ -11,9 +12,8 @@ from nraa.readers.publishers.blocks import Block
 from nraa.readers.publishers.summer_time import ignores_summer_time
 from nraa.readers.publishers.zone_names import offsets_min
 
-Readings = (
-    pl.DataFrame
-)  # file, ROW, zone, column, climate_year (null unless dates are dummies), time (UTC), at_end, value
+# Its columns are file, ROW, zone, column, climate_year (null unless dates are dummies), time (UTC), at_end and value.
+Readings = pl.DataFrame
 
 _CLOCK = pl.col("clock")
 
@@ -70,6 +70,26 @@ def _from_local(readings: pl.DataFrame, clock: pl.Expr, time_zone: str) -> pl.Se
     return times["first"].scatter(in_winter["index"], in_winter["second"])
 
 
+def _looks_padded(readings: pl.DataFrame, skipped: pl.DataFrame, time_zone: str) -> bool:
+    """Return whether the `skipped` readings look made up, or the others have both passes of the autumn hour.
+
+    Padding is zero, a copy of a reading up to an hour away, or a straight line between the readings on either side.
+    """
+    series = ["zone", "climate_year"]
+    real = readings.drop_nulls(["time", "value"])
+    if real.select((pl.col("time") != to_utc(_CLOCK, time_zone, pl.lit(False))).any()).item():
+        return True
+    for *keys, clock, value in skipped.select(*series, "clock", "value").rows():
+        is_same = [pl.col(name).eq_missing(key) for name, key in zip(series, keys, strict=True)]
+        near = real.filter(*is_same, (_CLOCK - clock).abs() <= timedelta(hours=1)).sort("clock")
+        if value == 0 or near.is_empty():
+            continue
+        on_line = np.interp(0, (near["clock"] - clock).dt.total_minutes(), near["value"])
+        if not np.isclose(value, [*near["value"], on_line], rtol=1e-3, atol=0).any():
+            return False
+    return True
+
+
 def _report_padding(block: Block, readings: pl.DataFrame, stamping: Stamping) -> None:
     """Report the values in the hour that clocks skip. Raises StudyError if the series shows that they are real."""
     skipped = readings.filter(pl.col("time").is_null(), pl.col("value").is_not_null())
@@ -78,9 +98,14 @@ def _report_padding(block: Block, readings: pl.DataFrame, stamping: Stamping) ->
     time_zone, fixed = stamping.time_zone, fixed_zone_name(stamping.time_zone)
     problem = f"there is a value for {skipped['clock'][0]:%Y-%m-%d %H:%M}, when clocks in {time_zone} skip an hour"
     choices = '"UTC"' if fixed == "UTC" else f'"UTC" or "{fixed}", whichever the publisher states'
-    if ignores_summer_time(readings, time_zone, stamping.table):
+    remedy = f"Set time_zone to the time that they keep all year: {choices}"
+    shape_belies_clock = ignores_summer_time(readings, time_zone, stamping.table)
+    if shape_belies_clock:
         problem += ", and the daily shape shows that the stamps have no summer time"
-        raise block.refusal(problem, f"Set time_zone to the time that they keep all year: {choices}", skipped[ROW][0])
+        raise block.refusal(problem, remedy, skipped[ROW][0])
+    if shape_belies_clock is None and not _looks_padded(readings, skipped, time_zone):
+        problem += ", and it does not look like padding, so the stamps seem to have no summer time"
+        raise block.refusal(problem, remedy, skipped[ROW][0])
     remedy = (
         f"That is right if the stamps follow the clock. Only if they have no summer time, set time_zone to {choices}"
     )

@@ -16,6 +16,8 @@ WRITE_ISO = "Write it like 2027-04-03 17:30"
 
 # What a header may say of its stamps.
 _OF_THE_RECORD = re.compile(r"publi|creat|updat|modif|issue|retriev|download|extract|export|version|revis|ingest")
+_OF_THE_READING = re.compile(r"deliver|valid|target|settle|period|interval|mtu|measur|observ|read|forecast|effective")
+_PLAIN_HEADERS = ("time", "timestamp", "time_stamp", "datetime", "date_time", "date")
 _START = re.compile(r"start|begin|d[eé]but|anfang|(?<![a-z])(from|von)(?![a-z])")
 _END = re.compile(r"(?<![a-z])(end|ending|ende|fin|to|until|bis)(?![a-z])|end(time|date)|(period|interval|time)end")
 _LOCAL = re.compile(r"lo[ck]al")
@@ -146,7 +148,10 @@ def _chosen(block: Block, candidates: list[int], stamping: Stamping) -> int:
     if not all(_first_times(block, position) == _first_times(block, left[0]) for position in left[1:]):
         problem = f"several columns hold stamps: {listed(map(block.label, left))}"
         remedy = "Name in time_column the one at which each reading's period starts, not when it was published"
-        raise block.refusal(problem, remedy, block.header_row)
+        is_plain = _words(block, left[0]) in _PLAIN_HEADERS and left[0] == candidates[0]
+        if not is_plain or any(says(_OF_THE_READING, position) for position in left[1:]):
+            raise block.refusal(problem, remedy, block.header_row)
+        block.findings.warn(block.file, f"{problem}; the first is read", remedy, block.header_row)
     others = listed(block.label(position) for position in candidates if position != left[0])
     block.findings.skip_whole(block.file, "other columns of stamps", f"{others}; {block.label(left[0])} is read")
     return left[0]

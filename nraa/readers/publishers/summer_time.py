@@ -50,10 +50,10 @@ def _ramps(day: Floats) -> Floats:
     return np.asarray(day - np.roll(day, 1))
 
 
-def ignores_summer_time(readings: pl.DataFrame, time_zone: str, table: str) -> bool:
+def ignores_summer_time(readings: pl.DataFrame, time_zone: str, table: str) -> bool | None:
     """Return whether the `value`s by `clock` plainly show stamps that do not follow the clocks of `time_zone`.
 
-    `table` is the one that they feed. Only demand and solar factors can show it.
+    `table` is the one that they feed. Only demand and solar factors can show it, so any other series gives None.
     """
     pairs = list(_winter_and_summer_days(readings.drop_nulls(["clock", "value"]), time_zone))
     if not pairs:
@@ -66,4 +66,4 @@ def ignores_summer_time(readings: pl.DataFrame, time_zone: str, table: str) -> b
     if table == "capacity_factors" and is_solar:
         winter_noon, summer_noon = (np.average(np.arange(HOURS_A_DAY), weights=day) for day in (winter, summer))
         return bool(summer_noon - winter_noon < 0.5)
-    return False
+    return None

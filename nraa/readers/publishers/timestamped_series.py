@@ -8,6 +8,7 @@ import polars as pl
 
 from nraa.core.faults import listed
 from nraa.core.names import normalise_name
+from nraa.readers.files.title_units import stated_units
 from nraa.readers.publishers.block_files import read_blocks
 from nraa.readers.publishers.blocks import Block, Score, names_among
 from nraa.readers.publishers.clocks import Readings, Stamping, in_utc
@@ -125,6 +126,25 @@ def _wide(block: Block, columns: StampColumns, request: Request, fraction: bool)
     return rows.with_columns(climate_year=climate_year, zone=pl.lit(request.zones[0]))
 
 
+def _check_stated_unit(block: Block, rows: pl.DataFrame, request: Request) -> None:
+    """Warn if the values' headers, or else the file's titles and row of units, belie the source's `unit`."""
+    unit = request.options.unit or ""
+    units_rows = [each.text for each in block.findings.skipped if (each.file, each.reason) == (block.file, "units")]
+    titles = [cell for cells in block.above for cell in cells]
+    stated = (
+        stated_units(rows["column"].unique(maintain_order=True)) or stated_units(units_rows) or stated_units(titles)
+    )
+    if not stated_units([unit]) or not stated:
+        return
+    fitting = {unit}
+    if not (rows["clock"].dt.minute() != 0).any():
+        fitting = {unit.removesuffix("h"), unit.removesuffix("h") + "h"}  # the energy of an hour is its mean power
+    if fitting.isdisjoint(each.lower() for each in stated):
+        problem = f"the file says {listed(stated)}, but its values are read as {unit}"
+        remedy = f"Check the unit in {request.place}: mwh is the energy of each step, and mw its mean power"
+        block.findings.warn(block.file, problem, remedy, block.header_row)
+
+
 def _readings(block: Block, request: Request) -> list[Readings]:
     """Return the readings of a wide or a long block, or none if it has no column for a wanted zone."""
     options, stamping = request.options, request.stamping()
@@ -134,6 +154,7 @@ def _readings(block: Block, request: Request) -> list[Readings]:
     if rows is None:
         block.skip("no column of a wanted zone")
         return []
+    _check_stated_unit(block, rows, request)
     return [in_utc(block, rows, stamping)]
 
 

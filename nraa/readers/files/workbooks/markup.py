@@ -18,9 +18,10 @@ class Area(NamedTuple):
 
 @dataclass
 class Markup:
-    """A sheet's merged ranges, and the cells whose stored value must not be taken as it stands."""
+    """A sheet's merged ranges, its hidden rows, and the cells whose stored value must not be taken as it stands."""
 
     merged: list[Area] = field(default_factory=list)
+    hidden_rows: list[int] = field(default_factory=list)  # from 0; hidden by hand or by a filter
     errors: list[Cell] = field(default_factory=list)  # those that would otherwise be read as blank
     uncalculated: list[Cell] = field(default_factory=list)
     # False if no cell of text looks like 1.250, which saves a pass over the sheet.

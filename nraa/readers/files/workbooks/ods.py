@@ -16,13 +16,20 @@ _ERROR = re.compile(r"#[A-Z/0]+[!?]?|[A-Za-z]+: ?5\d\d")  # as #DIV/0! and Err:5
 _MOST_REPEATS = 100_000
 
 
-def _cells(content: bytes, sheet: str) -> Iterator[tuple[Cell, ElementTree.Element]]:
-    """Yield each cell of the sheet that has a value, a formula or a span. The file gives a run of like cells once."""
+def _lines(content: bytes, sheet: str) -> Iterator[tuple[range, ElementTree.Element]]:
+    """Yield each run of like rows in the sheet, which the file gives once, with their numbers from 0."""
     tables = ElementTree.fromstring(content).iter(f"{_TABLE}table")
     table = {each.get(f"{_TABLE}name"): each for each in tables}[sheet]
     row = 0
     for line in table.iter(f"{_TABLE}table-row"):
         rows = range(row, row + int(line.get(f"{_TABLE}number-rows-repeated", 1)))
+        yield rows, line
+        row = rows.stop
+
+
+def _cells(content: bytes, sheet: str) -> Iterator[tuple[Cell, ElementTree.Element]]:
+    """Yield each cell of the sheet that has a value, a formula or a span. The file gives a run of like cells once."""
+    for rows, line in _lines(content, sheet):
         column = 0
         for cell in line:
             columns = range(column, column + int(cell.get(f"{_TABLE}number-columns-repeated", 1)))
@@ -30,7 +37,6 @@ def _cells(content: bytes, sheet: str) -> Iterator[tuple[Cell, ElementTree.Eleme
                 places = ((each_row, each_column) for each_row in rows for each_column in columns)
                 yield from ((place, cell) for place in itertools.islice(places, _MOST_REPEATS))
             column = columns.stop
-        row = rows.stop
 
 
 def _percentages(content: bytes, sheet: str) -> set[Cell]:
@@ -41,6 +47,10 @@ def read_markup(archive: ZipFile, sheet: str) -> Markup:
     """Return the markup of the sheet with this name."""
     content = archive.read("content.xml")
     markup = Markup(find_percentages=partial(_percentages, content, sheet))
+    if b':visibility="' in content:
+        for rows, line in _lines(content, sheet):
+            if line.get(f"{_TABLE}visibility", "visible") != "visible":
+                markup.hidden_rows += rows[:_MOST_REPEATS]
     if not any(word in content for word in (b":formula=", b"-spanned=", b'"error"', b">#")):
         return markup
     for (row, column), cell in _cells(content, sheet):

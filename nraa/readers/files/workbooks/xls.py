@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from nraa.readers.files.workbooks.markup import Area, Markup
 
 _FORMULA, _END, _STALE, _SHEET, _MERGED, _CALCULATED_BY, _START = 0x06, 0x0A, 0x5E, 0x85, 0xE5, 0x1C1, 0x809
+_ROW, _IS_HIDDEN = 0x208, 0x20  # a row's record, and one of its flags
 # What libraries store for a formula that they cannot work out: zero, or an empty text.
 _PLACEHOLDERS = (bytes(8), b"\x03\x00\x00\x00\x00\x00\xff\xff")
 
@@ -76,6 +77,8 @@ def read_markup(data: bytes, position: int) -> Markup:
             markup.merged += [Area(*corners) for corners in struct.iter_unpack("<4H", record[2:])]
         elif kind == _FORMULA:
             results[struct.unpack_from("<HH", record)] = record[6:14]
+        elif kind == _ROW and record[12] & _IS_HIDDEN:
+            markup.hidden_rows.append(struct.unpack_from("<H", record)[0])
         elif kind == _STALE:
             is_stale = True
     # Old versions of Excel do not say what calculated the workbook, but then some formula has a true result.

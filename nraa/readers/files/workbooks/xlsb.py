@@ -9,6 +9,7 @@ from nraa.readers.files.workbooks.xlsx import related_part
 
 _ROW, _ERROR, _NUMBER_FORMULA, _ERROR_FORMULA = 0, 3, 9, 11
 _SHEET, _CALCULATION, _MERGED = 156, 157, 176
+_IS_HIDDEN = 0x10  # among a row's flags
 
 
 def _varying_number(data: bytes, at: int) -> tuple[int, int]:
@@ -52,7 +53,9 @@ def read_markup(archive: ZipFile, sheet: str) -> Markup:
     row = 0
     for kind, record in _records(related_part(archive, "workbook.bin.rels", keys[sheet])):
         if kind == _ROW:
-            (row,) = struct.unpack_from("<I", record)
+            row, flags = struct.unpack_from("<I7xB", record)
+            if flags & _IS_HIDDEN:
+                markup.hidden_rows.append(row)
         elif kind == _MERGED:
             markup.merged.append(Area(*struct.unpack_from("<4I", record)))
         elif kind in (_ERROR, _ERROR_FORMULA):

@@ -11,6 +11,7 @@ from nraa.readers.files.workbooks.markup import Area, Cell, Markup
 _PREFIX = re.compile(rb"(</?)\w+:")
 _FORMULA_WITH_NOTHING = re.compile(rb"<c\b([^<>]*)>\s*<f\b[^<>]*(?:/>|>[^<]*</f>)\s*(?:<v ?/>|<v>(0?)</v>)?\s*</c>")
 _MERGED = re.compile(rb'<mergeCell ref="(\w+):(\w+)"')
+_HIDDEN_ROW = re.compile(rb'<row\b(?=[^<>]* hidden="(?:1|true)")[^<>]* r="(\d+)"')
 _STYLED_CELL = re.compile(rb'<c\b[^<>]*? s="(\d+)"[^<>]*>')
 _RECALCULATE = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 _DOUBTFUL_TEXT = re.compile(rb"\.\d{3}\s*</(?:\w+:)?t>")
@@ -85,6 +86,7 @@ def read_markup(archive: ZipFile, sheet: str) -> Markup:
         texts.append(xml)
     return Markup(
         merged=[Area(top, bottom, left, right) for (top, left), (bottom, right) in corners],
+        hidden_rows=[int(row) - 1 for row in _HIDDEN_ROW.findall(xml)] if b' hidden="' in xml else [],
         uncalculated=_uncalculated(xml, is_stale=bool(_RECALCULATE.search(read_part(archive, "workbook.xml")))),
         may_have_doubtful_text=b't="str"' in xml or any(_DOUBTFUL_TEXT.search(text) for text in texts),
         find_percentages=partial(_percentages, archive, sheet),
