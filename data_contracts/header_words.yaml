@@ -66,7 +66,8 @@ columns:
             discharge capacity, installed]
     refused: [MW, gross capacity, derated capacity, de-rated capacity]
   energy_mwh: {taken: [capacity, storage capacity, energy capacity, storage, storage volume, volume, reservoir size], refused: [MWh, duration]}
-  charge_mw: {taken: [charging capacity, charge capacity, pumping capacity, pump capacity, pumping load, charging power, charge power, MIC]}
+  charge_mw: {taken: [charging capacity, charge capacity, pumping capacity, pump capacity, pumping load, charging power, charge power, MIC],
+              refused: [max charge, maximum charge, charging, pumping, import capacity]}
   demand_mw: {taken: [load, system demand, system load, total demand, total load], refused: [MW, value]}
   capacity_factor: {taken: [CF, load factor], refused: [value, availability]}
   temperature_c: {taken: [temp, air temperature, ambient temperature]}
@@ -83,9 +84,10 @@ columns:
   profile: {taken: [availability profile, profile name]}
 
   forced_outage_rate:
-    taken: [FOR, EFOR, FOP, forced outage probability, forced outage factor, equivalent forced outage rate, unplanned outage rate, forced rate]
-    refused: [availability, avail, unavailability, trip rate, outage rate, failure rate, reliability, EAF, MTTF, MTBF]
-    within: [FOR, EFOR, EFORd, FORd, WEFOR, UFOR, EUOR, FO, forced, unplanned, outage, outages]
+    taken: [FOR, F.O.R., EFOR, FOP, forced outage probability, forced outage factor, equivalent forced outage rate, unplanned outage rate, forced rate]
+    refused: [availability, avail, unavailability, trip rate, outage rate, failure rate, reliability, EAF, MTTF, MTBF, unavail,
+              probability of failure, prob of failure, Ausfallrate, Nichtverfügbarkeit, taux d'indisponibilité, taux de panne]
+    within: [FOR, EFOR, EFORd, FORd, WEFOR, XEFORd, WEFOF, FOF, UFOR, EUOR, FO, forced, unplanned, outage, outages, fortuite]
   forced_rate: {taken: [FOR, EFOR, forced outage rate, unplanned outage rate], within: [forced]}
   scheduled_rate: {taken: [SOR, POR, scheduled outage rate, planned outage rate, maintenance rate], within: [scheduled, planned]}
   ambient_rate: {taken: [ambient outage rate], within: [ambient]}
@@ -96,8 +98,8 @@ columns:
   scheduled_outage_h:
     taken: [scheduled outage duration, SOD, planned outage, planned outages, planned outage duration, scheduled outages, maintenance,
             planned maintenance, scheduled maintenance, maintenance duration, annual maintenance]
-    refused: [SOR, POR, scheduled outage rate, planned outage rate, maintenance rate]
-    within: [maint, overhaul]
+    refused: [SOR, POR, scheduled outage rate, planned outage rate, maintenance rate, planned weeks, planned days, planned hours]
+    within: [maint, overhaul, Wartung]
   maintenance_frequency: {taken: [number of planned outages, number of scheduled outages], refused: [number of outages, outages per year]}
   rating_factor: {refused: [derating, de-rating, derating factor, de-rating factor, derate, availability factor]}
   max_daily_capacity_factor: {refused: [daily energy limit, daily limit, max capacity factor]}
@@ -107,24 +109,27 @@ columns:
   start_date:
     taken: [start, commissioning date, commissioning, commissioned, commission date, COD, commercial operation date, in service date, in service,
             online date, online, date from, from date, from, valid from, available from, first day, energisation date, outage start]
-    refused: [start year, year built, build year, built, first year, entry date, connection date, go live, opening date, start of operation, start of service, Inbetriebnahme]
-    within: [commissioning, commissioned, COD, online]
+    refused: [start year, year built, build year, built, first year, entry date, connection date, go live, opening date, start of operation, start of service,
+              entry into service, operational from, operating from, ISD, Inbetriebnahme, mise en service]
+    within: [commissioning, commissioned, COD, online, in-service]
   end_date:
     taken: [end, retirement date, retirement, retire date, decommissioning date, decommissioning, decommission date, closure date, closure,
             closing date, date to, to date, to, until, valid to, valid until, last day, outage end, finish, finish date]
-    refused: [end year, last year, exit date, end of life, EOL, end of operation, end of service, close date, out of service, offline date, expiry date, Stilllegung]
-    within: [retirement, retire, retires, retired, retiring, decommissioning, decommissioned, decommission, decom, closure, closing, closes, shutdown, mothballed]
+    refused: [end year, last year, exit date, end of life, EOL, end of operation, end of service, close date, out of service, offline date, expiry date,
+              expiry, exit, phase-out, shut down, cease date, termination date, withdrawal date, lifetime end, end of contract, contract end,
+              operational until, operating until, available until, available to, Stilllegung, Außerbetriebnahme, date de fermeture]
+    within: [retirement, retire, retires, retired, retiring, decommissioning, decommissioned, decommission, decom, decomm, deactivation, closure, closing, closes, shutdown, mothballed]
   delivery_delay_months: {taken: [delay months, expected delay months], within: [delay, slippage]}
   delivery_probability: {taken: [probability of delivery, build probability, likelihood of delivery], refused: [probability, likelihood, attrition]}
 
   charge_efficiency:
     taken: [charging efficiency, pumping efficiency, pump efficiency]
-    refused: [efficiency, cycle efficiency, round trip, losses]
+    refused: [efficiency, cycle efficiency, round trip, losses, η, eta, Wirkungsgrad, rendement]
     within: [RTE, roundtrip]
   discharge_efficiency: {taken: [discharging efficiency, generating efficiency, turbine efficiency]}
   min_soc: {taken: [minimum SOC, SOC min, minimum state of charge, min state of charge], refused: [depth of discharge, DoD]}
   max_soc: {taken: [maximum SOC, SOC max, maximum state of charge, max state of charge]}
-  initial_soc: {taken: [initial state of charge, starting SOC, start SOC, SOC initial], refused: [SOC, initial charge]}
+  initial_soc: {taken: [initial state of charge, starting SOC, start SOC, SOC initial], refused: [SOC, initial charge, starting charge]}
   max_cycles_per_day: {taken: [cycles per day, daily cycles, max daily cycles], refused: [cycles, cycle limit]}
   black_start_mwh: {taken: [blackstart, black start reserve]}
   duration_h: {taken: [storage duration]}

@@ -45,6 +45,41 @@ def test_a_wide_table_whose_only_unit_is_in_prose_is_refused(tmp_path):
     assert "row 1: this row says GWh, but demand_mw" in table.errors()
 
 
+@pytest.mark.parametrize(("title", "demand_mw"), [("Demand (GW)", 4000), ("Load [MWh]", 4)])
+def test_the_row_above_a_wide_header_may_give_its_unit(tmp_path, title, demand_mw):
+    table = read_text(tmp_path, f"{title}\nclimate_year,hour,IE\n2001,1,4", "demand")
+    assert table.sound("demand_mw") == [(demand_mw,)]
+
+
+def test_an_hour_that_ends_at_midnight_is_not_the_first_of_the_day(tmp_path):
+    table = read_text(tmp_path, "date,Hour ending,IE\n2010-01-01,00:00,4\n2010-01-01,01:00,5", "demand")
+    assert "could be the start of a day or its end (under the header 'Hour ending')" in table.errors()
+
+
+def test_a_region_s_name_may_start_like_a_note(tmp_path):
+    table = read_text(tmp_path, "region\nKey West\nSource\nSource: the register", "regions")
+    assert table.sound("region") == [("Key West",), ("Source",)]
+
+
+def test_a_word_that_stands_in_for_a_reservoir_s_name_is_warned_of(tmp_path):
+    table = read_text(tmp_path, f"{HEADER},energy_mwh,reservoir\na,IE,b,1,2,TBC\nb,IE,b,1,2,TBC", "storage")
+    assert "row 3, column reservoir: 'TBC' is read as the name of a reservoir" in table.warnings()
+
+
+def test_a_thousands_comma_that_pushes_a_row_into_a_blank_cell(tmp_path):
+    table = read_text(tmp_path, f"{HEADER},mttr_h\nAsh,IE,gas,1,250,\nElm,IE,gas,40,24\nOak,IE,gas,40,24,")
+    assert [fault.row for fault in table.findings.warnings if "cut in two" in fault.problem] == [2]
+
+
+def test_a_short_year_of_hydro_plant_may_be_of_the_1920s(tmp_path):
+    path = write_sheet(
+        tmp_path / "units.csv", [[*HEADER.split(","), "start_date"], ["a", "IE", "hydro", 1, "22/07/29"]]
+    )
+    raw = read_raw(path, "units")
+    check_centuries(raw, 2035)
+    assert "may be a century earlier" in raw.findings.warnings[0].problem
+
+
 @pytest.mark.parametrize(("every", "is_doubted"), [("30m", True), ("1h", False)])
 def test_a_source_whose_header_states_another_unit(tmp_path, every, is_doubted):
     stamped(2019, every).select("clock", pl.col("mw").alias("Load [MWh]")).write_csv(tmp_path / "s.csv")

@@ -66,6 +66,12 @@ def test_a_coincidence_or_a_plant_s_name_is_no_sign(tmp_path, row):
     assert not read.warnings()
 
 
+def test_a_total_of_links_and_a_part_of_a_row_are_refused(tmp_path):
+    links = "link,from_region,to_region,max_flow_mw,min_flow_mw\na,IE,NI,100,0\nb,IE,NI,50,0\nAll links,IE,NI,150,0"
+    assert "'All links' may be a total" in read_text(tmp_path, links, "links").errors()
+    assert "may be a part of another row" in read_text(tmp_path, ROUND + "of which CHP,IE,gas,40").errors()
+
+
 def test_a_limit_may_be_called_total(tmp_path):
     read = read_text(tmp_path, "name,technology,max_energy_mwh\na,gas,10\nb,oil,20\ntotal,,30", "energy_limits")
     assert read.sound("name") == [("a",), ("b",), ("total",)]

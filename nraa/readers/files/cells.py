@@ -15,10 +15,16 @@ from nraa.readers.files.raw import RawTable, escape_braces, factor_of
 from nraa.readers.files.trade_words import PER_CENT
 
 # Ways of writing that an optional cell is blank, in lower case.
-NOTHING = ("-", "--", "---", "–", "—", "−", "n/a", "n.a.", "n.a", "n/a.", "<na>", "not applicable", "(blank)", "(none)")
+NOTHING = (
+    *("-", "--", "---", "\u2010", "\u2011", "–", "—", "−"),
+    *("n/a", "n / a", "n.a.", "n.a", "n/a.", "n/d", "k.a.", "n.v.t.", "<na>", "not applicable", "(blank)", "(none)"),
+)
 # These say so too, but may also be names: NA is Namibia, and North America.
 _NOTHING_OR_A_NAME = ("na", "nan", "none", "null", "nil")
 _ALWAYS_NAMES = ("region", "from_region", "to_region", "scenario")
+# Rows with the same name in one of these columns share something, so a word that only stands in for a name joins them.
+_SHARED = ("reservoir", "stack")
+_STAND_INS = ("tbc", "tbd", "?", "??", ".", "x", "no", "yes", "false", "true", "unknown", "own")
 # A year that is typed into a cell formatted as a date is taken for a count of days, and lands in 1905.
 _YEARS_AS_DAYS = range(1950, 2101)
 
@@ -52,6 +58,11 @@ def _parse_text(raw: RawTable, column: Column, defined: Collection[str]) -> pl.E
     blanks = _placeholders(column) - {each.lower() for each in defined}
     spelling |= {value: "" for value in values if tidy(value).lower() in blanks}
     respell(raw, name, spelling)
+    if name in _SHARED and column.optional:
+        problem = f"{{value}} is read as the name of a {name}, which the rows that have it share"
+        remedy = "If they do not, leave it blank"
+        is_stand_in = pl.col(name).str.to_lowercase().is_in(_STAND_INS) & (pl.col(name) != "NO")  # which is Norway
+        raw.flag(is_stand_in & ~pl.col(name).is_first_distinct(), name, problem, remedy, warning=True)
     if column.choices:
         for unknown in sorted(set(spelling.values()) - {"", *column.choices})[:LISTED_ROWS]:
             raw.flag(pl.col(name) == unknown, name, "{value} is not known", suggestion(unknown, column.choices))

@@ -52,7 +52,7 @@ def _hour_of_day(raw: RawTable, written: pl.Expr, column: str) -> pl.Expr:
     hours = raw.frame.filter(~unfit).select(hour).collect().to_series()
     if 0 not in hours:
         return hour - 1
-    if hours[0] == 1 or HOURS_A_DAY in hours:
+    if hours[0] == 1 or HOURS_A_DAY in hours or phrase(raw.headers.get(column, "")) in ("hour ending", "he"):
         problem = "{value} could be the start of a day or its end"
         raw.flag((hour == 0).cum_sum().eq(1) & (hour == 0), column, problem, "Count each day's hours from 1 to 24")
     return hour

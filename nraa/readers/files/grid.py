@@ -46,3 +46,8 @@ class Grid:
 def has_text_from(position: int) -> pl.Expr:
     """Return whether a row of `Grid.lines` has any text in the cell at `position`, counted from 0, or after it."""
     return pl.col("cells").list.slice(position).list.join("").str.contains(r"\S")
+
+
+def text_at(position: int) -> pl.Expr:
+    """Return the cell of `Grid.lines` at `position`, counted from 0, or null in a shorter row."""
+    return pl.col("cells").list.get(position, null_on_oob=True)

@@ -8,17 +8,17 @@ import polars as pl
 
 from nraa.core import size_limits
 from nraa.core.contracts import Contract
-from nraa.core.faults import Findings, listed, quoted, refusal
+from nraa.core.faults import Findings, quoted, refusal
 from nraa.core.hours import HOURS_A_DAY
 from nraa.core.names import identifier
 from nraa.readers.files.account import Account
 from nraa.readers.files.dated_hours import DATE, date_position, is_hourly, number_hours, year_column
-from nraa.readers.files.grid import ROW, Grid, has_text_from
+from nraa.readers.files.grid import ROW, Grid, text_at
 from nraa.readers.files.headers import Header, Placed, place_columns
 from nraa.readers.files.raw import RawTable, factor_of, header_of
 from nraa.readers.files.refusals import check_width
-from nraa.readers.files.remarks import is_figure
 from nraa.readers.files.sections import Section, divide
+from nraa.readers.files.shape import check_shape, unmerge_columns, warn_of_hidden_rows
 from nraa.readers.files.title_units import check_title_units
 from nraa.readers.files.totals import set_totals_aside
 from nraa.readers.files.trade_words import PER_CENT
@@ -27,10 +27,6 @@ from nraa.readers.files.wide import find_series
 _MOST_STEPS_A_DAY = 100  # quarter hours, when clocks go back
 
 _CellAt = Callable[[int], pl.Expr]  # gives the column at a position
-
-
-def _text_at(position: int) -> pl.Expr:
-    return pl.col("cells").list.get(position, null_on_oob=True)
 
 
 class _Gatherer:
@@ -42,7 +38,8 @@ class _Gatherer:
         self._contract, self._regions, self._findings = contract, regions, findings
         self._cell_at, self._grid = cell_at, grid
         self.account = Account()
-        self.years_in_header: set[int] = set()
+        self._headers: dict[str, str] = {}
+        self._years_in_header: set[int] = set()
 
     def _dates_at(self, header: Header, rows: pl.LazyFrame) -> int | None:
         """Return the position of the dates, if the table needs them: they may also just label hours of the year."""
@@ -84,6 +81,14 @@ class _Gatherer:
 
         return bool(rows.select((has_value(position) & ~has_value(other)).any()).collect().item())
 
+    def table_of(self, file: str, frame: pl.LazyFrame) -> RawTable:
+        """Return the gathered rows as a table, with what their headers showed."""
+        style = self._grid.style if self._grid else "point"
+        raw = RawTable(file, frame, style, self._findings, account=self.account)
+        raw.headers = self._headers
+        raw.years_in_header = self._years_in_header
+        return raw
+
     def gather(self, header: Header, rows: pl.LazyFrame) -> list[pl.LazyFrame]:
         """Return the rows with ROW and the known columns: once, or for a wide table once for each series."""
         contract, taken = self._contract, self.account.taken
@@ -95,7 +100,7 @@ class _Gatherer:
             keys = list(dict.fromkeys(name for series in wide.series.values() for name in series.keys))
             supplied |= {wide.value, *keys}
             if "climate_year" in keys:
-                self.years_in_header |= {int(series.keys["climate_year"]) for series in wide.series.values()}
+                self._years_in_header |= {int(series.keys["climate_year"]) for series in wide.series.values()}
             taken.append(f"a column of {wide.value} for each {' and '.join(keys)}")
         if dates_at is not None:
             spoken_for.add(dates_at)
@@ -106,6 +111,8 @@ class _Gatherer:
         for name, placed in place_columns(header, contract, self._findings, spoken_for, supplied, has_more).items():
             shared += self._columns(name, placed)
             cell = header.cells[placed.position].strip()
+            if identifier(cell) != name:
+                self._headers[name] = cell
             if identifier(cell) != name or placed.factor != 1:
                 taken.append(f"{quoted(cell)} as {name}" + (f", times {placed.factor:g}" if placed.factor != 1 else ""))
         if not wide or not wide.series:
@@ -121,70 +128,29 @@ class _Gatherer:
         ]
 
 
-def _unmerge_columns(section: Section) -> None:
-    """Make one column of those that a header is merged across, unless their cells differ."""
-    cells = section.header.cells
-    for position in reversed(range(1, len(cells))):
-        if cells[position].strip() and cells[position] == cells[position - 1] and not is_figure(cells[position]):
-            is_own = (_text_at(position) != "") & (_text_at(position) != _text_at(position - 1))
-            if section.body.filter(is_own).is_empty():
-                cells[position] = ""
-                blanked = pl.when(pl.int_range(pl.len()) == position).then(pl.lit("")).otherwise(pl.element())
-                section.body = section.body.with_columns(pl.col("cells").list.eval(blanked))
-
-
-def _check_shape(section: Section, grid: Grid, findings: Findings) -> None:
-    """Report the cells that are under no header, and the rows that are cut short."""
-    header, body = section.header, section.body
-    named = [position for position, cell in enumerate(header.cells) if cell.strip()] or [0]
-    last = header.cells[named[-1]].strip()
-    width = pl.col("cells").list.len()
-    uneven = RawTable(grid.file, body.filter(width != named[-1] + 1).lazy(), grid.style, findings)
-    remedy = "Give the column a header, or put quotation marks round a cell that holds the separator"
-    uneven.flag(has_text_from(named[-1] + 1), last, "there are cells beyond the last column", remedy)
-    problem = "the row has fewer cells than the header, so the last ones are read as blank"
-    uneven.flag(width <= named[-1], last, problem, "Check that no cell is left out", warning=True)
-    for position in sorted(set(range(named[-1])) - set(named)):
-        if body.select(_text_at(position).str.contains(r"\S").any()).item():
-            problem = f"column {position + 1} has no header, and is ignored"
-            findings.warn(grid.file, problem, "If it is an input, give it its name", header.row)
-
-
-def _warn_of_hidden_rows(raw: RawTable, grid: Grid) -> None:
-    """Warn of data that the workbook's author cannot see, and may think is left out."""
-    if grid.is_hidden:
-        raw.findings.warn(raw.file, "the sheet is hidden, but is read", "Show it, or delete it to have it left out")
-    elif grid.hidden_rows:
-        rows = raw.frame.select(ROW).filter(pl.col(ROW).is_in(grid.hidden_rows)).unique().sort(ROW).collect()[ROW]
-        if len(rows):
-            problem = f"the rows that are hidden or filtered out are read like the others: {listed(rows)}"
-            raw.findings.warn(raw.file, problem, "Show them; to have one left out, start it with #", rows[0])
-
-
 def from_grid(grid: Grid, contract: Contract, regions: Collection[str], findings: Findings) -> RawTable:
     """Return the contract's columns of all the rows of data in a Grid, as text. `regions` are the study's.
 
     Faults in the layout go to `findings`. Raises StudyError if the file is empty or has too many columns.
     """
-    gatherer = _Gatherer(contract, regions, findings, _text_at, grid)
+    gatherer = _Gatherer(contract, regions, findings, text_at, grid)
     sections = divide(grid, contract, findings, gatherer.account)
     sections = [section for section in sections if len(section.body)] or sections[:1]
     if grid.style == "typed":
         for section in sections:
-            _unmerge_columns(section)
+            unmerge_columns(section)
     parts = [part for section in sections for part in gatherer.gather(section.header, section.body.lazy())]
     frame = pl.concat(parts, how="diagonal").collect().lazy()
-    raw = RawTable(grid.file, frame, grid.style, findings, account=gatherer.account)
-    raw.years_in_header = gatherer.years_in_header
+    raw = gatherer.table_of(grid.file, frame)
     raw.hides_percentages = grid.style == "typed" and grid.percentages is None
     set_totals_aside(raw, contract, regions)
     totals = [skipped.row for skipped in raw.account.skipped if skipped.reason == "total"]
     for section in sections:
         if totals:
             section = Section(section.header, section.body.filter(~pl.col(ROW).is_in(totals)))
-        _check_shape(section, grid, findings)
+        check_shape(section, grid, findings)
     check_title_units(raw, grid, contract)
-    _warn_of_hidden_rows(raw, grid)
+    warn_of_hidden_rows(raw, grid)
     if DATE in raw.frame.collect_schema():
         number_hours(raw, contract)
     skipped_later = sum(each.rows for each in raw.account.skipped if each.reason in ("total", "29 February"))
@@ -210,8 +176,7 @@ def from_columnar(
     gatherer = _Gatherer(contract, regions, findings, lambda position: pl.nth(position + 1), None)
     parts = gatherer.gather(header, frame.with_row_index(ROW, 1))
     rows = parts[0] if len(parts) == 1 else pl.concat(parts, how="diagonal_relaxed")
-    raw = RawTable(path.name, rows, "point", findings, account=gatherer.account)
-    raw.years_in_header = gatherer.years_in_header
+    raw = gatherer.table_of(path.name, rows)
     if "hour" not in contract.grain and "week" not in contract.grain:
         set_totals_aside(raw, contract, regions)
     if DATE in raw.frame.collect_schema():

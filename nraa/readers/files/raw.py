@@ -30,6 +30,7 @@ class RawTable:
     # Columns with a refused cell. Rules pass over them, as each would only repeat that fault.
     damaged: set[str] = field(default_factory=set)
     account: Account = field(default_factory=Account)
+    headers: dict[str, str] = field(default_factory=dict)  # by column, the file's own word for it, if that is another
     short_years: dict[str, list[int]] = field(default_factory=dict)  # by column, the rows whose year has two digits
     # By column, the rows whose date is in the 1900s and is written as a spreadsheet saves one, not year first.
     spreadsheet_dates: dict[str, list[int]] = field(default_factory=dict)
@@ -50,6 +51,8 @@ class RawTable:
             text = problem.format_map(cells)
             if position == LISTED_ROWS and (more := offenders.select(pl.len()).collect().item() - len(first)):
                 text += f", and the same goes for {more:,} later rows"
+            if column in self.headers:
+                text += f" (under the header {quoted(self.headers[column])})"
             header = row.get(header_of(column)) or column
             faults.append(Fault(self.file, text, remedy.format_map(cells), row[ROW], header))
         if len(first) and not warning:

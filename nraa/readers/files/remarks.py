@@ -70,6 +70,14 @@ def is_footnote(cells: Sequence[str]) -> bool:
     return first[mark.end() :][:1] in ("", " ") or len(first.split()) > 2
 
 
+def is_name_with_note_word(cells: Sequence[str]) -> bool:
+    """Return whether a row starts with a name such as `Key West`, and has nothing else of a note about it."""
+    texts = filled(cells)
+    is_capitalised = all(word[0].isupper() for word in texts[0].split())
+    is_plain = is_capitalised and ":" not in texts[0] and not any(map(is_sentence, texts))
+    return is_plain and re.match(r"(?i)(key|source|bron|fuente)\b", texts[0]) is not None
+
+
 def is_cut_sentence(cells: Sequence[str]) -> bool:
     """Return whether a row is one sentence that its commas have cut into cells."""
     first, *others = [cell for cell in cells if cell.strip()]

@@ -147,6 +147,8 @@ class _Divider:
 
     def _is_note(self, line: Line, follows_note: bool) -> bool:
         texts = set(filled(line.cells))
+        if self._needed == 1 and remarks.is_name_with_note_word(line.cells):
+            return False
         if remarks.is_footnote(line.cells) or (len(texts) > 1 and remarks.is_cut_sentence(line.cells)):
             is_labelled = len(texts) < 3 and ":" in filled(line.cells)[0]
             return is_labelled or not is_whole_row(line, self.headers[-1], self._contract)

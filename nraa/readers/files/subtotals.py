@@ -24,9 +24,12 @@ Sign = Literal["strong", "weak"]
 # A name, or a technology, that stands for several.
 SAYS_ALL = r"(?i)^(all|overall|combined|alle|tous|toutes|todos|tutti)([\W_]|$)"
 SAYS_MIXED = r"(?i)^(all([\W_].*)?|mix|mixed|various|multiple|combined|alle|divers|diverse|tous|toutes|todos|tutti)$"
+SAYS_OF_WHICH = r"(?i)^\W*(of which|thereof|davon|darunter|dont|di cui|waarvan)\b"  # so another row is its total
 
 _OF_ONE_PLANT = re.compile(r"[a-z]{0,2}\d{1,3}|ccgt|ocgt|chp|gt|refinery|raffinerie|energies|dsu|bess")
-_OF_A_FLEET = frozenset(["existing", "new", "thermal", "conventional", "generation", "overall", "combined"])
+_OF_A_FLEET = words_in(
+    "existing new thermal conventional generation overall combined links interconnectors storage batteries measures"
+)
 
 
 def _rows_named(row: Row, words: frozenset[str], data: Sequence[Row]) -> list[Row]:
@@ -86,6 +89,8 @@ def sign_without_total_word(row: Row, label: str, data: Sequence[Row], amounts: 
 
     `data` are the table's rows, and `amounts` the columns that a total would add up.
     """
+    if re.match(SAYS_OF_WHICH, row[label]):
+        return "strong"
     words = words_in(row[label])
     region, technology = row.get("region", ""), row.get("technology", "")
     names_a_group = words <= GENERAL_WORDS | _OF_A_FLEET | words_in(region) | words_in(technology)

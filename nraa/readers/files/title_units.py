@@ -9,7 +9,7 @@ from nraa.core.contracts import Column, Contract
 from nraa.readers.files.dated_hours import is_hourly
 from nraa.readers.files.grid import ROW, Grid
 from nraa.readers.files.raw import RawTable, factor_of, header_of
-from nraa.readers.files.trade_words import factor_for
+from nraa.readers.files.trade_words import factor_for, series_factor
 
 # After a figure or a slash a unit is part of a quantity or a price, as in "the 5 GW target" and "EUR/kW".
 _POWER_OR_ENERGY = re.compile(r"(?i)(\d ?|/ ?|per )?(?<![^\W\d_])([kmgt]wh?)(?![^\W_]|/(?!y|a\b))")
@@ -41,14 +41,13 @@ def check_title_units(raw: RawTable, grid: Grid, contract: Contract) -> None:
     prose_rows = [skipped.row for skipped in raw.account.skipped if skipped.reason in _PROSE]
     if not prose_rows:
         return
+    factor_of_unit = series_factor if is_hourly(contract) else factor_for
     for row, cells in grid.lines.filter(pl.col(ROW).is_in(prose_rows)).iter_rows():
         doubts: dict[str | None, tuple[str, Column]] = {}  # by the contract's unit
         agreed: set[str | None] = set()
         for unit in stated_units(cells):
             for column in columns:
-                # The energy of an hour is its mean power.
-                is_power = is_hourly(contract) and column.unit == "MW"
-                factor = factor_for(column, unit.lower().removesuffix("h") if is_power else unit.lower())
+                factor = factor_of_unit(column, unit.lower())
                 if factor is not None and factor in _factors_used(raw, column):
                     agreed.add(column.unit)
                 elif factor is not None:

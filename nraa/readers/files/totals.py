@@ -11,7 +11,13 @@ from nraa.core.names import normalise_name
 from nraa.readers.files.cells import NOTHING
 from nraa.readers.files.grid import ROW
 from nraa.readers.files.raw import RawTable
-from nraa.readers.files.subtotals import SAYS_ALL, SAYS_MIXED, sign_with_total_word, sign_without_total_word
+from nraa.readers.files.subtotals import (
+    SAYS_ALL,
+    SAYS_MIXED,
+    SAYS_OF_WHICH,
+    sign_with_total_word,
+    sign_without_total_word,
+)
 from nraa.readers.files.sums import (
     CASE_COLUMNS,
     GENERAL_WORDS,
@@ -75,7 +81,10 @@ class _Totals:
     def _refuse(self, row: Row, column: str) -> None:
         self.skipped.append(row[ROW])
         remedy = "If it is, delete the row or start it with #. If not, fill in the row and give it another name"
-        problem = f"{quoted(row[column])} may be a total or a subtotal of other rows"
+        kind = (
+            "a part of another row" if re.match(SAYS_OF_WHICH, row[column]) else "a total or a subtotal of other rows"
+        )
+        problem = f"{quoted(row[column])} may be {kind}"
         self._raw.findings.error(self._raw.file, problem, remedy, row[ROW], column)
 
     def judge_part_row(self, row: Row, data: Sequence[Row]) -> None:
@@ -116,9 +125,11 @@ class _Totals:
     def doubtful(self) -> pl.Expr:
         """Return which rows have a total's word, lack a key, or equal the sum of the rest of their region or kind."""
         has_sign = pl.any_horizontal(pl.col(self.keys).str.contains(HAS_TOTAL_WORD), pl.col(self.keys) == "")
-        if not self.amounts or "technology" not in self.names:
+        if not self.amounts or not self.names:
             return has_sign
-        has_sign |= pl.col(self.names[0]).str.contains(SAYS_ALL)
+        has_sign |= pl.col(self.names[0]).str.contains(SAYS_ALL) | pl.col(self.names[0]).str.contains(SAYS_OF_WHICH)
+        if "technology" not in self.names:
+            return has_sign
         figure = pl.col(self.amounts[0]).str.replace_all(r"[\s'’]", "")
         with_point = figure.str.replace_all(r",(\d{3})\b", "$1").str.replace(",", ".")
         amount = pl.when(~has_sign).then(with_point.cast(pl.Float64, strict=False))

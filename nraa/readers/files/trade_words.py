@@ -89,6 +89,11 @@ def factor_for(column: Column, unit: str) -> float | None:
     return _factors(column.unit).get(unit)
 
 
+def series_factor(column: Column, unit: str) -> float | None:
+    """Return what `factor_for` does, for a table by the hour, in which the energy of a row is its mean power."""
+    return factor_for(column, unit.removesuffix("h") if column.unit == "MW" else unit)
+
+
 def is_unit(text: str) -> bool:
     """Return whether this could be a cell in a row of units."""
     return not split_unit(text)[0] or phrase(text) in map(phrase, vocabulary().no_unit)

@@ -11,7 +11,7 @@ from nraa.readers.files.dated_hours import year_column
 from nraa.readers.files.headers import Header
 from nraa.readers.files.remarks import filled, is_broken
 from nraa.readers.files.sums import TOTAL_WORDS
-from nraa.readers.files.trade_words import factor_for, is_over_remarks, phrase, split_unit
+from nraa.readers.files.trade_words import is_over_remarks, phrase, series_factor, split_unit
 
 _SEPARATORS = " _-:/|.,()[]"
 _YEAR = r"(?:(?:cy|wy|(?:climate|weather)[ _]?year|year|y)[ _-]?)?((?:19|20)\d\d)(?:\.0)?"
@@ -84,11 +84,11 @@ def _is_title_with_year(cells: list[str]) -> bool:
 def _read_labels(
     labels: dict[int, list[str]], absent: list[str], year: str, regions: Collection[str]
 ) -> dict[int, _Label]:
-    """Return, for each position at which a label can be read, the one that gives the most keys."""
+    """Return, for each position at which a label can be read, the one that gives the most keys, and then a unit."""
     found = {}
     for position, texts in labels.items():
         if readings := [label for text in texts if (label := _read_label(text, absent, year, regions))]:
-            found[position] = max(readings, key=lambda label: len(label.keys))
+            found[position] = max(readings, key=lambda label: (len(label.keys), bool(label.unit)))
     return found
 
 
@@ -142,7 +142,7 @@ def find_series(
         place = (header.row, cell.strip())
         cells_given, unit = found.get(at, _Label({}, ""))
         unit = unit or split_unit(header.unit_at(at))[1]
-        factor = factor_for(value, unit) if unit else 1
+        factor = series_factor(value, unit) if unit else 1
         if at in totals:
             findings.warn(header.file, "the column is skipped as a total", "If it is a series, rename it", *place)
         elif len(cells_given) < len(fullest):
