@@ -155,3 +155,16 @@ def test_a_plain_first_column_of_stamps_is_read_unless_another_may_time_the_read
     year.select(time=later, delivery="clock", IE="mw").write_csv(tmp_path / "s.csv")
     with pytest.raises(StudyError, match="several columns hold stamps"):
         read(tmp_path, **SERIES)
+
+
+@pytest.mark.parametrize(("title", "column", "place"), [("Times in CET\n", "x", "a title"), ("", "tz", "a column")])
+def test_a_time_zone_that_is_named_away_from_the_stamps(tmp_path, title, column, place):
+    rows = stamped(2019).select("clock", pl.lit("CET").alias(column), IE="mw")
+    (tmp_path / "s.csv").write_text(title + rows.write_csv())
+    assert f"{place} says CET, but the stamps are read in UTC" in read(tmp_path, **SERIES)[1]
+
+
+def test_a_step_that_changes_in_the_last_hour_of_a_file(tmp_path):
+    rows = stamped(2019, "15m").filter((pl.col("clock").dt.minute() == 0) | (pl.col("hour") == 8759))
+    rows.select("clock", IE=pl.when(pl.col("hour") == 8759).then(250).otherwise(1000)).write_csv(tmp_path / "s.csv")
+    assert set(values(read(tmp_path, **SERIES | {"unit": "mwh"})[0])) == {1000}

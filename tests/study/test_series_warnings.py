@@ -153,7 +153,7 @@ def test_many_faults_make_few_short_warnings(warnings_of):
     doubled_mw = np.where(DAY % 30 == 9, 2, 1) * load_mw()
     warnings = warnings_of(demand=[demand(doubled_mw, region=f"R{number}") for number in range(8)])
     assert len(warnings) == 5 and max(map(len, warnings)) < 450
-    assert "and 9 more; the like goes for 3 more" in warnings[-1]
+    assert "and 9 more; the same goes for 3 more" in warnings[-1]
 
 
 @pytest.mark.parametrize(

@@ -72,7 +72,7 @@ def _steps(minutes: _Minutes, energy: Floats | None) -> tuple[_Minutes, _Minutes
     steps = np.minimum(usual, gaps)
     if energy is None:
         return steps, usual
-    for other in (before, after, gaps):
+    for other in (before, after, gaps, np.roll(gaps, 1)):
         steps = _steps_by_level(energy, minutes, steps, steady, other)
     return _without_thinning(energy, steps, usual)
 

@@ -30,16 +30,27 @@ def offsets_min(time_zone: str, year: int = 2020) -> tuple[int, int]:
     return winter, summer
 
 
+def _zones_named(block: Block, position: int) -> tuple[str, list[str]]:
+    """Return where a file names the time zone of the stamps at `position`, and the names that it gives there."""
+    label = block.label(position).lower()
+    places = {"the header": [label]}
+    if "local" not in label:
+        column = block.find("tz", "time_zone", "timezone", "zeitzone")
+        places["a column"] = [] if column is None else block.text(column).drop_nulls().unique().sort().to_list()
+        places["a title"] = [cell for cells in block.above for cell in cells]
+    for place, texts in places.items():
+        if names := _NAMED_IN_HEADER.findall(" ".join(texts).lower()):
+            return place, [name.upper() for name in names]
+    return "", []
+
+
 def check_header(block: Block, position: int, time_zone: str) -> None:
-    """Warn if the header of a column of stamps names a time zone that `time_zone` is not."""
-    named = _NAMED_IN_HEADER.search(block.label(position).lower())
-    if not named:
-        return
-    name = named[0].upper()
+    """Warn if the header of the stamps, or else a column or a title, names a time zone that `time_zone` is not."""
+    place, names = _zones_named(block, position)
     winter, summer = offsets_min(time_zone)
-    if winter != offsets_min(name)[0] or (name == "UTC" and summer != winter):
-        problem = f"the header says {name}, but the stamps are read in {time_zone}"
-        remedy = f'If the header is right, set time_zone = "{name}"'
+    if names and all(winter != offsets_min(name)[0] or (name == "UTC" and summer != winter) for name in names):
+        problem = f"{place} says {names[0]}, but the stamps are read in {time_zone}"
+        remedy = f'If that is their time, set time_zone = "{names[0]}"'
         block.findings.warn(block.file, problem, remedy, block.header_row, block.label(position))
 
 

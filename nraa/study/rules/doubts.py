@@ -24,7 +24,7 @@ def warn_briefly(study: Draft, faults: Iterable[Fault]) -> None:
     remaining = iter(faults)
     first = list(islice(remaining, LISTED_WARNINGS))
     if more := sum(1 for _ in remaining):
-        first[-1] = replace(first[-1], problem=f"{first[-1].problem}; the like goes for {more:,} more")
+        first[-1] = replace(first[-1], problem=f"{first[-1].problem}; the same goes for {more:,} more")
     study.findings.warnings.extend(first)
 
 
