@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 import dagster as dg
 
 from nraa.assets.analysis import analysis_assets
+from nraa.assets.capacity_requirement import capacity_requirement_asset
 from nraa.assets.dispatch import dispatch_asset
 from nraa.assets.economic import economic_asset
 from nraa.assets.ingest import ingest_assets
@@ -46,6 +47,7 @@ def build_definitions(workspace: Workspace, settings: Settings, unused: Collecti
         dispatch_asset(settings.years),
         economic_asset(settings.years),
         *analysis_assets(settings.years),
+        capacity_requirement_asset(settings.years),
         *mart_assets,
         *what_if_assets,
         warehouse,

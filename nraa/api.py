@@ -12,6 +12,7 @@ from warnings import warn
 import polars as pl
 from pydantic import ValidationError
 
+from nraa.analysis.capacity_requirement import marts as requirement
 from nraa.analysis.what_if import greedy
 from nraa.analysis.what_if.basis import Basis
 from nraa.analysis.what_if.estimates import AREA, estimates, tail_means
@@ -48,11 +49,36 @@ class Assessment:
     shortfalls: pl.DataFrame
     _basis: Basis = field(default_factory=Basis)
     _find_greedy: Callable[[], pl.DataFrame] | None = None
+    _find_requirement: Callable[[], Mapping[str, pl.DataFrame]] = field(default=requirement.empty_marts, kw_only=True)
 
     @cached_property
     def greedy_adequacy(self) -> pl.DataFrame:
         """The rows of `mart.greedy_adequacy`. The samples are dispatched under `greedy` when this is first read."""
         return self._find_greedy() if self._find_greedy else contracts()[greedy.TABLE].dtypes.to_frame()
+
+    @cached_property
+    def _requirement(self) -> Mapping[str, pl.DataFrame]:
+        return self._find_requirement()
+
+    @property
+    def capacity_requirement(self) -> pl.DataFrame:
+        """The rows of `mart.capacity_requirement`, if net CONE is set. Its searches run when it is first read."""
+        return self._requirement[requirement.REQUIREMENT]
+
+    @property
+    def capacity_options(self) -> pl.DataFrame:
+        """The rows of `mart.capacity_options`: the options for each `capacity_requirement`."""
+        return self._requirement[requirement.OPTIONS]
+
+    @property
+    def capacity_regrets(self) -> pl.DataFrame:
+        """The rows of `mart.capacity_regrets`: each of those options in each scenario."""
+        return self._requirement[requirement.REGRETS]
+
+    @property
+    def capacity_derating(self) -> pl.DataFrame:
+        """The rows of `mart.capacity_derating`: the de-rating factors at each `capacity_requirement`."""
+        return self._requirement[requirement.DERATING]
 
     def minus(self, base: "Assessment") -> pl.DataFrame:
         """Return the changes in LOLE and EENS from `base`, by case and area, with the errors of paired samples."""
@@ -132,8 +158,11 @@ class Study:
         rows = rows.join(standards_of(self._tables), on=AREA).sort(AREA)
         ppm = pl.when(pl.col("demand_gwh") > 0).then(1e6 * pl.col("eens_gwh") / pl.col("demand_gwh"))
         adequacy = rows.with_columns(normalised_eens_ppm=ppm, **verdicts()).select(_ADEQUACY)
+        find_requirement = partial(requirement.requirement_of, self._tables, samples, Parallelism(workers))
         find_greedy = partial(self._under_greedy, samples, workers)
-        return Assessment(adequacy, samples.collect(), shortfalls.collect(), basis, find_greedy)
+        return Assessment(
+            adequacy, samples.collect(), shortfalls.collect(), basis, find_greedy, _find_requirement=find_requirement
+        )
 
     def _under_greedy(self, samples: pl.LazyFrame, workers: int) -> pl.DataFrame:
         tables = {name: samples if name == "results.samples" else self._tables[name] for name in greedy.INPUTS}

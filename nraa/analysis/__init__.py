@@ -10,6 +10,10 @@ from nraa.analysis.analytic.margins import ReserveMargin, reserve_margin
 from nraa.analysis.analytic.outage_table import OutageTable, Plant, state_table
 from nraa.analysis.analytic.payments import allocate, garver_risk
 from nraa.analysis.analytic.production import LoadCurve, deconvolved_credits, production_costing
+from nraa.analysis.capacity_requirement.derated import derate_fleet
+from nraa.analysis.capacity_requirement.plant_classes import plant_classes
+from nraa.analysis.capacity_requirement.regret import Requirement
+from nraa.analysis.capacity_requirement.requirement import capacity_requirements
 from nraa.analysis.capacity_value.changes import Changes
 from nraa.analysis.capacity_value.credits import Conventional, Valuation, capacity_credits
 from nraa.analysis.capacity_value.derating import derate, economic_standard_h, increments
@@ -27,17 +31,21 @@ __all__ = [
     "LoadCurve",
     "OutageTable",
     "Plant",
+    "Requirement",
     "ReserveMargin",
     "Valuation",
     "allocate",
     "analytic_adequacy",
     "capacity_credits",
+    "capacity_requirements",
     "deconvolved_credits",
     "derate",
+    "derate_fleet",
     "economic_standard_h",
     "garver_risk",
     "increments",
     "minimum_efc",
+    "plant_classes",
     "production_costing",
     "representative_surplus",
     "reserve_margin",

@@ -10,6 +10,7 @@ from nraa.core.formats import counted, spans
 from nraa.report import answers, basis, quality, risk, system, verdict
 from nraa.report.assessed import Assessed
 from nraa.report.blocks import Blocks, Cell, Charts, PageTable, Section
+from nraa.report.capacity_requirement import capacity_requirement
 
 _SECTIONS: dict[str, Callable[[Assessed], Blocks]] = {
     "Verdict": verdict.verdict,
@@ -31,6 +32,7 @@ _SECTIONS: dict[str, Callable[[Assessed], Blocks]] = {
     "Convergence": quality.convergence,
     "The storage band": quality.band,
     "Capacity values": answers.capacity_values,
+    "The capacity requirement": capacity_requirement,
     "Comparison with ERAA": quality.eraa,
     "Assumptions": basis.assumptions,
     "Checks": basis.checks,

@@ -30,6 +30,7 @@ from nraa.study.rules import (
     profiles,
     references,
     reports,
+    reserves,
     sampling,
     sectors,
     series,
@@ -130,13 +131,14 @@ CASE_RULES = (
         profiles.check_availability_profiles, "availability_profiles", _PROFILE_USERS, ["climate_years"], early=True
     ),
     Rule(exchanges.check_exchange_limits, "exchange_limits", ["links"]),
+    _on_fleet(reserves.check_group_reserves, "reserves", ["regions"], only_warns=True),
     _on_fleet(storage_inflows.check_storage_inflows, "storage_inflows", ["storage", "units"], ["climate_years"]),
     _on_fleet(profiles.check_maintenance, "maintenance_profiles", ["regions", *REPORTS, *NAME_COLUMN], REPORT_SETTINGS),
     _on_fleet(availability.check_planned_outages, "planned_outages", ["regions", *NAME_COLUMN]),
     _on_fleet(
         temperature_outages.check_temperature_outages,
         "temperature_outages",
-        ["units", "temperature"],
+        ["units", "candidates", "temperature"],
         ["climate_years", "climate_year_weights"],
     ),
     Rule(fleet.check_out_of_market, "out_of_market"),
