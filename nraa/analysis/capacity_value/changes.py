@@ -246,10 +246,11 @@ def deliverable_mw(change: ResourceChange) -> float:
     """Return the most MW that the added resource can give. A link gives them to the end where its capacity stands."""
     if change.is_link:
         return sum(end.import_mw for end, _ in change.link_ends)
-    units = change.after.systems[0].units
     grown_mw = added_mw(change)
-    # A unit with no shape has the index -1.
-    grown_mw[: len(units.shape_of)] *= np.append(units.shapes.max(axis=1, initial=0.0), 1.0)[units.shape_of]
+    # A profile may differ by climate year. A unit with no shape has the index -1.
+    fleets = [system.units for system in change.after.systems]
+    shares = [np.append(units.shapes.max(axis=1, initial=0.0), 1.0)[units.shape_of] for units in fleets]
+    grown_mw[: len(fleets[0].shape_of)] *= np.max(shares, axis=0)
     pairs = zip(change.before.systems, change.after.systems, strict=True)
     renewable_mw = np.max([(after.renewable_mw - before.renewable_mw).max(axis=1) for before, after in pairs], axis=0)
     return float(grown_mw.sum() + renewable_mw.sum())
