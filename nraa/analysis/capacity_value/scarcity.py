@@ -37,6 +37,8 @@ def _could_give_mw(problem: Problem, trace_mw: Floats) -> Floats:
 
 def _unmet_mw(problem: Problem, hours: Ints, given_mw: Floats, more_load_mw: Floats | float = 0.0) -> Floats:
     """Return the system's deficit after trade in each of `hours`, if the resources give `given_mw` [resource, hour]."""
+    if not len(hours):
+        return np.zeros(0)
     part = for_screening(problem.during(hours)).problem
     margin_mw = part.margin_mw.copy()
     margin_mw[: len(problem.peak_mw)] -= more_load_mw
