@@ -22,7 +22,7 @@ from nraa.core.standard_errors import Z_95
 from nraa.simulation.convergence import Goal
 from tests.support import rts79
 
-_SIZES = (60, 300, 1200, 4800)
+_SIZES = (60, 120, 300, 1200, 4800)
 _MOST_RUNS = 1000
 _UNITS = {"lole": "h", "eens": "gwh"}
 _LOOSE_GOAL = Goal(

@@ -19,6 +19,12 @@ _AIMED_AT = 50
 ROUNDING = 1e-9
 
 
+def count_from_sums(absolute: float, squares: float, largest: float) -> float:
+    """Return about how many deviations make up a sum, from that sum, the sum of their squares, and the largest."""
+    # Were the worst sample to count in full against a run, those that passed would be those that had missed the tail.
+    return absolute**2 / max(squares - largest**2, squares / 2) if squares else 0.0
+
+
 def effective_from_sums(absolute: float, squares: float, fourth_powers: float, largest: float) -> float:
     """Return the effective samples, from the samples' weighted deviations from their strata's means.
 
@@ -28,9 +34,7 @@ def effective_from_sums(absolute: float, squares: float, fourth_powers: float, l
     """
     if not fourth_powers:
         return 0.0
-    # Were the worst sample to count in full against a run, those that passed would be those that had missed the tail.
-    without_worst = max(squares - largest**2, squares / 2)
-    return max((absolute / 2) ** 2 / without_worst, squares**2 / fourth_powers)
+    return max(count_from_sums(absolute / 2, squares, largest), squares**2 / fourth_powers)
 
 
 def effective_samples(samples: Floats, weights: Floats | None = None) -> float:

@@ -7,7 +7,7 @@ import polars as pl
 from nraa.analysis.what_if.basis import Basis
 from nraa.core.cases import Case
 from nraa.core.contracts import CASE
-from nraa.core.sample_sizes import ROUNDING, effective_from_sums, needed_for, sampling_status
+from nraa.core.sample_sizes import ROUNDING, count_from_sums, effective_from_sums, needed_for, sampling_status
 
 AREA = (*CASE, "region")
 STRATUM = (*AREA, "climate_year")
@@ -44,13 +44,18 @@ def deviation_sums(name: str, deviation: pl.Expr) -> dict[str, pl.Expr]:
     return sums | {f"{name}_largest": deviation.abs().max()}
 
 
-def with_samples_needed(rows: pl.DataFrame, name: str, exact: Collection[Case]) -> pl.DataFrame:
+def with_samples_needed(
+    rows: pl.DataFrame, name: str, exact: Collection[Case], at_least: Sequence[float] | None = None
+) -> pl.DataFrame:
     """Return `rows` with `{name}_effective_samples` and `{name}_samples_needed` in place of the `deviation_sums`.
 
-    The rows have their cases and the column `samples`. `exact` lists the cases with no sampling error.
+    The rows have their cases and the column `samples`. `exact` lists the cases with no sampling error. `at_least` is
+    another count of each row's effective samples, which is taken where it is the larger.
     """
     sums = [*(f"{name}_power_{power}" for power in _POWERS), f"{name}_largest"]
     effective = [effective_from_sums(*row) for row in rows[sums].rows()]
+    if at_least is not None:
+        effective = list(map(max, effective, at_least))
     needed = [
         needed_for(samples, count, Case(*case) not in exact)
         for (*case, samples), count in zip(rows[*CASE, "samples"].rows(), effective, strict=True)
@@ -84,11 +89,17 @@ def estimates(samples: pl.LazyFrame, basis: Basis | None = None, by: Sequence[st
         # Rounding must not take a mean above the greatest of its parts, which may be the whole horizon.
         across[f"{name}_{unit}"] = ((weight * pl.col(name)).sum() / weight.sum()).clip(0, pl.max(name))
         across[f"{name}_se_{unit}"] = root_of_sum(weight**2 * pl.col(f"{name}_variance")) / weight.sum()
+    # Where most samples are short, deviations from the mean count too few of them, and those from the median do not.
+    # Only hours are counted so: unserved energy has a longer tail, and its intervals would cover under 90%.
+    hours = INDICATORS["lole", "h"]
+    within |= deviation_sums("median", weight * (hours - hours.quantile(0.5, "lower")))
     strata = samples.with_columns(weight=basis.weight).collect().group_by(STRATUM).agg(**within).sort(STRATUM)
     rows = strata.group_by(by, maintain_order=True).agg(pl.sum("samples"), *OVER_STRATA, **across)
-    for name, _ in INDICATORS:
-        rows = with_samples_needed(rows, name, basis.exact)
-    return with_sampling_status(rows)
+    about_median = [
+        count_from_sums(*sums) for sums in rows["median_power_1", "median_power_2", "median_largest"].rows()
+    ]
+    rows = with_samples_needed(rows.drop("^median_.*$"), "lole", basis.exact, about_median)
+    return with_sampling_status(with_samples_needed(rows, "eens", basis.exact))
 
 
 def tail_means(samples: pl.LazyFrame, basis: Basis) -> pl.DataFrame:
