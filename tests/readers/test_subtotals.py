@@ -72,6 +72,13 @@ def test_a_total_of_links_and_a_part_of_a_row_are_refused(tmp_path):
     assert "may be a part of another row" in read_text(tmp_path, ROUND + "of which CHP,IE,gas,40").errors()
 
 
+def test_a_unit_s_other_months_are_not_its_parts(tmp_path):
+    rows = [f"All Island DSU,dsu,2024-0{month},{size_mw},1" for month, size_mw in ((1, 50), (2, 50), (3, 100))]
+    read = read_text(tmp_path, "\n".join(["unit,technology,month,capacity_mw,availability", *rows]), "dsu_reports")
+    assert len(read.sound("unit")) == 3
+    assert not read.warnings()
+
+
 def test_a_limit_may_be_called_total(tmp_path):
     read = read_text(tmp_path, "name,technology,max_energy_mwh\na,gas,10\nb,oil,20\ntotal,,30", "energy_limits")
     assert read.sound("name") == [("a",), ("b",), ("total",)]

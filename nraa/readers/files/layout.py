@@ -94,7 +94,9 @@ class _Gatherer:
         contract, taken = self._contract, self.account.taken
         dates_at = self._dates_at(header, rows)
         wide = find_series(header, contract, self._regions, dates_at, self._findings)
-        spoken_for, supplied, shared = set(), set(), [pl.col(ROW)]
+        spoken_for: set[int] = set()  # the positions of the dates and of the wide series
+        supplied: set[str] = set()  # the contract's columns that those give
+        shared = [pl.col(ROW)]  # the columns that every series has
         if wide:
             spoken_for |= wide.spoken_for
             keys = list(dict.fromkeys(name for series in wide.series.values() for name in series.keys))

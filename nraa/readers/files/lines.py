@@ -78,9 +78,9 @@ def unusual_lines(grid: Grid, contract: Contract) -> list[Line]:
 
 def first_header(grid: Grid, unusual: list[Line], contract: Contract) -> Line:
     """Return the first whole header among the `unusual` rows, or else the row that is most like one."""
-    live = [line for line in unusual if not remarks.is_comment(line.cells)]
+    uncommented = [line for line in unusual if not remarks.is_comment(line.cells)]
     # Some programs write the header itself as a comment.
-    for lines, whole in ((live, True), (unusual, True), (live, False)):
+    for lines, whole in ((uncommented, True), (unusual, True), (uncommented, False)):
         if found := next((line for line in lines if is_header(line.cells, contract, whole)), None):
             return found
     top = first_lines(grid, HEADER_WITHIN_ROWS)

@@ -44,7 +44,7 @@ class _Divider:
 
     def __init__(self, grid: Grid, contract: Contract, findings: Findings, account: Account) -> None:
         self._grid, self._contract, self._findings, self._account = grid, contract, findings, account
-        self._needed = len(required_columns(contract))
+        self._required_count = len(required_columns(contract))
         self.headers: list[Header] = []
         self.set_aside: set[int] = set()  # row numbers, of the headers too
 
@@ -87,6 +87,7 @@ class _Divider:
         self._skip(line.row, line.cells, "units")
 
     def _take_header(self, line: Line, before: Line | None, has_data: bool) -> None:
+        """Account for a later header. `has_data` says whether any row of data has come under the one before it."""
         last = self.headers[-1]
         is_repeat = filled(line.cells) == filled(last.cells) and line.cells[: len(last.cells)] == last.cells
         is_worse = header_score(self._contract, line.cells) < header_score(self._contract, last.cells)
@@ -107,8 +108,9 @@ class _Divider:
             self.headers[-1].above = self.headers[-1].above or last.above
 
     def _take_comment(self, line: Line) -> None:
+        """Skip a row that starts with a comment's mark, with a warning if it could be data."""
         texts = filled(line.cells)
-        if len(set(texts)) >= max(self._needed, 2) and any(map(is_figure, texts[1:])):
+        if len(set(texts)) >= max(self._required_count, 2) and any(map(is_figure, texts[1:])):
             if starts_with_serial_number(line, self.headers[-1], self._contract):
                 problem = f"{quoted(texts[0])} is taken for a number, as in 'No. 1', so the row is read"
                 self._findings.warn(self._grid.file, problem, "To leave the row out, start it with ##", line.row)
@@ -123,17 +125,17 @@ class _Divider:
         reason = "footnote" if is_at_end else "title"
         is_merged = len(filled(line.cells)) > 2
         could_be_data = bool(known_cells(line, self.headers[-1], self._contract)) and not is_merged
-        is_words = remarks.is_sentence(text) or remarks.is_heading(text)
+        is_prose = remarks.is_sentence(text) or remarks.is_heading(text)
         is_set_apart = line.follows_blank or self.headers[-1].row == line.row - 1
         if is_unsplit_row(next(cell for cell in line.cells if tidy(cell))):
             self._refuse(line, "is a whole row in one cell", f"Use the header's separator. {_START_A_COMMENT}")
-        elif self._needed == 1 and could_be_data:
+        elif self._required_count == 1 and could_be_data:
             # A name alone is a whole row of this table.
-            if text.endswith(":") or (is_words and (line.follows_blank or text.endswith("."))):
+            if text.endswith(":") or (is_prose and (line.follows_blank or text.endswith("."))):
                 self._skip(line.row, line.cells, reason)
-        elif not could_be_data or is_before_header or (is_words and is_at_end) or self._heads_a_group(line, text):
+        elif not could_be_data or is_before_header or (is_prose and is_at_end) or self._heads_a_group(line, text):
             self._skip(line.row, line.cells, reason)
-        elif is_words or is_set_apart:
+        elif is_prose or is_set_apart:
             self._skip(line.row, line.cells, reason)
             problem = f"{quoted(text)} stands alone in its row, so it is skipped as a {reason}"
             self._findings.warn(self._grid.file, problem, "If it is data, fill in the row", line.row)
@@ -146,20 +148,23 @@ class _Divider:
         return remarks.is_heading(text) or normalise_name(text) in map(normalise_name, following)
 
     def _is_note(self, line: Line, follows_note: bool) -> bool:
+        """Return whether a row is a footnote, or a few words that carry on from the footnote in the row before."""
         texts = set(filled(line.cells))
-        if self._needed == 1 and remarks.is_name_with_note_word(line.cells):
+        if self._required_count == 1 and remarks.is_name_with_note_word(line.cells):
             return False
         if remarks.is_footnote(line.cells) or (len(texts) > 1 and remarks.is_cut_sentence(line.cells)):
             is_labelled = len(texts) < 3 and ":" in filled(line.cells)[0]
             return is_labelled or not is_whole_row(line, self.headers[-1], self._contract)
-        is_broken = any(map(remarks.is_broken, texts))
-        return follows_note and len(texts) < min(self._needed, 3) and not is_broken and not any(map(is_figure, texts))
+        has_value = any(is_figure(text) or remarks.is_broken(text) for text in texts)
+        return follows_note and len(texts) < min(self._required_count, 3) and not has_value
 
     def take_body(self, lines: list[Line], header: Line) -> None:
         """Account for the unusual `lines` below the first header."""
         by_place = {line.place: line for line in lines}
-        live = lines if remarks.is_comment(header.cells) else [n for n in lines if not remarks.is_comment(n.cells)]
-        headers = {line.place for line in live if is_header(line.cells, self._contract)}
+        like_headers = [line for line in lines if is_header(line.cells, self._contract)]
+        # A comment counts as a header only in a file whose first header is written as one.
+        comments_count = remarks.is_comment(header.cells)
+        headers = {line.place for line in like_headers if comments_count or not remarks.is_comment(line.cells)}
         next_full = _next_full_rows(lines, headers)
         has_data = False  # under the latest header
         previous = header
@@ -184,11 +189,11 @@ class _Divider:
 
 
 def _next_full_rows(lines: list[Line], headers: set[int]) -> dict[int, int]:
-    """Return, by each line's place, that of the first row from there on that is more than a lone text or a note."""
+    """Return, for each line's place, the place of the first row from there on that is no lone text or note."""
     found: dict[int, int] = {}
     for place, _, cells, _ in reversed(lines):
-        is_slight = len(set(filled(cells))) == 1 or remarks.is_comment(cells) or remarks.is_footnote(cells)
-        found[place] = found.get(place + 1, place + 1) if is_slight and place not in headers else place
+        is_lone_or_note = len(set(filled(cells))) == 1 or remarks.is_comment(cells) or remarks.is_footnote(cells)
+        found[place] = found.get(place + 1, place + 1) if is_lone_or_note and place not in headers else place
     return found
 
 

@@ -32,17 +32,17 @@ _OF_A_FLEET = words_in(
 )
 
 
+def rows_beside(row: Row, data: Sequence[Row]) -> list[Row]:
+    """Return the other rows that apply in the row's scenario, year and month."""
+    scope = [name for name in (*CASE_COLUMNS, "month") if row.get(name)]
+    return [other for other in data if other[ROW] != row[ROW] and all(other[name] in ("", row[name]) for name in scope)]
+
+
 def _rows_named(row: Row, words: frozenset[str], data: Sequence[Row]) -> list[Row]:
-    """Return the other rows of the row's case, and of its region or its technology if the `words` have that."""
-    named = [name for name in ("region", "technology") if row.get(name) and words_in(row[name]) <= words]
-    cases = [name for name in CASE_COLUMNS if row.get(name)]
-    return [
-        other
-        for other in data
-        if other[ROW] != row[ROW]
-        and all(other[name] in ("", row[name]) for name in cases)
-        and all(words_in(other[name]) == words_in(row[name]) for name in named if not re.match(SAYS_MIXED, row[name]))
-    ]
+    """Return the rows of the row's region, if the `words` have that, and likewise of its technology."""
+    given = [name for name in ("region", "technology") if row.get(name) and not re.match(SAYS_MIXED, row[name])]
+    named = [name for name in given if words_in(row[name]) <= words]
+    return [other for other in data if all(words_in(other[name]) == words_in(row[name]) for name in named)]
 
 
 def _in_region(row: Row, rows: Sequence[Row]) -> list[Row]:
@@ -52,7 +52,7 @@ def _in_region(row: Row, rows: Sequence[Row]) -> list[Row]:
 def sign_with_total_word(row: Row, label: str, data: Sequence[Row], amounts: Sequence[str]) -> Sign | None:
     """Return the sign that a row is a subtotal, given that its column `label` has a word such as "total".
 
-    `data` are the rows with no such word, and `amounts` the columns that a total would add up.
+    `data` are the `rows_beside` it that have no such word, and `amounts` the columns that a total would add up.
     """
     words = words_beside_total(row[label])
     groups = {word for other in data for name in GROUP_COLUMNS for word in words_in(other.get(name, ""))}
@@ -87,7 +87,7 @@ def _is_beyond_chance(addends: Sequence[float]) -> bool:
 def sign_without_total_word(row: Row, label: str, data: Sequence[Row], amounts: Sequence[str]) -> Sign | None:
     """Return the sign that a row is a subtotal, given that no cell says "total". Its name is in the column `label`.
 
-    `data` are the table's rows, and `amounts` the columns that a total would add up.
+    `data` are the `rows_beside` it, and `amounts` the columns that a total would add up.
     """
     if re.match(SAYS_OF_WHICH, row[label]):
         return "strong"

@@ -15,6 +15,7 @@ from nraa.readers.files.subtotals import (
     SAYS_ALL,
     SAYS_MIXED,
     SAYS_OF_WHICH,
+    rows_beside,
     sign_with_total_word,
     sign_without_total_word,
 )
@@ -34,9 +35,10 @@ _ADDITIVE_UNITS = ("MW", "MWh", "GWh")
 _TABLES_WITHOUT_SUBTOTALS = ("energy_limits", "candidates")
 # Each doubtful row takes a pass over the table. Past this many, the rest are left to be read or refused as data.
 _MOST_JUDGED = 500
+_MOST_MIXED = 20  # in a table with more rows of a mixed technology, that is just a class of unit
 
 
-class _Totals:
+class _TotalFinder:
     """Judges the rows of one table that have the look of a total."""
 
     def __init__(self, raw: RawTable, contract: Contract, regions: Collection[str]) -> None:
@@ -45,7 +47,8 @@ class _Totals:
         present = raw.frame.collect_schema().names()
         columns = [column for name, column in contract.columns.items() if name in present]
         self.is_series = "hour" in contract.grain or "week" in contract.grain
-        # The cells that say what a row is of. A total leaves some of them out.
+        # `keys` are the columns that say what a row is of; a total leaves some of them blank. `steps` give its time,
+        # `names` are the keys that hold text, `labels` may hold the word "total", and `amounts` can be added up.
         self.keys = [c.name for c in columns if not c.optional and (c.type == "text" or c.name in contract.grain)]
         self.keys += [name for name in present if name not in contract.columns and not name.startswith("__")]
         self.steps = [name for name in ("hour", "week", "date") if name in present]
@@ -58,15 +61,15 @@ class _Totals:
         self.has_region_called_total = any(re.search(HAS_TOTAL_WORD, region) for region in regions)
         self.skipped: list[int] = []
 
-    def label_of(self, row: Row) -> str | None:
+    def total_column(self, row: Row) -> str | None:
         """Return the column in which a row calls itself a total, or None."""
         patterns = f"{HAS_TOTAL_WORD}|{_STATISTIC}" if self.is_series else HAS_TOTAL_WORD
         labels = (name for name in self.labels if re.search(patterns, row[name]))
         return next((name for name in labels if normalise_name(row[name]) not in self._regions), None)
 
-    def is_whole(self, row: Row) -> bool:
+    def has_every_key(self, row: Row) -> bool:
         """Return whether a row has every key, as a row of data does."""
-        label = self.label_of(row)
+        label = self.total_column(row)
         is_merged = label is not None and sum(row[name] == row[label] for name in self.keys) > 1
         lacks_key = any(row[name].lower() in ("", *NOTHING) for name in self.keys)
         # The word is no name where a figure belongs, or in place of the region that a row is of.
@@ -87,9 +90,9 @@ class _Totals:
         problem = f"{quoted(row[column])} may be {kind}"
         self._raw.findings.error(self._raw.file, problem, remedy, row[ROW], column)
 
-    def judge_part_row(self, row: Row, data: Sequence[Row]) -> None:
+    def judge_row_lacking_a_key(self, row: Row, data: Sequence[Row]) -> None:
         """Skip or refuse a row that lacks a key, if it has the look of a total. `data` are the other rows."""
-        label = self.label_of(row)
+        label = self.total_column(row)
         is_sum = bool(find_addends(row, data, self.amounts, fewest=1 if label else 2))
         if label is None:
             names = [name for name in self.names if row[name]]
@@ -108,9 +111,10 @@ class _Totals:
         else:
             self._refuse(row, label)
 
-    def judge_whole_row(self, row: Row, data: Sequence[Row]) -> None:
+    def judge_full_row(self, row: Row, data: Sequence[Row]) -> None:
         """Refuse or warn of a row that could be read as data, if there are signs that it is a subtotal."""
-        label = self.label_of(row)
+        label = self.total_column(row)
+        data = rows_beside(row, data)
         if label in self.names:
             sign = sign_with_total_word(row, label, data, self.amounts)
         else:
@@ -135,7 +139,8 @@ class _Totals:
         amount = pl.when(~has_sign).then(with_point.cast(pl.Float64, strict=False))
         cases = [name for name in CASE_COLUMNS if name in self.labels]
         kinds = [name for name in ("region", "technology") if name in self.labels]
-        signs = [has_sign, pl.col("technology").str.contains(SAYS_MIXED)]
+        is_mixed = pl.col("technology").str.contains(SAYS_MIXED)
+        signs = [has_sign, is_mixed & (is_mixed.sum() <= _MOST_MIXED)]
         for group in ([*cases, *kinds], [*cases, *kinds[:1]], [*cases, *kinds[1:]], cases):
             total, count = (each.over(group) if group else each for each in (amount.sum(), amount.count()))
             # A row that is the sum of the rest is half of the whole, give or take its rounding.
@@ -148,29 +153,29 @@ def set_totals_aside(raw: RawTable, contract: Contract, regions: Collection[str]
 
     `regions` are the study's, of which one may be called Total.
     """
-    totals = _Totals(raw, contract, regions)
-    if not totals.keys or not totals.has_figures:
+    finder = _TotalFinder(raw, contract, regions)
+    if not finder.keys or not finder.has_figures:
         return
-    cells = pl.col(*totals.labels, *totals.amounts).cast(pl.String).str.strip_chars().fill_null("")
+    cells = pl.col(*finder.labels, *finder.amounts).cast(pl.String).str.strip_chars().fill_null("")
     rows = raw.frame
-    if totals.is_series:
+    if finder.is_series:
         # Only a row with no hour or no region can be a total. A wide table has its rows once for every series.
-        steps = [pl.col(name).str.contains(r"\d").fill_null(False) for name in totals.steps] or [pl.lit(True)]
-        has_step = pl.all_horizontal(steps) if set(totals.steps) <= set(totals.keys) else pl.any_horizontal(steps)
-        if "region" in totals.keys and not totals.has_region_called_total:
+        steps = [pl.col(name).str.contains(r"\d").fill_null(False) for name in finder.steps] or [pl.lit(True)]
+        has_step = pl.all_horizontal(steps) if set(finder.steps) <= set(finder.keys) else pl.any_horizontal(steps)
+        if "region" in finder.keys and not finder.has_region_called_total:
             has_step &= ~pl.col("region").is_in(["Total", "TOTAL", "total", "Sum"]).fill_null(False)
         rows = rows.filter(~has_step).unique(ROW, keep="first", maintain_order=True)
     table = rows.select(ROW, cells).collect()
-    doubtful = table if totals.is_series else table.filter(totals.doubtful()).head(_MOST_JUDGED)
+    doubtful = table if finder.is_series else table.filter(finder.doubtful()).head(_MOST_JUDGED)
     if doubtful.is_empty():
         return
-    others = [] if totals.is_series else table.to_dicts()
-    data = [row for row in others if totals.is_whole(row) and totals.label_of(row) not in totals.names]
-    may_have_subtotals = totals.amounts and not totals.is_series and contract.table not in _TABLES_WITHOUT_SUBTOTALS
+    others = [] if finder.is_series else table.to_dicts()
+    data = [row for row in others if finder.has_every_key(row) and finder.total_column(row) not in finder.names]
+    may_have_subtotals = finder.amounts and not finder.is_series and contract.table not in _TABLES_WITHOUT_SUBTOTALS
     for row in doubtful.to_dicts():
-        if not totals.is_whole(row):
-            totals.judge_part_row(row, data)
+        if not finder.has_every_key(row):
+            finder.judge_row_lacking_a_key(row, data)
         elif may_have_subtotals:
-            totals.judge_whole_row(row, data)
-    if totals.skipped:
-        raw.frame = raw.frame.filter(~pl.col(ROW).is_in(totals.skipped))
+            finder.judge_full_row(row, data)
+    if finder.skipped:
+        raw.frame = raw.frame.filter(~pl.col(ROW).is_in(finder.skipped))

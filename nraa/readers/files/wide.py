@@ -127,7 +127,7 @@ def find_series(
     }
     found = _read_labels(labels, absent, year, regions)
     if not found and "region" in absent and year in absent:
-        # Columns of years are a wide table even so. A study of one region leaves no doubt whose it is.
+        # Columns of years make a wide table even with no region. In a study of one region, they are that one's.
         found = _read_labels(labels, [year], year, regions)
         if len(regions) == 1:
             found = {at: _Label(keys | {"region": min(regions)}, unit) for at, (keys, unit) in found.items()}
@@ -140,12 +140,12 @@ def find_series(
     fullest = max(found.values(), key=lambda label: len(label.keys)).keys
     for at, cell in cells.items():
         place = (header.row, cell.strip())
-        cells_given, unit = found.get(at, _Label({}, ""))
+        keys_given, unit = found.get(at, _Label({}, ""))
         unit = unit or split_unit(header.unit_at(at))[1]
         factor = series_factor(value, unit) if unit else 1
         if at in totals:
             findings.warn(header.file, "the column is skipped as a total", "If it is a series, rename it", *place)
-        elif len(cells_given) < len(fullest):
+        elif len(keys_given) < len(fullest):
             problem = f"in this wide table each header must give the {' and '.join(fullest)}"
             remedy = "Correct it, or call it 'notes'"
             if "region" in absent:
@@ -153,8 +153,8 @@ def find_series(
             findings.error(header.file, problem, remedy, *place)
         elif factor is None:
             findings.error(header.file, f"{quoted(unit)} does not fit {value.name}", f"Give it in {value.unit}", *place)
-        elif any(cells_given == other.keys for other in wide.series.values()):
+        elif any(keys_given == other.keys for other in wide.series.values()):
             findings.error(header.file, "the column appears twice", "Delete or rename one of them", *place)
         else:
-            wide.series[at] = WideSeries(cells_given, factor)
+            wide.series[at] = WideSeries(keys_given, factor)
     return wide

@@ -30,9 +30,9 @@ _NUMBERED_DATE = r"^(\d{5}([.,]\d+)?|(19|20)\d{6})$"  # Excel's serial dates, an
 _TIME_OF_DAY = r"^(1899-12-3[01] )?\d?\d[AaBb]?:\d\d"  # a workbook gives a time of day that date
 _CLIMATE_YEAR = ("climate_year", "climatic_year", "weather_year", "climateyear", "weatheryear", "weather_scenario")
 _YEAR_OR_SCENARIO = r"(?i)^((cy ?_?)?(19|20)\d\d|ws ?_?\d+)$"
-_ROWS_A_YEAR = 8000  # at least
-_TOP_ROWS = 50  # that show what kind of cell a column holds
-_SAMPLE = 6  # different cells that show how its stamps are spelt
+_FEWEST_ROWS_A_YEAR = 8000
+_TOP_ROWS = 50  # enough to show what kind of cell a column holds
+_SAMPLE = 6  # enough different cells to show how a column's stamps are spelt
 
 
 class StampColumns(NamedTuple):
@@ -42,7 +42,7 @@ class StampColumns(NamedTuple):
     hour: int | None = None  # times of day, or the numbers of hours or shorter periods
     minute: int | None = None
     hour_end: int | None = None  # where `hour` is the start of a period
-    in_utc: bool = False  # they were chosen from several for being in UTC, so the source's time zone is another's
+    in_utc: bool = False  # chosen from several for being in UTC, so the source's time zone does not apply to them
 
     @property
     def positions(self) -> list[int]:
@@ -105,7 +105,7 @@ def find_climate_years(block: Block) -> int | None:
     if (position := block.find("cy", "ws")) is None:
         return None
     cells = block.text(position).drop_nulls().unique()
-    are_few = 0 < len(cells) <= max(1, len(block.body) // _ROWS_A_YEAR)
+    are_few = 0 < len(cells) <= max(1, len(block.body) // _FEWEST_ROWS_A_YEAR)
     return position if are_few and cells.str.contains(_YEAR_OR_SCENARIO).all() else None
 
 
@@ -202,6 +202,7 @@ def find_stamps(
 
 
 def _in_parts(block: Block, hour_column: str | None) -> StampColumns:
+    """Return the columns of a file that gives the year, the month and the day apart."""
     year = block.find("year")
     parts = find_climate_years(block) if year is None else year, block.find("month"), block.find("day")
     date = tuple(position for position in parts if position is not None)

@@ -16,7 +16,7 @@ from nraa.core.hours import HOURS_A_DAY
 
 _DAYS_COMPARED = 14  # on each side of a change of the clocks
 _FEWEST_DAYS = 3
-_DARK_HOURS = 6  # that show capacity factors to be solar
+_DARK_HOURS = 6  # capacity factors are taken for solar if a day has this many hours of none
 
 
 def _clock_changes(first: date, last: date, time_zone: str) -> Iterator[tuple[date, bool]]:

@@ -17,7 +17,7 @@ from nraa.readers.publishers.request import Request
 from nraa.readers.publishers.source_findings import SourceFindings
 from nraa.readers.publishers.stamp_columns import StampColumns, check_meaning, find_stamps
 from nraa.readers.publishers.timestamps import read_stamps
-from nraa.readers.publishers.zone_names import check_header
+from nraa.readers.publishers.zone_names import check_named_zone
 
 _STATED_UNITS = {"mw/mw": "fraction", "kw/kw": "fraction", "dimensionless": "fraction", "fraction": "fraction"}
 _STATED_UNITS |= {"1": "fraction", "%": "percent", "k": "k", "kelvin": "k", "°c": "c", "degc": "c", "c": "c"}
@@ -61,7 +61,7 @@ def _stamps(block: Block, columns: StampColumns, needed: pl.Series, stamping: St
     if stamps["at_end"].null_count() == len(stamps):
         check_meaning(block, position, stamping.at_end)
     if (stamps["offset_min"].is_null() & needed).any():
-        check_header(block, position, stamping.time_zone)
+        check_named_zone(block, position, stamping.time_zone)
     return stamps
 
 
@@ -131,15 +131,15 @@ def _check_stated_unit(block: Block, rows: pl.DataFrame, request: Request) -> No
     unit = request.options.unit or ""
     units_rows = [each.text for each in block.findings.skipped if (each.file, each.reason) == (block.file, "units")]
     titles = [cell for cells in block.above for cell in cells]
-    stated = (
-        stated_units(rows["column"].unique(maintain_order=True)) or stated_units(units_rows) or stated_units(titles)
-    )
-    if not stated_units([unit]) or not stated:
+    headers = rows["column"].unique(maintain_order=True).to_list()
+    stated = stated_units(headers) or stated_units(units_rows) or stated_units(titles)
+    is_power_or_energy = unit.endswith(("w", "wh"))
+    if not is_power_or_energy or not stated:
         return
-    fitting = {unit}
+    fitting: set[str] = {unit}
     if not (rows["clock"].dt.minute() != 0).any():
         fitting = {unit.removesuffix("h"), unit.removesuffix("h") + "h"}  # the energy of an hour is its mean power
-    if fitting.isdisjoint(each.lower() for each in stated):
+    if not any(each.lower() in fitting for each in stated):
         problem = f"the file says {listed(stated)}, but its values are read as {unit}"
         remedy = f"Check the unit in {request.place}: mwh is the energy of each step, and mw its mean power"
         block.findings.warn(block.file, problem, remedy, block.header_row)

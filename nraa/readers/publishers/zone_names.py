@@ -44,7 +44,7 @@ def _zones_named(block: Block, position: int) -> tuple[str, list[str]]:
     return "", []
 
 
-def check_header(block: Block, position: int, time_zone: str) -> None:
+def check_named_zone(block: Block, position: int, time_zone: str) -> None:
     """Warn if the header of the stamps, or else a column or a title, names a time zone that `time_zone` is not."""
     place, names = _zones_named(block, position)
     winter, summer = offsets_min(time_zone)
