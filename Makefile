@@ -73,5 +73,6 @@ bench: install .venv-pypsa/installed .venv-single_area/installed
 	$(BENCH).features $(STUDY)
 	$(BENCH).coverage
 	$(BENCH).search_coverage
+	$(BENCH).regret_coverage
 	$(BENCH).control_variates $(STUDY)
 	$(if $(DATA),$(BENCH).backtest $(DATA))

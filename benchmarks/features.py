@@ -59,7 +59,7 @@ def _partial_outages(system: System, _: Flags) -> System:
     own = system.units.outage_parameters
     rate = own.forced_probability * (own.forced_probability < 0.5)
     halved = replace(own, forced_probability=own.forced_probability - rate / 2, partial_probability=rate)
-    parameters = replace(halved, partial_share=0.5 * (rate > 0))
+    parameters = replace(halved, partial_share=np.where(rate > 0, 0.5, 0.0))
     return replace(system, units=replace(system.units, outage_parameters=parameters))
 
 

@@ -16,7 +16,8 @@ def link_shapes(links: pl.DataFrame, shapes: AvailabilityShapes, climate_year: i
     used = dict.fromkeys(key for one_way in keys for key in one_way if key[0] is not None)
     row_of = {key: row for row, key in enumerate(used)}
     shape_of = np.array([[row_of.get(key, -1) for key in one_way] for one_way in keys], np.int64)
-    return shape_of, np.array([shapes.profile(*key, climate_year) for key in used]).reshape(-1, hours)
+    found = [shapes.profile(profile, region, climate_year) for profile, region in used]
+    return shape_of, np.array(found).reshape(-1, hours)
 
 
 def exchange_limits(

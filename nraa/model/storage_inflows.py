@@ -22,7 +22,8 @@ def inflows_of(inflows: pl.DataFrame, stores: pl.DataFrame, climate_year: int, h
 
     Water flows in once the store, or any other on its reservoir, is in service. Raises ValueError if an hour lacks it.
     """
-    inflow_of, found = np.full(len(stores), -1), []
+    inflow_of = np.full(len(stores), -1)
+    found: list[Floats] = []
     has_inflow = stores.with_row_index().filter(pl.col("unit").is_in(inflows["unit"].unique().to_list()))
     for store in has_inflow.iter_rows(named=True):
         rows = inflows.filter(pl.col("climate_year").fill_null(climate_year) == climate_year, unit=store["unit"])
@@ -31,5 +32,5 @@ def inflows_of(inflows: pl.DataFrame, stores: pl.DataFrame, climate_year: int, h
             raise ValueError(f"the inflow of {store['unit']} has missing hours")
         fed = stores.filter(reservoir=store["reservoir"]) if store["reservoir"] else stores.filter(unit=store["unit"])
         inflow_of[store["index"]] = len(found)
-        found.append(hourly_mwh * (np.arange(hours) >= fed["start_h"].min()))
+        found.append(hourly_mwh * (np.arange(hours) >= min(fed["start_h"])))
     return inflow_of, np.array(found).reshape(-1, hours)

@@ -155,7 +155,8 @@ def _run_plain(batch: Batch) -> Shortfalls:
     position, region, hour = np.unravel_index(cells, (len(patterns), *system.demand_mw.shape))
     shortfall_mw = denoised(lacking_mw, system.demand_mw[region, hour])
     columns = (patterns[position], region.astype(np.int32), hour.astype(np.int32), shortfall_mw, 0 * shortfall_mw)
-    return Shortfalls(patterns, *(column[shortfall_mw > 0] for column in columns))  # type: ignore[arg-type]
+    found = Shortfalls(patterns, *(column[shortfall_mw > 0] for column in columns))  # type: ignore[arg-type]
+    return found._replace(safe_by_walk=~np.isin(patterns, found.pattern))
 
 
 def run_batch(batch: Batch) -> Shortfalls:

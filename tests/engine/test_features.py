@@ -150,6 +150,7 @@ TAKE_PROBLEMS = {
     "replay.operation",
 }
 TAKE_SYSTEMS = {
+    "analysis.analytic.adequacy",
     "analysis.analytic.costing",
     "analysis.analytic.fleets",
     "analysis.analytic.margins",

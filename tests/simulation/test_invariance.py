@@ -49,9 +49,14 @@ def test_the_letter_case_of_unit_names(tmp_path, expected):
     assert_same(simulate(write_study(tmp_path, SETTINGS, **tables)), expected)
 
 
-def test_fewer_patterns_and_climate_years_are_a_subset(study, expected):
-    part = [table.filter(pl.col("outage_pattern") <= 4, climate_year=2002) for table in expected]
-    assert_same(simulate(study, outage_patterns=4, climate_years=[2002]), part)
+def test_fewer_patterns_are_a_subset(study, expected):
+    assert_same(simulate(study, outage_patterns=4), [table.filter(pl.col("outage_pattern") <= 4) for table in expected])
+
+
+def test_fewer_climate_years_are_a_subset_unless_maintenance_is_planned_on_their_mean(tmp_path):
+    profiles = [{"region": region, "month": month, "weight": 1} for region in "ABC" for month in range(1, 13)]
+    study = write_study(tmp_path, {"outage_patterns": 4}, **busy_tables(), maintenance_profiles=profiles)
+    assert_same(simulate(study, climate_years=[2002]), [table.filter(climate_year=2002) for table in simulate(study)])
 
 
 def test_another_seed_gives_other_samples(study, expected):

@@ -152,7 +152,9 @@ def _add_replacement(builder: _Builder, nodes: NodeProblem, placed: Placement, p
         is_member = groups is not None and groups.group_of[region] >= 0
         more_mw = problem.reserve.headroom_mw[region] - on_units_mw if is_member else None
         nodes.on_units_corridor[region] = builder.corridor(node, plant_of[region], on_units_mw, more_mw)
-    for members in () if groups is None else groups.members:
+    if groups is None:
+        return
+    for members in groups.members:
         total_mw = placed.for_group_mw[members].sum(axis=0)
         if total_mw.any():
             hub = builder.node()
@@ -170,7 +172,14 @@ def nodes_of(
     comes before reserve.
     """
     regions = len(problem.peak_mw)
-    nodes = NodeProblem(problem.for_kernels(), problem, *np.full((3, regions), NOWHERE), np.zeros((regions, 0)))
+    nodes = NodeProblem(
+        problem=problem.for_kernels(),
+        original=problem,
+        reserve_node_of=np.full(regions, NOWHERE),
+        on_units_corridor=np.full(regions, NOWHERE),
+        withheld_corridor=np.full(regions, NOWHERE),
+        group_sheddable_mw=np.zeros((regions, 0)),
+    )
     has_reserve = problem.reserve is not None or problem.group_reserve is not None
     if not has_reserve and problem.exchange_limits is None:
         return nodes, None

@@ -49,7 +49,7 @@ def level_own_balances(optima: Optima, nodes: NodeProblem, places: Places, stand
     """
     problem, count = nodes.problem, len(places.shortfall)
     is_short = (values_at(optima.values, places.shortfall[: nodes.regions]) > NOISE_MW).any(axis=0)
-    balance_rows = np.arange(len(is_short)) * count + np.arange(nodes.regions)[:, None]
+    balance_rows = np.arange(places.shortfall.shape[1]) * count + np.arange(nodes.regions)[:, None]
     region, step = np.nonzero(optima.is_tight(balance_rows) & is_short)
     if not len(region) or not len(problem.region):
         return
