@@ -46,6 +46,12 @@ def test_weak_signs_give_a_warning(tmp_path, table):
     assert "although it may be a total" in fault.problem
 
 
+def test_a_mixed_unit_that_by_chance_equals_some_others_is_read(tmp_path):
+    read = read_text(tmp_path, ROUND + "rest,IE,mixed,500\npeaker,IE,oil,50")
+    assert len(read.sound("unit")) == 4
+    assert "'rest' is read as data, although it may be a total" in read.warnings()
+
+
 @pytest.mark.parametrize(
     "row",
     [

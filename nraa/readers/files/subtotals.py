@@ -100,11 +100,13 @@ def sign_without_total_word(row: Row, label: str, data: Sequence[Row], amounts: 
     addends = find_addends(row, others, amounts, fewest=2)
     if not addends:
         return "weak" if says_all and len(_in_region(row, others)) > 1 else None
-    spells_region = _spells_out(row[label], region)
+    is_named_for_group = names_a_group or _spells_out(row[label], region)
     is_beyond_chance = _is_beyond_chance(addends)
-    if says_all or (is_mixed and _in_region(row, others)) or ((names_a_group or spells_region) and is_beyond_chance):
+    neighbours = _in_region(row, others)
+    addends_in_region = find_addends(row, neighbours, amounts, fewest=2)
+    is_whole_region = bool(addends_in_region) and len(addends_in_region) == len(neighbours)
+    if says_all or (is_mixed and is_whole_region) or ((is_mixed or is_named_for_group) and is_beyond_chance):
         return "strong"
-    is_of_own_region = bool(find_addends(row, _in_region(row, others), amounts, fewest=2))
-    if is_mixed or is_beyond_chance or ((names_a_group or spells_region) and is_of_own_region):
+    if is_mixed or is_beyond_chance or (is_named_for_group and addends_in_region):
         return "weak"
     return None
