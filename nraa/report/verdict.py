@@ -63,14 +63,16 @@ def _doubts(run: Assessed, rows: pl.DataFrame, indicator: Indicator) -> list[str
     return [f"{words} {_when(run, found)}." for words, holds in reasons.items() if len(found := rows.filter(holds))]
 
 
-def _largest_deficit(run: Assessed, over: pl.DataFrame) -> list[str]:
-    """Return a sentence on the largest deficit among the cases of these rows, if any has one."""
+def _largest_deficit(run: Assessed, over: pl.DataFrame, indicator: Indicator) -> list[str]:
+    """Return a sentence on the largest deficit among the cases of these rows, for the finding on `indicator`."""
     deficits = run.surplus.join(over, on=AREA, how="semi", maintain_order="left")
     worst = deficits.filter(pl.col("surplus_mw") <= -0.5).sort("surplus_mw", maintain_order=True).head(1)
     if worst.is_empty():
         return []
     deficit_mw = whole_mw(*worst["surplus_mw", "surplus_se_mw"].row(0)).removeprefix("−")
-    return [f"The largest deficit is {deficit_mw} MW, {_when(run, worst)}."]
+    is_of_other = indicator is LOLE and worst["binding_standard"][0] == "eens"
+    against = ", against the stricter standard on EENS" if is_of_other else ""
+    return [f"The largest deficit is {deficit_mw} MW, {_when(run, worst)}{against}."]
 
 
 def _finding(run: Assessed, rows: pl.DataFrame, indicator: Indicator) -> Text:
@@ -83,7 +85,7 @@ def _finding(run: Assessed, rows: pl.DataFrame, indicator: Indicator) -> Text:
         sentences = [f"{region} is over {standard} {_when(run, over)}."]
         # A deficit is against both standards, so it is given once.
         if indicator is LOLE or rows[LOLE.meets].all():
-            sentences += _largest_deficit(run, rows.filter(~pl.col("meets_standard")))
+            sentences += _largest_deficit(run, rows.filter(~pl.col("meets_standard")), indicator)
     doubts = _doubts(run, rows, indicator)
     return Text(" ".join(sentences + doubts), "finding " + ("over" if len(over) else "close" if doubts else "met"))
 

@@ -5,6 +5,7 @@ import pytest
 from rich.console import Console
 
 import nraa
+from nraa.core.contracts import contracts
 from nraa.core.faults import StudyError
 from nraa.model.standards import verdicts
 from nraa.report.assessed import Assessed
@@ -107,6 +108,14 @@ def test_greedy_is_dispatched_only_where_it_is_needed(tmp_path, settings, stores
     tables = assessed(tmp_path, settings, stores=stores)
     assert tables["mart.greedy_adequacy"].collect()["lole_h"].to_list() == hours
     assert (tmp_path / "greedy").exists() == dispatched
+
+
+def test_a_deficit_against_eens_is_not_passed_off_as_that_against_lole(tmp_path):
+    tables, contract = assessed(tmp_path, lole_standard_h=4, eens_standard_ppm=100), contracts()["mart.surplus_deficit"]
+    row = {"scenario": "median", "study_year": 2027, "region": "A", "surplus_mw": -170, "binding_standard": "eens"}
+    tables[contract.name] = contract.conform(pl.DataFrame([dict.fromkeys(contract.columns) | row]))
+    on_lole, *_ = verdict(Assessed(tables))
+    assert "The largest deficit is 170 MW, in 2027, against the stricter standard on EENS." in on_lole.text
 
 
 def test_too_few_samples_are_marked(tmp_path):
