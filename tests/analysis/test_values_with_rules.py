@@ -24,3 +24,10 @@ def test_a_cap_holds_back_a_new_link_in_a_region_that_is_always_short(tmp_path):
     new = {"candidate": "new", "kind": "link", "region": "A", "from_region": "B", "capacity_mw": 100.0}
     change = Changes.load(write_study(tmp_path, **tables), "median", 2027).candidate(new | {"forced_outage_rate": 0.0})
     assert Valuation.of(change).availability().value_mw == pytest.approx((100 + 20) / 2)
+
+
+def test_the_load_that_a_unit_carries_is_not_capped_by_its_first_climate_year(tmp_path):
+    units = [unit("a", 100), unit("valued", 100, profile="weather")]
+    folder = write_study(tmp_path, demand=flat(250), units=units, availability_profiles=PROFILE)
+    answer = Valuation.of(Changes.load(folder, "median", 2027).existing("valued")).elcc()
+    assert (answer.status, answer.value_mw) == ("found", pytest.approx((10 + 100) / 2, abs=0.1))

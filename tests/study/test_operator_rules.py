@@ -32,3 +32,14 @@ def test_a_candidate_that_follows_the_temperature_needs_its_regions(tmp_path):
     }
     with pytest.raises(nraa.StudyError, match="A, which has no temperature"):
         nraa.load(write_study(tmp_path, **tables))
+
+
+def test_a_groups_reserve_below_its_members_minima_is_doubted(tmp_path):
+    tables = {
+        "regions": "region,group\nA,G\nB,G\n",
+        "demand": demand([50] * 24) + demand([50] * 24, "B"),
+        "units": [unit("a", 100), unit("b", 100, "B")],
+    }
+    nraa.load(write_study(tmp_path, reserves="region,frr_mw\nA,20\nB,10\nG,30\n", **tables))
+    with pytest.warns(UserWarning, match="row 4, column frr_mw: the 15 MW of G add nothing.* are 30 MW"):
+        nraa.load(write_study(tmp_path, reserves="region,frr_mw\nA,20\nB,10\nG,15\n", **tables))
