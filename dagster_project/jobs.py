@@ -16,6 +16,7 @@ from nraa.assets.runtime.tables import key_of
 from nraa.assets.runtime.ui_metadata import UNUSED
 from nraa.assets.runtime.workspace import Workspace
 from nraa.assets.study_files import file_assets
+from nraa.assets.viability import viability_asset
 from nraa.assets.warehouse import warehouse
 from nraa.assets.what_if import what_if_assets
 from nraa.dagster_project.resources import resources_for
@@ -50,6 +51,7 @@ def build_definitions(workspace: Workspace, settings: Settings, unused: Collecti
         capacity_requirement_asset(settings.years),
         *mart_assets,
         *what_if_assets,
+        viability_asset,
         warehouse,
     ]
     if settings.synthetic or unused:

@@ -13,6 +13,7 @@ import polars as pl
 from pydantic import ValidationError
 
 from nraa.analysis.capacity_requirement import marts as requirement
+from nraa.analysis.viability import marts as viability_marts
 from nraa.analysis.what_if import greedy
 from nraa.analysis.what_if.basis import Basis
 from nraa.analysis.what_if.estimates import AREA, estimates, tail_means
@@ -50,6 +51,9 @@ class Assessment:
     _basis: Basis = field(default_factory=Basis)
     _find_greedy: Callable[[], pl.DataFrame] | None = None
     _find_requirement: Callable[[], Mapping[str, pl.DataFrame]] = field(default=requirement.empty_marts, kw_only=True)
+    _find_viability: Callable[[], Mapping[str, pl.DataFrame]] = field(
+        default=viability_marts.empty_tables, kw_only=True
+    )
 
     @cached_property
     def greedy_adequacy(self) -> pl.DataFrame:
@@ -79,6 +83,30 @@ class Assessment:
     def capacity_derating(self) -> pl.DataFrame:
         """The rows of `mart.capacity_derating`: the de-rating factors at each `capacity_requirement`."""
         return self._requirement[requirement.DERATING]
+
+    @cached_property
+    def _viability(self) -> Mapping[str, pl.DataFrame]:
+        return self._find_viability()
+
+    @property
+    def viability(self) -> pl.DataFrame:
+        """The rows of `mart.viability`, if the study has investments. They are assessed when it is first read."""
+        return self._viability[viability_marts.CHANGES]
+
+    @property
+    def viable_adequacy(self) -> pl.DataFrame:
+        """The rows of `mart.viable_adequacy`: LOLE and EENS after the changes of `viability`."""
+        return self._viability[viability_marts.ADEQUACY]
+
+    @property
+    def viability_rents(self) -> pl.DataFrame:
+        """The rows of `mart.viability_rents`: rents against costs, and the missing money."""
+        return self._viability[viability_marts.RENTS]
+
+    @property
+    def viability_steps(self) -> pl.DataFrame:
+        """The rows of `mart.viability_steps`: every fleet that was tried."""
+        return self._viability[viability_marts.STEPS]
 
     def minus(self, base: "Assessment") -> pl.DataFrame:
         """Return the changes in LOLE and EENS from `base`, by case and area, with the errors of paired samples."""
@@ -161,8 +189,19 @@ class Study:
         find_requirement = partial(requirement.requirement_of, self._tables, samples, Parallelism(workers))
         find_greedy = partial(self._under_greedy, samples, workers)
         return Assessment(
-            adequacy, samples.collect(), shortfalls.collect(), basis, find_greedy, _find_requirement=find_requirement
+            adequacy,
+            samples.collect(),
+            shortfalls.collect(),
+            basis,
+            find_greedy,
+            _find_requirement=find_requirement,
+            _find_viability=partial(self._viable_fleets, samples, workers),
         )
+
+    def _viable_fleets(self, samples: pl.LazyFrame, workers: int) -> dict[str, pl.DataFrame]:
+        tables = {name: samples if name == "results.samples" else self._tables[name] for name in viability_marts.INPUTS}
+        with tempfile.TemporaryDirectory(prefix="nraa") as folder:
+            return viability_marts.viability_tables(tables, Path(folder), Parallelism(workers))
 
     def _under_greedy(self, samples: pl.LazyFrame, workers: int) -> pl.DataFrame:
         tables = {name: samples if name == "results.samples" else self._tables[name] for name in greedy.INPUTS}

@@ -1,8 +1,8 @@
-"""Surplus and deficit, capacity values, and the analytic methods, for use from Python.
+"""Surplus and deficit, capacity values, economic viability and the analytic methods, for use from Python.
 
 `Changes.load` reads one case of a study. Its `base` is the Ensemble that the searches take, and its methods describe a
-resource to value. `Plant`, `OutageTable` and `LoadCurve` need no study. docs/surplus.md, docs/capacity-value.md and
-docs/analytic.md have examples.
+resource to value. `InvestmentCase.load` reads a case for `economic_viability`. `Plant`, `OutageTable` and `LoadCurve`
+need no study. docs/surplus.md, docs/capacity-value.md, docs/viability.md and docs/analytic.md have examples.
 """
 
 from nraa.analysis.analytic.adequacy import analytic_adequacy
@@ -22,18 +22,22 @@ from nraa.analysis.search.ensemble import Ensemble
 from nraa.analysis.search.representative_years import representative_surplus
 from nraa.analysis.search.root_finding import Answer
 from nraa.analysis.search.surplus import surpluses
+from nraa.analysis.viability.assessment import Viability, economic_viability
+from nraa.analysis.viability.case import InvestmentCase
 
 __all__ = [
     "Answer",
     "Changes",
     "Conventional",
     "Ensemble",
+    "InvestmentCase",
     "LoadCurve",
     "OutageTable",
     "Plant",
     "Requirement",
     "ReserveMargin",
     "Valuation",
+    "Viability",
     "allocate",
     "analytic_adequacy",
     "capacity_credits",
@@ -42,6 +46,7 @@ __all__ = [
     "derate",
     "derate_fleet",
     "economic_standard_h",
+    "economic_viability",
     "garver_risk",
     "increments",
     "minimum_efc",

@@ -7,7 +7,7 @@ from plotly.offline import get_plotlyjs
 
 from nraa.core.contracts import Tables
 from nraa.core.formats import counted, spans
-from nraa.report import answers, basis, quality, risk, system, verdict
+from nraa.report import answers, basis, quality, risk, system, verdict, viability
 from nraa.report.assessed import Assessed
 from nraa.report.blocks import Blocks, Cell, Charts, PageTable, Section
 from nraa.report.capacity_requirement import capacity_requirement
@@ -32,6 +32,7 @@ _SECTIONS: dict[str, Callable[[Assessed], Blocks]] = {
     "Convergence": quality.convergence,
     "The storage band": quality.band,
     "Capacity values": answers.capacity_values,
+    "Economic viability": viability.viability,
     "The capacity requirement": capacity_requirement,
     "Comparison with ERAA": quality.eraa,
     "Assumptions": basis.assumptions,

@@ -11,6 +11,7 @@ from nraa.settings.dispatch import DispatchSettings
 from nraa.settings.fields import AnyYears, Choice, Listed, Name, Number, Whole, Year
 from nraa.settings.publication import PublicationSettings
 from nraa.settings.sources import SourceSettings
+from nraa.settings.viability import ViabilitySettings
 
 STUDY_FORMAT = 1
 # With a goal of convergence and no cap, a case may take this many times its first outage patterns.
@@ -25,7 +26,9 @@ def _usable_weight(weight: float) -> float:
     return weight
 
 
-class Settings(PublicationSettings, AnalysisSettings, DispatchSettings, AvailabilitySettings, SourceSettings):
+class Settings(
+    PublicationSettings, ViabilitySettings, AnalysisSettings, DispatchSettings, AvailabilitySettings, SourceSettings
+):
     """All the settings of a study: the keys of `study.toml`."""
 
     format_version: Whole = Field(STUDY_FORMAT, ge=1, description="Version of the study's format.")
@@ -65,6 +68,11 @@ class Settings(PublicationSettings, AnalysisSettings, DispatchSettings, Availabi
     def years(self) -> tuple[int, ...]:
         """The study years, in order."""
         return tuple(sorted(self.study_years or range(self.publication_year + 1, self.publication_year + 11)))
+
+    @property
+    def price_cap(self) -> float:
+        """The price of a short hour in the viability assessment, in EUR/MWh."""
+        return self.price_cap_eur_per_mwh or self.voll_eur_per_mwh
 
     @property
     def most_patterns(self) -> int:

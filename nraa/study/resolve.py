@@ -28,6 +28,7 @@ _FUEL_COLUMNS = (
     *(("fuels", "fuel"), ("units", "fuel"), ("eraa_technologies", "fuel")),
     *(("units", "secondary_fuel"), ("energy_limits", "fuel")),
 )
+_INVESTED_COLUMNS = (("units", "unit"), ("storage", "unit"), ("candidates", "candidate"), ("investments", "resource"))
 
 
 def _unify(columns: Iterable[tuple[RawTable, str]], preferred: Iterable[str] = ()) -> None:
@@ -55,6 +56,8 @@ def spell_names(study: Draft) -> None:
     _unify((tables[table], column) for table, column in _FUEL_COLUMNS if table in tables)
     _unify(columns_named(tables, "area"), study.names("regions", "region", "group"))
     _unify(columns_named(tables, "profile", "forward_profile", "backward_profile"))
+    if "investments" in tables:
+        _unify((tables[table], column) for table, column in _INVESTED_COLUMNS if table in tables)
     if "reserves" in tables:
         _unify([(tables["reserves"], "region")], study.names("regions", "region", "group"))
     if zones := study.names("regions", "time_zone"):

@@ -14,6 +14,7 @@ from nraa.settings.publication import Change
 from nraa.study.changes import Editor
 from nraa.study.draft import EVERY_TABLE, Draft
 from nraa.study.resolve import spell_names, spell_scenarios
+from nraa.study.rules.investments import drop_removed_investments
 from nraa.study.rules.ordered import ADD_ERAA_ROWS, RULES, run_rules
 from nraa.study.rules.valuation import drop_unselected
 from nraa.study.settings_file import GivenSettings, check_settings
@@ -63,6 +64,7 @@ def varied(tables: Tables, settings: Settings, hours: int, change: Change, label
         spell_names(study)
         spell_scenarios(study)
     drop_unselected(study)
+    drop_removed_investments(study)
 
     affected = [rule for rule in RULES if rule.reads_any(editor.changed, change.settings)]
     run_rules(study, [rule for rule in affected if rule is not ADD_ERAA_ROWS and not rule.only_warns])

@@ -9,6 +9,7 @@ from nraa.study.rules.ordered import ADD_ERAA_ROWS, ERAA_FLEET, RULES, run_rules
 # What the properties of Settings are worked out from, once the study years are filled in.
 PROPERTIES = {
     "years": {"study_years"},
+    "price_cap": {"price_cap_eur_per_mwh", "voll_eur_per_mwh"},
     "windows": {"run_hour_windows"},
     "most_patterns": {"outage_patterns", "max_outage_patterns", "convergence_theta", "target_precision"},
 }

@@ -40,11 +40,16 @@ class Schedule(NamedTuple):
 
 
 class EconomicEngine:
-    """Dispatches any outage pattern of `system` at least cost. `policy` decides where a shortfall falls."""
+    """Dispatches any outage pattern of `system` at least cost. `policy` decides where a shortfall falls.
 
-    def __init__(self, system: System, market: Market, seed: int, policy: Policy) -> None:
+    `outages_of` is a system of the same resources at other sizes. If it is given, those sizes place the maintenance.
+    """
+
+    def __init__(
+        self, system: System, market: Market, seed: int, policy: Policy, outages_of: System | None = None
+    ) -> None:
         self.system, self.market, self.policy = system, market, policy
-        self.sampler = Sampler(system, seed)
+        self.sampler = Sampler(system, seed, outages_of)
         self.order = MeritOrder(system, market, self.sampler, caps_exports=policy.local_matching)
 
     def schedule(self, pattern: int) -> Schedule:
