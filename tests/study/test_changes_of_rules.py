@@ -25,6 +25,7 @@ def capped(tmp_path_factory):
     return nraa.load(write_study(tmp_path_factory.mktemp("capped"), **tables))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "expected_mwh"),
     [
