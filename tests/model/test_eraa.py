@@ -82,6 +82,15 @@ def test_totals_are_interpolated_and_split_beside_the_study_s_own_units(tmp_path
     assert len(system.units.outage_parameters.names) == 4
 
 
+def test_eraa_s_reserves_are_the_minima_of_a_group_that_has_a_row(tmp_path):
+    """ERAA gives B 30 MW of FCR and 60 MW of FRR."""
+    reserves = [{"region": "G", "fcr_mw": 20, "frr_mw": 100}]
+    study = _fleet(tmp_path, years=[2027], regions="region,group\nA,\nB,G\n", reserves=reserves)
+    rows = derive(study)["model.reserves"].filter(pl.col("region") != "A").collect()
+    assert rows["region", "withheld_mw", "group_withheld_mw"].rows() == [("B", 90, 0), ("G", 120, 40)]
+    assert "the 20 MW of G add nothing, as its members' own are 30 MW" in _warnings(study)
+
+
 def test_a_region_s_own_reserves_and_technology_rows_come_first(tmp_path):
     own = {"region": "B", "technology": "gas", "kind": "units", "forced_outage_rate": 0}
     study = _fleet(tmp_path, [*TECHNOLOGIES, own], [2027], reserves=[{"region": "B", "fcr_mw": 9}])
