@@ -9,8 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
-from nraa.analysis import Ensemble
-from nraa.analysis.capacity_requirement.requirement import capacity_requirements
+from nraa.analysis import Ensemble, capacity_requirements
 from nraa.core.standard_errors import Z_95
 from tests.support import regrets
 

@@ -34,11 +34,6 @@ def _perfect_cell(row: Row) -> Cell:
     return cell._replace(aside="EENS" if row["binding_standard"] == "eens" else "")
 
 
-def _derated_cell(row: Row) -> Cell:
-    cell = cell_of("derated_mw", "derated_se_mw", whole_mw, "derated_samples_needed")(row)
-    return cell._replace(aside="at least" if row["derated_status"].startswith("lower bound") else "")
-
-
 def _choices(rows: pl.DataFrame) -> Blocks:
     """Yield the table of requirements, with a note for each kind of mark in it."""
     columns: Columns = {
@@ -46,11 +41,11 @@ def _choices(rows: pl.DataFrame) -> Blocks:
         "Year": lambda row: str(row["study_year"]),
         "Chosen scenario": _choice_cell,
         "Perfect plant to add, MW": _perfect_cell,
-        "Worst regret, € million": lambda row: stacked(_millions(row["worst_regret_eur"], row["worst_regret_se_eur"])),
+        "Worst regret, €m": cell_of("worst_regret_eur", "worst_regret_se_eur", _millions),
     }
     if rows["derated_status"].count():
-        rows = rows.with_columns(pl.col("derated_status").fill_null(pl.col("status")))
-        columns = {**columns, "Whole requirement, de-rated MW": _derated_cell}
+        derated = cell_of("derated_mw", "derated_se_mw", whole_mw, "derated_samples_needed")
+        columns = {**columns, "In all, de-rated MW": derated}
     yield from table_of("The capacity requirement", rows, columns, labels=3)
     if rows["close_scenarios"].count():
         yield Text("A scenario after “or” has a worst regret that these samples cannot tell from the least.", "note")
@@ -58,8 +53,8 @@ def _choices(rows: pl.DataFrame) -> Blocks:
         yield Text("EENS marks plant that meets the standard on EENS, where that is the stricter or only one.", "note")
     if rows["chosen_scenario"].null_count():
         yield Text("– marks a standard that is out of reach in some scenario, so that nothing is chosen.", "note")
-    if len(rows.drop_nulls(["chosen_scenario", "derated_status"]).filter(pl.col("derated_mw").is_null())):
-        yield Text("– for de-rated MW means that some plant has no factor, as when no shortfall is left.", "note")
+    if rows["derated_status"].count() > rows["derated_mw"].count():
+        yield Text("– for de-rated MW means that too little shortfall is left to value some plant by.", "note")
     yield from too_few_note(rows, "samples_needed", "derated_samples_needed")
 
 
@@ -86,8 +81,10 @@ def _regrets(run: Assessed, requirements: pl.DataFrame) -> Blocks:
 
 def _plant_words(row: Row) -> str:
     """Return what was added to find a factor, as in "100 MW store, 2 h" or "50 MW more"."""
-    if row["kind"] in ("renewable", "uprating"):
+    if row["kind"] == "renewable":
         return f"{row['size_mw']:,.6g} MW more"
+    if row["kind"] == "uprating":
+        return f"{row['size_mw']:,.6g} MW more of its restricted units"
     return f"{row['size_mw']:,.6g} MW {row['kind']}" + (f", {row['duration_h']:.3g} h" if row["duration_h"] else "")
 
 
@@ -106,6 +103,10 @@ def _factors(run: Assessed) -> Blocks:
         if region in run.groups:
             labels = {"member": "In"} | labels
         yield from by_year(f"{region}: de-rating factors at the requirement, per cent", worded, labels, _factor_cell)
+    if "uprating" in every["kind"]:
+        yield Text("Restricted units have a profile, run-hour windows or an energy limit, or are always out.", "note")
+    if len(every):
+        yield Text("A factor is for the last MW added. – marks plant that is absent in a year, or has none.", "note")
     yield from too_few_note(every, "samples_needed")
 
 
@@ -123,8 +124,9 @@ def capacity_requirement(run: Assessed) -> Blocks:
     )
     if rows["derated_status"].count():
         yield Text(
-            "The whole requirement is that plant together with the region's units, renewables and stores, each at its "
-            "de-rating factor. Help from neighbours lowers the requirement, and is no part of it."
+            "The requirement in all is that plant together with the region's units, renewables and stores, each at its "
+            "de-rating factor, and its error is an upper bound. Help from neighbours lowers the requirement, and is no "
+            "part of it."
         )
     yield from _choices(rows)
     yield from _regrets(run, rows)

@@ -6,7 +6,7 @@ from itertools import permutations
 
 import pytest
 
-from nraa.analysis.capacity_requirement.requirement import capacity_requirements
+from nraa.analysis import capacity_requirements
 from nraa.analysis.search.root_finding import OUT_OF_REACH, Answer
 from nraa.core.cases import Case
 from tests.support import regrets

@@ -3,9 +3,7 @@
 import pytest
 from scipy.optimize import brentq
 
-from nraa.analysis import Answer, Changes, derate, increments
-from nraa.analysis.capacity_requirement.derated import derate_fleet
-from nraa.analysis.capacity_requirement.plant_classes import plant_classes
+from nraa.analysis import Answer, Changes, derate, derate_fleet, increments, plant_classes
 from tests.support import regrets, rts79
 from tests.support.regrets import scenario_demand, write_peaks
 from tests.support.studies import hourly, link, store, unit
@@ -98,6 +96,14 @@ def test_with_no_shortfall_left_there_is_no_derated_figure(tmp_path):
         derate_fleet(changes.base, "A", classes, Answer("out of reach"))
     with pytest.raises(ValueError, match="above 0"):
         plant_classes(changes, "A", sizes_mw=[0])
+
+
+def test_a_factor_that_is_only_a_bound_gives_no_derated_figure(tmp_path):
+    # A new unit could give 100 MW, but only 5 are lacking. At that factor the fleet would seem to be 50 MW.
+    changes = changes_of(tmp_path, [1005], units=[unit("g", 1000, max_daily_capacity_factor=0.9)])
+    found = derate_fleet(changes.base, "A", plant_classes(changes, "A", durations_h=[]), NO_PLANT)
+    assert found.firm_mw[0].status.startswith("lower bound")
+    assert found.requirement == Answer("a factor is only a lower bound")
 
 
 @pytest.mark.slow

@@ -9,6 +9,9 @@ from nraa.analysis.capacity_value.matching import LOWER_BOUND
 from nraa.analysis.search.ensemble import Ensemble
 from nraa.analysis.search.root_finding import FOUND, Answer
 
+ONLY_A_BOUND = "a factor is only a lower bound"
+_FINEST_MW = 0.001  # the least that search_tolerance_mw may be
+
 
 @dataclass(frozen=True)
 class DeratedFleet:
@@ -17,8 +20,8 @@ class DeratedFleet:
     - `firm_mw` has the equivalent firm capacity of each class, in the order given. Its factor is that over `size_mw`.
     - `fleet` is the study's fleet in de-rated MW, and `requirement` is that with the perfect plant.
 
-    The last two have no value if a class of the fleet has none. Their errors are upper bounds: the parts share their
-    samples, so the parts' errors are added in full.
+    The last two have no value if a class of the fleet has none, or only a bound. Their errors are upper bounds: the
+    parts share their samples, so the parts' errors are added in full.
     """
 
     firm_mw: tuple[Answer, ...]
@@ -27,15 +30,17 @@ class DeratedFleet:
 
 
 def _total(parts: Sequence[tuple[float, Answer]]) -> Answer:
-    """Return the sum of the answers, each times its multiplier, with the worst of their statuses."""
+    """Return the sum of the answers, each times its multiplier, unless any has no value or only a bound."""
     if unanswered := [answer for _, answer in parts if answer.value_mw is None]:
         return Answer(unanswered[0].status)
+    # Such a factor can be a small part of the true one, and the sum would still look like a requirement.
+    if any(answer.status.startswith(LOWER_BOUND) for _, answer in parts):
+        return Answer(ONLY_A_BOUND)
 
     def summed(figure: str) -> float:
         return float(sum(times * getattr(answer, figure) for times, answer in parts))
 
-    is_bound = any(answer.status.startswith(LOWER_BOUND) for _, answer in parts)
-    total = Answer(LOWER_BOUND if is_bound else FOUND, summed("value_mw"), summed("low_mw"), summed("high_mw"))
+    total = Answer(FOUND, summed("value_mw"), summed("low_mw"), summed("high_mw"))
     if all(answer.se_mw is not None for _, answer in parts):
         total = replace(total, se_mw=summed("se_mw"))
     return total.needing(max((answer.samples_needed or 0 for _, answer in parts), default=0) or None)
@@ -56,7 +61,7 @@ def derate_fleet(
     if perfect.value_mw is None:
         raise ValueError(f"there is no requirement to de-rate: it is {perfect.status}")
     # A factor divides by the size, so a tolerance that suits the requirement could be much of a small unit's value.
-    tolerance_mw = min([tolerance_mw, *(one.size_mw / 100 for one in classes)])
+    tolerance_mw = min([tolerance_mw, *(max(one.size_mw / 100, _FINEST_MW) for one in classes)])
     found = firm_equivalents(base, area, [one.change for one in classes], perfect.value_mw, tolerance_mw)
     firm_mw = tuple(answer.needing(perfect.samples_needed) for answer in found)
     pairs = zip(classes, firm_mw, strict=True)
