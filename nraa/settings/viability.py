@@ -15,5 +15,5 @@ class ViabilitySettings(SettingsGroup):
         1.0, ge=0.1, le=100, description="A fleet has settled when no resource gains by moving further than this."
     )
     max_viability_steps: Count = Field(
-        200, description="The most fleets that are tried in a case, before it is reported as not settled."
+        300, description="The most fleets that are tried in a case, before it is reported as not settled."
     )

@@ -20,6 +20,11 @@ from nraa.engine.problem import NOISE_MW, SolverError
 
 SETTLED = "settled"
 
+# In a system whose demand is below this, a MW is too much of the cost, and a tenth of the tolerance is used.
+_SMALL_SYSTEM_MW = 1000.0
+_LEAST_TOLERANCE_MW = 0.1
+_ROUNDING = 1e-7  # of a resource's rent: a smaller gain is none
+
 # Guesses that affect only the path to the answer. The first three are shares of a region's peak demand.
 _FIRST_STEP = 0.02
 _SCARCITY_FALLS_OVER = 0.04  # the plant that would take a scarcity rent away, if it kept falling as it begins to
@@ -118,7 +123,8 @@ class _Market:
         shared *= np.where(self._region[:, None] == self._region, 1.0, _FELT_ELSEWHERE)
         own = np.diag(0.1 * np.maximum(abs(self.net_cost), 1.0))  # so that alike resources move alike
         curvature = (shared + own) / np.sqrt(np.outer(self.peak_mw, self.peak_mw))
-        return Trial(sizes_mw, scarcity + energy - self.net_cost, curvature)
+        gains = scarcity + energy - self.net_cost
+        return Trial(sizes_mw, np.where(abs(gains) > _ROUNDING * abs(scarcity + energy), gains, 0.0), curvature)
 
 
 def _step(case: InvestmentCase, trial: Trial, eens_mwh: float) -> Step:
@@ -140,8 +146,11 @@ def _assess(case: InvestmentCase, capacity_mechanism: bool) -> Viability:
         status = f"not settled: with no max_mw, {joined(endless)} would gain however much were built"
         return Viability(status, {}, {}, {}, study_rents, study_risk, ())
 
-    first_step_mw = np.maximum(_FIRST_STEP * market.peak_mw, 4 * case.tolerance_mw)
-    limits = Limits(start_mw, low_mw, high_mw, first_step_mw, case.tolerance_mw, case.max_steps)
+    tolerance_mw = case.tolerance_mw
+    if case.ensemble.peak_mw.sum() < _SMALL_SYSTEM_MW:
+        tolerance_mw = max(tolerance_mw / 10, _LEAST_TOLERANCE_MW)
+    first_step_mw = np.maximum(_FIRST_STEP * market.peak_mw, 4 * tolerance_mw)
+    limits = Limits(start_mw, low_mw, high_mw, first_step_mw, tolerance_mw, case.max_steps)
     trials, has_settled = settle(market.try_fleet, limits)
     steps = tuple(_step(case, trial, market.rents(trial.sizes_mw).eens_mwh) for trial in trials)
     if not has_settled:

@@ -20,6 +20,7 @@ from nraa.core.arrays import Floats
 
 _REMEMBERED_STEPS = 6  # older steps were taken where the curvature was another
 _LEAST_CURVATURE_KEPT = 0.2  # by one correction (Powell's damping)
+_LEAST_HEIGHT = 0.001  # of a plane, as a share of what it would be if no two resources' moves offset each other
 # In tolerances:
 _SHORT_STEP = 4  # across so short a step, a change in gain is a jump and says nothing of the curvature
 _LEAST_LEEWAY = 10
@@ -67,7 +68,7 @@ def _planes(trials: Sequence[Trial]) -> tuple[Floats, Floats]:
     gains = np.array([trial.gains for trial in trials])
     products = (gains - gains[-1]) * (trials[-1].sizes_mw - np.array([trial.sizes_mw for trial in trials]))
     # Rents are only nearly the slopes of one function, so no distant plane is taken to pass through the last fleet.
-    return gains, np.maximum(products.sum(axis=1) / 2, 0.01 * abs(products).sum(axis=1))
+    return gains, np.maximum(products.sum(axis=1) / 2, _LEAST_HEIGHT * abs(products).sum(axis=1))
 
 
 def _best_move(trials: Sequence[Trial], least_mw: Floats, most_mw: Floats, tolerance_mw: float) -> Floats:
@@ -139,18 +140,31 @@ def _round_off(try_fleet: TryFleet, trials: list[Trial], limits: Limits, resourc
     has_gained = False
     while len(trials) < limits.max_steps:
         sizes_mw = sizes_mw.copy()
-        sizes_mw[resource] = np.clip(start_mw + count * tolerance_mw, low_mw, high_mw)
+        sizes_mw[resource] = np.clip(start_mw + round(count * tolerance_mw, 9), low_mw, high_mw)
         trials.append(try_fleet(sizes_mw, np.full(len(sizes_mw), _LEAST_LEEWAY * tolerance_mw)))
         if trials[-1].gains[resource] > 0 and sizes_mw[resource] < high_mw:
             if enough is not None:
                 trials.append(enough)
                 return True
             has_gained, count = True, count + 1
-        elif has_gained or sizes_mw[resource] == low_mw:
+        elif has_gained or sizes_mw[resource] == low_mw or trials[-1].gains[resource] >= 0:
             return True
         else:
             enough, count = trials[-1], count - 1
     return False
+
+
+def _end_on_calmest(trials: list[Trial], limits: Limits) -> None:
+    """End with the fleet, of those within the tolerance of the last, in which the least is to be gained by moving."""
+
+    def open_gains(trial: Trial) -> float:
+        has_room = np.where(trial.gains > 0, trial.sizes_mw < limits.high_mw, trial.sizes_mw > limits.low_mw)
+        return float(abs(trial.gains[has_room]).sum())
+
+    last_mw = trials[-1].sizes_mw
+    near = [trial for trial in reversed(trials) if abs(trial.sizes_mw - last_mw).max() <= limits.tolerance_mw]
+    if (calmest := min(near, key=open_gains)) is not trials[-1]:
+        trials.append(calmest)
 
 
 def settle(try_fleet: TryFleet, limits: Limits) -> tuple[list[Trial], bool]:
@@ -160,4 +174,7 @@ def settle(try_fleet: TryFleet, limits: Limits) -> tuple[list[Trial], bool]:
         return trials, False
     sizes_mw = trials[-1].sizes_mw
     between = np.flatnonzero((limits.low_mw < sizes_mw) & (sizes_mw < limits.high_mw))
-    return trials, len(between) != 1 or _round_off(try_fleet, trials, limits, int(between[0]))
+    if len(between) == 1:
+        return trials, _round_off(try_fleet, trials, limits, int(between[0]))
+    _end_on_calmest(trials, limits)
+    return trials, True

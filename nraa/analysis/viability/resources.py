@@ -12,7 +12,7 @@ from nraa.engine.system import System
 Kind = Literal["unit", "store", "link"]
 
 # While rents are found, nothing is smaller than this, so that a resource of no size still shows what it would earn.
-LEAST_MW = 0.01
+LEAST_MW = 0.001
 
 
 class Accounts(NamedTuple):
