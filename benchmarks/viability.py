@@ -61,6 +61,7 @@ def main() -> int:
     parser.add_argument("--scenario", default="median")
     parser.add_argument("--patterns", type=int, help="default: the study's")
     arguments = parser.parse_args()
+    # One economic sample a case is what a study of three scenarios has by default.
     settings: dict[str, object] = {"scenarios": [arguments.scenario], "economic_samples": 1}
     if arguments.patterns:
         settings["outage_patterns"] = arguments.patterns

@@ -36,7 +36,8 @@ def _changes(changes: pl.DataFrame) -> Blocks:
     yield from by_year("Built (+) and retired (−) by each year, MW", moved, labels, _change_cell)
     settled = changes.drop_nulls("change_mw")
     if len(settled):
-        words = f"No case that settled took more than {counted(max(settled['steps']), 'step')}."
+        words = "Changes are against the study's fleet, so a retired unit shows 0 once its own end date has passed. "
+        words += f"No case that settled took more than {counted(max(settled['steps']), 'step')}."
         if still := sorted(set(settled.filter(~moves.over("resource"))["resource"])):
             words += f" {joined(still)} {'does' if len(still) == 1 else 'do'} not move in any."
         yield Text(words, "note")

@@ -63,6 +63,14 @@ def test_scarcity_is_paid_once_and_at_the_cap(tmp_path):
     assert rents.energy_rent_eur_per_mw_year == pytest.approx(2 * (80 - 20))
 
 
+def test_climate_years_count_by_their_weights(tmp_path):
+    units = [unit("g", 100, offer_price_eur_per_mwh=20), unit("dear", 25, offer_price_eur_per_mwh=80)]
+    tables = {"demand": STAIRS + demand([50] * 24, climate_year=2002), "units": units, "investments": [costs("g", 0)]}
+    rents = assessed(tmp_path, {"climate_year_weights.2002": 3}, **tables).rents["g"]
+    assert rents.rent_eur_per_mw_year == pytest.approx((3 * (1000 - 20) + 2 * (80 - 20)) / 4)
+    assert (rents.rent_se_eur_per_mw_year, rents.samples_needed, rents.economic_samples_needed) == (0, None, None)
+
+
 def test_a_store_earns_by_arbitrage(tmp_path):
     units = [unit("g", 100, offer_price_eur_per_mwh=20), unit("dear", 100, offer_price_eur_per_mwh=80)]
     battery = store("battery", 5, 10, charge_efficiency=0.8, initial_soc=0)

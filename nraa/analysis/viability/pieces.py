@@ -12,6 +12,7 @@ from nraa.core.hours import HOURS_A_DAY
 from nraa.engine.dispatch.screening import Watch, can_screen, for_screening, unsafe_spans
 from nraa.engine.problem import HOURLY, NOISE_MW, Problem, end_to_end
 from nraa.engine.sampler import Sampler
+from nraa.engine.system import System
 
 
 class Piece(NamedTuple):
@@ -43,6 +44,23 @@ class Pieces:
         self._case, self.floor_mw = case, floor_mw
         is_store = np.array([resource.kind == "store" for resource in case.resources])
         self._ceiling_mw = np.where(is_store, ceiling_mw, np.inf)
+
+        # What follows is the same in every climate year.
+        system = case.system(0, floor_mw)
+        self._link_starts = system.links.from_region
+        self._numbers = np.array([resource.number_in(system) for resource in case.resources])
+        size_mw = np.concatenate([system.units.rated_mw, system.stores.discharge_mw, system.links.forward_mw])
+        self._rating = size_mw[self._numbers] / floor_mw
+        # A store or limited unit is a row of the problem. Alike stores share one, which `_row_mw` is the size of.
+        rows = Sampler(system, case.ensemble.rules.seed, case.ensemble.drawn_from[0]).row_of
+        self.row_of = rows[self._numbers]
+        self._row_mw = np.array([size_mw[rows == row].sum() for row in self.row_of])
+        stores = case.column("position").astype(np.int64)[is_store]
+        # What larger stores would charge more is screened for as flat demand.
+        more_mw = system.stores.charge_mw[stores] * (ceiling_mw / floor_mw - 1)[is_store]
+        self._charging_mw = np.bincount(system.stores.region[stores], more_mw, len(system.regions)).astype(np.float64)
+        self._stores_scale = not (shares_reservoir(system) | (system.stores.inflow_of >= 0))[stores].any()
+
         self.pieces: list[Piece] = []
         self.whole_samples: list[int] = []
         self._bytes = 0
@@ -54,26 +72,9 @@ class Pieces:
         return bool(((self.floor_mw <= sizes_mw) & (sizes_mw <= self._ceiling_mw)).all())
 
     def _add_climate_year(self, stratum: int) -> None:
-        case, ensemble = self._case, self._case.ensemble
-        self._system = system = case.system(stratum, self.floor_mw)
+        ensemble, system, numbers = self._case.ensemble, self._case.system(stratum, self.floor_mw), self._numbers
         sampler = Sampler(system, ensemble.rules.seed, ensemble.drawn_from[stratum])
-        numbers = np.array([resource.number_in(system) for resource in case.resources])
-        size_mw = np.concatenate([system.units.rated_mw, system.stores.discharge_mw, system.links.forward_mw])
-        per_mw = size_mw[numbers] / self.floor_mw
-        available = sampler.outages.rows(len(numbers), numbers, np.arange(len(numbers)), per_mw, system.units)
-        # A store or limited unit is a row of the problem. Alike stores share one, which `_row_mw` is the size of.
-        self.row_of = sampler.row_of[numbers]
-        self._row_mw = np.array([size_mw[sampler.row_of == row].sum() for row in self.row_of])
-        self._per_mw = per_mw
-        # What a larger store charges more is screened for as flat demand.
-        charging_mw = np.zeros(len(system.regions))
-        scales_simply = True
-        for resource, floor_mw, ceiling_mw in zip(case.resources, self.floor_mw, self._ceiling_mw, strict=True):
-            if resource.kind == "store":
-                charging_mw[resource.region] += system.stores.charge_mw[resource.position] * (ceiling_mw / floor_mw - 1)
-                keeps_water = shares_reservoir(system) | (system.stores.inflow_of >= 0)
-                scales_simply &= not keeps_water[resource.position]
-
+        available = sampler.outages.rows(len(numbers), numbers, np.arange(len(numbers)), self._rating, system.units)
         watch, loose = Watch(np.ones(len(system.regions), bool), False), []
         for pattern in range(1, ensemble.patterns + 1):
             sample, problem = stratum * ensemble.patterns + pattern - 1, sampler.problem(pattern)
@@ -82,11 +83,12 @@ class Pieces:
             if not can_screen(problem, ensemble.rules.storage_strategy):
                 self.whole_samples.append(sample)
                 continue
-            spans, energies_mwh, _ = unsafe_spans(for_screening(problem), -charging_mw, watch, True)
+            spans, energies_mwh, _ = unsafe_spans(for_screening(problem), -self._charging_mw, watch, True)
             if not len(spans):
                 continue
             hours = np.concatenate([np.arange(*span) for span in spans])
-            if not (scales_simply and self._reserve_is_settled(problem, hours) and self._has_room(problem, hours)):
+            is_simple = self._stores_scale and self._reserve_is_settled(system, problem, hours)
+            if not (is_simple and self._has_room(problem, hours)):
                 self.whole_samples.append(sample)
                 continue
             shares = available.during(np.concatenate(sampler.outages.draw(pattern)))
@@ -105,9 +107,8 @@ class Pieces:
         self._bytes += 8 * rows * (len(hours) + HOURS_A_DAY * bool(len(problem.region)))
         return self._bytes < short_spans.KEPT_BYTES
 
-    def _reserve_is_settled(self, problem: Problem, hours: Ints) -> bool:
+    def _reserve_is_settled(self, system: System, problem: Problem, hours: Ints) -> bool:
         """Return whether, in these hours, more of a unit leaves the reserve that is withheld and asked for as it is."""
-        system = self._system
         regions = [resource.region for resource in self._case.resources if resource.kind != "link"]
         at = np.ix_(np.array(regions, np.int64), hours)
         # The margin is what is left of the units with no limit, and the renewables and fixed imports, less demand.
@@ -128,11 +129,11 @@ class Pieces:
         for at in np.flatnonzero(more_mw := sizes_mw - self.floor_mw):
             resource = self._case.resources[at]
             if self.row_of[at] >= 0:
-                factor[self.row_of[at]] += more_mw[at] * self._per_mw[at] / max(self._row_mw[at], 1e-12)
+                factor[self.row_of[at]] += more_mw[at] * self._rating[at] / max(self._row_mw[at], 1e-12)
             elif resource.kind == "unit":
                 firm_mw[resource.region] += more_mw[at] * piece.available[at]
             else:
-                ends = sorted([self._system.links.from_region[resource.position], resource.region])
+                ends = sorted([self._link_starts[resource.position], resource.region])
                 link_mw[(problem.corridor_ends == ends).all(axis=1)] += more_mw[at] * piece.available[at]
         return problem.with_firm(firm_mw)._replace(
             forward_mw=problem.forward_mw + link_mw,
