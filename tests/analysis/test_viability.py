@@ -102,7 +102,7 @@ def test_changes_last_and_payments_have_a_path_of_their_own(tmp_path):
         demand_scaling=[{"region": "A", "study_year": year, "added_mw": mw} for year, mw in by_year.items()],
         units=[unit("g", 130), unit("old", 10)],
         candidates=[PEAKER],
-        investments=[costs("new", 2500, capacity_payment_eur_per_mw_year=1000), costs("old", 1500)],
+        investments=[costs("new", 2500, capacity_payment_eur_per_mw_year=1000), costs("old", 1400)],
     )
     result = nraa.load(folder).assess()
     changes = result.viability.group_by("capacity_mechanism", "resource", maintain_order=True).agg("change_mw").rows()
