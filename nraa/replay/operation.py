@@ -104,7 +104,8 @@ def dispatch_for_adequacy(system: System, sampler: Sampler, policy: Policy, patt
     """
     problem = sampler.problem(pattern)
     solver = Solver(by_flow=False)  # the LP moves less energy between stores for no gain
-    shortfall_mw, unheld_mw, trace_mw, drawn, _ = operate(problem, solver, policy, traced=True)
+    operation = operate(problem, solver, policy, traced=True)
+    shortfall_mw, unheld_mw, trace_mw, drawn = operation[:4]
     trace_mw[CHARGE] = charge_that_fits_mw(problem, trace_mw[OUTPUT], trace_mw[CHARGE])
     nodes = nodes_as_run(problem._replace(margin_mw=problem.margin_mw + shortfall_mw), trace_mw, unheld_mw)
     flow_mw = _least_flows_mw(nodes)

@@ -8,6 +8,7 @@ import dataclasses
 import importlib
 import pkgutil
 import typing
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -150,7 +151,6 @@ TAKE_PROBLEMS = {
     "replay.operation",
 }
 TAKE_SYSTEMS = {
-    "analysis.analytic.adequacy",
     "analysis.analytic.costing",
     "analysis.analytic.fleets",
     "analysis.analytic.margins",
@@ -180,11 +180,15 @@ def test_every_field_belongs_to_one_feature():
     assert {name for name, group in FEATURE_FIELDS.items() if "Problem" in group} == set(DISPATCH_FEATURES)
 
 
+def source_of(module):
+    return Path(module.__file__).read_text(encoding="utf-8")
+
+
 def test_every_shortcut_names_each_feature_or_stands_aside():
     names = [entry.name for entry in pkgutil.walk_packages(nraa.__path__, "nraa.")]
     layers = ("nraa.engine.", "nraa.simulation.", "nraa.analysis.", "nraa.replay.")
     modules = {name.removeprefix("nraa."): importlib.import_module(name) for name in names if name.startswith(layers)}
-    shortcuts = {name: module.SUPPORT for name, module in modules.items() if hasattr(module, "SUPPORT")}
+    shortcuts = {name: module.SUPPORT for name, module in modules.items() if "\nSUPPORT = " in source_of(module)}
     assert set(shortcuts) == STAND_ASIDE | TAKE_PROBLEMS | TAKE_SYSTEMS
     for name, support in shortcuts.items():
         named = sorted(support.handles + support.leaves_out)

@@ -13,7 +13,7 @@ from nraa.engine.dispatch import energy_limits
 from nraa.engine.dispatch.energy_limits import LimitedDispatch
 from nraa.engine.dispatch.horizon import dispatch_greedily, dispatch_with_foresight
 from nraa.engine.dispatch.lifted_limits import LiftedProblem, could_run_out, lift_limits
-from nraa.engine.dispatch.local_matching import match_locally, without_exports_while_short
+from nraa.engine.dispatch.local_matching import match_locally, without_exports
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.dispatch.nodes import NodeProblem, nodes_of
 from nraa.engine.dispatch.strategies import ANYWHERE
@@ -32,6 +32,14 @@ class Operation(NamedTuple):
     trace_mw: Floats  # [output, charge or reserve, resource, hour]; it may have no hours unless asked for
     drawn: Floats | None  # [limit, day], if there are energy limits
     ran_out: Flags | None = None  # [limit], if `greedy` had to ration: whether a unit used all its share of it
+    exports_nothing: Flags | None = None  # [region, hour], under `local_matching`: where it is short
+
+    def keeping_to_matching(self, problem: Problem) -> Problem:
+        """Return `problem` with this dispatch's short regions barred from exporting, if it is by `local_matching`.
+
+        Any other dispatch of the same shortfalls then keeps to that rule too.
+        """
+        return problem if self.exports_nothing is None else without_exports(problem, self.exports_nothing)
 
 
 def operate(problem: Problem, solver: Solver, policy: Policy = _DEFAULT, traced: bool = False) -> Operation:
@@ -43,13 +51,11 @@ def operate(problem: Problem, solver: Solver, policy: Policy = _DEFAULT, traced:
     solver.counted_s = 0.0
     if problem.reserve is None or policy.hold_reserve:
         return _operate_lifting_limits(problem, solver, policy, traced)
-    shortfall_mw = _operate_lifting_limits(problem._replace(reserve=None), solver, policy, traced).shortfall_mw
+    load = _operate_lifting_limits(problem._replace(reserve=None), solver, policy, traced)
     # The load that is shed is settled. As much reserve is held as serving the rest allows.
-    rest = problem._replace(margin_mw=problem.margin_mw + shortfall_mw)
-    if policy.local_matching:
-        rest = without_exports_while_short(rest, shortfall_mw)
+    rest = load.keeping_to_matching(problem._replace(margin_mw=problem.margin_mw + load.shortfall_mw))
     operation = _operate_lifting_limits(rest, solver, policy._replace(strategy="ddvoll", local_matching=False), traced)
-    return operation._replace(shortfall_mw=shortfall_mw)
+    return operation._replace(shortfall_mw=load.shortfall_mw, exports_nothing=load.exports_nothing)
 
 
 def dispatch(problem: Problem, solver: Solver, policy: Policy = _DEFAULT) -> Floats:
@@ -84,10 +90,7 @@ def _operate_unless_binding(problem: Problem, limits: EnergyLimits, solver: Solv
     target = _operate_as_given(_with_no_limits(problem, limits).problem, solver, policy, False)
     if _is_worse(within, target):
         return within  # no dispatch within the limits beats it, which spares a long LP
-    if policy.local_matching:
-        checked = _check_attainable(without_exports_while_short(problem, target.shortfall_mw), solver, target)
-    else:
-        checked = _check_attainable(problem, solver, target)
+    checked = _check_attainable(target.keeping_to_matching(problem), solver, target)
     if _nothing_short(checked):
         return target._replace(trace_mw=checked.trace_mw, drawn=checked.drawn)
     # The totals are equal, so `within` may have come from windows, which do not keep regions to their own deficits.
@@ -176,9 +179,8 @@ def _operate_as_given(
     if unheld_mw is not None:
         has_node = nodes.reserve_node_of >= 0
         unheld_mw[has_node] += record.shortfall_mw[nodes.reserve_node_of[has_node]]
-    if policy.local_matching:
-        match_locally(problem, shortfall_mw, unheld_mw, record.trace_mw)
-    return Operation(shortfall_mw, unheld_mw, record.trace_mw, drawn, ran_out)
+    barred = match_locally(problem, shortfall_mw, unheld_mw, record.trace_mw) if policy.local_matching else None
+    return Operation(shortfall_mw, unheld_mw, record.trace_mw, drawn, ran_out, barred)
 
 
 def _dispatch_nodes(solver: Solver, nodes: NodeProblem, policy: Policy, traced: bool) -> LimitedDispatch:

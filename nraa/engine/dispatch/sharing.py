@@ -54,12 +54,18 @@ def level_own_balances(optima: Optima, nodes: NodeProblem, places: Places, stand
     if not len(region) or not len(problem.region):
         return
     is_home = problem.region[:, None] == region  # [resource, cell]
-    columns = np.vstack(
-        [np.where(is_home, each[:, step], -1) for each in (places.output, standby.columns, places.charge)]
-    )
-    signs = np.repeat([-1.0, -1.0, 1.0], len(is_home))[:, None]
+
+    def at_home(columns: Ints) -> Ints:
+        return np.where(is_home, columns[:, step], -1)
+
     margin_mw = problem.margin_mw[:, hours][region, step]
     # The same offset on every lack keeps them all above zero, as a column must be.
     offset_mw = (margin_mw + (problem.output_mw[:, hours][:, step] * is_home).sum(axis=0)).max() + 1.0
-    lacks = optima.add_excess(columns, signs, margin_mw - offset_mw)
-    optima.level(by_column(optima.lp, lacks))
+    output, charge = at_home(places.output), at_home(places.charge)
+    supplies = [np.vstack([output, at_home(standby.columns)])]
+    if nodes.has_reserve and nodes.original.group_reserve is not None:
+        supplies.append(output)  # standing by serves the whole group, so it matters which of the two a store does
+    for supply in supplies:
+        signs = np.repeat([-1.0, 1.0], [len(supply), len(charge)])[:, None]
+        lacks = optima.add_excess(np.vstack([supply, charge]), signs, margin_mw - offset_mw)
+        optima.level(by_column(optima.lp, lacks))

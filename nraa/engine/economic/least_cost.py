@@ -6,7 +6,6 @@ import numpy as np
 
 from nraa.core.arrays import Floats
 from nraa.engine.dispatch.adequacy import operate
-from nraa.engine.dispatch.local_matching import without_exports_while_short
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.economic.market import Market
 from nraa.engine.economic.rolling import ROUNDING_MW, roll
@@ -63,8 +62,7 @@ class EconomicEngine:
         plan = operate(problem, Solver(), self.policy)
         planned_mw = plan.shortfall_mw
         excused_mw = np.zeros(planned_mw.shape) if plan.reserve_shortfall_mw is None else plan.reserve_shortfall_mw
-        if self.policy.local_matching:
-            supply = supply._replace(problem=without_exports_while_short(problem, planned_mw))
+        supply = supply._replace(problem=plan.keeping_to_matching(problem))
         # The greedy strategy sheds more than it need, which foresight would undo.
         lp = SampleLp(self.order, supply, planned_mw, excused_mw, must_shed=self.policy.strategy == "greedy")
 

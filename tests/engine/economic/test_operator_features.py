@@ -37,7 +37,10 @@ def test_it_agrees_with_the_adequacy_path_and_an_independent_lp(tmp_path, seed):
 @pytest.mark.parametrize("seed", quick_then_slow(range(1, 6), 1))
 def test_under_local_matching_no_region_exports_while_it_is_short(tmp_path, seed):
     settings = {"shortfall_sharing": "local_matching", "economic_step_days": 2}
-    engine = engine_of(write_study(tmp_path, settings, **random_tables(seed, HOURS)))
+    tables = random_tables(seed, HOURS)
+    if seed % 3 == 1:
+        tables = with_operator_features(tables, seed, HOURS)
+    engine = engine_of(write_study(tmp_path, settings, **tables))
     schedule, plan = engine.schedule(1), operate(engine.sampler.problem(1), Solver(), engine.policy)
     assert np.array_equal(schedule.shortfall_mw, plan.shortfall_mw)
     starts, ends = engine.order.layout.arc_ends.T
