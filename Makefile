@@ -74,5 +74,6 @@ bench: install .venv-pypsa/installed .venv-single_area/installed
 	$(BENCH).coverage
 	$(BENCH).search_coverage
 	$(BENCH).regret_coverage
+	$(BENCH).viability
 	$(BENCH).control_variates $(STUDY)
 	$(if $(DATA),$(BENCH).backtest $(DATA))

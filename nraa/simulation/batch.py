@@ -11,8 +11,7 @@ from nraa.engine.dispatch import plain_units
 from nraa.engine.dispatch.adequacy import dispatch, operate
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.economic.market import Market
-from nraa.engine.problem import NOISE_MW as NOISE_MW
-from nraa.engine.problem import Policy, Problem, SolverError
+from nraa.engine.problem import NOISE_MW, Policy, Problem, SolverError
 from nraa.engine.sampler import Sampler
 from nraa.engine.system import System
 from nraa.settings.dispatch import LOSS_HOURS_TIME_LIMIT_S

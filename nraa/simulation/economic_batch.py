@@ -4,8 +4,8 @@ import numpy as np
 
 from nraa.engine.economic.least_cost import EconomicEngine
 from nraa.engine.economic.totals import totals_of
-from nraa.engine.problem import SolverError
-from nraa.simulation.batch import NOISE_MW, Batch, SampleDispatcher, Shortfalls, denoised, short_cells
+from nraa.engine.problem import NOISE_MW, SolverError
+from nraa.simulation.batch import Batch, SampleDispatcher, Shortfalls, denoised, short_cells
 
 
 def run_economic_batch(batch: Batch) -> Shortfalls:

@@ -10,8 +10,8 @@ from nraa.core.names import normalise_name
 from nraa.engine.dispatch.adequacy import dispatch
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.outages.streams import forced_spells, key_of, resource_keys
-from nraa.engine.problem import Problem
-from nraa.simulation.batch import NOISE_MW, Rules
+from nraa.engine.problem import NOISE_MW, Problem
+from nraa.simulation.batch import Rules
 
 
 class Measures:

@@ -8,7 +8,8 @@ import polars as pl
 from nraa.core.arrays import Floats, Ints
 from nraa.core.cases import Case
 from nraa.core.hours import HOURS_A_YEAR
-from nraa.simulation.batch import NOISE_MW, Shortfalls
+from nraa.engine.problem import NOISE_MW
+from nraa.simulation.batch import Shortfalls
 
 
 def with_keys(rows: pl.DataFrame, case: Case, climate_year: int) -> pl.DataFrame:

@@ -16,9 +16,9 @@ from nraa.core.arrays import Floats, Ints
 from nraa.core.hours import HOURS_A_DAY
 from nraa.core.sample_sizes import samples_needed
 from nraa.core.standard_errors import standard_error, weighted_mean
+from nraa.engine.problem import NOISE_MW
 from nraa.engine.sampler import Sampler
 from nraa.engine.system import System
-from nraa.simulation.batch import NOISE_MW
 
 
 @dataclass(frozen=True)

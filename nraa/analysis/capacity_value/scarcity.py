@@ -15,9 +15,8 @@ from nraa.engine.dispatch.lp import Solver
 from nraa.engine.dispatch.screening import for_screening
 from nraa.engine.dispatch.trade import deficit_after_trade_mw
 from nraa.engine.features import STORES_AND_LINKS, Support
-from nraa.engine.problem import CHARGE, OUTPUT, Problem
+from nraa.engine.problem import CHARGE, NOISE_MW, OUTPUT, Problem
 from nraa.engine.sampler import Sampler
-from nraa.simulation.batch import NOISE_MW
 
 # The dispatch has every feature. These are what the test for near scarcity knows, which takes energy limits as ample.
 SUPPORT = Support(handles=(*STORES_AND_LINKS, "reserve", "group_reserve"), leaves_out=("wheeling", "energy_limits"))

@@ -9,8 +9,7 @@ from nraa.analysis.search.ensemble import Measure
 from nraa.analysis.search.short_spans import Piece, ShortSpans, cut, find_short_spans
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.engine.dispatch.screening import for_screening, unsafe_spans
-from nraa.engine.problem import Problem, SolverError
-from nraa.simulation.batch import NOISE_MW
+from nraa.engine.problem import NOISE_MW, Problem, SolverError
 
 _Known = dict[float, Floats]  # by MW; NaN where a value is not known
 
