@@ -49,7 +49,10 @@ def test_the_running_alpha_is_the_methodology_s(out):
 def test_the_verdicts(out):
     easy, met = query(out, "FROM mart.convergence ORDER BY scenario").to_dicts()
     ens_mwh = tight(out, "ens_mwh", "G")
-    assert (met["status"], met["outage_patterns"], met["lole_high_h"]) == ("converged", len(ens_mwh), None)
+    # Its error is within the goal, but 28 samples are too few to trust an error.
+    assert met["relative_error"] < SETTINGS["target_precision"]
+    assert (met["status"], met["outage_patterns"], met["lole_high_h"]) == ("not converged at the cap", 14, None)
+    assert len(ens_mwh) == 14
     assert (met["relative_error"], met["relative_change"]) == pytest.approx(
         (precision(ens_mwh), relative_change(ens_mwh))
     )

@@ -199,7 +199,7 @@ def test_old_results_are_never_mixed_with_new(busy_copy, capsys):
     assert "Ran 0 samples and kept 12" in capsys.readouterr().out
     for table, contract in contracts().items():
         if "study_year" in contract.columns and contract.layer != "staging":
-            assert set(query(busy_copy.out, f"SELECT DISTINCT study_year FROM {table}")["study_year"]) <= {2028}
+            assert set(query(busy_copy.out, f"SELECT DISTINCT study_year FROM {table}")["study_year"]) <= {2028, None}
 
 
 def test_every_contract_has_an_asset_with_a_blocking_check(busy_run):

@@ -267,9 +267,12 @@ def _levelled_shortfalls(problem: Problem, local_first: bool, reserve_too: bool 
     if problem.reserve:
         loaded.minimise("unheld")
     loaded.minimise("shortfall")
+    spare_mw = 1e-9
     if local_first and _limited_units_mw(problem).any():
         _keep_to_own_deficits(loaded, problem)
-    found = {"shortfall": _level(loaded, "shortfall", limit_mw > 0, problem.peak_mw, np.zeros(limit_mw.shape))}
+        spare_mw = _ALLOWANCE  # two more totals are held, each to within rounding
+    none_mw = np.zeros(limit_mw.shape)
+    found = {"shortfall": _level(loaded, "shortfall", limit_mw > 0, problem.peak_mw, none_mw, spare_mw)}
     if problem.reserve and reserve_too:
         # What nothing could hold is not levelled.
         beyond_mw = problem.reserve.required_mw[:, None] - problem.reserve.headroom_mw

@@ -23,8 +23,10 @@ _TAIL = 0.05  # the share of the samples that `ens_cvar95_gwh` is the mean of
 
 def with_total(samples: pl.LazyFrame, regions: Sequence[str]) -> pl.LazyFrame:
     """Return rows of `results.samples` with further rows for ALL_REGIONS, the sum over `regions`."""
-    by_sample = samples.filter(pl.col("region").is_in(regions)).group_by(*CASE, "climate_year", "outage_pattern")
-    total = by_sample.agg(pl.sum("lolh", "ens_mwh"), region=pl.lit(ALL_REGIONS))
+    # A lazy query shares a sum among threads as they come free, so its last digit would vary from run to run.
+    in_order = samples.filter(pl.col("region").is_in(regions)).sort(*STRATUM, "outage_pattern").collect()
+    by_sample = in_order.group_by(*CASE, "climate_year", "outage_pattern")
+    total = by_sample.agg(pl.sum("lolh", "ens_mwh"), region=pl.lit(ALL_REGIONS)).lazy()
     return pl.concat([samples, total], how="diagonal_relaxed").sort(*STRATUM, "outage_pattern")
 
 

@@ -21,9 +21,10 @@ from nraa.core.standard_errors import Z_95
 
 def _shares(samples: pl.LazyFrame, basis: Basis, value: pl.Expr, side: str) -> pl.LazyFrame:
     """Each sample's part of the indicator."""
-    weighted = samples.with_columns(weight=basis.weight / pl.len().over(STRATUM))
+    in_order = samples.sort(*STRATUM, "outage_pattern").collect()  # so that the sums below have one order
+    weighted = in_order.with_columns(weight=basis.weight / pl.len().over(STRATUM))
     share = value * pl.col("weight") / pl.col("weight").sum().over(AREA)
-    return weighted.select(*STRATUM, "outage_pattern", share.alias(side))
+    return weighted.select(*STRATUM, "outage_pattern", share.alias(side)).lazy()
 
 
 def _change_errors(before: pl.LazyFrame, after: pl.LazyFrame, name: str) -> pl.DataFrame:

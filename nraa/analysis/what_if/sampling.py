@@ -12,6 +12,7 @@ from nraa.settings import Settings
 from nraa.simulation.batch import Shortfalls
 from nraa.simulation.monte_carlo import MonteCarlo, SafePatterns
 from nraa.simulation.results import Tally
+from nraa.simulation.task_cache import remove_others
 from nraa.simulation.workers import Parallelism
 
 
@@ -55,6 +56,7 @@ class SampledResults:
         self, tables: Tables, folder: Path, parallelism: Parallelism, safe: SafePatterns | None = None
     ) -> None:
         self._years = sorted(set(tables["model.cases"].collect()["study_year"]))
+        remove_others(folder, [folder / str(year) for year in self._years])
         self._monte_carlo = MonteCarlo(tables, folder, self._years, safe)
         self._monte_carlo.run(parallelism, lambda _: None, lambda _: None)
         self.digests = self._monte_carlo.digests
