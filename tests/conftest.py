@@ -40,3 +40,11 @@ def published(tmp_path_factory, worker_id):
     """One run and its edition, made once for all test workers. Only read them."""
     root = tmp_path_factory.getbasetemp()
     return publish_once((root if worker_id == "master" else root.parent) / "published")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The published edition takes a second whole run to make, so every test that reads it is a slow one."""
+    for item in items:
+        if "published" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)

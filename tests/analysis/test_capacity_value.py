@@ -86,6 +86,7 @@ def test_near_scarcity_counts_the_hour_that_empties_a_store(tmp_path, threshold_
     assert answers["efc_eens"].value_mw == pytest.approx(200, abs=0.1)
 
 
+@pytest.mark.slow
 def test_storage_credit_rises_with_duration_and_ignores_the_strategy(tmp_path):
     study = write_study(tmp_path, {"outage_patterns": 2}, **one_region(days=4))
     by_strategy = []
@@ -336,6 +337,7 @@ def test_the_example_values_a_link(tmp_path, capsys):
         main([str(tmp_path), "a", "--year", "2027"])
 
 
+@pytest.mark.slow
 def test_mefc_is_never_above_the_best_single_region(tmp_path):
     changes = changes_of(tmp_path, {"outage_patterns": 2}, **busy_tables(days=7))
     valuation = Valuation.of(changes.existing("ab"))

@@ -28,7 +28,7 @@ NO_RESOURCES = {"storage": None, "storage_inflows": None, "units": busy_tables()
         pytest.param({}, REPLACEMENT | NO_RESOURCES, marks=SLOW),
         pytest.param({"shortfall_sharing": "pro_rata"}, {}, marks=SLOW),
         pytest.param({"shortfall_sharing": "local_matching"}, {}, marks=SLOW),
-        ({"shortfall_sharing": "local_matching"}, {"reserves": None}),
+        pytest.param({"shortfall_sharing": "local_matching"}, {"reserves": None}, marks=SLOW),
     ],
 )
 def test_shortcuts_change_no_sample(tmp_path, settings, changed):

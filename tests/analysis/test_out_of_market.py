@@ -21,6 +21,7 @@ def measured(folder, *measures, settings=None, **tables):
     return out_of_market(derive(load_study(study)) | results).collect()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("measures", "strategy", "hours", "left_mwh"),
     [

@@ -86,6 +86,7 @@ def test_a_links_plant_stands_where_the_heavier_year_is_short(tmp_path, heavy_ye
     assert found.trials[0].shares.tolist() == valuation.without.shares.tolist() == there
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [1, 2, 3])
 def test_representative_years(tmp_path, count):
     """The years are short for 9, 5, 0 and 2 hours. Their mean is 4 h, and 5 h once the first counts twice."""

@@ -37,18 +37,19 @@ RESERVE = {"reserves": [{"region": "A", "fcr_mw": 10, "rr_mw": 30}]}
 SLOW = pytest.mark.slow
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "changed"),
     [
         ({}, {}),
         ({"shortfall_sharing": "pro_rata"}, {}),
         ({"storage_strategy": "greedy"}, {}),
-        pytest.param({"storage_strategy": "min_peak"}, {}, marks=SLOW),
-        pytest.param({"storage_strategy": "min_cost"}, {}, marks=SLOW),
+        ({"storage_strategy": "min_peak"}, {}),
+        ({"storage_strategy": "min_cost"}, {}),
         ({}, RESERVE),
-        pytest.param({"replacement_reserve": "released"}, RESERVE, marks=SLOW),
+        ({"replacement_reserve": "released"}, RESERVE),
         ({}, {"storage": None, "units": busy_tables()["units"][:-1], **RESERVE}),
-        pytest.param({"forget": True}, {}, marks=SLOW),
+        ({"forget": True}, {}),
         ({"forget": True}, {"storage": None, "units": busy_tables()["units"][:-1]}),
     ],
 )

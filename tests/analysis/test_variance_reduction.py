@@ -104,6 +104,7 @@ def test_with_few_short_samples_the_estimate_is_the_plain_mean():
     assert estimate(np.ones((1, 1, 1)), np.array([[2.0]])) == (2.0, None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("repair_time", ["random", "fixed"])
 def test_controls_have_a_mean_of_zero_whatever_the_system_holds(tmp_path, repair_time):
     controls, _ = sample_controls(task_of(mixed_system(tmp_path, repair_time), {"A": ["A"], "G": ["A", "B"]}, 1500))
@@ -137,6 +138,7 @@ def test_each_candidate_is_picked_with_its_chance():
     assert picks.tolist() == [20, 0, 5, 90, 15, 20]
 
 
+@pytest.mark.slow
 def test_the_proxy_knows_a_store_and_a_link(tmp_path):
     """After 50 MW of units and 50 of imports, 1,300 MWh are wanted in five hours, and the battery has 600."""
     tables = {
@@ -151,6 +153,7 @@ def test_the_proxy_knows_a_store_and_a_link(tmp_path):
     assert np.allclose(guesses[:, :, 0], [[5, 700], [0, 0]])
 
 
+@pytest.mark.slow
 def test_the_proxy_guesses_at_the_very_candidates_that_are_dispatched(tmp_path):
     """With no store it is exact, so its hours are those that the available MW leave short."""
     out = {"forced_outage_rate": 0.2, "mttr_h": 60, "scheduled_outage_h": 2000}

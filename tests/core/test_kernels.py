@@ -29,6 +29,7 @@ def package(tmp_path):
     return package
 
 
+@pytest.mark.slow
 def test_a_kernel_is_compiled_again_when_a_constant_of_another_file_changes(package):
     assert printed_by(package.parent, RESULT_AND_CACHE_HITS) == "7 0"
     (package / "api.py").write_text("# The kernel does not import this.")
@@ -37,6 +38,7 @@ def test_a_kernel_is_compiled_again_when_a_constant_of_another_file_changes(pack
     assert printed_by(package.parent, RESULT_AND_CACHE_HITS) == "16 0"
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="moves the user's cache folder as Linux does")
 def test_an_installation_that_cannot_be_written_to_caches_in_the_users_folder(package, tmp_path):
     (package / "__pycache__").touch()  # blocks root too, as permissions would not

@@ -35,6 +35,7 @@ def instance_of(out):
     return dg.DagsterInstance.from_config(str(out / "dagster"))
 
 
+@pytest.mark.slow
 def test_a_mart_shows_its_rows_lineage_and_lole(busy_copy):
     with instance_of(busy_copy.out) as instance:
         shown = instance.get_latest_materialization_event(ADEQUACY).asset_materialization.metadata
@@ -48,6 +49,7 @@ def test_a_mart_shows_its_rows_lineage_and_lole(busy_copy):
     }
 
 
+@pytest.mark.slow
 def test_faults_in_what_the_ui_shows_are_warnings_and_cost_no_table(busy_run, busy_copy, monkeypatch):
     def broken(*arguments, **options):
         raise TypeError("an older library")
@@ -99,6 +101,7 @@ def test_every_source_link_is_a_file():
     assert all(Path(link.file_path).is_file() for link in links)
 
 
+@pytest.mark.slow
 def test_a_changed_file_marks_only_what_is_read_from_it(busy_copy):
     workspace = Workspace(*busy_copy, {}, Parallelism())
     graph = build_definitions(workspace, load_settings(busy_copy.study)).resolve_asset_graph()

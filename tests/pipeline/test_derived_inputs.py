@@ -122,6 +122,7 @@ def test_every_rule_is_a_check_and_a_warning_fails_it(finished):
     assert "A has units from ERAA as well" in checks["eraa_rows"].description
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tables", "rule", "words"),
     [

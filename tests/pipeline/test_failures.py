@@ -80,6 +80,7 @@ def test_an_interrupted_run_resumes_and_outlives_a_dead_worker(busy_run, outdate
     assert figures(outdated.out) == figures(busy_run.out)
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_the_warehouse_whole(busy_copy):
     (busy_copy.out / "work" / "tables" / "meta" / "warehouse.parquet").unlink()
     survives(busy_copy, [("full_disk", "warehouse", 1, 1, "Free some disk space")])

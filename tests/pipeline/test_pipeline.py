@@ -98,6 +98,7 @@ def test_each_result_check_can_fail(busy_copy, table, check, spoil):
     assert (outcome.passed, outcome.blocking) == (False, True)
 
 
+@pytest.mark.slow
 def test_a_failed_check_stops_the_run_and_keeps_the_warehouse(busy_copy, monkeypatch, capsys):
     real, before = Store.write, (busy_copy.out / "warehouse.duckdb").read_bytes()
 
@@ -208,6 +209,7 @@ def test_every_contract_has_an_asset_with_a_blocking_check(busy_run):
         assert graph.get_check_spec(dg.AssetCheckKey(dg.AssetKey(table.split(".")), "contract")).blocking
 
 
+@pytest.mark.slow
 def test_an_unchanged_rerun_starts_no_run_and_any_change_does(busy_copy, capsys, monkeypatch):
     stagings = []
     monkeypatch.setattr("nraa.assets.runtime.workspace.stage", lambda study: stagings.append(None) or stage(study))

@@ -37,7 +37,7 @@ def clean(tmp_path_factory):
     return write_study(tmp_path_factory.mktemp("clean"), **TABLES)
 
 
-@pytest.mark.parametrize("seed", quick_then_slow(range(SEEDS), 25))
+@pytest.mark.parametrize("seed", quick_then_slow(range(SEEDS), 5))
 def test_a_spoilt_study_is_read_or_clearly_refused(tmp_path, clean, seed):
     folder = shutil.copytree(clean, tmp_path / "study")
     _spoil(random.Random(seed), folder)

@@ -84,6 +84,7 @@ def after_the_third_batch(monkeypatch, action):
     monkeypatch.setattr(TaskCache, "put", put)
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(dask, study, monkeypatch):
     local, sent, real = simulate(study), [], cluster._Submitter._send
     monkeypatch.setattr(cluster._Submitter, "_send", lambda self, system: sent.append(system) or real(self, system))

@@ -30,6 +30,7 @@ def assert_same(found, expected):
         assert_frame_equal(ours, theirs, check_exact=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("parallelism", [Parallelism(1, 1), Parallelism(1, 100), Parallelism(2, 4)])
 def test_workers_and_batch_size(study, expected, parallelism):
     assert_same(simulate(study, parallelism), expected)

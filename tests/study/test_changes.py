@@ -36,6 +36,7 @@ def base(study):
     return study.assess()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "by_hand"),
     [

@@ -59,6 +59,7 @@ def test_everything_in_the_way_is_named_at_once(tmp_path, capsys):
     assert contents(out) == before
 
 
+@pytest.mark.slow
 def test_a_warehouse_with_an_analysts_own_table_is_not_replaced(busy_run, tmp_path):
     warehouse = shutil.copy(busy_run.out / "warehouse.duckdb", tmp_path)
     check_output_folder(tmp_path)

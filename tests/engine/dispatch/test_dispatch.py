@@ -11,7 +11,7 @@ from tests.support.reference import least_unserved_mwh, reference_dispatch
 from tests.support.seeds import quick_then_slow
 
 
-@pytest.mark.parametrize("seed", quick_then_slow(range(40), 15))
+@pytest.mark.parametrize("seed", quick_then_slow(range(40), 4))
 def test_unserved_energy_is_the_least_possible(seed):
     problem = random_problem(seed)
     least_mwh = least_unserved_mwh(problem)

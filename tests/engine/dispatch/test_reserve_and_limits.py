@@ -77,6 +77,7 @@ def test_the_fast_path_equals_the_reference(seed):
         assert found.reserve_shortfall_mw.sum() == pytest.approx(least_mwh, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_every_strategy_keeps_to_the_limits():
     binding = 0
     for seed in range(12):

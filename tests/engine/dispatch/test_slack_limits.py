@@ -146,7 +146,8 @@ def test_a_slack_limit_changes_no_shortfall(seed, local_first):
         assert (closing_levels(limited.energy_limits, found.drawn) >= limited.energy_limits.low - 1e-5).all()
 
 
-@pytest.mark.parametrize("seed", [1, 2, *(pytest.param(n, marks=pytest.mark.slow) for n in range(3, 24))])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(1, 24))
 def test_the_reference_holds_the_same_rule(seed):
     problem, limited = random_pair(seed)
     if problem.energy_limits is None:

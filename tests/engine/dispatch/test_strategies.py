@@ -127,6 +127,7 @@ def extreme_hours(problem, local_first, least_mwh, fewest):
     return abs(round(milp(whole if fewest else -whole, integrality=whole, bounds=bounds, constraints=rows).fun))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(400, 408))
 def test_the_ends_of_the_band_are_those_of_the_whole_horizon(seed):
     problem, local_first = random_problem(seed, hours=40, shortages=2), seed % 3 > 0

@@ -203,6 +203,7 @@ def test_the_strategies_and_sharing_rules_give_their_known_answers():
     assert short_mw(sharing, local_first=False) == pytest.approx([40, 40, 120])
 
 
+@pytest.mark.slow
 def test_no_outages_matches_pypsa():
     expected = pl.read_csv(shared("studies", "no_outages.expected.csv"))
     for engine, (year, ens_mwh, peer_eur) in zip(

@@ -177,6 +177,7 @@ def test_units_draw_on_one_reservoir_above_its_black_start_energy(tmp_path, firs
     assert short_hours(tmp_path) == pytest.approx(dict.fromkeys(range(11, 15), 100 - served_mwh / 4))
 
 
+@pytest.mark.slow
 def test_batteries_are_merged_only_where_nothing_is_lost(tmp_path):
     alike = {"charge_efficiency": 0.9, "max_cycles_per_day": 1.5}
     others = [

@@ -7,6 +7,7 @@ from tests.support.outages import FLAT, assert_mean, hours_out, spells_of
 from tests.support.studies import demand, link, store, unit, write_study
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rate", "mttr_h"), [(0.02, 60), (0.3, 24), (0.1, 1), (0.5, 2.5)])
 def test_forced_rate_and_repair_time(tmp_path, rate, mttr_h):
     write_study(tmp_path, units=[unit("g", 100, forced_outage_rate=rate, mttr_h=mttr_h)], demand=FLAT)
