@@ -8,6 +8,7 @@ the process if the command has not ended soon after. That is safe, since every f
 import atexit
 import faulthandler
 import logging
+import math
 import multiprocessing
 import os
 import signal
@@ -21,6 +22,7 @@ from nraa.dagster_project.cli.arguments import FAILED
 
 GRACE_S = 4.0  # for the command to end by itself
 _TIDYING_S = 2.0  # for deleting temporary files after that
+_WAKE_EVERY_S = 0.25
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _SHOW_CURSOR = "\x1b[?25h"
 
@@ -96,9 +98,12 @@ def _watch(signals: socket.socket, ended: threading.Event, message: str) -> None
             cancel()
         _wake_main_thread()
         if ends_command:
-            if not ended.wait(GRACE_S):
-                _end_process(message)
-            return
+            # The main thread may have been just about to wait when it was woken, so it is woken until it ends.
+            for _ in range(math.ceil(GRACE_S / _WAKE_EVERY_S)):
+                if ended.wait(min(GRACE_S, _WAKE_EVERY_S)):
+                    return
+                _wake_main_thread()
+            _end_process(message)
 
 
 def _start_watching(message: str, undo: ExitStack) -> None:
