@@ -11,12 +11,26 @@ from collections.abc import Sequence
 from nraa import __version__
 from nraa.core.abridging import abridge
 from nraa.core.faults import StudyError
-from nraa.dagster_project.cli import demo, diff, init, publish, replay, report, rollup, run, sql, ui, validate, verify
+from nraa.dagster_project.cli import (
+    demo,
+    diff,
+    import_,
+    init,
+    publish,
+    replay,
+    report,
+    rollup,
+    run,
+    sql,
+    ui,
+    validate,
+    verify,
+)
 from nraa.dagster_project.cli.arguments import BAD_INPUT, DONE, FAILED
 from nraa.dagster_project.cli.stopping import stoppable
 from nraa.dagster_project.cli.streams import prepare_streams
 
-_COMMANDS = (run, validate, demo, ui, init, replay, report, publish, verify, diff, sql, rollup)
+_COMMANDS = (run, validate, demo, ui, init, import_, replay, report, publish, verify, diff, sql, rollup)
 # Python, Polars, DuckDB and SQLite each have their own words for a full disk.
 _DISK_FULL = r"No space left|not enough space|disk is full|disk I/O error|File too large|quota ex"
 
@@ -31,7 +45,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"nraa {__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
     for command in _COMMANDS:
-        name = command.__name__.rpartition(".")[2]
+        name = command.__name__.rpartition(".")[2].removesuffix("_")  # `import` cannot be a module's name
         description = f"{command.SUMMARY[0].upper()}{command.SUMMARY[1:]}."
         subparser = subparsers.add_parser(name, help=command.SUMMARY, description=description)
         subparser.set_defaults(handler=command.handle)
@@ -72,7 +86,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         show_faults(error.warnings, error.faults)
         noun = "fault" if len(error.faults) == 1 else "faults"
-        print(f"The input has {len(error.faults):,} {noun}. Nothing was run.", file=sys.stderr)
+        undone = "written" if handler is import_.handle else "run"
+        print(f"The input has {len(error.faults):,} {noun}. Nothing was {undone}.", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print(interrupted, file=sys.stderr)

@@ -13,12 +13,13 @@ _MOST_CSV_ROWS = 5000
 _EXPANDED = ("staging.eraa_capacities", "staging.eraa_technologies")
 
 
-def _toml(value: object) -> str:
+def toml_value(value: object) -> str:
+    """Return a setting's value as TOML, on one line."""
     if isinstance(value, dict):
-        entries = (f"{_toml(key)} = {_toml(item)}" for key, item in value.items() if item is not None)
+        entries = (f"{toml_value(str(key))} = {toml_value(item)}" for key, item in value.items() if item is not None)
         return f"{{ {', '.join(entries)} }}"
     if isinstance(value, list):
-        return f"[{', '.join(map(_toml, value))}]"
+        return f"[{', '.join(map(toml_value, value))}]"
     return json.dumps(value, ensure_ascii=False)
 
 
@@ -34,7 +35,7 @@ def save_study(tables: Tables, settings: Settings, folder: Path) -> None:
     folder = folder.absolute()  # Polars would take a leading `~` for the home folder
     folder.mkdir(parents=True, exist_ok=True)
     values = settings.model_dump(mode="json", exclude_defaults=True, exclude={"sources", "source_folder"})
-    lines = [f"{name} = {_toml(value)}\n" for name, value in values.items()]
+    lines = [f"{name} = {toml_value(value)}\n" for name, value in values.items()]
     (folder / "study.toml").write_text("".join(lines), encoding="utf-8", newline="\n")
     for name, rows in tables.items():
         if name in _EXPANDED:
