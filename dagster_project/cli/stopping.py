@@ -18,13 +18,13 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
+from nraa.core import progress
 from nraa.dagster_project.cli.arguments import FAILED
 
 GRACE_S = 4.0  # for the command to end by itself
 _TIDYING_S = 2.0  # for deleting temporary files after that
 _WAKE_EVERY_S = 0.25
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
-_SHOW_CURSOR = "\x1b[?25h"
 
 _requested = threading.Event()
 _ending = set(_SIGNALS)  # those that end the command just now
@@ -75,7 +75,8 @@ def _end_process(message: str) -> None:
     try:
         for worker in multiprocessing.active_children():
             worker.kill()
-        os.write(2, f"{_SHOW_CURSOR + os.linesep if os.isatty(2) else ''}{message}{os.linesep}".encode())
+        progress.idle()
+        os.write(2, f"{message}{os.linesep}".encode())
         atexit._run_exitfuncs()  # these delete the temporary folders
     finally:
         os._exit(FAILED)

@@ -63,7 +63,7 @@ def prepare_streams() -> None:
 
 def print_data_as_utf8() -> None:
     """Make standard output UTF-8, with line ends as written. CSV and JSON are then the same on every system."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
+    if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8", errors=_NEAREST, newline="\n")
 
 
