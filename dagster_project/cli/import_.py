@@ -6,6 +6,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from nraa.core import progress
 from nraa.readers.studies.account import ACCEPT_FLAG, Account, format_mw, full_note
 
 if TYPE_CHECKING:
@@ -35,6 +36,7 @@ def handle(read: Callable[..., "ImportedStudy"], study: Path, accept_losses: boo
     Raises StudyError, and writes nothing, for a source that cannot be read, a loss that is not accepted, or a folder
     that is not new or empty.
     """
+    progress.stage("Starting the import")
     from nraa.dagster_project.cli.console import show_faults
     from nraa.publication.archive import check_destination
     from nraa.study.importing import ACCOUNT_FILE, check_is_free, write_imported

@@ -27,6 +27,7 @@ from nraa.dagster_project.cli import (
     verify,
 )
 from nraa.dagster_project.cli.arguments import BAD_INPUT, DONE, FAILED
+from nraa.dagster_project.cli.status_line import status_line
 from nraa.dagster_project.cli.stopping import stoppable
 from nraa.dagster_project.cli.streams import prepare_streams
 
@@ -79,7 +80,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if is_a_run:
         interrupted += " Run the same command again to go on from the finished batches."
     try:
-        with stoppable(interrupted, owns_process=argv is None):
+        with stoppable(interrupted, owns_process=argv is None), status_line():
             return handler(**arguments) or DONE
     except StudyError as error:
         from nraa.dagster_project.cli.console import show_faults

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
+from nraa.core import progress
 from nraa.core.faults import Findings, quoted
 
 SUMMARY = "turn hourly unavailability into monthly availability reports"
@@ -64,6 +65,7 @@ def handle(
 
     Raises StudyError with every fault of the options, or else of the files, or if `to` is a file of the user's.
     """
+    progress.stage("Rolling up the outage records")
     from nraa.core.calendar import time_zones
     from nraa.core.files import replacing
     from nraa.core.ownership import in_the_way, is_replaceable

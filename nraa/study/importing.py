@@ -9,6 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
+from nraa.core import progress
 from nraa.core.contracts import contracts
 from nraa.core.faults import Fault, StudyError, refusal
 from nraa.core.files import PARTIAL
@@ -43,11 +44,13 @@ def write_imported(study: ImportedStudy, folder: Path, accept_losses: bool = Fal
     check_is_free(folder)
     if not accept_losses:
         study.account.raise_losses()
+    progress.stage("Writing the study")
     with _draft_of(folder) as draft:
         (draft / _SETTINGS_FILE).write_text(_settings_text(study), encoding="utf-8", newline="\n")
         (draft / ACCOUNT_FILE).write_text(study.account.markdown(), encoding="utf-8", errors="replace", newline="\n")
-        for name, rows in study.tables.items():
+        for name, rows in progress.each(study.tables.items(), "tables"):
             _write_table(name, rows.lazy(), draft)
+        progress.stage("Checking the study")
         try:
             return load_study(draft).warnings
         except StudyError as error:
