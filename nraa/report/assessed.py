@@ -10,7 +10,8 @@ from nraa.model.cases import settings_from, weights_from
 from nraa.report import charts
 from nraa.report.blocks import Charts, Legend, Panel, Row, ShowFigure
 from nraa.report.indicators import judged, with_interpolated_error
-from nraa.report.summary import in_rising_order, period_words
+from nraa.report.plain_words import period_words
+from nraa.report.scenarios import in_rising_order
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 

@@ -12,24 +12,14 @@ from rich.text import Text
 from nraa.core.contracts import CASE, contracts
 from nraa.core.faults import listed
 from nraa.core.formats import signed, with_error
-from nraa.core.hours import HOURS_A_YEAR
 from nraa.report.blocks import Row, too_few_mark, too_few_words
 from nraa.report.indicators import EENS, LOLE, Indicator, judged, with_interpolated_error
+from nraa.report.plain_words import period_words
+from nraa.report.scenarios import in_rising_order
 
-_RISING = {"low": 0, "median": 1, "high": 2}
 _COLUMNS_ACROSS = 3
 
 _Column = tuple[str, str, Callable[[Row], Text]]  # heading, scenario and cell
-
-
-def in_rising_order(scenarios: Sequence[str]) -> list[str]:
-    """Return the distinct scenarios: low, median and high first, and then any others by name."""
-    return sorted(set(scenarios), key=lambda name: (_RISING.get(name.lower(), len(_RISING)), name))
-
-
-def period_words(horizon_h: int) -> str:
-    """Return the words that follow "hours" or "GWh": "a year", or the length of a shorter horizon."""
-    return "a year" if horizon_h == HOURS_A_YEAR else f"in a horizon of {horizon_h:,} hours"
 
 
 def _against_standard(row: Row, indicator: Indicator) -> Text:
