@@ -1,19 +1,22 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# Runs a quiet command, with a status line that names its stage.
+WITH_PROGRESS := $(PYTHON) -m dagster_project.cli.with_progress
 
 .PHONY: install demo test test-slow test-all test-lowest lint docs bench
 
 install: $(VENV)/installed
 
 $(VENV)/installed: pyproject.toml constraints.txt
-	$(PYTHON) -c "import sys; sys.exit(0 if sys.version_info >= (3, 11) else 'nraa needs Python 3.11 or later')"
-	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
+	@$(PYTHON) -c "import sys; sys.exit(0 if sys.version_info >= (3, 11) else 'nraa needs Python 3.11 or later')"
+	@$(WITH_PROGRESS) "Making the environment $(VENV)" $(PYTHON) -m venv $(VENV)
+	@$(WITH_PROGRESS) "Installing libraries, first time only" \
+		$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
 	touch $@
 
 demo: install
-	$(BIN)/nraa demo --out out
+	$(BIN)/nraa demo --out out --report
 
 PYTEST := -m pytest -n 2 --dist loadgroup
 

@@ -6,13 +6,22 @@ process group of its own, which Ctrl-C does not reach, and its output passes thr
 
 import os
 import signal
+import socket
 import subprocess
 import sys
 import threading
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing, suppress
+from http import HTTPStatus
+from http.client import HTTPConnection, HTTPException
 from pathlib import Path
+from typing import Any
 
+HOST = "127.0.0.1"
+LINEAGE = "/asset-groups"  # Dagster's page for the whole graph
+
+_ASK_EVERY_S = 0.25
 _PATIENCE_S = 2.5  # for runs in progress to record that they were interrupted
 
 
@@ -36,11 +45,31 @@ def _relay(lines: Iterable[str], quiet: threading.Event) -> None:
             print(line, end="", file=sys.stderr)
 
 
-def serve(arguments: Sequence[str], folder: Path, environment: Mapping[str, str]) -> int:
-    """Run `dagster` with these arguments in `folder`, and return its exit status, or 0 once it is interrupted.
+def _answers(port: int) -> bool:
+    try:
+        with closing(HTTPConnection(HOST, port, timeout=1)) as connection:
+            connection.request("GET", "/server_info")
+            return connection.getresponse().status == HTTPStatus.OK
+    except (OSError, HTTPException):
+        return False
 
-    None of its processes is left: on POSIX, not even if this one is killed.
+
+def is_free(port: int) -> bool:
+    """Return whether the UI could listen on this port."""
+    try:
+        socket.create_server((HOST, port)).close()
+    except (OSError, OverflowError):
+        return False
+    return True
+
+
+def serve(port: int, folder: Path, environment: Mapping[str, str], on_ready: Callable[[], None]) -> int:
+    """Serve the `workspace.yaml` in `folder`, and return Dagster's exit status, or 0 once it is interrupted.
+
+    `on_ready` is called when the UI first answers. None of Dagster's processes is left: on POSIX, not even if this one
+    is killed.
     """
+    arguments = ["dev", "-w", "workspace.yaml", "--host", HOST, "--port", str(port), "--log-level", "warning"]
     command = [sys.executable, "-W", "ignore:Function `dev_command`", "-m", "nraa.dagster_project.ui_server"]
     server = subprocess.Popen(
         [*command, *arguments],
@@ -57,6 +86,10 @@ def serve(arguments: Sequence[str], folder: Path, environment: Mapping[str, str]
     relay = threading.Thread(target=_relay, args=(server.stdout, quiet), daemon=True)
     try:
         relay.start()
+        while server.poll() is None and not _answers(port):
+            time.sleep(_ASK_EVERY_S)
+        if server.poll() is None:
+            on_ready()
         return server.wait()
     except KeyboardInterrupt:
         quiet.set()
@@ -74,9 +107,18 @@ def _end_with_parent() -> None:
     _kill(os.getpid())
 
 
+def _start_service(command: Sequence[str], **options: Any) -> "subprocess.Popen[Any]":
+    """Start one of the processes of `dagster dev`, with the webserver that opens on the lineage in place of its own."""
+    from dagster_shared.ipc import open_ipc_subprocess
+
+    ours = ["nraa.dagster_project.ui_front_page" if part == "dagster_webserver" else part for part in command]
+    return open_ipc_subprocess(ours, **options)
+
+
 if __name__ == "__main__":
     if sys.platform != "win32":  # there, a thread that waits on standard input holds up imports
         threading.Thread(target=_end_with_parent, daemon=True).start()
-    from dagster._cli import main
+    from dagster._cli import dev, main
 
+    vars(dev)["open_ipc_subprocess"] = _start_service
     main()  # type: ignore[no-untyped-call]

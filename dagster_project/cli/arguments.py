@@ -37,9 +37,11 @@ def add_workers(parser: ArgumentParser) -> None:
 
 
 def add_run_options(parser: ArgumentParser) -> None:
-    """Add the options of `nraa run` that `nraa demo` passes on: --out, --set, --workers, --batch-size, --scheduler."""
+    """Add the options of `nraa run` that `nraa demo` passes on: all but the study and --year."""
     add_out(parser)
     add_set(parser)
     add_workers(parser)
     parser.add_argument("--batch-size", type=positive_integer, metavar="N", help="most samples in a worker's task")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run the samples on a Dask cluster: tcp://HOST:PORT")
+    parser.add_argument("--tables", action="store_true", help="print the indicators of every region, year and scenario")
+    parser.add_argument("--report", action="store_true", help="also write the report, DIR/report.html")

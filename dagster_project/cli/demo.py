@@ -4,6 +4,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from nraa.core import progress
 from nraa.dagster_project.cli import run
 from nraa.dagster_project.cli.arguments import add_run_options
 
@@ -23,6 +24,7 @@ def handle(out: Path, full: bool, assignments: list[str], **run_options: Any) ->
 
     study = out / "study"
     run.check_out(study, out)
+    progress.stage("Writing the synthetic study")
     if write_demo(study):
         messages.print(f"Wrote a synthetic study to {study}. Edit it and run again to see what changes.")
     else:

@@ -5,6 +5,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from nraa.core import progress
 from nraa.core.faults import quoted, refusal
 from nraa.dagster_project.cli.arguments import add_workers
 from nraa.dagster_project.cli.streams import print_data_as_utf8
@@ -53,6 +54,7 @@ def handle(
 
     if html:
         check_page_destination("--html", html)
+    progress.stage("Comparing the two runs")
     with tables_of(before) as old, tables_of(after) as new:
         indicators = moved_indicators(old, new)
         is_wanted = _row_filter(indicators, wanted)
@@ -67,9 +69,7 @@ def handle(
                 raise refusal("--attribute", "they have no case and region in common", "Compare them without it")
             parallelism = Parallelism(workers or available_cores())
             with parallelism.keeping_workers():
-                steps = attribution.attribute(
-                    old, new, cases, parallelism, lambda cause: messages.print(f"Sampling: {cause}")
-                )
+                steps = attribution.attribute(old, new, cases, parallelism, _announce)
             parts["attribution"] = steps.filter(is_wanted)
         synthetic = any(side["meta.warehouse"].collect()["synthetic"][0] for side in (old, new))
         study = new["meta.warehouse"].collect()["study"][0]
@@ -81,9 +81,17 @@ def handle(
         for part in for_terminal(sections(parts, drawn=False)):
             results.print(part)
     if html:
+        progress.stage("Writing the page")
         facts = {"Before": before.resolve().name, "After": after.resolve().name}
         write_text(html, page("Changes in resource adequacy", study, facts, sections(parts, drawn=True), synthetic))
         messages.print(f"Wrote {html}")
+
+
+def _announce(cause: str) -> None:
+    from nraa.dagster_project.cli.console import messages
+
+    messages.print(f"Sampling: {cause}")
+    progress.stage(f"Sampling: {cause}")
 
 
 def _row_filter(in_both: "pl.DataFrame", wanted: dict[str, list[str]]) -> "pl.Expr":

@@ -4,6 +4,7 @@ import sys
 from argparse import ArgumentParser
 from pathlib import Path
 
+from nraa.core import progress
 from nraa.dagster_project.cli.arguments import DONE, FAILED
 
 SUMMARY = "freeze a run as a new edition in an archive"
@@ -28,6 +29,7 @@ def handle(out: Path, archive: Path, edition: str | None, study: Path | None) ->
     from nraa.publication.archive import NameTakenError
     from nraa.publication.manifest import REPORT, read_manifest
 
+    progress.stage("Copying the warehouse")
     try:
         published = publish_edition(out, archive, edition, study)
     except (OSError, NameTakenError) as error:

@@ -4,6 +4,7 @@ import re
 from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 
+from nraa.core import progress
 from nraa.dagster_project.cli.arguments import DEFAULT_OUT, DONE, FAILED
 
 SUMMARY = "rebuild one sample and show why it was short"
@@ -64,6 +65,7 @@ def handle(
     from nraa.replay import chart, replay
     from nraa.replay.text import explanation, overview
 
+    progress.stage("Dispatching the sample again")
     with tables_of(place) as tables:
         refuse_if_later(tables)
         regions = choose_regions(tables, region)
@@ -91,6 +93,7 @@ def handle(
     for part in parts:
         results.print(part)
 
+    progress.stage("Writing the tables and the chart")
     figure = chart(replayed.between(first - chart_margin_h, last + chart_margin_h), regions)
     figure.update_layout(title=notice + figure.layout.title.text)
     chart_html = figure.to_html(include_plotlyjs=True, config={"displaylogo": False})

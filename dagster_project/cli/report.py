@@ -3,6 +3,8 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
+from nraa.core import progress
+
 SUMMARY = "write a run's report, as a draft, to DIR/report.html"
 
 
@@ -13,7 +15,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def handle(out: Path, file: Path | None) -> None:
-    """Write the report. Raises StudyError if `out` has no warehouse, or `file` is the user's or in an edition."""
+    """Write the report, and print where it is. Raises what `write_report` raises."""
+    print(f"Report: {write_report(out, file)}")
+
+
+def write_report(out: Path, file: Path | None = None) -> Path:
+    """Write the report of the run in `out` to `file`, by default beside the warehouse, and return its path.
+
+    Raises StudyError if `out` has no warehouse, or `file` is the user's or in an edition.
+    """
+    progress.stage("Writing the report")
     from nraa.assets.runtime.warehouse_reader import tables_of
     from nraa.core.files import write_text
     from nraa.publication.earlier import refuse_if_later
@@ -26,4 +37,4 @@ def handle(out: Path, file: Path | None) -> None:
         check_page_destination("--to", file)
         refuse_if_later(tables)
         write_text(file, report(tables))
-    print(f"Report: {file}")
+    return file

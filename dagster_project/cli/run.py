@@ -1,4 +1,4 @@
-"""`nraa run`: assess a study, and print its indicators."""
+"""`nraa run`: assess a study, and print the verdict."""
 
 import time
 from argparse import ArgumentParser
@@ -7,9 +7,11 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from nraa.core.faults import listed, refusal
+from nraa.core import progress
+from nraa.core.faults import StudyError, listed, refusal
 from nraa.core.formats import counted
 from nraa.dagster_project.cli.arguments import add_run_options, add_study
+from nraa.dagster_project.cli.report import write_report
 
 if TYPE_CHECKING:
     from nraa.assets.runtime.store import Store
@@ -33,9 +35,12 @@ def handle(
     batch_size: int | None,
     scheduler: str | None,
     year: int | None = None,
+    tables: bool = False,
+    report: bool = False,
 ) -> None:
     """Bring the warehouse in `out` up to date with the study, once any other run on that folder has ended.
 
+    With `tables` every indicator is printed before the closing screen, and with `report` the report is written.
     Raises StudyError for bad input, before anything is sampled, and RunFailedError if a step fails.
     """
     from filelock import Timeout
@@ -43,8 +48,10 @@ def handle(
     from nraa.assets.runtime.run_cache import RunCache
     from nraa.assets.runtime.staging import warnings_from
     from nraa.assets.runtime.workspace import Workspace
+    from nraa.dagster_project.cli import closing
     from nraa.dagster_project.cli.console import messages, results
-    from nraa.dagster_project.cli.progress import ProgressBar
+    from nraa.dagster_project.cli.next_steps import after_run
+    from nraa.dagster_project.cli.stages import RunObserver
     from nraa.simulation.cluster import cluster_threads
     from nraa.simulation.workers import Parallelism, available_cores
     from nraa.study.settings_file import parse_overrides
@@ -52,15 +59,17 @@ def handle(
     started_s = time.monotonic()
     parallelism = Parallelism(workers or available_cores(), batch_size, scheduler)
     workspace = Workspace(study, out, parse_overrides(assignments), parallelism)
+    progress.stage("Reading and checking the study")
     loaded = workspace.loading.study()
     settings = loaded.settings
     check_out(study, out)
     if year is not None and year not in settings.years:
         raise refusal("--year", f"{year} is not a study year", f"Use one of: {listed(settings.years, 12)}")
-    progress = ProgressBar(messages)
-    progress.warnings(loaded.warnings)
+    observer = RunObserver()
+    observer.warnings(loaded.warnings)
     messages.print(describe_size(loaded))
     if scheduler:
+        progress.stage("Reaching the cluster")
         messages.print(f"The cluster at {scheduler} has {counted(cluster_threads(scheduler), 'worker thread')}.")
 
     with ExitStack() as stack:
@@ -68,25 +77,40 @@ def handle(
             stack.enter_context(workspace.locked(wait_s=0))
         except Timeout:
             messages.print(f"Waiting for another run on {out} to end.")
+            progress.stage("Waiting for the other run")
             stack.enter_context(workspace.locked())
+        progress.stage("Looking for changes")
         run_cache = RunCache(workspace)
         if run_cache.holds():
             workspace.remember()
-            progress.warnings(warnings_from(workspace.store.scan("meta.warnings")))
+            observer.warnings(warnings_from(workspace.store.scan("meta.warnings")))
             messages.print("Nothing has changed since the last run.")
         else:
-            with progress.display:
-                # Dagster takes seconds to import, so it waits until there is work for it.
-                from nraa.dagster_project.launch import materialise
+            progress.stage("Starting the pipeline")
+            # Dagster takes seconds to import, so it waits until there is work for it.
+            from nraa.dagster_project.launch import materialise
 
-                workspace.observer = progress
-                materialise(workspace, year)
+            workspace.observer = observer
+            materialise(workspace, year)
             if year is None:
                 run_cache.record()
-        _show_indicators(workspace.store, loaded)
-    kept = f" and kept {loaded.samples - progress.samples_run:,}" if progress.samples_run < loaded.samples else ""
-    results.print(f"Ran {counted(progress.samples_run, 'sample')}{kept} in {time.monotonic() - started_s:.0f} s.")
-    results.print(f"Warehouse: {out / workspace.warehouse.name}", soft_wrap=True)
+        report_file = _try_report(out) if report else None
+        progress.stage("Summing up")
+        kept = f" and kept {loaded.samples - observer.samples_run:,}" if observer.samples_run < loaded.samples else ""
+        facts = [
+            f"Ran {counted(observer.samples_run, 'sample')}{kept} in {time.monotonic() - started_s:.0f} s.",
+            f"Warehouse: {out / workspace.warehouse.name}",
+        ]
+        if report_file:
+            facts.append(f"Report: {report_file} (open it in a browser)")
+        stored = workspace.store.scan_each(closing.INPUTS)
+        if tables:
+            closing.print_tables(results, settings.name, stored)
+        warnings = len(observer.warned) + _warn_of_failed_checks(workspace.store)
+        if report and not report_file:
+            warnings += 1
+        steps = after_run(study, out, assignments, has_report=report_file is not None, has_tables=tables)
+        closing.print_closing_screen(results, settings.name, stored, warnings, facts, steps)
 
 
 def check_out(study: Path, out: Path) -> None:
@@ -113,18 +137,21 @@ def describe_size(study: "LoadedStudy") -> str:
     return f"{name}: {' x '.join(factors)} = {counted(study.samples, 'sample')} of {study.horizon_h:,} hours"
 
 
-def _show_indicators(store: "Store", study: "LoadedStudy") -> None:
-    from nraa.dagster_project.cli.console import results, show_faults
-    from nraa.report.summary import greedy_words, summary
+def _try_report(out: Path) -> Path | None:
+    """Write the report and return its path. If a file is in its way, warn and return None: the run itself is sound."""
+    from nraa.dagster_project.cli.console import show_faults
 
-    adequacy = store.scan("mart.adequacy").collect()
-    for part in summary(study.settings.name, adequacy, study.horizon_h, store.scan("mart.surplus_deficit").collect()):
-        results.print(part)
-    for part in greedy_words(store.scan("mart.greedy_adequacy").collect()):
-        results.print(part)
-    controlled = store.scan("mart.controlled_adequacy").collect()
-    if len(controlled):
-        method = controlled["variance_reduction"][0].replace("_", " ")
-        results.print(*summary(f"{study.settings.name}, by {method}", controlled, study.horizon_h), sep="\n")
+    try:
+        return write_report(out)
+    except StudyError as error:
+        show_faults(f"the report was not written. {fault}" for fault in error.faults)
+        return None
+
+
+def _warn_of_failed_checks(store: "Store") -> int:
+    """Print a warning for each check on the tables that failed, and return how many did."""
+    from nraa.dagster_project.cli.console import show_faults
+
     failed = store.scan("meta.checks").filter(passed=False).select("table_name", "detail").collect()
     show_faults(f"{table}: {detail.removeprefix('Warning: ')}" for table, detail in failed.rows())
+    return len(failed)

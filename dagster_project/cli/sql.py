@@ -4,6 +4,7 @@ import sys
 from argparse import ArgumentParser
 from pathlib import Path
 
+from nraa.core import progress
 from nraa.dagster_project.cli.arguments import BAD_INPUT, DEFAULT_OUT, DONE
 from nraa.dagster_project.cli.streams import print_data_as_utf8, read_input
 
@@ -39,6 +40,7 @@ def handle(place: Path, query: str | None, example: str | None, list_examples: b
         query = sql_shell.find_example(example)
     if form != "table":
         print_data_as_utf8()
+    progress.stage("Opening the warehouse")
     with connected(place) as connection, stopping.cancelled_by(connection.interrupt):
         lock_settings(connection)
         if query is None and sys.stdin.isatty():

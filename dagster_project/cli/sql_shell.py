@@ -11,6 +11,7 @@ import duckdb
 import polars as pl
 
 from nraa.assets.runtime.warehouse_reader import Connection
+from nraa.core import progress
 from nraa.core.faults import StudyError, quoted, refusal
 from nraa.core.names import suggestion
 from nraa.dagster_project.cli import stopping
@@ -99,6 +100,7 @@ def execute(connection: Connection, text: str, form: str) -> None:
         _run_dot_command(connection, text, form)
         return
     for statement in reading_statements(connection, text):
+        progress.stage("Running the query")
         if (result := connection.sql(statement.query)) is not None:
             _PRINTERS[form](result)
 
@@ -134,12 +136,14 @@ def _answer_one_query(connection: Connection, first_line: str, form: str) -> Non
         if stopping.is_requested():
             raise
         print(error, file=sys.stderr)
+    progress.idle()
 
 
 def prompt(connection: Connection, form: str) -> None:
     """Run what the user types until .quit, the end of input, or Ctrl-C at an empty prompt."""
     with suppress(ImportError):
         import readline  # noqa: F401 (importing it gives `input` editing and history)
+    progress.idle()
     print(f"Read-only. {_HELP}")
     try:
         with stopping.ctrl_c_cancels():

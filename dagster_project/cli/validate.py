@@ -4,6 +4,7 @@ from argparse import ArgumentParser
 from collections.abc import Sequence
 from pathlib import Path
 
+from nraa.core import progress
 from nraa.dagster_project.cli.arguments import add_set, add_study
 from nraa.dagster_project.cli.run import describe_size
 
@@ -23,6 +24,7 @@ def handle(study: Path, assignments: Sequence[str]) -> None:
     from nraa.study.load import load_study
     from nraa.study.settings_file import parse_overrides
 
+    progress.stage("Reading and checking the study")
     loaded = load_study(study, parse_overrides(assignments))
     show_faults(loaded.warnings)
     results.print(describe_inventory(loaded.inventory), soft_wrap=True)

@@ -6,6 +6,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from nraa.core import progress
 from nraa.core.abridging import abridge
 from nraa.core.faults import listed, refusal
 from nraa.core.formats import counted
@@ -35,6 +36,7 @@ def handle(place: Path, rerun: bool, workers: int | None) -> int:
         raise refusal(str(place), "there is no edition here", remedy)
     status = DONE
     for edition in editions:
+        progress.stage(f"Checking the files of {edition.name}")
         if found := alterations(edition):
             shown, rest = abridge(found)
             for alteration in [*shown, f"and {rest}"] if rest else shown:
@@ -49,8 +51,10 @@ def handle(place: Path, rerun: bool, workers: int | None) -> int:
 
 
 def _rerun_agrees(edition: Path, workers: int | None) -> bool:
+    progress.stage("Starting the pipeline")
     from nraa.assets.runtime.warehouse_reader import tables_of
     from nraa.assets.runtime.workspace import Workspace
+    from nraa.dagster_project.cli.stages import RunObserver
     from nraa.dagster_project.launch import materialise
     from nraa.publication.corrections import explain
     from nraa.publication.edition import compare_tables, versions
@@ -67,8 +71,11 @@ def _rerun_agrees(edition: Path, workers: int | None) -> bool:
         parallelism = Parallelism(workers or available_cores())
         overrides = manifest.settings | manifest.relocations
         workspace = Workspace(edition / manifest.study_path, Path(out), overrides, parallelism)
+        workspace.observer = RunObserver(prints=False)
+        progress.stage("Reading and checking the study")
         with workspace.locked():
             materialise(workspace)
+        progress.stage("Comparing the figures")
         with tables_of(edition) as published, tables_of(Path(out)) as rerun:
             compared = compare_tables(published.stored, rerun.stored, ("results", "mart"))
             differing = {table: columns for table, columns in compared.items() if columns}
@@ -78,6 +85,7 @@ def _rerun_agrees(edition: Path, workers: int | None) -> bool:
                 return True
             print(f"{edition.name}: the rerun differs in {listed(differing, 50)}")
             _print_causes(edition.name, explain(published, manifest.corrections, differing))
+            progress.stage("Comparing the inputs")
             inputs = compare_tables(published.stored, rerun.stored, ("staging",))
     if read_otherwise := [table for table, columns in inputs.items() if columns]:
         print(f"{edition.name}: this version reads the same files differently, in {listed(read_otherwise)}")

@@ -10,6 +10,7 @@ import polars as pl
 from polars.testing import assert_series_equal
 
 from nraa import __version__
+from nraa.core import progress
 from nraa.core.code_version import program_digest
 from nraa.core.contracts import Tables, contracts
 from nraa.core.digests import file_digest
@@ -46,14 +47,19 @@ def fill(edition: Path, name: str, tables: CompletedTables, study: Path) -> None
         raise refusal(WAREHOUSE, f"it failed blocking checks on {listed(failed['table_name'])}", "Run the study again")
     settings = settings_from(tables["meta.settings"])
     setting_values = {setting: json.loads(value) for setting, value in tables.stored["meta.settings"].collect().rows()}
+    progress.stage("Copying the inputs")
     study_path, relocations = copy_inputs(study, settings, tables["meta.sources"], edition)
 
+    progress.stage("Exporting the tables")
     write_marts(tables.stored, edition / "marts")
     about = {"Study": settings.name, "Edition": name}
     if settings.synthetic:
         about["Synthetic data"] = "The inputs are made up, and the figures describe no real power system."
+    progress.stage("Writing the workbook")
     write_workbook(tables.stored, edition / WORKBOOK, about)
+    progress.stage("Writing the report")
     (edition / REPORT).write_text(report(tables, name), encoding="utf-8", newline="\n")
+    progress.stage("Sealing the edition")
     manifest = Manifest(
         edition=name,
         published_at=datetime.now(UTC).isoformat(timespec="seconds"),

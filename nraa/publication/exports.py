@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 import xlsxwriter
 
+from nraa.core import progress
 from nraa.core.contracts import Contract, Tables, layer_contracts
 
 _MOST_SHEET_ROWS = 100_000
@@ -33,7 +34,7 @@ def _marts(tables: Tables) -> list[Contract]:
 def write_marts(tables: Tables, folder: Path) -> None:
     """Make `folder`, and write each mart into it as Parquet and as CSV."""
     folder.mkdir()
-    for contract in _marts(tables):
+    for contract in progress.each(_marts(tables), "tables"):
         rows = tables[contract.name]
         rows.sink_parquet(folder.absolute() / f"{contract.table}.parquet")
         write_csv(rows, folder / f"{contract.table}.csv")
@@ -89,7 +90,7 @@ def write_workbook(tables: Tables, path: Path, about: Mapping[str, str]) -> None
         columns += [(name, c.name, c.unit, c.description) for c in marts[name].columns.values() if c.name in present]
     with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
         _add_sheet(book, "contents", pl.DataFrame(contents, ["item", "description"], orient="row"), {})
-        for name in shown:
+        for name in progress.each(shown, "sheets"):
             _add_sheet(book, name, tables[marts[name].name].collect(), _number_formats(marts[name]))
         schema = dict.fromkeys(["sheet", "column", "unit", "description"], pl.String)
         _add_sheet(book, "columns", pl.DataFrame(columns, schema, orient="row"), {})

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from nraa.analysis.variance_reduction.methods import Run, reduced_estimates
+from nraa.core import progress
 from nraa.core.arrays import Floats
 from nraa.core.cases import Case
 from nraa.core.contracts import Tables, contracts
@@ -60,7 +61,8 @@ def controlled_adequacy(tables: Tables, parallelism: Parallelism) -> pl.LazyFram
     every = systems.Systems(tables)
     plain = tables["mart.adequacy"]
     rows = []
-    for case in plain.select(Case._fields).unique().sort(Case._fields).collect().rows():
+    progress.stage("Narrowing the sampling error")
+    for case in progress.each(plain.select(Case._fields).unique().sort(Case._fields).collect().rows(), "cases"):
         run = _case_run(tables, every, Case(*case))
         for region, (lole, eens) in zip(run.members, reduced_estimates(method, run, parallelism), strict=True):
             status = sampling_status(lole.samples_needed, eens.samples_needed)

@@ -1,10 +1,12 @@
 """Sample a variant of a study outside the pipeline."""
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
+from nraa.core import progress
 from nraa.core.contracts import CASE, Tables, contracts
 from nraa.model.cases import settings_table
 from nraa.model.derivations import DERIVATIONS
@@ -58,8 +60,13 @@ class SampledResults:
         self._years = sorted(set(tables["model.cases"].collect()["study_year"]))
         remove_others(folder, [folder / str(year) for year in self._years])
         self._monte_carlo = MonteCarlo(tables, folder, self._years, safe)
-        self._monte_carlo.run(parallelism, lambda _: None, lambda _: None)
+        self._counts = {"run": 0, "kept": 0}
+        self._monte_carlo.run(parallelism, partial(self._count, "run"), partial(self._count, "kept"))
         self.digests = self._monte_carlo.digests
+
+    def _count(self, kind: str, samples: int) -> None:
+        self._counts[kind] += samples
+        progress.count(sum(self._counts.values()), self._monte_carlo.samples, "samples", self._counts["kept"])
 
     def _rows(self, table: str, of_batch: Callable[[Tally, Shortfalls], pl.DataFrame]) -> pl.LazyFrame:
         parts = [part for year in self._years for part in self._monte_carlo.rows(of_batch, year)]
