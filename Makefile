@@ -71,6 +71,7 @@ bench: install .venv-pypsa/installed .venv-single_area/installed
 	$(if $(STUDY),$(BENCH).whole_run)
 	$(BENCH).whole_run --one-worker $(STUDY)
 	$(BENCH).whole_run $(PYPSA) --set outage_patterns=20
+	$(BENCH).terminal_gaps $(STUDY)
 	$(BENCH).growth
 	$(BENCH).long_windows
 	$(BENCH).features $(STUDY)

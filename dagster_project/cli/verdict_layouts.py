@@ -3,10 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-import polars as pl
-
 from nraa.core.formats import with_error
-from nraa.report.blocks import too_few_mark
 from nraa.report.findings import Finding, findings, gap_words, largest_gap, missed, probably
 from nraa.report.headline import without_standard
 from nraa.report.indicators import EENS, LOLE
@@ -68,15 +65,14 @@ class VerdictLayouts:
 
     def _figures(self) -> list[Entry]:
         """Return each region's risk in its worst year, riskiest first, for a study with no standard."""
-        worst = self._central.sort(-pl.col("lole_h"), maintain_order=True).unique(
-            "region", keep="first", maintain_order=True
-        )
+        by_risk = self._central.sort("lole_h", descending=True, maintain_order=True)
+        worst = by_risk.unique("region", keep="first", maintain_order=True)
         entries = []
         for row in worst.iter_rows(named=True):
             hours = f"{LOLE.figure(row)} hours short (LOLE)"
             energy = f"{with_error(row['eens_gwh'], row['eens_se_gwh'])} GWh unserved (EENS)"
             period = period_words(self._outcomes.horizon_h)
-            caveat = " Samples are too few to trust the ±." if too_few_mark(row, LOLE.needed, EENS.needed) else ""
+            caveat = " Samples are too few to trust the ±." if row[LOLE.needed] or row[EENS.needed] else ""
             entries.append(Entry(f"{row['region']}, {row['study_year']}:", f"{hours} and {energy} {period}.{caveat}"))
         return entries
 
@@ -85,7 +81,7 @@ class VerdictLayouts:
         found = self._findings
         if not found:
             figures = self._figures()
-            for shown in range(min(len(figures), 50), 0, -1):
+            for shown in range(len(figures), 0, -1):
                 rest = [Entry("", f"{len(figures) - shown:,} more are at no greater risk.")]
                 yield figures if shown == len(figures) else figures[:shown] + rest
             yield []
