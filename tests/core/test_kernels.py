@@ -1,9 +1,12 @@
 """Compiled kernels are kept between runs, until any code that they read has changed."""
 
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from numba.core import event
 
+from nraa.core.kernels import inner
 from tests.support.program import copy_program, printed_by
 
 KERNEL = """
@@ -45,3 +48,26 @@ def test_an_installation_that_cannot_be_written_to_caches_in_the_users_folder(pa
     said = [printed_by(tmp_path, RESULT_AND_CACHE_HITS, XDG_CACHE_HOME=str(tmp_path / "cache")) for _ in range(2)]
     assert said == ["7 0", "7 1"]
     assert list((tmp_path / "cache").rglob("*.nbc"))
+
+
+@pytest.mark.slow
+def test_processes_that_need_a_kernel_at_once_compile_it_only_once(package):
+    with ThreadPoolExecutor() as threads:
+        said = threads.map(printed_by, [package.parent] * 2, [RESULT_AND_CACHE_HITS] * 2)
+    assert sorted(said) == ["7 0", "7 1"]
+
+
+def test_a_part_is_compiled_once_for_all_constants_and_python_can_call_it_too():
+    @inner
+    def doubled(number):
+        return 2 * number
+
+    @inner
+    def total():
+        return doubled(1) + doubled(20)
+
+    with event.install_recorder("numba:compile") as recorder:
+        assert total() == 42
+    started = [each.data["dispatcher"].py_func for _, each in recorder.buffer if each.is_start]
+    assert started.count(doubled.py_func) == 1
+    assert doubled(4) == 8
