@@ -11,6 +11,7 @@ from nraa.engine.dispatch import plain_units
 from nraa.engine.dispatch.adequacy import dispatch, operate
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.economic.market import Market
+from nraa.engine.outages.streams import first_state
 from nraa.engine.problem import NOISE_MW, Policy, Problem, SolverError
 from nraa.engine.sampler import Sampler
 from nraa.engine.system import System
@@ -143,6 +144,11 @@ class SampleDispatcher:
         problem = self.problem(pattern)
         found = operate(problem, self._solver, self._rules.policy)
         return short_cells(found.shortfall_mw, found.reserve_shortfall_mw, problem.demand_mw)
+
+
+def load_kernels(_: None) -> None:
+    """Call one compiled kernel, as a worker's first task. Numba takes half a second over the first that it loads."""
+    first_state(np.uint64(0), np.uint64(0))
 
 
 def _run_plain(batch: Batch) -> Shortfalls:

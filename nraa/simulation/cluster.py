@@ -1,119 +1,45 @@
 """Run tasks on a Dask cluster. Workers get all that they need from the scheduler, and share no disk."""
 
-import io
-import pickle
-import time
+import threading
 import warnings
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import islice
 from queue import Empty, SimpleQueue
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from nraa.core.code_version import program_digest
+from nraa.core.recent import Recent
+from nraa.core.shared import Shared
 from nraa.engine.dispatch.lp import use_one_thread
-from nraa.engine.system import System
+from nraa.simulation.cluster_client import (
+    POLL_S,
+    ClusterError,
+    connect,
+    dying_workers,
+    explaining_losses,
+    worker_threads,
+)
+from nraa.simulation.parcels import ATTEMPTS, TASKS_A_WORKER, MissingInputError, Parcel, pack, pack_input, run_call
 
 if TYPE_CHECKING:
-    from distributed import Client, Future
+    from distributed import Future
+
+__all__ = ["ClusterError", "ClusterPool", "cluster_threads"]
 
 _Label = TypeVar("_Label")
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 
-CONNECT_S = 10
-WORKERLESS_S = 120
-TASKS_A_WORKER = 4  # submitted at a time, so that no worker waits while the next task is prepared
-_POLL_S = 2
+_HELD_BYTES = 500e6  # of inputs that the cluster keeps for later tasks
 
 
-class ClusterError(RuntimeError):
-    """The cluster cannot run the tasks."""
-
-
-class _Packer(pickle.Pickler):
-    """Leaves the systems out of a task. They are most of its size, and many tasks share each."""
-
-    def __init__(self, file: io.BytesIO) -> None:
-        super().__init__(file, pickle.HIGHEST_PROTOCOL)
-        self.systems: list[System] = []
-
-    def persistent_id(self, value: object) -> int | None:
-        if not isinstance(value, System):
-            return None
-        self.systems.append(value)
-        return len(self.systems) - 1
-
-
-class _Unpacker(pickle.Unpickler):
-    def __init__(self, packed: bytes, systems: tuple[bytes, ...]) -> None:
-        super().__init__(io.BytesIO(packed))
-        self._systems = systems
-
-    def persistent_load(self, number: int) -> object:
-        return pickle.loads(self._systems[number])
-
-
-def _run_packed(program: str, packed: bytes, *systems: bytes) -> Any:
-    """Unpack and run a task on a worker, if the worker's `program_digest` is the sender's."""
+def _run_checked(program: str, call: bytes, sent: Mapping[str, bytes]) -> Any:
+    """Make a parcel's call on a worker, if the worker's `program_digest` is the sender's."""
     if program != program_digest():
         raise ClusterError("a worker has other versions of nraa or of its libraries; install the same on all")
     use_one_thread()
-    function, task = _Unpacker(packed, systems).load()
-    return function(task)
-
-
-def _lost(address: str) -> ClusterError:
-    return ClusterError(f"the connection to the scheduler at {address} was lost")
-
-
-@contextmanager
-def _client(address: str) -> Iterator["Client"]:
-    try:
-        from distributed import Client
-    except ImportError as error:
-        raise ClusterError("a cluster needs Dask: pip install distributed") from error
-    try:
-        client = Client(address, timeout=CONNECT_S, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        remedy = "Check the address and that `dask scheduler` is running, or leave the scheduler out to run locally"
-        raise ClusterError(f"no Dask scheduler answers at {address} ({error}). {remedy}") from error
-    try:
-        yield client
-    finally:
-        client.close()
-
-
-def _threads(client: "Client", address: str) -> int:
-    """Return the number of worker threads. Wait a while for some, as a cluster may be starting or replacing them."""
-    deadline = time.monotonic() + WORKERLESS_S
-    while client.status == "running":
-        if threads := sum(client.nthreads().values()):
-            return int(threads)
-        if time.monotonic() > deadline:
-            raise ClusterError(f"the cluster has had no worker for {WORKERLESS_S} s; start one: dask worker {address}")
-        time.sleep(_POLL_S)
-    raise _lost(address)
-
-
-def _answers(client: "Client") -> bool:
-    try:
-        client.nthreads()
-    except Exception:  # Dask raises errors of many kinds while a connection closes.
-        return False
-    return bool(client.status == "running")
-
-
-def _fetch(future: "Future[_Result]", client: "Client", address: str) -> _Result:
-    """Return an ended task's result. If its worker has died since, Dask waits for another, so watch that one comes."""
-    patience_s = _POLL_S
-    while future.status != "error":
-        try:
-            return future.result(timeout=patience_s)
-        except TimeoutError:
-            _threads(client, address)
-            patience_s *= 2
-    return future.result()
+    return run_call(call, sent)
 
 
 def cluster_threads(address: str) -> int:
@@ -121,71 +47,151 @@ def cluster_threads(address: str) -> int:
 
     Raises ClusterError if Dask is not installed, no scheduler answers, or no worker comes.
     """
-    with _client(address) as client:
-        return _threads(client, address)
+    client = connect(address)
+    try:
+        return len(worker_threads(client, address))
+    finally:
+        client.close()
 
 
-class _Submitter:
-    """Submits tasks. A system is a Dask task too, so it moves to a worker once, and is remade if that worker dies."""
+class _Placed(NamedTuple):
+    """A task that one worker must run, and how many workers have died with it."""
 
-    def __init__(self, client: "Client") -> None:
-        self._client = client
-        self._sent: dict[int, tuple[System, Future[bytes]]] = {}
+    place: int
+    parcel: Parcel
+    worker: str
+    deaths: int
 
-    def _send(self, system: System) -> tuple[System, "Future[bytes]"]:
+
+class ClusterPool:
+    """The workers of the cluster whose scheduler is at `address`. Each of their threads has a place, from 0.
+
+    Threads may share the pool. Its methods raise ClusterError if the scheduler or the workers are lost, or the workers
+    have other code.
+    """
+
+    def __init__(self, address: str) -> None:
+        self._address = address
+        self._client = connect(address)
+        self._held: Recent[Future[bytes]] = Recent(_HELD_BYTES)
+        self._worker_at: list[str] = []  # by place
+        self._has: dict[str, set[str]] = defaultdict(set)  # by worker: the digests of the inputs that it was sent
+        self._lock = threading.Lock()
+        self.is_stopped = False
+
+    def _look(self) -> list[str]:
+        """Return the `worker_threads`. New threads get places, and a lost worker's go to those that have fewest."""
+        threads = worker_threads(self._client, self._address)
+        with self._lock:
+            spare = Counter(threads)
+            spare.subtract(worker for worker in self._worker_at if worker in threads)
+            for place, worker in enumerate(self._worker_at):
+                if worker not in threads:
+                    self._worker_at[place] = max(spare, key=spare.__getitem__)
+                    spare[self._worker_at[place]] -= 1
+            self._worker_at += spare.elements()
+        return threads
+
+    def size(self) -> int:
+        """Return the number of tasks that can run at once."""
+        with explaining_losses(self._client, self._address):
+            return len(self._look())
+
+    def _send(self, shared: Shared[object]) -> "Future[bytes]":
+        """Make an input a task of its own. Workers then get it from each other, and it outlives any of them."""
+        packed = pack_input(shared)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return system, self._client.submit(bytes, pickle.dumps(system, pickle.HIGHEST_PROTOCOL), pure=False)
+            return self._held.put(shared.digest, self._client.submit(bytes, packed, pure=False), len(packed))
 
-    def submit(self, function: Callable[[_Task], _Result], task: _Task) -> "Future[_Result]":
-        packed = io.BytesIO()
-        packer = _Packer(packed)
-        packer.dump((function, task))
-        # Tasks come system by system. Dask keeps an earlier one for as long as a task needs it.
-        earlier = self._sent
-        self._sent = {}
-        for system in packer.systems:
-            self._sent[id(system)] = self._sent.get(id(system)) or earlier.get(id(system)) or self._send(system)
-        systems = [self._sent[id(system)][1] for system in packer.systems]
-        return self._client.submit(_run_packed, program_digest(), packed.getvalue(), *systems, pure=False)
+    def _submit(self, parcel: Parcel, worker: str | None = None) -> "Future[Any]":
+        """Submit a parcel to any worker, or to one `worker` with only the inputs that it lacks."""
+        with self._lock:
+            has = self._has[worker] if worker else set()
+            wanted = (shared for digest, shared in parcel.inputs.items() if digest not in has)
+            sent = {shared.digest: self._held.get(shared.digest) or self._send(shared) for shared in wanted}
+            has.update(sent)
+        workers = [worker] if worker else None
+        return self._client.submit(_run_checked, program_digest(), parcel.call, sent, pure=False, workers=workers)
 
+    def _fetch(self, future: "Future[_Result]", worker: str | None = None) -> _Result:
+        """Return an ended task's result. If its worker has died since, Dask waits for another, so watch that one comes.
 
-def run_on_cluster(
-    function: Callable[[_Task], _Result], tasks: Iterable[tuple[_Label, _Task]], address: str
-) -> Iterator[tuple[_Label, _Result]]:
-    """Call `function` on each task at the cluster, and yield the task's label with the result, as they finish.
+        Raises TimeoutError if the task is tied to a `worker` that has died.
+        """
+        patience_s = POLL_S
+        while future.status != "error":
+            try:
+                return future.result(timeout=patience_s)
+            except TimeoutError:
+                if worker not in self._look() and worker:
+                    raise
+                patience_s *= 2
+        return future.result()
 
-    Raises what `function` raises, and ClusterError if the scheduler or the workers are lost or have other code.
-    """
-    with _client(address) as client:
-        from distributed import KilledWorker
-        from distributed.client import FutureCancelledError, FuturesCancelledError
-        from distributed.comm.core import CommClosedError
-
+    def run(
+        self, function: Callable[[_Task], _Result], tasks: Iterable[tuple[_Label, _Task]]
+    ) -> Iterator[tuple[_Label, _Result]]:
+        """Call `function` on each task, and yield the task's label with the result, as they finish."""
         waiting = iter(tasks)
-        submitter = _Submitter(client)
-        threads = _threads(client, address)
+        threads = self.size()
         running: dict[Future[_Result], _Label] = {}
         ended: SimpleQueue[Future[_Result]] = SimpleQueue()
-        try:
+        with explaining_losses(self._client, self._address):
             while True:
                 for label, task in islice(waiting, max(TASKS_A_WORKER * threads - len(running), 0)):
-                    future = submitter.submit(function, task)
+                    future = self._submit(pack(function, task))
                     running[future] = label
                     future.add_done_callback(ended.put)
                 if not running:
                     return
                 try:
-                    future = ended.get(timeout=_POLL_S)
+                    future = ended.get(timeout=POLL_S)
                 except Empty:
-                    threads = _threads(client, address)
+                    threads = len(self._look())
                 else:
-                    yield running.pop(future), _fetch(future, client, address)
-        except KilledWorker as error:
-            raise ClusterError("workers keep dying on the same batch, perhaps for lack of memory") from error
-        except Exception as error:
-            # What Dask raises for a lost scheduler depends on the moment, so ask whether it is still there.
-            is_cut_off = isinstance(error, CommClosedError | FutureCancelledError | FuturesCancelledError)
-            if is_cut_off or not _answers(client):
-                raise _lost(address) from error
-            raise
+                    yield running.pop(future), self._fetch(future)
+
+    def run_at(self, function: Callable[[_Task], _Result], tasks: Mapping[int, _Task]) -> dict[int, _Result]:
+        """Call `function` on each task at the worker whose place is its key, and return the results by place.
+
+        Places are below `size()`. If a worker dies, another takes its place.
+        """
+        results: dict[int, _Result] = {}
+        running: dict[Future[_Result], _Placed] = {}
+        ended: SimpleQueue[Future[_Result]] = SimpleQueue()
+
+        def submit(place: int, parcel: Parcel, deaths: int) -> None:
+            if deaths == ATTEMPTS:
+                raise dying_workers()
+            worker = self._worker_at[place]
+            future = self._submit(parcel, worker)
+            running[future] = _Placed(place, parcel, worker, deaths)
+            future.add_done_callback(ended.put)
+
+        with explaining_losses(self._client, self._address):
+            for place, task in tasks.items():
+                submit(place, pack(function, task), 0)
+            while running:
+                try:
+                    future = ended.get(timeout=POLL_S)
+                    if placed := running.get(future):
+                        results[placed.place] = self._fetch(future, placed.worker)
+                        del running[future]
+                except MissingInputError:
+                    placed = running.pop(future)
+                    self._has[placed.worker].difference_update(placed.parcel.inputs)
+                    submit(placed.place, placed.parcel, placed.deaths)
+                except (Empty, TimeoutError):
+                    alive = self._look()
+                    for stranded in [future for future, placed in running.items() if placed.worker not in alive]:
+                        placed = running.pop(stranded)
+                        stranded.release()
+                        submit(placed.place, placed.parcel, placed.deaths + 1)
+        return results
+
+    def stop(self) -> None:
+        """Leave the cluster, which then drops the inputs and the unfinished tasks."""
+        self.is_stopped = True
+        self._held.clear()
+        self._client.close()

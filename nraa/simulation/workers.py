@@ -1,31 +1,24 @@
-"""Run tasks on a cluster, or on local processes that end with this one however it ends."""
+"""Run tasks in this process, on local workers or on a cluster."""
 
-import multiprocessing
 import os
-import signal
-import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import islice
-from multiprocessing.connection import Connection
+from itertools import chain
 from typing import TypeVar
 
-from nraa.engine.dispatch.lp import use_one_thread
-from nraa.simulation.cluster import TASKS_A_WORKER, run_on_cluster
+from nraa.simulation.batch import load_kernels
+from nraa.simulation.cluster import ClusterPool
+from nraa.simulation.local_pool import LocalPool
 
 _Label = TypeVar("_Label")
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 
-_ATTEMPTS = 3
+Pool = LocalPool | ClusterPool
+
 _MOST_ON_WINDOWS = 61
-
-
-class WorkerError(RuntimeError):
-    """Workers keep dying."""
 
 
 def available_cores() -> int:
@@ -35,67 +28,13 @@ def available_cores() -> int:
     return min(os.cpu_count() or 1, _MOST_ON_WINDOWS)
 
 
-def _start_worker(lifeline: Connection) -> None:
-    """Make a worker end as soon as the other end of `lifeline` closes, as it does when the parent dies."""
+@dataclass
+class _InUse:
+    """The pool that a Parallelism and its copies share. It lasts until the outermost block that keeps it ends."""
 
-    def exit_when_cut() -> None:
-        try:
-            lifeline.poll(None)
-        finally:
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=exit_when_cut, daemon=True).start()
-    use_one_thread()
-
-
-@contextmanager
-def _holding_back_ctrl_c() -> Iterator[None]:
-    """Block SIGINT in this thread. A process started meanwhile inherits that, so Ctrl-C cannot break its imports."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    former = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, former)
-
-
-class _LocalWorkers:
-    """Processes that start with the first task. They stay for later tasks only while they are kept."""
-
-    def __init__(self) -> None:
-        self.kept = False
-        self._pool: ProcessPoolExecutor | None = None
-        self._closing = ExitStack()
-
-    def _started_pool(self, workers: int) -> ProcessPoolExecutor:
-        if self._pool is None:
-            # Forking a process that has threads, as Polars and Dagster do, can deadlock.
-            context = multiprocessing.get_context("spawn")
-            workers_end, our_end = context.Pipe(duplex=False)
-            self._pool = ProcessPoolExecutor(workers, context, _start_worker, (workers_end,))
-            self._closing.callback(workers_end.close)
-            self._closing.callback(self._pool.shutdown, cancel_futures=True)
-            self._closing.callback(our_end.close)
-        return self._pool
-
-    def submit(self, workers: int, function: Callable[[_Task], _Result], task: _Task) -> Future[_Result]:
-        """Submit a task, which starts another process if fewer than `workers` have started."""
-        pool = self._started_pool(workers)
-        others = set(multiprocessing.active_children())
-        try:
-            with _holding_back_ctrl_c():
-                return pool.submit(function, task)
-        finally:
-            for process in set(multiprocessing.active_children()) - others:
-                # A worker that is importing, or is inside compiled code, would not notice its lifeline being cut.
-                self._closing.callback(process.kill)
-
-    def stop(self) -> None:
-        self._pool = None
-        self._closing.close()
+    pool: Pool | None = None
+    is_kept: bool = False
+    run_here_s: float = 0.0  # spent on tasks in this process, while no worker had started
 
 
 @dataclass(frozen=True)
@@ -105,52 +44,74 @@ class Parallelism:
     workers: int = 1
     batch_size: int | None = None
     scheduler: str | None = None  # the address of a Dask cluster, which then runs the tasks
-    _local: _LocalWorkers = field(default_factory=_LocalWorkers, compare=False, repr=False)
+    start_after_s: float = 0.0  # local workers start only once tasks have taken this long in this process
+    _in_use: _InUse = field(default_factory=_InUse, compare=False, repr=False)
+
+    @property
+    def is_serial(self) -> bool:
+        """Whether every task runs in this process."""
+        return self.workers == 1 and not self.scheduler
+
+    @property
+    def is_putting_off_workers(self) -> bool:
+        """Whether tasks still run in this process, as they have not yet taken `start_after_s`."""
+        return not self.scheduler and self._in_use.pool is None and self._in_use.run_here_s < self.start_after_s
 
     @contextmanager
     def keeping_workers(self) -> Iterator[None]:
-        """Keep the local workers from one `run_tasks` to the next within this block, as each takes seconds to start."""
-        was_kept = self._local.kept
-        self._local.kept = True
+        """Keep the workers, and the inputs that they have been sent, from one `run_tasks` to the next in this block."""
+        in_use = self._in_use
+        was_kept = in_use.is_kept
+        in_use.is_kept = True
         try:
             yield
         finally:
-            self._local.kept = was_kept
             if not was_kept:
-                self._local.stop()
+                in_use.is_kept = False
+                if in_use.pool:
+                    in_use.pool.stop()
+                in_use.pool = None
+
+    @contextmanager
+    def pool(self) -> Iterator[Pool]:
+        """Yield the workers. If the block fails, they are stopped with what they are running. Raises ClusterError."""
+        in_use = self._in_use
+        with self.keeping_workers():
+            if in_use.pool is None or in_use.pool.is_stopped:
+                in_use.pool = ClusterPool(self.scheduler) if self.scheduler else LocalPool(self.workers)
+            pool = in_use.pool
+            try:
+                yield pool
+            except BaseException:
+                pool.stop()
+                raise
+
+    def size(self) -> int:
+        """Return the number of tasks that can run at once: on a cluster, its threads. Raises ClusterError."""
+        if not self.scheduler:
+            return self.workers
+        with self.pool() as pool:
+            return pool.size()
+
+    def start_workers(self) -> None:
+        """Have the local workers start and load the kernels, and return at once. Call it within `keeping_workers`."""
+        if self.workers > 1 and not self.scheduler:
+            with self.pool() as pool:
+                assert isinstance(pool, LocalPool)
+                for place in range(self.workers):
+                    pool.submit(load_kernels, None, place)
 
 
-def _run_locally(
-    function: Callable[[_Task], _Result], tasks: Iterable[tuple[_Label, _Task]], workers: int, local: _LocalWorkers
+def run_here_at_first(
+    function: Callable[[_Task], _Result], tasks: Iterator[tuple[_Label, _Task]], parallelism: Parallelism
 ) -> Iterator[tuple[_Label, _Result]]:
-    """Run tasks on local processes. When one dies, start them afresh and submit the unfinished tasks again."""
-    waiting = enumerate(tasks)
-    unfinished: dict[int, tuple[_Label, _Task]] = {}
-    attempts: dict[int, int] = {}
-    while True:
-        try:
-            running: dict[Future[_Result], int] = {
-                local.submit(workers, function, task): number for number, (_, task) in unfinished.items()
-            }
-            while True:
-                for number, (label, task) in islice(waiting, TASKS_A_WORKER * workers - len(running)):
-                    unfinished[number] = (label, task)
-                    running[local.submit(workers, function, task)] = number
-                if not running:
-                    return
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    result = future.result()
-                    label, _ = unfinished.pop(running.pop(future))
-                    yield label, result
-        except BrokenProcessPool as error:
-            oldest = min(unfinished)
-            attempts[oldest] = attempts.get(oldest, 0) + 1
-            if attempts[oldest] == _ATTEMPTS:
-                problem = f"a worker died {_ATTEMPTS} times on the same batches, perhaps for lack of memory"
-                raise WorkerError(f"{problem}; try fewer with --workers") from error
-        finally:
-            if unfinished or not local.kept:
-                local.stop()
+    """Run tasks in this process for as long as it has no workers, or puts them off. The rest stay in `tasks`."""
+    while (parallelism.is_serial or parallelism.is_putting_off_workers) and (pair := next(tasks, None)):
+        label, task = pair
+        started_s = time.monotonic()
+        result = function(task)
+        parallelism._in_use.run_here_s += time.monotonic() - started_s
+        yield label, result
 
 
 def run_tasks(
@@ -161,8 +122,8 @@ def run_tasks(
     `tasks` has pairs of a label and a task. It is read as workers come free, so only a few are in memory at a time.
     Raises what `function` raises, WorkerError if local workers keep dying, and ClusterError if the cluster fails.
     """
-    if parallelism.scheduler:
-        return run_on_cluster(function, tasks, parallelism.scheduler)
-    if parallelism.workers == 1:
-        return ((label, function(task)) for label, task in tasks)
-    return _run_locally(function, tasks, parallelism.workers, parallelism._local)
+    waiting = iter(tasks)
+    yield from run_here_at_first(function, waiting, parallelism)
+    if first := next(waiting, None):
+        with parallelism.pool() as pool:
+            yield from pool.run(function, chain([first], waiting))

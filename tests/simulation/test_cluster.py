@@ -13,7 +13,7 @@ import pytest
 from distributed import Client, Future
 from polars.testing import assert_frame_equal
 
-from nraa.simulation import cluster
+from nraa.simulation import cluster, cluster_client
 from nraa.simulation.task_cache import TaskCache
 from nraa.simulation.workers import Parallelism
 from tests.support.library import simulate
@@ -115,7 +115,7 @@ def test_a_worker_with_other_code_is_refused(dask, study, monkeypatch):
 
 
 def test_an_unreachable_scheduler_is_named(study, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(cluster, "CONNECT_S", 1)
+    monkeypatch.setattr(cluster_client, "CONNECT_S", 1)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
@@ -139,7 +139,7 @@ def before_the_third_fetch(monkeypatch, action):
 @pytest.mark.parametrize("when", [after_the_third_batch, before_the_third_fetch])
 @pytest.mark.parametrize(("lost", "words"), [("scheduler", "was lost"), ("worker", "no worker")])
 def test_a_cluster_that_vanishes_is_reported(study, tmp_path, monkeypatch, lost, words, when):
-    monkeypatch.setattr(cluster, "WORKERLESS_S", 1)
+    monkeypatch.setattr(cluster_client, "WORKERLESS_S", 1)
     with started(tmp_path, workers=1) as running:
         process = running.scheduler if lost == "scheduler" else running.workers[0]
         when(monkeypatch, lambda: (process.kill(), process.wait()))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from typing import Literal
 
 import numpy as np
@@ -160,17 +161,31 @@ class Ensemble:
 
 
 class Samples:
-    """Draws and dispatches an ensemble's samples, which are numbered from 0 by climate year and then by pattern."""
+    """Draws and dispatches an ensemble's samples, which are numbered from 0 by climate year and then by pattern.
 
-    def __init__(self, ensemble: Ensemble) -> None:
+    `numbers` are those to be screened, rising. By default they are all.
+    """
+
+    def __init__(self, ensemble: Ensemble, numbers: Sequence[int] | None = None) -> None:
         self.ensemble = ensemble
         self.count = len(ensemble.systems) * ensemble.patterns
-        pairs = zip(ensemble.systems, ensemble.drawn_from, strict=True)
-        self._engines = [SampleDispatcher(system, ensemble.rules, drawn_from) for system, drawn_from in pairs]
+        self.numbers = range(self.count) if numbers is None else numbers
+        self._engines: dict[int, SampleDispatcher] = {}  # by climate year's index
+
+    def by_climate_year(self) -> Iterator[list[int]]:
+        """Yield the `numbers` of each climate year that has any."""
+        for _, numbers in groupby(self.numbers, key=lambda sample: sample // self.ensemble.patterns):
+            yield list(numbers)
 
     def engine(self, sample: int) -> SampleDispatcher:
         """Return the engine of the sample's climate year."""
-        return self._engines[sample // self.ensemble.patterns]
+        ensemble = self.ensemble
+        stratum = sample // ensemble.patterns
+        if stratum not in self._engines:
+            self._engines[stratum] = SampleDispatcher(
+                ensemble.systems[stratum], ensemble.rules, ensemble.drawn_from[stratum]
+            )
+        return self._engines[stratum]
 
     def problem(self, sample: int) -> Problem:
         """Draw the sample's outages and return its dispatch problem, with the ensemble's `firm_mw` added."""
