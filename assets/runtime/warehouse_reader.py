@@ -10,6 +10,7 @@ import duckdb
 import polars as pl
 
 from nraa.assets.runtime.duckdb_setup import connect, text_literal
+from nraa.core.cases import Case
 from nraa.core.contracts import LAYERS
 from nraa.core.faults import refusal
 from nraa.core.plain_paths import is_plain, plain_temporary_root
@@ -143,6 +144,11 @@ class _Tables(Mapping[str, pl.LazyFrame]):
         if not path.exists():
             self._connection.execute(f"COPY {source} TO {text_literal(path)} (FORMAT parquet)")
         return pl.scan_parquet(path, glob=False, hive_partitioning=False)
+
+    def rows_of(self, table: str, case: Case) -> pl.LazyFrame:
+        """Return the rows of `table` that apply to `case`, without copying the others."""
+        applies = "coalesce(scenario = ?, true) AND coalesce(study_year = ?, true)"
+        return self._connection.execute(f"FROM {self._names[table]} WHERE {applies}", list(case)).pl().lazy()
 
     def __contains__(self, table: object) -> bool:
         return table in self._names
