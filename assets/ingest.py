@@ -50,10 +50,11 @@ def store_inputs(workspace: Workspace) -> Events:
     They are checked against each other, so every step that runs a rule stores them all, whichever were selected.
     """
     yield from apply_rules(workspace, [])
-    for table in _READ:
-        if table.name not in (*_WITH_ERAA_ROWS, *workspace.ingested):
-            rows, content = workspace.staged[table.name]
-            workspace.ingested[table.name] = table.ensure(workspace, rows.clone, source=content)
+    wanted = [table for table in _READ if table.name not in (*_WITH_ERAA_ROWS, *workspace.ingested)]
+    # The empty tables go first, as they need not wait for Great Expectations to start.
+    for table in sorted(wanted, key=lambda table: workspace.staged[table.name].content.rows > 0):
+        rows, content = workspace.staged[table.name]
+        workspace.ingested[table.name] = table.ensure(workspace, rows.clone, source=content)
 
 
 def _store_fleet(workspace: Workspace) -> Events:

@@ -1,15 +1,16 @@
 """A table's contract as a Great Expectations suite."""
 
 import math
-import os
-from collections.abc import Sequence
-from functools import cache
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import polars as pl
 
-from nraa.assets.runtime.store import Outcome
-from nraa.core.contracts import Contract
+from nraa.assets.runtime.checker import Checker
+from nraa.assets.runtime.store import Outcome, Part
+from nraa.assets.runtime.suite_runner import Suite, Unmet
+from nraa.core.contracts import Column, Contract
 from nraa.core.faults import listed
 
 CHECK = "contract"
@@ -26,43 +27,51 @@ class CheckCrashedError(RuntimeError):
     """A check could not be evaluated, which says nothing about the data."""
 
 
-@cache
-def _batch_definition() -> Any:
-    # The import takes seconds, and reads this variable.
-    os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    import great_expectations as gx
-    from great_expectations.data_context.types.base import ProgressBarsConfig
-
-    context = gx.get_context(mode="ephemeral")
-    context.variables.progress_bars = ProgressBarsConfig(globally=False)
-    return (
-        context.data_sources.add_pandas("nraa")
-        .add_dataframe_asset("table")
-        .add_batch_definition_whole_dataframe("rows")
-    )
+def _range_of(column: Column) -> tuple[float, float, bool]:
+    """Return a numeric column's least and greatest values, and whether it must be over the least."""
+    low = next(bound for bound in (column.above, column.min, -_FINITE) if bound is not None)
+    return low, _FINITE if column.max is None else column.max, column.above is not None
 
 
-def _expectations(contract: Contract, rows: pl.DataFrame) -> list[Any]:
-    from great_expectations import expectations as gxe
+def _suite(frame: pl.DataFrame, contract: Contract, stacked: bool) -> Suite:
+    """Return a contract's expectations, with the rows to try them on.
 
-    suite: list[Any] = [
-        gxe.ExpectTableColumnsToMatchOrderedList(column_list=[*contract.columns, _GRAIN, _BLANK]),
-        gxe.ExpectColumnValuesToBeNull(column=_BLANK),
-        gxe.ExpectColumnValuesToBeUnique(column=_GRAIN),
+    Each expectation costs milliseconds, however few the rows. So there is one for all the required columns and, if
+    `stacked`, one for all the columns that share a range, which are put end to end.
+    """
+    key = pl.struct(contract.grain).struct.json_encode().alias(_GRAIN)
+    required = [name for name, column in contract.columns.items() if not column.nullable]
+    blank = pl.coalesce(*(pl.when(pl.col(n).is_null()).then(pl.lit(n)) for n in required), pl.lit(None, pl.String))
+    # To pandas a NaN is a blank. As infinity it breaks its range, in an optional column too.
+    rows = frame.with_columns(pl.col(pl.Float64).fill_nan(math.inf), key, blank.alias(_BLANK))
+
+    expectations: list[tuple[str, dict[str, Any]]] = [
+        ("ExpectColumnValuesToBeNull", {"column": _BLANK}),
+        ("ExpectColumnValuesToBeUnique", {"column": _GRAIN}),
     ]
+    by_range = defaultdict(list)
     for name, column in contract.columns.items():
         if rows[name].null_count() == len(rows):
-            continue  # blanks pass both of these, and each expectation costs milliseconds
+            continue  # blanks pass both kinds of expectation
         if column.choices:
-            suite.append(gxe.ExpectColumnValuesToBeInSet(column=name, value_set=list(column.choices)))
+            expectations.append(("ExpectColumnValuesToBeInSet", {"column": name, "value_set": list(column.choices)}))
         if column.type in _NUMERIC:
-            low = next(bound for bound in (column.above, column.min, -_FINITE) if bound is not None)
-            high = _FINITE if column.max is None else column.max
-            strict = column.above is not None
-            suite.append(
-                gxe.ExpectColumnValuesToBeBetween(column=name, min_value=low, max_value=high, strict_min=strict)
-            )
-    return suite
+            by_range[_range_of(column)].append(name)
+    stacks = []
+    for (low, high, strict), names in by_range.items():
+        if stacked and len(names) > 1:
+            stacks.append(pl.concat([rows[name].cast(pl.Float64) for name in names]).alias(", ".join(names)))
+            names = [stacks[-1].name]
+        bounds = {"min_value": low, "max_value": high, "strict_min": strict}
+        expectations += [("ExpectColumnValuesToBeBetween", {"column": name, **bounds}) for name in names]
+
+    names = [*contract.columns, _GRAIN, _BLANK, *(stack.name for stack in stacks)]
+    expectations.insert(0, ("ExpectTableColumnsToMatchOrderedList", {"column_list": names}))
+    # Shorter columns are filled with blanks, which pass every expectation.
+    columns = [*rows, *stacks]
+    height = max(map(len, columns))
+    filled = pl.DataFrame([column.extend_constant(None, height - len(column)) for column in columns])
+    return contract.name, filled.to_arrow(), expectations
 
 
 def _repeated_keys(frame: pl.LazyFrame, contract: Contract) -> list[int]:
@@ -94,28 +103,16 @@ def _deciding_rows(frame: pl.LazyFrame, contract: Contract) -> pl.DataFrame:
     return frame.with_row_index(_AT).filter(pl.col(_AT).is_in(wanted)).drop(_AT).collect()
 
 
-def _failures(frame: pl.DataFrame, contract: Contract) -> list[str]:
-    definition = _batch_definition()
-    from great_expectations import ExpectationSuite
+def _rows_to_try(parts: Sequence[Part], contract: Contract) -> pl.DataFrame:
+    small = sum(part.height for part in parts) <= _WHOLE_UP_TO_ROWS
+    return pl.concat(rows.collect() if small else _deciding_rows(rows, contract) for rows, height in parts if height)
 
-    key = pl.struct(contract.grain).struct.json_encode().alias(_GRAIN)
-    # One expectation for all the required columns, as each costs milliseconds however few the rows.
-    required = [name for name, column in contract.columns.items() if not column.nullable]
-    blank = pl.coalesce(*(pl.when(pl.col(n).is_null()).then(pl.lit(n)) for n in required), pl.lit(None, pl.String))
-    # To pandas a NaN is a blank. As infinity it breaks its range, in an optional column too.
-    rows = frame.with_columns(pl.col(pl.Float64).fill_nan(math.inf), key, blank.alias(_BLANK))
-    batch = definition.get_batch({"dataframe": rows.to_pandas()})
-    suite = ExpectationSuite(contract.name, _expectations(contract, rows))
-    failures = []
-    for result in batch.validate(suite, result_format="BASIC").results:
-        if result.success:
-            continue
-        expectation, column = result.expectation_config.type, result.expectation_config.kwargs.get("column")
-        if not result.result:
-            raise CheckCrashedError(f"{expectation} crashed on {contract.name}.{column}: {result.exception_info}")
-        found = result.result.get("partial_unexpected_list") or result.result.get("observed_value", [])
-        failures.append(f"{column or 'the table'} fails {expectation}, as in {listed(found[:3])}")
-    return failures
+
+def _in_words(unmet: Unmet, contract: Contract) -> str:
+    expectation, column, found, error = unmet
+    if error:
+        raise CheckCrashedError(f"{expectation} crashed on {contract.name}.{column}: {error}")
+    return f"{column or 'the table'} fails {expectation}, as in {listed(found[:3])}"
 
 
 def passed_contract(rows: int) -> Outcome:
@@ -123,21 +120,39 @@ def passed_contract(rows: int) -> Outcome:
     return Outcome(check=CHECK, passed=True, detail=f"{rows:,} rows keep the contract's columns, grain and ranges")
 
 
-def check_contract(parts: Sequence[pl.LazyFrame], contract: Contract) -> list[Outcome]:
+def check_contract(parts: Sequence[pl.LazyFrame], contract: Contract, checker: Checker | None = None) -> list[Outcome]:
     """Check a table against its contract, and return an outcome for each of its `parts`: the whole, or some years.
 
-    Raises CheckCrashedError if Great Expectations cannot evaluate an expectation.
+    Each part and each column is checked apart, so that a failure is placed. Raises CheckCrashedError if Great
+    Expectations cannot evaluate an expectation.
     """
-    counts = [part.select(pl.len()).collect().item() for part in parts]
-    small = sum(counts) <= _WHOLE_UP_TO_ROWS
-    filled = [part for part, count in zip(parts, counts, strict=True) if count]
-    frames = [part.collect() if small else _deciding_rows(part, contract) for part in filled]
-    # A suite takes as long for a few rows as for many, so the parts are checked apart only to place a failure.
-    failures = _failures(pl.concat(frames), contract) if frames else []
-    if contract.never_empty and not all(counts):
-        failures.append("it has no rows")
-    if not failures:
+    checker = checker or Checker()
+    outcomes = []
+    for part in parts:
+        count = part.select(pl.len()).collect().item()
+        if count:
+            suite = _suite(_rows_to_try([Part(part, count)], contract), contract, stacked=False)
+            failures = [_in_words(unmet, contract) for unmet in checker.submit(suite)()]
+        else:
+            failures = ["it has no rows"] if contract.never_empty else []
+        failed = Outcome(check=CHECK, passed=False, detail="; ".join(failures))
+        outcomes.append(failed if failures else passed_contract(count))
+    return outcomes
+
+
+def start_check(parts: Sequence[Part], contract: Contract, checker: Checker) -> Callable[[], list[Outcome]]:
+    """Start to check a table against its contract. Return a function that waits, and then does as `check_contract`.
+
+    A suite takes as long for a few rows as for many, so all are tried in one, and apart only if that fails.
+    """
+    counts = [part.height for part in parts]
+    unmet: Callable[[], list[Unmet]] = list
+    if any(counts):
+        unmet = checker.submit(_suite(_rows_to_try(parts, contract), contract, stacked=True))
+
+    def outcomes() -> list[Outcome]:
+        if unmet() or (contract.never_empty and not all(counts)):
+            return check_contract([part.rows for part in parts], contract, checker)
         return [passed_contract(count) for count in counts]
-    if len(parts) > 1:
-        return [check_contract([part], contract)[0] for part in parts]
-    return [Outcome(check=CHECK, passed=False, detail="; ".join(failures))]
+
+    return outcomes

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from importlib.resources import files
@@ -11,9 +10,9 @@ from pathlib import Path
 import polars as pl
 
 from nraa.assets.runtime.duckdb_setup import RUN_MEMORY, Connection, connect, parquet_source
-from nraa.assets.runtime.store import Outcome
+from nraa.assets.runtime.store import Outcome, Store
 from nraa.assets.runtime.workspace import Workspace
-from nraa.core.contracts import LAYERS, contracts
+from nraa.core.contracts import LAYERS
 
 
 @dataclass(frozen=True)
@@ -57,28 +56,33 @@ def checks_of(table: str) -> list[Query]:
     return queries("checks", table)
 
 
-@lru_cache(maxsize=1)
-def _database(scratch: Path) -> Connection:
-    """Return a connection that is kept, as DuckDB takes longer to start than most of the queries take to run."""
-    # One thread adds floats in one order, so that a rerun gives the same last digit.
-    return connect(scratch, memory_limit=RUN_MEMORY, threads=1).execute("SET enable_external_file_cache = false")
+class _Database:
+    """A connection with a view of each stored table. Starting it, or making a view, takes longer than most queries."""
 
+    def __init__(self, scratch: Path) -> None:
+        # One thread adds floats in one order, so that a rerun gives the same last digit.
+        self._connection = connect(scratch, memory_limit=RUN_MEMORY, threads=1)
+        self._connection.execute("SET enable_external_file_cache = false")
+        for layer in LAYERS:
+            self._connection.execute(f"CREATE SCHEMA {layer}")
+        self._viewed: dict[str, list[Path]] = {}
 
-@contextmanager
-def _session(workspace: Workspace, query: Query, year: int | None) -> Iterator[Connection]:
-    """Give a connection with a view of each stored table that the query reads."""
-    with _database(workspace.scratch).cursor() as connection:
-        connection.execute("SET enable_progress_bar = false")
-        connection.execute("DETACH DATABASE IF EXISTS run; ATTACH ':memory:' AS run; USE run")
+    def session(self, store: Store, query: Query, year: int | None) -> Connection:
+        """Return a new cursor, in which the query's tables are those in `store`. A `year` picks among their files."""
         for table in query.inputs:
-            connection.execute(f"CREATE SCHEMA IF NOT EXISTS {contracts()[table].layer}")
-            connection.execute(f"CREATE VIEW {table} AS FROM {parquet_source(workspace.store.paths(table, year))}")
-        yield connection
+            paths = store.paths(table, year)
+            if self._viewed.get(table) != paths:
+                self._connection.execute(f"CREATE OR REPLACE VIEW {table} AS FROM {parquet_source(paths)}")
+                self._viewed[table] = paths
+        return self._connection.cursor().execute("SET enable_progress_bar = false")
+
+
+_database = lru_cache(maxsize=1)(_Database)
 
 
 def run_query(workspace: Workspace, query: Query) -> Iterator[pl.DataFrame]:
     """Run a query on the stored tables, and yield its rows in parts. Raises duckdb.Error if it fails."""
-    with _session(workspace, query, None) as connection:
+    with _database(workspace.scratch).session(workspace.store, query, None) as connection:
         for batch in connection.sql(query.text).to_arrow_reader(200_000):
             yield pl.DataFrame(batch)
 
@@ -88,10 +92,10 @@ def run_check(workspace: Workspace, query: Query, year: int | None) -> Outcome:
 
     Raises duckdb.Error if the SQL fails.
     """
-    with _session(workspace, query, year) as connection:
-        offenders = connection.sql(query.text)
-        if year is not None:
-            offenders = offenders.filter(f"study_year = {year}")
-        found = offenders.limit(3).pl()
-    detail = f"{query.description} Not so for: {found.to_dicts()}" if len(found) else query.description
-    return Outcome(check=query.name, passed=found.is_empty(), detail=detail, blocking=query.blocking)
+    wanted = "true" if year is None else f"study_year = {year}"
+    with _database(workspace.scratch).session(workspace.store, query, year) as connection:
+        offenders = connection.execute(f"FROM ({query.text}\n) WHERE {wanted} LIMIT 3")
+        columns = [column[0] for column in offenders.description]
+        found = [dict(zip(columns, row, strict=True)) for row in offenders.fetchall()]
+    detail = f"{query.description} Not so for: {found}" if found else query.description
+    return Outcome(check=query.name, passed=not found, detail=detail, blocking=query.blocking)

@@ -29,6 +29,7 @@ _EVERY_YEAR = "all"
 _NO_YEAR = "none"
 _CASES = "model.cases"
 _ROW_GROUP = 200_000
+_SMALL_ROWS = 200_000
 _REMEDY = "materialise it, or run the whole study"
 
 
@@ -78,6 +79,13 @@ class WarehouseStamp(BaseModel):
     run: str | None  # digest of the study, the program and the store, once a run of every year has ended
 
 
+class Part(NamedTuple):
+    """The rows of one stored file: a whole table, or one study year of it."""
+
+    rows: pl.LazyFrame
+    height: int
+
+
 class Content(NamedTuple):
     """What a table holds, whatever the order of its rows."""
 
@@ -122,8 +130,21 @@ def _path(folder: Path, table: str, year: int | None) -> Path:
     return (place / str(year) if contracts()[table].by_study_year else place).with_suffix(".parquet")
 
 
-# Every step reads the stamps of all the tables before it.
-_parsed = lru_cache(maxsize=1024)(Stamp.model_validate_json)
+@cache
+def _stamp_path(table_path: Path) -> Path:
+    return table_path.with_suffix(".json")
+
+
+def _state_of(path: Path) -> tuple[Path, int, int, int]:
+    """Return the path, with what changes whenever its file does."""
+    status = path.stat()
+    return path, status.st_ino, status.st_size, status.st_mtime_ns
+
+
+@lru_cache(maxsize=1024)
+def _read_stamp(path: Path, *unchanged_while: int) -> Stamp:
+    """Every step looks at the stamps of all the tables before it, so they are kept."""
+    return Stamp.model_validate_json(path.read_bytes())
 
 
 class Store:
@@ -165,23 +186,31 @@ class Store:
         """Return `scan` of each table, by its name."""
         return {table: self.scan(table, *years) for table in tables}
 
-    def is_empty(self, table: str, year: int | None) -> bool:
-        """Return whether a table, or one year of it, has no rows. Most have none, and this is quicker than a query."""
-        with self.path(table, year).open("rb") as file:
-            return bool(pq.read_metadata(file).num_rows == 0)
+    def count(self, table: str, year: int | None = None) -> int:
+        """Return the number of rows in a table, or in one year of it. It is quicker than a query."""
+        total = 0
+        for path in self.paths(table, year):
+            with path.open("rb") as file:
+                total += pq.read_metadata(file).num_rows
+        return total
+
+    def read_back(self, table: str, year: int | None) -> Part:
+        """Return the rows of a table's file, unchecked. A small file is read once, for all who will look."""
+        height = self.count(table, year)
+        rows = self.scan(table, year)
+        return Part(rows.collect().lazy() if 0 < height <= _SMALL_ROWS else rows, height)
 
     def stamp(self, table: str, year: int | None = None) -> Stamp | None:
         """Return the stamp of a table or of one year of it, or None if either is missing or damaged."""
         path = self.path(table, year)
         try:
-            stamp = _parsed(path.with_suffix(".json").read_bytes())
+            stamp = _read_stamp(*_state_of(_stamp_path(path)))
             return stamp if stamp.sha256 == self._checksum(path) else None
         except (OSError, ValidationError):
             return None
 
     def _checksum(self, path: Path) -> str:
-        status = path.stat()
-        key = (path, status.st_ino, status.st_size, status.st_mtime_ns)
+        key = _state_of(path)
         if key not in self._checksums:
             self._checksums[key] = file_digest(path)
         return self._checksums[key]
@@ -223,31 +252,26 @@ class Store:
     def write(self, table: str, rows: Rows, year: int | None = None) -> None:
         """Write a table, or one year of it, in its contract's columns. It counts as missing until it is sealed."""
         path = self.path(table, year)
-        path.with_suffix(".json").unlink(missing_ok=True)
+        _stamp_path(path).unlink(missing_ok=True)
         with replacing(path) as partial:
             if isinstance(rows, pl.LazyFrame):
                 contracts()[table].conform(rows).sink_parquet(partial, row_group_size=_ROW_GROUP)
             else:
                 _write_in_parts(partial, table, rows)
 
-    def seal(
-        self, table: str, year: int | None, recipe: str, inputs: dict[str, str], checks: list[Outcome], shown: UiPreview
-    ) -> Stamp:
-        """Stamp a table that has been written and checked, and return the stamp. `inputs` has their versions."""
-        path = self.path(table, year)
-        rows, content = Content(0, {}) if self.is_empty(table, year) else content_of(self.scan(table, year))
-        sha256 = self._checksum(path)
-        stamp = Stamp(
-            recipe=recipe, inputs=inputs, sha256=sha256, rows=rows, content=content, outcomes=checks, shown=shown
-        )
-        write_text(path.with_suffix(".json"), stamp.model_dump_json(indent=1))
-        return stamp
+    def checksum(self, table: str, year: int | None) -> str:
+        """Return the SHA-256 of a table's file. Raises OSError if it is missing."""
+        return self._checksum(self.path(table, year))
+
+    def seal(self, table: str, year: int | None, stamp: Stamp) -> None:
+        """Save the stamp of a table that has been written and checked."""
+        write_text(_stamp_path(self.path(table, year)), stamp.model_dump_json(indent=1))
 
     def remove_other_years(self, table: str) -> None:
         """Delete the files of a table that is stored by study year, other than those of the present study years."""
         paths = self.paths(table)
         folder = paths[0].parent
-        kept = {*paths, *(path.with_suffix(".json") for path in paths)}
+        kept = {*paths, *map(_stamp_path, paths)}
         remove_named(set(folder.glob("*")) - kept, files=r"\d{4}\.(parquet|json)", folders="")
         # The first release stored some of these tables whole.
         for ending in (".parquet", ".json"):

@@ -9,7 +9,7 @@ import dagster as dg
 from nraa.assets.runtime import expectations, ui_metadata
 from nraa.assets.runtime.queries import Query, checks_of, run_check
 from nraa.assets.runtime.rule_checks import rule_outcomes, rules_of
-from nraa.assets.runtime.store import Outcome, Rows, Stamp, Store, UiPreview, Year, version_of
+from nraa.assets.runtime.store import Outcome, Rows, Stamp, Store, UiPreview, Year, content_of, version_of
 from nraa.assets.runtime.workspace import Workspace
 from nraa.core.contracts import Contract, contracts
 from nraa.core.digests import digest
@@ -86,8 +86,12 @@ class Table:
             for name, description, blocking in checks
         ]
 
+    @cached_property
+    def _definition(self) -> str:
+        return digest(self.code, self.contract, [query.text for query in self.checks])
+
     def _recipe(self, inputs: Mapping[str, str], source: object) -> str:
-        return digest(self.code, self.contract, [query.text for query in self.checks], inputs, source)
+        return digest(self._definition, inputs, source)
 
     def current(self, store: Store, versions: Mapping[Year, Mapping[str, str]], source: object) -> dict[Year, Stamp]:
         """Return the stamps of the years that building again would not change.
@@ -115,13 +119,22 @@ class Table:
         stale = {year: inputs for year, inputs in versions.items() if year not in stamps}
         for year in stale:
             store.write(self.name, build(year), year)
-        by_contract = expectations.check_contract([store.scan(self.name, year) for year in stale], self.contract)
-        for (year, inputs), outcome in zip(stale.items(), by_contract, strict=True):
-            outcomes = [outcome, *(run_check(workspace, query, year) for query in self.checks)]
-            shown = UiPreview()
-            if not store.is_empty(self.name, year):
-                shown = ui_metadata.preview_of(self.name, store.scan(self.name, year))
-            stamps[year] = store.seal(self.name, year, self._recipe(inputs, source), inputs, outcomes, shown)
+        parts = {year: store.read_back(self.name, year) for year in stale}
+        contract_outcomes = expectations.start_check(list(parts.values()), self.contract, workspace.checker)
+        # The rest of each stamp is made while the contract is being checked.
+        for year, (rows, count) in parts.items():
+            stamps[year] = Stamp(
+                recipe=self._recipe(stale[year], source),
+                inputs=stale[year],
+                sha256=store.checksum(self.name, year),
+                rows=count,
+                content=content_of(rows).digests if count else {},
+                outcomes=[run_check(workspace, query, year) for query in self.checks],
+                shown=ui_metadata.preview_of(self.name, rows) if count else UiPreview(),
+            )
+        for year, outcome in zip(stale, contract_outcomes(), strict=True):
+            stamps[year].outcomes.insert(0, outcome)
+            store.seal(self.name, year, stamps[year])
         return [stamps[year] for year in years]
 
     def ensure(self, workspace: Workspace, build: Callable[[], Rows], source: object = None) -> Stamp:

@@ -2,43 +2,80 @@
 
 import shutil
 import tempfile
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from nraa.assets.runtime.duckdb_setup import RUN_MEMORY, connect, parquet_source, text_literal
+from nraa.assets.runtime.duckdb_setup import RUN_MEMORY, Connection, connect, parquet_source, text_literal
 from nraa.assets.runtime.output_folder import NEW_WAREHOUSE, check_warehouse
-from nraa.assets.runtime.store import WarehouseStamp
+from nraa.assets.runtime.store import Store, WarehouseStamp
 from nraa.assets.runtime.workspace import Workspace
-from nraa.core.contracts import LAYERS, contracts
+from nraa.core.contracts import LAYERS, Contract, contracts
 from nraa.core.digests import file_digest
 from nraa.core.files import flush_to_disk
 from nraa.core.plain_paths import is_plain, plain_temporary_root
+
+_SQL_TYPES = {
+    "text": "VARCHAR",
+    "integer": "INTEGER",
+    "long": "BIGINT",
+    "number": "DOUBLE",
+    "date": "DATE",
+    "flag": "BOOLEAN",
+}
+_MOST_TABLES_AT_ONCE = 2  # they share RUN_MEMORY
 
 
 class WarehouseInUseError(RuntimeError):
     """The new warehouse is finished, but could not take the old one's place."""
 
 
+def _script(store: Store, contract: Contract, synthetic: bool) -> str:
+    """Return the SQL that makes one table of the warehouse, with its comments."""
+    table = f"fresh.{contract.name}"
+    if store.count(contract.name):
+        rows = f"FROM {parquet_source(store.paths(contract.name))}"
+        if contract.layer == "mart" and contract.by_study_year and contract.grain[0] == "scenario":
+            # Marts list each scenario's years together. The row number keeps the order within a scenario.
+            rows += " ORDER BY scenario, row_number() OVER ()"
+        statements = [f"CREATE TABLE {table} AS {rows}"]
+    else:
+        columns = ", ".join(f'"{name}" {_SQL_TYPES[column.type]}' for name, column in contract.columns.items())
+        statements = [f"CREATE TABLE {table} ({columns})"]
+    comment = ("Synthetic data. " if synthetic else "") + contract.description
+    statements.append(f"COMMENT ON TABLE {table} IS {text_literal(comment)}")
+    for name, column in contract.columns.items():
+        statements.append(f'COMMENT ON COLUMN {table}."{name}" IS {text_literal(column.comment)}')
+    return "; ".join(statements)
+
+
+def _run_scripts(connection: Connection, scripts: Iterable[str], threads: int) -> None:
+    """Run the scripts side by side. DuckDB gives one thread to a comment, or to a table of few rows."""
+
+    def run(script: str) -> None:
+        with connection.cursor() as cursor:
+            cursor.execute(f"SET enable_progress_bar = false; BEGIN; {script}; COMMIT")
+
+    pool = ThreadPoolExecutor(threads)
+    try:
+        list(pool.map(run, scripts))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 def _fill(workspace: Workspace, path: Path, synthetic: bool) -> None:
-    with connect(workspace.scratch, memory_limit=RUN_MEMORY, threads=workspace.parallelism.workers) as connection:
-        # DuckDB 2 would otherwise write a file that 1.x cannot open.
-        connection.execute(f"ATTACH {text_literal(path)} AS fresh (STORAGE_VERSION 'v1.0.0'); USE fresh")
+    threads = workspace.parallelism.workers
+    with connect(workspace.scratch, memory_limit=RUN_MEMORY, threads=threads) as connection:
+        # DuckDB 2 would otherwise write a file that 1.x cannot open. A file that is not finished is thrown away, so
+        # it needs no log to recover from.
+        options = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes"
+        connection.execute(f"ATTACH {text_literal(path)} AS fresh ({options})")
         for layer in LAYERS:
-            connection.execute(f"CREATE SCHEMA {layer}")
-        for table, contract in contracts().items():
-            rows = f"FROM {parquet_source(workspace.store.paths(table))}"
-            if contract.layer == "mart" and contract.by_study_year and contract.grain[0] == "scenario":
-                # Marts list each scenario's years together. The row number keeps the order within a scenario.
-                rows += " ORDER BY scenario, row_number() OVER ()"
-            connection.execute(f"CREATE TABLE {table} AS {rows}")
-        # One transaction, as each commit waits for the disk.
-        connection.execute("BEGIN")
-        for table, contract in contracts().items():
-            comment = ("Synthetic data. " if synthetic else "") + contract.description
-            connection.execute(f"COMMENT ON TABLE {table} IS {text_literal(comment)}")
-            for name, column in contract.columns.items():
-                connection.execute(f'COMMENT ON COLUMN {table}."{name}" IS {text_literal(column.comment)}')
+            connection.execute(f"CREATE SCHEMA fresh.{layer}")
+        scripts = [_script(workspace.store, contract, synthetic) for contract in contracts().values()]
+        _run_scripts(connection, scripts, min(threads, _MOST_TABLES_AT_ONCE))
         # A checkpoint reports a full disk, which closing the connection would hide.
-        connection.execute("COMMIT; CHECKPOINT fresh; USE memory; DETACH fresh")
+        connection.execute("CHECKPOINT fresh; DETACH fresh")
 
 
 def _build(workspace: Workspace, path: Path, synthetic: bool) -> None:

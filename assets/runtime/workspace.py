@@ -9,6 +9,7 @@ from typing import Protocol, get_args
 
 from filelock import FileLock
 
+from nraa.assets.runtime.checker import Checker
 from nraa.assets.runtime.output_folder import check_warehouse, claim_work
 from nraa.assets.runtime.staging import StagedTable, stage
 from nraa.assets.runtime.store import Stamp, Store
@@ -53,6 +54,7 @@ class Workspace:
         self.batches = self.tasks / "dispatch"
         self.scratch = self.out / "work" / "scratch"
         self.store = store_of(self.out)
+        self.checker = Checker()  # until it is started, contracts are checked in this process
         self.observer: Observer | None = None
         self.ingested: dict[str, Stamp] = {}  # the study's tables that this run has stored or kept
         self._lock = FileLock(self.out / "work" / "lock")

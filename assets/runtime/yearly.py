@@ -74,6 +74,7 @@ def yearly_asset(
         inputs = store.scan_each(tables[0].inputs, *built)
         source = across_years(inputs)
         stale = _stale_years(workspace, tables, built, source)
+        workspace.announce(name)
         rows_of = compute(workspace, inputs, stale) if stale else None
 
         def build(table: str, year: int) -> Rows:

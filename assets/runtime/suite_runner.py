@@ -1,0 +1,80 @@
+"""Run a suite of expectations in Great Expectations.
+
+As a script, this file runs the suites that `checker.py` sends it. It imports nothing of nraa, so as to start sooner.
+"""
+
+import gc
+import os
+import pickle
+import queue
+import sys
+import threading
+from functools import cache
+from typing import Any
+
+# A table's name, its rows as an Arrow table, and each expectation's class with its arguments.
+Suite = tuple[str, Any, list[tuple[str, dict[str, Any]]]]
+# An expectation that is not met: its type, its column, what was found, and the error if it could not be evaluated.
+Unmet = tuple[str, str | None, list[object], str | None]
+
+
+@cache
+def _batch_definition() -> Any:
+    # The import takes seconds, and reads this variable.
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    import great_expectations as gx
+    from great_expectations.data_context.types.base import ProgressBarsConfig
+
+    context = gx.get_context(mode="ephemeral")
+    context.variables.progress_bars = ProgressBarsConfig(globally=False)
+    return (
+        context.data_sources.add_pandas("nraa")
+        .add_dataframe_asset("table")
+        .add_batch_definition_whole_dataframe("rows")
+    )
+
+
+def run_suite(suite: Suite) -> list[Unmet]:
+    """Return the expectations that the suite's rows do not meet."""
+    definition = _batch_definition()
+    import great_expectations as gx
+
+    name, rows, wanted = suite
+    expectations = [getattr(gx.expectations, kind)(**arguments) for kind, arguments in wanted]
+    batch = definition.get_batch({"dataframe": rows.to_pandas()})
+    unmet = []
+    for result in batch.validate(gx.ExpectationSuite(name, expectations), result_format="BASIC").results:
+        if not result.success:
+            config = result.expectation_config
+            found = result.result.get("partial_unexpected_list") or result.result.get("observed_value", [])
+            error = None if result.result else str(result.exception_info)
+            unmet.append((config.type, config.kwargs.get("column"), found, error))
+    return unmet
+
+
+def _listen(requests: queue.SimpleQueue[bytes]) -> None:
+    """Pass on each request, and end the process as soon as the input closes, as it does when the command dies."""
+    try:
+        while True:
+            requests.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+def _serve() -> None:
+    replies = sys.stdout.buffer
+    sys.stdout = sys.stderr  # what a library prints must not pass for a reply
+    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    # The import makes millions of lasting objects, and collecting among them would only take time.
+    gc.disable()
+    _batch_definition()
+    gc.freeze()
+    gc.enable()
+    while True:
+        pickle.dump(run_suite(pickle.loads(requests.get())), replies)
+        replies.flush()
+
+
+if __name__ == "__main__":
+    _serve()
