@@ -3,7 +3,7 @@
 import tempfile
 import textwrap
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -48,9 +48,17 @@ def write_imported(study: ImportedStudy, folder: Path, accept_losses: bool = Fal
     with _draft_of(folder) as draft:
         (draft / _SETTINGS_FILE).write_text(_settings_text(study), encoding="utf-8", newline="\n")
         (draft / ACCOUNT_FILE).write_text(study.account.markdown(), encoding="utf-8", errors="replace", newline="\n")
-        for name, rows in progress.each(study.tables.items(), "tables"):
-            _write_table(name, rows.lazy(), draft)
+        files = [_write_table(name, rows.lazy(), draft) for name, rows in progress.each(study.tables.items(), "tables")]
         progress.stage("Checking the study")
+        with suppress(StudyError):
+            loaded = load_study(draft)
+            if all(_count(loaded.tables[f"staging.{name}"]) == _count(rows) for name, rows in study.tables.items()):
+                return loaded.warnings
+        # In a CSV file, a name such as "# spare" or "NA" can pass for a comment or a blank. In Parquet it cannot.
+        for name, file in zip(study.tables, files, strict=True):
+            if file and file.suffix == ".csv":
+                file.unlink()
+                _write_table(name, study.tables[name].lazy(), draft, most_csv_rows=0)
         try:
             return load_study(draft).warnings
         except StudyError as error:
@@ -71,16 +79,25 @@ def _settings_text(study: ImportedStudy) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _write_table(name: str, rows: pl.LazyFrame, folder: Path) -> None:
-    """Write a table with its columns in the contract's order and types. A table with no rows gets no file."""
+def _count(rows: pl.DataFrame | pl.LazyFrame) -> int:
+    return int(rows.lazy().select(pl.len()).collect().item())
+
+
+def _write_table(name: str, rows: pl.LazyFrame, folder: Path, most_csv_rows: int = _MOST_CSV_ROWS) -> Path | None:
+    """Write a table in the contract's order and types, and return its file. With no rows it has none."""
     types = contracts()[f"staging.{name}"].dtypes
     columns = sorted(rows.collect_schema(), key=types.names().index)
     rows = rows.select(pl.col(column).cast(types[column]) for column in columns)
-    first = rows.head(_MOST_CSV_ROWS + 1).collect()
-    if len(first) > _MOST_CSV_ROWS:
-        rows.sink_parquet(folder / f"{name}.parquet")
-    elif len(first):
-        first.select(column for column in first if column.is_not_null().any()).write_csv(folder / f"{name}.csv")
+    first = rows.head(most_csv_rows + 1).collect()
+    if first.is_empty():
+        return None
+    if len(first) > most_csv_rows:
+        file = folder / f"{name}.parquet"
+        rows.sink_parquet(file)
+    else:
+        file = folder / f"{name}.csv"
+        first.select(column for column in first if column.is_not_null().any()).write_csv(file)
+    return file
 
 
 @contextmanager

@@ -1,11 +1,13 @@
 """What an importer returns, and the helpers that importers share in making it."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import polars as pl
 
 from nraa.core.names import normalise_name, tidy
+from nraa.readers.files.sums import HAS_TOTAL_WORD
 from nraa.readers.studies.account import Account
 
 
@@ -27,8 +29,9 @@ class Names:
         self.changed: list[tuple[str, str]] = []  # each name that could not be kept, and what it became
 
     def take(self, wanted: str) -> str:
-        """Return `wanted` if no name like it has been handed out, and otherwise `wanted` with a number after it."""
-        stem = tidy(wanted) or "unnamed"
+        """Return `wanted` if nraa would take it for no other name, nor for a total, and otherwise add a number to it."""
+        # A row named "Total wind" would be refused as the sum of others.
+        stem = re.sub(HAS_TOTAL_WORD, r"\1\g<2>1\3", tidy(wanted)) or "unnamed"
         name = stem
         number = 1
         while normalise_name(name) in self._taken:
