@@ -4,6 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from nraa.core.faults import listed
 
@@ -20,6 +21,7 @@ def normalise_name(name: str) -> str:
     return tidy(name).casefold()
 
 
+@lru_cache(maxsize=4096)  # finding a header asks about the same cells many times
 def identifier(name: str) -> str:
     """Return a header, file name or setting in its standard spelling: `Capacity (MW)` is `capacity_mw`."""
     return re.sub(r"[\s_\-()\[\]]+", "_", normalise_name(name)).strip("_")

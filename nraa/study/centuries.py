@@ -24,6 +24,8 @@ def check_centuries(raw: RawTable, last_study_year: int) -> None:
     schema = raw.frame.collect_schema()
     if "start_date" not in schema or "end_date" not in schema:
         return
+    if raw.frame.select("start_date", "end_date").count().collect().row(0) == (0, 0):
+        return
     start, end = pl.col("start_date").dt.year(), pl.col("end_date").dt.year()
     technology = pl.col("technology").fill_null("") if "technology" in schema else pl.lit("")
     is_hydro = technology.str.contains(_HYDRO)

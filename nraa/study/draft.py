@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 
 import polars as pl
 
@@ -22,6 +22,11 @@ from nraa.study.settings_file import GivenSettings
 RawTables = Mapping[str, RawTable]  # by short name, such as "units"
 
 EVERY_TABLE = tuple(contract.table for contract in layer_contracts("staging"))
+
+
+@cache
+def _no_rows(table: str) -> pl.LazyFrame:
+    return contracts()[f"staging.{table}"].dtypes.to_frame().lazy()
 
 
 @dataclass
@@ -53,8 +58,9 @@ class Draft:
 
     def rows(self, table: str) -> pl.LazyFrame:
         """Return a table in the form of its contract, with no row numbers. It is empty if the study lacks it."""
-        contract = contracts()[f"staging.{table}"]
-        return contract.conform(self.tables[table].frame if table in self.tables else contract.dtypes.to_frame())
+        if table not in self.tables:
+            return _no_rows(table)
+        return contracts()[f"staging.{table}"].conform(self.tables[table].frame)
 
     def staged(self) -> dict[str, pl.LazyFrame]:
         """Return the `rows` of every staging table, by its full name."""

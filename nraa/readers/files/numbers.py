@@ -24,6 +24,7 @@ def _written_with(decimal: str, thousands: str) -> str:
 
 
 _POINT, _COMMA = _written_with(".", ","), _written_with(",", ".")
+_PLAINLY_POINT = r"^-?[0-9]+\.([0-9]{1,2}|[0-9]{4,})$"  # only a point before three digits could part thousands
 
 
 def _bare(name: str) -> pl.Expr:
@@ -39,9 +40,15 @@ def decimal_marks(raw: RawTable, names: list[str]) -> set[str]:
         cells = raw.frame.select(name).filter(pl.col(name).str.contains("[.,]"))
         if raw.style == "typed":
             cells = cells.filter(~pl.col(name).str.contains(_NATIVE))
-        point, comma = _bare(name).str.contains(_POINT), _bare(name).str.contains(_COMMA)
-        found = cells.unique().select((point & ~comma).any().alias("."), (comma & ~point).any().alias(","))
-        marks |= {mark for mark, seen in found.collect().row(0, named=True).items() if seen}
+        marked = cells.collect()
+        # The full patterns are slow, and most cells need none.
+        others = marked.filter(~pl.col(name).str.contains(_PLAINLY_POINT)) if len(marked) else marked
+        if len(others) < len(marked):
+            marks.add(".")
+        if len(others):
+            point, comma = _bare(name).str.contains(_POINT), _bare(name).str.contains(_COMMA)
+            found = others.unique().select((point & ~comma).any().alias("."), (comma & ~point).any().alias(","))
+            marks |= {mark for mark, seen in found.row(0, named=True).items() if seen}
     return marks
 
 

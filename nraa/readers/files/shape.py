@@ -23,23 +23,32 @@ def unmerge_columns(section: Section) -> None:
                 section.body = section.body.with_columns(pl.col("cells").list.eval(blanked))
 
 
-def check_shape(section: Section, grid: Grid, findings: Findings) -> None:
-    """Report the cells that are under no header, and the rows that are cut short."""
+def _check_uneven_rows(section: Section, grid: Grid, findings: Findings, last_position: int) -> None:
+    """Report the rows that go on past the last named column, or stop before it."""
     header, body = section.header, section.body
-    named = [position for position, cell in enumerate(header.cells) if cell.strip()] or [0]
-    last = header.cells[named[-1]].strip()
+    last = header.cells[last_position].strip()
     width = pl.col("cells").list.len()
-    uneven = RawTable(grid.file, body.filter(width != named[-1] + 1).lazy(), grid.style, findings)
+    rows = body.filter(width != last_position + 1)
+    if rows.is_empty():
+        return
+    uneven = RawTable(grid.file, rows.lazy(), grid.style, findings)
     remedy = "Give the column a header, or put quotation marks round a cell that holds the separator"
-    uneven.flag(has_text_from(named[-1] + 1), last, "there are cells beyond the last column", remedy)
+    uneven.flag(has_text_from(last_position + 1), last, "there are cells beyond the last column", remedy)
     problem = "the row has fewer cells than the header, so the last ones are read as blank"
-    uneven.flag(width <= named[-1], last, problem, "Check that no cell is left out", warning=True)
+    uneven.flag(width <= last_position, last, problem, "Check that no cell is left out", warning=True)
     if grid.style == "point" and (body["cells"].list.len() == len(header.cells)).any():
         # The comma in 1,250 pushes the row's later cells along, which nothing else shows if the last one is blank.
         is_pushed = (width > len(header.cells)) & pl.col("cells").list.join(",").str.contains(_CUT_THOUSANDS)
         problem = "the row has more cells than the header, so a figure such as 1,250 may have been cut in two"
         remedy = "If so, take out its comma; if not, take out the comma at the row's end"
-        uneven.flag(is_pushed & ~has_text_from(named[-1] + 1), last, problem, remedy, warning=True)
+        uneven.flag(is_pushed & ~has_text_from(last_position + 1), last, problem, remedy, warning=True)
+
+
+def check_shape(section: Section, grid: Grid, findings: Findings) -> None:
+    """Report the cells that are under no header, and the rows that are cut short."""
+    header, body = section.header, section.body
+    named = [position for position, cell in enumerate(header.cells) if cell.strip()] or [0]
+    _check_uneven_rows(section, grid, findings, named[-1])
     for position in sorted(set(range(named[-1])) - set(named)):
         if body.select(text_at(position).str.contains(r"\S").any()).item():
             problem = f"column {position + 1} has no header, and is ignored"

@@ -126,26 +126,32 @@ class _TotalFinder:
             problem = f"{quoted(row[label])} is read as data, although it may be a total of other rows"
             self._raw.findings.warn(self._raw.file, problem, "If it is one, start it with #", row[ROW], label)
 
-    def doubtful(self) -> pl.Expr:
-        """Return which rows have a total's word, lack a key, or equal the sum of the rest of their region or kind."""
+    def doubtful(self, table: pl.DataFrame) -> pl.DataFrame:
+        """Return the rows with a total's word, without a key, or equal to the sum of the rest of a region or kind."""
         has_sign = pl.any_horizontal(pl.col(self.keys).str.contains(HAS_TOTAL_WORD), pl.col(self.keys) == "")
         if not self.amounts or not self.names:
-            return has_sign
+            return table.filter(has_sign)
         has_sign |= pl.col(self.names[0]).str.contains(SAYS_ALL) | pl.col(self.names[0]).str.contains(SAYS_OF_WHICH)
         if "technology" not in self.names:
-            return has_sign
+            return table.filter(has_sign)
         figure = pl.col(self.amounts[0]).str.replace_all(r"[\s'’]", "")
         with_point = figure.str.replace_all(r",(\d{3})\b", "$1").str.replace(",", ".")
-        amount = pl.when(~has_sign).then(with_point.cast(pl.Float64, strict=False))
+        # These are worked out once, as Polars would compile their patterns again at each use.
+        marked = table.with_columns(
+            __has_sign=has_sign,
+            __is_mixed=pl.col("technology").str.contains(SAYS_MIXED),
+            __amount=with_point.cast(pl.Float64, strict=False),
+        )
+        has_sign, is_mixed = pl.col("__has_sign"), pl.col("__is_mixed")
+        amount = pl.when(~has_sign).then(pl.col("__amount"))
         cases = [name for name in CASE_COLUMNS if name in self.labels]
         kinds = [name for name in ("region", "technology") if name in self.labels]
-        is_mixed = pl.col("technology").str.contains(SAYS_MIXED)
         signs = [has_sign, is_mixed & (is_mixed.sum() <= _MOST_MIXED)]
         for group in ([*cases, *kinds], [*cases, *kinds[:1]], [*cases, *kinds[1:]], cases):
             total, count = (each.over(group) if group else each for each in (amount.sum(), amount.count()))
             # A row that is the sum of the rest is half of the whole, give or take its rounding.
             signs.append(((total - 2 * amount).abs() <= 0.5) & (amount > 0) & (count > 2))
-        return pl.any_horizontal(signs)
+        return marked.filter(pl.any_horizontal(signs)).select(table.columns)
 
 
 def set_totals_aside(raw: RawTable, contract: Contract, regions: Collection[str]) -> None:
@@ -166,7 +172,7 @@ def set_totals_aside(raw: RawTable, contract: Contract, regions: Collection[str]
             has_step &= ~pl.col("region").is_in(["Total", "TOTAL", "total", "Sum"]).fill_null(False)
         rows = rows.filter(~has_step).unique(ROW, keep="first", maintain_order=True)
     table = rows.select(ROW, cells).collect()
-    doubtful = table if finder.is_series else table.filter(finder.doubtful()).head(_MOST_JUDGED)
+    doubtful = table if finder.is_series else finder.doubtful(table).head(_MOST_JUDGED)
     if doubtful.is_empty():
         return
     others = [] if finder.is_series else table.to_dicts()

@@ -1,7 +1,7 @@
 """An hourly table boiled down to days, in one pass that all the rules on its plausibility share."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
 
@@ -55,14 +55,17 @@ class DailySeries:
     lowest: Floats
     highest: Floats
     first_row: Floats  # NaN too where the day came from a publisher's file
+    _in_use: dict[object, pl.DataFrame] = field(default_factory=dict)  # kept, as a dozen rules ask for the same
 
     def in_use(self, cases: Sequence[Case], climate_years: Sequence[int]) -> pl.DataFrame:
         """Return the rows of `series` that a run reads. That is all of a history, which has no cases."""
         if "scenario" not in self.series.columns:
             return self.series
-        return self.series.filter(
-            pl.any_horizontal(map(applies_to, cases)), pl.col("climate_year").is_in(climate_years)
-        )
+        asked = (tuple(cases), tuple(climate_years))
+        if asked not in self._in_use:
+            in_a_case = pl.any_horizontal(map(applies_to, cases))
+            self._in_use[asked] = self.series.filter(in_a_case, pl.col("climate_year").is_in(climate_years))
+        return self._in_use[asked]
 
     def complete(self, series: pl.DataFrame) -> pl.DataFrame:
         """Return those of these rows of `series` that have a value on every day."""

@@ -87,6 +87,10 @@ def splits(rows: pl.DataFrame, key: Sequence[str], times: float) -> Iterator[Spl
 
     A size of zero is in no unit, and is left out.
     """
+    sizes = rows["size"].to_numpy()
+    sizes = sizes[sizes > 0]
+    if not len(sizes) or sizes.max() < times * sizes.min():  # the usual case, which needs no query
+        return
     size = pl.col("size")
     rows = rows.drop_nulls(key).filter(size > 0)
     apart = rows.filter((size.max() >= times * size.min()).over(key)).sort(*key, "size", maintain_order=True)

@@ -45,12 +45,16 @@ def peaks_mw(study: Draft) -> dict[str, float]:
 
 def capacity_mw(study: Draft, table: str) -> dict[str, float]:
     """Return the capacity that a table of resources gives each region, in the case in which it is greatest."""
+    if table not in study.tables:
+        return {}
     totals = for_each_case(study.rows(table), study.cases).group_by(*CASE, "region").agg(pl.sum("capacity_mw"))
     return dict(totals.group_by("region").agg(pl.max("capacity_mw")).drop_nulls().collect().rows())
 
 
 def link_ends(study: Draft) -> list[tuple[str, str, float]]:
     """Return each link from both of its ends, as the region, its neighbour, and the greater of its limits in MW."""
+    if "links" not in study.tables:
+        return []
     size_mw = pl.max_horizontal("max_flow_mw", -pl.col("min_flow_mw")).max()
     links = study.rows("links").group_by("link", "from_region", "to_region").agg(size_mw).drop_nulls().collect()
     ends = [(start, end, mw) for _, start, end, mw in links.rows()]

@@ -19,7 +19,8 @@ DEMAND_TABLES = (
 
 def columns_named(tables: RawTables, *names: str) -> list[tuple[RawTable, str]]:
     """Return every column with one of these names, as its table and its name, in the order of the tables."""
-    return [(raw, name) for raw in tables.values() for name in names if name in raw.frame.collect_schema()]
+    schemas = [(raw, raw.frame.collect_schema()) for raw in tables.values()]
+    return [(raw, name) for raw, schema in schemas for name in names if name in schema]
 
 
 def refuse_unknown(raw: RawTable, column: str, known: list[str], kind: str, home: str) -> None:
