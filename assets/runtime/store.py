@@ -155,6 +155,7 @@ class Store:
         self._warehouse_stamp = folder / "warehouse.json"
         self.former_warehouse_stamp = folder / "warehouse.txt"  # the first release's checksum
         self._checksums: dict[tuple[object, ...], str] = {}
+        self._scans: dict[tuple[Path, ...], tuple[object, pl.LazyFrame]] = {}
         self._years: dict[str, list[int]] = {}
 
     def path(self, table: str, year: int | None = None) -> Path:
@@ -179,8 +180,12 @@ class Store:
 
     def scan(self, table: str, *years: int | None) -> pl.LazyFrame:
         """Return a table's rows, unchecked. Of a table that is stored by study year, `years` picks some years."""
-        paths = dict.fromkeys(path for year in years or [None] for path in self.paths(table, year))
-        return pl.scan_parquet(list(paths), glob=False, hive_partitioning=False)
+        paths = tuple(dict.fromkeys(path for year in years or [None] for path in self.paths(table, year)))
+        states = [_state_of(path) for path in paths if path.exists()]
+        # The same files give the same object, by which a reader may keep what it has read from one step to the next.
+        if paths not in self._scans or self._scans[paths][0] != states:
+            self._scans[paths] = states, pl.scan_parquet(list(paths), glob=False, hive_partitioning=False)
+        return self._scans[paths][1]
 
     def scan_each(self, tables: Iterable[str], *years: int) -> dict[str, pl.LazyFrame]:
         """Return `scan` of each table, by its name."""
