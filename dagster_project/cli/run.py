@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from nraa.assets.runtime.checker import Checker
 from nraa.core import progress
 from nraa.core.faults import StudyError, listed, refusal
 from nraa.core.formats import counted
@@ -43,6 +44,10 @@ def handle(
     With `tables` every indicator is printed before the closing screen, and with `report` the report is written.
     Raises StudyError for bad input, before anything is sampled, and RunFailedError if a step fails.
     """
+    started_s = time.monotonic()
+    checker = Checker()
+    if workers != 1 and not (out / "warehouse.duckdb").exists():
+        checker.start()  # before the imports, as a first run is sure to need it
     from filelock import Timeout
 
     from nraa.assets.runtime.run_cache import RunCache
@@ -56,8 +61,8 @@ def handle(
     from nraa.simulation.workers import Parallelism, available_cores
     from nraa.study.settings_file import parse_overrides
 
-    started_s = time.monotonic()
-    parallelism = Parallelism(workers or available_cores(), batch_size, scheduler)
+    # Unless workers are asked for, a tiny study does without them: it ends in less time than they take to start.
+    parallelism = Parallelism(workers or available_cores(), batch_size, scheduler, start_after_s=0 if workers else 1.5)
     workspace = Workspace(study, out, parse_overrides(assignments), parallelism)
     progress.stage("Reading and checking the study")
     loaded = workspace.loading.study()
@@ -73,6 +78,7 @@ def handle(
         messages.print(f"The cluster at {scheduler} has {counted(cluster_threads(scheduler), 'worker thread')}.")
 
     with ExitStack() as stack:
+        stack.callback(checker.close)
         try:
             stack.enter_context(workspace.locked(wait_s=0))
         except Timeout:
@@ -87,10 +93,13 @@ def handle(
             messages.print("Nothing has changed since the last run.")
         else:
             progress.stage("Starting the pipeline")
+            if parallelism.workers > 1:
+                checker.start()
             # Dagster takes seconds to import, so it waits until there is work for it.
             from nraa.dagster_project.launch import materialise
 
             workspace.observer = observer
+            workspace.checker = checker
             materialise(workspace, year)
             if year is None:
                 run_cache.record()
