@@ -47,7 +47,7 @@ class VerdictLayouts:
 
     def _with_gap(self, region: str) -> str:
         gap = largest_gap(self._central.filter(region=region))
-        return f"{region} (by up to {gap_words(gap)})" if gap else region
+        return f"{region} ({gap_words(gap)} short in {gap['study_year']})" if gap else region
 
     def _lists(
         self, found: Sequence[Finding], name: Callable[[str], str] = str, most: int | None = None

@@ -1,6 +1,6 @@
 """The marts as Parquet, CSV and one workbook. In the last two, a name never becomes a formula."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +44,14 @@ def _has_accents(rows: pl.LazyFrame) -> bool:
     return any(rows.select(pl.col(pl.String).str.contains(r"[^\x00-\x7f]").any()).collect().to_numpy().flat)
 
 
-def _add_sheet(book: Any, name: str, rows: pl.DataFrame, number_formats: Mapping[str, str]) -> None:
+def _add_sheet(
+    book: Any,
+    name: str,
+    rows: pl.DataFrame,
+    number_formats: Mapping[str, str],
+    on_rows: Callable[[int], None] = lambda _: None,
+) -> None:
+    """Add a sheet of `rows`. `on_rows` is told now and then how many have been written."""
     sheet = book.add_worksheet(name[:_SHEET_NAME_LENGTH])
     # `write` would take "{=1+1}" for an array formula, whatever the workbook's options.
     sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
@@ -55,6 +62,8 @@ def _add_sheet(book: Any, name: str, rows: pl.DataFrame, number_formats: Mapping
     sheet.write_row(0, 0, rows.columns, book.add_format({"bold": True, "font_color": "white", "bg_color": "#1f5fa8"}))
     for number, row in enumerate(rows.iter_rows(), 1):
         sheet.write_row(number, 0, row)
+        if number % 1000 == 0:
+            on_rows(number)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(rows), rows.width - 1)
     sheet.repeat_rows(0)
@@ -90,7 +99,13 @@ def write_workbook(tables: Tables, path: Path, about: Mapping[str, str]) -> None
         columns += [(name, c.name, c.unit, c.description) for c in marts[name].columns.values() if c.name in present]
     with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
         _add_sheet(book, "contents", pl.DataFrame(contents, ["item", "description"], orient="row"), {})
-        for name in progress.each(shown, "sheets"):
-            _add_sheet(book, name, tables[marts[name].name].collect(), _number_formats(marts[name]))
+        earlier_rows, all_rows = 0, sum(counts[name] for name in shown)
+
+        def count(sheet_rows: int) -> None:
+            progress.count(earlier_rows + sheet_rows, all_rows, "rows")
+
+        for name in shown:
+            _add_sheet(book, name, tables[marts[name].name].collect(), _number_formats(marts[name]), count)
+            earlier_rows += counts[name]
         schema = dict.fromkeys(["sheet", "column", "unit", "description"], pl.String)
         _add_sheet(book, "columns", pl.DataFrame(columns, schema, orient="row"), {})

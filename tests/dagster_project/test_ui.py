@@ -22,6 +22,7 @@ from nraa.assets.runtime.queries import queries
 from nraa.assets.runtime.ui_metadata import UNUSED, column_lineage, source_links, unused_tables
 from nraa.assets.runtime.workspace import Workspace
 from nraa.core.contracts import contracts
+from nraa.dagster_project.cli.main import main
 from nraa.dagster_project.jobs import build_definitions
 from nraa.simulation.workers import Parallelism
 from nraa.study.load import load_settings
@@ -119,6 +120,12 @@ def test_a_changed_file_marks_only_what_is_read_from_it(busy_copy):
         assert stale(instance) == {"staging/reserves"}
 
 
+def test_a_port_that_is_taken_is_refused(busy_copy, capsys):
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        assert main(["ui", "--out", str(busy_copy.out), "--port", str(other.getsockname()[1])]) == 2
+    assert "is in use" in capsys.readouterr().err
+
+
 def eventually(condition):
     deadline = time.monotonic() + PATIENCE_S
     while time.monotonic() < deadline:
@@ -141,7 +148,7 @@ def served(study, out):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    with subprocess.Popen([*COMMAND, "ui", study, "--out", out, "--port", str(port)]) as process:
+    with subprocess.Popen([*COMMAND, "ui", study, "--out", out, "--port", str(port), "--no-browser"]) as process:
         try:
             url = f"http://127.0.0.1:{port}"
             eventually(lambda: ask(url, "{ assetNodes { id } }")["assetNodes"])
@@ -184,6 +191,8 @@ def test_a_mart_can_be_followed_to_a_changed_file_in_a_browser(busy_copy):
         page, outside = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page(), []
         page.set_default_timeout(1000 * PATIENCE_S)
         page.route(lambda to: not to.startswith(url), lambda route: (outside.append(route.request.url), route.abort()))
+        page.goto(url)
+        page.get_by_text("Global asset lineage").first.wait_for()
         page.goto(f"{url}/assets/mart/adequacy")
         page.locator('a[href*="adequacy.sql"]').first.wait_for()
         for parent in ("results/samples", "model/reserves", "staging/reserves", "study/reserves"):
