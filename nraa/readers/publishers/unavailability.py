@@ -1,22 +1,19 @@
-"""Files of hourly unavailability, a column for each unit, rolled up into availability reports."""
+"""Files of hourly unavailability, a column for each unit, or lists of events, rolled up into availability reports."""
 
-import difflib
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import reduce
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
 
 from nraa.core.contracts import contracts
-from nraa.core.faults import LISTED_ROWS, Findings, listed, quoted, refusal
+from nraa.core.faults import Findings, listed, quoted, refusal
 from nraa.core.formats import counted
-from nraa.core.names import normalise_name
 from nraa.readers.files.grid import ROW
-from nraa.readers.files.numbers import LARGEST
-from nraa.readers.publishers.block_files import read_blocks
-from nraa.readers.publishers.blocks import names_among
+from nraa.readers.publishers.outage_events.rates import EventLists, rates_from_events
+from nraa.readers.publishers.reported_units import ReportedUnits
 from nraa.readers.publishers.source_findings import SourceFindings
 from nraa.readers.publishers.timestamped_series import read_wide
 
@@ -25,12 +22,11 @@ _LOWEST = -0.05
 # A month is reported if it has readings for this share of its hours.
 _COVERED = 0.9
 _TIME_REPEATED = "If clocks go back then, give --time-zone; delete the row only if it is a copy"
-_CAPACITY = ("capacity_mw", "PowerCapacity")  # the second is Dispa-SET's
 
 
 @dataclass(frozen=True)
 class RollUp:
-    """What `roll_up` is to read: a file of the `units`, and the `files` of their hourly losses."""
+    """What `roll_up` is to read: a file of the `units`, and `files` of their hourly losses or lists of `events`."""
 
     units: Path
     files: Mapping[str, Path]  # by forced_rate, scheduled_rate and ambient_rate; `outages` holds the first two
@@ -38,60 +34,38 @@ class RollUp:
     time_zone: str = "UTC"
     in_mw: bool = False  # else the values are shares of capacity
     aliases: Mapping[str, str] = field(default_factory=dict)  # a column's unit; an empty name leaves it out
+    events: EventLists | None = None  # in place of the first two rates
 
 
-def _loose_name(name: str) -> str:
-    return re.sub(r"[\s_-]", "", normalise_name(name))
+class RolledUp(NamedTuple):
+    """The rows of `availability_reports`, and for lists of events a sentence on which records were counted."""
+
+    reports: pl.DataFrame
+    summary: str | None
 
 
-def _read_units(path: Path, findings: SourceFindings) -> pl.DataFrame:
-    header = names_among("unit", "technology", *_CAPACITY)
-    block = max(read_blocks(path, header, "unit, technology and capacity_mw", findings), key=lambda b: header(b.header))
-    region_at = block.find("region")
-    units = block.body.select(
-        ROW,
-        unit=block.required_text(block.position("unit")),
-        technology=block.required_text(block.position("technology")),
-        capacity_mw=block.required_numbers(block.position(*_CAPACITY)),
-        region=pl.lit(None, pl.String) if region_at is None else block.text(region_at),
-    )
-    # A study's units table may repeat a unit for each year.
-    units = units.unique(["unit", "technology", "capacity_mw", "region"], keep="first", maintain_order=True)
-    for row, name in units.filter(~pl.col("unit").is_first_distinct()).select(ROW, "unit")[:LISTED_ROWS].rows():
-        findings.error(block.file, f"{quoted(name)} differs from its earlier row", "Give it one row", row, "unit")
-    for row in units.filter(~pl.col("capacity_mw").is_between(0, LARGEST))[ROW][:LISTED_ROWS]:
-        findings.error(block.file, "the capacity is out of range", "Give 0 MW or more", row, "capacity_mw")
-    return units.drop(ROW).unique("unit", keep="first", maintain_order=True)
-
-
-def _units_of(columns: list[str], known: list[str], job: RollUp, file: str, findings: Findings) -> dict[str, str]:
-    """Return the `known` unit that each column is of. A column of no unit, or of a unit already met, is reported."""
-    aliases = {_loose_name(column): unit for column, unit in job.aliases.items()}
+def _units_of(columns: list[str], units: ReportedUnits, file: str, findings: Findings) -> dict[str, str]:
+    """Return the unit that each column is of. A column of no unit, or of a unit already met, is reported."""
     found: dict[str, str] = {}
     for column in columns:
-        if not (name := aliases.get(_loose_name(column), column)):
-            continue
-        matches = [name] if name in known else [unit for unit in known if _loose_name(unit) == _loose_name(name)]
-        if len(matches) != 1:
-            near = difflib.get_close_matches(name[:200], [unit for unit in known if unit not in columns], cutoff=0.5)
-            remedy = f"Add it there, or give --alias '{column}=UNIT'; '{column}=' leaves it out"
-            remedy += f". The nearest names are {listed(near)}" if near else ""
-            findings.error(file, f"{quoted(name)} is not one unit of {job.units.name}", remedy, column=column)
-        elif matches[0] in found.values():
-            findings.error(file, f"another column is also of {quoted(matches[0])}", "Keep one", column=column)
-        else:
-            found[column] = matches[0]
+        unit = units.match(column)
+        if unit is None:
+            findings.error(file, *units.unknown(column, taken=columns), column=column)
+        elif unit in found.values():
+            findings.error(file, f"another column is also of {quoted(unit)}", "Keep one", column=column)
+        elif unit:
+            found[column] = unit
     return found
 
 
-def _read_hours(rate: str, units: pl.DataFrame, job: RollUp, findings: SourceFindings) -> pl.DataFrame:
+def _read_hours(rate: str, units: ReportedUnits, job: RollUp, findings: SourceFindings) -> pl.DataFrame:
     """Return each unit's hourly loss in the file of `rate`, as a share of its capacity."""
     file = job.files[rate].name
     value = pl.col("value")
     readings = read_wide(job.files[rate], job.time_zone, findings).drop_nulls("value")
-    names = _units_of(readings["zone"].unique(maintain_order=True).to_list(), list(units["unit"]), job, file, findings)
+    names = _units_of(readings["zone"].unique(maintain_order=True).to_list(), units, file, findings)
     readings = readings.with_columns(unit=pl.col("zone").replace_strict(names, default=None, return_dtype=pl.String))
-    readings = readings.join(units, on="unit", maintain_order="left")
+    readings = readings.join(units.rows, on="unit", maintain_order="left")
     if job.in_mw:
         readings = readings.with_columns((value / pl.col("capacity_mw")).fill_nan(0))
     scale = "MW up to the unit's capacity" if job.in_mw else "a fraction, as 0.5 for 50%; add --mw only if they are MW"
@@ -152,32 +126,39 @@ def _covered_months(rate: str, hours: pl.DataFrame, job: RollUp, findings: Findi
     return months.filter(covered >= _COVERED).drop("covered")
 
 
-def roll_up(job: RollUp, findings: Findings) -> pl.DataFrame:
-    """Return the rows of `availability_reports`: each unit's mean rates by month.
+def roll_up(job: RollUp, findings: Findings) -> RolledUp:
+    """Return each unit's mean rates by month.
 
     Warnings go to `findings`. Raises StudyError if a file is missing or flawed, or no month is covered.
     """
-    for path in (job.units, *job.files.values()):
+    lists = job.events.files if job.events else ()
+    for path in (job.units, *job.files.values(), *lists):
         if not path.is_file():
             raise refusal(str(path), "there is no such file", "Correct the path")
     of_files = SourceFindings(findings.errors, findings.warnings)
-    units = _read_units(job.units, of_files)
+    units = ReportedUnits(job.units, job.aliases, of_files)
     hours = {rate: _read_hours(rate, units, job, of_files) for rate in job.files}
+    months, summary = [], None
+    if job.events:
+        rates, summary = rates_from_events(job.events, units, job.scheduled_from_h, job.time_zone, of_files)
+        months.append(rates)
     for each in of_files.skipped:
         problem = f"skipped {counted(each.rows, 'row')} ({each.reason})" if each.rows else f"skipped {each.reason}"
         findings.warn(each.file, f"{problem}: {quoted(each.text)}", "Check that it is not data", each.row)
     findings.raise_errors()
-    months = [_covered_months(rate, rows, job, findings) for rate, rows in hours.items()]
+    months += [_covered_months(rate, rows, job, findings) for rate, rows in hours.items()]
     reports = reduce(lambda a, b: a.join(b, on=["unit", "month"], how="full", coalesce=True), months)
-    reports = reports.join(units, on="unit").sort("unit", "month")
+    reports = reports.join(units.rows, on="unit").sort("unit", "month")
     for rate in ("forced_rate", "scheduled_rate"):
         if gaps := [" ".join(row) for row in reports.filter(pl.col(rate).is_null()).select("unit", "month").rows()]:
-            file = job.files.get(rate) or job.files["outages"]
+            file = lists[0] if lists else job.files.get(rate) or job.files["outages"]
             problem = f"it lacks months that another file has: {listed(gaps, 4)}"
             findings.error(file.name, problem, "Add their true values, even if those are 0")
-    if reports.is_empty():
+    if reports.is_empty() and lists:
+        findings.error(units.file, "no unit is in service for a whole month of the events", "Check the units' dates")
+    elif reports.is_empty():
         findings.error(next(iter(job.files.values())).name, "no month is covered", "Give values hourly, or more often")
     findings.raise_errors()
     columns = contracts()["staging.availability_reports"].columns
     filled = [name for name in columns if name in reports and reports[name].count()]
-    return reports.select(filled).with_columns(pl.col("^.*_rate$").round(9))
+    return RolledUp(reports.select(filled).with_columns(pl.col("^.*_rate$").round(9)), summary)

@@ -29,7 +29,7 @@ class Names:
         self.changed: list[tuple[str, str]] = []  # each name that could not be kept, and what it became
 
     def take(self, wanted: str) -> str:
-        """Return `wanted` if nraa would take it for no other name, nor for a total, and otherwise add a number to it."""
+        """Return `wanted`, with a number added if nraa would take it for another name or for a total."""
         # A row named "Total wind" would be refused as the sum of others.
         stem = re.sub(HAS_TOTAL_WORD, r"\1\g<2>1\3", tidy(wanted)) or "unnamed"
         name = stem

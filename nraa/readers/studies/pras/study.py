@@ -98,7 +98,8 @@ def _note_regions_and_names(tables: StudyTables, account: Account) -> None:
         note = "regions that are short together share by what each lacks, where PRAS serves the nearest first"
         account.approximated("each region's part of a shortfall", None, note)
     if renamed := tables.renamed:
-        note = f"nraa would take them for other names, or for totals: {listed((f'{old!r} is {new!r}' for old, new in renamed), 3)}"
+        changes = listed((f"{old!r} is {new!r}" for old, new in renamed), 3)
+        note = f"nraa would take them for other names, or for totals: {changes}"
         account.approximated(counted(len(renamed), "name"), None, note)
 
 
