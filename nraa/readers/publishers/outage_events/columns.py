@@ -40,8 +40,8 @@ _HEADERS = {
     ),
     "period": "unavailabilityperiod timeinterval period",
     "unavailable_mw": (
-        "unavailablecapacity unavailable capacityunavailable unavailabilitymw unavailablepower lost lossmw capacitylost "
-        "lostcapacity reduction outagemw outmw mw"
+        "unavailablecapacity unavailable capacityunavailable unavailabilitymw unavailablepower lost lossmw "
+        "capacitylost lostcapacity reduction outagemw outmw mw"
     ),
     "available_mw": "availablecapacity available capacityavailable availqty remainingcapacity availablepower",
     "installed_mw": (

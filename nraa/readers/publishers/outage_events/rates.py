@@ -35,7 +35,7 @@ def _with_units(records: Records, units: ReportedUnits, skip_others: bool, findi
     rows = records.rows.drop_nulls("name").with_columns(key=pl.concat_list("name", "codes").list.join("\0"))
     firsts = rows.unique("key", keep="first", maintain_order=True).select("key", "file", ROW)
     unit_of: dict[str, str | None] = {}
-    unknown = {}
+    unknown: dict[str, tuple[str, int]] = {}
     for key, file, row in firsts.rows():
         names = key.split("\0")
         found = [unit for unit in map(units.match, names) if unit is not None]

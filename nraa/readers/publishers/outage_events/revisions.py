@@ -8,8 +8,22 @@ from nraa.readers.files.grid import ROW
 from nraa.readers.publishers.outage_events.records import Records
 
 # A05, A09 and A13 are ENTSO-E's codes. In REMIT an event that is over is Inactive, and one called off is Dismissed.
-_STANDS = ("active", "a05", "inactive", "ended", "closed", "completed", "finished", "expired", "confirmed", "revised")
-_STANDS += ("new", "open", "ongoing", "updated")
+_STANDS = (
+    "active",
+    "a05",
+    "inactive",
+    "ended",
+    "closed",
+    "completed",
+    "finished",
+    "expired",
+    "confirmed",
+    "revised",
+    "new",
+    "open",
+    "ongoing",
+    "updated",
+)
 _CANCELLED = ("cancelled", "canceled", "a09", "withdrawn", "a13", "dismissed", "deleted")
 _REPLACED = ("superseded", "outdated", "replaced")
 # ACER numbers a message's revisions within its ID, after an identifier of 25 characters.

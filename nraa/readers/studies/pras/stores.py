@@ -81,7 +81,7 @@ def _mean(values: Floats) -> float:
 def _one_limit(limit: Floats, other_limit: Floats) -> tuple[float, bool]:
     """Return a single figure for a `limit` that applies together with another, and whether it has the same effect."""
     effect = np.minimum(limit, other_limit)
-    if np.array_equal(*np.broadcast_arrays(effect, np.minimum(effect.max(), other_limit))):
+    if (effect == np.minimum(effect.max(), other_limit)).all():
         return float(effect.max()), True
     return float(limit.mean()), False
 
