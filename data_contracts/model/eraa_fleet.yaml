@@ -13,3 +13,9 @@ columns:
   energy_mwh: {type: number, unit: MWh, optional: true, min: 0, description: Energy in the stores when they are full.}
   eraa_outage_rate:
     {type: number, unit: fraction, optional: true, min: 0, max: 1, description: ERAA's capacity-weighted forced outage rate.}
+  band_of: {type: text, optional: true, description: "For a band of demand response, the technology that it is part of."}
+  eraa_rating_factor:
+    {type: number, unit: fraction, optional: true, min: 0, max: 1, description: Share of the capacity that is left after ERAA's derating.}
+  eraa_daily_capacity_factor:
+    {type: number, unit: fraction, optional: true, min: 0, max: 1, description: "Hours a day that a band can run, over 24."}
+  eraa_price_eur_per_mwh: {type: number, unit: EUR/MWh, optional: true, description: Price at which a band is activated.}

@@ -10,6 +10,13 @@ _KEY = ["region", "technology"]
 _AMOUNTS = ["capacity_mw", "charge_mw", "energy_mwh"]
 _MW, _KIND = pl.col("capacity_mw"), pl.col("kind")
 _NEGLIGIBLE_MW = 1e-6
+# The columns of `units` for which ERAA may give a figure, with its name in `model.eraa_fleet`.
+ERAA_FIGURES = {
+    "forced_outage_rate": "eraa_outage_rate",
+    "rating_factor": "eraa_rating_factor",
+    "max_daily_capacity_factor": "eraa_daily_capacity_factor",
+    "offer_price_eur_per_mwh": "eraa_price_eur_per_mwh",
+}
 
 
 def omitted_technologies(capacities: pl.LazyFrame) -> pl.LazyFrame:
@@ -22,12 +29,15 @@ def omitted_technologies(capacities: pl.LazyFrame) -> pl.LazyFrame:
 def with_technologies(totals: pl.DataFrame, technologies: pl.LazyFrame) -> pl.DataFrame:
     """Return each case's `totals` with their rows of `eraa_technologies`, and the `units` that each splits into.
 
-    `kind` is null if no row of `technologies` fits.
+    `kind` is null if no row of `technologies` fits. A band with no row takes that of the technology that it is part of.
     """
     described = technologies.collect().rename({"region": "for_region"})
     # A row for the region itself fits best, then one for every region. One for another region does not fit.
     fits = pl.when(pl.col("for_region") == pl.col("region")).then(2).when(pl.col("for_region").is_null()).then(1)
-    rows = totals.drop("kind", "units", strict=False).join(described, on="technology", how="left")
+    has_row = pl.col("technology").is_in(described["technology"].implode())
+    described_as = pl.when(has_row).then("technology").otherwise(pl.coalesce("band_of", "technology"))
+    rows = totals.drop("kind", "units", strict=False).with_columns(described_as=described_as)
+    rows = rows.join(described.rename({"technology": "described_as"}), on="described_as", how="left")
     rows = rows.with_columns(fits=fits.otherwise(0)).sort(*CASE, *_KEY, "fits")
     rows = rows.unique([*CASE, *_KEY], keep="last", maintain_order=True)
     count = ((_MW - _NEGLIGIBLE_MW) / pl.coalesce("unit_size_mw", _MW.clip(1))).ceil().clip(0, 2e9)
@@ -47,7 +57,9 @@ def eraa_fleet(
     totals = pl.concat([staging_eraa_capacities.with_columns(listed=True), zeros], how="diagonal")
     # A zero must not pass for a store's energy or charging limit where ERAA states none.
     stated = [pl.when((pl.col(n).is_not_null() & pl.col("listed")).any().over(_KEY)).then(n) for n in _AMOUNTS[1:]]
-    totals = totals.with_columns(stated).drop("listed").rename({"forced_outage_rate": "eraa_outage_rate"})
+    totals = (
+        totals.with_columns(stated).with_columns(pl.col("band_of").max().over(_KEY)).drop("listed").rename(ERAA_FIGURES)
+    )
     return with_technologies(interpolated(totals, _KEY, cases_from(model_cases)), staging_eraa_technologies).lazy()
 
 

@@ -1,6 +1,7 @@
 """What regions can exchange in each hour: the profiles of links, and the caps on net imports and exports."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -30,12 +31,17 @@ def exchange_limits(
     """
     if rows.is_empty():
         return None
+
+    def cap_mw(row: Mapping[str, Any], way: str) -> Floats | float:
+        profile = row[f"{way}_profile"] or row["profile"]
+        share = shapes.profile(profile, row["region"], climate_year) if profile else 1.0
+        return float(row[f"max_{way}_mw"]) * share
+
     import_mw, export_mw = np.full((2, *fixed_import_mw.shape), np.inf)
     for row in rows.iter_rows(named=True):
         index = regions.index(row["region"])
-        share = shapes.profile(row["profile"], row["region"], climate_year) if row["profile"] else 1.0
         if row["max_import_mw"] is not None:
-            import_mw[index] = (row["max_import_mw"] * share - fixed_import_mw[index]).clip(0)
+            import_mw[index] = (cap_mw(row, "import") - fixed_import_mw[index]).clip(0)
         if row["max_export_mw"] is not None:
-            export_mw[index] = (row["max_export_mw"] * share + fixed_import_mw[index]).clip(0)
+            export_mw[index] = (cap_mw(row, "export") + fixed_import_mw[index]).clip(0)
     return ExchangeLimits(import_mw, export_mw)

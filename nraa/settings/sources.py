@@ -15,6 +15,7 @@ Unit = Literal["mw", "gw", "kw", "mwh", "gwh", "kwh", "fraction", "percent", "c"
 
 _METERED = {"table", "years", "max_gap_h", "unit", "value_column"}
 _COLUMNS = {"time_column", "hour_column", "zone_column", "climate_year_column"}
+_HYDRO = {"technologies", "plants", "unit", "fill_gaps", "initial_level", "charge_efficiency"}
 _OF_EVERY_FORMAT = {"format", "path", "zones", "time_zone", "stamped"}
 _FIXED_OFFSET = re.compile(r"(?:utc|gmt)? ?([+-]) ?(\d\d?)(?::?00)?")
 # For each format: the table that it feeds unless told otherwise, the options it needs, and those it may have.
@@ -24,6 +25,8 @@ _FORMATS: dict[str, tuple[str, set[str], set[str]]] = {
     "eraa_demand": ("demand", set(), {"years", "unit"}),
     "pemmdb": ("eraa_capacities", set(), {"years", "technologies"}),
     "eraa_capacities": ("eraa_capacities", set(), {"years", "technologies", "data_version", "status"}),
+    "eraa_transfer_capacities": ("links", set(), {"years", "omit_borders", "forced_outage_rate", "mttr_h"}),
+    "eraa_hydro": ("hydro_inflows", set(), _HYDRO),
     "eraa_unserved_energy": ("eraa_adequacy", {"samples"}, {"target_year"}),
     "eirgrid_system_data": ("metered_demand", set(), _METERED),
     "eirgrid_dashboard": ("metered_demand", set(), _METERED),
@@ -37,6 +40,8 @@ _OPTIONS_OF_TABLE = {
     "capacity_factors": {"scenario", "target_year", "technology", "installed"},
     "fixed_flows": {"scenario", "target_year", "neighbour"},
     "eraa_capacities": {"scenario"},
+    "links": {"scenario", "target_year"},
+    "hydro_inflows": {"scenario", "target_year"},
 }
 
 
@@ -78,6 +83,8 @@ def _iso_code(code: str) -> str:
 _ONE_OR_MORE = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
 _Names = Annotated[tuple[Name, ...], _ONE_OR_MORE]
 _TimeZone = Annotated[str, AfterValidator(_time_zone)]
+_Share = Annotated[Number, Field(ge=0, le=1)]
+_LinkKind = Choice[Literal["hvac", "hvdc"]]
 _Weights = Annotated[dict[Name, Positive], Field(min_length=1)]
 
 
@@ -92,7 +99,7 @@ class SourceFiles(SettingsGroup):
     zones: dict[Name, Annotated[_Names, Field(min_length=1)] | _Weights] = Field(
         {}, description="Each region's zone, zones to add up, or zones with weights; by default the region's own name."
     )
-    years: AnyYears = Field((), description="Years to take; for capacities, target years.")
+    years: AnyYears = Field((), description="Years to take; for capacities and transfer capacities, target years.")
     scenario: Name | None = Field(None, description="Scenario that the files apply to; by default all.")
     target_year: Year | None = Field(None, description="Year that the files describe, if they do not say.")
     technology: Name | None = Field(None, description="Technology that the capacity factors are of.")
@@ -117,6 +124,21 @@ class SourceFiles(SettingsGroup):
     )
     data_version: Name | None = Field(None, description="DATA_VERSION to take; needed if the file has several.")
     status: _Names = Field((), description="STATUS to take; needed if the file has several.")
+    omit_borders: _Names = Field((), description="Borders to leave out, as `IE-GB`, where the study has its own links.")
+    forced_outage_rate: dict[_LinkKind, _Share] = Field(
+        {}, description="Forced outage rate of `HVAC` or `HVDC` links, in place of the workbook's."
+    )
+    mttr_h: Positive | None = Field(
+        None, description="Mean time to repair a link; 168 h, with a warning, if not given."
+    )
+    plants: _Names = Field((), description="Kinds of hydro plant to take; by default all.")
+    fill_gaps: bool = Field(False, description="Whether a gap in an inflow takes the mean of the other climate years.")
+    initial_level: _Share | None = Field(
+        None, description="Level at which reservoirs start and end the year; by default mid-range in week 1, or 0.5."
+    )
+    charge_efficiency: Annotated[Number, Field(gt=0, le=1)] | None = Field(
+        None, description="Cycle efficiency of the pumped storage that the files give; by default 0.75."
+    )
     samples: Count | None = Field(
         None, description="Monte Carlo years behind the unserved energy: weather scenarios times outage samples."
     )
@@ -145,6 +167,8 @@ class SourceFiles(SettingsGroup):
             allowed -= {"technology"}
         if unused := sorted(given - allowed):
             raise ValueError(f"delete {listed(unused)}, which format {self.format} does not use for {self.feeds}")
+        if self.feeds == "hydro_inflows" and self.unit not in (None, "mwh", "gwh"):
+            raise ValueError("give the unit of inflows as mwh or gwh, for each day or week")
         averaged = self.feeds in ("capacity_factors", "temperature")
         if averaged and any(isinstance(zones, tuple) and len(zones) > 1 for zones in self.zones.values()):
             raise ValueError("give zones that are averaged their weights, as in GB = { UK01 = 2, UK02 = 1 }")
@@ -186,3 +210,8 @@ class SourceSettings(SettingsGroup):
     sector_demand: dict[Name, SectorDemand] = Field(
         {}, description="Regions whose demand is forecast by sector, each as `[sector_demand.REGION]`."
     )
+
+    @property
+    def has_hydro_source(self) -> bool:
+        """Whether any source gives hydro plants or their water."""
+        return any(source.feeds == "hydro_inflows" for source in self.sources.values())

@@ -8,7 +8,7 @@ from nraa.core import size_limits
 from nraa.core.cases import described
 from nraa.core.contracts import contracts
 from nraa.core.faults import listed
-from nraa.model.eraa import omitted_technologies, with_technologies
+from nraa.model.eraa import ERAA_FIGURES, omitted_technologies, with_technologies
 from nraa.model.target_years import TARGET, interpolated, with_weights
 from nraa.readers.files.cells import distinct_values
 from nraa.readers.files.grid import ROW
@@ -22,6 +22,7 @@ _KEY = ["region", "technology"]
 _MW, _KIND = pl.col("capacity_mw"), pl.col("kind")
 _KINDS = ("units", "storage", "renewables")
 DERIVED_TABLES = (*_KINDS, "reserves")
+_LOADS = r"(?i)electroly[sz]er|power.to.heat"
 _ERAA_TABLES = ("eraa_capacities", "eraa_technologies")
 
 
@@ -38,7 +39,7 @@ def _split_into_units(totals: pl.DataFrame) -> pl.DataFrame:
         capacity_mw=own_mw,
         charge_mw=pl.col("charge_mw") * own_mw / _MW,
         energy_mwh=pl.coalesce(pl.col("duration_h") * own_mw, pl.col("energy_mwh") * own_mw / _MW),
-        forced_outage_rate=pl.coalesce("forced_outage_rate", "eraa_outage_rate"),
+        **{name: pl.coalesce(name, eraa_name) for name, eraa_name in ERAA_FIGURES.items()},
     )
 
 
@@ -57,7 +58,7 @@ def check_eraa_fleet(study: Draft) -> None:
         return
     raw = study.tables["eraa_technologies"]
     totals = _totals(study)
-    unknown = totals.filter(_KIND.is_null()).group_by("technology").agg(pl.col("region").unique().sort())
+    unknown = totals.filter(_KIND.is_null()).group_by(technology="described_as").agg(pl.col("region").unique().sort())
     for technology, regions in unknown.sort("technology").rows():
         problem = f"there is no row for {technology}, which ERAA gives {listed(regions)}"
         raw.findings.error(raw.file, problem, "Add one, with kind units, storage, renewables or ignored")
@@ -70,6 +71,11 @@ def check_eraa_fleet(study: Draft) -> None:
         replace(raw, frame=offenders.lazy()).flag(pl.lit(True), column, problem, remedy)
 
     refuse(_MW < 0, "kind", "{region} {technology} is a load of {capacity_mw} MW", "Make it ignored")
+    # From 2025, ERAA's files give loads as positive numbers.
+    is_load = pl.col("technology").str.contains(_LOADS) & (_MW > 0)
+    loads = used.filter(is_load).unique(ROW, keep="first", maintain_order=True)
+    problem = "{technology} consumes power, but counts as {capacity_mw} MW of supply in {region}"
+    replace(raw, frame=loads.lazy()).flag(pl.lit(True), "kind", problem, "Make it ignored", warning=True)
     problem = "ERAA gives no forced outage rate for {region} {technology}"
     refuse((_KIND == "units") & rate.is_null(), "forced_outage_rate", problem, "Give one; 0 means that it never fails")
     unrepaired = pl.col("units").is_not_null() & rate.is_between(0, 1, "none") & (pl.col("mttr_h").fill_null(0) == 0)

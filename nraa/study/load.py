@@ -9,6 +9,7 @@ from nraa.core.faults import Fault, Findings
 from nraa.readers.publishers.read import SourceRows
 from nraa.settings import Settings
 from nraa.study.folder import StudyFiles, find_files
+from nraa.study.hydro import add_hydro
 from nraa.study.inventory import TableRead, take_inventory
 from nraa.study.read import read_study
 from nraa.study.resolve import resolve_cases, resolve_names, resolve_years
@@ -67,20 +68,28 @@ class Loading:
         self._inventory = take_inventory(self._files, draft)
         self._warnings_of_reading = list(findings.warnings)
 
-        has_fleet = "eraa_capacities" in draft.tables
+        # A source of hydro adds rows for the fleet's plants, which the other rules must see, so the fleet cannot wait.
+        fleet_can_wait = "eraa_capacities" in draft.tables and not draft.settings.has_hydro_source
         self.waiting: list[Rule] = []
         for rule in RULES:
-            is_derived = has_fleet if ERAA_FLEET in rule.needs else bool(draft.settings.sector_demand)
+            is_derived = fleet_can_wait if ERAA_FLEET in rule.needs else bool(draft.settings.sector_demand)
             if rule.needs and is_derived and not derive:
                 self.waiting.append(rule)
         run_rules(draft, [rule for rule in TABLE_RULES if rule.early or rule not in self.waiting])
         if draft.cases:
             # Only now is it known whether the demand is sound enough to give the climate years and the horizon.
             resolve_years(draft)
+            self._add_hydro()
             run_rules(draft, [rule for rule in CASE_RULES if rule.early or rule not in self.waiting])
         self._deferred = bool(self.waiting)
         self._sensitivities_wait = True
         self._check_sensitivities()
+
+    def _add_hydro(self) -> None:
+        warnings = self.draft.findings.warnings
+        count_before = len(warnings)
+        add_hydro(self.draft)
+        self._warnings_of_reading += warnings[count_before:]
 
     def _check_sensitivities(self) -> None:
         """Check them once, when the fleet that they change is whole and the study itself has no error."""

@@ -43,7 +43,7 @@ def _read_tables(files: StudyFiles, findings: Findings) -> dict[str, RawTable]:
 def _declared_tables(files: StudyFiles, settings: Settings) -> set[str]:
     """Return the tables that have a file or a source, or that are derived from others."""
     tables = {*files.tables, *(source.feeds for source in settings.sources.values())}
-    if "eraa_capacities" in tables:
+    if "eraa_capacities" in tables or settings.has_hydro_source:
         tables.add("units")
     if settings.sector_demand:
         tables.add("demand")

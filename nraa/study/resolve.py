@@ -55,7 +55,7 @@ def spell_names(study: Draft) -> None:
     _unify(columns_named(tables, "unit", "stack"))
     _unify((tables[table], column) for table, column in _FUEL_COLUMNS if table in tables)
     _unify(columns_named(tables, "area"), study.names("regions", "region", "group"))
-    _unify(columns_named(tables, "profile", "forward_profile", "backward_profile"))
+    _unify(columns_named(tables, "profile", "forward_profile", "backward_profile", "import_profile", "export_profile"))
     if "investments" in tables:
         _unify((tables[table], column) for table, column in _INVESTED_COLUMNS if table in tables)
     if "reserves" in tables:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from nraa.core.contracts import contracts
-from nraa.core.faults import Findings
+from nraa.core.faults import Findings, listed
 from nraa.core.names import normalise_name
 from nraa.readers.files.grid import ROW
 from nraa.readers.files.raw import RawTable
@@ -59,6 +59,63 @@ def _first_shared(ours: list[_Series], theirs: list[_Series]) -> _Series | None:
     return None
 
 
+def _named(rows: pl.LazyFrame, *columns: str) -> list[tuple[str, ...]]:
+    """Return the normalised names in each distinct row of these columns. A blank is an empty name."""
+    cells = rows.select(columns).unique(maintain_order=True).collect().rows()
+    return [tuple(normalise_name(cell or "") for cell in row) for row in cells]
+
+
+def _has_new_borders(own: RawTable, source: SourceRows, findings: Findings) -> bool:
+    """Return False, with an error, if `own` already has a border's links. Warn if it has others of another kind."""
+    columns = ("from_region", "to_region", "technology", "scenario")
+    shared: dict[str, bool] = {}  # whether each border's links may be the same ones
+    given = source.rows.select(columns).unique(maintain_order=True).collect().rows()
+    for *own_ends, own_technology, own_scenario in _named(own.frame, *columns):
+        for *ends, technology, scenario in given:
+            in_one_case = not scenario or own_scenario in ("", normalise_name(scenario))
+            if in_one_case and set(own_ends) == set(map(normalise_name, ends)):
+                border = "-".join(ends)
+                shared[border] = shared.get(border, False) or own_technology in ("", normalise_name(technology))
+    for border, may_be_same in shared.items():
+        problem = f"{own.file} also has links on the border {border}"
+        remedy = f'To use only those, set omit_borders = ["{border}"]'
+        if may_be_same:
+            findings.error(
+                source.place, problem, f"{remedy}; if they are additional, give them a technology of their own"
+            )
+        else:
+            findings.warn(source.place, f"{problem}, and both count", remedy)
+    return not any(shared.values())
+
+
+def _add_links(tables: dict[str, RawTable], source: SourceRows, origin: str, findings: Findings) -> bool:
+    """Add a source's links, caps and profiles, and return whether it could. A region's own caps come first."""
+    if "links" in tables and not _has_new_borders(tables["links"], source, findings):
+        return False
+    others = dict(source.others)
+    if "exchange_limits" in others and (own := tables.get("exchange_limits")):
+        caps = others["exchange_limits"]
+        scenario = normalise_name(caps["scenario"][0] or "")
+        owners = {
+            name for name, its in _named(own.frame, "region", "scenario") if "" in (its, scenario) or its == scenario
+        }
+        if capped := [
+            region for region in caps["region"].unique(maintain_order=True) if normalise_name(region) in owners
+        ]:
+            problem = f"its caps on {listed(capped)} are not used, as {own.file} has others"
+            findings.warn(source.place, problem, "To use them, delete the others")
+            others["exchange_limits"] = caps.filter(~pl.col("region").is_in(capped))
+            if "availability_profiles" in others:
+                dropped = caps.filter(pl.col("region").is_in(capped)).select("^.*_profile$").unpivot()["value"]
+                is_dropped = pl.col("profile").is_in(dropped.cast(pl.String).drop_nulls().implode())
+                others["availability_profiles"] = others["availability_profiles"].filter(~is_dropped)
+    append_rows(tables, "links", source.rows, origin, findings)
+    for table, rows in others.items():
+        if len(rows):
+            append_rows(tables, table, rows.lazy(), origin, findings)
+    return True
+
+
 def add_sourced(tables: dict[str, RawTable], sourced: Sequence[SourceRows], findings: Findings) -> list[SourceRows]:
     """Add each source's rows to its table, and return the sources added. One that repeats a series is refused."""
     added = []
@@ -66,6 +123,11 @@ def add_sourced(tables: dict[str, RawTable], sourced: Sequence[SourceRows], find
     for source in sourced:
         table = source.table
         origin = f"sources.{source.name}"
+        if table in ("links", "hydro_inflows"):
+            # Water is added later, when the plants are known.
+            if source.hydro or _add_links(tables, source, origin, findings):
+                added.append(source)
+            continue
         if table not in origins:
             origins[table] = {raw.file: _series_in(table, raw.frame)} if (raw := tables.get(table)) else {}
         own = _series_in(table, with_defaults(table, source.rows))

@@ -26,9 +26,16 @@ _FIGURE = re.compile(r"\s*-?[\d.,]+\s*")
 
 
 def read_grids(
-    path: Path, score: Score, findings: SourceFindings, keep: Callable[[str], bool] = lambda _: True
+    path: Path,
+    score: Score,
+    findings: SourceFindings,
+    keep: Callable[[str], bool] = lambda _: True,
+    why_not: str = "sheet of another zone",
 ) -> Iterator[tuple[str | None, Grid]]:
-    """Yield the name and cells of each sheet that `keep` accepts, or of the only one. A text file's has no name."""
+    """Yield the name and cells of each sheet that `keep` accepts, or of the only one. A text file's has no name.
+
+    The other sheets are listed as skipped, for the reason `why_not`.
+    """
     if kind_of(path) != "workbook":
         yield None, read_delimited(path, score, findings)
         return
@@ -37,7 +44,7 @@ def read_grids(
         if len(book.sheets) == 1 or keep(sheet):
             yield sheet, book.grid(sheet, f"{path.name}, sheet {sheet}")
         else:
-            findings.skip_whole(f"{path.name}, sheet {sheet}", "sheet of another zone")
+            findings.skip_whole(f"{path.name}, sheet {sheet}", why_not)
 
 
 def _check_above(grid: Grid, above: list[list[str]], header: list[str]) -> None:

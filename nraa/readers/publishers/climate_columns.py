@@ -38,7 +38,7 @@ def _header_score(cells: Sequence[str]) -> float:
     return named and named * sum(climate_year_named(cell) is not None for cell in cells)
 
 
-def _mentions(text: str, name: str) -> bool:
+def mentions(text: str, name: str) -> bool:
     """Return whether `name` is in the text as a whole word, in any spelling."""
     return re.search(rf"(?<![^\W_]){re.escape(identifier(name))}(?![^\W_])", identifier(text)) is not None
 
@@ -56,11 +56,11 @@ def _zone(path: Path, block: Block, request: Request) -> str | None:
     """Return the wanted zone that a block is of, by the lines above its header, else its sheet's or file's name."""
     stated = _stated(block, "(pecd_|bidding_|market_)?(zone|node)")
     named = [zone for zone in request.zones if block.sheet and normalise_name(zone) == normalise_name(block.sheet)]
-    named = named or [zone for zone in request.zones if _mentions(path.name, zone)]
+    named = named or [zone for zone in request.zones if mentions(path.name, zone)]
     request.zones_seen.append(stated or block.sheet or path.name)
     if not stated:
         return named[0] if named else None
-    if named and normalise_name(stated) not in map(normalise_name, named) and not _mentions(path.name, stated):
+    if named and normalise_name(stated) not in map(normalise_name, named) and not mentions(path.name, stated):
         problem = f"it is named after {named[0]}, but says that it is of {stated}"
         raise block.refusal(problem, f"Get the file of {named[0]}; correct the line only if the values are surely its")
     return next((zone for zone in request.zones if normalise_name(zone) == normalise_name(stated)), None)
@@ -119,14 +119,14 @@ def _files(request: Request) -> Iterator[tuple[str | None, Path]]:
     options = request.options
     all_labels = [word for labels in options.technologies.values() for word in labels]
     for path in request.paths:
-        if all_labels and not any(_mentions(path.name, word) for word in all_labels):
+        if all_labels and not any(mentions(path.name, word) for word in all_labels):
             request.findings.skip_whole(path.name, "file of another technology")
     for technology, labels in options.technologies.items() or [(options.technology, ())]:
-        paths = [path for path in request.paths if not labels or any(_mentions(path.name, word) for word in labels)]
+        paths = [path for path in request.paths if not labels or any(mentions(path.name, word) for word in labels)]
         if not paths:
             raise request.refusal(f"no file's name has {listed(labels)}", "Correct technologies, or the path")
-        named = [path for path in paths if any(_mentions(path.name, zone) for zone in request.zones)]
-        all_named = all(any(_mentions(path.name, zone) for path in named) for zone in request.zones)
+        named = [path for path in paths if any(mentions(path.name, zone) for zone in request.zones)]
+        all_named = all(any(mentions(path.name, zone) for path in named) for zone in request.zones)
         for path in paths:
             if path in named or not all_named or ".xls" in path.name.lower():
                 yield technology, path

@@ -14,9 +14,11 @@ from nraa.readers.files.account import Skipped
 from nraa.readers.publishers.eraa_capacities import read_capacities
 from nraa.readers.publishers.eraa_unserved_energy import read_unserved
 from nraa.readers.publishers.hourly import read_hourly
+from nraa.readers.publishers.hydro_files import Hydro, read_hydro
 from nraa.readers.publishers.request import Repair, Request
 from nraa.readers.publishers.source_files import find_files, source_folder
 from nraa.readers.publishers.source_findings import SourceFindings
+from nraa.readers.publishers.transfer_capacities import read_transfer_capacities
 from nraa.settings import Settings
 
 
@@ -32,18 +34,28 @@ class SourceRows:
     reserves: pl.DataFrame | None = None
     repairs: list[Repair] = field(default_factory=list)
     skipped: Sequence[Skipped] = ()  # what the files hold that was not read
+    others: dict[str, pl.DataFrame] = field(default_factory=dict)  # beside links, the rows of other tables
+    hydro: Hydro | None = None  # its `rows` are then only a summary, as the water needs the study's plants
 
 
-def _read(name: str, request: Request, climate_years: Sequence[int]) -> SourceRows:
+def _read(name: str, request: Request, settings: Settings) -> SourceRows:
     options = request.options
     reserves = None
+    others = {}
+    hydro = None
     if options.feeds == "eraa_capacities":
         capacities, reserves = read_capacities(request)
         rows = capacities.lazy()
     elif options.feeds == "eraa_adequacy":
         rows = read_unserved(request).lazy()
+    elif options.feeds == "links":
+        others = read_transfer_capacities(request, settings.years)
+        rows = others.pop("links").lazy()
+    elif options.feeds == "hydro_inflows":
+        hydro = read_hydro(request)
+        rows = hydro.yearly_inflows().lazy()
     else:
-        rows = read_hourly(request, climate_years)
+        rows = read_hourly(request, settings.climate_years)
     request.findings.raise_errors()
     if filled := [repair for repair in request.repairs if repair.reason != "clipped"]:
         counts = sorted(Counter(repair.reason for repair in filled).items())
@@ -56,7 +68,9 @@ def _read(name: str, request: Request, climate_years: Sequence[int]) -> SourceRo
         for path in (*request.paths, *farms)
     }
     skipped = list(dict.fromkeys(request.findings.skipped))
-    return SourceRows(name, request.place, options.feeds, rows, files, reserves, request.repairs, skipped)
+    return SourceRows(
+        name, request.place, options.feeds, rows, files, reserves, request.repairs, skipped, others, hydro
+    )
 
 
 def read_sources(
@@ -83,7 +97,7 @@ def read_sources(
             request = Request(
                 options, place, folder, list(dict.fromkeys(paths)), weights, of_source, settings.publication_year
             )
-            sourced.append(_read(name, request, settings.climate_years))
+            sourced.append(_read(name, request, settings))
         except StudyError as error:
             findings.errors += error.faults
         findings.warnings += dict.fromkeys(of_source.warnings)

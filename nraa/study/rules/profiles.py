@@ -39,6 +39,8 @@ _USERS = (
     _User("links", "forward_profile", "from_region", "a link from it"),
     _User("links", "backward_profile", "from_region", "a link from it"),
     _User("exchange_limits", "profile", "region", "its cap on exchanges"),
+    _User("exchange_limits", "import_profile", "region", "its cap on imports"),
+    _User("exchange_limits", "export_profile", "region", "its cap on exports"),
 )
 
 
