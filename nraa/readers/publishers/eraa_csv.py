@@ -18,7 +18,8 @@ _COLUMNS = ("MARKET_NODE", "TARGET_YEAR", "CAPACITY_MW", "TECHNOLOGY")
 _VERSION = ("DATA_VERSION",)
 _STATUS = ("STATUS", "Operational_Status", "OP_STAT")
 _CLASS = ("TECHNOLOGY", "PEMMDB_PLANT_TYPE", "PEMMDB_FUEL_TYPE")
-_CHARGE = ("MAX PUMPING CAP (MW)", "MAX LOAD CAP (MW)")
+_PUMPING = "MAX PUMPING CAP (MW)"
+_CHARGE = (_PUMPING, "MAX LOAD CAP (MW)")
 _MWH_IN = {"STORAGE CAPACITY (MWh)": 1.0, "STORAGE CAPACITY (GWh)": 1e3, "STORAGE CAPACITY (TWh)": 1e6}
 _DERATING = "Weighted Average Derating Ratio"
 _BAND_HOURS = "Max hours dispatched per day [h]"
@@ -49,7 +50,9 @@ def _require_named(block: Block, columns: Sequence[str], wanted: Sequence[str], 
     present = block.text(at).drop_nulls().unique(maintain_order=True).to_list()
     for name in wanted:
         if _plain(name) not in map(_plain, present):
-            raise block.refusal(f"no row is of '{name}'", f"Choose {option} among {listed(present, 20)}", position=at)
+            raise block.refusal(
+                f"no row is of '{name}'", f"Choose {option} among {listed(present, 20) or 'none'}", position=at
+            )
 
 
 def _chosen(block: Block, columns: Sequence[str], wanted: Sequence[str], option: str, request: Request) -> Block:
@@ -130,11 +133,13 @@ def _stores(table: Block, energy_column: str, request: Request) -> pl.DataFrame:
     energy_at = table.position(energy_column)
     block, keys = _wanted_rows(table, energy_at, request)
     _refuse_copies(block)
-    label_at = block.find(*_CLASS)
+    charge_at = block.position(*_CHARGE)
+    is_batteries = block.find(_PUMPING) is None  # only their file may leave out the technology
+    label_at = block.find(*_CLASS) if is_batteries else block.position("PEMMDB_PLANT_TYPE", "TECHNOLOGY")
     rows = keys.with_columns(
         label=pl.lit(None, pl.String) if label_at is None else _identifiers(block.required_text(label_at)),
         energy_mwh=_optional_numbers(block, energy_at) * _MWH_IN[energy_column],
-        charge_mw=_optional_numbers(block, block.find(*_CHARGE), low=-LARGEST).abs(),
+        charge_mw=_optional_numbers(block, charge_at, low=-LARGEST).abs(),
     )
     rows = rows.unpivot(["energy_mwh", "charge_mw"], index=[*keys.columns, "label"], variable_name="quantity")
     return rows.rename({"value": "amount"}).drop_nulls("amount")

@@ -52,8 +52,8 @@ class HourlySheet:
         return replace(self.block, body=self.grid.lines[index : index + 1])
 
     @cached_property
-    def _kept(self) -> pl.Series:
-        return _model_hours(self.block, self.first_value)
+    def _model_rows(self) -> Block:
+        return self.block.rows(_model_hours(self.block, self.first_value).arg_true())
 
     def hourly_mw(self, position: int, name: str, least_mw: float = 0) -> Floats | None:
         """Return the 8,760 hours of a column in UTC, or None if it is all blank. `name` is what faults call it.
@@ -62,7 +62,7 @@ class HourlySheet:
         """
         header = list(self.block.header)
         header[position] = name
-        block = replace(self.block, header=header).rows(self._kept.arg_true())
+        block = replace(self._model_rows, header=header)
         (values,) = block.numbers([position])
         if values.is_null().all():
             return None
@@ -106,7 +106,7 @@ def _time_header(above: Sequence[Sequence[str]], first_cells: Sequence[str]) -> 
 
 
 def hourly_sheet(sheet: str | None, grid: Grid, request: Request) -> HourlySheet | None:
-    """Return a sheet's headers and hours, or None if it has no hours and no figures.
+    """Return a sheet's headers and hours, or None, with a warning, if it has no hours.
 
     Raises StudyError if it has many rows, but none that starts with a date or an hour.
     """
@@ -117,7 +117,7 @@ def hourly_sheet(sheet: str | None, grid: Grid, request: Request) -> HourlySheet
     if (start := next(starts, None)) is None:
         if len(top) == ROWS_SEARCHED and not any(is_stamped):
             raise refusal(grid.file, "no row starts with a date or an hour", "Put Date and Hour in its first columns")
-        request.findings.skip_lines(grid.file, "sheet with no hours", grid.lines)
+        request.findings.warn(grid.file, "it has no rows of hours, so it gives nothing", "Give a row for each hour")
         return None
     times = _time_header(top[:start], top[start])
     header = times + [""] * (max(map(len, top)) - len(times))
