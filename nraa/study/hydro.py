@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import polars as pl
 
-from nraa.core.cases import Case, applies_to
+from nraa.core.cases import Case, applies_to, for_each_case
+from nraa.core.contracts import CASE
 from nraa.core.faults import StudyError, listed, refusal
 from nraa.core.names import normalise_name, suggestion
 from nraa.readers.publishers.hydro_files import Hydro
-from nraa.readers.publishers.target_years import warn_of_held_years
 from nraa.study.draft import Draft
-from nraa.study.hydro_doubts import warn_of_plants, warn_of_scale
+from nraa.study.hydro_doubts import warn_of_plants, warn_of_scale, warn_of_target_years
 from nraa.study.hydro_plants import add_plants, resources, size_in, technologies_of
 from nraa.study.hydro_rows import Rows, Watered, water_rows
 from nraa.study.hydro_water import daily_water_mwh, weekly_levels, wet_zones, zones_with_inflow
@@ -92,13 +92,21 @@ def _refuse_repeats(study: Draft, hydro: Hydro, made: Sequence[Rows], case: Case
     """Raise StudyError if the study, or an earlier source, already has any of these series in the case."""
     for table, rows in made:
         names = {name: rows[name][0] for name in _SERIES_COLUMNS if name in rows.columns and len(rows)}
-        if (
-            names
-            and table in study.tables
-            and len(study.rows(table).filter(applies_to(case), **names).head(1).collect())
-        ):
+        if not names or table not in study.tables:
+            continue
+        if len(study.rows(table).filter(applies_to(case), **names).head(1).collect()):
             problem = f"{study.tables[table].file} also gives the {table} of {' '.join(names.values())}"
             raise refusal(hydro.place, problem, "Keep it in one of them")
+
+
+def _refuse_shared_reservoirs(hydro: Hydro, inflows: pl.DataFrame, cases: Sequence[Case]) -> None:
+    """Raise StudyError if one of the study's own reservoirs would take the water of two technologies or regions."""
+    first_weeks = (
+        for_each_case(inflows.lazy().filter(week=1), cases).select(*CASE, "climate_year", "reservoir").collect()
+    )
+    if len(twice := first_weeks.filter(first_weeks.is_duplicated())):
+        problem = f"the reservoir {twice['reservoir'][0]} has units of several technologies or regions with inflows"
+        raise refusal(hydro.place, problem, "Give each its own reservoir, or give its units one technology")
 
 
 def _with_scopes(by_case: dict[Case, list[Rows]], cases: Sequence[Case], scenario: str | None) -> list[Rows]:
@@ -143,10 +151,11 @@ def _add_water(study: Draft, hydro: Hydro) -> None:
                     made[table].append(rows.filter(pl.col("hour") <= study.horizon_h) if "hour" in rows else rows)
         except StudyError as error:
             study.findings.errors += error.faults
+    if "hydro_inflows" in made:
+        _refuse_shared_reservoirs(hydro, pl.concat(made["hydro_inflows"]), cases)
     for table, parts in made.items():
         append_rows(study.tables, table, pl.concat(parts, how="vertical_relaxed").lazy(), hydro.origin, study.findings)
-    if len(targets := {key.target_year for key in hydro.inflows if key.target_year}) > 1:
-        warn_of_held_years(targets, {case.study_year for case in cases}, hydro.place, study.findings)
+    warn_of_target_years(study, hydro, {case.study_year for case in cases})
 
 
 def add_hydro(study: Draft) -> None:

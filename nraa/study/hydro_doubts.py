@@ -1,6 +1,6 @@
 """Warnings about the plants and the water that sources of hydro give."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import polars as pl
 
@@ -9,9 +9,11 @@ from nraa.core.names import normalise_name
 from nraa.model.limit_members import names_in
 from nraa.readers.publishers.hydro_files import Hydro
 from nraa.readers.publishers.hydro_plants import CLOSED_LOOP, OPEN_LOOP
+from nraa.readers.publishers.target_years import warn_of_held_years
 from nraa.study.draft import Draft
 from nraa.study.hydro_plants import resources, technologies_of, zones_lacking_inflow
 from nraa.study.hydro_rows import Watered
+from nraa.study.hydro_water import zones_with_inflow
 
 _TOO_DRY = 0.005  # of what the turbines could use
 _TOO_MUCH_SPILT = 0.05  # of the water
@@ -28,6 +30,27 @@ def warn_of_scale(study: Draft, hydro: Hydro, plants: Watered) -> None:
         study.findings.warn(hydro.place, problem, remedy)
     elif factors.mean() < _TOO_DRY and plants.table != "storage":
         study.findings.warn(hydro.place, f"the inflow of {name} is only {factors.mean():.2%} of its capacity", remedy)
+
+
+def warn_of_target_years(study: Draft, hydro: Hydro, study_years: Collection[int]) -> None:
+    """Where the inflows are of several target years, warn of series that lack one, and of study years beyond them."""
+    dated = [key for key in hydro.inflows if key.target_year]
+    targets = sorted({key.target_year for key in dated if key.target_year})
+    if len(targets) <= 1:
+        return
+    warn_of_held_years(targets, study_years, hydro.place, study.findings)
+    every = dict.fromkeys(key._replace(target_year=year) for key in dated for year in targets)
+    if lacking := [f"{key.zone} {key.plant} in {key.target_year}" for key in every if key not in hydro.inflows]:
+        problem = f"there is no inflow for {listed(lacking, 4)}, so that of other target years is used"
+        study.findings.warn(hydro.place, problem, "Add its file")
+
+
+def _zones_left_dry(region: str, plant: str, hydro: Hydro, sources: Sequence[Hydro]) -> list[str]:
+    """Return the zones that may have this plant, and have no inflow for it. Only a file of capacities can tell."""
+    if hydro.sizes:
+        return zones_lacking_inflow(region, plant, hydro, sources)
+    given = zones_with_inflow(sources, region, plant)
+    return [zone for zone in hydro.regions[region] if given and zone not in given]
 
 
 def _units_with_water(study: Draft) -> set[str]:
@@ -63,9 +86,9 @@ def warn_of_plants(study: Draft, sources: Sequence[Hydro]) -> None:
                 ):
                     continue
                 fed = [plant for plant in plants if plant != CLOSED_LOOP]
-                zones = [zone for plant in fed for zone in zones_lacking_inflow(region, plant, hydro, sources)]
+                zones = [zone for plant in fed for zone in _zones_left_dry(region, plant, hydro, sources)]
                 if doubt := _doubt(owned.filter(region=region, technology=technology), plants, with_water, study):
                     study.findings.warn(hydro.place, *doubt)
                 elif zones and len(hydro.regions[region]) > 1:
                     problem = f"the inflow of {region} {technology} lacks that of {listed(zones)}"
-                    study.findings.warn(hydro.place, problem, "Add its files")
+                    study.findings.warn(hydro.place, problem, "If it has such plant, add its files")

@@ -99,3 +99,18 @@ def test_the_example_covers_ten_years(data):
 def test_the_backtest_meets_its_targets(data):
     errors = backtest(data)["IE", "the model"]
     assert errors.mean <= MOST_ERROR and abs(errors.peak) <= MOST_PEAK_ERROR
+
+
+def test_hydro_inflows_and_sizes(data):
+    files = ["pecd_hydro/*", "eraa_ws_layout_NL00/*Hydro*"]
+    sourced, _ = read(data, ["NL00", "FR00", "PT00"], format="eraa_hydro", path=files)
+    inflows = sourced.rows.collect()
+    assert inflows.filter(zone="NL00", climate_year=36)["inflow_mwh"].to_list() == [122_556]
+    raw = pl.read_csv(
+        data / "pecd_hydro" / "PECD-hydro-weekly-inflows.csv.gz", null_values="NA", infer_schema_length=None
+    )
+    weekly_gwh = raw.filter(zone="FR00", year=1985).sort("week").to_series(3)
+    french = inflows.filter(zone="FR00", plant="reservoir", climate_year=1985)
+    assert french["inflow_mwh"].item() == pytest.approx(1000 * (weekly_gwh[:52].sum() + weekly_gwh[52] / 7))
+    assert sourced.hydro.sizes["FR00", "open_loop_pumping"] == (1850, 1850, 90_000)
+    assert sourced.hydro.sizes["PT00", "open_loop_pumping"].charge_mw == 2698  # the one zone whose pumping is positive

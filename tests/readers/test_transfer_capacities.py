@@ -36,6 +36,7 @@ def _hourly_mw(others, profile, most_mw):
     return hourly_mw
 
 
+@pytest.mark.slow
 def test_a_workbook_gives_each_hour_s_limits_and_caps_between_target_years(tmp_path):
     rising = 100 + np.arange(8784) % 24
     sheets = {

@@ -153,3 +153,20 @@ def test_a_gap_can_take_the_mean_of_the_other_years(tmp_path):
     study = _load(tmp_path, {"sizes": SIZES, "inflows": inflows}, {"fill_gaps": True})
     assert dict(_rows(study, "hydro_inflows", "week", "inflow_mwh"))[9] == pytest.approx(2500)
     assert [repair.series for repair in study.sourced[0].repairs] == ["AA00 reservoir, week 9 of climate year 1"]
+
+
+def test_a_zone_or_a_target_year_with_no_file_is_reported(tmp_path):
+    names = ["AA00_Hydro_Inflows_HOL_2028", "AA00_Hydro_Inflows_HOL_2030", "AA01_Hydro_Inflows_HRI_2030"]
+    files = dict.fromkeys(names, inflow_lines("WEEK", [[700] * 52]))
+    storage = [{"unit": "s", "region": "A", "technology": "open loop", "capacity_mw": 10, "energy_mwh": 100}]
+    warnings = "".join(map(str, _load(tmp_path, files, {"zones": {"A": ["AA00", "AA01"]}}, storage=storage).warnings))
+    for words in ("open loop lacks that of AA01", "no inflow for AA01 reservoir in 2028", "A has no reservoir plant"):
+        assert words in warnings
+
+
+def test_one_reservoir_does_not_take_the_water_of_two_technologies(tmp_path):
+    units = [unit(name, 100) | {"technology": name} for name in ("reservoir", "pondage")]
+    reservoirs = [{"reservoir": "lake", "units": "reservoir+pondage", "energy_mwh": 123}]
+    files = {f"AA00_Hydro_Inflows_{code}_2030": inflow_lines("WEEK", [[700] * 52]) for code in ("HRI", "HPI")}
+    with pytest.raises(StudyError, match="lake has units of several technologies"):
+        _load(tmp_path, files, units=units, hydro_reservoirs=reservoirs)
