@@ -63,17 +63,25 @@ class _CorridorLimits:
         shape_of = links.shape_of[direction, every]
         # A link with a profile has a row to itself, after the corridors', to be scaled and then added to its own.
         self._count, shaped = int(corridor.max(initial=-1)) + 1, np.flatnonzero(shape_of >= 0)
-        self._shapes, self._corridor_of_shaped = links.shapes[shape_of[shaped]], corridor[shaped]
+        shaped = shaped[np.argsort(corridor[shaped], kind="stable")]
         row = corridor.copy()
         row[shaped] = self._count + np.arange(len(shaped))
+        self._shaped: list[tuple[int, slice, Floats]] = []  # a corridor, its links' rows, and their shapes
+        for each in sorted(set(corridor[shaped].tolist())):
+            own = shaped[corridor[shaped] == each]
+            self._shaped.append((each, slice(row[own[0]], row[own[-1]] + 1), links.shapes[shape_of[own]]))
         self._rows = outages.rows(self._count + len(shaped), outages.resources - len(every) + every, row, size_mw)
+        self._constant_mw = self._joined(self._rows.base_mw) if self._rows.is_constant else None
+
+    def _joined(self, rows_mw: Floats) -> Floats:
+        """Add the links with profiles to their corridors, in place, and return the corridors' rows."""
+        for corridor, rows, shapes in self._shaped:
+            rows_mw[rows] *= shapes
+            rows_mw[corridor] += rows_mw[rows].sum(axis=0)
+        return rows_mw[: self._count]
 
     def during(self, spells: Ints) -> Floats:
-        rows_mw = self._rows.during(spells)
-        if not len(self._shapes):
-            return rows_mw
-        shaped_mw = sum_rows(rows_mw[self._count :] * self._shapes, self._corridor_of_shaped, self._count)
-        return np.asarray(rows_mw[: self._count] + shaped_mw)
+        return self._joined(self._rows.during(spells)) if self._constant_mw is None else self._constant_mw
 
 
 class Sampler:
@@ -89,7 +97,6 @@ class Sampler:
         self.outages = OutageSampler(outages_of or system, seed)
         self._system = system
         self._load_mw = system.demand_mw - system.fixed_import_mw
-        self._shares_reservoir = bool((system.stores.reservoir >= 0).any())
         self._has_replacement_reserve = system.has_replacement_reserve
         self._sort_units()
         pool = self._pool_resources()
@@ -126,6 +133,7 @@ class Sampler:
         rows = np.append(np.arange(len(limited)), len(limited) + pool)
         self.row_of = np.full(self.outages.resources, -1)
         self.row_of[resources] = rows
+        self._shared_reservoirs = sorted(set(self.row_of[store_resources[stores.reservoir >= 0]].tolist()))
         count = int(rows.max(initial=-1)) + 1
         output_mw = np.append(units.rated_mw[limited], stores.discharge_mw)
         self._output = self.outages.rows(count, resources, rows, output_mw, units)
@@ -180,9 +188,10 @@ class Sampler:
         spells = np.concatenate(self.outages.draw(pattern))
         generation_mw, output_mw = self._generation.during(spells), self._output.during(spells)
         charge_mw = self._charge.during(spells)
-        if self._shares_reservoir:
+        for row in self._shared_reservoirs:
             # Rounding can leave a reservoir with every unit out just below zero.
-            output_mw, charge_mw = np.maximum(output_mw, 0.0), np.maximum(charge_mw, 0.0)
+            for hourly_mw in (output_mw[row], charge_mw[row]):
+                hourly_mw[hourly_mw < 0] = 0.0
         left_mw, left_output_mw = self.withhold(generation_mw, output_mw)
         problem = self._template._replace(
             margin_mw=left_mw - self._load_mw,
@@ -194,7 +203,8 @@ class Sampler:
         system, groups = self._system, self._system.group_requirements
         if not self._has_replacement_reserve and groups is None:
             return problem
-        units_mw = np.maximum(generation_mw - system.renewable_mw, 0.0)
+        units_mw = generation_mw - system.renewable_mw
+        units_mw[units_mw < 0] = 0.0
         if self._has_replacement_reserve:
             problem = problem._replace(reserve=Reserve(system.replacement_mw, units_mw))
         if groups is None:
@@ -221,8 +231,11 @@ class Sampler:
         `generation_mw`, by [region, hour], is renewables and units with no limit, less all that is to be withheld.
         `output_mw`, by [resource, hour], starts with a row for each of `limited_units`. Neither is changed in place.
         """
+        renewable_mw = self._system.renewable_mw
+        if not (generation_mw < renewable_mw).any():
+            return generation_mw, output_mw
         for region, rows in self._withheld_from:
-            unmet_mw = self._system.renewable_mw[region] - generation_mw[region]
+            unmet_mw = renewable_mw[region] - generation_mw[region]
             if unmet_mw.max() > TINY:
                 total_mw = output_mw[rows].sum(axis=0).clip(0)
                 taken_mw = unmet_mw.clip(0, total_mw)

@@ -63,6 +63,7 @@ class _Region:
     def risk(self, absent: Ints, delivery_known: bool) -> HourlyRisk:
         """Return each hour's risk without the units in the `absent` spells. See `Fleets.under`."""
         key = self._fleets.own(absent).tobytes()
+        delivery_known = delivery_known and self._fleets.has_delivery_risk  # else one result serves for both
         if delivery_known not in self._last or self._last[delivery_known][0] != key:
             fleet, planned_mw = self._fleets.under(absent, delivery_known)
             risk = hourly_risk(fleet, planned_mw - self._load_mw, self._threshold_mw, self._most_mw)
@@ -74,7 +75,8 @@ class _Region:
         if self._expected is None or self._expected[0] is not risk:
             self._expected = risk, expected_totals(risk, self._fleets)
         of_hours, of_energy = self._expected[1]
-        shortfall_mw = np.clip(-margin_mw, 0.0, self._most_mw)
+        is_short = margin_mw < 0
+        shortfall_mw = np.minimum(-margin_mw[is_short], self._most_mw[is_short])
         short_h = float((shortfall_mw >= self._threshold_mw + NOISE_MW).sum())
         return [[short_h, *of_hours], [float(shortfall_mw[shortfall_mw > NOISE_MW].sum()), *of_energy]]
 

@@ -1,5 +1,6 @@
 """Each hour's risk by convolution, for a fleet that changes through the year."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -73,8 +74,9 @@ def _next_changes(fleet: Fleet) -> Ints:
     """Return the first later state in which each unit has another size or other chances, by [unit, state]."""
     size_mw, chance, partial_chance = fleet.size_mw, fleet.probability, fleet.partial_probability
     units, states = size_mw.shape
-    changes_at = np.full((units, states), states)
+    changes_at = np.empty((units, states), np.int64)
     for unit in range(units):
+        changes_at[unit, -1] = states
         for state in range(states - 2, -1, -1):
             now, after = fleet.weather[state], fleet.weather[state + 1]
             keeps = (
@@ -86,27 +88,60 @@ def _next_changes(fleet: Fleet) -> Ints:
     return changes_at
 
 
-@compiled
-def _tail_moments(
-    fleet: Fleet, step_mw: float, hours: Ints, first_hour: Ints, levels: Floats, negligible: float
-) -> Floats:
-    """Return the sums of probability × (steps out) ** (0, 1, 2) over outages above each level: [level, power, hour].
+class _Hours(NamedTuple):
+    """What the tables are read at. The MW are by hour, and are as in `hourly_risk`."""
 
-    `levels` is in steps, by [level, hour]. `hours` is in order of state, and `first_hour` says where each state starts
-    in it. To share work between states, their range is halved again and again, and a unit is stacked once for each half
+    by_state: Ints  # the hours, in order of state
+    first: Ints  # [state]: where its hours start in `by_state`, and then their end
+    margin_mw: Floats
+    most_mw: Floats
+    threshold_mw: float
+
+
+@inner
+def _beyond(outage_mw: float, step_mw: float, top: int) -> int:
+    """Return the first point of a table at which more than `outage_mw` is out, or `top` if there is none."""
+    return int(min(max(np.floor(outage_mw / step_mw + ROUNDING) + 1, 0.0), top))
+
+
+@inner
+def _read(table: Floats, step_mw: float, hours: _Hours, state: int, tail: Floats, risk: Floats) -> None:
+    """Fill the hours of a `state` in `risk`, by [field of HourlyRisk, hour], from its outage table.
+
+    `tail` is room to work in. It gets the sums of probability × (steps out) ** (0, 1, 2) from each point up.
+    """
+    of_state, top = hours.by_state[hours.first[state] : hours.first[state + 1]], len(table)
+    lowest_mw = np.inf
+    for hour in of_state:
+        lowest_mw = min(lowest_mw, hours.margin_mw[hour] + min(hours.most_mw[hour], hours.threshold_mw, 0.0))
+    mass = first = second = tail[top, 0] = tail[top, 1] = tail[top, 2] = 0.0
+    for point in range(top - 1, _beyond(lowest_mw, step_mw, top) - 1, -1):
+        mass, first, second = mass + table[point], first + table[point] * point, second + table[point] * point**2
+        tail[point, 0], tail[point, 1], tail[point, 2] = mass, first, second
+    for hour in of_state:
+        margin_mw, all_lost_mw = hours.margin_mw[hour], hours.margin_mw[hour] + hours.most_mw[hour]
+        counted = tail[_beyond(margin_mw + hours.threshold_mw, step_mw, top)]
+        short, capped = tail[_beyond(margin_mw, step_mw, top)], tail[_beyond(all_lost_mw, step_mw, top)]
+        mean_mw = step_mw * (short[1] - capped[1]) - margin_mw * short[0] + all_lost_mw * capped[0]
+        square_mw2 = step_mw**2 * short[2] - 2 * step_mw * margin_mw * short[1] + margin_mw**2 * short[0]
+        risk[0, hour] = min(counted[0], 1.0) if hours.most_mw[hour] > hours.threshold_mw else 0.0
+        risk[1, hour], risk[2, hour] = max(mean_mw, 0.0), max(square_mw2, 0.0)
+
+
+@compiled
+def _convolve(fleet: Fleet, step_mw: float, points: int, hours: _Hours, negligible: float) -> Floats:
+    """Return the risk by [field of HourlyRisk, hour], from tables of at most so many `points`.
+
+    To share work between states, their range is halved again and again, and a unit is stacked once for each half
     through which it does not change.
     """
     units, states = fleet.size_mw.shape
     changes_at = _next_changes(fleet)
-    points = 2
-    for unit in range(units):
-        points += int(fleet.size_mw[unit].max() / step_mw) + 2
-    depths = int(np.log2(states)) + 3
-    tables, tops = np.empty((depths, points)), np.ones(depths, np.int64)  # a table for each depth of halving
-    stacked = np.zeros((depths, units), np.bool_)
-    tables[0, 0] = 1.0
-    spare, tail = np.empty(points), np.empty((points + 1, 3))
-    found = np.zeros((len(levels), 3, len(hours)))
+    depths = int(math.log2(states)) + 3
+    tables, tops = np.empty((depths, points)), np.empty(depths, np.int64)  # a table for each depth of halving
+    is_stacked = np.empty((depths, units), np.bool_)
+    tables[0, 0], tops[0], is_stacked[0] = 1.0, 1, False
+    spare, tail, risk = np.empty(points), np.empty((points + 1, 3)), np.empty((3, len(hours.by_state)))
     pending = [(0, states, 1)]
     while pending:
         low, high, depth = pending.pop()
@@ -114,8 +149,8 @@ def _tail_moments(
         for point in range(top):
             table[point] = above[point]
         for unit in range(units):
-            stacked[depth, unit] = changes_at[unit, low] >= high
-            if stacked[depth, unit] and not stacked[depth - 1, unit] and fleet.size_mw[unit, low] > 0:
+            is_stacked[depth, unit] = changes_at[unit, low] >= high
+            if is_stacked[depth, unit] and not is_stacked[depth - 1, unit] and fleet.size_mw[unit, low] > 0:
                 top = _stack(table, spare, top, fleet, unit, low, step_mw)
                 while top > 1 and table[top - 1] <= negligible:
                     top -= 1
@@ -123,23 +158,9 @@ def _tail_moments(
         if high - low > 1:
             pending.append(((low + high) // 2, high, depth + 1))
             pending.append((low, (low + high) // 2, depth + 1))
-            continue
-        of_state = hours[first_hour[low] : first_hour[high]]
-        lowest = float(top)
-        for hour in of_state:
-            for level in range(len(levels)):
-                lowest = min(lowest, levels[level, hour])
-        mass = first = second = 0.0
-        for point in range(top - 1, int(max(lowest, 0.0)) - 1, -1):
-            mass, first, second = mass + table[point], first + table[point] * point, second + table[point] * point**2
-            tail[point, 0], tail[point, 1], tail[point, 2] = mass, first, second
-        for hour in of_state:
-            for level in range(len(levels)):
-                if levels[level, hour] + 1 < top:
-                    point = int(max(levels[level, hour] + 1, 0.0))
-                    for power in range(3):
-                        found[level, power, hour] = tail[point, power]
-    return found
+        else:
+            _read(table[:top], step_mw, hours, low, tail, risk)
+    return risk
 
 
 def _step(fleet: Fleet) -> tuple[float, bool]:
@@ -149,8 +170,10 @@ def _step(fleet: Fleet) -> tuple[float, bool]:
     spread_mw = np.sqrt(largest_mw**2 @ (chance * (1 - chance)))
     range_mw = min(largest_mw.sum(), largest_mw @ chance + 10 * spread_mw + 3 * largest_mw.max(initial=0.0))
     partly = fleet.partial_probability.any(axis=1)
-    lost_mw = np.vstack([fleet.size_mw, fleet.size_mw[partly] * fleet.partial_share[partly, None]]).ravel()
-    # Most units keep their size from one state to the next, and only distinct sizes matter.
+    # Only distinct sizes matter, and most units are either at their largest or absent.
+    is_lower = (fleet.size_mw > 0) & (fleet.size_mw < largest_mw[:, None])
+    part_mw = fleet.size_mw[partly] * fleet.partial_share[partly, None]
+    lost_mw = np.concatenate([largest_mw, fleet.size_mw[is_lower], part_mw], axis=None)
     lost_mw = lost_mw[np.diff(lost_mw, prepend=0.0) != 0]
     points = int(np.clip(_POINTS / fleet.size_mw.shape[1], _LEAST_POINTS, MOST_POINTS))
     return step_for(lost_mw, range_mw, points)
@@ -168,16 +191,14 @@ def hourly_risk(
     failing = (chance.any(axis=1) | partial_chance.any(axis=1)) & size_mw.any(axis=1)
     fleet = Fleet(size_mw[failing], chance[failing], partial_chance[failing], partial_share[failing], weather, state)
     step_mw, exact = _step(fleet)
+    points = 2 + int((fleet.size_mw.max(axis=1) // step_mw + 3).sum())
 
-    levels_mw = np.stack([margin_mw + threshold_mw, margin_mw, margin_mw + most_mw])
-    hours = np.argsort(state, kind="stable")
-    first_hour = np.searchsorted(state[hours], np.arange(size_mw.shape[1] + 1))
-    levels = np.floor(levels_mw / step_mw + ROUNDING)
-    counted, short, capped = _tail_moments(fleet, step_mw, hours, first_hour, levels, negligible)
-    mean_mw = step_mw * (short[1] - capped[1]) - margin_mw * short[0] + levels_mw[2] * capped[0]
-    square_mw2 = step_mw**2 * short[2] - 2 * step_mw * margin_mw * short[1] + margin_mw**2 * short[0]
-    lolp = np.minimum(counted[0], 1.0) * (most_mw > threshold_mw)
-    return HourlyRisk(lolp, np.maximum(mean_mw, 0.0), np.maximum(square_mw2, 0.0), None if exact else step_mw)
+    # NumPy sorts small whole numbers by their digits, which is several times as fast.
+    by_state = np.argsort(state.astype(np.min_scalar_type(size_mw.shape[1])), kind="stable")
+    first = np.append(0, np.bincount(state, minlength=size_mw.shape[1]).cumsum())
+    hours = _Hours(by_state, first, np.asarray(margin_mw, float), np.asarray(most_mw, float), float(threshold_mw))
+    lolp, shortfall_mw, square_mw2 = _convolve(fleet, step_mw, points, hours, negligible)
+    return HourlyRisk(lolp, shortfall_mw, square_mw2, None if exact else step_mw)
 
 
 @compiled

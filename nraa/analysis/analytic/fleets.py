@@ -101,7 +101,10 @@ def _persistence(chance: Floats, mttr_h: Floats) -> float:
 
 
 class Fleets:
-    """Makes a region's units into a Fleet for convolution, under any maintenance schedule."""
+    """Makes a region's units into a Fleet for convolution, under any maintenance schedule.
+
+    `has_delivery_risk` says whether any of them may not be built.
+    """
 
     def __init__(self, system: System, region: int) -> None:
         self._units = units = system.units
@@ -110,7 +113,8 @@ class Fleets:
         outages = units.outage_parameters
         # Units that cannot fail need no table, however often their sizes change.
         may_fail = (outages.forced_probability + outages.partial_probability > 0) | (outages.delivery_probability < 1)
-        self._failing = np.flatnonzero(self._in_region & may_fail)
+        self._may_fail, self._failing = may_fail, np.flatnonzero(self._in_region & may_fail)
+        self.has_delivery_risk = bool((outages.delivery_probability[self._in_region] < 1).any())
         self._sure_mw = np.zeros(self._hours)
         for unit in np.flatnonzero(self._in_region & ~may_fail).tolist():
             in_service = slice(outages.start_h[unit], outages.stop_h[unit])
@@ -143,11 +147,11 @@ class Fleets:
         """
         outages = self._units.outage_parameters
         start_h, stop_h = outages.start_h[self._failing], outages.stop_h[self._failing]
-        edges = np.zeros(self._hours + 1, np.int64)
-        edges[np.concatenate([start_h, stop_h, absent[:, 1:].ravel()])] = 1
-        edges[0] = 0
-        period = edges[:-1].cumsum()
-        first_h = np.searchsorted(period, np.arange(period[-1] + 1))
+        is_edge = np.zeros(self._hours + 1, bool)
+        is_edge[np.concatenate([[0, self._hours], start_h, stop_h, absent[:, 1:].ravel()])] = True
+        edges_h = np.flatnonzero(is_edge)
+        first_h = edges_h[:-1]
+        period = np.repeat(np.arange(len(first_h)), np.diff(edges_h))
         present = (start_h[:, None] <= first_h) & (first_h < stop_h[:, None])
         firsts, stops = np.searchsorted(first_h, absent[:, 1:].T).tolist()
         for row, first, stop in zip(np.searchsorted(self._failing, absent[:, 0]).tolist(), firsts, stops, strict=True):
@@ -162,14 +166,16 @@ class Fleets:
         """
         units, outages = self._units, self._units.outage_parameters
         absent = self.own(absent)
-        can_fail = np.isin(absent[:, 0], self._failing)
+        can_fail = self._may_fail[absent[:, 0]]
         sure_mw = self._sure_mw.copy()
         for unit, start, stop in absent[~can_fail].tolist():
             sure_mw[start:stop] -= units.hourly_mw(unit)[start:stop]
         period_of_hour, present = self._periods(absent[can_fail])
         # Weather comes first, since neighbouring states share work only if they differ in few units.
-        hourly = np.stack([self._level_of_hour, period_of_hour, self._kind_of_hour])
-        (level, period, kind), state = _distinct_columns(hourly)
+        counts = (self._chance.shape[1], present.shape[1], self._share.shape[1])
+        hourly = (self._level_of_hour * counts[1] + period_of_hour) * counts[2] + self._kind_of_hour
+        (distinct,), state = _distinct_columns(hourly[None])
+        level, period, kind = np.unravel_index(distinct, counts)
         size_mw = (units.rated_mw[self._failing, None] * self._share).take(kind, axis=1) * present.take(period, axis=1)
         not_out = (1 - self._chance) * (1.0 if delivery_known else outages.delivery_probability[self._failing, None])
         fleet = Fleet(

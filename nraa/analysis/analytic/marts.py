@@ -16,6 +16,7 @@ from nraa.analysis.analytic.payments import LolpCurve, allocate_by_month, hourly
 from nraa.analysis.jobs import AnalysisRequest, Job, Rows
 from nraa.analysis.search.ensemble import Ensemble
 from nraa.analysis.search_marts import named_regions
+from nraa.core import progress
 from nraa.core.cases import Case, applies_to
 from nraa.core.names import normalise_name
 from nraa.engine.outages.draws import OutageSampler
@@ -86,7 +87,7 @@ def analytic_jobs(request: AnalysisRequest) -> Iterator[Job]:
     systems = Systems(tables)
     flat_mw = math.inf if settings.lolp_flat_beyond_mw is None else settings.lolp_flat_beyond_mw
     curve = LolpCurve(settings.lolp_curve, flat_mw, settings.garver_mw or math.nan)
-    for case in request.cases:
+    for case in progress.each(request.cases, "cases"):
         ensemble = Ensemble.of(tables, case, None, systems)
         yield Job(case.study_year, _adequacy_rows, (ensemble,))
         for region in named_regions(settings.analytic_regions, ensemble.regions):

@@ -128,7 +128,7 @@ class CoordinatedPlacer:
         self._circles = _circles_of(blocks, int(self._on_circle.sum()), sites, room.room_mw)
         fitted, ends = np.flatnonzero(~self._on_circle), np.column_stack([sites.region, sites.other_region])
         in_the_way = np.flatnonzero(np.isin(self._circles.region, ends[members[fitted]]))
-        self._fitting = Fitting(fitted, days[fitted], in_the_way, ends, room.size_mw)
+        self._fitting = Fitting(fitted, days[fitted], in_the_way, ends, room.size_mw, len(sites.regions))
         self._clustering = clustering
         self._keys = fleet.scheduled_keys[members]
         self._shared_keys = resource_keys("coordinated", ["version", *(f"region:{name}" for name in sites.regions)])

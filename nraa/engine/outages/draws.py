@@ -1,12 +1,13 @@
 """A sample's outages: scheduled first, then forced on what remains (NRAA 5.1.2)."""
 
+import pickle
 from typing import NamedTuple
 
 import numpy as np
 
 from nraa.core.arrays import Floats, Ints
-from nraa.core.digests import digest
 from nraa.core.hours import HOURS_A_DAY
+from nraa.core.recent import Recent, bytes_of
 from nraa.engine.outage_parameters import Overlap
 from nraa.engine.outages.coordination import CoordinatedPlacer
 from nraa.engine.outages.maintenance import MarginPlan, scheduled_spells
@@ -18,8 +19,8 @@ from nraa.engine.outages.weather import weather_chains, with_weather_spells
 from nraa.engine.system import System, Units
 
 _NO_SPELLS = np.empty((0, 3), np.int64)
-# Every batch of a case has the same plan, which takes as long to make as ten samples. It is kept by its inputs' digest.
-_latest_plan: dict[str, CoordinatedPlacer] = {}
+# Every batch of a case has the same plan, which takes as long to make as ten samples. Its key is its inputs, pickled.
+_plans = Recent[CoordinatedPlacer](most_bytes=50e6)
 
 
 class Outages(NamedTuple):
@@ -37,11 +38,11 @@ def profile_placer(
     """Return what places the maintenance that follows `weights`, which are by [region, month]."""
     if not (overlap.coordinated and weights.any()):
         return IndependentPlacer(fleet, weights_between(weights, sites.region, sites.other_region))
-    inputs = digest(*vars(fleet).values(), sites, weights, overlap)
-    placer = _latest_plan.get(inputs) or CoordinatedPlacer(fleet, sites, weights, overlap.clustering)
-    _latest_plan.clear()
-    _latest_plan[inputs] = placer
-    return placer
+    inputs = pickle.dumps((fleet, sites, weights, overlap), 5)
+    if placer := _plans.get(inputs):
+        return placer
+    placer = CoordinatedPlacer(fleet, sites, weights, overlap.clustering)
+    return _plans.put(inputs, placer, len(inputs) + bytes_of(placer))
 
 
 def _sites_of(system: System, fleet: Resources) -> Sites:

@@ -28,6 +28,7 @@ class Fitting(NamedTuple):
     placed_rows: Ints  # on a circle, in a region where something is fitted in
     ends: Ints  # [resource, 2]: its region, and a link's far end or else -1
     size_mw: Floats  # [resource]
+    regions: int
 
 
 @inner
@@ -87,7 +88,7 @@ def fit_in(blocks: Blocks, fitting: Fitting, numbers: Floats, is_planned: Flags,
 
     `numbers` and `given` are as for `place_blocks`. A row that is not planned keeps its number.
     """
-    load_mw = np.zeros((fitting.ends.max() + 1, DAYS_A_YEAR + 2, VERSIONS))
+    load_mw = np.zeros((fitting.regions, DAYS_A_YEAR + 2, VERSIONS))
     for version in range(VERSIONS):
         placed = place_blocks(blocks, fitting.placed_rows, numbers, is_planned, given, version * TURN)
         _add_placed(load_mw[:, :, version], placed, fitting)
@@ -96,7 +97,7 @@ def fit_in(blocks: Blocks, fitting: Fitting, numbers: Floats, is_planned: Flags,
             for version in range(VERSIONS):
                 load_mw[region, day, version] += load_mw[region, day - 1, version]
 
-    quantiles, starts = np.empty(blocks.frequency.max()), np.empty(blocks.frequency.max() + 1, np.int64)
+    quantiles, starts = np.empty(blocks.most), np.empty(blocks.most + 1, np.int64)
     spells, counts = np.empty((VERSIONS, len(starts), 3), np.int64), np.empty(VERSIONS, np.int64)  # by choice
     overlap_mwh, dealt = np.empty((VERSIONS, VERSIONS)), np.empty(VERSIONS, np.int64)
     for position, row in enumerate(fitting.rows):

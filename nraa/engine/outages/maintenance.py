@@ -38,9 +38,14 @@ class MarginPlan(NamedTuple):
 def _choose_day(score_mw: Floats, number: float) -> int:
     """Return one of the eligible days, picked by the random `number`. A day that is taken scores minus infinity."""
     best_mw, total_mw, open_days = -math.inf, 0.0, len(score_mw)
-    for day in range(len(score_mw)):
-        best_mw = score_mw[day] if score_mw[day] > best_mw else best_mw
-        total_mw += score_mw[day]
+    # Each addition has to wait for the one before, so days are taken four at a time.
+    for four in range(len(score_mw) // 4):
+        a, b, c, d = score_mw[4 * four], score_mw[4 * four + 1], score_mw[4 * four + 2], score_mw[4 * four + 3]
+        best_mw = max(best_mw, max(max(a, b), max(c, d)))
+        total_mw += (a + b) + (c + d)
+    for score in score_mw[len(score_mw) // 4 * 4 :]:
+        best_mw = max(best_mw, score)
+        total_mw += score
     if total_mw == -math.inf:  # some days are taken, so the slower sum that leaves them out is needed
         total_mw = 0.0
         for score in score_mw:

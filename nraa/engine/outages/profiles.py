@@ -85,6 +85,7 @@ class Blocks(NamedTuple):
     due_h: Floats
     before: Floats  # [row, day], from `start_chances`
     offsets: Ints  # of each row's first block, among those of all rows
+    most: int  # the highest frequency
 
     def length_h(self, row: int) -> int:
         """Return the length of a row's blocks, rounded up."""
@@ -94,8 +95,10 @@ class Blocks(NamedTuple):
 def blocks_of(fleet: Resources, members: Ints, due_h: Floats) -> Blocks:
     """Return the Blocks of the resources `members`, with `before` still to be filled. `due_h` is by resource."""
     free_h, before = fleet.free_h[members].sum(axis=1), np.empty((len(members), DAYS_A_YEAR + 1))
-    offsets = np.concatenate([[0], np.cumsum(fleet.blocks[members])])
-    return Blocks(members, fleet.start_h[members], free_h, fleet.blocks[members], due_h[members], before, offsets)
+    frequency = fleet.blocks[members]
+    offsets = np.concatenate([[0], np.cumsum(frequency)])
+    most = int(frequency.max(initial=0))
+    return Blocks(members, fleet.start_h[members], free_h, frequency, due_h[members], before, offsets, most)
 
 
 @inner
@@ -158,7 +161,7 @@ def place_blocks(blocks: Blocks, rows: Ints, numbers: Floats, is_given: Flags, g
     quantiles. A row that `is_given` takes those of `given` instead, plus `turn`. They are at `blocks.offsets`.
     """
     spells = np.empty((blocks.offsets[-1] + len(rows), 3), np.int64)
-    quantiles, starts = np.empty(blocks.frequency.max()), np.empty(blocks.frequency.max() + 1, np.int64)
+    quantiles, starts = np.empty(blocks.most), np.empty(blocks.most + 1, np.int64)
     count = 0
     for row in rows:
         total_h = drawn_hours(blocks, row, numbers[row, 0])

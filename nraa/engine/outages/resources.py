@@ -70,6 +70,7 @@ class Rows:
 
     `row_of` and `size_mw` are by resource, and row -1 is nowhere. With `units`, which are the first resources, their
     sizes follow their hourly shapes. A spell of partial outage names its resource plus the number of resources.
+    `is_constant` says that none of the resources can be out.
     """
 
     def __init__(
@@ -82,23 +83,23 @@ class Rows:
             self._shapes = units.shapes
         # These list the resources twice: whole, and then the parts that their partial outages take away.
         self._size_mw = np.concatenate([size_mw, size_mw * fleet.partial_share])
-        self._shape_of = np.tile(shape_of, 2)
-        self._flat_row = np.tile(np.where(shape_of < 0, row_of, -1), 2)
-        self._shaped_row = np.tile(np.where(shape_of < 0, -1, row_of), 2)
-        self._unchanging = not (fleet.can_be_out & (row_of >= 0)).any()
+        self._shape_of, twice = np.concatenate([shape_of, shape_of]), np.concatenate([row_of, row_of])
+        self._flat_row = np.where(self._shape_of < 0, twice, -1)
+        self._shaped_row = np.where(self._shape_of < 0, -1, twice)
+        self.is_constant = not (fleet.can_be_out & (row_of >= 0)).any()
         # Most resources give the same in every hour, and are added up before they are spread over the hours.
         steady = (row_of >= 0) & (shape_of < 0) & (fleet.stop_h - fleet.start_h == shape[1])
         self.base_mw = np.empty(shape)
         self.base_mw[:] = np.bincount(row_of[steady], size_mw[steady], shape[0])[:, None]
         if len(others := fleet.in_service[(row_of >= 0) & ~steady]):
-            self.base_mw = self._subtract(others, -size_mw)
+            self._subtract(self.base_mw, others, -size_mw)
 
-    def _subtract(self, spells: Ints, size_mw: Floats) -> Floats:
-        left_mw = subtract_flat(self.base_mw, spells, self._flat_row, size_mw)
+    def _subtract(self, left_mw: Floats, spells: Ints, size_mw: Floats) -> Floats:
+        subtract_flat(left_mw, spells, self._flat_row, size_mw)
         if self._shapes is not None:
             subtract_shaped(left_mw, spells, self._shaped_row, size_mw, self._shape_of, self._shapes)
         return left_mw
 
     def during(self, spells: Ints) -> Floats:
         """Return the MW that the outages `spells` leave, by [row, hour]. It may be `base_mw`, so do not change it."""
-        return self.base_mw if self._unchanging else self._subtract(spells, self._size_mw)
+        return self.base_mw if self.is_constant else self._subtract(self.base_mw.copy(), spells, self._size_mw)

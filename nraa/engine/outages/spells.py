@@ -41,9 +41,8 @@ def outside_maintenance(forced: Ints, scheduled: Ints, start_h: Ints, stop_h: In
 
 
 @compiled
-def subtract_flat(base_mw: Floats, spells: Ints, row_of: Ints, size_mw: Floats) -> Floats:
-    """Return `base_mw`, by [row, hour], less each resource's size on its row during its spells. Row -1 is nowhere."""
-    left_mw = base_mw.copy()
+def subtract_flat(left_mw: Floats, spells: Ints, row_of: Ints, size_mw: Floats) -> None:
+    """Take each resource's size off its row of `left_mw`, by [row, hour], during its spells. Row -1 is nowhere."""
     for spell in range(len(spells)):
         resource = spells[spell, 0]
         if row_of[resource] >= 0:
@@ -51,14 +50,13 @@ def subtract_flat(base_mw: Floats, spells: Ints, row_of: Ints, size_mw: Floats) 
             out_mw = size_mw[resource]
             for hour in range(len(hours_mw)):
                 hours_mw[hour] -= out_mw
-    return left_mw
 
 
 @compiled
 def subtract_shaped(
     left_mw: Floats, spells: Ints, row_of: Ints, size_mw: Floats, shape_of: Ints, shapes: Floats
 ) -> None:
-    """Do as `subtract_flat`, but in place, for resources whose size is scaled by row `shape_of` of `shapes`."""
+    """Do as `subtract_flat`, for resources whose size is scaled by row `shape_of` of `shapes`."""
     for spell in range(len(spells)):
         resource, start, stop = spells[spell, 0], spells[spell, 1], spells[spell, 2]
         if row_of[resource] >= 0:
@@ -108,4 +106,5 @@ def sum_by_month(out_mwh: Floats, spells: Ints, row_of: Ints, size_mw: Floats, e
 def in_order(*lists: Ints) -> Ints:
     """Return the spells of all `lists`, sorted by resource and then by start."""
     spells = np.concatenate(lists)
-    return spells[np.lexsort((spells[:, 1], spells[:, 0]))]
+    # One key for both is sorted in half the time.
+    return spells.take(np.argsort((spells[:, 0] << 32) + spells[:, 1], kind="stable"), axis=0)
