@@ -22,7 +22,7 @@ PATTERNS = 7
 # Counts of what was run, and the errors that follow from them, differ when a year is really run twice.
 OF_SAMPLING = "^(samples|events|short_hours|.*_se_.*|.*_ci.*|.*_needed|sampling_status|short_year_chance_high)$"
 BY_SAMPLE = {"adequacy_by_climate_year", "convergence", "convergence_trace", "events", "reconciliation"}
-WITHOUT_INPUT = {"electricity_requirement", "eraa_comparison"}
+WITHOUT_INPUT = {"antares_comparison", "electricity_requirement", "eraa_comparison"}
 
 
 @pytest.fixture(scope="module")
