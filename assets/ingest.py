@@ -4,15 +4,15 @@ There are three steps, because some rules must wait for model tables: the tables
 those that get ERAA's rows or are checked against them, and the warnings of every rule.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import get_args
 
 import dagster as dg
 
 from nraa.assets.runtime.observations import FILE_OF, PUBLISHED_FILES
 from nraa.assets.runtime.rule_checks import apply_rules
-from nraa.assets.runtime.staging import warnings_table
-from nraa.assets.runtime.store import content_of
+from nraa.assets.runtime.staging import StagedTable, warnings_table
+from nraa.assets.runtime.store import Stamp, content_of
 from nraa.assets.runtime.tables import Events, Table, key_of
 from nraa.assets.runtime.workspace import Workspace
 from nraa.core.code_version import code_digest
@@ -23,6 +23,7 @@ from nraa.study.rules.ordered import ERAA_FLEET, RULES
 _CODE = code_digest(__name__)
 _INVENTORY = ("meta.tables_read", "meta.skipped_rows", "meta.megawatts_read")
 _READ = [Table(name, (), _CODE, "polars") for name in (*FILE_OF, "meta.sources", "meta.repairs", *_INVENTORY)]
+_READ_BY_NAME = {table.name: table for table in _READ}
 _WITH_ERAA_ROWS = [f"staging.{table}" for table in DERIVED_TABLES]
 _FLEET_RULES = [rule for rule in RULES if ERAA_FLEET in rule.needs]
 _AFTER_FLEET = {*_WITH_ERAA_ROWS, *(rule.guards for rule in _FLEET_RULES)}
@@ -31,6 +32,8 @@ _NEEDED = sorted({table for rule in RULES for table in rule.needs})
 _WARNINGS = Table("meta.warnings", ["meta.sources", *_WITH_ERAA_ROWS, *_NEEDED], _CODE, "polars")
 _SOURCED = (
     *(f"staging.{table}" for table in (*get_args(Hourly), "eraa_capacities", "eraa_adequacy", "reserves")),
+    *(f"staging.{table}" for table in ("links", "exchange_limits", "availability_profiles", "storage_inflows")),
+    *(f"staging.{table}" for table in ("hydro_reservoirs", "hydro_inflows", "hydro_limits")),
     "meta.repairs",
 )
 
@@ -44,17 +47,26 @@ def _read_from(table: Table) -> list[dg.AssetKey]:
     return keys
 
 
+def _store(workspace: Workspace, given: Mapping[str, StagedTable]) -> None:
+    """Store these tables, by name. Those with rows go first, and are checked while the empty ones are stored."""
+
+    def start(name: str) -> Callable[[], list[Stamp]]:
+        rows, content = given[name]
+        return _READ_BY_NAME[name].start(workspace, lambda _: rows, [None], content)
+
+    started = {name: start(name) for name in sorted(given, key=lambda name: given[name].content.rows == 0)}
+    for name, finish in reversed(started.items()):
+        (workspace.ingested[name],) = finish()
+
+
 def store_inputs(workspace: Workspace) -> Events:
     """Store the tables that take no rows from ERAA's fleet, once in a run, or refuse the study as `apply_rules` does.
 
     They are checked against each other, so every step that runs a rule stores them all, whichever were selected.
     """
     yield from apply_rules(workspace, [])
-    wanted = [table for table in _READ if table.name not in (*_WITH_ERAA_ROWS, *workspace.ingested)]
-    # The empty tables go first, as they need not wait for Great Expectations to start.
-    for table in sorted(wanted, key=lambda table: workspace.staged[table.name].content.rows > 0):
-        rows, content = workspace.staged[table.name]
-        workspace.ingested[table.name] = table.ensure(workspace, rows.clone, source=content)
+    names = [name for name in _READ_BY_NAME if name not in (*_WITH_ERAA_ROWS, *workspace.ingested)]
+    _store(workspace, {name: workspace.staged[name] for name in names})
 
 
 def _store_fleet(workspace: Workspace) -> Events:
@@ -62,10 +74,8 @@ def _store_fleet(workspace: Workspace) -> Events:
     if "eraa_capacities" in workspace.loading.draft.tables:
         workspace.store.sound_stamps([ERAA_FLEET])
     yield from apply_rules(workspace, _FLEET_RULES)
-    for table in _READ:
-        if table.name not in workspace.ingested:
-            rows = workspace.loading.draft.table(table.name)
-            workspace.ingested[table.name] = table.ensure(workspace, rows.clone, source=content_of(rows))
+    tables = {name: workspace.loading.draft.table(name) for name in _READ_BY_NAME if name not in workspace.ingested}
+    _store(workspace, {name: StagedTable(rows, content_of(rows)) for name, rows in tables.items()})
 
 
 def _store_warnings(workspace: Workspace) -> Events:

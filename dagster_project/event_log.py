@@ -5,10 +5,12 @@ afresh, and it has no public way to keep any of them. So this extends a private 
 the minor version of Dagster that is tested.
 """
 
+import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from itertools import groupby
 from operator import itemgetter
+from pathlib import Path
 from typing import Any
 
 import dagster as dg
@@ -17,6 +19,8 @@ from dagster._core.storage.event_log import SqliteEventLogStorage
 from dagster._core.storage.event_log.base import AssetEntry, AssetRecord
 from dagster._core.storage.event_log.schema import AssetCheckExecutionsTable, AssetKeyTable, SqlEventLogStorageTable
 from dagster._serdes import ConfigurableClassData
+
+from nraa.core.files import flush_to_disk
 
 _INDEX = "index"
 _BUSY_S = 60
@@ -33,6 +37,20 @@ _UPDATE_ASSET = AssetKeyTable.update().where(AssetKeyTable.c.id == sa.bindparam(
 _FIND_ASSET = sa.select(AssetKeyTable.c.id).where(AssetKeyTable.c.asset_key == sa.bindparam("asset_key"))
 _ADD_CHECK = AssetCheckExecutionsTable.insert()
 _UPDATE_CHECK = AssetCheckExecutionsTable.update().where(AssetCheckExecutionsTable.c.id == sa.bindparam("row_id"))
+
+
+@contextmanager
+def not_waiting_for_the_disk() -> Iterator[None]:
+    """Within this block, SQLite does not sync its files. It would do so for each of some hundred tables and indexes."""
+
+    def set_up(connection: sqlite3.Connection, _: object) -> None:
+        connection.execute("PRAGMA synchronous = OFF").close()
+
+    sa.event.listen(sa.Engine, "connect", set_up)
+    try:
+        yield
+    finally:
+        sa.event.remove(sa.Engine, "connect", set_up)
 
 
 class PooledEventLog(SqliteEventLogStorage):
@@ -64,8 +82,9 @@ class PooledEventLog(SqliteEventLogStorage):
         self._store_held()
         shard = str(run_id)
         if shard not in self._engines:
-            with super().run_connection(shard):  # makes the tables
+            with not_waiting_for_the_disk(), super().run_connection(shard):  # makes the tables
                 engine = sa.create_engine(self.conn_string_for_shard(shard), connect_args={"timeout": _BUSY_S})
+            flush_to_disk(Path(self.path_for_shard(shard)))
             # With a write-ahead log, this can lose the last events in a power cut, but never damages the file.
             sa.event.listen(engine, "connect", lambda raw, _: raw.execute("PRAGMA synchronous = NORMAL").close())
             self._engines[shard] = engine

@@ -4,18 +4,16 @@ import os
 import re
 import socket
 import sqlite3
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from itertools import count
 from pathlib import Path
 
 import dagster as dg
-import sqlalchemy as sa
 
 from nraa.assets.runtime.output_folder import claim_dagster_home
 from nraa.core.files import flush_to_disk, write_text
 from nraa.core.plain_paths import plain_path
-from nraa.dagster_project.event_log import PooledEventLog
+from nraa.dagster_project.event_log import PooledEventLog, not_waiting_for_the_disk
 
 ORIGIN_TAG = "nraa/origin"
 COMMAND_LINE = "command line"
@@ -65,20 +63,6 @@ def _set_history_aside(home: Path) -> None:
         path.rename(moved)
 
 
-@contextmanager
-def _not_waiting_for_the_disk() -> Iterator[None]:
-    """Within this block, SQLite does not sync its files. It would do so for each of some hundred tables and indexes."""
-
-    def set_up(connection: sqlite3.Connection, _: object) -> None:
-        connection.execute("PRAGMA synchronous = OFF").close()
-
-    sa.event.listen(sa.Engine, "connect", set_up)
-    try:
-        yield
-    finally:
-        sa.event.remove(sa.Engine, "connect", set_up)
-
-
 def instance_home(out: Path) -> Path:
     """Return the folder of an output folder's Dagster instance, after setting it up if it is missing or damaged.
 
@@ -96,7 +80,7 @@ def instance_home(out: Path) -> Path:
         # A run killed while Dagster made its tables leaves some of them missing.
         for path in _databases(home):
             path.unlink()
-        with _not_waiting_for_the_disk(), dg.DagsterInstance.from_config(str(plain_path(home))) as instance:
+        with not_waiting_for_the_disk(), dg.DagsterInstance.from_config(str(plain_path(home))) as instance:
             instance.get_runs_count()
             instance.all_asset_keys()
         for path in _databases(home):

@@ -33,11 +33,11 @@ def _range_of(column: Column) -> tuple[float, float, bool]:
     return low, _FINITE if column.max is None else column.max, column.above is not None
 
 
-def _suite(frame: pl.DataFrame, contract: Contract, stacked: bool) -> Suite:
+def _suite(frame: pl.DataFrame, contract: Contract, quick: bool) -> Suite:
     """Return a contract's expectations, with the rows to try them on.
 
-    Each expectation costs milliseconds, however few the rows. So there is one for all the required columns and, if
-    `stacked`, one for all the columns that share a range, which are put end to end.
+    Each expectation costs milliseconds, however few the rows. So there is one for all the required columns. A `quick`
+    suite also has one for all the columns that share a range, which are put end to end, and says only what passes.
     """
     key = pl.struct(contract.grain).struct.json_encode().alias(_GRAIN)
     required = [name for name, column in contract.columns.items() if not column.nullable]
@@ -59,7 +59,7 @@ def _suite(frame: pl.DataFrame, contract: Contract, stacked: bool) -> Suite:
             by_range[_range_of(column)].append(name)
     stacks = []
     for (low, high, strict), names in by_range.items():
-        if stacked and len(names) > 1:
+        if quick and len(names) > 1:
             stacks.append(pl.concat([rows[name].cast(pl.Float64) for name in names]).alias(", ".join(names)))
             names = [stacks[-1].name]
         bounds = {"min_value": low, "max_value": high, "strict_min": strict}
@@ -71,7 +71,7 @@ def _suite(frame: pl.DataFrame, contract: Contract, stacked: bool) -> Suite:
     columns = [*rows, *stacks]
     height = max(map(len, columns))
     filled = pl.DataFrame([column.extend_constant(None, height - len(column)) for column in columns])
-    return contract.name, filled.to_arrow(), expectations
+    return contract.name, filled.to_arrow(), expectations, "BOOLEAN_ONLY" if quick else "BASIC"
 
 
 def _repeated_keys(frame: pl.LazyFrame, contract: Contract) -> list[int]:
@@ -131,7 +131,7 @@ def check_contract(parts: Sequence[pl.LazyFrame], contract: Contract, checker: C
     for part in parts:
         count = part.select(pl.len()).collect().item()
         if count:
-            suite = _suite(_rows_to_try([Part(part, count)], contract), contract, stacked=False)
+            suite = _suite(_rows_to_try([Part(part, count)], contract), contract, quick=False)
             failures = [_in_words(unmet, contract) for unmet in checker.submit(suite)()]
         else:
             failures = ["it has no rows"] if contract.never_empty else []
@@ -148,7 +148,7 @@ def start_check(parts: Sequence[Part], contract: Contract, checker: Checker) -> 
     counts = [part.height for part in parts]
     unmet: Callable[[], list[Unmet]] = list
     if any(counts):
-        unmet = checker.submit(_suite(_rows_to_try(parts, contract), contract, stacked=True))
+        unmet = checker.submit(_suite(_rows_to_try(parts, contract), contract, quick=True))
 
     def outcomes() -> list[Outcome]:
         if unmet() or (contract.never_empty and not all(counts)):

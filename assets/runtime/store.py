@@ -14,12 +14,11 @@ import polars as pl
 import pyarrow.parquet as pq
 from pydantic import BaseModel, ValidationError
 
+from nraa.assets.runtime.parquet_writer import Rows, write_parquet
 from nraa.core.contracts import contracts
 from nraa.core.digests import digest, file_digest
 from nraa.core.files import replacing, write_text
 from nraa.core.ownership import remove_named
-
-Rows = pl.LazyFrame | Iterable[pl.DataFrame]
 
 # A study year, or None for the whole of a table.
 Year = TypeVar("Year", bound=int | None)
@@ -28,7 +27,6 @@ _Versions = dict[tuple[str, int | None], str]  # by table and year
 _EVERY_YEAR = "all"
 _NO_YEAR = "none"
 _CASES = "model.cases"
-_ROW_GROUP = 200_000
 _SMALL_ROWS = 200_000
 _REMEDY = "materialise it, or run the whole study"
 
@@ -106,22 +104,6 @@ def content_of(frame: pl.LazyFrame) -> Content:
     by_year = sums.sort("year").collect()
     digests = {str(row[0] or _EVERY_YEAR): digest(row) for row in by_year.rows()}
     return Content(int(by_year["len"].sum()), digests)
-
-
-def _write_in_parts(path: Path, table: str, parts: Iterable[pl.DataFrame]) -> None:
-    contract = contracts()[table]
-    empty = contract.dtypes.to_frame()
-    with pq.ParquetWriter(path, empty.to_arrow().schema, compression="zstd") as writer:
-        held: list[pl.DataFrame] = []
-        count = 0
-        for part in parts:
-            held.append(part)
-            count += len(part)
-            if count >= _ROW_GROUP:
-                writer.write_table(contract.conform(pl.concat(held)).collect().to_arrow())
-                held, count = [], 0
-        if count:
-            writer.write_table(contract.conform(pl.concat(held)).collect().to_arrow())
 
 
 @cache
@@ -259,10 +241,7 @@ class Store:
         path = self.path(table, year)
         _stamp_path(path).unlink(missing_ok=True)
         with replacing(path) as partial:
-            if isinstance(rows, pl.LazyFrame):
-                contracts()[table].conform(rows).sink_parquet(partial, row_group_size=_ROW_GROUP)
-            else:
-                _write_in_parts(partial, table, rows)
+            write_parquet(partial, contracts()[table], rows)
 
     def checksum(self, table: str, year: int | None) -> str:
         """Return the SHA-256 of a table's file. Raises OSError if it is missing."""

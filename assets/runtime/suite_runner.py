@@ -12,8 +12,8 @@ import threading
 from functools import cache
 from typing import Any
 
-# A table's name, its rows as an Arrow table, and each expectation's class with its arguments.
-Suite = tuple[str, Any, list[tuple[str, dict[str, Any]]]]
+# A table's name, its rows as an Arrow table, each expectation's class with its arguments, and the results' format.
+Suite = tuple[str, Any, list[tuple[str, dict[str, Any]]], str]
 # An expectation that is not met: its type, its column, what was found, and the error if it could not be evaluated.
 Unmet = tuple[str, str | None, list[object], str | None]
 
@@ -39,11 +39,11 @@ def run_suite(suite: Suite) -> list[Unmet]:
     definition = _batch_definition()
     import great_expectations as gx
 
-    name, rows, wanted = suite
+    name, rows, wanted, result_format = suite
     expectations = [getattr(gx.expectations, kind)(**arguments) for kind, arguments in wanted]
     batch = definition.get_batch({"dataframe": rows.to_pandas()})
     unmet = []
-    for result in batch.validate(gx.ExpectationSuite(name, expectations), result_format="BASIC").results:
+    for result in batch.validate(gx.ExpectationSuite(name, expectations), result_format=result_format).results:
         if not result.success:
             config = result.expectation_config
             found = result.result.get("partial_unexpected_list") or result.result.get("observed_value", [])

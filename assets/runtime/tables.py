@@ -7,9 +7,10 @@ from functools import cached_property
 import dagster as dg
 
 from nraa.assets.runtime import expectations, ui_metadata
+from nraa.assets.runtime.parquet_writer import Rows
 from nraa.assets.runtime.queries import Query, checks_of, run_check
 from nraa.assets.runtime.rule_checks import rule_outcomes, rules_of
-from nraa.assets.runtime.store import Outcome, Rows, Stamp, Store, UiPreview, Year, content_of, version_of
+from nraa.assets.runtime.store import Outcome, Stamp, Store, UiPreview, Year, content_of, version_of
 from nraa.assets.runtime.workspace import Workspace
 from nraa.core.contracts import Contract, contracts
 from nraa.core.digests import digest
@@ -105,37 +106,48 @@ class Table:
                 stamps[year] = stamp
         return stamps
 
-    def ensure_years(
+    def start(
         self, workspace: Workspace, build: Callable[[Year], Rows], years: Sequence[Year], source: object
-    ) -> list[Stamp]:
-        """Build, check and stamp those of `years` that are not `current`, and return the stamps of all of them.
+    ) -> Callable[[], list[Stamp]]:
+        """Build those of `years` that are not `current`, and start to check them. Return a function that finishes.
 
+        That function waits for the check of the contract, stamps the years, and returns the stamps of all of them.
         A failed check is recorded in the stamp, and raises nothing. Raises NotReadyError for an unsound input.
         """
         workspace.announce(self.name)
         store = workspace.store
         versions = store.versions(self.inputs, years)
         stamps = self.current(store, versions, source)
-        stale = {year: inputs for year, inputs in versions.items() if year not in stamps}
+        stale = [year for year in years if year not in stamps]
         for year in stale:
             store.write(self.name, build(year), year)
-        parts = {year: store.read_back(self.name, year) for year in stale}
-        contract_outcomes = expectations.start_check(list(parts.values()), self.contract, workspace.checker)
+        parts = [store.read_back(self.name, year) for year in stale]
+        contract_outcomes = expectations.start_check(parts, self.contract, workspace.checker)
         # The rest of each stamp is made while the contract is being checked.
-        for year, (rows, count) in parts.items():
+        for year, (rows, height) in zip(stale, parts, strict=True):
             stamps[year] = Stamp(
-                recipe=self._recipe(stale[year], source),
-                inputs=stale[year],
+                recipe=self._recipe(versions[year], source),
+                inputs=versions[year],
                 sha256=store.checksum(self.name, year),
-                rows=count,
-                content=content_of(rows).digests if count else {},
+                rows=height,
+                content=content_of(rows).digests if height else {},
                 outcomes=[run_check(workspace, query, year) for query in self.checks],
-                shown=ui_metadata.preview_of(self.name, rows) if count else UiPreview(),
+                shown=ui_metadata.preview_of(self.name, rows) if height else UiPreview(),
             )
-        for year, outcome in zip(stale, contract_outcomes(), strict=True):
-            stamps[year].outcomes.insert(0, outcome)
-            store.seal(self.name, year, stamps[year])
-        return [stamps[year] for year in years]
+
+        def finish() -> list[Stamp]:
+            for year, outcome in zip(stale, contract_outcomes(), strict=True):
+                stamps[year].outcomes.insert(0, outcome)
+                store.seal(self.name, year, stamps[year])
+            return [stamps[year] for year in years]
+
+        return finish
+
+    def ensure_years(
+        self, workspace: Workspace, build: Callable[[Year], Rows], years: Sequence[Year], source: object
+    ) -> list[Stamp]:
+        """Do as `start` does, finish at once, and return the stamps."""
+        return self.start(workspace, build, years, source)()
 
     def ensure(self, workspace: Workspace, build: Callable[[], Rows], source: object = None) -> Stamp:
         """Do as `ensure_years` does, for a table that is stored whole, and return its stamp."""

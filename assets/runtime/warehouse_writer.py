@@ -70,6 +70,8 @@ def _fill(workspace: Workspace, path: Path, synthetic: bool) -> None:
         # it needs no log to recover from.
         options = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes"
         connection.execute(f"ATTACH {text_literal(path)} AS fresh ({options})")
+        # These two take a sixth of the time to be tried on every column, and seldom win.
+        connection.execute("SET disabled_compression_methods = 'fsst,alprd'")
         for layer in LAYERS:
             connection.execute(f"CREATE SCHEMA fresh.{layer}")
         scripts = [_script(workspace.store, contract, synthetic) for contract in contracts().values()]

@@ -6,7 +6,8 @@ from functools import partial
 
 import dagster as dg
 
-from nraa.assets.runtime.store import NotReadyError, Rows
+from nraa.assets.runtime.parquet_writer import Rows
+from nraa.assets.runtime.store import NotReadyError
 from nraa.assets.runtime.tables import Events, Table
 from nraa.assets.runtime.workspace import Workspace
 from nraa.core.contracts import Tables
