@@ -10,7 +10,8 @@ from nraa.dagster_project.ui_server import LINEAGE
 
 class _OpensOnLineage(DagsterWebserver):  # type: ignore[type-arg]
     def build_routes(self) -> list[BaseRoute]:
-        return [Route("/", lambda _: RedirectResponse(LINEAGE)), *super().build_routes()]
+        others = super().build_routes()  # type: ignore[no-untyped-call]
+        return [Route("/", lambda _: RedirectResponse(LINEAGE)), *others]
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ _WORDS = {
     r"valuation": "Searching for capacity values",
     r"analytic": "Running the analytic methods",
     r"capacity_requirement": "Finding the capacity needed",
-    r"economic viability, (.+)": r"Assessing viability in \1",
+    r"economic viability, .+": "Assessing economic viability",
     r"strategy (.+)": r"Sampling with \1 storage",
     r"sensitivity (.+)": r"Sampling sensitivity \1",
     r"warehouse": "Writing the warehouse",

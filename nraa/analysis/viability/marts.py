@@ -11,6 +11,7 @@ from nraa.analysis.jobs import AnalysisRequest, Job, Row, Rows, run_jobs
 from nraa.analysis.viability import case as investment_case
 from nraa.analysis.viability.assessment import SETTLED, Viability, economic_viability
 from nraa.analysis.viability.case import InvestmentCase
+from nraa.core import progress
 from nraa.core.cases import Case, applies_to
 from nraa.core.code_version import code_digest
 from nraa.core.contracts import Tables, contracts
@@ -121,7 +122,7 @@ def viability_tables(
     stuck: dict[_Path, int] = {}  # the first year that did not settle
     jobs_for = partial(_jobs, Systems(tables), earlier_mw, stuck)
     with parallelism.keeping_workers():
-        for year in years:
+        for year in progress.each(years, "years"):
             announce(f"economic viability, {year}")
             found = run_jobs(
                 jobs_for, AnalysisRequest(tables, settings, [year], parallelism), folder, code_digest(__name__)
