@@ -90,6 +90,15 @@ def test_a_store_counts_energy_as_what_it_can_give(tmp_path):
     assert not imported.account.losses
 
 
+@pytest.mark.slow
+def test_a_store_keeps_to_its_hourly_power(tmp_path):
+    study = AntaresStudy(tmp_path)
+    study.load("a", [40, 40] + [0] * 8758)
+    study.store("a", "Battery")
+    study.matrix("input/st-storage/series/a/battery/PMAX-withdrawal.txt", [0.2, 1])
+    assert study.short_mwh() == {"A": [pytest.approx(30)], "A Battery": [0]}
+
+
 def test_a_generator_of_series_gives_its_mean(tmp_path):
     study = AntaresStudy(tmp_path, generate="load")
     study.load("a", 1)
@@ -113,7 +122,6 @@ def _constraint(study, **properties):
 LOSSES = {
     "1 binding constraint (Corridor)": (_constraint, 130),
     "1 strategic reserve": (lambda study: study.matrix("input/reserves/a.txt", 0, 12, 0, 0), 12),
-    "changing power": (lambda study: study.matrix("input/st-storage/series/a/s/PMAX-injection.txt", [1, 0.5]), 20),
     "changing rule curves": (
         lambda study: study.matrix("input/st-storage/series/a/s/upper-rule-curve.txt", [1, 0.9]),
         50,

@@ -7,6 +7,7 @@ import numpy as np
 from nraa.core.arrays import Floats
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.readers.studies.account import APPROXIMATED, CARRIED, LEFT_OUT
+from nraa.readers.studies.antares.ini import to_id
 from nraa.readers.studies.antares.layout import Area
 from nraa.readers.studies.antares.source import Source
 from nraa.readers.studies.antares.tables import NewTables, technology_of
@@ -17,6 +18,7 @@ from nraa.readers.studies.antares.weather import is_generated, weather_mw
 _MISCELLANEOUS = ("chp", "biomass", "biogas", "waste", "geothermal", "other")
 _EXCHANGES = ("pumped storage schedule", "rest of the world")
 
+_RENAMED = Fate(APPROXIMATED, "the name{s} of {n} area{s}", "nraa would take it for something else")
 _LOAD = Fate(CARRIED, "the load of {n} area{s}", "the MW are the sum of their peaks")
 _NEGATIVE_LOAD = Fate(CARRIED, "negative load in {n} area{s}", "as a fixed import")
 _DSM = Fate(CARRIED, "demand-side management in {n} area{s}", "added to the load, as in Antares")
@@ -50,6 +52,8 @@ def add_area(source: Source, area: Area, tables: NewTables) -> tuple[Floats, Flo
     Returns its load, and its load less that generation, in MW by [climate year, hour of the year].
     """
     tables.add("regions", region=area.region)
+    if to_id(area.region) != area.id:
+        source.tally.add(_RENAMED, f"{area.id} as {area.region}")
     reserves = source.area_matrix(area, "input/reserves/{}.txt", HOURS_A_YEAR, [0] * 4)
     primary_mw, strategic_mw, dsm_mw, day_ahead_mw = reserves
     _add_reserves(source, area, tables, primary_mw, strategic_mw, day_ahead_mw)

@@ -15,7 +15,7 @@ from nraa.readers.studies.antares.layout import Area
 from nraa.readers.studies.antares.matrices import read_matrix
 from nraa.readers.studies.antares.parameters import DAYS_A_WEEK
 from nraa.readers.studies.antares.source import Source
-from nraa.readers.studies.antares.storage import steady_mw
+from nraa.readers.studies.antares.storage import connect_store
 from nraa.readers.studies.antares.tables import NewTables
 from nraa.readers.studies.antares.tally import Fate
 
@@ -168,17 +168,17 @@ def _add_pumped(source: Source, plant: HydroPlant, tables: NewTables, size_mwh: 
         kept_mwh = max(levels.final - low, 0) * size_mwh
         later_mwh = weekly_mwh[:, ::-1].cumsum(axis=1)[:, ::-1] - weekly_mwh
         weekly_mwh = weekly_mwh - np.clip(kept_mwh - later_mwh, 0, weekly_mwh)
-    turbine_mw, pump_mw = steady_mw(source, name, free_mw, source.simulated(plant.pumps.hourly_mw))
+    turbine_mw, pump_mw = float(free_mw.max()), source.simulated(plant.pumps.hourly_mw)
     daily_h = float(plant.turbines.daily_h[source.parameters.span.days].mean())
     is_limited = daily_h < HOURS_A_DAY and high > low
     tables.add(
         "storage",
         unit=name,
-        region=plant.area.region,
+        region=connect_store(source, plant.area, tables, name, free_mw, pump_mw),
         technology="pumped_hydro_reservoir",
         capacity_mw=turbine_mw,
         energy_mwh=size_mwh,
-        charge_mw=pump_mw,
+        charge_mw=float(pump_mw.max()),
         charge_efficiency=plant.number("pumping efficiency", 1, most=1),
         min_soc=low,
         max_soc=high,

@@ -42,24 +42,14 @@ def add_links(source: Source, area: Area, tables: NewTables, no_limit_mw: float)
             forward_mw, backward_mw = map(source.simulated, _capacities_mw(source, area, link))
         else:
             forward_mw = backward_mw = np.full((1, 1), no_limit_mw if treatment == _INFINITE else 0.0)
-        most_forward_mw, most_backward_mw = float(forward_mw.max()), float(backward_mw.max())
-        if not most_forward_mw and not most_backward_mw:
+        if not forward_mw.any() and not backward_mw.any():
             source.tally.add(_CLOSED, name)
             continue
-        tables.add(
-            "links",
-            link=tables.names.take(name),
-            from_region=area.region,
-            to_region=to_region,
-            max_flow_mw=most_forward_mw,
-            min_flow_mw=0.0 - most_backward_mw,
-            forward_profile=tables.add_profile(f"{area.region} to {to_region}", forward_mw, most_forward_mw),
-            backward_profile=tables.add_profile(f"{to_region} to {area.region}", backward_mw, most_backward_mw),
-        )
+        tables.add_link(area.region, to_region, forward_mw, backward_mw)
         if treatment == _INFINITE:
             source.tally.add(_UNLIMITED, name)
         else:
-            limits_mw[link.key] = max(most_forward_mw, most_backward_mw)
+            limits_mw[link.key] = float(max(forward_mw.max(), backward_mw.max()))
             source.tally.add(_CARRIED, name, limits_mw[link.key])
     return limits_mw
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from nraa.core.arrays import Floats
 from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
-from nraa.readers.studies.account import APPROXIMATED, LEFT_OUT
+from nraa.readers.studies.account import APPROXIMATED, CARRIED, LEFT_OUT
 from nraa.readers.studies.antares.layout import Area, Cluster, series_path
 from nraa.readers.studies.antares.matrices import read_matrix
 from nraa.readers.studies.antares.parameters import DAYS_A_WEEK
@@ -19,7 +19,9 @@ _STORES = Fate(
 )
 _IDLE = Fate(LEFT_OUT, "{n} short-term storage{s}", "disabled, or unable to gain or give energy in Antares")
 _VARYING_POWER = Fate(
-    APPROXIMATED, "the changing power of {n} store{s}", "a store has one rating, the mean", is_loss=True
+    CARRIED,
+    "the changing power of {n} store{s}",
+    "each is in a region of its own, with no demand, behind a link whose hourly limits are the store's",
 )
 _VARYING_CURVES = Fate(
     APPROXIMATED, "the changing rule curves of {n} store{s}", "a store has one pair of levels, the means", is_loss=True
@@ -34,11 +36,19 @@ _SEASONAL = Fate(
 )
 
 
-def steady_mw(source: Source, name: str, discharge_mw: Floats, charge_mw: Floats) -> tuple[float, float]:
-    """Return a store's mean power each way, from MW by [climate year, hour]. One that changes is noted as a loss."""
-    if swing_mw := max(np.ptp(discharge_mw), np.ptp(charge_mw)):
-        source.tally.add(_VARYING_POWER, name, swing_mw)
-    return round(float(source.mean(discharge_mw).mean()), 6), round(float(source.mean(charge_mw).mean()), 6)
+def connect_store(
+    source: Source, area: Area, tables: NewTables, name: str, discharge_mw: Floats, charge_mw: Floats
+) -> str:
+    """Return the region for a store whose power each way is by [climate year, hour].
+
+    A store has one rating. If its power changes, a region is added for it, with a link that has that power.
+    """
+    if not np.ptp(discharge_mw) and not np.ptp(charge_mw):
+        return area.region
+    region = tables.add_empty_region(name, source.parameters.span.horizon_h)
+    tables.add_link(region, area.region, discharge_mw, charge_mw)
+    source.tally.add(_VARYING_POWER, name, discharge_mw.max())
+    return region
 
 
 def add_stores(source: Source, area: Area, tables: NewTables) -> None:
@@ -81,7 +91,7 @@ def _add_store(source: Source, area: Area, store: Cluster, tables: NewTables) ->
         return
 
     name = tables.names.take(store.name)
-    capacity_mw, steady_charge_mw = steady_mw(source, name, discharge_mw, charge_mw)
+    capacity_mw = float(discharge_mw.max())
     energy_mwh = number("reservoircapacity", 0) / drawn
     lower, upper = _shares(source, store, "lower-rule-curve", 0), _shares(source, store, "upper-rule-curve", 1)
     high = round(float(upper.mean()), 9)
@@ -100,11 +110,11 @@ def _add_store(source: Source, area: Area, store: Cluster, tables: NewTables) ->
     tables.add(
         "storage",
         unit=name,
-        region=area.region,
+        region=connect_store(source, area, tables, name, discharge_mw, charge_mw),
         technology=technology_of(store.properties.text("group"), "other1"),
         capacity_mw=capacity_mw,
         energy_mwh=energy_mwh,
-        charge_mw=steady_charge_mw if efficiency else 0.0,
+        charge_mw=float(charge_mw.max()) if efficiency else 0.0,
         charge_efficiency=min(efficiency, 1.0) if efficiency else 1.0,
         min_soc=low,
         max_soc=high,

@@ -25,7 +25,7 @@ class NewTables:
         self._profiles = Names()
         self._source = source
         self._technologies: dict[str, Names] = defaultdict(Names)  # of each region's renewables
-        self._outside = Names(regions)
+        self._places = Names(regions)  # regions, and the neighbours of fixed flows
         self._neighbours: dict[str, str] = {}
         self._years = np.array(climate_years, np.int16)
         self._rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
@@ -94,6 +94,27 @@ class NewTables:
         self.add("units", unit=unit, **row)
         return unit
 
+    def add_link(self, from_region: str, to_region: str, forward_mw: Floats, backward_mw: Floats) -> None:
+        """Add a link with these hourly limits, which are both 0 or more."""
+        most_forward_mw, most_backward_mw = float(forward_mw.max()), float(backward_mw.max())
+        self.add(
+            "links",
+            link=self.names.take(f"{from_region} - {to_region}"),
+            from_region=from_region,
+            to_region=to_region,
+            max_flow_mw=most_forward_mw,
+            min_flow_mw=-most_backward_mw if most_backward_mw else 0.0,
+            forward_profile=self.add_profile(f"{from_region} to {to_region}", forward_mw, most_forward_mw),
+            backward_profile=self.add_profile(f"{to_region} to {from_region}", backward_mw, most_backward_mw),
+        )
+
+    def add_empty_region(self, name: str, horizon_h: int) -> str:
+        """Add a region with no demand, and return the name that it was given."""
+        region = self._places.take(name)
+        self.add("regions", region=region)
+        self.add_series("demand", "demand_mw", np.zeros((1, horizon_h)), region=region)
+        return region
+
     def add_generation(self, region: str, technology: str, hourly_mw: Floats, installed_mw: float = 0.0) -> float:
         """Add output that is not dispatched, as a renewable, and return its capacity. What is below 0 is an export."""
         technology = self._technologies[region].take(technology)
@@ -110,7 +131,7 @@ class NewTables:
         """Add a fixed flow, unless it is always 0."""
         if import_mw.any():
             if neighbour not in self._neighbours:
-                self._neighbours[neighbour] = self._outside.take(neighbour)
+                self._neighbours[neighbour] = self._places.take(neighbour)
             self.add_series("fixed_flows", "import_mw", import_mw, region=region, neighbour=self._neighbours[neighbour])
 
     def frames(self) -> dict[str, pl.LazyFrame]:
