@@ -115,7 +115,7 @@ def handle(
 
     findings = Findings()
     files = {rate: path for option, rate in _RATES.items() if (path := hourly[option])}
-    if "outages" in files and scheduled_from_h is None and is_list_of_events(files["outages"]):
+    if "outages" in files and is_list_of_events(files["outages"]):
         events = [*events, files.pop("outages")]
     _check_files(files, bool(events), scheduled_from_h, findings)
     if not events and (first_month or last_month or skip_other_units):

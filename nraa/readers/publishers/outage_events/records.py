@@ -23,6 +23,7 @@ FORCED = r"^(a54|(forced|unplanned|unscheduled)([ _](outage|unavailability))?|fa
 _HEADER = "a unit, a start and an end"
 _TEXTS = ("event", "is_old", "status", "profile")
 _AMOUNTS = ("version", "unavailable_mw", "available_mw", "installed_mw")
+_LOSSES = {"unavailable_mw", "available_mw"}
 _YES = ("true", "yes", "y", "1", "1.0")
 _NO = ("false", "no", "n", "0", "0.0")
 _PLANNED_IF_YES = {"planned": True, "isplanned": True, "scheduled": True, "forced": False, "isforced": False}
@@ -65,7 +66,7 @@ def _kinds(block: Block) -> tuple[pl.Series, int | None]:
 
 
 def _check_amounts(block: Block, positions: Mapping[str, int]) -> None:
-    if not positions.keys() & {"unavailable_mw", "available_mw"}:
+    if not positions.keys() & _LOSSES:
         problem = f"none of its columns is the MW unavailable or available: {listed(filter(None, block.header), 25)}"
         raise block.refusal(problem, "Head that column unavailable_mw or available_mw", block.header_row)
     for position in positions_of("measure", block.header):
@@ -119,9 +120,11 @@ def _blocks(path: Path, findings: SourceFindings) -> list[Block]:
 def is_list_of_events(path: Path) -> bool:
     """Return whether a file can be read, and has the header of a list of events."""
     try:
-        return any(header_score(block.header) for block in _blocks(path, SourceFindings()))
+        headers = [block.header for block in _blocks(path, SourceFindings())]
     except StudyError:
         return False
+    # An hourly file may have a column "start" and a unit called "Plant", but it has no column of MW beside the units'.
+    return any(header_score(each) and any(positions_of(field, each) for field in _LOSSES) for each in headers)
 
 
 def read_records(paths: Sequence[Path], time_zone: str, findings: SourceFindings) -> Records:
