@@ -7,7 +7,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from nraa.core import progress
-from nraa.dagster_project.cli import import_pras
+from nraa.dagster_project.cli import import_antares, import_pras
 from nraa.readers.studies.account import ACCEPT_FLAG, Account, format_mw, full_note
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 SUMMARY = "turn an Antares or PRAS study into a study folder"
 
 # Each has a SUMMARY, `add_arguments`, which adds `source` and the tool's own options, and `read`, which takes them.
-_TOOLS: dict[str, ModuleType] = {"pras": import_pras}
+_TOOLS: dict[str, ModuleType] = {"antares": import_antares, "pras": import_pras}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
