@@ -42,6 +42,14 @@ def test_only_the_heuristic_leaves_a_reservoir_as_full_as_it_was(tmp_path, pump_
     assert study.short_mwh() == {"A": [pytest.approx(14 * (2400 - 1000) - drawn_mwh)]}
 
 
+def test_water_that_no_inflow_can_stand_in_for_is_a_loss(tmp_path):
+    study = AntaresStudy(tmp_path)
+    study.hydro("a", 0, 500, pump_mw=10, **RESERVOIR)
+    assert entry(study.read(), "starting energy").is_loss
+    study.hydro("a", 0, 500, pump_mw=100)
+    assert not study.read().account.losses
+
+
 def test_rule_curves_are_kept_as_far_as_the_inflow_can_reach_them(tmp_path):
     study = AntaresStudy(tmp_path, **{"simulation.end": 365})
     study.hydro("a", 100, 500, daily_h=10, **RESERVOIR)

@@ -35,6 +35,7 @@ def test_the_latest_run_is_taken_unless_one_is_named(study):
 
 
 def test_chosen_years_have_their_own_results(study):
+    assert "other Monte Carlo years" in entry(study.read(years={2}), "Antares' results for 1 area").note
     study.results(f"{NEW}/economy/mc-ind/00002/areas/a/values-daily.txt", {"UNSP. ENRG": [100] * 7})
     assert figures(study.read(years={2})) == (1, None, 0.7)
 

@@ -18,6 +18,9 @@ _LOAD_TOLERANCE = 1e-3
 
 _OTHER_WEEKS = Fate(LEFT_OUT, "the results of {n} run{s}", "they are for other weeks than the study's")
 _NO_FIGURES = Fate(LEFT_OUT, "Antares' results for {n} area{s}", "its output has no unsupplied energy or LOLD for them")
+_OTHER_YEARS = Fate(
+    APPROXIMATED, "Antares' results for {n} area{s}", "they are for other Monte Carlo years than those imported"
+)
 _OTHER_LOAD = Fate(
     APPROXIMATED,
     "Antares' results for {n} area{s}",
@@ -74,5 +77,7 @@ def add_results(source: Source, run: Run, tables: NewTables, loads_mwh: Mapping[
             eens_gwh=None if math.isnan(found.unserved_mwh) else round(found.unserved_mwh / 1000, 9),
         )
         source.tally.add(carried, region)
-        if abs(found.load_mwh - loads_mwh[area_id]) > _LOAD_TOLERANCE * abs(found.load_mwh) + 1:
+        if found.years != len(source.weights):
+            source.tally.add(_OTHER_YEARS, region)
+        elif abs(found.load_mwh - loads_mwh[area_id]) > _LOAD_TOLERANCE * abs(found.load_mwh) + 1:
             source.tally.add(_OTHER_LOAD, region)

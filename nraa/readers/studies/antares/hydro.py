@@ -6,28 +6,22 @@ import numpy as np
 
 from nraa.core.arrays import Floats
 from nraa.core.faults import quoted, refusal
-from nraa.core.hours import DAYS_A_YEAR, HOURS_A_DAY
+from nraa.core.hours import HOURS_A_DAY
 from nraa.readers.studies.account import APPROXIMATED, CARRIED, LEFT_OUT
 from nraa.readers.studies.antares.hydro_levels import Levels, reservoir_levels, within_reach
-from nraa.readers.studies.antares.hydro_plant import CAPACITIES, HydroPlant, by_day
+from nraa.readers.studies.antares.hydro_plant import CAPACITIES, HydroPlant
+from nraa.readers.studies.antares.hydro_pumped import add_pumped
 from nraa.readers.studies.antares.hydro_targets import daily_targets_mwh, followed_load_mwh
+from nraa.readers.studies.antares.hydro_weeks import WEEKS_A_YEAR, by_week, less_minimum, with_week_53
 from nraa.readers.studies.antares.layout import Area
 from nraa.readers.studies.antares.matrices import read_matrix
-from nraa.readers.studies.antares.parameters import DAYS_A_WEEK
 from nraa.readers.studies.antares.source import Source
-from nraa.readers.studies.antares.storage import connect_store
 from nraa.readers.studies.antares.tables import NewTables
 from nraa.readers.studies.antares.tally import Fate
 
-_WEEKS_A_YEAR = DAYS_A_YEAR // DAYS_A_WEEK
 _HALF = 0.5
 
 _AS_RUN = Fate(CARRIED, "the storage hydro of {n} area{s}", "with the hourly output and pumping in Antares' results")
-_MINIMUM = Fate(
-    APPROXIMATED,
-    "the minimum generation of hydro in {n} area{s}",
-    "it is a renewable, whose MW and water come off the turbines, as far as each week's water covers it",
-)
 _ALLOWANCE = Fate(
     APPROXIMATED,
     "hydro with no reservoir in {n} area{s}",
@@ -38,13 +32,7 @@ _RESERVOIR = Fate(
     APPROXIMATED,
     "{n} hydro reservoir{s}",
     "nraa runs the water with foresight, from the mean starting level and within any rule curves. Antares sets each "
-    "week's output by its heuristic or by water values, so it tends to leave more unserved",
-)
-_PUMPED = Fate(
-    APPROXIMATED,
-    "{n} hydro reservoir{s} with pumps",
-    "each is a store with inflow, run with foresight between the extremes of any rule curves. Water that Antares "
-    "would have left at the end is taken off the last inflows",
+    "week's output by its heuristic or by water values, and limits its peaks, so it tends to leave more unserved",
 )
 _NO_TURBINES = Fate(LEFT_OUT, "the storable inflow of {n} area{s}", "Antares too has no turbines for it")
 _POWER_BY_LEVEL = Fate(
@@ -87,41 +75,23 @@ def add_hydro(source: Source, plant: HydroPlant, tables: NewTables, net_load_mwh
     _note_power_by_level(source, plant)
     levels = reservoir_levels(source, plant, size_mwh, targets_mwh)
     if plant.pumps.daily_mwh[:, days].any() and plant.number("pumping efficiency", 1):
-        _add_pumped(source, plant, tables, size_mwh, levels)
+        add_pumped(source, plant, tables, size_mwh, levels)
         return
-    free_mw, weekly_mwh = _less_minimum(source, plant, tables, plant.turbines.hourly_mw, plant.inflow_mwh)
+    free_mw, weekly_mwh = less_minimum(source, plant, tables, plant.turbines.hourly_mw, plant.inflow_mwh)
     most_mwh = None
     if plant.turbines.daily_h[days].min() < HOURS_A_DAY:
-        fixed_mwh = _by_week(source, plant.inflow_mwh) - weekly_mwh
-        most_mwh = np.maximum(source.mean(_by_week(source, plant.turbines.daily_mwh) - fixed_mwh), 0)
-    _add_reservoir(plant, tables, free_mw, size_mwh, weekly_mwh, within_reach(levels, weekly_mwh / size_mwh), most_mwh)
-    source.tally.add(_RESERVOIR, plant.area.region, free_mw.max())
-
-
-def _by_week(source: Source, daily_mwh: Floats) -> Floats:
-    return np.asarray(daily_mwh[:, source.parameters.span.days].reshape(len(daily_mwh), -1, DAYS_A_WEEK).sum(axis=2))
-
-
-def _less_minimum(
-    source: Source, plant: HydroPlant, tables: NewTables, turbine_mw: Floats, water_mwh: Floats
-) -> tuple[Floats, Floats]:
-    """Add the minimum generation. Return the turbines' MW in each simulated hour, and each week's water, without it."""
-    turbine_mw, weekly_mwh = source.simulated(turbine_mw), _by_week(source, water_mwh)
-    needed_mwh = _by_week(source, by_day(plant.least_mw))
-    if not needed_mwh.any():
-        return turbine_mw, weekly_mwh
-    fixed_mwh = np.minimum(needed_mwh, weekly_mwh)
-    covered = np.divide(fixed_mwh, needed_mwh, out=np.zeros_like(fixed_mwh), where=needed_mwh > 0)
-    fixed_mw = source.simulated(plant.least_mw) * np.repeat(covered, DAYS_A_WEEK * HOURS_A_DAY, axis=1)
-    source.tally.add(_MINIMUM, plant.area.region, tables.add_generation(plant.area.region, "hydro_minimum", fixed_mw))
-    return np.maximum(turbine_mw - fixed_mw, 0), weekly_mwh - fixed_mwh
+        fixed_mwh = by_week(source, plant.inflow_mwh) - weekly_mwh
+        most_mwh = np.maximum(source.mean(by_week(source, plant.turbines.daily_mwh) - fixed_mwh), 0)
+    levels = within_reach(levels, weekly_mwh / size_mwh)
+    installed_mw = _add_reservoir(plant, tables, free_mw, size_mwh, weekly_mwh, levels, most_mwh)
+    source.tally.add(_RESERVOIR, plant.area.region, installed_mw)
 
 
 def _add_allowances(source: Source, plant: HydroPlant, tables: NewTables, targets_mwh: Floats) -> None:
     # Antares holds each hour's output to a multiple of the mean of that day's target.
     peak_mw = np.repeat(targets_mwh / HOURS_A_DAY * plant.number("intra-daily-modulation", 24), HOURS_A_DAY, axis=1)
     turbine_mw = np.minimum(plant.turbines.hourly_mw, np.maximum(peak_mw, plant.least_mw))
-    free_mw, weekly_mwh = _less_minimum(source, plant, tables, turbine_mw, targets_mwh)
+    free_mw, weekly_mwh = less_minimum(source, plant, tables, turbine_mw, targets_mwh)
     half = np.full(source.parameters.span.weeks, _HALF)
     size_mwh = float(np.ceil(weekly_mwh.max() / _HALF))
     installed_mw = _add_reservoir(plant, tables, free_mw, size_mwh, weekly_mwh, Levels(_HALF, None, half, half), None)
@@ -138,56 +108,20 @@ def _add_reservoir(
     most_mwh: Floats | None,
 ) -> float:
     """Add a unit and its reservoir, and return the unit's MW. `inflow_mwh` and `most_mwh` are by week."""
-    installed_mw = float(hourly_mw.max())
+    # The part of the turbines that gives the minimum generation is counted there.
+    installed_mw = float((hourly_mw if plant.least_mw.any() else plant.turbines.hourly_mw).max())
     name = tables.add_unit(plant.name, hourly_mw, installed_mw, region=plant.area.region, technology="hydro")
     row = {"energy_mwh": size_mwh, "initial_level": levels.initial, "final_level": levels.final}
     tables.add("hydro_reservoirs", reservoir=name, units=name, **row)
-    tables.add_series("hydro_inflows", "inflow_mwh", _with_week_53(inflow_mwh), step="week", reservoir=name)
+    tables.add_series("hydro_inflows", "inflow_mwh", with_week_53(inflow_mwh), step="week", reservoir=name)
     if most_mwh is None and not levels.low.any() and levels.high.min() == 1:
         return installed_mw
     for week, (low, high) in enumerate(zip(levels.low.tolist(), levels.high.tolist(), strict=True)):
         most = None if most_mwh is None else round(float(most_mwh[week]), 3)
         tables.add("hydro_limits", reservoir=name, week=week + 1, min_level=low, max_level=high, max_energy_mwh=most)
-    if len(levels.low) == _WEEKS_A_YEAR:
-        tables.add("hydro_limits", reservoir=name, week=_WEEKS_A_YEAR + 1)
+    if len(levels.low) == WEEKS_A_YEAR:
+        tables.add("hydro_limits", reservoir=name, week=WEEKS_A_YEAR + 1)
     return installed_mw
-
-
-def _with_week_53(weekly_mwh: Floats) -> Floats:
-    """Add an empty week 53 to a whole year. Without it, week 52 would take in day 365, which is not simulated."""
-    return np.pad(weekly_mwh, ((0, 0), (0, 1))) if weekly_mwh.shape[1] == _WEEKS_A_YEAR else weekly_mwh
-
-
-def _add_pumped(source: Source, plant: HydroPlant, tables: NewTables, size_mwh: float, levels: Levels) -> None:
-    free_mw, weekly_mwh = _less_minimum(source, plant, tables, plant.turbines.hourly_mw, plant.inflow_mwh)
-    name = tables.names.take(plant.name)
-    low = min(float(levels.low.min()), levels.initial)
-    high = max(float(levels.high.max()), levels.initial)
-    if levels.final is not None:
-        # A store owes nothing at the end, so the water that it would have to keep never reaches it.
-        kept_mwh = max(levels.final - low, 0) * size_mwh
-        later_mwh = weekly_mwh[:, ::-1].cumsum(axis=1)[:, ::-1] - weekly_mwh
-        weekly_mwh = weekly_mwh - np.clip(kept_mwh - later_mwh, 0, weekly_mwh)
-    turbine_mw, pump_mw = float(free_mw.max()), source.simulated(plant.pumps.hourly_mw)
-    daily_h = float(plant.turbines.daily_h[source.parameters.span.days].mean())
-    is_limited = daily_h < HOURS_A_DAY and high > low
-    tables.add(
-        "storage",
-        unit=name,
-        region=connect_store(source, plant.area, tables, name, free_mw, pump_mw),
-        technology="pumped_hydro_reservoir",
-        capacity_mw=turbine_mw,
-        energy_mwh=size_mwh,
-        charge_mw=float(pump_mw.max()),
-        charge_efficiency=plant.number("pumping efficiency", 1, most=1),
-        min_soc=low,
-        max_soc=high,
-        initial_soc=levels.initial,
-        max_cycles_per_day=turbine_mw * daily_h / (size_mwh * (high - low)) if is_limited else None,
-    )
-    if weekly_mwh.any():
-        tables.add_series("storage_inflows", "inflow_mwh", _with_week_53(weekly_mwh), step="week", unit=name)
-    source.tally.add(_PUMPED, plant.area.region, turbine_mw)
 
 
 def _note_power_by_level(source: Source, plant: HydroPlant) -> None:

@@ -28,10 +28,10 @@ _VARYING_CURVES = Fate(
 )
 _OUTFLOW = Fate(LEFT_OUT, "the negative inflows of {n} store{s}", "they are demand that shifts", is_loss=True)
 _GAINING = Fate(APPROXIMATED, "{n} store{s} giving back more than was taken", "the efficiency is 1", is_loss=True)
-_SEASONAL = Fate(
+OPENING_ENERGY = Fate(
     APPROXIMATED,
-    "the weekly cycle of {n} large store{s}",
-    "each starts with more energy than a week can put back, which nraa may use and Antares may not",
+    "the starting energy of {n} large store{s}",
+    "each starts with more than a week can put back, which nraa may use and Antares may not",
     is_loss=True,
 )
 
@@ -102,7 +102,7 @@ def _add_store(source: Source, area: Area, store: Cluster, tables: NewTables) ->
         _STORES: True,
         _VARYING_CURVES: np.ptp(lower) > 0 or np.ptp(upper) > 0,
         _GAINING: efficiency > 1,
-        _SEASONAL: (initial - low) * energy_mwh > weekly_gain_mwh,
+        OPENING_ENERGY: (initial - low) * energy_mwh > weekly_gain_mwh,
     }
     for fate, applies in concerns.items():
         if applies:
