@@ -2,9 +2,9 @@
 
 import hashlib
 import json
-import pickle
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,12 +12,15 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from nraa.core import progress
 from nraa.core.cases import Case
 from nraa.core.contracts import Tables, contracts
 from nraa.core.digests import digest
 from nraa.model.cases import cases_from
 from nraa.settings import Settings
+from nraa.simulation.parcels import pack
 from nraa.simulation.task_cache import TaskCache, remove_others
+from nraa.simulation.teams import run_spread
 from nraa.simulation.workers import Parallelism, run_tasks
 
 Row = dict[str, Any]
@@ -44,6 +47,7 @@ class Job(NamedTuple):
     study_year: int
     function: Callable[..., Rows]
     arguments: tuple[object, ...]
+    searches: int = 0  # if it is a search, which works through `ask_team`: about how many the request has
 
 
 class _Finished(NamedTuple):
@@ -74,7 +78,7 @@ def run_jobs(
     def unfinished() -> Iterator[tuple[TaskCache[_Finished], Job]]:
         for job in jobs_for(request):
             # Equal jobs may pickle differently, which costs only time. Different jobs never pickle alike.
-            name = digest(code, hashlib.sha256(pickle.dumps(job, 5)).hexdigest())
+            name = digest(code, hashlib.sha256(pack(_run, job._replace(searches=0)).call).hexdigest())
             cache = TaskCache(folder / str(job.study_year) / name, _Finished)
             caches.append(cache)
             if saved := next(cache.undamaged(), None):
@@ -82,10 +86,16 @@ def run_jobs(
             else:
                 yield cache, job
 
-    for cache, result in run_tasks(_run, unfinished(), request.parallelism):
+    waiting = unfinished()
+    first = list(islice(waiting, 1))
+    searches = sum(job.searches for _, job in first)
+    run = run_spread if searches else run_tasks
+    for cache, result in run(_run, chain(first, waiting), request.parallelism):
         cache.put(1, result)
         finished[cache] = result
         on_done(len(finished))
+        if searches:
+            progress.count(len(finished), max(searches, len(caches)), "searches")
     for year in request.years:
         remove_others(folder / str(year), [cache.folder for cache in caches])
     rows = defaultdict[str, list[Row]](list)

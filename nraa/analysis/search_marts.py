@@ -19,7 +19,7 @@ from nraa.core.arrays import Floats
 from nraa.core.cases import applies_to
 from nraa.core.contracts import Tables
 from nraa.core.names import normalise_name
-from nraa.model.cases import cases_from, settings_from
+from nraa.model.cases import settings_from
 from nraa.model.systems import Systems
 from nraa.settings import Settings
 
@@ -72,9 +72,8 @@ def surplus_jobs(request: AnalysisRequest) -> Iterator[Job]:
     systems = Systems(tables)
     climate_years = settings.surplus_representative_years or settings.surplus_climate_years
     options = (climate_years, settings.search_tolerance_mw, settings.surplus_steps)
-    # Areas of one job share its draws, so a job for each pays only if the study has fewer cases than workers.
-    job_for_each_area = len(cases_from(tables["model.cases"])) < request.parallelism.workers
-    for case in request.cases:
+    cases = request.cases
+    for case in cases:
         samples = tables["results.samples"].filter(applies_to(case)).sort("climate_year", "outage_pattern").collect()
         patterns = settings.surplus_outage_patterns or samples["outage_pattern"].n_unique()
         ensemble = Ensemble.of(tables, case, patterns, systems)
@@ -82,10 +81,7 @@ def surplus_jobs(request: AnalysisRequest) -> Iterator[Job]:
             area: np.array(samples.filter(region=area)["lolh"]).reshape(len(ensemble.systems), -1)
             for area in ensemble.areas_with_standards
         }
-        if job_for_each_area:
-            yield from (Job(case.study_year, _surplus_rows, (ensemble, {area: lolh[area]}, *options)) for area in lolh)
-        else:
-            yield Job(case.study_year, _surplus_rows, (ensemble, lolh, *options))
+        yield Job(case.study_year, _surplus_rows, (ensemble, lolh, *options), len(cases))
 
 
 def _mefc(change: ResourceChange, tolerance_mw: float, valuation: Valuation | None = None) -> Mefc:
@@ -175,24 +171,27 @@ def valuation_jobs(request: AnalysisRequest) -> Iterator[Job]:
     tolerance_mw, sizes_mw = settings.search_tolerance_mw, settings.link_sweep_mw
     rate = settings.conventional_outage_rate
     unit = None if rate is None else Conventional(rate, settings.conventional_mttr_h)
+    named = len(settings.capacity_value) + len(settings.marginal_capacity_value) + len(settings.derating_regions)
+    candidates = tables["staging.candidates"].collect()
+    searches = sum(named + len(candidates.filter(applies_to(case))) for case in request.cases)
     for case in request.cases:
         drawn = tables["results.samples"].filter(applies_to(case)).select(pl.col("outage_pattern").max())
         changes = Changes(tables, case, drawn.collect().item(), systems)
         for name in settings.capacity_value:
             change = changes.existing(name)
             sweep = [replace(changes.existing(name, mw), before=change.before) for mw in sizes_mw if change.is_link]
-            yield Job(case.study_year, _value_rows, (change, sweep, tolerance_mw, unit))
+            yield Job(case.study_year, _value_rows, (change, sweep, tolerance_mw, unit), searches)
         for name in settings.marginal_capacity_value:
             change = changes.marginal(name, settings.marginal_increment)
-            yield Job(case.study_year, _value_rows, (change, [], tolerance_mw, unit))
+            yield Job(case.study_year, _value_rows, (change, [], tolerance_mw, unit), searches)
         for row in changes.rows("staging.candidates").sort("candidate").iter_rows(named=True):
             sweep = [changes.candidate(row, mw) for mw in sizes_mw if row["kind"] == "link"]
-            yield Job(case.study_year, _value_rows, (changes.candidate(row), sweep, tolerance_mw, unit))
+            yield Job(case.study_year, _value_rows, (changes.candidate(row), sweep, tolerance_mw, unit), searches)
         groups = sorted(set(changes.base.members) - set(changes.base.regions))
         for region in named_regions(settings.derating_regions, [*changes.base.regions, *groups]):
             added = increments(changes, region, settings.derating_increment_mw, settings.derating_durations_h)
             arguments = (changes.base, region, added, settings.derating_at_standard, tolerance_mw)
-            yield Job(case.study_year, _derating_rows, arguments)
+            yield Job(case.study_year, _derating_rows, arguments, searches)
 
 
 def economic_standard_rows(settings: Settings) -> list[Row]:

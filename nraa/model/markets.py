@@ -59,9 +59,9 @@ class Markets:
 
     def renewable_mw(self, system: System) -> Floats:
         """Return the available output in the system's climate year, by [row of `Roster.renewables`, hour]."""
-        factors = self._systems.factors.of(self._case)
         year = self._systems.axes.climate_years.index(system.climate_year)
-        hourly_mw = [mw * factors[region, technology][year] for region, technology, mw in self._installed.rows()]
+        factors = self._systems.factors.of(self._case).in_year(year)
+        hourly_mw = [mw * factors.of((region, technology)) for region, technology, mw in self._installed.rows()]
         return np.array(hourly_mw).reshape(-1, system.hours)
 
     def has_costs(self) -> bool:

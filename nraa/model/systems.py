@@ -1,4 +1,4 @@
-"""Assemble the engine's Systems from the model tables."""
+"""Assemble the engine's Systems, or the Blueprints from which workers build them, from the model tables."""
 
 from collections.abc import Iterator
 from copy import copy
@@ -10,9 +10,11 @@ import polars as pl
 from nraa.core.arrays import Floats, Ints
 from nraa.core.cases import Case, applies_to
 from nraa.core.contracts import Tables
+from nraa.core.shared import Sharer
 from nraa.engine.outage_parameters import OutageParameters
 from nraa.engine.system import Links, Stores, System, Units
 from nraa.model.availability_shapes import AvailabilityShapes
+from nraa.model.blueprint import Blueprint, Installed, fixed_import_mw
 from nraa.model.cases import members_from
 from nraa.model.demand.hourly import DEMAND_INPUTS, Demand, DemandTables
 from nraa.model.energy_limits import LimitTables
@@ -127,17 +129,17 @@ class Systems:
             return [replace(links, shapes=link_shapes(rows, shapes, year, hours)[1]) for year in years]
         return [links] * len(years)
 
-    def of(self, case: Case) -> Iterator[System]:
-        """Yield the case's System for each climate year, in order. Raises ValueError if a series lacks hours."""
-        regions = self.axes.regions
-        demand_mw = self._demand.of(case)
-        renewable_mw, import_mw = self.axes.zeros(), self.axes.zeros()
-        installed = self._rows("model.renewables", case, "technology").filter(pl.col("capacity_mw") > 0)
-        for region, technology, capacity_mw in installed.select("region", "technology", "capacity_mw").rows():
-            renewable_mw[:, regions.index(region)] += capacity_mw * self.factors.of(case)[region, technology]
-        for (region, _), flow_mw in self._flows.of(case).items():
-            import_mw[:, regions.index(region)] += flow_mw
-        if np.isnan(demand_mw.sum() + renewable_mw.sum() + import_mw.sum()):
+    def _installed(self, case: Case) -> tuple[Installed, ...]:
+        rows = self._rows("model.renewables", case, "technology").filter(pl.col("capacity_mw") > 0)
+        return tuple(map(Installed._make, rows.select(Installed._fields).rows()))
+
+    def blueprints(self, case: Case) -> Iterator[Blueprint]:
+        """Yield the case's Blueprint for each climate year, in order. Raises ValueError if a series lacks hours."""
+        regions, hours = self.axes.regions, self.axes.hours
+        demand_mw, installed = self._demand.of(case), self._installed(case)
+        demand, factors, flows = self._demand.by_climate_year(case), self.factors.of(case), self._flows.of(case)
+        lacks_factors = not factors.with_gaps().isdisjoint(plant.key for plant in installed)
+        if lacks_factors or flows.with_gaps() or np.isnan(demand_mw.sum()):
             raise ValueError(f"an hourly series of {case.scenario} {case.study_year} has missing hours")
 
         reserves = self._rows("model.reserves", case, "region")
@@ -150,21 +152,33 @@ class Systems:
         weights = maintenance_weights(self._tables["model.maintenance_profiles"], case, regions)
         unit_rows = self._rows("model.units", case, "unit")
         conditions = ConditionTables(self._tables, self.axes).of(case, unit_rows, demand_mw)
+        del demand_mw  # it is large, and this generator may be kept waiting
+        share = Sharer()
         for index, climate_year in enumerate(self.axes.climate_years):
-            yield System(
+            import_mw = fixed_import_mw(flows.in_year(index), regions, hours) if len(caps) else np.zeros(0)
+            fields = {
+                "withheld_mw": withheld_mw,
+                "units": units[index],
+                "stores": stores[index],
+                "links": links[index],
+                "maintenance_weights": weights,
+                "replacement_mw": replacement_mw,
+                "energy_limits": self._limits.of(case, climate_year, unit_names, hours),
+                "group_requirements": groups,
+                "exchange_limits": exchange_limits(caps, shapes, climate_year, regions, import_mw),
+            }
+            yield Blueprint(
                 regions=regions,
                 climate_year=climate_year,
-                demand_mw=demand_mw[index],
-                renewable_mw=renewable_mw[index],
-                fixed_import_mw=import_mw[index],
-                withheld_mw=withheld_mw,
-                units=units[index],
-                stores=stores[index],
-                links=links[index],
-                maintenance_weights=weights,
-                outage_conditions=conditions[index],
-                replacement_mw=replacement_mw,
-                energy_limits=self._limits.of(case, climate_year, unit_names, self.axes.hours),
-                group_requirements=groups,
-                exchange_limits=exchange_limits(caps, shapes, climate_year, regions, import_mw[index]),
+                demand=demand[index],
+                installed=share(installed),
+                capacity_factors=factors.in_year(index),
+                fixed_flows=flows.in_year(index),
+                planning_demand_mw=share(conditions[index].planning_demand_mw),
+                outage_conditions=share(replace(conditions[index], planning_demand_mw=np.zeros(0))),
+                fields={name: share(value) for name, value in fields.items()},
             )
+
+    def of(self, case: Case) -> Iterator[System]:
+        """Yield the case's System for each climate year, in order. Raises ValueError if a series lacks hours."""
+        return (blueprint.build() for blueprint in self.blueprints(case))

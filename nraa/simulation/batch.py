@@ -116,28 +116,35 @@ def short_cells(shortfall_mw: Floats, reserve_mw: Floats | None, demand_mw: Floa
     return cells, denoised(shortfall_mw.take(cells), demand_mw.take(cells)), unheld_mw
 
 
-class SampleDispatcher:
-    """Draws the samples of one system, and dispatches them.
+class Dispatcher:
+    """Dispatches problems under one set of rules."""
 
-    `outages_of` is a system of the same resources at other sizes. If it is given, those sizes place the maintenance.
-    """
-
-    def __init__(self, system: System, rules: Rules, outages_of: System | None = None) -> None:
-        self._system, self._rules = system, rules
-        self._sampler, self._solver = Sampler(system, rules.seed, outages_of), Solver()
+    def __init__(self, rules: Rules) -> None:
+        self._rules, self._solver = rules, Solver()
 
     @property
     def windows(self) -> int:
         """How many windows have been solved so far."""
         return self._solver.windows
 
-    def problem(self, pattern: int) -> Problem:
-        """Return the dispatch problem of one outage pattern. Patterns count from 1."""
-        return self._sampler.problem(pattern)
-
     def shortfall_mw(self, problem: Problem) -> Floats:
         """Return the problem's shortfall by [region, hour], without rounding noise. Raises SolverError if it fails."""
         return denoised(dispatch(problem, self._solver, self._rules.policy), problem.demand_mw)
+
+
+class SampleDispatcher(Dispatcher):
+    """Draws the samples of one system, and dispatches them.
+
+    `outages_of` is a system of the same resources at other sizes. If it is given, those sizes place the maintenance.
+    """
+
+    def __init__(self, system: System, rules: Rules, outages_of: System | None = None) -> None:
+        super().__init__(rules)
+        self._sampler = Sampler(system, rules.seed, outages_of)
+
+    def problem(self, pattern: int) -> Problem:
+        """Return the dispatch problem of one outage pattern. Patterns count from 1."""
+        return self._sampler.problem(pattern)
 
     def short_cells(self, pattern: int) -> tuple[Ints, Floats, Floats]:
         """Dispatch one outage pattern, and return its `short_cells`. Raises SolverError if the dispatch fails."""

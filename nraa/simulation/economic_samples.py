@@ -10,15 +10,17 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from nraa.core import progress
 from nraa.core.cases import Case
 from nraa.core.contracts import Tables
+from nraa.core.shared import shared
 from nraa.engine.economic.totals import unpack_totals
 from nraa.model.cases import cases_from
 from nraa.model.markets import Markets, Roster
 from nraa.model.systems import Systems
-from nraa.simulation.batch import Batch, Rules
-from nraa.simulation.economic_batch import run_economic_batch
+from nraa.simulation.batch import Rules
 from nraa.simulation.economic_results import Accounts
+from nraa.simulation.planned_batch import PlannedBatch, run_planned
 from nraa.simulation.results import with_keys
 from nraa.simulation.saved_batches import SavedBatches
 from nraa.simulation.task_cache import remove_others
@@ -68,13 +70,14 @@ class EconomicSamples:
         wanted = math.ceil(row["economic_samples"] / scenarios) if markets.has_costs() else 0
         return spread(wanted, climate_years, row["outage_patterns"])
 
-    def _batches(self) -> Iterator[tuple[SavedBatches, Batch]]:
+    def _batches(self) -> Iterator[tuple[SavedBatches, PlannedBatch]]:
         """Yield a batch for each chosen sample that is not on disk."""
         cases = cases_from(self._tables["model.cases"])
         scenarios = len({case.scenario for case in cases})
         systems = Systems(self._tables)
         queued = set[tuple[SavedBatches, int]]()  # scenarios that do not differ share their samples
-        for case in sorted((case for case in cases if case.study_year in self._years), key=attrgetter("study_year")):
+        wanted = sorted((case for case in cases if case.study_year in self._years), key=attrgetter("study_year"))
+        for case in progress.each(wanted, "cases"):
             markets = Markets(self._tables, systems, case)
             patterns = self._patterns(markets, case, systems.axes.climate_years, scenarios)
             if not patterns:
@@ -82,22 +85,24 @@ class EconomicSamples:
             rules = Rules.of(markets.row)
             root = self._monte_carlo_folder if markets.row["dispatch"] == "economic" else self._folder
             roster = None
-            for system in (system for system in systems.of(case) if system.climate_year in patterns):
-                market = markets.of(system)
+            for blueprint in (each for each in systems.blueprints(case) if each.climate_year in patterns):
+                system = blueprint.build()
+                market = shared(markets.of(system))
                 roster = roster or markets.roster(system)
-                saved = SavedBatches.of(root / str(case.study_year), system, rules, market)
+                saved = SavedBatches.of(root / str(case.study_year), blueprint, rules, market)
                 count = patterns[system.climate_year]
-                self._chosen.append(_Chosen(case, system.climate_year, count, saved, roster, market.voll_eur_per_mwh))
+                voll_eur_per_mwh = market.value.voll_eur_per_mwh
+                self._chosen.append(_Chosen(case, system.climate_year, count, saved, roster, voll_eur_per_mwh))
                 for pattern in chain.from_iterable(saved.missing(count)):
                     if (saved, pattern) not in queued:
                         queued.add((saved, pattern))
                         name = f"{case.scenario} {case.study_year}"
-                        yield saved, Batch(name, system, rules, range(pattern, pattern + 1), market)
+                        yield saved, PlannedBatch(name, blueprint, rules, range(pattern, pattern + 1), market)
 
     def run(self, parallelism: Parallelism) -> None:
         """Run the chosen samples that are not on disk. Raises SolverError, WorkerError or ClusterError."""
         self._chosen.clear()
-        for saved, result in run_tasks(run_economic_batch, self._batches(), parallelism):
+        for saved, result in run_tasks(run_planned, self._batches(), parallelism):
             saved.put(result.patterns[0], result)
         for year in self._years:
             remove_others(self._folder / str(year), [chosen.saved.folder for chosen in self._chosen])

@@ -10,14 +10,16 @@ import polars as pl
 from nraa.core.arrays import Floats
 from nraa.core.cases import Case
 from nraa.core.contracts import Tables
+from nraa.core.shared import shared
 from nraa.engine.dispatch import plain_units
 from nraa.engine.system import System
+from nraa.model.blueprint import Blueprint
 from nraa.model.cases import members_from
 from nraa.model.markets import Markets
 from nraa.model.systems import Systems
-from nraa.simulation.batch import Batch, Rules, Shortfalls, run_batch
+from nraa.simulation.batch import Rules, Shortfalls
 from nraa.simulation.convergence import Goal
-from nraa.simulation.economic_batch import run_economic_batch
+from nraa.simulation.planned_batch import PlannedBatch, run_planned
 from nraa.simulation.randomness import random_cases
 from nraa.simulation.results import Tally, with_keys
 from nraa.simulation.saved_batches import SavedBatches
@@ -26,12 +28,14 @@ from nraa.simulation.workers import Parallelism, run_tasks
 
 # Resource-hours in a batch: about a second's work.
 _BATCH_WORK = 3e8
+# This process sends and saves each batch. With more workers than this, batches are longer, so that it keeps up.
+_BATCHES_A_SECOND = 30
 # How many times as fast as the usual dispatch these two are.
 _PLAIN_SPEED = 5
 _ECONOMIC_SPEED = 1 / 30
 
 # Gives the outage patterns of a case's system that are known to leave nothing short.
-SafePatterns = Callable[[Case, System], Collection[int]]
+SafePatterns = Callable[[Case, Blueprint], Collection[int]]
 
 
 def _to_dispatch(patterns: range, safe: Collection[int]) -> Sequence[int]:
@@ -82,19 +86,19 @@ class MonteCarlo:
             for case, patterns in self.patterns.items()
         }
 
-    def _batch_size(self, system: System, parallelism: Parallelism) -> int:
+    def _batch_size(self, system: System, workers: int) -> int:
         resources = len(system.units.region) + len(system.stores.region) + 10 * len(system.regions)
-        work = _BATCH_WORK
+        work = _BATCH_WORK * max(workers / _BATCHES_A_SECOND, 1)
         if self._economic:
             work *= _ECONOMIC_SPEED
         elif plain_units.applies(system):
             work *= _PLAIN_SPEED
         by_work = work / (resources * max(system.hours, 1000))
-        return parallelism.batch_size or math.ceil(min(by_work, self.samples / (8 * parallelism.workers)))
+        return math.ceil(min(by_work, self.samples / (8 * workers)))
 
     def _batches(
         self, done: Mapping[Case, int], parallelism: Parallelism, on_kept: Callable[[int], None]
-    ) -> Iterator[tuple[tuple[SavedBatches, range], Batch]]:
+    ) -> Iterator[tuple[tuple[SavedBatches, range], PlannedBatch]]:
         """Yield the batches that this round must run, each with its cache and the patterns that it stands for.
 
         `done` has the round's cases, and their patterns from earlier rounds.
@@ -102,25 +106,26 @@ class MonteCarlo:
         # Scenarios that do not differ share their batches, so patterns that one has queued are not queued again.
         queued: dict[SavedBatches, int] = {}
         for case, earlier in done.items():
-            rules = Rules.of(self._cases[case])
+            name, rules = f"{case.scenario} {case.study_year}", Rules.of(self._cases[case])
             patterns = self.patterns[case]
             markets = Markets(self._tables, self._systems, case) if self._economic else None
-            for system in self._systems.of(case):
-                market = markets.of(system) if markets else None
-                saved = SavedBatches.of(self._folder / str(case.study_year), system, rules, market)
-                self._saved[case, system.climate_year] = saved
+            most = parallelism.batch_size
+            for blueprint in self._systems.blueprints(case):
+                market = shared(markets.of(blueprint.build())) if markets else None
+                saved = SavedBatches.of(self._folder / str(case.study_year), blueprint, rules, market)
+                self._saved[case, blueprint.climate_year] = saved
                 first = queued.get(saved, 0) + 1
                 queued[saved] = max(patterns, first - 1)
                 missing = saved.missing(patterns) if patterns >= first else []
                 gaps = [range(max(gap.start, first), gap.stop) for gap in missing if gap.stop > first]
                 on_kept(patterns - earlier - sum(map(len, gaps)))
-                safe = self._safe(case, system) if self._safe and gaps else ()
+                safe = self._safe(case, blueprint) if self._safe and gaps else ()
                 for gap in gaps:
-                    batches = math.ceil(len(gap) / self._batch_size(system, parallelism))
-                    size = math.ceil(len(gap) / batches)
+                    most = most or self._batch_size(blueprint.build(), parallelism.size())
+                    size = math.ceil(len(gap) / math.ceil(len(gap) / most))
                     for start in range(0, len(gap), size):
-                        name, whole = f"{case.scenario} {case.study_year}", gap[start : start + size]
-                        yield (saved, whole), Batch(name, system, rules, _to_dispatch(whole, safe), market)
+                        whole = gap[start : start + size]
+                        yield (saved, whole), PlannedBatch(name, blueprint, rules, _to_dispatch(whole, safe), market)
 
     def _ens_mwh(self, case: Case, area: str | None) -> Floats:
         """Return the unserved energy of a region or group, or else of all regions, by [pattern, climate year]."""
@@ -139,11 +144,11 @@ class MonteCarlo:
         Batches of these years that no longer apply are deleted. Raises SolverError, WorkerError or ClusterError.
         """
         self._saved.clear()
-        task = run_economic_batch if self._economic else run_batch
         weights = np.array(self._systems.axes.weights)
         done = dict.fromkeys(self._cases, 0)
         while done:
-            for (saved, whole), result in run_tasks(task, self._batches(done, parallelism, on_kept), parallelism):
+            batches = self._batches(done, parallelism, on_kept)
+            for (saved, whole), result in run_tasks(run_planned, batches, parallelism):
                 saved.put(whole[0], _with_safe_patterns(result, whole))
                 on_run(len(whole))
             done = {case: self.patterns[case] for case in done}

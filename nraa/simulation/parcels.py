@@ -10,6 +10,7 @@ from nraa.core.shared import Shared
 
 TASKS_A_WORKER = 4  # queued at a time, so that no worker waits while the next task is prepared
 ATTEMPTS = 3  # at a task whose worker dies
+_LEAST_APART_BYTES = 2000  # a smaller input is not worth a message of its own
 
 # This holds the weather of 50 zones in 35 climate years twice over.
 _received: Recent[Shared[object]] = Recent(most_bytes=400e6)
@@ -32,7 +33,7 @@ class _Packer(pickle.Pickler):
         self.inputs: dict[str, Shared[object]] = {}
 
     def persistent_id(self, value: object) -> str | None:
-        if not isinstance(value, Shared):
+        if not isinstance(value, Shared) or value.size_bytes < _LEAST_APART_BYTES:
             return None
         return self.inputs.setdefault(value.digest, value).digest
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from nraa.core.code_version import code_digest
 from nraa.core.digests import digest
+from nraa.core.shared import Shared
 from nraa.engine.economic.market import Market
-from nraa.engine.system import System
+from nraa.model.blueprint import Blueprint
 from nraa.simulation.batch import Rules, Shortfalls, run_batch
 from nraa.simulation.economic_batch import run_economic_batch
 from nraa.simulation.task_cache import TaskCache
@@ -18,10 +19,11 @@ class SavedBatches(TaskCache[Shortfalls]):
     """The finished batches of one system under one set of rules. Each is numbered by its first outage pattern."""
 
     @classmethod
-    def of(cls, root: Path, system: System, rules: Rules, market: Market | None) -> "SavedBatches":
+    def of(cls, root: Path, blueprint: Blueprint, rules: Rules, market: Shared[Market] | None) -> "SavedBatches":
         """Return those under `root`. With a `market`, they are the batches of the economic dispatch."""
         task = run_economic_batch if market else run_batch
-        return cls(root / digest(code_digest(task.__module__), system, rules, market), Shortfalls)
+        code = code_digest(task.__module__, Blueprint.__module__)
+        return cls(root / digest(code, blueprint.digest, rules, market), Shortfalls)
 
     def missing(self, patterns: int) -> list[range]:
         """Return the ranges of outage patterns, from 1 to `patterns`, that no undamaged batch holds."""

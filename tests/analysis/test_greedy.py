@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from nraa.analysis.what_if.estimates import estimates
-from nraa.simulation import monte_carlo
+from nraa.simulation import planned_batch
 from nraa.simulation.batch import run_batch
 from tests.support.library import simulate
 from tests.support.marts import sampled, with_greedy
@@ -31,7 +31,7 @@ def test_only_samples_at_risk_are_dispatched_again_and_only_once(tmp_path, monke
         dispatched.extend(batch.patterns)
         return run_batch(batch)
 
-    monkeypatch.setattr(monte_carlo, "run_batch", counting)
+    monkeypatch.setattr(planned_batch, "run_batch", counting)
     for _ in range(2):
         found = with_greedy(tables, tmp_path)["mart.greedy_adequacy"].collect()
         for column in ("samples", "lole_h", "lole_se_h", "eens_gwh"):

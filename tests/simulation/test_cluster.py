@@ -18,6 +18,7 @@ from nraa.simulation.task_cache import TaskCache
 from nraa.simulation.workers import Parallelism
 from tests.support.library import simulate
 from tests.support.pipeline import figures, run
+from tests.support.searches import searched, spread_however_small, study_to_search
 from tests.support.studies import busy_tables, write_study
 
 pytestmark = [
@@ -86,12 +87,12 @@ def after_the_third_batch(monkeypatch, action):
 
 @pytest.mark.slow
 def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(dask, study, monkeypatch):
-    local, sent, real = simulate(study), [], cluster._Submitter._send
-    monkeypatch.setattr(cluster._Submitter, "_send", lambda self, system: sent.append(system) or real(self, system))
+    local, sent, real = simulate(study), [], cluster.pack_input
+    monkeypatch.setattr(cluster, "pack_input", lambda shared: sent.append(shared.digest) or real(shared))
     after_the_third_batch(monkeypatch, dask.workers[0].kill)
     remote = simulate(study, Parallelism(batch_size=1, scheduler=dask.address))
     assert dask.workers[0].wait(10) != 0
-    assert [system.climate_year for system in sent] == [2001, 2002]  # once each, for 24 batches
+    assert 2 < len(sent) == len(set(sent)) < 12  # once each, for 24 batches
     for ours, theirs in zip(local, remote, strict=True):
         assert_frame_equal(ours, theirs, check_exact=True)
 
@@ -106,6 +107,18 @@ def test_the_command_line_runs_its_samples_on_the_cluster(dask, busy_run, busy_c
     monkeypatch.setattr("nraa.simulation.batch.SampleDispatcher", None)  # so that no sample can run here
     assert run(*busy_copy, "--scheduler", dask.address) == 0
     assert figures(busy_copy.out) == figures(busy_run.out)
+
+
+@pytest.mark.slow
+def test_searches_that_are_spread_give_the_local_results_though_a_worker_is_killed(tmp_path, monkeypatch):
+    tables = study_to_search(tmp_path)
+    local = searched(tables, tmp_path / "local", Parallelism())
+    with started(tmp_path, workers=2) as running:
+        asked = spread_however_small(monkeypatch, running.workers[0].kill)
+        remote = searched(tables, tmp_path / "remote", Parallelism(scheduler=running.address))
+    assert asked[:10] == [2] * 10
+    for name, rows in local.items():
+        assert_frame_equal(remote[name], rows, check_exact=True)
 
 
 def test_a_worker_with_other_code_is_refused(dask, study, monkeypatch):

@@ -74,10 +74,8 @@ def _choice_jobs(request: AnalysisRequest) -> Iterator[Job]:
     for year in request.years:
         cases = [case for case in request.cases if case.study_year == year]
         ensembles = [Ensemble.of(tables, case, _patterns(tables, case), series) for case in cases]
-        areas = ensembles[0].areas_with_standards
-        # Areas of one job share its draws, so a job for each pays only if there are fewer years than workers.
-        jobs = [[area] for area in areas] if len(settings.years) < request.parallelism.workers else [areas]
-        yield from (Job(year, _choice_rows, (ensembles, some, prices, settings.search_tolerance_mw)) for some in jobs)
+        arguments = (ensembles, ensembles[0].areas_with_standards, prices, settings.search_tolerance_mw)
+        yield Job(year, _choice_rows, arguments, len(request.years))
 
 
 def _derating_rows(
@@ -101,13 +99,14 @@ def _derating_jobs(choices: pl.DataFrame, request: AnalysisRequest) -> Iterator[
     tables, settings = request.tables, request.settings
     sizes = (settings.derating_increment_mw, settings.derating_sizes_mw, settings.derating_durations_h)
     series = systems.Systems(tables)
-    for row in choices.drop_nulls("chosen_scenario").iter_rows(named=True):
+    chosen = choices.drop_nulls("chosen_scenario")
+    for row in chosen.iter_rows(named=True):
         case, area = Case(row["chosen_scenario"], row["study_year"]), row["region"]
         changes = Changes(tables, case, _patterns(tables, case), series)
         columns = ("status", "perfect_mw", "bracket_low_mw", "bracket_high_mw", "perfect_se_mw", "samples_needed")
         perfect = Answer(*(row[name] for name in columns))
         arguments = (changes.base, area, plant_classes(changes, area, *sizes), perfect, settings.search_tolerance_mw)
-        yield Job(case.study_year, _derating_rows, arguments)
+        yield Job(case.study_year, _derating_rows, arguments, len(chosen))
 
 
 def empty_marts() -> dict[str, pl.DataFrame]:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nraa.analysis.search.ensemble import Ensemble, Samples
+from nraa.analysis.search.ensemble import Ensemble
 from nraa.analysis.search.risk import Risk
-from nraa.analysis.search.short_spans import ShortSpans, gather
+from nraa.analysis.search.screening import Watched, screen
 from nraa.analysis.search.standards import Surplus
 from nraa.analysis.search.surplus import shares_by_peak
 from nraa.core.arrays import Floats
@@ -65,13 +65,12 @@ def outcomes_in(ensemble: Ensemble, options: Mapping[str, Mapping[str, Surplus]]
     `options` has, by area and then by scenario, a Surplus that was found. Raises SolverError if a sample cannot be
     dispatched.
     """
-    samples = Samples(ensemble)
     shares = {area: shares_by_peak(ensemble, ensemble.regions_of(area)) for area in options}
-    spans = {}
+    watches = []
     for area, of_area in options.items():
         floor_mw = min(0.0, *(low_mw for _, low_mw in map(_plant_mw, of_area.values())))
-        spans[area] = ShortSpans(samples, shares[area] > 0, floor_mw * shares[area])
-    gather(samples, list(spans.values()))
+        watches.append(Watched(shares[area] > 0, floor_mw * shares[area]))
+    spans = dict(zip(options, screen(ensemble, watches), strict=True))
     found = {}
     for area, of_area in options.items():
         risk = Risk(spans.pop(area), shares[area])

@@ -1,6 +1,6 @@
 """A resource to value, as the same samples without it and with it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -15,8 +15,10 @@ from nraa.core.cases import Case, applies_to
 from nraa.core.contracts import Tables, contracts
 from nraa.core.names import normalise_name
 from nraa.engine.system import System
+from nraa.model.blueprint import BuiltOnDemand
 from nraa.model.derivations import DERIVATIONS, derive
 from nraa.model.systems import Systems
+from nraa.simulation.teams import ask_team
 from nraa.study.load import load_study
 from nraa.study.selector import FLEET_TABLES, NAME_COLUMN, Selection, is_technology, select
 from nraa.study.sourced import with_defaults
@@ -55,6 +57,10 @@ class ResourceChange:
         """The installed capacity that is added, over all regions."""
         return float(self.capacity_mw.sum())
 
+    def in_strata(self, strata: Sequence[int]) -> "ResourceChange":
+        """Return the change with only the climate years of these indices."""
+        return replace(self, before=self.before.in_strata(strata), after=self.after.in_strata(strata))
+
 
 def _scaled(tables: Tables, selection: Selection, factor: float) -> Tables:
     """Return the model tables with the MW and MWh of the selected rows multiplied by `factor`."""
@@ -92,22 +98,26 @@ def as_rows_of(table: str, candidates: pl.DataFrame) -> pl.LazyFrame:
 class Changes:
     """Builds the resource changes of one case. `tables` holds the staging and model tables.
 
-    `patterns` is the number of outage patterns, by default the study's. `systems` lets several cases share their
-    series. `base` holds the samples of the study as it is, and every variant has its draws and maintenance schedules.
+    `patterns` is the number of outage patterns, by default the study's. `systems` is as for `Ensemble.of`.
+    `base` holds the samples of the study as it is, and every variant has its draws and maintenance schedules.
     """
 
     def __init__(self, tables: Tables, case: Case, patterns: int | None = None, systems: Systems | None = None) -> None:
         self._tables = tables
         self._systems = systems or Systems(tables)
-        self.base = Ensemble.of(tables, case, patterns, self._systems)
+        self.base = Ensemble.of(tables, case, patterns, systems)
 
     @classmethod
     def load(cls, study: str | Path, scenario: str, study_year: int, **settings: object) -> "Changes":
         """Read one case of a study folder, with any settings overridden. Raises StudyError if the study is refused."""
         return cls(derive(load_study(Path(study), settings)), Case(scenario, study_year))
 
-    def _build_systems(self, tables: Tables) -> tuple[System, ...]:
-        return tuple(map(_sharing_series, self._systems.with_fleet(tables).of(self.base.case), self.base.systems))
+    def _build_systems(self, tables: Tables) -> Sequence[System]:
+        built = BuiltOnDemand(self._systems.with_fleet(tables).blueprints(self.base.case))
+        if isinstance(self.base.systems, BuiltOnDemand):
+            return built
+        pairs = zip(built.blueprints, self.base.systems, strict=True)
+        return tuple(_sharing_series(blueprint.build(), base) for blueprint, base in pairs)
 
     def rows(self, table: str) -> pl.DataFrame:
         """Return the rows of a table, such as "model.units", that apply to the case."""
@@ -242,18 +252,25 @@ def added_mw(change: ResourceChange) -> Floats:
     return np.append(units_mw, after.stores.discharge_mw - before.stores.discharge_mw)
 
 
+def _most_given(change: ResourceChange) -> tuple[Floats, Floats]:
+    """Return the highest share of its rating that each unit has, and the most renewable MW added in each region."""
+    shares, renewable_mw = [], []
+    for before, after in zip(change.before.systems, change.after.systems, strict=True):
+        # A profile may differ by climate year. A unit with no shape has the index -1.
+        shares.append(np.append(after.units.shapes.max(axis=1, initial=0.0), 1.0)[after.units.shape_of])
+        renewable_mw.append((after.renewable_mw - before.renewable_mw).max(axis=1))
+    return np.max(shares, axis=0), np.max(renewable_mw, axis=0)
+
+
 def deliverable_mw(change: ResourceChange) -> float:
     """Return the most MW that the added resource can give. A link gives them to the end where its capacity stands."""
     if change.is_link:
         return sum(end.import_mw for end, _ in change.link_ends)
+    tasks = {member: change.in_strata(portion.strata) for member, portion in enumerate(change.after.portions())}
+    shares, renewable_mw = zip(*ask_team(_most_given, tasks).values(), strict=True)
     grown_mw = added_mw(change)
-    # A profile may differ by climate year. A unit with no shape has the index -1.
-    fleets = [system.units for system in change.after.systems]
-    shares = [np.append(units.shapes.max(axis=1, initial=0.0), 1.0)[units.shape_of] for units in fleets]
-    grown_mw[: len(fleets[0].shape_of)] *= np.max(shares, axis=0)
-    pairs = zip(change.before.systems, change.after.systems, strict=True)
-    renewable_mw = np.max([(after.renewable_mw - before.renewable_mw).max(axis=1) for before, after in pairs], axis=0)
-    return float(grown_mw.sum() + renewable_mw.sum())
+    grown_mw[: len(shares[0])] *= np.max(shares, axis=0)
+    return float(grown_mw.sum() + np.max(renewable_mw, axis=0).sum())
 
 
 def perfect_mw(change: ResourceChange) -> float | None:

@@ -1,7 +1,6 @@
 """Capacity credits by search: equivalent firm and conventional capacity, and load carrying capability."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +8,10 @@ import numpy as np
 from nraa.analysis.capacity_value.changes import LinkEnd, ResourceChange, deliverable_mw, perfect_mw
 from nraa.analysis.capacity_value.matching import Target, equivalent_mw, matched_at, matching_mw
 from nraa.analysis.capacity_value.scarcity import output_in_scarcity
-from nraa.analysis.search.ensemble import Ensemble, Measure, Samples
+from nraa.analysis.search.ensemble import Ensemble, Measure
 from nraa.analysis.search.risk import Risk
 from nraa.analysis.search.root_finding import FOUND, NO_SHORTFALL, OUT_OF_REACH, Answer
-from nraa.analysis.search.short_spans import ShortSpans, find_short_spans
+from nraa.analysis.search.screening import Screened, screen_regions
 from nraa.core.arrays import Floats
 from nraa.core.sample_sizes import samples_needed
 from nraa.engine.outages.streams import forced_spells, key_of, resource_keys
@@ -43,12 +42,12 @@ class Conventional(NamedTuple):
         return working
 
 
-def _place_at_helped_ends(change: ResourceChange, without: ShortSpans, with_it: ShortSpans) -> ResourceChange:
+def _place_at_helped_ends(change: ResourceChange, without: Screened, with_it: Screened) -> ResourceChange:
     """Return `change` with each link's capacity at the end whose EENS falls most, however the link is written."""
     alone = np.eye(len(change.capacity_mw))
     before_mwh, after_mwh = (
-        np.array([hours.depths_mw @ hours.weights for hours in Risk(short_spans, alone[0]).short_hours(0.0)])
-        for short_spans in (without, with_it)
+        np.array([hours.depths_mw @ hours.weights for hours in Risk(screened, alone[0]).short_hours(0.0)])
+        for screened in (without, with_it)
     )
     relief_mwh = before_mwh - after_mwh
     noise_mwh = 1e-7 * before_mwh.sum()
@@ -94,7 +93,7 @@ class Valuation:
         end that it helps most.
         """
         watched = (change.capacity_mw > 0) | change.is_link
-        without, with_it = (find_short_spans(Samples(side), watched) for side in (change.before, change.after))
+        without, with_it = (screen_regions(side, watched) for side in (change.before, change.after))
         if change.link_ends:
             change = _place_at_helped_ends(change, without, with_it)
         shares = change.capacity_mw / change.size_mw
@@ -150,8 +149,7 @@ class Valuation:
 
     def ecc(self, unit: Conventional, measure: Measure = "eens", tolerance_mw: float = 0.1) -> Answer:
         """Return the equivalent conventional capacity: the size of `unit` that could replace the resource."""
-        available = lru_cache(maxsize=1)(partial(unit.available, self.change.before))
-        risk = Risk(self.without.short_spans, self.without.shares, available)
+        risk = Risk(self.without.screened, self.without.shares, unit.available)
         target = self.target(measure)
         if unit.forced_outage_rate > 0:
             target = target._replace(is_random=True, can_fail=True)
@@ -159,7 +157,7 @@ class Valuation:
 
     def availability(self) -> Answer:
         """Return the resource's mean output, in MW, in the hours of scarcity or near it."""
-        return output_in_scarcity(self.change, self.without.short_spans.watch.regions)
+        return output_in_scarcity(self.change, self.without.screened.watched)
 
     def credits(self, tolerance_mw: float = 0.1, conventional: Conventional | None = None) -> dict[str, Answer]:
         """Return every credit by the name of its method, as `capacity_credits` does."""

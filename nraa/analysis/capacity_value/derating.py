@@ -9,10 +9,10 @@ import polars as pl
 from nraa.analysis.capacity_value.changes import Changes, ResourceChange
 from nraa.analysis.capacity_value.credits import Valuation
 from nraa.analysis.capacity_value.entrants import typical_store
-from nraa.analysis.search.ensemble import Ensemble, Samples
+from nraa.analysis.search.ensemble import Ensemble
 from nraa.analysis.search.risk import Risk
 from nraa.analysis.search.root_finding import Answer
-from nraa.analysis.search.short_spans import find_short_spans
+from nraa.analysis.search.screening import screen_regions
 from nraa.analysis.search.surplus import shares_by_peak, surpluses
 
 
@@ -90,7 +90,7 @@ def firm_equivalents(
 
     def risk_of(ensemble: Ensemble) -> Risk:
         with_plant = replace(ensemble, firm_mw=ensemble.firm_mw + plant_mw * shares)
-        return Risk(find_short_spans(Samples(with_plant), watched), shares)
+        return Risk(screen_regions(with_plant, watched), shares)
 
     without = risk_of(base)
     return [Valuation(change, without, risk_of(change.after)).efc("eens", tolerance_mw) for change in added]

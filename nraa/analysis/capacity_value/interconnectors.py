@@ -94,7 +94,7 @@ def minimum_efc(valuation: Valuation, tolerance_mw: float = 0.1) -> Mefc:
     base = valuation.without.by_sample("eens", 0.0)
 
     def risk_with(shares: Floats) -> Risk:
-        risk = Risk(valuation.without.short_spans, shares)
+        risk = Risk(valuation.without.screened, shares)
         risk.remember("eens", 0.0, base)
         return risk
 

@@ -1,6 +1,7 @@
 """The availability-based credit: mean output in the hours of scarcity or near it (Gonzato et al. 3.4.2)."""
 
 from collections.abc import Callable
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from nraa.engine.dispatch.trade import deficit_after_trade_mw
 from nraa.engine.features import STORES_AND_LINKS, Support
 from nraa.engine.problem import CHARGE, NOISE_MW, OUTPUT, Problem
 from nraa.engine.sampler import Sampler
+from nraa.simulation.teams import ask_team
 
 # The dispatch has every feature. These are what the test for near scarcity knows, which takes energy limits as ample.
 SUPPORT = Support(handles=(*STORES_AND_LINKS, "reserve", "group_reserve"), leaves_out=("wheeling", "energy_limits"))
@@ -74,19 +76,16 @@ def _valued_mw(change: ResourceChange, stratum: int) -> Callable[[int], Floats]:
     return lambda pattern: rows.during(np.concatenate(outages.draw(pattern)))
 
 
-def output_in_scarcity(change: ResourceChange, watched: Flags) -> Answer:
-    """Return the resource's mean output in the hours in which the `watched` regions are short or nearly so.
-
-    Units and renewables count what is available, stores and limited units what they give, and links the flow that is
-    needed. Raises SolverError if a sample cannot be dispatched.
-    """
+def _output_by_sample(watched: Flags, task: tuple[ResourceChange, list[int]]) -> tuple[Floats, Floats]:
+    """Return the MWh that the resource gives in scarcity, and the scarce hours, in each of the numbered samples."""
+    change, numbers = task
     solver = Solver(by_flow=False)  # the credit rests on how the stores run, so this is the dispatch of a replay
     ensemble = change.after
     policy, threshold_mw = ensemble.rules.policy, ensemble.threshold_mw
-    before, after = Samples(change.before), Samples(ensemble)
+    before, after = Samples(change.before), Samples(ensemble, numbers)
     pieces = find_short_spans(after, watched, -max(threshold_mw, _LEAST_SPARE_MW)).pieces
-    valued_mw = [_valued_mw(change, stratum) for stratum in range(len(ensemble.systems))]
-    given_mwh, scarce_h = np.zeros(ensemble.shape), np.zeros(ensemble.shape)
+    valued_mw = lru_cache(maxsize=1)(partial(_valued_mw, change))
+    given_mwh, scarce_h = np.zeros(after.count), np.zeros(after.count)
     for sample in sorted({int(sample) for piece in pieces for sample in piece.sample}):
         problem, without = after.problem(sample), before.problem(sample)
         if not policy.hold_reserve:
@@ -99,10 +98,25 @@ def output_in_scarcity(change: ResourceChange, watched: Flags) -> Answer:
             cut_off = problem._replace(forward_mw=without.forward_mw, backward_mw=without.backward_mw)
             given = _unmet_mw(cut_off, hours, output_mw).sum() - _unmet_mw(problem, hours, output_mw).sum()
         else:
-            share = valued_mw[stratum](pattern + 1)[:, hours] / np.maximum(problem.output_mw[:, hours], 1e-12)
+            share = valued_mw(stratum)(pattern + 1)[:, hours] / np.maximum(problem.output_mw[:, hours], 1e-12)
             given = (problem.margin_mw - without.margin_mw)[:, hours].sum()
             given += (output_mw[:, hours] * share.clip(0.0, 1.0)).sum()
-        given_mwh[stratum, pattern], scarce_h[stratum, pattern] = given, len(hours)
+        given_mwh[sample], scarce_h[sample] = given, len(hours)
+    return given_mwh[numbers], scarce_h[numbers]
+
+
+def output_in_scarcity(change: ResourceChange, watched: Flags) -> Answer:
+    """Return the resource's mean output in the hours in which the `watched` regions are short or nearly so.
+
+    Units and renewables count what is available, stores and limited units what they give, and links the flow that is
+    needed. Raises SolverError if a sample cannot be dispatched.
+    """
+    portions = change.after.portions()
+    tasks = {member: (change.in_strata(each.strata), each.own_numbers) for member, each in enumerate(portions)}
+    given_mwh, scarce_h = np.zeros(change.after.shape), np.zeros(change.after.shape)
+    for member, found in ask_team(partial(_output_by_sample, watched), tasks).items():
+        samples = portions[member].samples
+        given_mwh.flat[samples], scarce_h.flat[samples] = found
     if not scarce_h.any():
         return Answer(NO_SCARCITY)
     return mean_output(change, given_mwh, scarce_h)

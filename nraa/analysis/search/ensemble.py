@@ -1,29 +1,62 @@
 """The samples of one case, which every search reuses."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property, partial
 from itertools import groupby
-from typing import Literal
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 import polars as pl
 
+from nraa.analysis.search.portions import Portion, deal
 from nraa.core.arrays import Flags, Floats
 from nraa.core.cases import Case, applies_to
 from nraa.core.contracts import Tables
 from nraa.engine.problem import Problem
 from nraa.engine.system import System
+from nraa.model.blueprint import Blueprint, BuiltOnDemand
 from nraa.model.cases import members_from, weights_from
 from nraa.model.systems import Systems
 from nraa.simulation.batch import Rules, SampleDispatcher
 from nraa.simulation.randomness import is_random
+from nraa.simulation.teams import ask_team
 
 Measure = Literal["lole", "eens"]  # of risk: loss-of-load hours, or MWh unserved
+_Result = TypeVar("_Result")
 
 
 def _standards(areas: pl.DataFrame, column: str) -> dict[str, float]:
     """Return the standard of each area that has one. An older warehouse may lack the column."""
     return {row["region"]: row[column] for row in areas.to_dicts() if row.get(column) is not None}
+
+
+def _outlines(systems: Sequence[System]) -> Sequence[System | Blueprint]:
+    """Return what tells each system's regions and climate year, without building any."""
+    return systems.blueprints if isinstance(systems, BuiltOnDemand) else systems
+
+
+def _chosen(systems: Sequence[System], strata: Sequence[int]) -> Sequence[System]:
+    if isinstance(systems, BuiltOnDemand):
+        return BuiltOnDemand(systems.blueprints[stratum] for stratum in strata)
+    return tuple(systems[stratum] for stratum in strata)
+
+
+def _of_each(function: Callable[[System], _Result], systems: Sequence[System]) -> list[_Result]:
+    return [function(system) for system in systems]
+
+
+class _Extremes(NamedTuple):
+    """What a search needs to know of a climate year's hourly series."""
+
+    peak_mw: Floats  # [region]
+    demand_mwh: Floats  # [region]
+    hourly_mw: float  # the sum of the regions' highest demand, renewables and fixed flows together
+
+
+def _extremes_of(system: System) -> _Extremes:
+    hourly_mw = (system.demand_mw + system.renewable_mw + abs(system.fixed_import_mw)).max(axis=1).sum()
+    return _Extremes(system.demand_mw.max(axis=1), system.demand_mw.sum(axis=1), float(hourly_mw))
 
 
 @dataclass(frozen=True)
@@ -34,8 +67,8 @@ class Ensemble:
     """
 
     case: Case
-    systems: tuple[System, ...]
-    drawn_from: tuple[System, ...]  # the same resources, at the sizes for which maintenance is scheduled
+    systems: Sequence[System]
+    drawn_from: Sequence[System]  # the same resources, at the sizes for which maintenance is scheduled
     rules: Rules  # the seed, and the rules of dispatch
     patterns: int
     threshold_mw: float  # an hour loses load if its shortfall is more than this
@@ -49,15 +82,15 @@ class Ensemble:
     def of(cls, tables: Tables, case: Case, patterns: int | None = None, systems: Systems | None = None) -> "Ensemble":
         """Return the ensemble of `case`, a scenario and study year, from a study's staging and model `tables`.
 
-        `patterns` is the number of outage patterns for each climate year, by default the study's. Passing the same
-        `systems` for several cases saves reading the hourly tables again. Raises ValueError if the study does not
-        assess the case.
+        `patterns` is the number of outage patterns for each climate year, by default the study's. With the study's
+        `systems`, as for a job that goes to workers, each System is built only where and when it is needed. Raises
+        ValueError if the study does not assess the case.
         """
         rows = tables["model.cases"].filter(applies_to(case)).collect()
         if rows.is_empty():
             raise ValueError(f"the study does not assess scenario {case.scenario!r} in {case.study_year}")
         row = rows.row(0, named=True)
-        built = tuple((systems or Systems(tables)).of(case))
+        built = BuiltOnDemand(systems.blueprints(case)) if systems else tuple(Systems(tables).of(case))
         areas = tables["model.areas"].sort("region").collect()
         return cls(
             case=case,
@@ -68,7 +101,7 @@ class Ensemble:
             threshold_mw=row["shortfall_threshold_mw"],
             members=members_from(tables["model.areas"]),
             standards_h=_standards(areas, "lole_standard_h"),
-            firm_mw=np.zeros(len(built[0].regions)),
+            firm_mw=np.zeros(len(_outlines(built)[0].regions)),
             climate_year_weights=weights_from(tables["model.climate_years"]),
             eens_standards_ppm=_standards(areas, "eens_standard_ppm"),
         )
@@ -76,12 +109,12 @@ class Ensemble:
     @property
     def regions(self) -> tuple[str, ...]:
         """The names of the regions, in the order of every array by region."""
-        return self.systems[0].regions
+        return _outlines(self.systems)[0].regions
 
     @property
     def climate_years(self) -> list[int]:
         """The climate years, in the order of `systems`."""
-        return [system.climate_year for system in self.systems]
+        return [outline.climate_year for outline in _outlines(self.systems)]
 
     @property
     def relative_weights(self) -> Floats:
@@ -118,13 +151,13 @@ class Ensemble:
     @property
     def peak_mw(self) -> Floats:
         """Each region's highest demand in any climate year."""
-        return np.asarray(np.max([system.demand_mw.max(axis=1) for system in self.systems], axis=0))
+        return np.asarray(np.max([year.peak_mw for year in self._extremes], axis=0))
 
     @property
     def reach_mw(self) -> float:
         """The most MW that a search adds or takes away, which is well above all demand and all supply together."""
         fleet = self.systems[0]
-        hourly_mw = max((s.demand_mw + s.renewable_mw + abs(s.fixed_import_mw)).max(axis=1).sum() for s in self.systems)
+        hourly_mw = max(year.hourly_mw for year in self._extremes)
         plant_mw = fleet.units.rated_mw.sum() + fleet.stores.discharge_mw.sum() + fleet.withheld_mw.sum()
         reserve_mw = fleet.group_reserve_mw + fleet.replacement_mw.sum()
         return float(4 * (hourly_mw + plant_mw + reserve_mw + abs(self.firm_mw).sum() + self.threshold_mw) + 1000)
@@ -148,7 +181,7 @@ class Ensemble:
         if area in self.standards_h:
             allowed["lole"] = self.standards_h[area]
         if area in self.eens_standards_ppm:
-            demand_mwh = np.array([[system.demand_mw[self.regions_of(area)].sum()] for system in self.systems])
+            demand_mwh = np.array([[year.demand_mwh[self.regions_of(area)].sum()] for year in self._extremes])
             allowed["eens"] = self.eens_standards_ppm[area] * self.mean(demand_mwh) / 1e6
         if not allowed:
             raise KeyError(area)
@@ -156,8 +189,32 @@ class Ensemble:
 
     def in_climate_year(self, climate_year: int) -> "Ensemble":
         """Return the ensemble with only this climate year. Raises ValueError if it has no such year."""
-        index = self.climate_years.index(climate_year)
-        return replace(self, systems=(self.systems[index],), drawn_from=(self.drawn_from[index],))
+        return self.in_strata([self.climate_years.index(climate_year)])
+
+    def in_strata(self, strata: Sequence[int]) -> "Ensemble":
+        """Return the ensemble with only the climate years of these indices."""
+        return replace(self, systems=_chosen(self.systems, strata), drawn_from=_chosen(self.drawn_from, strata))
+
+    def portions(self) -> list[Portion]:
+        """Return the samples of each member of the running task's team, or all in one Portion if it has none."""
+        return deal(self.shape, len(self.regions) * self.hours)
+
+    def of_each_system(self, function: Callable[[System], _Result]) -> list[_Result]:
+        """Return what `function` makes of each climate year's System. A team's members build those that they need."""
+        strata = [portion.strata for portion in self.portions()]
+        tasks = {member: _chosen(self.systems, own) for member, own in enumerate(strata)}
+        found: dict[int, _Result] = {}
+        for member, results in ask_team(partial(_of_each, function), tasks).items():
+            found.update(zip(strata[member], results, strict=True))
+        return [found[stratum] for stratum in range(len(self.systems))]
+
+    @cached_property
+    def _extremes(self) -> list[_Extremes]:
+        return self.of_each_system(_extremes_of)
+
+    def __getstate__(self) -> dict[str, object]:
+        """Pickle only the fields, so that a job's checksum does not depend on what has been worked out so far."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
 
 class Samples:
@@ -170,7 +227,16 @@ class Samples:
         self.ensemble = ensemble
         self.count = len(ensemble.systems) * ensemble.patterns
         self.numbers = range(self.count) if numbers is None else numbers
-        self._engines: dict[int, SampleDispatcher] = {}  # by climate year's index
+        self._latest: tuple[int, SampleDispatcher] | None = None  # a climate year's index, and its engine
+
+    @classmethod
+    def of(cls, ensemble: Ensemble, portion: Portion) -> "Samples":
+        """Return a member's `portion` of the ensemble's samples, under its own numbers."""
+        return cls(ensemble.in_strata(portion.strata), portion.own_numbers)
+
+    def free_memory(self) -> None:
+        """Drop the engine, which has several of a sample's size of arrays, until another sample is drawn."""
+        self._latest = None
 
     def by_climate_year(self) -> Iterator[list[int]]:
         """Yield the `numbers` of each climate year that has any."""
@@ -178,14 +244,14 @@ class Samples:
             yield list(numbers)
 
     def engine(self, sample: int) -> SampleDispatcher:
-        """Return the engine of the sample's climate year."""
+        """Return the engine of the sample's climate year. Only the latest is kept, so go year by year."""
         ensemble = self.ensemble
         stratum = sample // ensemble.patterns
-        if stratum not in self._engines:
-            self._engines[stratum] = SampleDispatcher(
-                ensemble.systems[stratum], ensemble.rules, ensemble.drawn_from[stratum]
-            )
-        return self._engines[stratum]
+        if self._latest is None or self._latest[0] != stratum:
+            self.free_memory()
+            engine = SampleDispatcher(ensemble.systems[stratum], ensemble.rules, ensemble.drawn_from[stratum])
+            self._latest = (stratum, engine)
+        return self._latest[1]
 
     def problem(self, sample: int) -> Problem:
         """Draw the sample's outages and return its dispatch problem, with the ensemble's `firm_mw` added."""

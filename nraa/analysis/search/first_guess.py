@@ -1,21 +1,24 @@
 """Where a search for a surplus is likely to end, from a rough dispatch of a few samples."""
 
 import math
-from functools import cache
+from functools import cache, partial
+from itertools import chain
 from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
-from nraa.analysis.search.ensemble import Measure, Samples
+from nraa.analysis.search.ensemble import Ensemble, Measure, Samples
 from nraa.analysis.search.root_finding import Search
 from nraa.core.arrays import Floats
-from nraa.engine.dispatch.screening import Watch, for_screening, unsafe_spans
+from nraa.engine.dispatch.screening import Screened, Watch, for_screening, unsafe_spans
+from nraa.simulation.teams import Briefed, ask_team
 
 STEP_MW = 100.0  # the methodology's
 
 _PILOT_SAMPLES = 40
 _PILOT_CELLS = 8e6  # bounds the memory of the pilot's hourly arrays
+_FEWEST_PILOT_SAMPLES = 6  # even so, since one mild climate year would send the search deep into shortage
 
 
 class Guess(NamedTuple):
@@ -26,16 +29,40 @@ class Guess(NamedTuple):
     floor_mw: float  # the least plant for which the samples are screened at first
 
 
-class Pilot:
-    """A few of the samples, from which to guess."""
+def _cells(samples: Samples) -> int:
+    """Return about the number of hourly figures that a pilot keeps of a sample."""
+    first = samples.problem(0)
+    return int(2 * (first.margin_mw.size + first.forward_mw.size + first.output_mw.size))
 
-    def __init__(self, samples: Samples) -> None:
-        self._ensemble = samples.ensemble
-        first = samples.problem(0)
-        cells = 2 * (first.margin_mw.size + first.forward_mw.size + first.output_mw.size)
-        numbers = list(samples.spread(max(1, min(_PILOT_SAMPLES, int(_PILOT_CELLS / cells)))))
-        self._problems = [for_screening(samples.problem(number)) for number in numbers]
-        self._weights = self._ensemble.relative_weights[np.array(numbers) // self._ensemble.patterns].tolist()
+
+def _draw(samples: Samples) -> list[Screened]:
+    problems = [for_screening(samples.problem(number)) for number in samples.numbers]
+    samples.free_memory()
+    return problems
+
+
+def _size_bytes(cells: int, problems: list[Screened]) -> int:
+    return 8 * cells * len(problems)
+
+
+def _rough_lolh(watch: Watch, problems: list[Screened], firm_mw: Floats) -> list[float]:
+    return [unsafe_spans(each, firm_mw, watch, False)[2] for each in problems]
+
+
+class Pilot:
+    """A few of the ensemble's samples, from which to guess. On a team, the members that are to screen them do this."""
+
+    def __init__(self, ensemble: Ensemble) -> None:
+        self._ensemble = ensemble
+        cells = ask_team(_cells, {0: Samples(ensemble.in_strata([0]))})[0]
+        count = min(max(int(_PILOT_CELLS / cells), _FEWEST_PILOT_SAMPLES), _PILOT_SAMPLES)
+        numbers = list(Samples(ensemble).spread(count))
+        portions = [each._replace(samples=np.intersect1d(each.samples, numbers)) for each in ensemble.portions()]
+        briefs = [Samples.of(ensemble, portion) for portion in portions]
+        self._members = Briefed(_draw, briefs, partial(_size_bytes, cells))
+        self._asked = [member for member, portion in enumerate(portions) if len(portion.samples)]
+        strata = np.concatenate([portion.samples for portion in portions]) // ensemble.patterns
+        self._weights = ensemble.relative_weights[strata].tolist()
 
     def guess(self, shares: Floats, measure: Measure, allowed: float, base_lolh: Floats | None) -> Guess:
         """Guess the plant, split by `shares`, with which the `measure` of those regions comes to what is `allowed`.
@@ -51,7 +78,8 @@ class Pilot:
 
         @cache
         def rough_lole_h(mw: float) -> float:
-            return fmean([unsafe_spans(each, mw * shares, watch, False)[2] for each in self._problems], self._weights)
+            answers = self._members.ask(partial(_rough_lolh, watch), dict.fromkeys(self._asked, mw * shares))
+            return fmean(list(chain.from_iterable(answers.values())), self._weights)
 
         def crossing_mw(level_h: float, start_mw: float) -> float:
             search = Search(rough_lole_h, level_h)

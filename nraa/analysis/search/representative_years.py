@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,8 +11,13 @@ from nraa.analysis.search.ensemble import Ensemble, Measure
 from nraa.analysis.search.root_finding import FOUND, Answer
 from nraa.analysis.search.standards import Surplus, binding_surplus
 from nraa.analysis.search.surplus import risk_in, surpluses
-from nraa.core.arrays import Floats
+from nraa.core.arrays import Flags, Floats
 from nraa.core.standard_errors import error_from_variances
+from nraa.engine.system import System
+
+
+def _net_peak_mw(regions: Flags, system: System) -> float:
+    return float((system.demand_mw - system.renewable_mw)[regions].sum(axis=0).max())
 
 
 def _choose_years(ensemble: Ensemble, area: str, risks: Floats, count: int) -> dict[int, float]:
@@ -21,7 +27,7 @@ def _choose_years(ensemble: Ensemble, area: str, risks: Floats, count: int) -> d
     many times. Of years that tie, as when none is short, the one with the most typical peak of net demand goes first.
     """
     regions = ensemble.regions_of(area)
-    net_peak_mw = np.array([(s.demand_mw - s.renewable_mw)[regions].sum(axis=0).max() for s in ensemble.systems])
+    net_peak_mw = np.array(ensemble.of_each_system(partial(_net_peak_mw, regions)))
     peak_gap_mw = abs(net_peak_mw - ensemble.mean(net_peak_mw[:, None]))
     risk_gap = abs(risks.mean(axis=1) - ensemble.mean(risks)).round(9)
     places: dict[int, float] = {}

@@ -71,11 +71,14 @@ class ShortSpans:
         self.pieces: list[Piece] = []
         self._loose_hours: list[Piece] = []
         self._every_hour = np.arange(samples.ensemble.hours)
-        self._bytes = 0
+        self.kept_bytes = 0
 
     def _has_room(self, problem: Problem, hours: int, room_bytes: float) -> bool:
-        self._bytes += 2000 + 8 * hours * sum(len(getattr(problem, name)) for name in HOURLY)
-        return self._bytes < room_bytes
+        size_bytes = 2000 + 8 * hours * sum(len(getattr(problem, name)) for name in HOURLY)
+        if self.kept_bytes + size_bytes >= room_bytes:
+            return False
+        self.kept_bytes += size_bytes
+        return True
 
     def add(self, sample: int, problem: Problem, screened: Screened | None, room_bytes: float) -> None:
         """Add the pieces of one sample's `problem`, keeping their arrays while all pieces fit in `room_bytes`.
@@ -108,20 +111,21 @@ class ShortSpans:
         self._loose_hours = []
 
 
-def gather(samples: Samples, span_sets: Sequence[ShortSpans]) -> None:
-    """Fill all the `span_sets` from one draw of each sample."""
+def gather(samples: Samples, span_sets: Sequence[ShortSpans], room_bytes: float) -> None:
+    """Fill all the `span_sets` from one draw of each of the samples' `numbers`, keeping up to `room_bytes` in all."""
     if not span_sets:
         return
     ensemble = samples.ensemble
-    for sample in range(samples.count):
-        problem = samples.problem(sample)
-        if not ensemble.rules.policy.hold_reserve:
-            problem = problem._replace(reserve=None)
-        screened = for_screening(problem) if can_screen(problem, ensemble.rules.storage_strategy) else None
+    for numbers in samples.by_climate_year():
+        for sample in numbers:
+            problem = samples.problem(sample)
+            if not ensemble.rules.policy.hold_reserve:
+                problem = problem._replace(reserve=None)
+            screened = for_screening(problem) if can_screen(problem, ensemble.rules.storage_strategy) else None
+            for short_spans in span_sets:
+                short_spans.add(sample, problem, screened, room_bytes / len(span_sets))
         for short_spans in span_sets:
-            short_spans.add(sample, problem, screened, KEPT_BYTES / len(span_sets))
-            if (sample + 1) % ensemble.patterns == 0:
-                short_spans.close_climate_year()
+            short_spans.close_climate_year()
 
 
 def find_short_spans(samples: Samples, watched: Flags, floor_mw: Floats | float = 0.0) -> ShortSpans:
@@ -129,5 +133,5 @@ def find_short_spans(samples: Samples, watched: Flags, floor_mw: Floats | float 
     if np.ndim(floor_mw) == 0:
         floor_mw = np.where(watched, floor_mw, 0.0)
     short_spans = ShortSpans(samples, watched, np.array(floor_mw, np.float64))
-    gather(samples, [short_spans])
+    gather(samples, [short_spans], KEPT_BYTES)
     return short_spans

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from nraa.analysis.search.ensemble import Ensemble, Measure, Samples
+from nraa.analysis.search.ensemble import Ensemble, Measure
 from nraa.analysis.search.first_guess import STEP_MW, Guess, Pilot
 from nraa.analysis.search.intervals import MeanError, long_tailed_error, plain_error, with_error
 from nraa.analysis.search.risk import Risk
 from nraa.analysis.search.root_finding import OUT_OF_REACH, Answer, Bracket, Search, interpolate_mw
-from nraa.analysis.search.short_spans import ShortSpans, find_short_spans, gather
+from nraa.analysis.search.screening import Watched, screen, screen_regions
 from nraa.analysis.search.standards import Step, Surplus, binding_surplus, can_be_missed
 from nraa.core.arrays import Flags, Floats
 from nraa.core.standard_errors import standard_error
@@ -116,16 +116,15 @@ def surpluses(
     searched = ensemble.areas_with_standards if areas is None else areas
     allowed = {area: ensemble.allowed_risk(area) for area in searched}
     shares = {area: shares_by_peak(ensemble, ensemble.regions_of(area)) for area in searched}
-    samples = Samples(ensemble)
-    pilot = Pilot(samples)
+    pilot = Pilot(ensemble)
     guesses = {
         area: {measure: pilot.guess(shares[area], measure, most, lolh.get(area)) for measure, most in limits.items()}
         for area, limits in allowed.items()
     }
     del pilot  # it is large, and so are the spans
     floors_mw = {area: min(guess.floor_mw for guess in guesses[area].values()) for area in searched}
-    spans = {area: ShortSpans(samples, share > 0, floors_mw[area] * share) for area, share in shares.items()}
-    gather(samples, list(spans.values()))
+    watches = [Watched(share > 0, floors_mw[area] * share) for area, share in shares.items()]
+    spans = dict(zip(shares, screen(ensemble, watches), strict=True))
     found = {}
     for area, limits in allowed.items():
         risk = Risk(spans.pop(area), shares[area])
@@ -141,4 +140,4 @@ def surpluses(
 
 def risk_in(ensemble: Ensemble, regions: Flags) -> Risk:
     """Return the risk of the flagged regions together, against MW of plant that is added in each of them."""
-    return Risk(find_short_spans(Samples(ensemble), regions), regions.astype(float))
+    return Risk(screen_regions(ensemble, regions), regions.astype(float))

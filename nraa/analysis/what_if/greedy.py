@@ -11,8 +11,8 @@ from nraa.analysis.what_if.estimates import AREA, estimates
 from nraa.analysis.what_if.sampling import SampledResults, under_strategy
 from nraa.core.cases import Case
 from nraa.core.contracts import CASE, Tables, contracts
-from nraa.engine.system import System
 from nraa.model import standards, systems
+from nraa.model.blueprint import Blueprint
 from nraa.model.cases import settings_from
 from nraa.simulation.batch import Rules
 from nraa.simulation.saved_batches import SavedBatches
@@ -28,9 +28,9 @@ def _is_wanted(tables: Tables) -> bool:
     return not tables["model.storage"].head(1).collect().is_empty() if asked is None else asked
 
 
-def _safe_by_walk(batches: Path, rules: Rules, case: Case, system: System) -> set[int]:
+def _safe_by_walk(batches: Path, rules: Rules, case: Case, blueprint: Blueprint) -> set[int]:
     """Return the patterns in which the study's own dispatch needed no foresight and left nothing short."""
-    saved = SavedBatches.of(batches / str(case.study_year), system, rules, None)
+    saved = SavedBatches.of(batches / str(case.study_year), blueprint, rules, None)
     known = (batch for batch in saved.undamaged() if len(batch.safe_by_walk))
     return {int(pattern) for batch in known for pattern in batch.patterns[batch.safe_by_walk]}
 

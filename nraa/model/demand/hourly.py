@@ -6,8 +6,9 @@ import polars as pl
 
 from nraa.core.arrays import Floats
 from nraa.core.cases import Case, applies_to
+from nraa.model.blueprint import DemandSeries, Growth
 from nraa.model.cases import cases_from, members_from, regions_from
-from nraa.model.hourly_series import Axes, HourlySeries
+from nraa.model.hourly_series import Axes, CaseSeries, HourlySeries
 
 DEMAND_INPUTS = ("staging.demand", "model.hourly_demand", "staging.demand_scaling")
 
@@ -34,16 +35,22 @@ class Demand:
         self._forecast = HourlySeries(tables.model_hourly_demand, ["region"], "demand_mw", self.axes)
         self._scaling = tables.staging_demand_scaling.collect()
 
+    def _sources(self, case: Case) -> tuple[CaseSeries, CaseSeries, tuple[Growth, ...]]:
+        scaling = self._scaling.filter(applies_to(case)).select("region", "factor", "added_mw")
+        growth = {region: Growth(factor, added_mw) for region, factor, added_mw in scaling.rows()}
+        by_region = tuple(growth.get(region, Growth()) for region in self.axes.regions)
+        return self._given.of(case), self._forecast.of(case), by_region
+
     def of(self, case: Case) -> Floats:
         """Return a case's demand in MW, by [climate year, region, hour]."""
-        scaling = self._scaling.filter(applies_to(case)).select("region", "factor", "added_mw")
-        growth = {region: (factor, added_mw) for region, factor, added_mw in scaling.rows()}
-        series = self._given.of(case) | self._forecast.of(case)
-        demand_mw = self.axes.zeros()
-        for index, region in enumerate(self.axes.regions):
-            factor, added_mw = growth.get(region, (1.0, 0.0))
-            demand_mw[:, index] = series[region,] * factor + added_mw
-        return demand_mw
+        given, forecast, growth = self._sources(case)
+        return DemandSeries(given.in_all_years(), forecast.in_all_years(), growth).mw(self.axes.regions)
+
+    def by_climate_year(self, case: Case) -> list[DemandSeries]:
+        """Return what a case's demand is made from in each climate year."""
+        given, forecast, growth = self._sources(case)
+        years = range(len(self.axes.climate_years))
+        return [DemandSeries(given.in_year(index), forecast.in_year(index), growth) for index in years]
 
 
 def demand_summary(tables: DemandTables) -> pl.LazyFrame:
