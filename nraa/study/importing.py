@@ -31,7 +31,8 @@ def check_is_free(folder: Path) -> None:
     for path in (folder, *folder.parents):
         if not path.is_dir() and (path.exists() or path.is_symlink()):
             raise refusal(str(folder), f"{path} is not a folder", remedy)
-    if folder.is_dir() and not all(map(is_litter, folder.iterdir())):
+    # An import that was killed may have left its hidden draft.
+    if folder.is_dir() and not all(is_litter(path) or path.name.endswith(PARTIAL) for path in folder.iterdir()):
         raise refusal(str(folder), "it is not empty, and nothing is overwritten", remedy)
 
 

@@ -57,6 +57,7 @@ def test_bad_attributes(path, name, value, message):
         ("interfaces", None, "both or neither"),
         ("generators/capacity", None, "lacks the dataset generators/capacity"),
         ("generators/capacity", [[1, 1], [1, -4]], "generators/capacity, row 2, column h: -4 is out of range"),
+        ("regions/load", [[1, 1, 1], [1, 2**32 - 5, 1]], "row 2, column B: 4294967291 is out of range"),
         ("generators/failureprobability", [[np.nan, 0], [0, 0]], "row 1, column g: nan is out of range"),
         ("generators/repairprobability", [[1.5, 0], [0, 0]], "from 0 to 1"),
         ("generators/capacity", np.array([[b"a", b"b"]] * 2), "does not hold numbers"),

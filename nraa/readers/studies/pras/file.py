@@ -74,6 +74,7 @@ class _Reader:
             raise refusal(self._file, problem, "Save the system with hourly steps")
         start = self._start()
         scales: dict[Quantity, float] = {
+            "load": self._choice("power_unit", _MW),
             "power": self._choice("power_unit", _MW),
             "energy": self._choice("energy_unit", _MWH),
         }

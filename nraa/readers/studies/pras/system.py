@@ -7,7 +7,7 @@ from typing import Literal
 
 from nraa.core.arrays import Floats
 
-Quantity = Literal["power", "energy", "fraction", "interest", "steps"]
+Quantity = Literal["load", "power", "energy", "fraction", "interest", "steps"]
 
 OLDEST_VERSION = (0, 5)
 NEWEST_VERSION = (0, 8)
@@ -24,7 +24,7 @@ _STORE: dict[str, Quantity] = {
 }
 # The datasets of each HDF5 group, which have a row for each time step and a column for each member.
 DATASETS: dict[str, dict[str, Quantity]] = {
-    "regions": {"load": "power"},
+    "regions": {"load": "load"},
     "generators": {"capacity": "power", **_OUTAGES},
     "storages": _STORE | _OUTAGES,
     "generatorstorages": {

@@ -19,6 +19,7 @@ _PIECE_VALUES = 4_000_000
 # Files give the largest integer of their type to mean "no limit".
 _NO_LIMIT = float(2**64)
 _RANGES: dict[Quantity, tuple[float, float, str]] = {
+    "load": (0, LARGEST, f"Give 0 to {LARGEST:,.0f}; a negative load that was saved as unsigned passes that"),
     "power": (0, _NO_LIMIT, "Give 0 or more"),
     "energy": (0, _NO_LIMIT, "Give 0 or more"),
     "steps": (0, _NO_LIMIT, "Give 0 or more"),
@@ -102,7 +103,8 @@ class ColumnReader:
             values /= round(1 / scale)
         else:
             values *= scale
-        np.minimum(values, LARGEST, out=values)
+        if quantity != "load":
+            np.minimum(values, LARGEST, out=values)
 
     def _refusal(
         self, dataset: h5py.Dataset, problem: str, remedy: str, row: int | None = None, column: str | None = None
