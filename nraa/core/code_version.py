@@ -52,6 +52,12 @@ def _text(file: str) -> str:
     return _program_files()[file].read_text(encoding="utf-8")
 
 
+@cache
+def _text_digest(file: str) -> str:
+    return digest(file, _text(file))
+
+
+@cache
 def _file_of(module: str) -> str | None:
     stem = module.replace(".", "/")
     return next((file for file in (f"{stem}.py", f"{stem}/__init__.py") if file in _program_files()), None)
@@ -77,7 +83,7 @@ def _version_of(library: str) -> str:
 
 def _digest_of(files: set[str], libraries: set[str]) -> str:
     versions = [(library, _version_of(library)) for library in sorted(libraries)]
-    return digest(versions, *(part for file in sorted(files) for part in (file, _text(file))))
+    return digest(versions, [_text_digest(file) for file in sorted(files)])
 
 
 @cache

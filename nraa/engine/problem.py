@@ -63,6 +63,10 @@ class EnergyLimits(NamedTuple):
     resource: Ints  # [burn]
     draw: Floats  # [limit, burn]: what each MWh of output takes
 
+    def for_kernels(self) -> "EnergyLimits":
+        """Return the limits without their names, and in the one layout for which compiled code is made."""
+        return self._make([(), *(np.array(field, order="C") for field in self[1:])])
+
     def least_draw(self, resources: int) -> Floats:
         """Return what a MWh takes whichever fuel is burnt, as [limit, resource]. Reserve must find this much."""
         least = np.zeros((len(self.names), resources))

@@ -144,7 +144,7 @@ WORKED_CASES = {
 STAND_ASIDE = {"engine.dispatch.plain_units", "engine.dispatch.screening", "engine.dispatch.windows"}
 TAKE_PROBLEMS = {
     "analysis.capacity_value.scarcity",
-    "engine.dispatch.energy_limits",
+    "engine.dispatch.long_resources",
     "engine.dispatch.horizon",
     "engine.economic.sample_lp",
     "engine.economic.targets",

@@ -10,13 +10,15 @@ import numpy as np
 
 from nraa.core.arrays import Flags, Floats
 from nraa.engine.dispatch import energy_limits
-from nraa.engine.dispatch.energy_limits import LimitedDispatch
 from nraa.engine.dispatch.horizon import dispatch_greedily, dispatch_with_foresight
 from nraa.engine.dispatch.lifted_limits import LiftedProblem, could_run_out, lift_limits
 from nraa.engine.dispatch.local_matching import match_locally, without_exports
+from nraa.engine.dispatch.long_resources import dispatch_lifting, is_seasonal
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.dispatch.nodes import NodeProblem, nodes_of
+from nraa.engine.dispatch.rationing import dispatch_day_by_day
 from nraa.engine.dispatch.strategies import ANYWHERE
+from nraa.engine.dispatch.windows import LimitedDispatch
 from nraa.engine.problem import CHARGE, OUTPUT, RESERVE, EnergyLimits, Policy, Problem
 
 _DEFAULT = Policy()
@@ -30,7 +32,7 @@ class Operation(NamedTuple):
     shortfall_mw: Floats  # [region, hour]
     reserve_shortfall_mw: Floats | None  # [region, hour], if there is reserve
     trace_mw: Floats  # [output, charge or reserve, resource, hour]; it may have no hours unless asked for
-    drawn: Floats | None  # [limit, day], if there are energy limits
+    drawn: Floats | None  # [limit, day], if there are energy limits; it may be None unless a trace is asked for
     ran_out: Flags | None = None  # [limit], if `greedy` had to ration: whether a unit used all its share of it
     exports_nothing: Flags | None = None  # [region, hour], under `local_matching`: where it is short
 
@@ -70,8 +72,10 @@ def _operate_lifting_limits(problem: Problem, solver: Solver, policy: Policy, tr
         return _operate_as_given(problem, solver, policy, traced)
     lifted = lift_limits(problem, limits, could_run_out(limits, problem.output_mw))
     if not lifted.kept_resources.all():
-        target = _operate_lifting_limits(lifted.problem, solver, policy, True)
-        return _with_lifted_units(problem, solver, lifted, target)[0]
+        target = _operate_lifting_limits(lifted.problem, solver, policy, traced)
+        if traced:
+            return _as_run(target, _with_lifted_units(problem, solver, lifted, target))
+        return target._replace(trace_mw=np.zeros((3, len(problem.region), 0)), drawn=None, ran_out=None)
     if policy.strategy == "greedy":
         return _operate_greedily(problem, limits, solver, policy)
     return _operate_unless_binding(problem, limits, solver, policy)
@@ -85,16 +89,23 @@ def _with_no_limits(problem: Problem, limits: EnergyLimits) -> LiftedProblem:
 def _operate_unless_binding(problem: Problem, limits: EnergyLimits, solver: Solver, policy: Policy) -> Operation:
     """The shortfalls with no limits, if the limits allow them. Otherwise the optimum within the limits."""
     within = _operate_as_given(problem, solver, policy, True)
-    if _nothing_short(within):
+    if _nothing_short(within) or _is_same_either_way(problem, policy):
         return within
     target = _operate_as_given(_with_no_limits(problem, limits).problem, solver, policy, False)
     if _is_worse(within, target):
-        return within  # no dispatch within the limits beats it, which spares a long LP
+        return within
     checked = _check_attainable(target.keeping_to_matching(problem), solver, target)
-    if _nothing_short(checked):
-        return target._replace(trace_mw=checked.trace_mw, drawn=checked.drawn)
-    # The totals are equal, so `within` may have come from windows, which do not keep regions to their own deficits.
-    return _operate_as_given(problem, solver, policy, True, limits_bind=True)
+    return _as_run(target, checked) if _nothing_short(checked) else within
+
+
+def _is_same_either_way(problem: Problem, policy: Policy) -> bool:
+    """Whether the optimum within the limits is sure to be the one with no limits, whenever the limits allow that.
+
+    It need not be where a store with no losses could charge from a limited unit while load is shed.
+    """
+    is_lossless = problem.charge_efficiency * problem.discharge_efficiency >= 1
+    has_plain_aims = policy.strategy == "ddvoll" and not policy.local_matching and problem.reserve is None
+    return has_plain_aims and not problem.charge_mw[is_lossless & np.isfinite(problem.usable_mwh)].any()
 
 
 def _operate_greedily(problem: Problem, limits: EnergyLimits, solver: Solver, policy: Policy) -> Operation:
@@ -105,7 +116,7 @@ def _operate_greedily(problem: Problem, limits: EnergyLimits, solver: Solver, po
     fixed = lifted.kept_resources & ~np.isin(np.arange(len(problem.region)), limits.resource)
     checked = _complete_trace(problem, solver, lifted, target, fixed)
     if _nothing_short(checked):
-        return target._replace(trace_mw=checked.trace_mw, drawn=checked.drawn)
+        return _as_run(target, checked)
 
     rationed = _operate_as_given(problem, solver, policy, True)
     if rationed.ran_out is None or not rationed.ran_out.any():
@@ -114,20 +125,23 @@ def _operate_greedily(problem: Problem, limits: EnergyLimits, solver: Solver, po
     if lifted.kept_resources.all():
         return rationed
     target = _operate_as_given(lifted.problem, solver, policy, True)
-    found, is_attained = _with_lifted_units(problem, solver, lifted, target)
-    return found if is_attained else rationed
+    checked = _with_lifted_units(problem, solver, lifted, target)
+    if _nothing_short(checked) and checked.drawn is not None and energy_limits.allows(limits, checked.drawn):
+        return _as_run(target, checked)
+    return rationed
 
 
-def _with_lifted_units(
-    problem: Problem, solver: Solver, lifted: LiftedProblem, target: Operation
-) -> tuple[Operation, bool]:
-    """Return the lifted problem's `target` with every unit in its trace, and whether all the limits allow it."""
+def _with_lifted_units(problem: Problem, solver: Solver, lifted: LiftedProblem, target: Operation) -> Operation:
+    """Complete the trace of the lifted problem's `target`, and count what all its units draw from the limits."""
     completed = _complete_trace(problem, solver, lifted, target, fixed=lifted.kept_resources)
-    assert completed.drawn is not None and problem.energy_limits is not None
-    if target.drawn is not None:
+    if completed.drawn is not None and target.drawn is not None:
         completed.drawn[lifted.kept_limits] += target.drawn
-    is_attained = _nothing_short(completed) and energy_limits.allows(problem.energy_limits, completed.drawn)
-    return target._replace(trace_mw=completed.trace_mw, drawn=completed.drawn), is_attained
+    return completed
+
+
+def _as_run(target: Operation, checked: Operation) -> Operation:
+    """The shortfalls of `target`, with the resources running as they did in the check that it can be reached."""
+    return target._replace(trace_mw=checked.trace_mw, drawn=checked.drawn)
 
 
 def _check_attainable(problem: Problem, solver: Solver, target: Operation) -> Operation:
@@ -167,14 +181,10 @@ def _operate_as_given(
     policy: Policy,
     traced: bool,
     excused_mw: Floats | None = None,
-    limits_bind: bool = False,
 ) -> Operation:
     """Dispatch with every unit on an energy limit as a resource, whether or not the limit runs out."""
     nodes, unheld_mw = nodes_of(problem, not policy.hold_reserve, excused_mw)
-    if limits_bind and problem.energy_limits is not None:
-        record, drawn, ran_out = energy_limits.dispatch_within_limits(solver, nodes, policy, problem.energy_limits)
-    else:
-        record, drawn, ran_out = _dispatch_nodes(solver, nodes, policy, traced or policy.local_matching)
+    record, drawn, ran_out = _dispatch_nodes(solver, nodes, policy, traced or policy.local_matching)
     shortfall_mw = record.shortfall_mw[: nodes.regions]
     if unheld_mw is not None:
         has_node = nodes.reserve_node_of >= 0
@@ -184,21 +194,20 @@ def _operate_as_given(
 
 
 def _dispatch_nodes(solver: Solver, nodes: NodeProblem, policy: Policy, traced: bool) -> LimitedDispatch:
-    """Dispatch without the energy limits, and again with them only if that breaks one."""
-    limits, greedy = nodes.original.energy_limits, policy.strategy == "greedy"
-    if greedy:
-        record = dispatch_greedily(solver, nodes, policy, nodes.problem.initial_mwh.copy())
-    else:
-        record = dispatch_with_foresight(solver, nodes, policy, traced or limits is not None)
+    """Dispatch by the method that suits the strategy and the resources."""
+    limits = nodes.original.energy_limits
+    if policy.strategy != "greedy":
+        if limits is not None or is_seasonal(nodes.problem).any():
+            return dispatch_lifting(solver, nodes, policy)
+        return LimitedDispatch(dispatch_with_foresight(solver, nodes, policy, traced))
+    record = dispatch_greedily(solver, nodes, policy)
     if limits is None:
         return LimitedDispatch(record)
     drawn = energy_limits.drawn_if_within(limits, record.trace_mw)
     if drawn is not None:
         return LimitedDispatch(record, drawn)
     energy_limits.require_possible(limits)
-    if greedy:
-        return energy_limits.dispatch_day_by_day(solver, nodes, policy, limits)
-    return energy_limits.dispatch_within_limits(solver, nodes, policy, limits)
+    return dispatch_day_by_day(solver, nodes, policy, limits)
 
 
 def _nothing_short(operation: Operation) -> bool:

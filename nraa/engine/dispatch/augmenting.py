@@ -12,7 +12,7 @@ import numpy as np
 
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.kernels import compiled, inner
-from nraa.engine.dispatch.network import NOWHERE, Arcs, Network
+from nraa.engine.dispatch.network import NOWHERE, Arcs, Network, Places
 from nraa.engine.problem import TINY
 
 SAME_WORTH = 1e-11  # relative: worths are products of a few efficiencies
@@ -176,16 +176,49 @@ def _set_worths(residual: Residual, search: Search, needy: Ints) -> int:
 
 
 @inner
-def serve_most(residual: Residual, search: Search, needy: Ints, regional_nodes: int) -> bool:
-    """Leave the least unmet, and return whether the worths prove it."""
+def _move_spare(residual: Residual, edge: int) -> None:
+    """Move what is spare at the tail of a lossless edge to its head, as far as there is room."""
+    tail, head = residual.head[edge ^ 1], residual.head[edge]
+    moved_mw = min(residual.spare_mw[tail], residual.room_mw[edge])
+    residual.spare_mw[tail] -= moved_mw
+    residual.spare_mw[head] += moved_mw
+    residual.room_mw[edge] -= moved_mw
+    residual.room_mw[edge ^ 1] += moved_mw
+
+
+@inner
+def _serve_in_order(residual: Residual, search: Search, needy: Ints, places: Places, edge_of: Ints) -> None:
+    """Serve the hours from first to last, moving each store's energy along with them so that it is never far away."""
+    (stores, hours), regions = places.depth.shape, len(places.shortfall)
+    for store in range(stores):
+        for step in range(hours - 1, -1, -1):
+            if places.depth[store, step] != NOWHERE:
+                _move_spare(residual, edge_of[places.depth[store, step]])
+    first = 0
+    for step in range(hours):
+        last = first
+        while last < len(needy) and needy[last] < (step + 1) * regions:
+            last += 1
+        serve(residual, search, needy[first:last], len(search.group))
+        first = last
+        for store in range(stores):
+            if places.depth[store, step] != NOWHERE:
+                _move_spare(residual, edge_of[places.depth[store, step]] ^ 1)
+
+
+@inner
+def serve_most(residual: Residual, search: Search, needy: Ints, network: Network, edge_of: Ints) -> bool:
+    """Leave the least unmet, and return whether the worths prove it. `edge_of` is from `idle_residual`."""
     cut_off = len(search.group)
-    # Trade comes first, so that no store is drawn on for what a neighbour could spare.
-    search.group[regional_nodes:] = cut_off
+    # Trade and units with no limit come first, so that no store is drawn on for what they could give.
+    search.group[network.places.shortfall.size : len(network.supply)] = cut_off
     serve(residual, search, needy, cut_off)
-    sources, rounds = 1, 0
-    while sources > 0 and rounds < _MOST_ROUNDS:
+    search.group[:] = 0
+    _serve_in_order(residual, search, needy, network.places, edge_of)
+    for _ in range(_MOST_ROUNDS):
+        sources = _set_worths(residual, search, needy)
+        if sources <= 0:
+            return sources == 0
         search.group[:] = 0
         serve(residual, search, needy, cut_off)
-        sources = _set_worths(residual, search, needy)
-        rounds += 1
-    return sources == 0
+    return False

@@ -1,6 +1,7 @@
 """The flow solver's tie-breaks. They move only along arcs that keep worth, so the least total stays."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,34 +15,59 @@ _ROUNDING_MW = 100 * TINY
 _MOST_STEPS = 100
 
 
+class SheddingBounds(NamedTuple):
+    """How nodes share a shortfall. Each field has an entry for each node."""
+
+    weight_mw: Floats  # in proportion to which they shed
+    fair_mw: Floats  # none sheds more than this, until all shed as much
+    most_mw: Floats
+
+
 @inner
-def _common_level(nodes: Ints, short_mw: Floats, most_mw: Floats, weight_mw: Floats) -> float:
-    """The shortfall per MW of weight at which these nodes share their total, each up to its `most_mw`."""
-    total_mw, level, capped_before = 0.0, 0.0, -1
+def _set_aims(nodes: Ints, short_mw: Floats, bounds: SheddingBounds, aim_mw: Floats) -> None:
+    """Share these nodes' total so that each has the same shortfall per MW of weight, as far as its bounds allow."""
+    total_mw = fair_mw = 0.0
     for node in nodes:
         total_mw += short_mw[node]
+        fair_mw += bounds.fair_mw[node]
+    is_beyond_fair = total_mw > fair_mw
+    for node in nodes:
+        aim_mw[node] = math.nan
+    # Each round settles the nodes that pass their bounds, on the side where they pass by more (Bitran and Hax).
     while True:
-        left_mw, sharing_mw, capped = total_mw, 0.0, 0
+        left_mw, sharing_mw = total_mw, 0.0
         for node in nodes:
-            if most_mw[node] <= level * weight_mw[node]:
-                left_mw -= most_mw[node]
-                capped += 1
+            if math.isnan(aim_mw[node]):
+                sharing_mw += bounds.weight_mw[node]
             else:
-                sharing_mw += weight_mw[node]
-        if capped <= capped_before or capped == len(nodes):
-            return level
-        level, capped_before = left_mw / sharing_mw, capped
+                left_mw -= aim_mw[node]
+        if sharing_mw == 0:
+            return
+        level, over_mw, under_mw = left_mw / sharing_mw, 0.0, 0.0
+        for is_settling in (False, True):
+            for node in nodes:
+                if not math.isnan(aim_mw[node]):
+                    continue
+                share_mw = level * bounds.weight_mw[node]
+                low_mw = bounds.fair_mw[node] if is_beyond_fair else 0.0
+                high_mw = bounds.most_mw[node] if is_beyond_fair else bounds.fair_mw[node]
+                if not is_settling:
+                    over_mw += max(share_mw - high_mw, 0.0)
+                    under_mw += max(low_mw - share_mw, 0.0)
+                elif over_mw == under_mw or (share_mw > high_mw if over_mw > under_mw else share_mw < low_mw):
+                    aim_mw[node] = min(max(share_mw, low_mw), high_mw)
 
 
 @compiled
 def level_shortfalls(
-    residual: Residual, search: Search, shedding: Ints, short_mw: Floats, most_mw: Floats, weight_mw: Floats
+    residual: Residual, search: Search, shedding: Ints, short_mw: Floats, bounds: SheddingBounds
 ) -> None:
     """Bring the `shedding` nodes to one level. If flow cannot, its cut parts those above the level from those below.
 
     Each part is then levelled in turn. This is Fujishige's decomposition (Mathematics of Operations Research 5, 1980).
     """
     spare_mw, need_mw, group = residual.spare_mw, residual.need_mw, search.group
+    aims_mw = np.empty(len(short_mw))
     # A stack of the parts that are still to level, each a stretch of `shedding`.
     parts, pending, new_group = np.empty((len(shedding) + 1, 2), np.int64), 1, 1
     parts[0, 0], parts[0, 1] = 0, len(shedding)
@@ -49,9 +75,9 @@ def level_shortfalls(
         pending -= 1
         first, last = parts[pending, 0], parts[pending, 1]
         part = shedding[first:last]
-        level = _common_level(part, short_mw, most_mw, weight_mw)
+        _set_aims(part, short_mw, bounds, aims_mw)
         for node in part:
-            aim_mw = min(most_mw[node], level * weight_mw[node])
+            aim_mw = aims_mw[node]
             need_mw[node], spare_mw[node] = max(short_mw[node] - aim_mw, 0.0), max(aim_mw - short_mw[node], 0.0)
             short_mw[node] = aim_mw
         serve(residual, search, part, new_group)

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from nraa.core.arrays import Floats, Ints
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.dispatch.network import NOWHERE
 from nraa.engine.dispatch.nodes import NodeProblem
 from nraa.engine.dispatch.walk import fullest_mwh, next_window, regions_in_deficit
 from nraa.engine.dispatch.windows import DispatchRecord, WindowSolver
 from nraa.engine.features import STORES_AND_LINKS, Support
-from nraa.engine.problem import OUTPUT, RESERVE, Policy, ResourceState
+from nraa.engine.problem import OUTPUT, RESERVE, TINY, Policy, ResourceState
 
 # The walk cannot stand aside, and an hour that it serves by ignoring a limit reaches no window. Wheeling charges only
 # move a shortfall, and energy limits are checked afterwards.
@@ -51,24 +50,23 @@ def dispatch_with_foresight(solver: Solver, nodes: NodeProblem, policy: Policy, 
         hour, state = stop, window_closing.copy()
 
 
-def dispatch_greedily(solver: Solver, nodes: NodeProblem, policy: Policy, energy_mwh: Floats) -> DispatchRecord:
-    """Return the dispatch, with its trace, in which each hour serves all that it can.
-
-    `energy_mwh` [resource] is what is in store as the first hour starts. It is moved on to the last hour's end.
-    """
-    problem, record = nodes.problem._replace(initial_mwh=energy_mwh.copy()), DispatchRecord.blank(nodes, traced=True)
+def dispatch_greedily(solver: Solver, nodes: NodeProblem, policy: Policy) -> DispatchRecord:
+    """Return the dispatch, with its trace, in which each hour serves all that it can."""
+    problem, record = nodes.problem, DispatchRecord.blank(nodes, traced=True)
     in_deficit = regions_in_deficit(problem.margin_mw, np.zeros(len(problem.peak_mw)))
-    state = ResourceState(energy_mwh, np.zeros(len(energy_mwh)))
+    state = ResourceState.unspent(problem.initial_mwh)
     next_window(problem, nodes.reserve_node, in_deficit, True, True, 0, state, *record)
-    can_shed = in_deficit if _stays_local(nodes, policy) else nodes.regions
-    contested = np.flatnonzero(record.shortfall_mw[: nodes.regions].any(axis=0) & (can_shed > 1))
-    if len(contested):
-        _share_shortfalls(solver, nodes, policy, contested, record)
+    share_shortfalls(solver, nodes, policy, record)
     return record
 
 
-def _share_shortfalls(solver: Solver, nodes: NodeProblem, policy: Policy, hours: Ints, record: DispatchRecord) -> None:
-    """Share each of these hours' shortfall by the rule, with the resources giving no more than in the walk."""
+def share_shortfalls(solver: Solver, nodes: NodeProblem, policy: Policy, record: DispatchRecord) -> None:
+    """Share each hour's shortfall in a greedy `record` by the rule, with the resources giving no more than they did."""
+    hours = np.flatnonzero(record.shortfall_mw[: nodes.regions].any(axis=0))
+    if _stays_local(nodes, policy):
+        hours = hours[(nodes.problem.margin_mw[:, hours] < -TINY).sum(axis=0) > 1]
+    if not len(hours) or nodes.regions == 1:
+        return
     nodes = nodes.during(hours)
     problem, output_mw = nodes.problem, record.trace_mw[OUTPUT][:, hours]
     # Reserve stays as the walk left it, so its nodes have nothing more to ask or to shed.

@@ -117,6 +117,18 @@ def fetch(grid: HourGrid, region: int, amount_mw: float) -> float:
 
 
 @inner
+def send(grid: HourGrid, region: int, amount_mw: float) -> float:
+    """Send up to `amount_mw` from `region` to those in need, and return the MW sent. Call `clear_marks` first."""
+    return _route(grid, region, amount_mw, _SEND, grid.serving_hops)
+
+
+@inner
+def clear_marks(grid: HourGrid) -> None:
+    """Forget which regions the searches have found to be of no help, before a change between fetching and sending."""
+    grid.came_by[:] = _UNSEEN
+
+
+@inner
 def trade(grid: HourGrid, problem: Problem, added_mw: Floats, hour: int) -> float:
     """Start an hour: meet deficits from surpluses over the corridors, and return the MW still needed.
 
@@ -187,7 +199,7 @@ def _draw_by_hours_left(
         step_h = min(level_h - next_h, needed_mw / total_mw)
         for region in range(len(offer_mw)):
             if offer_mw[region] > 0:
-                given_mw = _route(grid, region, step_h * offer_mw[region], _SEND, grid.serving_hops)
+                given_mw = send(grid, region, step_h * offer_mw[region])
                 needed_mw -= given_mw
                 offer_mw[region] = given_mw / offer_mw[region]  # now the share of its power that each has given
         for store in range(len(left_h)):
@@ -214,7 +226,7 @@ def discharge(
     [kind, resource], whose entries must start at zero. Returns the MW still needed, and whether any resource was
     short of energy, in which case foresight might do better.
     """
-    grid.came_by[:] = _UNSEEN
+    clear_marks(grid)
     # Reserve that only these resources can hold comes before load.
     for resource in range(len(reserve_node)):
         node = reserve_node[resource]
@@ -241,13 +253,13 @@ def discharge(
             most_mw = min(room_mw, left_mwh, needed_mw)
             offer_mw = min(most_mw, (left_mwh - most_mw) / (RESERVE_H - 1))
             offer_mw = min(offer_mw, _most_standby_mw(problem, resource) - actions_mw[RESERVE, resource])
-            standby_mw = _route(grid, node, offer_mw, _SEND, grid.serving_hops)
+            standby_mw = send(grid, node, offer_mw)
         actions_mw[RESERVE, resource] += standby_mw
         needed_mw -= standby_mw
         room_mw -= standby_mw
         left_mwh -= RESERVE_H * standby_mw
         if problem.usable_mwh[resource] == math.inf or grid.charging_hops < ANY_DISTANCE:
-            given_mw = _route(grid, problem.region[resource], min(room_mw, left_mwh), _SEND, grid.serving_hops)
+            given_mw = send(grid, problem.region[resource], min(room_mw, left_mwh))
             _spend(problem, state, resource, given_mw, actions_mw)
             needed_mw -= given_mw
         elif room_mw > TINY:
@@ -264,7 +276,7 @@ def recharge(
 
     `best_mwh`, the most that each could hold by now, moves on with `energy_mwh`.
     """
-    grid.came_by[:] = _UNSEEN
+    clear_marks(grid)
     for resource in range(len(energy_mwh) - 1, -1, -1):
         usable_mwh = problem.usable_mwh[resource]
         if min(energy_mwh[resource], best_mwh[resource]) >= usable_mwh:

@@ -7,7 +7,7 @@ import numpy as np
 
 from nraa.core.arrays import Flags, Floats
 from nraa.core.kernels import compiled
-from nraa.engine.dispatch.flow import solve_by_flow
+from nraa.engine.dispatch.flow import no_own_units, solve_by_flow
 from nraa.engine.dispatch.network import NOWHERE, build_network
 from nraa.engine.dispatch.nodes import nodes_as_run
 from nraa.engine.dispatch.trade import deficit_after_trade_mw
@@ -26,7 +26,7 @@ def _share_by_lack(problem: Problem, most_mw: Floats) -> tuple[Floats, bool]:
         for hour in range(hours):
             if shortfall[region, hour] != NOWHERE:
                 capacity[shortfall[region, hour]] = min(capacity[shortfall[region, hour]], most_mw[region, hour])
-    carried, solved = solve_by_flow(network, -problem.margin_mw)
+    carried, solved = solve_by_flow(network, -problem.margin_mw, no_own_units())
     shortfall_mw = np.zeros((regions, hours))
     for region in range(regions):
         for hour in range(hours):

@@ -25,8 +25,8 @@ corridors, which `nodes.py` has added by now. For `local_matching`, a region's r
 that one arc carries their net output.
 
 An arc may also count against a *side* node, which is no part of its path: a shortfall against its hour's shedding,
-and a store's output against its day. Replacement reserve and energy limits are no arcs at all. They are rows that
-`standby.py` and `energy_limits.py` add to the LP, and so they send their window to HiGHS.
+and a store's output against its day. Replacement reserve is no arc at all. It is rows that `standby.py` adds to the
+LP, and so it sends its window to HiGHS. Energy limits are added by `limit_arcs.py`, or for HiGHS by `limit_rows.py`.
 """
 
 import math
@@ -75,7 +75,7 @@ class Network(NamedTuple):
 
 
 @inner
-def _add_arc(arcs: Arcs, count: Ints, tail: int, head: int, capacity: float) -> int:
+def add_arc(arcs: Arcs, count: Ints, tail: int, head: int, capacity: float) -> int:
     """Append a plain, lossless arc to the `count[0]` that there are. Returns its number, or NOWHERE if it is empty.
 
     The arrays have one entry to spare, so that setting a field of arc NOWHERE does no harm.
@@ -111,8 +111,8 @@ def _add_homes(
                     most_mw += problem.output_mw[resource, start + step] + problem.charge_mw[resource, start + step]
             if most_mw > TINY:
                 # With a MW to spare, these two arcs are never full, and limit nothing.
-                from_home[region, step] = _add_arc(arcs, count, nodes, step * regions + region, most_mw + 1.0)
-                _add_arc(arcs, count, step * regions + region, nodes, most_mw + 1.0)
+                from_home[region, step] = add_arc(arcs, count, nodes, step * regions + region, most_mw + 1.0)
+                add_arc(arcs, count, step * regions + region, nodes, most_mw + 1.0)
                 nodes += 1
     return nodes
 
@@ -150,12 +150,12 @@ def build_network(
                 most_mw = -problem.margin_mw[region, hour]
                 if sheddable_mw.shape[1]:
                     most_mw = max(most_mw, sheddable_mw[region, hour])
-                shortfall[region, step] = _add_arc(arcs, count, NOWHERE, first + region, most_mw)
+                shortfall[region, step] = add_arc(arcs, count, NOWHERE, first + region, most_mw)
                 arcs.side[shortfall[region, step]] = shedding
         for corridor in range(corridors):
             one, other = first + problem.corridor_ends[corridor, 0], first + problem.corridor_ends[corridor, 1]
-            flow[2 * corridor, step] = _add_arc(arcs, count, one, other, problem.forward_mw[corridor, hour])
-            flow[2 * corridor + 1, step] = _add_arc(arcs, count, other, one, problem.backward_mw[corridor, hour])
+            flow[2 * corridor, step] = add_arc(arcs, count, one, other, problem.forward_mw[corridor, hour])
+            flow[2 * corridor + 1, step] = add_arc(arcs, count, other, one, problem.backward_mw[corridor, hour])
 
     from_home = _nowhere(regions, hours)
     if homes:
@@ -180,18 +180,18 @@ def build_network(
                 supply[day] = max(daily_mwh - spent_mwh, 0.0)
             output_mw, charge_mw = problem.output_mw[resource, hour], problem.charge_mw[resource, hour]
             if store == NOWHERE:
-                output[resource, step] = _add_arc(arcs, count, day, home, output_mw)
+                output[resource, step] = add_arc(arcs, count, day, home, output_mw)
                 continue
             following = NOWHERE
             if step + 1 < hours:
                 following, nodes = nodes, nodes + 1
             per_grid_mwh[store] = out_of
             supply[store] += problem.inflow_mwh[resource, hour]
-            output[resource, step] = arc = _add_arc(arcs, count, store, home, output_mw)
+            output[resource, step] = arc = add_arc(arcs, count, store, home, output_mw)
             arcs.drawn[arc], arcs.side[arc] = out_of, day
-            charge[resource, step] = arc = _add_arc(arcs, count, home, store, charge_mw)
+            charge[resource, step] = arc = add_arc(arcs, count, home, store, charge_mw)
             arcs.delivered[arc] = into
-            depth[resource, step] = arc = _add_arc(arcs, count, following, store, usable_mwh)
+            depth[resource, step] = arc = add_arc(arcs, count, following, store, usable_mwh)
             arcs.idle[arc] = lacking_mwh
             store = following
 

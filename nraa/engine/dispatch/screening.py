@@ -13,6 +13,7 @@ from nraa.core.arrays import Flags, Floats, Ints, Ints32
 from nraa.core.hours import HOURS_A_DAY
 from nraa.core.kernels import compiled, inner
 from nraa.engine.dispatch import hour_steps, walk
+from nraa.engine.dispatch.network import NOWHERE
 from nraa.engine.dispatch.nodes import nodes_of
 from nraa.engine.dispatch.reserve_placement import place_reserve
 from nraa.engine.features import STORES_AND_LINKS, Support
@@ -96,21 +97,33 @@ def unsafe_spans(screened: Screened, added_mw: Floats, watch: Watch, prove: bool
     """
     problem, exposed = screened.problem, screened.exposing(watch.regions)
     more_nodes = len(problem.peak_mw) - len(added_mw)
+    untraced = np.full(len(problem.region), NOWHERE), np.zeros((3, len(problem.region), 0))
     if not more_nodes:
-        return _unsafe_spans(problem, added_mw, watch, exposed, _HOPS, prove)
+        return walk_spans(problem, added_mw, watch, exposed, _HOPS, prove, *untraced)
     more = (0, more_nodes)
     watch = Watch(np.pad(watch.regions, more), watch.local_first)
-    return _unsafe_spans(problem, np.pad(added_mw, more), watch, np.pad(exposed, more), _HOPS_OVER_NODES, prove)
+    return walk_spans(problem, np.pad(added_mw, more), watch, np.pad(exposed, more), _HOPS_OVER_NODES, prove, *untraced)
 
 
 @compiled
-def _unsafe_spans(
-    problem: Problem, added_mw: Floats, watch: Watch, exposed: Flags, hops: int, prove: bool
+def walk_spans(
+    problem: Problem,
+    added_mw: Floats,
+    watch: Watch,
+    exposed: Flags,
+    hops: int,
+    prove: bool,
+    reserve_node: Ints,
+    trace_mw: Floats,
 ) -> tuple[Ints, Floats, int]:
-    """Under `local_first`, a watched region is at risk only while one of the `exposed` nodes is in deficit."""
+    """Do the work of `unsafe_spans`, on a problem whose regions are nodes. Power crosses as many `hops` as on its grid.
+
+    Under `local_first`, a watched region is at risk only while one of the `exposed` nodes is in deficit. `reserve_node`
+    and `trace_mw` are as for `walk.next_window`. The trace holds outside the spans, however they are dispatched.
+    """
     (regions, hours), resources = problem.margin_mw.shape, len(problem.region)
     grid, in_deficit = hour_steps.hour_grid(problem, hops), walk.regions_in_deficit(problem.margin_mw, added_mw)
-    retired_at, no_reserve = walk.retirement_hours(problem.output_mw, 0), np.zeros(resources, np.int64) - 1
+    retired_at = walk.retirement_hours(problem.output_mw, 0)
     state, actions_mw = ResourceState(problem.initial_mwh.copy(), np.zeros(resources)), np.zeros((3, resources))
     best_mwh, worst_mwh = problem.initial_mwh.copy(), np.zeros(resources)
     # Row `count` of these two is the span in hand. It is kept if a watched region was at risk in it.
@@ -138,8 +151,9 @@ def _unsafe_spans(
             at_risk |= not watch.local_first
             for region in range(regions):
                 at_risk |= exposed[region] and problem.margin_mw[region, hour] + added_mw[region] < -TINY
-            needed_mw, _ = hour_steps.discharge(grid, problem, no_reserve, hour, needed_mw, state, actions_mw)
+            needed_mw, _ = hour_steps.discharge(grid, problem, reserve_node, hour, needed_mw, state, actions_mw)
         hour_steps.recharge(grid, problem, hour, state.energy_mwh, best_mwh, actions_mw)
+        walk.note_actions(actions_mw, trace_mw, hour)
         for resource in range(resources):
             worst_mwh[resource] -= problem.output_mw[resource, hour] / problem.discharge_efficiency[resource]
         hour += 1

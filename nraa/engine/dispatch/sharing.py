@@ -26,7 +26,7 @@ def keep_to_own_deficits(optima: Optima, nodes: NodeProblem, places: Places, sta
     regions whose units are flat out in every optimum, which would be shedding only to export.
     """
     problem, regions = nodes.problem, nodes.regions
-    units = np.flatnonzero(problem.on_energy_limit)
+    units = np.flatnonzero(nodes.original.on_energy_limit)
     unit_mw, unit_region = problem.output_mw[units, hours], problem.region[units]
     own_mw = sum_rows(unit_mw, unit_region, regions)
     is_flat_out = optima.stays_at_upper(places.output[units]) | optima.stays_at_upper(standby.columns[units])

@@ -4,7 +4,7 @@ import numpy as np
 
 from nraa.core.arrays import Floats
 from nraa.core.kernels import compiled
-from nraa.engine.dispatch.hour_steps import ANY_DISTANCE, fetch, hour_grid, trade
+from nraa.engine.dispatch.hour_steps import ANY_DISTANCE, hour_grid, trade
 from nraa.engine.problem import Problem
 
 
@@ -28,16 +28,3 @@ def room_after_trade_mw(problem: Problem) -> Floats:
         for corridor in range(len(room_mw)):
             room_mw[corridor, hour] = grid.room_mw[2 * corridor]
     return room_mw
-
-
-@compiled
-def sure_charge_mw(problem: Problem) -> Floats:
-    """Return the MW [resource, hour] that surpluses can give all the stores at once, after trade."""
-    grid, nothing_mw = hour_grid(problem, ANY_DISTANCE), np.zeros(len(problem.peak_mw))
-    charge_mw = np.empty_like(problem.charge_mw)
-    for hour in range(problem.margin_mw.shape[1]):
-        trade(grid, problem, nothing_mw, hour)
-        for resource in range(len(charge_mw) - 1, -1, -1):
-            most_mw = problem.charge_mw[resource, hour]
-            charge_mw[resource, hour] = fetch(grid, problem.region[resource], most_mw)
-    return charge_mw

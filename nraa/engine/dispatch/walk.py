@@ -58,6 +58,17 @@ def next_deficit(in_deficit: Ints32, start: int) -> int:
     return len(in_deficit)
 
 
+@inner
+def note_actions(actions_mw: Floats, trace_mw: Floats, hour: int) -> None:
+    """Move an hour's `actions_mw` [kind, resource] into `trace_mw`, unless that has no hours. Its hour must be blank."""
+    for kind in (OUTPUT, CHARGE, RESERVE):
+        for resource in range(actions_mw.shape[1]):
+            if actions_mw[kind, resource]:
+                if trace_mw.shape[2]:
+                    trace_mw[kind, resource, hour] = actions_mw[kind, resource]
+                actions_mw[kind, resource] = 0.0
+
+
 @compiled
 def fullest_mwh(problem: Problem, hour: int) -> Floats:
     """Return the most energy that each resource could hold when `hour` starts."""
@@ -111,7 +122,6 @@ def next_window(
 
         needed_mw = trade(grid, problem, nothing_mw, hour)
         if needed_mw > TINY:
-            actions_mw[:] = 0.0
             needed_mw, short_of_energy = discharge(grid, problem, reserve_node, hour, needed_mw, state, actions_mw)
             if needed_mw > TINY * regions:
                 can_shed = in_deficit[hour] if stays_local else regions
@@ -121,10 +131,6 @@ def next_window(
                 else:
                     stop = hour + 1
         recharge(grid, problem, hour, state.energy_mwh, best_mwh, actions_mw)
-        if trace_mw.shape[2]:
-            for kind in (OUTPUT, CHARGE, RESERVE):
-                for resource in range(len(best_mwh)):
-                    trace_mw[kind, resource, hour] = actions_mw[kind, resource]
-            actions_mw[:] = 0.0
+        note_actions(actions_mw, trace_mw, hour)
         hour += 1
     return anchor, stop

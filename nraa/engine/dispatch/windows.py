@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nraa.core.arrays import Floats
+from nraa.core.arrays import Flags, Floats
 from nraa.core.kernels import compiled
-from nraa.engine.dispatch.flow import solve_by_flow
+from nraa.engine.dispatch.flow import no_own_units, solve_by_flow
 from nraa.engine.dispatch.lp import Extension, Lp, Solver, values_at
 from nraa.engine.dispatch.network import NOWHERE, Network, build_network, close_window
 from nraa.engine.dispatch.nodes import NodeProblem
@@ -18,8 +18,8 @@ from nraa.engine.features import STORES_AND_LINKS, Support
 from nraa.engine.problem import RESERVE, TINY, Policy, Problem, ResourceState
 
 # What the flow solver supports. Wheeling counts only under `min_cost`, which is not among its strategies. Energy
-# limits are checked afterwards, and a sample that breaks one is solved again by HiGHS.
-SUPPORT = Support(handles=(*STORES_AND_LINKS, "group_reserve"), leaves_out=("wheeling", "energy_limits"))
+# limits are arcs that `limit_arcs.py` adds, or else are checked afterwards.
+SUPPORT = Support(handles=(*STORES_AND_LINKS, "group_reserve", "energy_limits"), leaves_out=("wheeling",))
 _FLOW_STRATEGIES = ("ddvoll", ANYWHERE.strategy)
 
 _GAVE_UP, _TOO_SHORT, _WRITTEN = range(3)
@@ -36,6 +36,19 @@ class DispatchRecord(NamedTuple):
         """Return a record of zeros for every hour of `nodes`, with a trace if `traced`."""
         count, hours = nodes.problem.margin_mw.shape
         return cls(np.zeros((count, hours)), np.zeros((3, len(nodes.problem.region), hours if traced else 0)))
+
+
+class LimitedDispatch(NamedTuple):
+    """A dispatch, and what it does to the energy limits."""
+
+    record: DispatchRecord
+    drawn: Floats | None = None  # [limit, day], if there are limits
+    ran_out: Flags | None = None  # [limit], if `greedy` had to ration: whether a unit used all its share of it
+
+
+def suits_flow(solver: Solver, nodes: NodeProblem, policy: Policy) -> bool:
+    """Return whether the flow solver may be tried on the windows of this problem."""
+    return solver.by_flow and SUPPORT.covers(nodes.original) and strategy_in_effect(nodes, policy) in _FLOW_STRATEGIES
 
 
 @compiled
@@ -105,7 +118,7 @@ def _window_by_flow(
     """One kernel from end to end, since a call from Python takes as long as most windows do."""
     deficit_mw = deficit_after_trade_mw(problem, start, stop)
     network = build_network(problem, sheddable_mw, start, state, deficit_mw, local_matching)
-    carried, solved = solve_by_flow(network, problem.peak_mw.reshape(-1, 1))
+    carried, solved = solve_by_flow(network, problem.peak_mw.reshape(-1, 1), no_own_units())
     if not solved:
         return _GAVE_UP
     short_mwh = 0.0
@@ -122,8 +135,7 @@ class WindowSolver:
 
     def __init__(self, solver: Solver, nodes: NodeProblem, policy: Policy, record: DispatchRecord) -> None:
         self._solver, self._nodes, self._policy, self._record = solver, nodes, policy, record
-        suits_flow = SUPPORT.covers(nodes.original) and strategy_in_effect(nodes, policy) in _FLOW_STRATEGIES
-        self._by_flow = solver.by_flow and suits_flow
+        self._by_flow = suits_flow(solver, nodes, policy)
 
     def solve(self, hours: range, state: ResourceState, only_if_served: bool = False) -> bool:
         """Write the optimum of the window that opens in `state`, move `state` to its end, and return True.

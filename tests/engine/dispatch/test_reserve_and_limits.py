@@ -67,7 +67,7 @@ def test_the_fast_path_equals_the_reference(seed):
         limited_problem(seed, reserve, energy_limits),
         Policy("ddvoll", seed % 5 > 0, 1.0, reserve == "held"),
     )
-    found = operate(problem, Solver(), policy)
+    found = operate(problem, Solver(), policy, traced=True)
     expected_mw = reference_dispatch(
         problem if policy.hold_reserve else problem._replace(reserve=None), policy.local_first
     )

@@ -121,15 +121,17 @@ def test_a_slack_limit_changes_no_shortfall(seed, local_first):
     problem, limited = random_pair(seed)
     for strategy in STRATEGIES:
         policy = Policy(strategy, local_first, hold_reserve=seed % 4 != 3)
-        expected, found = operate(problem, Solver(), policy), operate(limited, Solver(), policy)
+        expected, found = operate(problem, Solver(), policy), operate(limited, Solver(), policy, traced=True)
         if problem.energy_limits is None:
             # Tighten the limit to what that dispatch needs, so that it is within reach.
             needed_mwh = found.drawn.sum() + kept_for_reserve(limited.energy_limits, found.trace_mw).max()
             if not policy.hold_reserve:  # load is then settled first, with no reserve
-                needed_mwh = max(needed_mwh, operate(limited._replace(reserve=None), Solver(), policy).drawn.sum())
+                needed_mwh = max(
+                    needed_mwh, operate(limited._replace(reserve=None), Solver(), policy, True).drawn.sum()
+                )
             np.testing.assert_allclose(found.shortfall_mw, expected.shortfall_mw, atol=1e-5, err_msg=strategy)
             tight = limited.energy_limits._replace(opening=np.array([needed_mwh + 1]))
-            found = operate(limited._replace(energy_limits=tight), Solver(), policy)
+            found = operate(limited._replace(energy_limits=tight), Solver(), policy, traced=True)
             assert closing_levels(tight, found.drawn).min() > -1e-5
         np.testing.assert_allclose(found.shortfall_mw, expected.shortfall_mw, atol=1e-5, err_msg=strategy)
         if problem.reserve:
@@ -151,7 +153,7 @@ def test_a_slack_limit_changes_no_shortfall(seed, local_first):
 def test_the_reference_holds_the_same_rule(seed):
     problem, limited = random_pair(seed)
     if problem.energy_limits is None:
-        found = operate(limited, Solver())
+        found = operate(limited, Solver(), traced=True)
         limited.energy_limits.opening[:] = (
             found.drawn.sum() + kept_for_reserve(limited.energy_limits, found.trace_mw).max() + 1
         )
