@@ -68,9 +68,7 @@ bench: install .venv-pypsa/installed .venv-single_area/installed
 	$(BENCH).single_area --peer-python .venv-single_area/bin/python
 	$(BENCH).economic_year $(PYPSA) $(STUDY)
 	$(BENCH).surplus $(STUDY)
-	$(if $(STUDY),$(BENCH).whole_run)
-	$(BENCH).whole_run --one-worker $(STUDY)
-	$(BENCH).whole_run $(PYPSA) --set outage_patterns=20
+	$(BENCH).run_targets $(PYPSA) $(STUDY)
 	$(BENCH).terminal_gaps $(STUDY)
 	$(BENCH).growth
 	$(BENCH).long_windows

@@ -1,29 +1,29 @@
 """Run a whole study from the command line, and report its time and the peak memory of its processes."""
 
 import argparse
+import os
+import subprocess
 import sys
 import tempfile
+import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from statistics import fmean, median
+from statistics import median
 
 import psutil
 
-from benchmarks.peer import run_pypsa, sample_for_peer
 from benchmarks.studies import add_study_argument, named_or_demo
 from nraa.core.contracts import Tables
-from nraa.model.cases import cases_from
 from nraa.model.derivations import derive
-from nraa.model.systems import Systems
 from nraa.simulation.monte_carlo import MonteCarlo
 from nraa.simulation.workers import Parallelism
 from nraa.study.load import load_study
 from nraa.study.settings_file import parse_overrides
 
+NRAA = ("-m", "nraa.dagster_project")
 LIMIT_BYTES = 2e9
-MOST_PEER_SAMPLES = 30  # the whole run, in PyPSA's time for one sample
 MOST_RERUN_SHARE = 0.1
 LEAST_GAIN = 1.8  # of two workers over one
 _REPEATS = 3
@@ -36,22 +36,41 @@ def _peak_bytes(process: psutil.Process) -> int:
     return int(process.memory_info().rss)
 
 
-def measure_run(study: Path, out: Path, *options: str) -> tuple[float, list[int]]:
-    """Run the study. Returns the seconds, and each process's peak bytes with the main one first. Exits if it fails."""
-    started_s = time.monotonic()
+def measure_process(*arguments: object, environment: Mapping[str, str] | None = None) -> tuple[float, list[int]]:
+    """Run Python with these arguments. Returns the seconds, and each process's peak bytes with the main one first.
+
+    `environment` has further variables. Exits with the process's output if it fails.
+    """
     peaks: dict[int, int] = {}
-    arguments = [sys.executable, "-m", "nraa.dagster_project", "run", str(study), "--out", str(out), *options]
-    with tempfile.TemporaryFile("w+") as output:
-        command = psutil.Popen(arguments, stdout=output, stderr=output)
-        while command.poll() is None:
+    ended = threading.Event()
+
+    def watch(pid: int) -> None:
+        while not ended.wait(0.25):
             with suppress(psutil.Error):
-                for process in (command, *command.children(recursive=True)):
+                main = psutil.Process(pid)
+                for process in (main, *main.children(recursive=True)):
                     peaks[process.pid] = max(peaks.get(process.pid, 0), _peak_bytes(process))
-            time.sleep(0.25)
+
+    # An installed program has its bytecode, as the libraries do.
+    variables = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", **(environment or {})}
+    with tempfile.TemporaryFile("w+") as output:
+        started_s = time.monotonic()
+        command = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output, stderr=output, env=variables)
+        watcher = threading.Thread(target=watch, args=(command.pid,), daemon=True)
+        watcher.start()
+        command.wait()
+        taken_s = time.monotonic() - started_s
+        ended.set()
+        watcher.join()
         if command.returncode:
             output.seek(0)
             sys.exit(output.read())
-    return time.monotonic() - started_s, list(peaks.values())
+    return taken_s, list(peaks.values())
+
+
+def measure_run(study: Path, out: Path, *options: str) -> tuple[float, list[int]]:
+    """Run the study, and return what `measure_process` does."""
+    return measure_process(*NRAA, "run", study, "--out", out, *options)
 
 
 def _sampling_s(tables: Tables, years: Sequence[int], parallelism: Parallelism) -> float:
@@ -76,7 +95,6 @@ def main() -> int:
     """Print the times and the memory. Returns 0 if they meet every target that was measured, and otherwise 1."""
     parser = argparse.ArgumentParser(description=__doc__)
     add_study_argument(parser)
-    parser.add_argument("--peer-python", type=Path, help="also time the run in PyPSA's samples")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     parser.add_argument("--one-worker", action="store_true", help="also compare one worker with two")
     arguments = parser.parse_args()
@@ -89,16 +107,9 @@ def main() -> int:
         print(f"Unchanged rerun: {again_s:.1f} s, {again_s / first_s:.3f} of that.")
         print(f"Peak memory: {peaks[0] / 1e9:.2f} GB, and {max(peaks[1:]) / 1e9:.2f} GB a worker.", flush=True)
         met = max(peaks) < LIMIT_BYTES and again_s <= MOST_RERUN_SHARE * first_s
-        tables = derive(study) if arguments.peer_python or arguments.one_worker else {}
-        if arguments.peer_python:
-            cases = cases_from(tables["model.cases"])[::9]
-            samples = (sample_for_peer(tables, case, next(Systems(tables).of(case)), 1) for case in cases)
-            peer_s = fmean(run_pypsa(arguments.peer_python, sample).cpu_s for sample in samples)
-            print(f"PyPSA takes {peer_s:.1f} s a sample, so the run lasts {first_s / peer_s:.1f} of its samples.")
-            met &= first_s < MOST_PEER_SAMPLES * peer_s
         if arguments.one_worker:
             alone_s, _ = measure_run(folder, Path(scratch, "b"), "--workers", "1", *options)
-            starting, started = _sampling_gains(tables, study.settings.years)
+            starting, started = _sampling_gains(derive(study), study.settings.years)
             print(f"Two workers against one: {started:.2f} times in sampling, or {starting:.2f} with their start.")
             print(f"In the whole run: {alone_s / first_s:.2f} times.")
             met &= started >= LEAST_GAIN

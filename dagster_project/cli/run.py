@@ -62,7 +62,7 @@ def handle(
     from nraa.study.settings_file import parse_overrides
 
     # Unless workers are asked for, a tiny study does without them: it ends in less time than they take to start.
-    parallelism = Parallelism(workers or available_cores(), batch_size, scheduler, start_after_s=0 if workers else 1.5)
+    parallelism = Parallelism(workers or available_cores(), batch_size, scheduler, start_after_s=0 if workers else 2)
     workspace = Workspace(study, out, parse_overrides(assignments), parallelism)
     progress.stage("Reading and checking the study")
     loaded = workspace.loading.study()
