@@ -7,6 +7,7 @@ from typing import Any
 from nraa.core import progress
 from nraa.dagster_project.cli import run
 from nraa.dagster_project.cli.arguments import add_run_options
+from nraa.dagster_project.cli.compiling_ahead import compile_ahead
 
 SUMMARY = "write a synthetic study to DIR/study and assess it"
 
@@ -24,6 +25,8 @@ def handle(out: Path, full: bool, assignments: list[str], **run_options: Any) ->
 
     study = out / "study"
     run.check_out(study, out)
+    if run_options.get("workers") != 1 and not run_options.get("scheduler"):
+        compile_ahead()
     progress.stage("Writing the synthetic study")
     if write_demo(study):
         messages.print(f"Wrote a synthetic study to {study}. Edit it and run again to see what changes.")

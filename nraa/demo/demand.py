@@ -1,11 +1,10 @@
 """Synthetic demand: a daily shape, working days, and heating that follows the weather."""
 
 import numpy as np
-from scipy.signal import lfilter
 
 from nraa.core.arrays import Floats
 from nraa.core.calendar import SATURDAY, local_clock
-from nraa.demo.weather import DAY, WINTER
+from nraa.demo.weather import DAY, WINTER, lagged
 
 # Base MW, MW for each degree of cold, the size of the daily swing, and the time zone.
 _REGIONS = {
@@ -30,5 +29,5 @@ def demand_mw(region: str, temperature_c: Floats, calendar_year: int) -> Floats:
     resting = (clock.weekday >= SATURDAY) | (DAY >= 357) | (DAY == 0)
     shape = 0.06 - 0.30 * bump(3, 2.8) + 0.05 * bump(11, 2.5) + (0.13 + 0.08 * WINTER) * bump(17.6, 1.7)
     # Buildings follow the temperature with about a day's lag.
-    felt_c = lfilter([0.05], [1, -0.95], temperature_c, zi=0.95 * temperature_c[:1])[0]
+    felt_c = lagged(np.array([temperature_c], float), 0.05)[0]
     return np.asarray(base_mw * (1 + swing * (shape - 0.11 * resting)) + heating_mw * np.maximum(14.5 - felt_c, 0))

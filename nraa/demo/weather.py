@@ -4,11 +4,11 @@ Each variable is a seasonal mean plus persistent Gaussian anomalies. One slow "b
 all regions, lowers the wind and, in winter, the temperature: that gives calm cold spells.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import lfilter
-from scipy.special import expit
+import polars as pl
 
 from nraa.core.arrays import Floats
 from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
@@ -38,14 +38,24 @@ class Weather(NamedTuple):
     capacity_factors: dict[str, Floats]
 
 
+def _logistic(log_odds: Floats) -> Floats:
+    return np.asarray(1 / (1 + np.exp(-log_odds)))
+
+
+def lagged(hourly: Floats, share: float) -> Floats:
+    """Return series that start as `hourly` [series, hour] do, and close `share` of the gap to them in each hour."""
+    return np.array([pl.Series(each).ewm_mean(alpha=share, adjust=False).to_numpy() for each in hourly])
+
+
 def _anomalies(rng: np.random.Generator, correlation: Floats, memory_h: float) -> Floats:
     """Return standard normal series by [series, hour], so correlated, that forget their past over `memory_h`."""
     keep = np.exp(-1 / memory_h)
     shocks = np.linalg.cholesky(correlation) @ rng.standard_normal((len(correlation), HOURS_A_YEAR))
-    shocks[:, 1:] *= np.sqrt(1 - keep**2)
-    return np.asarray(lfilter([1], [1, -keep], shocks))
+    shocks[:, 1:] *= np.sqrt(1 - keep**2) / (1 - keep)
+    return lagged(shocks, 1 - keep)
 
 
+@cache
 def _sun_height() -> Floats:
     """Return the sine of the sun's elevation by [region, hour], with zero at night."""
     latitude = np.radians(_by_region(53, 54.6, 52.5, 46))
@@ -70,10 +80,10 @@ def weather(seed: int, climate_year: int) -> Weather:
         + _by_region(1.8, 1.8, 2.0, 2.6) * _anomalies(rng, _AIR_CORRELATION, memory_h=80)
         - 1.8 * WINTER * blocking
     )
-    clearness = expit(0.2 + 0.9 * _anomalies(rng, _AIR_CORRELATION, memory_h=18) + 0.3 * blocking)
+    clearness = _logistic(0.2 + 0.9 * _anomalies(rng, _AIR_CORRELATION, memory_h=18) + 0.3 * blocking)
     capacity_factors = {
-        "wind_onshore": 0.9 * expit(1.35 * wind - _by_region(1.0, 1.1, 1.05, 1.35)),
-        "wind_offshore": 0.93 * expit(1.6 * at_sea - _by_region(0.1, 0.1, 0.15, 0.35)),
+        "wind_onshore": 0.9 * _logistic(1.35 * wind - _by_region(1.0, 1.1, 1.05, 1.35)),
+        "wind_offshore": 0.93 * _logistic(1.6 * at_sea - _by_region(0.1, 0.1, 0.15, 0.35)),
         "solar": 0.85 * _sun_height() * clearness,
     }
     return Weather(temperature_c, capacity_factors)

@@ -6,7 +6,11 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from nraa.demo import neighbours
+from nraa.demo.fleet import fleet_tables
 from nraa.demo.frames import hourly_rows
+from nraa.demo.sectors import ISLAND, metered, sector_tables
+from nraa.demo.weather import REGIONS, weather
 from nraa.settings import STUDY_FORMAT
 
 FULL_PATTERNS = 20
@@ -55,12 +59,6 @@ sources.results.samples = 100
 
 
 def _write_tables(folder: Path) -> None:
-    # SciPy is slow to import, and only this needs it.
-    from nraa.demo import neighbours
-    from nraa.demo.fleet import fleet_tables
-    from nraa.demo.sectors import ISLAND, metered, sector_tables
-    from nraa.demo.weather import REGIONS, weather
-
     rng = np.random.default_rng(WEATHER_SEED)
     years = {year: weather(WEATHER_SEED, year) for year in CLIMATE_YEARS}
     temperature_c = {year: generated.temperature_c for year, generated in years.items()}

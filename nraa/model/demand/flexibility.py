@@ -12,11 +12,14 @@ def shaved(demand_mw: Floats, share: float) -> Floats:
     """
     if not share:
         return demand_mw
-    cap_mw = np.maximum((1 - share) * demand_mw.max(axis=-1, keepdims=True), demand_mw.mean(axis=-1, keepdims=True))
-    kept_mw = np.minimum(demand_mw, cap_mw)
-    moved_mwh = (demand_mw - kept_mw).sum(axis=-1, keepdims=True)
+    # With the hours of the day first, NumPy works on all days at once, and is several times as fast.
+    by_hour_mw = np.ascontiguousarray(np.moveaxis(demand_mw, -1, 0))
+    cap_mw = np.maximum((1 - share) * by_hour_mw.max(axis=0), by_hour_mw.mean(axis=0))
+    kept_mw = np.minimum(by_hour_mw, cap_mw)
+    moved_mwh = (by_hour_mw - kept_mw).sum(axis=0)
     room_mw = cap_mw - kept_mw
-    return np.asarray(kept_mw + room_mw * moved_mwh / np.maximum(room_mw.sum(axis=-1, keepdims=True), 1e-12))
+    kept_mw += room_mw * (moved_mwh / np.maximum(room_mw.sum(axis=0), 1e-12))
+    return np.moveaxis(kept_mw, 0, -1)
 
 
 def moved_off_peak(load: Floats, at_peak: Floats, share: float) -> Floats:

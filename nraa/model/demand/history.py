@@ -26,8 +26,8 @@ class Losses(NamedTuple):
 
     def lost_mw(self, transmission_mw: Floats, distribution_mw: Floats) -> Floats:
         """Return the MW lost in serving the load connected at each level. All of it crosses the transmission system."""
-        sent_mw = (transmission_mw + distribution_mw / (1 - self.distribution)) / (1 - self.transmission)
-        return sent_mw - transmission_mw - distribution_mw
+        sent_per_mw = 1 / (1 - self.transmission)
+        return transmission_mw * (sent_per_mw - 1) + distribution_mw * (sent_per_mw / (1 - self.distribution) - 1)
 
 
 def average_losses(network_losses: pl.LazyFrame) -> pl.LazyFrame:

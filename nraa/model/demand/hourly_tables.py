@@ -1,6 +1,7 @@
 """Demand by sector: from the annual forecasts to every hour of every climate year (NRAA 3.2)."""
 
 from collections.abc import Iterator
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from nraa.core.hours import HOURS_A_YEAR
 from nraa.model.demand import sector_loads
 from nraa.model.demand.annual_tables import sector_regions, shape_of
 from nraa.model.demand.conventional_shape import scaled_and_shifted
-from nraa.model.demand.days import by_day, forecast_year
+from nraa.model.demand.days import LocalYear, by_day, forecast_year
 from nraa.model.demand.flexibility import shaved
 from nraa.model.demand.forecast import PLACE
 from nraa.model.demand.history import climate_of, losses_of
@@ -41,22 +42,26 @@ def _sectors_mw(tables: ForecastTables) -> Iterator[tuple[dict[str, object], tup
         profiles = sector_loads.profiles_from(tables.staging_daily_profiles)
         other_sectors = tables.model_vehicle_demand, tables.model_heat_pump_demand, tables.model_data_centre_demand
         others = [table.filter(region=region).collect() for table in other_sectors]
+        by_calendar: dict[int, tuple[LocalYear, Floats, Floats]] = {}  # with the normal shape, and what weather adds
         for row in tables.model_conventional_demand.filter(region=region).sort(CASE).collect().iter_rows(named=True):
             key = {name: row[name] for name in PLACE}
             year = forecast_year(row["study_year"], options)
+            if year.number not in by_calendar:
+                by_calendar[year.number] = year, shape.normal(year), shape.weather(year, climate)
+            year, normal, weather = by_calendar[year.number]
             vehicles, pumps, sites = (table.filter(**key) for table in others)
             mean_mw = row["energy_gwh"] * 1000 / HOURS_A_YEAR
-            normal_mw = scaled_and_shifted(shape.normal(year), mean_mw, row["peak_mw"])
-            weathered_mw = normal_mw + mean_mw * shape.weather(year, climate)
+            normal_mw = scaled_and_shifted(normal, mean_mw, row["peak_mw"])
+            weathered_mw = normal_mw + mean_mw * weather
             parts = {
                 "conventional": shaved(by_day(weathered_mw), row["flexible_share"]).reshape(weathered_mw.shape),
                 "electric_vehicles": sector_loads.vehicles_mw(vehicles, profiles, year, climate),
                 "heat_pumps": sector_loads.heat_pumps_mw(pumps, profiles, year, climate),
                 "data_centres": np.broadcast_to(sector_loads.data_centres_mw(sites, year), weathered_mw.shape),
             }
-            used_mw = np.sum(list(parts.values()), axis=0)
+            used_mw = reduce(np.add, parts.values())
             transmission_mw = sector_loads.data_centres_mw(sites.filter(connection="transmission"), year)
-            distribution_mw = used_mw - transmission_mw - row["self_consumption_gwh"] * 1000 / HOURS_A_YEAR
+            distribution_mw = used_mw - (transmission_mw + row["self_consumption_gwh"] * 1000 / HOURS_A_YEAR)
             lost_mw = losses.lost_mw(transmission_mw, distribution_mw)
             yield key, climate.years, parts | {"losses": lost_mw, "total": used_mw + lost_mw}
 
