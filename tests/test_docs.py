@@ -42,7 +42,9 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_methodology_names_assets_and_tests_that_exist():
-    rows = [line.split("|") for line in prose(ROOT / "docs" / "methodology.md").splitlines() if line.count("|") == 5]
+    rows = [
+        line.split("|") for line in prose(ROOT / "docs" / "model" / "index.md").splitlines() if line.count("|") == 5
+    ]
     assets, tests = ({name for row in rows for name in re.findall(r"`(.+?)`", row[at])} for at in (3, 4))
     assert len(tests) > 10
     assert {name for name in assets if not name.startswith("nraa.")} - set(contracts()) == set()
