@@ -38,11 +38,12 @@ class _Limit(NamedTuple):
     carried: Flags
     low: Floats
     high: Floats
+    reservoir: str | None = None  # the one whose inflow, which differs by climate year, takes the place of `inflow`
 
 
 def _week_of_day(given: pl.Series) -> Ints:
     """Return the week of each day of the year. The last day is in week 52, unless week 53 is among those `given`."""
-    return np.minimum(_DAY // 7 + 1, 53 if 53 in given else 52)
+    return np.minimum(_DAY // 7 + 1, 53 if 53 in given.to_numpy() else 52)
 
 
 def _weekly_by_day(rows: pl.DataFrame, column: str) -> Floats:
@@ -90,24 +91,70 @@ def _row_limit(row: Row, burns: pl.DataFrame) -> _Limit:
     return _allowance_limit(f"limit '{row['name']}'", draw, burns, allowance, np.where(within, period, -1))
 
 
-def _reservoir_limits(
-    row: Row, burns: pl.DataFrame, inflows: pl.DataFrame, weeks: pl.DataFrame, days: int
-) -> Iterator[_Limit]:
+def _reservoir_limits(row: Row, burns: pl.DataFrame, weeks: pl.DataFrame, days: int) -> Iterator[_Limit]:
     """Yield a reservoir's water, and then the limit on its weekly output if `weeks` gives one."""
     name = f"reservoir '{row['reservoir']}'"
     draw = _covered_burns(row, burns).astype(np.float64)
-    inflow_mwh = daily_inflow_mwh(inflows)
     week = _week_of_day(weeks["week"])
     ends = np.diff(week, append=0) != 0  # a week's levels hold at the end of its last day
     low = np.fmax(row["min_level"], np.where(ends, _weekly_by_day(weeks, "min_level"), np.nan))
     high = np.fmin(row["max_level"], np.where(ends, _weekly_by_day(weeks, "max_level"), np.nan))
     low[days - 1] = max(low[days - 1], row["final_level"] or 0.0)
     full_mwh = row["energy_mwh"]
-    carried = np.ones(DAYS_A_YEAR, bool)
-    yield _Limit(name, draw, full_mwh * row["initial_level"], inflow_mwh, carried, full_mwh * low, full_mwh * high)
+    opening_mwh = full_mwh * row["initial_level"]
+    unknown, carried = np.full(DAYS_A_YEAR, np.nan), np.ones(DAYS_A_YEAR, bool)
+    yield _Limit(name, draw, opening_mwh, unknown, carried, full_mwh * low, full_mwh * high, row["reservoir"])
     if weeks["max_energy_mwh"].count():
         allowance_mwh = _weekly_by_day(weeks, "max_energy_mwh")
         yield _allowance_limit(f"the weekly output of {name}", draw, burns, allowance_mwh, week)
+
+
+class _CaseLimits:
+    """The limits of one case, from its `rows` of each table. Only the reservoirs' inflows differ by climate year."""
+
+    def __init__(self, rows: Mapping[str, pl.DataFrame], unit_names: Sequence[str], hours: int) -> None:
+        units = rows["model.units"].select("unit", "region", "technology", "capacity_mw", "rated_mw")
+        units = units.with_columns(resource=positions_in(unit_names, units["unit"]))
+        fuels = rows["model.offers"].select("unit", "secondary", "fuel", "heat_rate_gj_per_mwh").unique()
+        burns = units.join(fuels, on="unit").sort("resource", "secondary")
+
+        days = math.ceil(hours / HOURS_A_DAY)
+        limits = [_row_limit(row, burns) for row in rows[_LIMITS].sort("name").iter_rows(named=True)]
+        for row in rows[_RESERVOIRS].sort("reservoir").iter_rows(named=True):
+            weeks = rows["staging.hydro_limits"].filter(reservoir=row["reservoir"])
+            limits += _reservoir_limits(row, burns, weeks, days)
+        limits = [limit for limit in limits if limit.draw.any()]
+        self._reservoirs = {index: limit.reservoir for index, limit in enumerate(limits) if limit.reservoir is not None}
+        self._inflows = rows["staging.hydro_inflows"]
+        self._without_inflows = _joined(limits, burns["resource"].to_numpy(), days) if limits else None
+
+    def in_year(self, climate_year: int) -> EnergyLimits | None:
+        """Return the limits in a climate year, or None if no unit is limited."""
+        if self._without_inflows is None:
+            return None
+        rows = self._inflows.filter(pl.col("climate_year").fill_null(climate_year) == climate_year)
+        by_reservoir = rows.select("reservoir", "week", "inflow_mwh").partition_by("reservoir", as_dict=True)
+        inflow = self._without_inflows.inflow.copy()
+        for index, reservoir in self._reservoirs.items():
+            if (reservoir,) in by_reservoir:
+                inflow[index] = daily_inflow_mwh(by_reservoir[reservoir,])[: inflow.shape[1]]
+        return self._without_inflows._replace(inflow=inflow)
+
+
+def _joined(limits: Sequence[_Limit], resource: Ints, days: int) -> EnergyLimits:
+    """Return the first `days` of `limits`, for the units that they limit. `resource` is the unit of each burn."""
+    draw = np.array([limit.draw for limit in limits])
+    limited = np.isin(resource, resource[draw.any(axis=0)])
+    return EnergyLimits(
+        names=tuple(limit.name for limit in limits),
+        opening=np.array([limit.opening for limit in limits]),
+        inflow=np.array([limit.inflow[:days] for limit in limits]),
+        carried=np.array([limit.carried[:days] for limit in limits]),
+        low=np.array([limit.low[:days] for limit in limits]),
+        high=np.array([limit.high[:days] for limit in limits]),
+        resource=resource[limited],
+        draw=np.ascontiguousarray(draw[:, limited]),
+    )
 
 
 class LimitTables:
@@ -118,6 +165,7 @@ class LimitTables:
     def __init__(self, tables: Tables) -> None:
         used = any(tables[name].head(1).collect().height for name in (_LIMITS, _RESERVOIRS))
         self._tables = {name: tables[name].collect() for name in (*self.INPUTS, "model.units") if used}
+        self._latest: dict[object, _CaseLimits] = {}  # the climate years of a case are asked for in turn
 
     def of(self, case: Case, climate_year: int, unit_names: Sequence[str], hours: int) -> EnergyLimits | None:
         """Return the limits of a case and climate year over its first `hours`, or None if no unit is limited.
@@ -126,32 +174,9 @@ class LimitTables:
         """
         if not self._tables:
             return None
-        rows = {name: table.filter(applies_to(case)) for name, table in self._tables.items()}
-        units = rows["model.units"].select("unit", "region", "technology", "capacity_mw", "rated_mw")
-        units = units.with_columns(resource=positions_in(unit_names, units["unit"]))
-        fuels = rows["model.offers"].select("unit", "secondary", "fuel", "heat_rate_gj_per_mwh").unique()
-        burns = units.join(fuels, on="unit").sort("resource", "secondary")
-
-        days = math.ceil(hours / HOURS_A_DAY)
-        limits = [_row_limit(row, burns) for row in rows[_LIMITS].sort("name").iter_rows(named=True)]
-        inflows = rows["staging.hydro_inflows"].filter(pl.col("climate_year").fill_null(climate_year) == climate_year)
-        for row in rows[_RESERVOIRS].sort("reservoir").iter_rows(named=True):
-            weeks = rows["staging.hydro_limits"].filter(reservoir=row["reservoir"])
-            limits += _reservoir_limits(row, burns, inflows.filter(reservoir=row["reservoir"]), weeks, days)
-        limits = [limit for limit in limits if limit.draw.any()]
-        if not limits:
-            return None
-
-        draw = np.array([limit.draw for limit in limits])
-        resource = burns["resource"].to_numpy()
-        limited = np.isin(resource, resource[draw.any(axis=0)])
-        return EnergyLimits(
-            names=tuple(limit.name for limit in limits),
-            opening=np.array([limit.opening for limit in limits]),
-            inflow=np.array([limit.inflow[:days] for limit in limits]),
-            carried=np.array([limit.carried[:days] for limit in limits]),
-            low=np.array([limit.low[:days] for limit in limits]),
-            high=np.array([limit.high[:days] for limit in limits]),
-            resource=resource[limited],
-            draw=np.ascontiguousarray(draw[:, limited]),
-        )
+        key = (case, tuple(unit_names), hours)
+        if (limits := self._latest.get(key)) is None:
+            rows = {name: table.filter(applies_to(case)) for name, table in self._tables.items()}
+            limits = _CaseLimits(rows, unit_names, hours)
+            self._latest = {key: limits}
+        return limits.in_year(climate_year)

@@ -25,9 +25,10 @@ def inflows_of(inflows: pl.DataFrame, stores: pl.DataFrame, climate_year: int, h
     inflow_of = np.full(len(stores), -1)
     found: list[Floats] = []
     has_inflow = stores.with_row_index().filter(pl.col("unit").is_in(inflows["unit"].unique().to_list()))
+    of_year = inflows.filter(pl.col("climate_year").fill_null(climate_year) == climate_year)
+    by_store = of_year.partition_by("unit", as_dict=True)
     for store in has_inflow.iter_rows(named=True):
-        rows = inflows.filter(pl.col("climate_year").fill_null(climate_year) == climate_year, unit=store["unit"])
-        hourly_mwh = _hourly_mwh(rows)[:hours]
+        hourly_mwh = _hourly_mwh(by_store.get((store["unit"],), of_year.clear()))[:hours]
         if np.isnan(hourly_mwh).any():
             raise ValueError(f"the inflow of {store['unit']} has missing hours")
         fed = stores.filter(reservoir=store["reservoir"]) if store["reservoir"] else stores.filter(unit=store["unit"])
