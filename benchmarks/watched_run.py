@@ -1,0 +1,117 @@
+"""Run the command line in a process of its own, and record what each stage of it takes of every process."""
+
+import multiprocessing
+import time
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack, redirect_stdout, suppress
+from dataclasses import dataclass, field
+from io import StringIO
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+import psutil
+
+from nraa.core import progress
+
+MAIN = "main"
+WORKER = "worker"
+
+
+@dataclass
+class Stage:
+    """What one stage of a run took."""
+
+    wall_s: float = 0.0
+    main_s: float = 0.0  # processor time of the process that runs the command
+    workers_s: float = 0.0  # and of all its workers
+    tasks: int = 0
+    task_bytes: int = 0  # sent with the tasks
+    input_bytes: int = 0  # sent apart from them, to all workers together
+
+
+@dataclass
+class Record:
+    """What a run took: its stages by name, in order, and the peak memory of the largest process of each kind."""
+
+    status: int = 0
+    stages: dict[str, Stage] = field(default_factory=lambda: defaultdict(Stage))
+    peak_bytes: dict[str, int] = field(default_factory=lambda: defaultdict(int))
+    peak_stage: dict[str, str] = field(default_factory=dict)
+
+
+def _peak_bytes(process: psutil.Process) -> int:
+    """Linux keeps the true peak; elsewhere, the present size is sampled."""
+    with suppress(OSError, IndexError):
+        return 1024 * int(Path(f"/proc/{process.pid}/status").read_text().split("VmHWM:")[1].split()[0])
+    return int(process.memory_info().rss)
+
+
+class _Recorder:
+    """A watcher of progress. `others` has the kind of each process of the run that this one did not start, by id."""
+
+    def __init__(self, others: Mapping[int, str]) -> None:
+        self.record = Record()
+        self._kinds = {psutil.Process().pid: MAIN, **others}
+        self._cpu_s = {pid: sum(psutil.Process(pid).cpu_times()[:2]) for pid in others}
+        self._name, self._since_s = "Starting", time.monotonic()
+
+    def count(self, done: int, total: int | None, unit: str, kept: int) -> None:
+        """Counts take no part in the record."""
+
+    def stage(self, words: str) -> None:
+        """Close the stage that was running."""
+        stage, now_s = self.record.stages[self._name], time.monotonic()
+        stage.wall_s += now_s - self._since_s
+        for child in multiprocessing.active_children():
+            self._kinds[child.pid or 0] = WORKER if child.name.startswith("Spawn") else child.name
+        for pid, kind in self._kinds.items():
+            with suppress(psutil.Error):
+                process = psutil.Process(pid)
+                cpu_s = sum(process.cpu_times()[:2])
+                stage.main_s += cpu_s - self._cpu_s.get(pid, 0.0) if kind == MAIN else 0.0
+                stage.workers_s += cpu_s - self._cpu_s.get(pid, 0.0) if kind == WORKER else 0.0
+                self._cpu_s[pid] = cpu_s
+                if (size_bytes := _peak_bytes(process)) > self.record.peak_bytes[kind]:
+                    self.record.peak_bytes[kind], self.record.peak_stage[kind] = size_bytes, self._name
+        self._name, self._since_s = words or self._name, now_s
+
+    def counting_tasks(self, pack: Callable[..., Any]) -> Callable[..., Any]:
+        def counted(*arguments: object) -> Any:
+            parcel, stage = pack(*arguments), self.record.stages[self._name]
+            stage.tasks += 1
+            stage.task_bytes += len(parcel.call)
+            return parcel
+
+        return counted
+
+    def counting_inputs(self, pack_input: Callable[..., bytes]) -> Callable[..., bytes]:
+        def counted(*arguments: object) -> bytes:
+            packed = pack_input(*arguments)
+            self.record.stages[self._name].input_bytes += len(packed)
+            return packed
+
+        return counted
+
+
+def _run(arguments: Sequence[str], others: Mapping[int, str]) -> Record:
+    recorder = _Recorder(others)
+    from nraa.dagster_project.cli.main import main
+    from nraa.simulation import cluster, local_pool, parcels
+
+    with ExitStack() as stack, redirect_stdout(StringIO()), progress.watched_by(recorder):
+        for pool in (cluster, local_pool):
+            stack.enter_context(patch.object(pool, "pack", recorder.counting_tasks(parcels.pack)))
+            stack.enter_context(patch.object(pool, "pack_input", recorder.counting_inputs(parcels.pack_input)))
+        recorder.record.status = main(list(arguments))
+    recorder.stage("")
+    record = recorder.record
+    return Record(record.status, dict(record.stages), dict(record.peak_bytes), record.peak_stage)
+
+
+def watch_run(arguments: Sequence[str], others: Mapping[int, str]) -> Record:
+    """Run `nraa` with these arguments. `others` has the kind of each process of a cluster, such as WORKER, by id."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_run, arguments, others).result()
