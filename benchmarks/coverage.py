@@ -2,6 +2,36 @@
 
 One long run is cut into many runs of each size, on separate outage patterns, which are as independent as seeds are.
 The exact answers come from a convolution that shares no code with nraa.
+
+It measures the shares below, each for LOLE and EENS. A run is flagged if it says that its samples are too few.
+
+    Case                          Samples  Runs   Cover     Flagged     Cover, if not flagged
+    RTS-79                        60       1,000  92%, 88%  86%, 100%   91%, -
+                                  120      1,000  94%, 91%  1%, 100%    94%, -
+                                  300      1,000  93%, 91%  0%, 42%     93%, 90%
+                                  1,200    500    95%, 93%  0%, 0%      95%, 93%
+                                  4,800    125    94%, 92%  0%, 0%      94%, 92%
+    Demand times 0.87             60       1,000  76%, 67%  100%, 100%  -, -
+                                  120      1,000  83%, 76%  100%, 100%  -, -
+                                  300      1,000  89%, 82%  100%, 100%  -, -
+                                  1,200    500    94%, 92%  0%, 62%     94%, 90%
+                                  4,800    125    94%, 95%  0%, 0%      94%, 95%
+    Three weighted climate years  60       1,000  85%, 79%  100%, 100%  -, -
+                                  120      1,000  89%, 85%  96%, 100%   93%, -
+                                  300      1,000  91%, 89%  0%, 100%    91%, -
+                                  1,200    500    92%, 92%  0%, 0%      92%, 92%
+                                  4,800    125    93%, 96%  0%, 0%      93%, 96%
+    Change from 0.2% more demand  60       1,000  91%, 92%  100%, 100%  -, -
+                                  120      1,000  94%, 94%  100%, 100%  -, -
+                                  300      1,000  92%, 93%  2%, 0%      93%, 93%
+                                  1,200    500    94%, 95%  0%, 0%      94%, 95%
+                                  4,800    125    96%, 92%  0%, 0%      96%, 92%
+    A target precision of 30%     320      1,000  94%, 91%  0%, 0%      94%, 91%
+    The same, demand times 0.87   1,280    325    94%, 92%  0%, 0%      94%, 92%
+
+A dash means that under 20 runs were not flagged. With a target precision, the samples are the median. A share of 1,000
+runs is itself uncertain by one point, and one of 125 runs by two. Where most runs are flagged, the few that are not
+have tended to miss the tail, and cover least.
 """
 
 import argparse
@@ -104,7 +134,7 @@ def _show(case: str, size: int | str, runs: int | str, cells: Iterator[str]) -> 
 
 def main() -> None:
     """Print the shares of runs that cover, that are flagged, that cover among the rest, and that do either."""
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--samples", type=int, default=600_000, help="in each long run")
     count = parser.parse_args().samples
     with tempfile.TemporaryDirectory() as scratch:

@@ -1,4 +1,25 @@
-"""Count how often the 95% interval of each search holds the exact answer, over many seeds of a synthetic system."""
+"""Count how often the 95% interval of each search holds the exact answer, over many seeds of a synthetic system.
+
+The system has two weighted climate years, and a link to a large neighbour that is seldom short. Its exact answers come
+from convolution. Each cell below is for 100 seeds: the share of all intervals that hold the answer, and then how many
+are not marked as resting on too few samples. A range is over the figures of the row.
+
+    Figure                                     40 samples  400 samples     1,200 samples
+    Surplus against LOLE                       95%; 0      97%; 100        96%; 100
+    Surplus against EENS                       94%; 0      96%; 30         97%; 100
+    Surplus, interpolated                      97%; 0      99%; 30         100%; 100
+    A 10 MW unit's credits                     99-100%; 0  100%; 14-86     99-100%; 100
+    A 100 MW unit's credits                    80-100%; 0  98-100%; 0-100  94-100%; 71-100
+    De-rating of gas and of wind               98-100%; 0  100%; 6-25      96-99%; 100
+    Minimum equivalent firm capacity of links  64-79%; 0   100%; 0-2       100%; 57-100
+
+The unmarked intervals alone cover 94% or more, except against EENS at 400 samples. There 26 of the 30 do, and 85 of 92
+over 300 seeds: where most seeds are marked, the few that are not tend to have missed the worst events. At 1,200 samples
+the errors are one to about two times the true spread, and 3.4 times for the interpolated surplus.
+
+The values of the two sizes of link are low by 18% and 20% at 40 samples, under 3% at 400, and under 1% at 1,200. A
+short run lacks the rare shortfalls at the far end, and fits its split of plant to those that it has.
+"""
 
 import argparse
 import sys
@@ -109,7 +130,7 @@ def judge(name: str, exact_mw: float, answers: Sequence[Answer]) -> bool:
 
 def main() -> int:
     """Print the coverage of each figure at each size. Returns 0 if all cover enough, and otherwise 1."""
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--seeds", type=int, default=100)
     parser.add_argument("--patterns", type=int, nargs="+", default=[20, 200, 600], help="for each of two climate years")
     arguments = parser.parse_args()

@@ -2,6 +2,10 @@
 
 The dispatch is all that a run does to those cases' samples: the adequacy dispatch of each, and the economic dispatch of
 one. By default the study is that of examples/viability.py. One scenario is followed through every study year.
+
+Most of the time goes on the economic samples: each fleet that is tried costs about one economic dispatch of the case.
+For scarcity rent, only the hours that can be short are solved again. A sample that cannot be cut into such hours is
+dispatched whole, once for each resource and fleet, which is many times slower.
 """
 
 import argparse

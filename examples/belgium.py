@@ -5,6 +5,10 @@
 
 The fleet, the mean capacity factors, the yearly energy and the peak are the paper's. The hours are synthetic:
 the demo's British weather and demand, rescaled to those figures.
+
+With 1,000 samples, EENS is 3.18 GWh under every storage strategy. LOLE, with one standard error, is 2.33 ± 0.09 h under
+min_lol, 4.66 ± 0.18 h under greedy, and 8.8 ± 0.3 h under ddvoll and max_lol. The paper's range is 1.8 to 5.9 h. Its
+weather and demand differ, so only the ratio of the ends compares: 3.3 there, and 3.8 here.
 """
 
 import argparse

@@ -2,6 +2,10 @@
 
 python examples/celtic.py STUDY --year 2033
 python examples/celtic.py STUDY moyle --year 2033 --patterns 20
+
+The value settles slowly, because much of it comes from rare, long shortfalls beyond the link. In a four-region study on
+real weather, which is not distributed with nraa, it is 631 ± 133 MW with 700 samples, which are marked as too few, and
+907 ± 142 MW with 3,500. The paper's fleets, demand and sharing rule differ, so its figure is no check on that one.
 """
 
 import argparse

@@ -36,7 +36,7 @@ columns:
   shortfall_threshold_mw:
   replacement_reserve:
   synthetic:
-  ens_cvar95_gwh: {type: number, unit: GWh, min: 0, description: Mean energy not served in the worst 5% of samples.}
+  ens_cvar95_gwh: {type: number, unit: GWh, min: 0, description: "Mean energy not served in the worst 5% of samples. A sample on the edge counts in part, so with 20 or fewer it is the worst one."}
   eens_standard_ppm:
   meets_lole_standard:
   meets_eens_standard:

@@ -19,4 +19,8 @@ columns:
   capacity_mw: {description: Installed capacity that is valued.}
   credit: {type: number, unit: fraction, optional: true, description: Value as a share of that capacity.}
   status:
+    description: >-
+      'found'; or 'too few samples', if the interval is not to be trusted. 'lower bound' means that the resource removes
+      all the risk, and 'capped' that load equal to its highest output adds none. There is no value with 'no shortfall
+      to reduce', 'no scarcity with the resource', 'not in service', or 'out of reach', where no plant or load matches it.
   samples_needed:

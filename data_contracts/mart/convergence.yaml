@@ -16,7 +16,11 @@ columns:
   convergence_theta:
   target_precision:
   converged: {type: flag, optional: true, description: "Whether every goal that was set is met; null if none was. A precision counts only with samples enough."}
-  status: {type: text, description: The verdict in words.}
+  status:
+    type: text
+    description: >-
+      'converged', 'not converged at the cap' or 'no goal set'; or 'theta met, but imprecise', if theta is the only goal
+      and the error of EENS is above 25%. With 'no shortfall seen', alpha is undefined and no goal can be met.
   short_year_chance_high:
   lole_high_h: {type: number, unit: h, optional: true, min: 0, description: "If no sample was short, short_year_chance_high times the horizon: a 95% upper bound on LOLE that assumes nothing."}
   storage_strategy:

@@ -12,4 +12,4 @@ columns:
   study_mw: {type: number, unit: MW, min: 0, description: "Capacity in the study's fleet; 0 for a candidate, or a resource that is not in service."}
   viable_mw: {type: number, unit: MW, optional: true, min: 0, description: Capacity after the change.}
   steps: {type: integer, min: 0, description: Fleets that were tried in this case.}
-  status: {description: "'settled', or else why the case has no fleet."}
+  status: {description: "'settled', or else why the case has no fleet: it reached max_viability_steps, a candidate with no max_mw would gain at any size, or an earlier year did not settle."}

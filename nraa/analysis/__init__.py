@@ -2,7 +2,7 @@
 
 `Changes.load` reads one case of a study. Its `base` is the Ensemble that the searches take, and its methods describe a
 resource to value. `InvestmentCase.load` reads a case for `economic_viability`. `Plant`, `OutageTable` and `LoadCurve`
-need no study. docs/surplus.md, docs/capacity-value.md, docs/viability.md and docs/analytic.md have examples.
+need no study. The pages in docs/model have examples.
 """
 
 from nraa.analysis.analytic.adequacy import analytic_adequacy

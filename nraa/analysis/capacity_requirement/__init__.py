@@ -1,1 +1,1 @@
-"""The capacity requirement by least-worst regret, and the same in de-rated MW (docs/capacity-requirement.md)."""
+"""The capacity requirement by least-worst regret, and in de-rated MW (docs/model/capacity-requirement.md)."""

@@ -1,1 +1,12 @@
-"""Searches for the MW that bring a risk to a target."""
+"""Searches for the MW that bring a risk to a target.
+
+1. **Screen.** Each sample is drawn again, and a quick feasible dispatch walks through it. Hours that it serves are
+   served by the optimum too, and stay so with more plant.
+2. **Cut.** The other hours become pieces, each starting where every store is as full as it could be. After a short
+   hour the walk assumes the emptiest stores that an optimum could leave, so that no piece ends too soon.
+3. **Solve.** Each trial dispatches the pieces exactly. A trial with more demand than was screened for screens again.
+4. **Skip.** Where risk cannot rise with plant, a piece is not solved if it has no shortfall with less plant, or has the
+   same result with both less and more.
+
+The tests hold each sample's hours and energy to those of the whole horizon, dispatched with no shortcut.
+"""
