@@ -1,4 +1,4 @@
-"""Whether there are samples enough for a standard error to be trusted (docs/indicators.md#too-few-samples).
+"""Whether there are samples enough for a standard error to be trusted (docs/model/convergence.md).
 
 Most samples lose nothing and a few lose much. A run that has missed the bad ones has both a low mean and a small
 error, so the interval of 1.96 standard errors is too narrow just when it matters. It holds once the error rests on

@@ -1,4 +1,4 @@
-"""The standard error of a mean over samples. Each climate year is a stratum, with its weight (docs/indicators.md)."""
+"""The standard error of a mean over samples. Each climate year is a stratum, with its weight."""
 
 import math
 
