@@ -7,7 +7,8 @@ from nraa.study.importing import write_imported
 from tests.support.antares import AntaresStudy, entry, table
 
 
-@pytest.mark.parametrize("version", ["700", pytest.param("9.2", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("version", ["700", "9.2"])
 def test_every_part_of_the_balance_counts(tmp_path, version):
     study = AntaresStudy(tmp_path, ["A", "B"], version)
     study.load("a", 1000)

@@ -42,6 +42,14 @@ def test_a_disabled_cluster_still_takes_a_draw(tmp_path):
     assert table(imported, "capacity_factors", hour=1)["capacity_factor"].to_list() == pytest.approx([2 / 3, 1])
 
 
+def test_a_group_of_constraints_with_several_series_takes_a_draw(tmp_path):
+    study = drawn(tmp_path)
+    assert loads(study.read()) == {1: 9, 2: 2}
+    study.ini("input/bindingconstraints/bindingconstraints.ini", "0", {"id": "cap", "enabled": "false"})
+    study.matrix("input/bindingconstraints/cap_lt.txt", 1, 2)
+    assert loads(study.read()) == {1: 9, 2: 10}
+
+
 def test_correlated_series_share_a_draw(tmp_path):
     study = drawn(tmp_path, ["A", "B"], **{"intra-modal": "load", "inter-modal": "load, wind"})
     study.matrix("input/wind/series/wind_b.txt", *range(1, 11))

@@ -11,6 +11,8 @@ from nraa.readers.studies.imported import Names
 # A set of series, as the scenario builder names it: its kind, then an area and perhaps a cluster or a second area.
 Key = tuple[str, ...]
 
+CONSTRAINTS = "input/bindingconstraints/bindingconstraints.ini"
+
 _AREAS = "input/areas/list.txt"
 _PATHS = {
     "l": "input/load/series/load_{}.txt",

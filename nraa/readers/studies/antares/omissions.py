@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from nraa.readers.studies.account import APPROXIMATED, LEFT_OUT
 from nraa.readers.studies.antares.ini import Line, read_ini, to_id
-from nraa.readers.studies.antares.layout import Key
+from nraa.readers.studies.antares.layout import CONSTRAINTS, Key
 from nraa.readers.studies.antares.source import Source
 from nraa.readers.studies.antares.tally import Fate
 
@@ -66,7 +66,7 @@ def _note_binding_constraints(source: Source, links_mw: Mapping[Key, float]) -> 
     clusters = [cluster for area in source.areas.values() for cluster in area.thermal if cluster.is_enabled]
     uncounted_mw = {**links_mw, **{cluster.key: cluster.installed_mw for cluster in clusters}}
     are_included = source.parameters.ini["optimization"].flag("include-constraints", default=True)
-    for section in read_ini(source.files, "input/bindingconstraints/bindingconstraints.ini", optional=True).sections:
+    for section in read_ini(source.files, CONSTRAINTS, optional=True).sections:
         name = section.text("name", section.name)
         terms = [term for line in section.lines if (term := _term(line))]
         if are_included and terms and section.flag("enabled", default=True):

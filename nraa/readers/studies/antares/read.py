@@ -109,7 +109,7 @@ def _source(
     clusters = [cluster for area in areas.values() for cluster in area.thermal if cluster.is_enabled]
     drawn = {cluster.key for cluster in clusters if choices.draw_outages or thermal.is_generated(cluster, parameters)}
     counts = count_series(files, version, parameters, areas)
-    unused = ("w", "s") if parameters.has_renewable_clusters else ()
+    unused = ("bc", "w", "s") if parameters.has_renewable_clusters else ("bc",)
     keys = [key for key, count in counts.items() if count > 1 and key not in drawn and key[0] not in unused]
     for key in keys:
         if any(number > counts[key] for year, number in builder.get(key, {}).items() if year in weights):

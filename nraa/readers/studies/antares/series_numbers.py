@@ -12,7 +12,7 @@ from nraa.core.arrays import Floats, Ints
 from nraa.core.faults import listed, quoted, refusal
 from nraa.readers.studies.antares.files import Files
 from nraa.readers.studies.antares.ini import Line, Section, read_ini, to_id
-from nraa.readers.studies.antares.layout import Area, Key, series_path
+from nraa.readers.studies.antares.layout import CONSTRAINTS, Area, Key, series_path
 from nraa.readers.studies.antares.matrices import count_columns
 from nraa.readers.studies.antares.parameters import Parameters
 
@@ -90,6 +90,17 @@ def count_series(
         for key in [link.key for link in area.links] + [store.key for store in area.stores if store.is_enabled]:
             if (count := count_columns(files, series_path(key))) > 1:
                 counts[key] = count
+    return counts | _count_constraint_series(files)
+
+
+def _count_constraint_series(files: Files) -> dict[Key, int]:
+    """Return the groups of binding constraints that have several series, as each of them takes a draw."""
+    counts: dict[Key, int] = {}
+    for constraint in read_ini(files, CONSTRAINTS, optional=True).sections:
+        stem = f"input/bindingconstraints/{constraint.text('id')}"
+        count = max(count_columns(files, f"{stem}_{side}.txt") for side in ("lt", "gt", "eq"))
+        if count > 1:
+            counts["bc", constraint.text("group", "default").lower()] = count
     return counts
 
 
