@@ -2,9 +2,10 @@
 
 import weakref
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from nraa.model.packed_series import Blend, Key, Packed, packed
 from nraa.model.target_years import TARGET, with_weights
 
 _ROWS_AT_ONCE = 1_000_000
+_LONG_RUN = 2000  # rows
 _KEPT_BYTES = 250e6  # of each table
 
 
@@ -39,6 +41,17 @@ class Axes:
 
 def _shared(series: Mapping[Key, Packed]) -> Shared[Mapping[Key, Packed]]:
     return Shared(series, digest(list(series), *series.values()))
+
+
+def _by_key(rows: pl.DataFrame, key: list[str]) -> Iterable[tuple[Key, pl.DataFrame]]:
+    """Return the rows in parts that each have one key. A key may have several parts."""
+    is_new = pl.any_horizontal(pl.col(key).ne_missing(pl.col(key).shift()))
+    starts = rows.select(is_new.arg_true()).to_series().to_list()
+    if len(starts) > len(rows) / _LONG_RUN:
+        return rows.partition_by(key, as_dict=True).items()
+    # A series is usually in one run of rows, and cutting those out is ten times as fast as grouping them.
+    runs = (rows[start:stop] for start, stop in pairwise([*starts, len(rows)]))
+    return [(tuple(run[column][0] for column in key), run) for run in runs]
 
 
 class _Rows:
@@ -140,7 +153,7 @@ class HourlySeries:
         filled = Counter[Key]()
         columns = rows.select(*self._key, "climate_year", "hour", self._value)
         for batch in columns.collect_batches(chunk_size=_ROWS_AT_ONCE):
-            for key, part in batch.partition_by(self._key, as_dict=True, include_key=False).items():
+            for key, part in _by_key(batch, self._key):
                 if key not in partial:
                     partial[key] = np.full((len(years), hours), np.nan)
                 cells = first_cell[part["climate_year"].to_numpy()] + part["hour"].to_numpy() - 1

@@ -43,7 +43,9 @@ def tables(tmp_path_factory):
     return derive(load_study(write_study(tmp_path_factory.mktemp("study"), {"study_years": [2027, 2028]}, **given)))
 
 
-def test_rows_in_any_order_and_any_batches_give_the_system(tables, monkeypatch):
+@pytest.mark.parametrize("long_run", [1, 100])
+def test_rows_in_any_order_and_any_batches_give_the_system(tables, monkeypatch, long_run):
+    monkeypatch.setattr(hourly_series, "_LONG_RUN", long_run)
     monkeypatch.setattr(hourly_series, "_ROWS_AT_ONCE", 7)
     demand, factors = (tables[f"staging.{name}"].collect() for name in ("demand", "capacity_factors"))
     shuffled = {"staging.demand": demand.sample(fraction=1, shuffle=True, seed=1).lazy()}

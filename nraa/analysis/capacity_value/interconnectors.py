@@ -1,4 +1,13 @@
-"""Minimum equivalent firm capacity: the least firm plant, anywhere, that does what a link does (Greenwood et al.)."""
+"""Minimum equivalent firm capacity: the least firm plant, anywhere, that does what a link does (Greenwood et al.).
+
+1. Split firm plant between the regions so that it removes the most of the shortfalls without the link, with no
+   redispatch. Then search for the total, in that ratio, that matches the link with redispatch.
+2. Do the same with all the plant in each single region.
+3. From the best ratio, move a little of the plant between each pair of regions. If that lowers EENS, search along the
+   best move, and repeat until the total falls by less than the tolerance.
+
+The result is never above the best single region's, but it is only a local minimum.
+"""
 
 import itertools
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""The standard error of a search's answer (docs/surplus.md#the-error).
+"""The standard error of a search's answer (docs/model/surplus.md#the-error).
 
 An answer is where the mean risk of some samples meets a target. Other samples would put that mean higher or lower, so
 the 95% interval holds every MW at which the risk is within 1.96 of its standard errors of the target. The curve bends,
