@@ -1,6 +1,10 @@
-"""Time a sample with each of an operator's features, against the same sample without it. The target is twice."""
+"""Time a sample with each of an operator's features, against the same sample without it.
+
+The target is twice, or ten times with an annual limit that binds.
+"""
 
 import argparse
+import math
 import sys
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,13 +15,14 @@ from benchmarks.measure import timed
 from benchmarks.studies import add_study_argument, named_or_demo
 from nraa.analysis import Changes, Ensemble
 from nraa.core.arrays import Flags, Floats
-from nraa.core.hours import HOURS_A_YEAR
+from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
 from nraa.engine.dispatch.lp import use_one_thread
-from nraa.engine.problem import ExchangeLimits
+from nraa.engine.problem import EnergyLimits, ExchangeLimits
 from nraa.engine.system import GroupRequirement, GroupRequirements, System
 from nraa.simulation.batch import Batch, Rules, run_batch
 
 _MOST_RATIO = 2.0
+_ANNUAL_LIMIT, _MOST_WITH_ANNUAL_LIMIT = "an annual limit", 10.0
 
 
 def _winter(system: System) -> Floats:
@@ -72,6 +77,24 @@ def _temperature_outages(system: System, _: Flags) -> System:
     return replace(system, outage_conditions=conditions)
 
 
+def _replacement_reserve(system: System, members: Flags) -> System:
+    """Each member holds 100 MW."""
+    return replace(system, replacement_mw=100.0 * members)
+
+
+def _annual_limit(system: System, members: Flags) -> System:
+    """The members' smallest units, with 4% of their plant, may together run for only ten hours in the year."""
+    units = system.units
+    free = np.flatnonzero(members[units.region] & np.isinf(units.daily_energy_mwh))
+    by_size = free[np.argsort(units.rated_mw[free], kind="stable")]
+    running_mw = units.rated_mw[by_size].cumsum()
+    limited = np.sort(by_size[running_mw <= 0.04 * running_mw[-1]])
+    allowed_mwh, shape = 10 * units.rated_mw[limited].sum(), (1, math.ceil(system.hours / HOURS_A_DAY))
+    levels = np.zeros(shape), np.ones(shape, bool), np.zeros(shape), np.full(shape, allowed_mwh)
+    limits = EnergyLimits(("permit",), np.array([allowed_mwh]), *levels, limited, np.ones((1, len(limited))))
+    return replace(system, energy_limits=limits)
+
+
 _FEATURES: dict[str, Callable[[System, Flags], System]] = {
     "a group's reserve": _group_reserve,
     "link profiles": _link_profiles,
@@ -79,6 +102,8 @@ _FEATURES: dict[str, Callable[[System, Flags], System]] = {
     "storage inflow": _storage_inflow,
     "partial outages": _partial_outages,
     "outages by temperature": _temperature_outages,
+    "replacement reserve": _replacement_reserve,
+    _ANNUAL_LIMIT: _annual_limit,
 }
 
 
@@ -108,7 +133,7 @@ def _times_s(ensemble: Ensemble, patterns: int) -> dict[str, float]:
 
 
 def main() -> int:
-    """Print the time of a sample with each feature. Returns 0 if none takes over twice as long, and otherwise 1."""
+    """Print the time of a sample with each feature. Returns 0 if all meet their targets, and otherwise 1."""
     parser = argparse.ArgumentParser(description=__doc__)
     add_study_argument(parser)
     parser.add_argument("--scenario", default="median")
@@ -125,7 +150,8 @@ def main() -> int:
     for name, total_s in totals_s.items():
         worst = max(times_s[name] / times_s["none"] for times_s in by_year)
         print(f"{name:<24}{1000 * total_s / samples:>12.2f}{total_s / totals_s['none']:>8.2f}{worst:>12.2f}")
-    return 0 if max(totals_s.values()) <= _MOST_RATIO * totals_s["none"] else 1
+    limit_is_met = totals_s.pop(_ANNUAL_LIMIT) <= _MOST_WITH_ANNUAL_LIMIT * totals_s["none"]
+    return 0 if limit_is_met and max(totals_s.values()) <= _MOST_RATIO * totals_s["none"] else 1
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
+from nraa.core.arrays import Ints
 from nraa.core.cases import Case, applies_to
 from nraa.core.contracts import Tables
 from nraa.core.names import normalise_name
@@ -44,8 +45,10 @@ def _units(tables: Tables, case: Case, system: System) -> pl.DataFrame:
     return pl.DataFrame(rows, ["technology", "cost"], orient="row").with_columns(region=system.units.region)
 
 
-def _generators(tables: Tables, case: Case, system: System, seed: int, pattern: int) -> list[dict[str, Any]]:
-    units = _units(tables, case, system).with_row_index().filter(~np.isfinite(system.units.daily_energy_mwh))
+def _generators(
+    tables: Tables, case: Case, system: System, seed: int, pattern: int, limited_units: Ints
+) -> list[dict[str, Any]]:
+    units = _units(tables, case, system).with_row_index().filter(~pl.col("index").is_in(limited_units.tolist()))
     nothing = np.zeros_like(system.demand_mw)
     bare = replace(system, demand_mw=nothing, renewable_mw=nothing, fixed_import_mw=nothing, withheld_mw=nothing[:, 0])
     merged = []
@@ -69,7 +72,7 @@ def _generators(tables: Tables, case: Case, system: System, seed: int, pattern: 
 def resources_for_peer(
     problem: Problem, limited_costs: list[float]
 ) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    """Return the problem's daily-limited units and its stores, as rows for PyPSA.
+    """Return the problem's limited units and its stores, as rows for PyPSA.
 
     `limited_costs` are the running costs of those units in EUR/MWh, in the problem's order.
     """
@@ -85,14 +88,28 @@ def resources_for_peer(
     return limited, [row for row in rows if np.isfinite(row["usable_mwh"])]
 
 
+def _limits(problem: Problem) -> list[dict[str, Any]]:
+    """Return the reservoirs and energy limits, with what each unit draws. Each unit burns its more frugal fuel."""
+    limits = problem.energy_limits
+    if limits is None:
+        return []
+    draws = limits.least_draw(len(problem.region))
+    return [
+        {field: getattr(limits, field)[limit].tolist() for field in ("opening", "inflow", "carried", "low", "high")}
+        | {"draws": {f"resource {row}": float(draw[row]) for row in np.flatnonzero(draw)}}
+        for limit, draw in enumerate(draws)
+    ]
+
+
 def sample_for_peer(tables: Tables, case: Case, system: System, pattern: int) -> dict[str, Any]:
     """Return one outage pattern of `system` as the plain lists and numbers that `run_pypsa` takes.
 
     Links carry no wheeling charge, and replacement reserve is not modelled.
     """
     settings = settings_from(tables["meta.settings"])
-    problem = Sampler(system, settings.seed).problem(pattern)
-    generators = _generators(tables, case, system, settings.seed, pattern)
+    sampler = Sampler(system, settings.seed)
+    problem = sampler.problem(pattern)
+    generators = _generators(tables, case, system, settings.seed, pattern, sampler.limited_units)
     load_mw = system.renewable_mw - problem.margin_mw  # with reserves and fixed flows, once the units are added
     for row in generators:
         load_mw[int(row["region"])] += row["available_mw"]
@@ -100,7 +117,7 @@ def sample_for_peer(tables: Tables, case: Case, system: System, pattern: int) ->
     for region, (available_mw, spare_mw) in enumerate(zip(system.renewable_mw, np.maximum(-load_mw, 0), strict=True)):
         hourly_mw = (available_mw + spare_mw).tolist()
         generators.append({"name": f"{region} free", "region": str(region), "available_mw": hourly_mw} | free)
-    costs = _units(tables, case, system).filter(np.isfinite(system.units.daily_energy_mwh))["cost"].to_list()
+    costs = _units(tables, case, system)["cost"].gather(sampler.limited_units).to_list()
     limited, stores = resources_for_peer(problem, costs)
     links = []
     for corridor, (a, b) in enumerate(problem.corridor_ends):
@@ -113,6 +130,7 @@ def sample_for_peer(tables: Tables, case: Case, system: System, pattern: int) ->
         "generators": generators + limited,
         "stores": stores,
         "links": links,
+        "limits": _limits(problem),
     }
 
 

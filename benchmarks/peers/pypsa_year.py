@@ -71,6 +71,22 @@ def _limit_daily_energy(model: Any, sample: dict[str, Any]) -> None:
             model.add_constraints(output.groupby(day).sum() <= limit_mwh, name=f"daily {kind}")
 
 
+def _limit_energy(model: Any, sample: dict[str, Any]) -> None:
+    """Add the daily limits, and a level for each day of each reservoir or other limit."""
+    _limit_daily_energy(model, sample)
+    for number, limit in enumerate(sample.get("limits", [])):
+        days = {"day": np.arange(len(limit["low"]))}
+        low, high, inflow, carried = (xr.DataArray(limit[name], days) for name in ("low", "high", "inflow", "carried"))
+        level = model.add_variables(low, high, name=f"level {number}")
+        output = model["Generator-p"].sel(name=list(limit["draws"]))
+        draw = xr.DataArray(list(limit["draws"].values()), coords={"name": list(limit["draws"])})
+        drawn = (output * draw).sum("name").groupby((output.coords["snapshot"] // 24).rename("day")).sum()
+        is_first = level.coords["day"] == 0
+        before = level.roll(day=1) * (1.0 * (carried & ~is_first))
+        opening = limit["opening"] * (carried & is_first)
+        model.add_constraints(level + drawn - before <= inflow + opening, name=f"limit {number}")
+
+
 def main() -> None:
     """Solve the sample, and print its CPU seconds, unserved energy and cost. Exits if PyPSA finds no optimum."""
     logging.disable(logging.WARNING)
@@ -82,7 +98,7 @@ def main() -> None:
         solver_name="highs",
         io_api="direct",
         solver_options={"threads": 1, "output_flag": False},
-        extra_functionality=lambda solving, _: _limit_daily_energy(solving.model, sample),
+        extra_functionality=lambda solving, _: _limit_energy(solving.model, sample),
     )
     if outcome[1] != "optimal":
         sys.exit(f"PyPSA ended with {outcome}")

@@ -11,6 +11,7 @@ from nraa.core.hours import HOURS_A_DAY
 
 TINY = 1e-9  # MW or MWh: rounding error
 NOISE_MW = 1e-6  # a watt: above a solver's rounding, and far below any real shortfall
+AMPLE_MW = 1e9  # the margin of an hour in which nothing is to happen
 RESERVE_H = 4.0  # replacement reserve must last this long (NRAA 5.7.1)
 OUTPUT, CHARGE, RESERVE = range(3)  # the first axis of a trace, which says what each resource does in each hour
 
@@ -107,6 +108,12 @@ class Problem(NamedTuple):
     def on_energy_limit(self) -> Flags:
         """Whether each resource is a unit whose only limit is a reservoir or an energy limit."""
         return np.asarray(np.isinf(self.usable_mwh) & np.isinf(self.daily_mwh))
+
+    @property
+    def has_lossless_store(self) -> bool:
+        """Whether some store can charge and give it all back."""
+        is_lossless = self.charge_efficiency * self.discharge_efficiency >= 1
+        return bool(self.charge_mw[is_lossless & np.isfinite(self.usable_mwh)].any())
 
     def by_region(self, hourly_mw: Floats, resources: Flags | bool = True) -> Floats:
         """Return the sum [region, hour] of the chosen `resources`' rows of `hourly_mw` [resource, hour]."""

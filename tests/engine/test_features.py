@@ -141,7 +141,12 @@ WORKED_CASES = {
 }
 
 # These have a general path to fall back on. Every other shortcut must name every feature that reaches it.
-STAND_ASIDE = {"engine.dispatch.plain_units", "engine.dispatch.screening", "engine.dispatch.windows"}
+STAND_ASIDE = {
+    "engine.dispatch.abridged_year",
+    "engine.dispatch.plain_units",
+    "engine.dispatch.screening",
+    "engine.dispatch.windows",
+}
 TAKE_PROBLEMS = {
     "analysis.capacity_value.scarcity",
     "engine.dispatch.long_resources",

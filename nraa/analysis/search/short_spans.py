@@ -8,12 +8,12 @@ import numpy as np
 from nraa.analysis.search.ensemble import Samples
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
+from nraa.engine.dispatch.abridged_year import Abridged, abridge_year, can_abridge
 from nraa.engine.dispatch.screening import Screened, Watch, ample_regions, can_screen, for_screening, unsafe_spans
-from nraa.engine.problem import BY_CORRIDOR, BY_RESOURCE, HOURLY, Problem, end_to_end
+from nraa.engine.problem import AMPLE_MW, BY_CORRIDOR, BY_RESOURCE, HOURLY, Problem, end_to_end
 
 # Past this, a piece keeps only its place, and its sample is drawn again whenever it is solved.
 KEPT_BYTES = 400e6
-_AMPLE_MW = 1e9
 
 
 class Piece(NamedTuple):
@@ -23,7 +23,7 @@ class Piece(NamedTuple):
     hours: Ints
     problem: Problem | None  # None if it is not kept
     start: int = 0  # hours before it only fill the first day
-    energy_mwh: Floats | None = None  # at `start`; None for a whole sample, or for hours that are parts
+    energy_mwh: Floats | None = None  # at `start`; None for a whole or an abridged year, or for hours that are parts
 
 
 def cut(problem: Problem, piece: Piece, floor_mw: Floats) -> Problem:
@@ -33,7 +33,7 @@ def cut(problem: Problem, piece: Piece, floor_mw: Floats) -> Problem:
     part, filling_h = problem.during(piece.hours), piece.start - piece.hours[0]
     # Nothing happens in the hours that only fill the first day.
     part.output_mw[:, :filling_h] = part.charge_mw[:, :filling_h] = part.inflow_mwh[:, :filling_h] = 0.0
-    part.margin_mw[:, :filling_h] = _AMPLE_MW
+    part.margin_mw[:, :filling_h] = AMPLE_MW
     return _without_bystanders(part._replace(initial_mwh=piece.energy_mwh), floor_mw)
 
 
@@ -103,12 +103,38 @@ class ShortSpans:
                 piece = piece._replace(problem=cut(problem, piece, self.floor_mw))
             self.pieces.append(piece)
 
+    def add_abridged(self, sample: int, abridged: Abridged | None, room_bytes: float) -> None:
+        """Add a sample as its `abridged` year, if that fits in `room_bytes`, and otherwise or with None as a whole."""
+        number = np.array([sample])
+        if abridged is not None and not len(abridged.hours):
+            return
+        if abridged is not None and self._has_room(abridged.problem, len(abridged.hours), room_bytes):
+            self.pieces.append(Piece(number, abridged.hours, abridged.problem))
+        else:
+            self.pieces.append(Piece(number, self._every_hour, None))
+
     def close_climate_year(self) -> None:
         """Join the loose hours of a climate year's samples into pieces of about a year, each solved as one problem."""
         block = np.cumsum([len(piece.hours) for piece in self._loose_hours]) // HOURS_A_YEAR
         for number in np.unique(block):
             self.pieces.append(_joined([self._loose_hours[index] for index in np.flatnonzero(block == number)]))
         self._loose_hours = []
+
+
+def _add_sample(
+    sample: int, problem: Problem, strategy: str, span_sets: Sequence[ShortSpans], room_bytes: float
+) -> None:
+    if not can_abridge(problem, strategy):
+        screened = for_screening(problem) if can_screen(problem, strategy) else None
+        for short_spans in span_sets:
+            short_spans.add(sample, problem, screened, room_bytes)
+        return
+    by_floor: dict[tuple[float, ...], Abridged | None] = {}  # areas with a deficit all have a floor of zero
+    for short_spans in span_sets:
+        floor_mw = tuple(short_spans.floor_mw)
+        if floor_mw not in by_floor:
+            by_floor[floor_mw] = abridge_year(problem, short_spans.floor_mw)
+        short_spans.add_abridged(sample, by_floor[floor_mw], room_bytes)
 
 
 def gather(samples: Samples, span_sets: Sequence[ShortSpans], room_bytes: float) -> None:
@@ -121,9 +147,7 @@ def gather(samples: Samples, span_sets: Sequence[ShortSpans], room_bytes: float)
             problem = samples.problem(sample)
             if not ensemble.rules.policy.hold_reserve:
                 problem = problem._replace(reserve=None)
-            screened = for_screening(problem) if can_screen(problem, ensemble.rules.storage_strategy) else None
-            for short_spans in span_sets:
-                short_spans.add(sample, problem, screened, room_bytes / len(span_sets))
+            _add_sample(sample, problem, ensemble.rules.storage_strategy, span_sets, room_bytes / len(span_sets))
         for short_spans in span_sets:
             short_spans.close_climate_year()
 

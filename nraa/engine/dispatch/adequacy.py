@@ -12,8 +12,9 @@ from nraa.core.arrays import Flags, Floats
 from nraa.engine.dispatch import energy_limits
 from nraa.engine.dispatch.horizon import dispatch_greedily, dispatch_with_foresight
 from nraa.engine.dispatch.lifted_limits import LiftedProblem, could_run_out, lift_limits
+from nraa.engine.dispatch.lifting_round import is_seasonal
 from nraa.engine.dispatch.local_matching import match_locally, without_exports
-from nraa.engine.dispatch.long_resources import dispatch_lifting, is_seasonal
+from nraa.engine.dispatch.long_resources import dispatch_lifting
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.dispatch.nodes import NodeProblem, nodes_of
 from nraa.engine.dispatch.rationing import dispatch_day_by_day
@@ -78,7 +79,7 @@ def _operate_lifting_limits(problem: Problem, solver: Solver, policy: Policy, tr
         return target._replace(trace_mw=np.zeros((3, len(problem.region), 0)), drawn=None, ran_out=None)
     if policy.strategy == "greedy":
         return _operate_greedily(problem, limits, solver, policy)
-    return _operate_unless_binding(problem, limits, solver, policy)
+    return _operate_unless_binding(problem, limits, solver, policy, traced)
 
 
 def _with_no_limits(problem: Problem, limits: EnergyLimits) -> LiftedProblem:
@@ -86,9 +87,11 @@ def _with_no_limits(problem: Problem, limits: EnergyLimits) -> LiftedProblem:
     return lifted._replace(problem=lifted.problem._replace(energy_limits=None))
 
 
-def _operate_unless_binding(problem: Problem, limits: EnergyLimits, solver: Solver, policy: Policy) -> Operation:
+def _operate_unless_binding(
+    problem: Problem, limits: EnergyLimits, solver: Solver, policy: Policy, traced: bool
+) -> Operation:
     """The shortfalls with no limits, if the limits allow them. Otherwise the optimum within the limits."""
-    within = _operate_as_given(problem, solver, policy, True)
+    within = _operate_as_given(problem, solver, policy, traced)
     if _nothing_short(within) or _is_same_either_way(problem, policy):
         return within
     target = _operate_as_given(_with_no_limits(problem, limits).problem, solver, policy, False)
@@ -103,13 +106,15 @@ def _is_same_either_way(problem: Problem, policy: Policy) -> bool:
 
     It need not be where a store with no losses could charge from a limited unit while load is shed.
     """
-    is_lossless = problem.charge_efficiency * problem.discharge_efficiency >= 1
     has_plain_aims = policy.strategy == "ddvoll" and not policy.local_matching and problem.reserve is None
-    return has_plain_aims and not problem.charge_mw[is_lossless & np.isfinite(problem.usable_mwh)].any()
+    return has_plain_aims and not problem.has_lossless_store
 
 
 def _operate_greedily(problem: Problem, limits: EnergyLimits, solver: Solver, policy: Policy) -> Operation:
-    """`greedy` with no limits, if the limits allow that. Otherwise with just those that run out, or else with all."""
+    """`greedy` with no limits, if the limits allow that. Otherwise with just those that run out, or else with all.
+
+    The units of a limit that runs out charge no stores.
+    """
     lifted = _with_no_limits(problem, limits)
     target = _operate_as_given(lifted.problem, solver, policy, True)
     # Greedy's stores must not gain foresight by the check.
@@ -198,7 +203,7 @@ def _dispatch_nodes(solver: Solver, nodes: NodeProblem, policy: Policy, traced: 
     limits = nodes.original.energy_limits
     if policy.strategy != "greedy":
         if limits is not None or is_seasonal(nodes.problem).any():
-            return dispatch_lifting(solver, nodes, policy)
+            return dispatch_lifting(solver, nodes, policy, traced)
         return LimitedDispatch(dispatch_with_foresight(solver, nodes, policy, traced))
     record = dispatch_greedily(solver, nodes, policy)
     if limits is None:

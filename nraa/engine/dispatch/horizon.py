@@ -1,4 +1,16 @@
-"""Dispatch the whole horizon: with foresight, by the walk and its windows, or greedily, by the walk alone."""
+"""Dispatch the whole horizon: with foresight, by the walk and its windows, or greedily, by the walk alone.
+
+1. The walk goes through the hours and notes anchors, which `walk.py` defines.
+2. Where it leaves load unserved, a window runs from the anchor before to the last short hour before the next anchor.
+   The window is solved exactly, and the walk goes on from its closing state.
+3. If shortfall returns before an anchor, a second window tries to serve those hours in full. If it cannot, the first
+   window is lengthened and solved again.
+
+This is exact. A window starts from the best state possible and owes nothing at its end, so the windows' optima add up
+to a lower bound for the year. The walk really reaches each anchor and serves all that can be served between windows,
+so the pieces join into one feasible dispatch that meets the bound. Nothing before an anchor affects what follows it,
+so each window's tie-breaks are also those of the year.
+"""
 
 import numpy as np
 
@@ -11,7 +23,8 @@ from nraa.engine.features import STORES_AND_LINKS, Support
 from nraa.engine.problem import OUTPUT, RESERVE, TINY, Policy, ResourceState
 
 # The walk cannot stand aside, and an hour that it serves by ignoring a limit reaches no window. Wheeling charges only
-# move a shortfall, and energy limits are checked afterwards.
+# move a shortfall, and a problem with energy limits comes here only under `greedy`, which
+# checks them afterwards.
 SUPPORT = Support(handles=(*STORES_AND_LINKS, "reserve", "group_reserve"), leaves_out=("wheeling", "energy_limits"))
 
 

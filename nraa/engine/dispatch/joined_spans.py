@@ -6,7 +6,7 @@ import numpy as np
 
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.hours import HOURS_A_DAY
-from nraa.engine.dispatch.energy_limits import ROUNDING, closing_levels
+from nraa.engine.dispatch.energy_limits import ROUNDING, by_day, closing_levels
 from nraa.engine.dispatch.flow import OwnUnits, no_own_units, solve_by_flow
 from nraa.engine.dispatch.limit_arcs import with_limit_arcs
 from nraa.engine.dispatch.limit_rows import add_limit_rows
@@ -14,7 +14,7 @@ from nraa.engine.dispatch.lp import Solver, values_at
 from nraa.engine.dispatch.network import build_network, close_window
 from nraa.engine.dispatch.nodes import NodeProblem
 from nraa.engine.dispatch.windows import DispatchRecord, WindowLp, suits_flow
-from nraa.engine.problem import TINY, EnergyLimits, Policy, ResourceState
+from nraa.engine.problem import TINY, EnergyLimits, Policy, Problem, ResourceState
 
 
 class _Joined(NamedTuple):
@@ -22,37 +22,54 @@ class _Joined(NamedTuple):
 
     nodes: NodeProblem
     hours: Ints  # of the year
-    in_span: Flags  # [its hour]
 
     @property
     def days(self) -> Ints:
+        """The days of the year that it has."""
         return self.hours[::HOURS_A_DAY] // HOURS_A_DAY
 
 
-def _join(nodes: NodeProblem, spans: Ints, opening_mwh: Floats) -> _Joined:
-    """Between two spans there is always an idle hour, whose inflow brings the stores to the next one's opening."""
-    problem = nodes.problem
-    in_span = np.zeros(problem.margin_mw.shape[1], bool)
+def hours_in(spans: Ints, hours: int) -> Flags:
+    """Return whether each of so many hours is in one of the `spans`, which are rows of (start, stop)."""
+    in_span = np.zeros(hours, bool)
     for start, stop in spans.tolist():
         in_span[start:stop] = True
-    later = np.flatnonzero(spans[1:, 0] > spans[:-1, 1]) + 1  # the spans that follow a gap
-    day_of_hour = np.arange(len(in_span)) // HOURS_A_DAY
-    is_kept = np.zeros(day_of_hour[-1] + 1, bool)
-    is_kept[day_of_hour[in_span]] = is_kept[day_of_hour[spans[later, 0] - 1]] = True
-    hours = np.flatnonzero(is_kept[day_of_hour])
+    return in_span
 
-    joined = nodes.during(hours)
-    part, is_idle = joined.problem._replace(initial_mwh=opening_mwh[0].copy()), ~in_span[hours]
-    for hourly in (part.margin_mw, part.demand_mw, part.forward_mw, part.backward_mw):
-        hourly[:, is_idle] = 0.0
+
+def whole_days(is_wanted: Flags) -> Ints:
+    """Return all the hours of the days that have an hour that `is_wanted`."""
+    return np.flatnonzero(by_day(is_wanted, np.logical_or).repeat(HOURS_A_DAY)[: len(is_wanted)])
+
+
+def idle_between(part: Problem, hours: Ints, spans: Ints, opening_mwh: Floats) -> Problem:
+    """Return `part`, which has just these `hours` of a year, with its resources idle outside the `spans`.
+
+    The stores start each span with `opening_mwh` [span, resource], by an inflow in the hour before, which `hours` must
+    have. The arrays of `part` are changed in place.
+    """
+    is_idle = ~hours_in(spans, hours[-1] + 1)[hours]
     for hourly in (part.output_mw, part.charge_mw, part.inflow_mwh):
         hourly[:, is_idle] = 0.0
+    later = np.flatnonzero(spans[1:, 0] > spans[:-1, 1]) + 1  # the spans that follow a gap
     stores = np.flatnonzero(np.isfinite(part.usable_mwh))
     usable_mwh, next_mwh = part.usable_mwh[stores], opening_mwh[later][:, stores]
     # A store that is at its best without being full can have done nothing in the span before.
     refill_mwh = np.where(next_mwh >= usable_mwh - TINY, usable_mwh, next_mwh - opening_mwh[later - 1][:, stores])
     part.inflow_mwh[stores[:, None], np.searchsorted(hours, spans[later, 0] - 1)] = refill_mwh.T
-    return _Joined(joined._replace(problem=part), hours, ~is_idle)
+    return part._replace(initial_mwh=opening_mwh[0].copy())
+
+
+def _join(nodes: NodeProblem, spans: Ints, opening_mwh: Floats) -> _Joined:
+    in_span = hours_in(spans, nodes.problem.margin_mw.shape[1])
+    is_wanted = in_span.copy()
+    is_wanted[spans[1:, 0] - 1] = True
+    hours = whole_days(is_wanted)
+    joined = nodes.during(hours)
+    part, is_idle = idle_between(joined.problem, hours, spans, opening_mwh), ~in_span[hours]
+    for hourly in (part.margin_mw, part.demand_mw, part.forward_mw, part.backward_mw):
+        hourly[:, is_idle] = 0.0
+    return _Joined(joined._replace(problem=part), hours)
 
 
 def _by_flow(joined: _Joined, policy: Policy, counted: Flags, record: DispatchRecord) -> Floats | None:

@@ -19,8 +19,8 @@ class LiftedProblem(NamedTuple):
 
 def could_run_out(limits: EnergyLimits, output_mw: Floats) -> Flags:
     """Return whether each limit would run out if its units gave all of `output_mw`, and held as much in reserve."""
-    drawn = limits.draw @ by_day(output_mw[limits.resource])
-    hourly_draw = limits.draw @ by_day(output_mw[limits.resource], np.maximum)
+    burns_mw = output_mw[limits.resource]
+    drawn, hourly_draw = limits.draw @ by_day(burns_mw), limits.draw @ by_day(burns_mw, np.maximum)
     return np.asarray((closing_levels(limits, drawn) < limits.low + RESERVE_H * hourly_draw).any(axis=1))
 
 
@@ -29,6 +29,8 @@ def lift_limits(problem: Problem, limits: EnergyLimits, binding: Flags) -> Lifte
     kept = ~problem.on_energy_limit
     kept[limits.resource[limits.draw[binding].any(axis=0)]] = True
     burns = kept[limits.resource]
+    if kept.all() and binding.all():
+        return LiftedProblem(problem, kept, binding)
     kept_limits = binding | limits.draw[:, burns].any(axis=1)
     left = None
     if kept_limits.any():

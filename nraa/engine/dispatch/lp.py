@@ -206,7 +206,9 @@ class Extension:
 
     def put(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
         """Enter `values` in the matrix. The three arguments are broadcast together, and column -1 is passed over."""
-        row, column, value = np.broadcast_arrays(rows, columns, values)
+        shape = np.broadcast(rows, columns, values).shape
+        row, column, value = np.empty(shape, np.int64), np.empty(shape, np.int64), np.empty(shape)
+        row[...], column[...], value[...] = rows, columns, values  # several times as fast as np.broadcast_arrays
         kept = (column >= 0) & (value != 0)
         self._entries.append([row[kept], column[kept], value[kept]])
 

@@ -39,20 +39,20 @@ def add_reserve(extension: Extension, nodes: NodeProblem, places: Places, start:
     so_far = np.arange(length)[:, None] - np.arange(HOURS_A_DAY)  # each hour and the 23 before it
     same_day = (so_far >= 0) & (np.arange(HOURS_A_DAY) <= hours[:, None] % HOURS_A_DAY)
     first_day = np.arange(length) < -start % HOURS_A_DAY
-    reserve_node = nodes.reserve_node
-    for resource in np.flatnonzero(reserve_node >= 0):
-        output, output_mw = places.output[resource], problem.output_mw[resource, hours]
-        standby.columns[resource] = held = extension.columns(output_mw)
-        extension.put(balance[reserve_node[resource]], held, -1.0)
-        standby.capacity_rows[resource] = extension.rows(output_mw)
-        extension.put(standby.capacity_rows[resource], [output, held], 1.0)
-        # What it holds must last RESERVE_H, on the energy in store and on the day's allowance.
-        if np.isfinite(problem.usable_mwh[resource]):
-            rows = extension.rows(np.full(length, problem.usable_mwh[resource]))
-            extension.put(rows, places.depth[resource], 1.0)
-            extension.put(rows, held, RESERVE_H / problem.discharge_efficiency[resource])
-        if np.isfinite(problem.daily_mwh[resource]):
-            rows = extension.rows(np.maximum(problem.daily_mwh[resource] - spent_mwh[resource] * first_day, 0.0))
-            extension.put(rows, held, RESERVE_H)
-            extension.put(rows[:, None], output[so_far.clip(0)], 1.0 * same_day)
+    holders = np.flatnonzero(nodes.reserve_node >= 0)
+    output_mw = problem.output_mw[holders[:, None], hours]
+    standby.columns[holders] = held = extension.columns(output_mw)
+    extension.put(balance[nodes.reserve_node[holders]], held, -1.0)
+    standby.capacity_rows[holders] = rows = extension.rows(output_mw)
+    extension.put(rows, [places.output[holders], held], 1.0)
+
+    # What a resource holds must last RESERVE_H, on the energy in store and on the day's allowance.
+    stores = holders[np.isfinite(problem.usable_mwh[holders])]
+    rows = extension.rows(problem.usable_mwh[stores, None].repeat(length, axis=1))
+    extension.put(rows, places.depth[stores], 1.0)
+    extension.put(rows, standby.columns[stores], RESERVE_H / problem.discharge_efficiency[stores, None])
+    daily = holders[np.isfinite(problem.daily_mwh[holders])]
+    rows = extension.rows(np.maximum(problem.daily_mwh[daily, None] - spent_mwh[daily, None] * first_day, 0.0))
+    extension.put(rows, standby.columns[daily], RESERVE_H)
+    extension.put(rows[:, :, None], places.output[daily][:, so_far.clip(0)], 1.0 * same_day)
     return standby

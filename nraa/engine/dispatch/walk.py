@@ -60,7 +60,7 @@ def next_deficit(in_deficit: Ints32, start: int) -> int:
 
 @inner
 def note_actions(actions_mw: Floats, trace_mw: Floats, hour: int) -> None:
-    """Move an hour's `actions_mw` [kind, resource] into `trace_mw`, unless that has no hours. Its hour must be blank."""
+    """Move an hour's `actions_mw` [kind, resource] into `trace_mw`, if that has hours. Its hour must be blank."""
     for kind in (OUTPUT, CHARGE, RESERVE):
         for resource in range(actions_mw.shape[1]):
             if actions_mw[kind, resource]:

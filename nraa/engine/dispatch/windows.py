@@ -1,4 +1,11 @@
-"""Solve a window's network: by flow where that gives the LP's answer, and otherwise by HiGHS."""
+"""Solve a window's network: by flow where that gives the LP's answer, and otherwise by HiGHS.
+
+HiGHS takes a window while replacement reserve is held, since standing by ties up energy without moving it, and under
+the strategies with an aim of their own. It also takes one whose flow passes a store's daily limit or a unit's second
+energy limit, or sheds load to charge a store with no losses: the flow cannot steer by those rules, and is only checked
+against them. Replays and the availability credit ask for HiGHS, as they show how stores run and the LP moves less
+energy between stores for no gain.
+"""
 
 import math
 from typing import NamedTuple
