@@ -6,7 +6,10 @@ from nraa.core.ownership import in_the_way, is_replaceable
 from nraa.publication.archive import check_destination, check_outside_editions
 
 # Every page that any version has written has this near its start.
-_SIGNATURE = b"""<meta name="viewport" content="width=780"> <meta http-equiv="Content-Security-Policy" content="""
+_SIGNATURE = (
+    b"""<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; """
+    b"""style-src 'unsafe-inline'; img-src data: blob:"> <link rel="icon" href="data:,">"""
+)
 
 
 def _is_our_page(path: Path) -> bool:

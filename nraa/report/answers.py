@@ -2,10 +2,12 @@
 
 import polars as pl
 
+from nraa.core.chart_style import RED
 from nraa.core.formats import in_words, joined, signed, whole_mw
 from nraa.report import charts
 from nraa.report.assessed import Assessed
 from nraa.report.blocks import (
+    REGION_AND_SCENARIO,
     Blocks,
     Cell,
     PageTable,
@@ -18,8 +20,6 @@ from nraa.report.blocks import (
     too_few_mark,
     too_few_note,
 )
-from nraa.report.indicators import LOLE, judged
-from nraa.report.verdict import REGION_AND_SCENARIO, verdict_cell
 
 
 def _unanswered(rows: pl.DataFrame, value: str) -> Blocks:
@@ -41,9 +41,10 @@ def surplus(run: Assessed) -> Blocks:
         return
 
     def draw(region: str, of_region: pl.DataFrame) -> Panel:
-        traces = run.scenario_lines(of_region, "surplus_mw", "surplus_se_mw", whole_mw, signed=True)
+        traces = run.scenario_lines(of_region, "surplus_mw", "surplus_se_mw", whole_mw)
         y = {"title": "Surplus, MW", "rangemode": "tozero"}
-        return charts.panel(region, traces, charts.year_axis(run.years), y, shapes=[charts.level(0)])
+        marks = {"shapes": [charts.level(0)], "annotations": [charts.margin_label(0, ["standard", "just met"], RED)]}
+        return charts.panel(region, traces, charts.year_axis(run.years), y, 190, margin=charts.margins(), **marks)
 
     by_representatives = rows["climate_years"].count() > 0
     basis = "the mean of representative climate years" if by_representatives else "all climate years together"
@@ -54,7 +55,8 @@ def surplus(run: Assessed) -> Blocks:
     )
     if len(found := rows.drop_nulls("surplus_mw")):
         yield run.over_years("Surplus by study year, with 95% confidence intervals.", found, draw)
-    yield from by_year("Surplus and deficit, MW", rows, REGION_AND_SCENARIO, _surplus_cell)
+    yield from by_year("Surplus and deficit, MW", run.abridged(rows), REGION_AND_SCENARIO, _surplus_cell)
+    yield from run.abridged_note(rows, "mart.surplus_deficit")
     if "eens" in rows["binding_standard"]:
         yield Text(
             "EENS marks a figure against the standard on EENS, where that is the stricter or the only one.", "note"
@@ -66,15 +68,21 @@ def capacity_values(run: Assessed) -> Blocks:
     """Yield tables of the central scenario's capacity values and de-rating factors, where the run has them."""
     if len(values := run.rows("mart.capacity_value", scenario=run.central).sort("resource", "method")):
         yield Text(
-            "EFC is the firm plant that could replace a resource, ELCC the load that it lets the system add, and ECC "
-            "the conventional plant that could replace it, each at equal EENS or LOLE. Availability is its mean output "
-            "in scarcity, and MEFC the least firm plant, over all regions, that could replace a link."
+            "A resource's equivalent firm capacity (EFC) is the firm plant that could replace it. Its effective load "
+            "carrying capability (ELCC) is the load that it lets the system add, and its equivalent conventional "
+            "capacity (ECC) is the conventional plant that could replace it. Each is found at equal EENS or LOLE. "
+            "Availability is its mean output in scarcity. A link's minimum EFC (MEFC) is the least firm plant, over "
+            "all regions, that could replace it."
         )
         labels = {"resource": "Resource", "method": "Method"}
         cell = cell_of("value_mw", "value_se_mw", whole_mw)
         yield from by_year(f"Capacity value in MW, {run.central} scenario", values, labels, cell)
         yield from _unanswered(values, "value_mw")
     if len(factors := run.rows("mart.derating_factors", scenario=run.central)):
+        yield Text(
+            "A de-rating factor is the share of a technology's capacity that counts as firm: at 60%, 100 MW more of it "
+            "lowers the risk as much as 60 MW of plant that never fails."
+        )
         hours = pl.format(", {} h", pl.col("duration_h").cast(pl.String).str.strip_suffix(".0")).fill_null("")
         factors = factors.with_columns(pl.col("technology") + hours, pl.col("derating_factor", "derating_se") * 100)
         labels = {"region": "Region", "technology": "Technology"}
@@ -95,7 +103,8 @@ def sensitivities(run: Assessed) -> Blocks:
         return
     yield Text(
         "Each sensitivity is the study with one named change. It is run on the same draws, "
-        "so the error of a change is that of paired samples. Shaded changes are over 1.96 standard errors."
+        "so the error of a change is that of paired samples. A shaded change is too large to be put down to chance: it "
+        "is over 1.96 standard errors."
     )
     changes = run.settings.sensitivities.items()
     words = [[name, in_words(change.model_dump(mode="json", exclude_defaults=True))] for name, change in changes]
@@ -109,18 +118,6 @@ def sensitivities(run: Assessed) -> Blocks:
         yield from too_few_note(moved, "lole_change_samples_needed")
 
 
-def measures(run: Assessed) -> Blocks:
-    """Yield a table of the LOLE after out-of-market measures, for the regions that lose load without them."""
-    rows = run.rows("mart.out_of_market").filter((pl.col("lole_before_h") > 0).any().over("region"))
-    if len(rows):
-        yield Text("The verdict counts no out-of-market measure. These are the same samples with them.")
-        caption = f"LOLE after out-of-market measures, hours {run.period}"
-        after = {"lole_h": "lole_after_h", "lole_se_h": "lole_after_se_h", LOLE.needed: "lole_after_samples_needed"}
-        rows = judged(rows.with_columns(**after))
-        yield from by_year(caption, rows, REGION_AND_SCENARIO, verdict_cell)
-        yield from too_few_note(rows, LOLE.needed)
-
-
 def reserve(run: Assessed) -> Blocks:
     """Yield a table of the hours with too little replacement reserve, for the regions that have any."""
     rows = run.rows("mart.reserve_shortfall").filter((pl.col("short_h") > 0).any().over("region"))
@@ -128,5 +125,7 @@ def reserve(run: Assessed) -> Blocks:
         rule = "held while" if run.settings.replacement_reserve == "held" else "released before"
         yield Text(f"Replacement reserve is {rule} load is shed. Its shortfall is no part of LOLE.")
         caption = f"Hours {run.period} with too little replacement reserve"
-        yield from by_year(caption, rows, REGION_AND_SCENARIO, cell_of("short_h", "short_se_h"))
-        yield from too_few_note(rows, "samples_needed")
+        shown = run.of_featured(rows)
+        yield from by_year(caption, shown, REGION_AND_SCENARIO, cell_of("short_h", "short_se_h"))
+        yield from too_few_note(shown, "samples_needed")
+        yield from run.featured_note("mart.reserve_shortfall")

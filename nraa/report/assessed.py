@@ -6,16 +6,22 @@ from typing import Any
 import polars as pl
 
 from nraa.core.contracts import Tables
+from nraa.core.formats import joined
 from nraa.model.cases import settings_from, weights_from
 from nraa.report import charts
-from nraa.report.blocks import Charts, Legend, Panel, Row, ShowFigure
+from nraa.report.blocks import Blocks, Charts, Legend, Panel, Row, ShowFigure, Text
+from nraa.report.findings import Finding, findings
 from nraa.report.indicators import judged, with_interpolated_error
+from nraa.report.outcomes import Outcomes
 from nraa.report.plain_words import period_words
-from nraa.report.scenarios import in_rising_order
+from nraa.report.risk_axis import RiskAxis
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 _MOST_IN_DETAIL = 8
+_MOST_FEATURED = 10
+# A region with no standard comes before those that meet theirs if its LOLE is this high.
+_NOTABLE_LOLE_H = 1.0
 
 
 def case_title(row: Row) -> str:
@@ -23,38 +29,44 @@ def case_title(row: Row) -> str:
     return f"{row['region']}, {row['study_year']}, {row['scenario']}"
 
 
-def _by_concern(tables: Tables) -> pl.DataFrame:
-    """Return the areas, those nearest to their standards or furthest over them first. A group follows its members."""
-    against = pl.max_horizontal(
-        pl.col("lole_h") / pl.col("lole_standard_h").clip(1e-9),
-        pl.col("eens_ppm") / pl.col("eens_standard_ppm").clip(1e-9),
-    )
-    worst = judged(tables["mart.adequacy"].collect()).lazy().group_by("region").agg(against=against.max())
-    areas = tables["model.areas"].join(worst, on="region")
-    areas = areas.with_columns(family=pl.col("region").sort_by("is_group").last().over("member"))
-    concern = pl.col("against").max().over("family").fill_null(-1)
-    return areas.sort(-concern, "family", "is_group", "region").collect()
+def _by_concern(outcomes: Outcomes, found: list[Finding]) -> list[str]:
+    """Return the areas: those whose standards are missed or in doubt, then those with a risk, and then the others."""
+    unjudged = outcomes.rows.filter(pl.col("meets_standard").is_null())
+    risks = unjudged.group_by("region").agg(pl.max("lole_h")).sort(-pl.col("lole_h"), "region")
+    is_notable = pl.col("lole_h") >= _NOTABLE_LOLE_H
+    return [
+        *(finding.region for finding in found if finding.tone != "met"),
+        *risks.filter(is_notable)["region"],
+        *(finding.region for finding in found if finding.tone == "met"),
+        *risks.filter(~is_notable)["region"],
+    ]
 
 
 class Assessed:
     """What every section of the report reads.
 
-    `standards_h` has every area, in the report's order, with its LOLE standard or None. `central` is the scenario that
-    is shown where only one can be. `adequacy` is mart.adequacy, `judged`, and `tightest` the rows of it that are shown
-    in detail. `surplus` is mart.surplus_deficit, `with_interpolated_error`. `weight` is that of a row's climate year.
+    `outcomes` and `findings` are the verdict's figures and words. `standards_h` has every area, in the report's order,
+    with its LOLE standard or None. `featured` are the first few areas, to which charts and tables of detail keep.
+    `central` is the scenario that is shown where only one can be. `adequacy` is mart.adequacy, `judged`, and `tightest`
+    the rows of it that are shown in detail. `surplus` is mart.surplus_deficit, `with_interpolated_error`. `weight` is
+    that of a row's climate year.
     """
 
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
         self.settings = settings_from(tables["meta.settings"])
-        areas = _by_concern(tables)
-        self.standards_h: dict[str, float | None] = dict(areas.select("region", "lole_standard_h").rows())
-        self.groups = set(areas.filter("is_group")["region"])
-        self.scenarios = in_rising_order(self.settings.scenarios)
-        self.years = list(self.settings.years)
-        self.central = next((name for name in self.scenarios if name.lower() == "median"), self.scenarios[0])
-        self.colours = charts.colours(self.scenarios)
-        self.horizon_h: int = tables["model.cases"].collect()["horizon_h"][0]
+        self.outcomes = Outcomes(tables)
+        self.findings = findings(self.outcomes)
+        standards_h = dict(self.outcomes.rows.select("region", "lole_standard_h").rows())
+        areas = _by_concern(self.outcomes, self.findings)
+        self.standards_h: dict[str, float | None] = {area: standards_h[area] for area in areas}
+        self.featured = areas[:_MOST_FEATURED]
+        self.groups = set(self.outcomes.members)
+        self.scenarios = self.outcomes.scenarios
+        self.years = self.outcomes.years
+        self.central = self.outcomes.central
+        self.colours = charts.scenario_colours(self.scenarios, self.central)
+        self.horizon_h = self.outcomes.horizon_h
         self.period = period_words(self.horizon_h)
         self.weights = weights_from(tables["model.climate_years"])
         self.weight = pl.col("climate_year").replace_strict(self.weights, return_dtype=pl.Float64)
@@ -62,30 +74,55 @@ class Assessed:
         self.surplus = with_interpolated_error(self.rows("mart.surplus_deficit"))
         self.tightest = self._tightest()
 
-    def rows(self, table: str, **equal: object) -> pl.DataFrame:
-        """Return the table's rows that have the values `equal`, in the report's order of region, scenario and year."""
-        frame = self.tables[table].filter(pl.lit(True), **equal)
+    def in_order(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Return the rows in the report's order of region, scenario and year."""
         ranks: dict[str, Any] = {"region": list(self.standards_h), "scenario": self.scenarios, "study_year": self.years}
         order = [
             pl.col(column).replace_strict(values, range(len(values)), default=None)
             for column, values in ranks.items()
-            if column in frame.collect_schema()
+            if column in rows
         ]
-        return (frame.sort(order, maintain_order=True) if order else frame).collect()
+        return rows.sort(order, maintain_order=True) if order else rows
+
+    def rows(self, table: str, **equal: object) -> pl.DataFrame:
+        """Return the table's rows that have the values `equal`, `in_order`."""
+        return self.in_order(self.tables[table].filter(pl.lit(True), **equal).collect())
 
     def of_case(self, table: str, case: Row) -> pl.DataFrame:
         """Return the table's rows for the scenario, study year and region of `case`."""
         return self.rows(table, **{name: case[name] for name in ("scenario", "study_year", "region")})
 
+    def of_featured(self, rows: pl.DataFrame, column: str = "region") -> pl.DataFrame:
+        """Return the rows of the featured areas, and of the members of those that are small groups."""
+        groups = (self.outcomes.members.get(area, []) for area in self.featured)
+        members = [member for group in groups if len(group) <= _MOST_FEATURED for member in group]
+        return rows.filter(pl.col(column).is_in(self.featured + members))
+
+    def abridged(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Return every scenario's rows of the featured areas, and the central scenario's of the others."""
+        return rows.filter(pl.col("region").is_in(self.featured) | (pl.col("scenario") == self.central))
+
+    def abridged_note(self, rows: pl.DataFrame, table: str) -> Blocks:
+        """Yield a note that points to the warehouse's `table`, if `abridged` leaves out any of these rows."""
+        if len(self.abridged(rows)) < len(rows):
+            words = f"Only the regions of most concern are shown in every scenario. The warehouse's {table} has all."
+            yield Text(words, "note")
+
+    def featured_note(self, *tables: str) -> Blocks:
+        """Yield a note that points to the warehouse's `tables`, if the study has areas that are not featured."""
+        if len(self.standards_h) > len(self.featured):
+            words = f"This section keeps to the regions of most concern. For the others, see {joined(tables)}"
+            yield Text(f"{words} in the warehouse.", "note")
+
     def _tightest(self) -> list[Row]:
-        """Return the worst year of each region that loses load: in the central scenario, if it loses any there."""
+        """Return the worst year of the first regions that lose load, in the central scenario if they lose any there."""
         worst = (
             self.adequacy.filter(pl.col("lole_h") > 0)
             .sort(pl.col("scenario") != self.central, -pl.col("lole_h"), maintain_order=True)
             .unique("region", keep="first", maintain_order=True)
-            .head(_MOST_IN_DETAIL)
         )
-        return sorted(worst.iter_rows(named=True), key=lambda row: list(self.standards_h).index(row["region"]))
+        in_order = sorted(worst.iter_rows(named=True), key=lambda row: list(self.standards_h).index(row["region"]))
+        return list(in_order[:_MOST_IN_DETAIL])
 
     def over_years(
         self,
@@ -94,22 +131,38 @@ class Assessed:
         draw: Callable[[str, pl.DataFrame], Panel],
         legend: Legend | None = None,
     ) -> Charts:
-        """Return the panel that `draw` makes of each region and its rows. By default the legend is of scenarios."""
-        panels = [draw(str(region), rows) for (region,), rows in frame.group_by("region", maintain_order=True)]
-        return Charts(caption, panels, self.colours if legend is None else legend)
+        """Return the panel that `draw` makes of each region and its rows, or of the first few if there are many.
+
+        By default the legend is of scenarios, if there are several.
+        """
+        regions = frame.partition_by("region")
+        if len(regions) > _MOST_FEATURED:
+            caption += f" The {_MOST_FEATURED} regions of most concern are drawn."
+        if legend is None:
+            legend = self.colours if len(self.colours) > 1 else {}
+        panels = [draw(rows["region"][0], rows) for rows in regions[:_MOST_FEATURED]]
+        if len(panels) == 1 and len(self.years) > 1:
+            panels[0].figure["layout"] |= charts.frame(wide=True, height=240) | {"margin": charts.margins()}
+        return Charts(caption, panels, legend)
 
     def scenario_lines(
-        self, rows: pl.DataFrame, value: str, error: str, show: ShowFigure, signed: bool = False
+        self, rows: pl.DataFrame, value: str, error: str, show: ShowFigure, axis: RiskAxis | None = None
     ) -> list[charts.Spec]:
         """Return a line of the column `value` by study year for each scenario, with intervals from `error`.
 
-        `show` words a point for its hover label. Unless `signed`, the intervals stop at zero.
+        `show` words a point for its hover label. A risk is drawn on its `axis`; with none, values may be negative.
+        The central scenario is drawn last and boldest.
         """
-        traces = []
+        traces = {}
         for position, (scenario, colour) in enumerate(self.colours.items()):
             part = rows.filter(scenario=scenario).drop_nulls(value).select("study_year", value, error)
             aside = 0.36 * ((position + 0.5) / len(self.colours) - 0.5)  # so that the intervals do not overlap
+            x = part["study_year"] + aside
             labels = [f"{year}, {scenario}: {show(*figure)}" for year, *figure in part.rows()]
-            interval = charts.whiskers(part[value], part[error], colour, signed)
-            traces.append(charts.line(part["study_year"] + aside, part[value], colour, labels, error_y=interval))
-        return traces
+            look = {"line": {"color": colour, "width": 2.4 if scenario == self.central else 1.2}}
+            if axis:
+                traces[scenario] = axis.line(x, part[value], part[error], colour, labels) | look
+            else:
+                interval = charts.whiskers(part[value], part[error], colour, signed=True)
+                traces[scenario] = charts.line(x, part[value], colour, labels, error_y=interval, **look)
+        return [traces[name] for name in sorted(traces, key=lambda name: name == self.central)]

@@ -11,6 +11,8 @@ Row = Mapping[str, Any]
 Legend = Mapping[str, str]  # the colour of each name
 ShowFigure = Callable[[float, float | None], str]  # words a value and its standard error
 
+REGION_AND_SCENARIO = {"region": "Region", "scenario": "Scenario"}  # `labels` for `by_year`
+
 _YEARS_ACROSS = 10
 TOO_FEW_MARK = "*"
 
@@ -20,6 +22,8 @@ class Text(NamedTuple):
 
     text: str
     style: str = ""  # a class of the style sheet
+    lead: str = ""  # in bold, before the text
+    aside: str = ""  # smaller, on a line after it
 
 
 class Cell(NamedTuple):

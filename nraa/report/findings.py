@@ -5,10 +5,11 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from nraa.core.formats import joined
+from nraa.core.standard_errors import Z_95
 from nraa.report.blocks import Row
 from nraa.report.indicators import EENS, LOLE
 from nraa.report.outcomes import Outcomes, times_standard
-from nraa.report.plain_words import amount, hours_in_words, range_mw, round_mw, years_in_words
+from nraa.report.plain_words import amount, hours_in_words, range_mw, round_mw, some_of, years_in_words
 
 Tone = Literal["over", "close", "met"]
 
@@ -72,11 +73,16 @@ def gap_words(row: Row) -> str:
     return f"{round_mw(row['missing_mw'], row['surplus_se_mw'])} MW"
 
 
+def _introduced(outcomes: Outcomes, area: str) -> str:
+    """Return an area's name as it is first given: that of a group with its members, as "SEM (IE and NI together)"."""
+    members = outcomes.members.get(area, [])
+    if len(members) > _MOST_MEMBERS_LISTED:
+        return f"{area} (a group of {len(members)} regions)"
+    return f"{area} ({joined(members)} together)" if len(members) > 1 else area
+
+
 def _verdict(outcomes: Outcomes, rows: pl.DataFrame) -> str:
-    name = rows["region"][0]
-    if members := outcomes.members.get(name):
-        few = 1 < len(members) <= _MOST_MEMBERS_LISTED
-        name += f" ({joined(members)} together)" if few else " (a group of regions)"
+    name = _introduced(outcomes, rows["region"][0])
     if len(over := missed(rows)):
         return f"{name} {probably(rows)}misses its standard {when(outcomes, over)}."
     return f"{name} {probably(rows)}meets its standard {when(outcomes, rows)}."
@@ -88,7 +94,8 @@ def _spare(rows: pl.DataFrame) -> str:
         return ""
     least = rows.sort("surplus_mw", maintain_order=True).row(0, named=True)
     year = f" in its tightest year, {least['study_year']}" if len(rows) > 1 else ""
-    return f"It has about {round_mw(least['surplus_mw'], least['surplus_se_mw'])} MW to spare{year}."
+    doubt = ", and possibly none" if least["surplus_mw"] < Z_95 * (least["surplus_se_mw"] or 0) else ""
+    return f"It has about {round_mw(least['surplus_mw'], least['surplus_se_mw'])} MW to spare{year}{doubt}."
 
 
 def _need(rows: pl.DataFrame) -> str:
@@ -103,10 +110,12 @@ def _need(rows: pl.DataFrame) -> str:
     words = f"about {gap_words(first)} more firm capacity in {first['study_year']}"
     if len(later) < _MOST_YEARS_LISTED:
         words = joined([words, *(f"{gap_words(row)} in {row['study_year']}" for row in later)])
-    elif gap_words(largest) == gap_words(first):
+    elif gap_words(largest) != gap_words(first):
+        words += f", rising to {gap_words(largest)} in {largest['study_year']}"
+    elif not caveat:
         words += ", and no more than that in any later year"
-    else:
-        words += f", and the gap is widest in {largest['study_year']}, at {gap_words(largest)}"
+    if largest["binding_standard"] == "eens" and largest[LOLE.standard] is not None:
+        words += ", to meet its limit on unserved energy"
     return _paragraph(f"It needs {words}.", caveat)
 
 
@@ -121,10 +130,10 @@ def _risk(outcomes: Outcomes, rows: pl.DataFrame) -> str:
         if standard is None or not value:
             continue
         if indicator is LOLE:
-            expected = f"supply is expected to fall short for {hours_in_words(value, outcomes.horizon_h, standard)}"
+            expected = f"Supply is expected to fall short for {hours_in_words(value, outcomes.horizon_h, standard)}"
         else:
-            expected = f"unserved energy is expected to be {amount(value, standard)} parts per million of demand"
-        sentences.append(f"In {worst['study_year']} {expected}, where the standard allows {standard:,g}.")
+            expected = f"Unserved energy is expected to be {amount(value, standard)} parts per million of demand"
+        sentences.append(f"{expected} in {worst['study_year']}, where the standard allows {standard:,g}.")
     return _paragraph(*sentences)
 
 
@@ -136,7 +145,7 @@ def _doubts(rows: pl.DataFrame) -> str:
             sentences.append(f"The gap in {largest['study_year']} could be anywhere from {low} to {high} MW.")
     reasons = {
         "is_unsure": "More simulations could change the result for {}.",
-        "search_disagrees": "The search for MW, which used other simulations, gives the opposite result for {}.",
+        "search_disagrees": "The separate search for MW gives the opposite result for {}.",
         "turns_on_storage": "The result for {} depends on how storage is run.",
     }
     for column, words in reasons.items():
@@ -167,7 +176,7 @@ def _other_scenarios(outcomes: Outcomes, rows: pl.DataFrame) -> str:
     if len(failing) > _MOST_SCENARIOS_LISTED:
         order = ["missing_mw", times_standard()]
         worst = missed(pl.concat(others.values())).sort(order, descending=True, nulls_last=True)["scenario"][0]
-        count = f"It misses the standard in {len(failing)} of the {len(others)} other scenarios."
+        count = f"It misses the standard in {some_of(len(failing), len(others))} other scenarios."
         return f"{count} In the worst, “{worst}”, it {_missing_in(outcomes, others[worst])}."
     sentences = [f"In {_in_scenarios([name])} it {_missing_in(outcomes, others[name])}." for name in failing]
     if passing:

@@ -1,11 +1,13 @@
 """The verdict on a whole study in a sentence or two, for the report's first page and for the end of a run."""
 
+import re
+
 import polars as pl
 
 from nraa.core.formats import joined
-from nraa.report.findings import gap_words, largest_gap, missed, probably, when
+from nraa.report.findings import largest_gap, missed, probably, when
 from nraa.report.outcomes import Outcomes
-from nraa.report.plain_words import hours_in_words, some_names
+from nraa.report.plain_words import hours_in_words, round_mw, some_names, some_of
 from nraa.report.scenarios import is_named_central
 
 _MOST_NAMED = 3
@@ -21,18 +23,24 @@ def scenario_words(outcomes: Outcomes) -> str:
 def _in_scenario(outcomes: Outcomes, clause: str) -> str:
     """Return `clause` as a sentence about the scenario that leads."""
     scenario = scenario_words(outcomes)
-    return f"In {scenario}, {clause}." if scenario else f"{clause}."
+    if scenario:
+        return f"In {scenario}, {clause}."
+    return re.sub(r"^(all \d|the group )", lambda start: start[0].capitalize(), clause) + "."  # a name keeps its case
 
 
 def _regions(rows: pl.DataFrame) -> list[str]:
     return sorted(set(rows["region"]))
 
 
+def _who(outcomes: Outcomes, names: list[str]) -> str:
+    return joined([f"the group {name}" if name in outcomes.members else name for name in names])
+
+
 def _all_met(outcomes: Outcomes, central: pl.DataFrame) -> str:
     names = _regions(central)
     if len(names) <= _MOST_NAMED:
         verb = "meets its reliability standard" if len(names) == 1 else "meet their reliability standards"
-        clause = f"{joined(names)} {probably(central)}{verb}"
+        clause = f"{_who(outcomes, names)} {probably(central)}{verb}"
     else:
         clause = f"{len(names)} regions have a reliability standard, and all {probably(central)}meet it"
     sentence = _in_scenario(outcomes, f"{clause} {when(outcomes, central)}")
@@ -46,9 +54,9 @@ def _some_missed(outcomes: Outcomes, central: pl.DataFrame) -> str:
     names = _regions(over)
     if len(names) <= _MOST_NAMED:
         verb = "misses its reliability standard" if len(names) == 1 else "miss their reliability standards"
-        clause = f"{joined(names)} {probably(central)}{verb}"
+        clause = f"{_who(outcomes, names)} {probably(central)}{verb}"
     else:
-        clause = f"{len(names)} of the {len(_regions(central))} regions with a reliability standard "
+        clause = f"{some_of(len(names), len(_regions(central)))} regions with a reliability standard "
         clause += f"{probably(central)}miss it"
     in_same_years = len(over) == len(names) * over["study_year"].n_unique()
     years = when(outcomes, over) if in_same_years else f"in at least one year, starting in {min(over['study_year'])}"
@@ -59,7 +67,8 @@ def _some_missed(outcomes: Outcomes, central: pl.DataFrame) -> str:
             gap += " that could be sized"
         place = f" in {largest['region']}" if len(names) > 1 else ""
         year = f" in {largest['study_year']}" if over["study_year"].n_unique() > 1 else ""
-        sentence += f" {gap} is about {gap_words(largest)}{',' if place or year else ''}{place}{year}."
+        size_mw = round_mw(largest["missing_mw"], largest["surplus_se_mw"])
+        sentence += f" {gap} is about {size_mw} megawatts (MW){',' if place or year else ''}{place}{year}."
     return sentence
 
 
@@ -80,7 +89,7 @@ def without_standard(outcomes: Outcomes) -> str:
         there = " there" if outcomes.rows["meets_standard"].count() else ""
         return f"{who}. No hour was short{there} in any simulation{scenario}."
     hours = hours_in_words(worst["lole_h"], outcomes.horizon_h)
-    where = f"in {worst['region']} for {hours} in {worst['study_year']}"
+    where = f"for {hours} in {worst['study_year']}, in {worst['region']}"
     if len(rows) == 1 and not scenario:
         return f"{who}. Supply is expected to fall short {where}."
     return f"{who}. At the worst point{scenario}, supply is expected to fall short {where}."

@@ -36,7 +36,7 @@ class Outcomes:
 
     `rows` is mart.adequacy, `judged` and in order of year, with these columns added:
 
-    - `surplus_mw` and `surplus_se_mw`, of mart.surplus_deficit;
+    - `surplus_mw`, `surplus_se_mw` and `binding_standard`, of mart.surplus_deficit;
     - `missing_mw`: the deficit as a positive figure, where the standard is missed and the search found one;
     - `is_unsure`: whether more samples could change the verdict;
     - `search_disagrees`: whether the surplus has the other sign, as it may if it was found on other samples;
@@ -49,7 +49,7 @@ class Outcomes:
         surplus = with_interpolated_error(tables["mart.surplus_deficit"].collect())
         greedy = tables["mart.greedy_adequacy"].select(*_KEY, turns_on_storage="changes_verdict").collect()
         rows = judged(tables["mart.adequacy"].collect())
-        rows = rows.join(surplus.select(*_KEY, "surplus_mw", "surplus_se_mw"), on=_KEY, how="left")
+        rows = rows.join(surplus.select(*_KEY, "surplus_mw", "surplus_se_mw", "binding_standard"), on=_KEY, how="left")
         meets, surplus_mw = pl.col("meets_standard"), pl.col("surplus_mw")
         self.rows = (
             rows.join(greedy, on=_KEY, how="left")

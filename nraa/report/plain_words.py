@@ -30,12 +30,18 @@ def some_names(names: Sequence[str], most: int) -> str:
     return joined(names if len(names) <= most + 1 else [*names[:most], f"{len(names) - most:,} others"])
 
 
+def some_of(count: int, total: int) -> str:
+    """Return "3 of the 7", or "all 7"."""
+    return f"all {total:,}" if count == total else f"{count:,} of the {total:,}"
+
+
 def _step_mw(size_mw: float, se_mw: float | None) -> float:
-    """Return what to round to: the leading place of the margin of error, but so as to keep two digits at least."""
+    """Return what to round to: the leading place of the margin of error, but to keep two digits from 100 MW up."""
     leading_place = math.floor(math.log10(max(size_mw, 1)))
     if se_mw is None:
         return 10.0 ** max(leading_place - 2, 0)
-    return 10.0 ** max(min(math.floor(math.log10(max(Z_95 * se_mw, 1))), leading_place - 1), 0)
+    coarsest_place = leading_place - 1 if size_mw >= 100 else leading_place
+    return 10.0 ** min(math.floor(math.log10(max(Z_95 * se_mw, 1))), coarsest_place)
 
 
 def round_mw(value_mw: float, se_mw: float | None) -> str:
@@ -59,7 +65,9 @@ def amount(value: float, standard: float | None = None) -> str:
 
     if 0 < value < 0.01 and side(value) == side(0.01):
         return "less than 0.01"
-    for digits in range(2, _MOST_DIGITS + 1):
+    # Hours are never rounded beyond the whole hour, which could make more of them than the horizon has.
+    fewest_digits = len(str(round(value))) if 100 <= value <= HOURS_A_YEAR else 2
+    for digits in range(fewest_digits, _MOST_DIGITS + 1):
         text = rounded(value, digits)
         if side(float(text.replace(",", ""))) == side(value):
             break

@@ -8,6 +8,7 @@ from nraa.core.formats import rounded, with_error
 from nraa.report import charts
 from nraa.report.assessed import MONTHS, Assessed, case_title
 from nraa.report.blocks import (
+    REGION_AND_SCENARIO,
     Blocks,
     Cell,
     Charts,
@@ -21,7 +22,7 @@ from nraa.report.blocks import (
     too_few_note,
 )
 from nraa.report.indicators import EENS, LOLE
-from nraa.report.verdict import REGION_AND_SCENARIO
+from nraa.report.risk_axis import RiskAxis
 
 _MOST_POINTS = 200
 
@@ -40,8 +41,9 @@ def samples_needed(run: Assessed) -> Blocks:
             "small, and the figure too low. More outage patterns mend that. Where no sample was short, the number "
             "below is the least that may do."
         )
-        caption = "About how many samples a case needs for a trustworthy error of LOLE and, below it, of EENS"
-        yield from by_year(caption, rows, REGION_AND_SCENARIO, _needed_cell)
+        caption = "About how many samples a case needs for a trustworthy error of LOLE and, in smaller type, of EENS"
+        yield from by_year(caption, run.of_featured(rows), REGION_AND_SCENARIO, _needed_cell)
+        yield from run.featured_note("mart.adequacy")
 
 
 def _trace(run: Assessed, case: Row, column: str, title: str) -> Panel:
@@ -89,9 +91,11 @@ def _strategies(run: Assessed, case: Row) -> Panel:
     ]
     colours = [BLUE if name == run.settings.storage_strategy else "#b9c2cc" for name in names]
     bars = charts.bars(range(len(names)), lole_h, colours, labels, error_y=charts.whiskers(lole_h, error_h, INK))
-    standard_h = run.standards_h[case["region"]]
-    y = charts.from_zero("LOLE, h", lole_h, error_h, standard_h)
-    return charts.panel(case_title(case), [bars], charts.name_axis(names), y, shapes=charts.standard_line(standard_h))
+    # Bars are read by their lengths, so their scale is never compressed.
+    axis = RiskAxis("LOLE", "h", lole_h, error_h, run.standards_h[case["region"]], may_compress=False)
+    in_two_lines = [name.replace("_", "_<br>") for name in names]
+    x = charts.name_axis(names, ticktext=in_two_lines, tickangle=0, tickfont={"size": 9.5})
+    return axis.panel(case_title(case), [bars], x)
 
 
 def _least_to_most(row: Row) -> str:
@@ -110,9 +114,10 @@ def band(run: Assessed) -> Blocks:
     panels = [_strategies(run, case) for case in run.tightest]
     yield Charts("LOLE under each storage strategy, on the same samples, with 95% confidence intervals.", panels, {})
     caption = f"Least and most LOLE of the strategies with foresight, hours {run.period}, {run.central} scenario"
-    rows = rows.with_columns(pl.col(LOLE.needed).max().over("region", "study_year"))
+    rows = run.of_featured(rows).with_columns(pl.col(LOLE.needed).max().over("region", "study_year"))
     yield from by_year(caption, rows, {"region": "Region"}, _least_to_most)
     yield from too_few_note(rows, LOLE.needed)
+    yield from run.featured_note("mart.strategy_band")
 
 
 def _months(region: str, rows: pl.DataFrame) -> Panel:
@@ -157,5 +162,6 @@ def eraa(run: Assessed) -> Blocks:
         "ERAA's EENS, GWh": lambda row: rounded(row["eraa_eens_gwh"], 3),
     }
     rows = run.rows("mart.eraa_comparison", scenario=run.central)
-    yield from table_of("This assessment beside the European one, in the years that both have", rows, columns)
+    caption = "This assessment beside the European Resource Adequacy Assessment (ERAA), in the years that both have"
+    yield from table_of(caption, rows, columns)
     yield from too_few_note(rows, LOLE.needed, EENS.needed)

@@ -1,24 +1,17 @@
-"""Where the risk lies: in which samples, under which weather, at which times, and in the worst events."""
+"""Where the risk lies: in which samples, under which weather, and at which times."""
 
-import json
 import math
 
 import polars as pl
 
 from nraa.core.chart_style import BLUE, GREY, INK
 from nraa.core.formats import rounded, spans
-from nraa.replay import Key, chart, replay
-from nraa.replay.text import hour_label
 from nraa.report import charts
 from nraa.report.assessed import MONTHS, Assessed, case_title
-from nraa.report.blocks import Blocks, Charts, PageTable, Panel, Row, Text
+from nraa.report.blocks import Blocks, Cell, Charts, PageTable, Panel, Row, Text
 from nraa.report.indicators import LOLE
 
 _HEAT = [[0, "#f6f7f9"], [1e-9, "#fdf0d5"], [0.35, "#f2a65a"], [0.7, "#c8442b"], [1, "#5e1220"]]
-_EVENTS_OF_A_CASE = 3
-_MOST_DRAWN = 4
-_AROUND_H = 18  # drawn on each side of an event
-_LONGEST_H = 168
 
 
 def _shares_losing(run: Assessed, case: Row) -> tuple[list[int], list[float]]:
@@ -39,20 +32,23 @@ def _exceedance(run: Assessed, case: Row) -> Panel:
     return charts.panel(case_title(case), [trace], *axes)
 
 
-def _tail_row(run: Assessed, case: Row) -> list[str]:
+def _tail_row(run: Assessed, case: Row) -> list[str | Cell]:
     lolh, per_cent = _shares_losing(run, case)
     events = run.of_case("mart.event_statistics", case).select("events_per_year", "elold_h", "empns_mw").row(0)
     figures = [per_cent[0], case["lolh_p95_h"], case["ens_p95_gwh"], case["ens_cvar95_gwh"], *events]
-    return [case_title(case), *map(rounded, figures), f"{max(lolh):,}"]
+    return [Cell(case_title(case), style="case"), *map(rounded, figures), f"{max(lolh):,}"]
 
 
 def tails(run: Assessed) -> Blocks:
     """Yield charts and a table of how bad the bad samples are, in each region's tightest case."""
     if not run.tightest:
         return
+    at_risk = run.adequacy.filter(pl.col("lole_h") > 0)["region"].n_unique()
+    shown = len(run.tightest)
+    of_most_concern = f" They keep to the {shown} regions of most concern." if at_risk > shown else ""
     yield Text(
         "An expectation hides how uneven the years are. This section and the next ones look at each region's tightest "
-        f"year in the {run.central} scenario, or in another if it loses no load there."
+        f"year in the {run.central} scenario, or in another if it loses no load there.{of_most_concern}"
     )
     panels = [_exceedance(run, case) for case in run.tightest]
     yield Charts("The share of samples that lose load for at least so many hours.", panels, {})
@@ -73,7 +69,7 @@ def _by_climate_year(run: Assessed, case: Row) -> Panel:
     x = charts.name_axis([str(year) for year in years])
     x |= {key: x[key][:: math.ceil(len(years) / 7)] for key in ("tickvals", "ticktext")}  # at most seven labels
     y = {"title": "LOLE, h", "rangemode": "tozero"}
-    return charts.panel(case_title(case), [trace], x, y, shapes=[charts.level(case["lole_h"], colour=INK)])
+    return charts.panel(case_title(case), [trace], x, y, shapes=[charts.level(case["lole_h"], INK)])
 
 
 def _weights_in_words(run: Assessed) -> str:
@@ -132,53 +128,3 @@ def risk_map(run: Assessed) -> Blocks:
     if run.tightest:
         caption = "Each month and hour's share of LOLE. In the grey cells no sample lost load."
         yield Charts(caption, [_heat_map(run, case) for case in run.tightest], {})
-
-
-def _dispatch(run: Assessed, event: Row) -> Panel | None:
-    """Replay the event's sample, and return the chart of its region in the report's style.
-
-    Returns None if the replay does not have the event, as when another version of nraa made the run.
-    """
-    first = max(event["first_hour"] - _AROUND_H, 1)
-    last = min(event["first_hour"] + event["duration_h"] + _AROUND_H, first + _LONGEST_H)
-    replayed = replay(run.tables, Key(*(event[name] for name in Key._fields)), economic=False)
-    during = replayed.between(event["first_hour"], event["first_hour"] + event["duration_h"] - 1).hours
-    ens_mwh = float(during.filter(region=event["region"])["shortfall_mw"].sum())
-    if run.settings.dispatch == "adequacy" and not math.isclose(ens_mwh, event["ens_mwh"], rel_tol=1e-6, abs_tol=1e-3):
-        return None
-    drawn = chart(replayed.between(first, last), [event["region"]])
-    drawn.layout.annotations = ()
-    look = charts.frame(wide=True, height=380) | {"title": None, "showlegend": True, "plot_bgcolor": "white"}
-    drawn.update_layout(look, template="none", legend={"orientation": "h", "y": 1.02, "yanchor": "bottom"})
-    drawn.update_xaxes(fixedrange=True, automargin=True, showgrid=False, tickformat="%e %b<br>%H:%M")
-    drawn.update_yaxes(fixedrange=True, automargin=True, tickmode="auto", exponentformat="none", separatethousands=True)
-    title = f"{case_title(event)}: climate year {event['climate_year']}, outage pattern {event['outage_pattern']}"
-    return Panel(title, json.loads(drawn.to_json()))
-
-
-def worst_events(run: Assessed) -> Blocks:
-    """Yield a table of the worst events in each region's tightest case, and charts of the worst of them."""
-    order = (-pl.col("ens_mwh"), "climate_year", "outage_pattern", "first_hour")
-    cases = [case for case in run.tightest if case["region"] not in run.groups]
-    worst = [run.of_case("mart.events", case).sort(order).head(_EVENTS_OF_A_CASE).to_dicts() for case in cases]
-    if not worst:
-        return
-    yield Text("An event is a run of short hours. These left the most energy unserved, and none of them is a forecast.")
-    head = ["Case", "Starts, UTC", "Climate year", "Pattern", "Hours", "Depth, MW", "Unserved, MWh"]
-    rows = [
-        [
-            case_title(event) if number == 0 else "",
-            hour_label(event["first_hour"]),
-            *(str(event[name]) for name in ("climate_year", "outage_pattern")),
-            *(f"{event[name]:,.0f}" for name in ("duration_h", "depth_mw", "ens_mwh")),
-        ]
-        for events in worst
-        for number, event in enumerate(events)
-    ]
-    yield PageTable("The worst events", head, rows, labels=2)
-    caption = "What met demand in each region's worst event and, below it, what was out of service."
-    panels = [_dispatch(run, events[0]) for events in worst[:_MOST_DRAWN]]
-    if drawn := [panel for panel in panels if panel]:
-        yield Charts(caption, drawn, {})
-    if len(drawn) < len(panels):
-        yield Text("An event is not drawn if this version of nraa dispatches its sample differently.", "note")

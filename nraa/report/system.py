@@ -6,8 +6,7 @@ from nraa.core.formats import rounded
 from nraa.core.hours import HOURS_A_YEAR
 from nraa.report import charts
 from nraa.report.assessed import Assessed
-from nraa.report.blocks import Blocks, Charts, Columns, PageTable, Panel, Text, by_year, table_of
-from nraa.report.verdict import REGION_AND_SCENARIO
+from nraa.report.blocks import REGION_AND_SCENARIO, Blocks, Charts, Columns, PageTable, Panel, Text, by_year, table_of
 
 _MOST_KINDS = 13
 
@@ -45,12 +44,14 @@ def demand(run: Assessed) -> Blocks:
         yield _stacks(run, f"Total Electricity Requirement by sector, {when}.", sectors, "sector", "energy_gwh", "GWh")
         caption = f"Demand in the peak hour by sector, {when}."
         yield _stacks(run, caption, sectors, "sector", "at_peak_mw", "MW", by="energy_gwh")
-    cases = run.rows("model.demand_summary").group_by("region", "scenario", "study_year", maintain_order=True)
+    summaries = run.of_featured(run.rows("model.demand_summary"))
+    cases = summaries.group_by("region", "scenario", "study_year", maintain_order=True)
     means = cases.agg((pl.col("demand_gwh", "peak_mw") * run.weight).sum() / run.weight.sum())
     caption = "Peak demand in MW, the mean of the climate years' peaks"
     yield from by_year(caption, means, REGION_AND_SCENARIO, lambda row: f"{row['peak_mw']:,.0f}")
     caption = f"Demand in GWh {run.period}, the mean of the climate years"
     yield from by_year(caption, means, REGION_AND_SCENARIO, lambda row: rounded(row["demand_gwh"], 4))
+    yield from run.featured_note("model.demand_summary")
 
 
 def fleet(run: Assessed) -> Blocks:
@@ -59,6 +60,7 @@ def fleet(run: Assessed) -> Blocks:
     parts = [run.rows(f"model.{table}", scenario=run.central).filter(at_end) for table in ("units", "storage")]
     parts.append(run.rows("model.renewables", scenario=run.central))
     installed = pl.concat(part.select("region", "study_year", "technology", "capacity_mw") for part in parts)
+    installed = run.in_order(installed)
     when = f"at the end of each study year, {run.central} scenario"
     if len(installed):
         yield _stacks(run, f"Installed capacity {when}.", installed, "technology", "capacity_mw", "MW")
@@ -67,14 +69,16 @@ def fleet(run: Assessed) -> Blocks:
     backward = links.select("study_year", source="to_region", sink="from_region", flow_mw=pl.col("min_flow_mw").abs())
     totals = pl.concat([forward, backward]).group_by("sink", "source", "study_year").sum().sort("sink", "source")
     labels = {"sink": "Into", "source": "From"}
+    totals = run.of_featured(totals, "sink")
     yield from by_year(f"Link capacity in MW {when}", totals, labels, lambda row: f"{row['flow_mw']:,.0f}")
-    caption = f"MW that come off generation for FCR, FRR and the network, {run.central} scenario"
-    reserves = run.rows("model.reserves", scenario=run.central)
+    caption = f"MW that are held back for frequency reserves and for the network, {run.central} scenario"
+    reserves = run.of_featured(run.rows("model.reserves", scenario=run.central))
     yield from by_year(caption, reserves, {"region": "Region"}, lambda row: f"{row['withheld_mw']:,.0f}")
     if run.groups & set(reserves["region"]):
         yield Text(
             "A group's figure is its whole requirement. Its members' are their minima, and count towards it.", "note"
         )
+    yield from run.featured_note("model.units", "model.links", "model.reserves")
 
 
 def class_rates(run: Assessed) -> Blocks:
@@ -96,11 +100,15 @@ def class_rates(run: Assessed) -> Blocks:
     yield from table_of("Outage statistics from the availability reports", classes, columns, labels=2)
     units = run.rows("model.units", scenario=run.central, study_year=run.years[0]).filter(pl.col("capacity_mw") > 0)
     weight = pl.col("capacity_mw") / pl.col("capacity_mw").sum()
-    means = units.group_by("region", "technology", maintain_order=True).agg(
-        pl.len(),
-        pl.col("capacity_mw").sum(),
-        forced=(100 * weight * pl.col("forced_probability") * (1 - pl.col("scheduled_share"))).sum(),
-        scheduled=(HOURS_A_YEAR * weight * pl.col("scheduled_share")).sum(),
+    means = (
+        run.of_featured(units)
+        .group_by("region", "technology", maintain_order=True)
+        .agg(
+            pl.len(),
+            pl.col("capacity_mw").sum(),
+            forced=(100 * weight * pl.col("forced_probability") * (1 - pl.col("scheduled_share"))).sum(),
+            scheduled=(HOURS_A_YEAR * weight * pl.col("scheduled_share")).sum(),
+        )
     )
     rows = [
         [region if number == 0 else "", technology, f"{count:,}", f"{mw:,.0f}", f"{forced:.1f}", f"{hours:,.0f}"]
@@ -110,3 +118,4 @@ def class_rates(run: Assessed) -> Blocks:
     caption = f"Rates that the units are sampled with in {run.years[0]}, {run.central} scenario, averaged by capacity"
     if rows:
         yield PageTable(caption, ["Region", "Class", "Units", "MW", "Forced, %", "Scheduled, h a year"], rows, labels=2)
+        yield from run.featured_note("model.units")

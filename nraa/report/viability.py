@@ -6,6 +6,7 @@ from nraa.core.formats import counted, joined, rounded, spans, whole_mw, with_er
 from nraa.report import charts
 from nraa.report.assessed import Assessed
 from nraa.report.blocks import Blocks, Cell, Panel, Row, Text, by_year, stacked, too_few_mark, too_few_note
+from nraa.report.risk_axis import RiskAxis
 
 _STUDY, _MARKET, _MECHANISM = "the study's", "without payments", "with payments"
 _FLEET = pl.when("capacity_mechanism").then(pl.lit(_MECHANISM)).otherwise(pl.lit(_MARKET))
@@ -66,17 +67,12 @@ def _adequacy(run: Assessed, rows: pl.DataFrame) -> Blocks:
     colours = charts.colours(rows["fleet"].unique(maintain_order=True).to_list())
 
     def draw(region: str, of_region: pl.DataFrame) -> Panel:
+        axis = RiskAxis("LOLE", "h", of_region["lole_h"], of_region["lole_se_h"], run.standards_h[region])
         traces = []
         for (fleet,), part in of_region.group_by("fleet", maintain_order=True):
             labels = [f"{row['study_year']}, {fleet}: {_lole_cell(row).text} h" for row in part.to_dicts()]
-            interval = charts.whiskers(part["lole_h"], part["lole_se_h"], colours[str(fleet)])
-            traces.append(
-                charts.line(part["study_year"], part["lole_h"], colours[str(fleet)], labels, error_y=interval)
-            )
-        standard_h = run.standards_h[region]
-        shapes = [] if standard_h is None else [charts.level(standard_h, "standard")]
-        y = {"title": "LOLE, h", "rangemode": "tozero"}
-        return charts.panel(region, traces, charts.year_axis(run.years), y, shapes=shapes)
+            traces.append(axis.line(part["study_year"], part["lole_h"], part["lole_se_h"], colours[str(fleet)], labels))
+        return axis.panel(region, traces, charts.year_axis(run.years))
 
     caption = f"LOLE of each fleet in the {run.central} scenario, with 95% confidence intervals."
     yield run.over_years(caption, rows.filter(scenario=run.central), draw, colours)

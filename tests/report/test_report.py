@@ -1,11 +1,12 @@
 """The report's sections, and its page in a real browser."""
 
 import re
+import runpy
+from pathlib import Path
 
 import pytest
 
 from nraa.core.formats import with_error
-from nraa.dagster_project.cli.main import main
 from tests.support.browser import faults_of, opened
 from tests.support.editions import NAMES, TITLE
 from tests.support.pipeline import query
@@ -25,8 +26,8 @@ def test_in_a_browser(published):
         assert tab.locator("main img").count() == 0
         assert set(NAMES) < set(tab.locator("#section-2 h3").all_inner_texts())
 
-        assert "G is over its standard of 5 h in 2027–2028." in tab.locator("#section-1").inner_text()
-        cells = tab.locator("#section-1 tr", has=tab.get_by_text("G", exact=True)).locator("td").all_inner_texts()
+        assert "together) misses its standard in every year." in tab.locator("#section-1").inner_text()
+        cells = tab.locator("#section-2 tr", has=tab.get_by_text("G", exact=True)).locator("td").all_inner_texts()
         greedy = query(published.out, "FROM mart.greedy_adequacy WHERE region = 'G' ORDER BY study_year")
         for cell, own, other in zip(cells[2:], adequacy.to_dicts(), greedy.to_dicts(), strict=True):
             figures = [with_error(row["lole_h"], row["lole_se_h"]).split(" ± ") for row in (own, other)]
@@ -42,12 +43,21 @@ def test_in_a_browser(published):
 
 
 @pytest.mark.slow
-def test_every_section_of_the_demo(tmp_path):
-    options = ["study_years=2027", "outage_patterns=2", "compare_strategies=true", "capacity_value=battery"]
-    assert main(["demo", "--out", str(tmp_path), "--workers=1", *(f"--set={option}" for option in options)]) == 0
-    assert main(["report", str(tmp_path)]) == 0
+def test_every_section_of_the_demo_with_the_examples_sensitivity_and_derating_table(tmp_path, capfd):
+    example = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "sensitivity_and_derating.py"))["main"]
+    options = ["outage_patterns=2", "compare_strategies=true", "capacity_value=battery"]
+    example(["--out", str(tmp_path), "--workers=1", *(f"--set={option}" for option in options)])
+    printed = capfd.readouterr().out
+    assert "late_link" in printed
+    assert "derating_factor" in printed
+    assert query(tmp_path, "SELECT lole_change_h FROM mart.sensitivities WHERE region = 'IE'").item() > 0
+    stores = query(tmp_path, "FROM mart.derating_factors WHERE technology = 'battery' ORDER BY duration_h")
+    assert stores["duration_h"].to_list() == [1, 2, 4]
+    assert stores["derating_factor"].is_sorted()
     with opened(tmp_path / "report.html") as (tab, problems):
         assert problems + faults_of(tab) == []
         text = tab.locator("main").inner_text()
     for words in ("Draft", "Synthetic data", "by sector", "availability reports", "storage band", "Capacity value in"):
+        assert words in text
+    for words in ("late_link: change in LOLE", "De-rating factors in per cent", "What met demand in the worst event"):
         assert words in text

@@ -9,9 +9,9 @@ from nraa.core.contracts import contracts
 from nraa.core.faults import StudyError
 from nraa.model.standards import verdicts
 from nraa.report.assessed import Assessed
-from nraa.report.blocks import Cell, Text
+from nraa.report.blocks import Cell, PageTable
 from nraa.report.summary import greedy_words, summary
-from nraa.report.verdict import verdict
+from nraa.report.verdict import eens, lole
 from nraa.study.load import load_study
 from tests.support.marts import sampled, with_greedy, with_marts
 from tests.support.studies import demand, store, unit, write_study
@@ -37,6 +37,10 @@ def event(folder, settings=None, forced_outage_rate=0, stores=1, **standards):
 def assessed(folder, *arguments, **keywords):
     tables = sampled(event(folder, *arguments, **keywords), folder)
     return with_greedy(with_marts(tables, "mart.adequacy"), folder)
+
+
+def first_column(blocks):
+    return [row[2] for row in next(block for block in blocks if isinstance(block, PageTable)).rows]
 
 
 def printed(parts):
@@ -85,12 +89,17 @@ def test_greedy_is_given_beside_the_verdict_that_it_would_change(tmp_path):
     assert nraa.load(tmp_path / "study").assess().greedy_adequacy.equals(greedy)
     assert printed(greedy_words(greedy)) == "The storage strategy greedy would change the verdict on A 2027 median."
 
-    on_lole, on_eens, lole_table, eens_table, _ = verdict(Assessed(tables))
-    words = "A is over its standard of 4 h in 2027. Under the greedy storage strategy it would be met in 2027."
-    assert on_lole == Text(words, "finding over")
-    assert on_eens == Text("A meets its EENS standard of 25000 ppm in every year and scenario assessed.", "finding met")
-    assert [row[2] for row in lole_table.rows] == [Cell("5 ▲", style="over", aside="greedy 3◆"), Cell("5")]
-    assert [row[2] for row in eens_table.rows] == [Cell("20,000", style="met", aside="greedy 20,000")]
+    run = Assessed(tables)
+    (finding,) = run.findings
+    assert finding.verdict == "A misses its standard in 2027."
+    assert finding.risk == (
+        "Supply is expected to fall short for 5 of the 48 hours studied in 2027, where the standard allows 4. "
+        "Unserved energy is expected to be 20,000 parts per million of demand in 2027, "
+        "where the standard allows 25,000."
+    )
+    assert finding.doubts == "The result for 2027 depends on how storage is run."
+    assert first_column(lole(run)) == [Cell("5 ▲", style="over", aside="(3◆)"), Cell("5")]
+    assert first_column(eens(run)) == [Cell("20,000", style="met", aside="(20,000)")]
     shown = printed(summary("test", tables["mart.adequacy"].collect(), len(LOAD_MW)))
     assert "A 4 h, 25000 ppm 2027 5 over" in shown
     assert "A 25000 ppm 2027 20,000 met" in shown
@@ -114,8 +123,8 @@ def test_a_deficit_against_eens_is_not_passed_off_as_that_against_lole(tmp_path)
     tables, contract = assessed(tmp_path, lole_standard_h=4, eens_standard_ppm=100), contracts()["mart.surplus_deficit"]
     row = {"scenario": "median", "study_year": 2027, "region": "A", "surplus_mw": -170, "binding_standard": "eens"}
     tables[contract.name] = contract.conform(pl.DataFrame([dict.fromkeys(contract.columns) | row]))
-    on_lole, *_ = verdict(Assessed(tables))
-    assert "The largest deficit is 170 MW, in 2027, against the stricter standard on EENS." in on_lole.text
+    (finding,) = Assessed(tables).findings
+    assert finding.need == "It needs about 170 MW more firm capacity in 2027, to meet its limit on unserved energy."
 
 
 def test_too_few_samples_are_marked(tmp_path):
@@ -125,9 +134,10 @@ def test_too_few_samples_are_marked(tmp_path):
         row = tables[f"mart.{name}"].collect().row(0, named=True)
         assert row["lole_samples_needed"] == 250
         assert row["sampling_status"].startswith("too few samples: about 250 are needed for LOLE")
-    finding, table, note = verdict(Assessed(tables))
-    assert finding.text.endswith("Samples are too few to be sure of it in 2027.")
-    assert table.rows[0][2] == Cell("5 *", style="met", aside="greedy 3*")
+    run = Assessed(tables)
+    assert run.findings[0].doubts == "More simulations could change the result for 2027."
+    *_, table, note = lole(run)
+    assert table.rows[0][2] == Cell("5 *", style="met", aside="(3*)")
     assert "* marks a figure with too few samples to trust its error; about 250 are needed." in note.text
     assert "5* met" in printed(summary("test", tables["mart.adequacy"].collect(), len(LOAD_MW)))
 

@@ -15,8 +15,18 @@ _FAULTS = """() => {
       const beyond = Math.max(box.left - own.left, own.right - box.right, box.top - own.top, own.bottom - box.bottom);
       if (own.width && beyond > 2) faults.push(`${text.textContent} is cut off in ${name}`);
     }
+    const boxes = (selector) => [...chart.querySelectorAll(selector)].map((e) => [e, e.getBoundingClientRect()]);
+    const overlap = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
+      && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 1;
+    const others = boxes(".annotation text, .xtick text, .ytick text, .point, .js-line, .errorbar");
+    for (const [label, own] of boxes(".annotation text, .xtick text, .ytick text"))
+      if (others.some(([other, at]) => other !== label && overlap(own, at)
+          && (other.tagName === "text" || label.closest(".annotation"))))
+        faults.push(`${label.textContent} lies on something in ${name}`);
   }
-  for (const part of document.querySelectorAll("table, .chart"))
+  if (document.documentElement.scrollWidth > innerWidth) faults.push("the page scrolls sideways");
+  // In a narrow window, a table or a chart may scroll by itself.
+  for (const part of innerWidth < 780 ? [] : document.querySelectorAll("table, .chart"))
     if (part.getBoundingClientRect().right > column.right) faults.push(`too wide: ${part.textContent.slice(0, 60)}`);
   return faults.concat(document.querySelector("main").innerText.match(/\\b(NaN|nan|None|null|undefined)\\b/g) ?? []);
 }"""
@@ -43,5 +53,5 @@ def opened(path):
 
 
 def faults_of(tab):
-    """Empty charts, cut labels, parts wider than the page, and missing values that show."""
+    """Empty charts, labels that are cut or covered, parts wider than the page, and missing values that show."""
     return tab.evaluate(_FAULTS)
