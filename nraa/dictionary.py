@@ -15,7 +15,7 @@ from nraa.settings import Settings
 _GENERATED = "<!-- Written by `make docs`. Edit the contracts or the settings instead. -->"
 _INPUTS = """# Input tables
 
-A study has one file for each table that it uses, named after the table; see [Studies](study.md). Each is
+A study has one file for each table that it uses, named after the table; see [Studies](../guides/study.md). Each is
 `staging.<name>` in the warehouse. Columns in **bold** are required. A blank optional cell takes the default shown."""
 _OUTPUTS = """# Data dictionary
 
@@ -92,9 +92,11 @@ def pages() -> dict[str, str]:
     """Return the Markdown of each generated page, by file name."""
     computed = [contract for layer in ("mart", "results", "model", "meta") for contract in layer_contracts(layer)]
     parts = {
-        "input-tables.md": _tables_page(_INPUTS, {contract.table: contract for contract in layer_contracts("staging")}),
-        "data-dictionary.md": _tables_page(_OUTPUTS, {contract.name: contract for contract in computed}),
-        "settings.md": _settings_page(),
+        "reference/input-tables.md": _tables_page(
+            _INPUTS, {contract.table: contract for contract in layer_contracts("staging")}
+        ),
+        "reference/data-dictionary.md": _tables_page(_OUTPUTS, {contract.name: contract for contract in computed}),
+        "reference/settings.md": _settings_page(),
     }
     return {name: "\n\n".join([_GENERATED, *filter(None, page)]) + "\n" for name, page in parts.items()}
 

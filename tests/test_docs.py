@@ -10,7 +10,7 @@ from nraa.core.contracts import contracts
 from nraa.dictionary import pages
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def prose(page):
@@ -27,7 +27,7 @@ def test_generated_pages_are_up_to_date():
     assert stale == [], "run `make docs`"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
     broken = []
     for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page)):
@@ -51,7 +51,7 @@ def test_the_methodology_names_assets_and_tests_that_exist():
     assert [name for name in tests if not any((ROOT / "tests").rglob(f"test_{name}.py"))] == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_the_source_files_that_a_page_names_exist(page):
     paths = re.findall(r"`((?:nraa|assets|dagster_project|sql|data_contracts|tests|benchmarks)/[\w/.]*)`", prose(page))
     assert [path for path in paths if not (ROOT / path).exists()] == []

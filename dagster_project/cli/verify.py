@@ -95,7 +95,7 @@ def _rerun_agrees(edition: Path, workers: int | None) -> bool:
 def _print_causes(edition: str, explanation: "Explanation") -> None:
     if not explanation.causes:
         return
-    print(f"{edition}: a corrected rule is the cause. It was made before these corrections (see docs/upgrading.md):")
+    print(f"{edition}: a corrected rule is the cause. It predates these corrections (see docs/guides/upgrading.md):")
     for description, tables in explanation.causes.items():
         print(f"  {description}, which bears on {listed(tables, 4)}")
     if explanation.unexplained:

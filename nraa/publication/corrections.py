@@ -1,7 +1,7 @@
 """The rules that have been corrected since the first release, and the figures that each can move.
 
 A warehouse records the corrections that it was made with, and so does its edition. When a rerun or a replay of an
-earlier one differs, this says which corrections can be the cause. docs/upgrading.md describes each.
+earlier one differs, this says which corrections can be the cause. docs/guides/upgrading.md describes each.
 """
 
 import re

@@ -1,7 +1,7 @@
 """Rebuild any one sample from its key, and show why it was short.
 
 `replay` takes a study's tables and a `Key`, and returns a `Replay`, which `chart` draws. `INPUTS` names the tables from
-which a System is built. docs/replay.md has an example.
+which a System is built. docs/guides/replay.md has an example.
 """
 
 from nraa.model.systems import INPUTS

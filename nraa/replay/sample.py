@@ -32,7 +32,7 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True)
 class Replay:
-    """A sample's outages and dispatch, as tables. docs/replay.md gives their columns. Hours and days count from 1."""
+    """A sample's outages and dispatch, as tables. docs/guides/replay.md lists them. Hours and days count from 1."""
 
     key: Key
     threshold_mw: float  # an hour loses load if its shortfall is more than this

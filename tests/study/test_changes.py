@@ -173,7 +173,7 @@ def test_the_examples_in_the_docs_run_on_the_demo(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_demo(Path("out/study"))
     with Path("out/study/study.toml").open("a", encoding="utf-8") as file:
-        file.write("\n" + blocks("comparing.md", "toml")[0])
-    exec(blocks("querying.md", "python")[-1], names := {})
+        file.write("\n" + blocks("guides/comparing.md", "toml")[0])
+    exec(blocks("guides/querying.md", "python")[-1], names := {})
     assert names["late"].minus(names["base"]).filter(region="IE")["eens_change_gwh"].item() > 0
     assert len(nraa.load("more_reserve").settings.sensitivities) == 4
