@@ -8,7 +8,7 @@ import numpy as np
 from nraa.analysis.search.ensemble import Ensemble
 from nraa.analysis.search.short_spans import Piece, ShortSpans, cut
 from nraa.core.arrays import Floats, Ints
-from nraa.engine.dispatch.screening import for_screening, unsafe_spans
+from nraa.engine.dispatch.screening import Screened, for_screening, unsafe_spans
 from nraa.engine.problem import NOISE_MW, Problem, SolverError
 from nraa.simulation.batch import Dispatcher
 
@@ -68,6 +68,16 @@ class PartSolver:
             self._drawn = (int(piece.sample[0]), self.samples.problem(int(piece.sample[0])))
         return cut(self._drawn[1], piece, self.floor_mw)
 
+    def _is_safe(self, problem: Problem, screened: Screened | None, firm_mw: Floats) -> bool:
+        """Whether the walk proves that no watched region is short in a span, with `firm_mw` [region, 1 or hour]."""
+        # Placing the reserve again takes ten times as long as the walk. It is needed if the plant would hold some.
+        holds_reserve = problem.reserve is not None and firm_mw.max() > 0
+        added_mw = firm_mw[:, 0]
+        if screened is None or holds_reserve or firm_mw.shape[1] > 1:
+            screened, added_mw = for_screening(problem.with_firm(firm_mw)), np.zeros(len(firm_mw))
+        spans, _, _ = unsafe_spans(screened, added_mw, self._short_spans.watch, True)
+        return not len(spans)
+
     def _solve(self, piece: Piece, parts: Ints, plant: Plant) -> Floats:
         """The shortfall [region, hour] of these `parts` of a piece."""
         ensemble = self.samples.ensemble
@@ -80,14 +90,11 @@ class PartSolver:
             for each in np.unique(sample):
                 there[sample == each] = plant.available(ensemble, int(each))[hours[sample == each]]
             firm_mw = firm_mw * there
-        problem = problem.with_firm(firm_mw)
-        if piece.energy_mwh is not None:
-            spans, _, _ = unsafe_spans(for_screening(problem), 0 * plant.shares, self._short_spans.watch, True)
-            if not len(spans):
-                return np.zeros(problem.margin_mw.shape)
+        if piece.energy_mwh is not None and self._is_safe(problem, piece.screened, firm_mw):
+            return np.zeros(problem.margin_mw.shape)
         self._solves += 1
         try:
-            return self._dispatcher.shortfall_mw(problem)
+            return self._dispatcher.shortfall_mw(problem.with_firm(firm_mw))
         except SolverError as error:
             stratum, pattern = divmod(int(sample[0]), ensemble.patterns)
             case = " ".join(map(str, ensemble.case))

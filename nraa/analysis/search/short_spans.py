@@ -24,12 +24,17 @@ class Piece(NamedTuple):
     problem: Problem | None  # None if it is not kept
     start: int = 0  # hours before it only fill the first day
     energy_mwh: Floats | None = None  # at `start`; None for a whole or an abridged year, or for hours that are parts
+    screened: Screened | None = None  # `problem` as the walk takes it; None unless that is a span and is kept
 
 
 def cut(problem: Problem, piece: Piece, floor_mw: Floats) -> Problem:
     """Return the part of a sample's `problem` that `piece` covers, for at least `floor_mw` [region] of firm plant."""
-    if piece.energy_mwh is None:
-        return problem
+    return problem if piece.energy_mwh is None else _cut_span(problem, piece, floor_mw)[0]
+
+
+def _cut_span(problem: Problem, piece: Piece, floor_mw: Floats) -> tuple[Problem, Screened]:
+    """Return what `cut` does for a piece that is a span, and the same as the walk takes it."""
+    assert piece.energy_mwh is not None
     part, filling_h = problem.during(piece.hours), piece.start - piece.hours[0]
     # Nothing happens in the hours that only fill the first day.
     part.output_mw[:, :filling_h] = part.charge_mw[:, :filling_h] = part.inflow_mwh[:, :filling_h] = 0.0
@@ -37,21 +42,28 @@ def cut(problem: Problem, piece: Piece, floor_mw: Floats) -> Problem:
     return _without_bystanders(part._replace(initial_mwh=piece.energy_mwh), floor_mw)
 
 
-def _without_bystanders(part: Problem, floor_mw: Floats) -> Problem:
+def _without_bystanders(part: Problem, floor_mw: Floats) -> tuple[Problem, Screened]:
     """Drop the resources of regions that can fill their links to all others throughout, and the links among them."""
-    nodes = for_screening(part).problem
-    spare_mw = nodes.margin_mw + np.pad(floor_mw, (0, len(nodes.peak_mw) - len(floor_mw)))[:, None]
+    screened = for_screening(part)
+    nodes = screened.problem
+    spare_mw = nodes.margin_mw.copy()
+    spare_mw[: len(floor_mw)] += floor_mw[:, None]
     # Only real regions can be bystanders.
     spare_mw[len(floor_mw) :] = -np.inf
     if part.group_reserve is not None:  # what a member has to spare depends on the plant of all of them
         spare_mw[np.flatnonzero(part.group_reserve.group_of >= 0)] = -np.inf
     ample = ample_regions(spare_mw, nodes.corridor_ends, nodes.forward_mw, nodes.backward_mw)
     if not ample.any():
-        return part
-    corridors, resources = ~ample[nodes.corridor_ends[: len(part.corridor_ends)]].all(axis=1), ~ample[part.region]
+        return part, screened
+    corridors, resources = ~ample[nodes.corridor_ends].all(axis=1), ~ample[part.region]
     kept: dict[str, Any] = {name: getattr(part, name)[resources] for name in BY_RESOURCE}
-    kept |= {name: getattr(part, name)[corridors] for name in BY_CORRIDOR if getattr(part, name) is not None}
-    return part._replace(**kept)
+
+    def without(problem: Problem) -> Problem:
+        own = corridors[: len(problem.corridor_ends)]  # the real corridors come first
+        links = {name: getattr(problem, name)[own] for name in BY_CORRIDOR if getattr(problem, name) is not None}
+        return problem._replace(**kept, **links)
+
+    return without(part), screened._replace(problem=without(nodes))
 
 
 def _joined(pieces: Sequence[Piece]) -> Piece:
@@ -100,7 +112,10 @@ class ShortSpans:
         for (start, stop), energy_mwh in zip(spans.tolist(), states, strict=True):
             piece = Piece(number, np.arange(start - start % HOURS_A_DAY, stop), None, start, energy_mwh.copy())
             if self._has_room(problem, len(piece.hours), room_bytes):
-                piece = piece._replace(problem=cut(problem, piece, self.floor_mw))
+                part, for_walk = _cut_span(problem, piece, self.floor_mw)
+                nodes = for_walk.problem
+                self.kept_bytes += 2 * (nodes.margin_mw.nbytes + nodes.forward_mw.nbytes)  # its resources are shared
+                piece = piece._replace(problem=part, screened=for_walk)
             self.pieces.append(piece)
 
     def add_abridged(self, sample: int, abridged: Abridged | None, room_bytes: float) -> None:

@@ -44,7 +44,8 @@ class Screened(NamedTuple):
         """Return the regions whose deficit can leave a `watched` one short under `local_first`: it, or its group."""
         if self.group_of is None:
             return watched
-        return watched | np.isin(self.group_of, self.group_of[watched & (self.group_of >= 0)])
+        groups = self.group_of[watched & (self.group_of >= 0)]
+        return np.asarray(watched | (self.group_of[:, None] == groups).any(axis=1))
 
 
 def can_screen(problem: Problem, strategy: str) -> bool:
@@ -106,9 +107,9 @@ def unsafe_spans(screened: Screened, added_mw: Floats, watch: Watch, prove: bool
     untraced = np.full(len(problem.region), NOWHERE), np.zeros((3, len(problem.region), 0))
     if not more_nodes:
         return walk_spans(problem, added_mw, watch, exposed, _HOPS, prove, *untraced)
-    more = (0, more_nodes)
-    watch = Watch(np.pad(watch.regions, more), watch.local_first)
-    return walk_spans(problem, np.pad(added_mw, more), watch, np.pad(exposed, more), _HOPS_OVER_NODES, prove, *untraced)
+    none = np.zeros(more_nodes, bool)  # np.pad would take longer than a short walk
+    added_mw, watched, exposed = (np.concatenate([each, none]) for each in (added_mw, watch.regions, exposed))
+    return walk_spans(problem, added_mw, Watch(watched, watch.local_first), exposed, _HOPS_OVER_NODES, prove, *untraced)
 
 
 @compiled
