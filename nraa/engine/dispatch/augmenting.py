@@ -1,8 +1,9 @@
 """Augmenting paths: serve the most of a network's needs, along the paths that lose least.
 
-A node's *worth* is the most that a MW there could serve of what is still unmet. Flow goes only along arcs that keep
-worth, so it never takes a loss that it could avoid. Once nothing spare has any worth, the worths are duals that prove
-the optimum, and all other optima are reached along such arcs.
+A node's *worth* is at least what a MW there could serve of what is still unmet, and starts at 1. Flow goes only along
+arcs that keep worth, so it never takes a loss that it could avoid. When no such path is left, the worths beyond the
+nodes that were searched are lowered until a lossier one opens. Once nothing spare has any worth, the worths are duals
+that prove the optimum, and all other optima are reached along such arcs.
 """
 
 import math
@@ -16,7 +17,7 @@ from nraa.engine.dispatch.network import NOWHERE, Arcs, Network, Places
 from nraa.engine.problem import TINY
 
 SAME_WORTH = 1e-11  # relative: worths are products of a few efficiencies
-_MOST_ROUNDS, _MOST_VISITS = 1000, 100
+_MOST_ROUNDS = 10_000  # there is about one for each efficiency, or product of efficiencies, that comes into play
 _TARGET, UNSEEN = -1, -2
 
 
@@ -140,39 +141,25 @@ def serve(residual: Residual, search: Search, needy: Ints, cut_off: int) -> None
 
 
 @inner
-def _set_worths(residual: Residual, search: Search, needy: Ints) -> int:
-    """Returns the number of nodes that have both spare power and a worth, or -1 if rounding has made a gain."""
-    head, first_edge, next_edge, room_mw, gain, spare_mw, need_mw = residual
-    # The queue is a ring, and `onward` marks the nodes that are in it.
-    worth, _, onward, _, queue = search
-    worth[:] = 0.0
-    first = queued = sources = visits = 0
-    for node in needy:
-        if need_mw[node] > TINY:
-            worth[node], onward[node], queue[queued] = 1.0, _TARGET, node
-            queued += 1
-    while queued:
-        node = queue[first]
-        first = first + 1 if first + 1 < len(queue) else 0
-        onward[node] = UNSEEN
-        queued -= 1
-        visits += 1
-        # Efficiencies that all but tie can leave a cycle that gains a little on each lap.
-        if worth[node] > 1 + 100 * SAME_WORTH or visits > _MOST_VISITS * len(queue):
-            return -1
-        edge = first_edge[node]
+def _lower_worths(residual: Residual, search: Search, cut_off: int) -> float:
+    """Lower the worth of every node outside the group `cut_off`, just enough to open an edge into that group.
+
+    Returns the factor, which is zero if no edge into it has room. All nodes are then in group 0 again.
+    """
+    head, first_edge, next_edge, room_mw, gain, _, _ = residual
+    worth, group = search.worth, search.group
+    factor = 0.0
+    for node in range(len(group)):
+        edge = first_edge[node] if group[node] == cut_off else -1
         while edge >= 0:
-            tail, worth_through = head[edge], worth[node] * gain[edge ^ 1]
-            if worth_through * (1 - SAME_WORTH / 10) > worth[tail] and room_mw[edge ^ 1] > TINY:
-                sources += worth[tail] == 0 and spare_mw[tail] > TINY
-                worth[tail] = worth_through
-                if onward[tail] == UNSEEN:
-                    last = first + queued
-                    onward[tail] = _TARGET
-                    queue[last if last < len(queue) else last - len(queue)] = tail
-                    queued += 1
+            if group[head[edge]] != cut_off and room_mw[edge ^ 1] > TINY:
+                factor = max(factor, worth[node] * gain[edge ^ 1] / worth[head[edge]])
             edge = next_edge[edge]
-    return sources
+    for node in range(len(group)):
+        if group[node] != cut_off:
+            worth[node] *= factor
+        group[node] = 0
+    return factor
 
 
 @inner
@@ -215,10 +202,9 @@ def serve_most(residual: Residual, search: Search, needy: Ints, network: Network
     serve(residual, search, needy, cut_off)
     search.group[:] = 0
     _serve_in_order(residual, search, needy, network.places, edge_of)
+    search.group[:] = 0
     for _ in range(_MOST_ROUNDS):
-        sources = _set_worths(residual, search, needy)
-        if sources <= 0:
-            return sources == 0
-        search.group[:] = 0
         serve(residual, search, needy, cut_off)
+        if _lower_worths(residual, search, cut_off) == 0:
+            return True
     return False

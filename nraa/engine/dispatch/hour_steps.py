@@ -72,7 +72,7 @@ def _route(grid: HourGrid, origin: int, amount_mw: float, way: int, hops: int) -
     left_mw = amount_mw
     while left_mw > TINY and came_by[origin] == _UNSEEN:
         came_by[origin], queue[0] = _ORIGIN, origin
-        found, seen, queued = -1, 0, 1
+        seen, queued, start_again = 0, 1, False
         distance, distance_ends = 0, 1  # the queue holds regions of this distance up to this position
         while seen < queued:
             if seen == distance_ends:
@@ -80,8 +80,23 @@ def _route(grid: HourGrid, origin: int, amount_mw: float, way: int, hops: int) -
             region = queue[seen]
             seen += 1
             if wanted_mw[region] > TINY:
-                found = region
-                break
+                step_mw = min(left_mw, wanted_mw[region])
+                arc = came_by[region]
+                while arc >= 0:
+                    step_mw = min(step_mw, room_mw[arc ^ way])
+                    arc = came_by[head[arc ^ 1]]
+                arc = came_by[region]
+                while arc >= 0:
+                    room_mw[arc ^ way] -= step_mw
+                    room_mw[arc ^ way ^ 1] += step_mw
+                    start_again |= room_mw[arc ^ way] <= TINY
+                    arc = came_by[head[arc ^ 1]]
+                wanted_mw[region] -= step_mw
+                left_mw -= step_mw
+                # Unless a corridor is now full, the routes found so far still hold and the search can go on.
+                start_again |= left_mw <= TINY
+                if start_again:
+                    break
             arc = first_arc[region] if distance < hops else -1
             while arc >= 0:
                 # Fetched power runs against the search, on the arc's twin.
@@ -89,23 +104,10 @@ def _route(grid: HourGrid, origin: int, amount_mw: float, way: int, hops: int) -
                     came_by[head[arc]], queue[queued] = arc, head[arc]
                     queued += 1
                 arc = next_arc[arc]
-        if found >= 0:
-            step_mw = min(left_mw, wanted_mw[found])
-            arc = came_by[found]
-            while arc >= 0:
-                step_mw = min(step_mw, room_mw[arc ^ way])
-                arc = came_by[head[arc ^ 1]]
-            arc = came_by[found]
-            while arc >= 0:
-                room_mw[arc ^ way] -= step_mw
-                room_mw[arc ^ way ^ 1] += step_mw
-                arc = came_by[head[arc ^ 1]]
-            wanted_mw[found] -= step_mw
-            left_mw -= step_mw
-        if found >= 0 or hops < ANY_DISTANCE:
+        if start_again or hops < ANY_DISTANCE:
             for position in range(queued):
                 came_by[queue[position]] = _UNSEEN
-        if found < 0:
+        if not start_again:
             break
     return amount_mw - left_mw
 

@@ -14,7 +14,7 @@ from nraa.engine.dispatch.lp import Solver, values_at
 from nraa.engine.dispatch.network import build_network, close_window
 from nraa.engine.dispatch.nodes import NodeProblem
 from nraa.engine.dispatch.windows import DispatchRecord, WindowLp, suits_flow
-from nraa.engine.problem import TINY, EnergyLimits, Policy, Problem, ResourceState
+from nraa.engine.problem import CHARGE, OUTPUT, RESERVE, TINY, EnergyLimits, Policy, Problem, ResourceState
 
 
 class _Joined(NamedTuple):
@@ -133,10 +133,12 @@ def solve_spans(
     burnt_mwh = _by_flow(joined, policy, counted, part) if suits_flow(solver, nodes, policy) else None
     if burnt_mwh is None:
         burnt_mwh = _by_highs(solver, joined, policy, counted, part)
+    kinds = [OUTPUT, CHARGE, RESERVE] if nodes.has_reserve else [OUTPUT, CHARGE]
     for start, stop in spans.tolist():
         first = int(np.searchsorted(joined.hours, start))
-        for whole, solved in zip(record, part, strict=True):
-            whole[..., start:stop] = solved[..., first : first + stop - start]
+        record.shortfall_mw[:, start:stop] = part.shortfall_mw[:, first : first + stop - start]
+        for kind in kinds:
+            record.trace_mw[kind, :, start:stop] = part.trace_mw[kind, :, first : first + stop - start]
     yearly_mwh = np.zeros((len(burnt_mwh), counted.shape[1]))
     yearly_mwh[:, joined.days] = burnt_mwh
     return yearly_mwh

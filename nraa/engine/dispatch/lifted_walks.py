@@ -145,6 +145,16 @@ def _serve(
     return needed_mw
 
 
+@inner
+def _clear_day(trace_mw: Floats, resources: Ints, day: int) -> None:
+    """Zeros are left alone, since the system lends no memory for a page of them until it is written."""
+    for resource in resources:
+        for kind in (OUTPUT, CHARGE, RESERVE):
+            for hour in range(day * HOURS_A_DAY, min((day + 1) * HOURS_A_DAY, trace_mw.shape[2])):
+                if trace_mw[kind, resource, hour]:
+                    trace_mw[kind, resource, hour] = 0.0
+
+
 @compiled
 def spend_lifted(
     problem: Problem, reserve_node: Ints, is_lifted: Flags, budget: Budget, trace_mw: Floats
@@ -162,9 +172,7 @@ def spend_lifted(
         for row in range(len(level)):
             level[row] = level[row] * budget.carried[row, day] + budget.inflow[row, day]
         order = ranked[: _rank(budget, level, is_lifted, day, ranked, spare_h)]
-        for resource in order:
-            for kind in (OUTPUT, CHARGE, RESERVE):
-                trace_mw[kind, resource, day * HOURS_A_DAY : (day + 1) * HOURS_A_DAY] = 0.0
+        _clear_day(trace_mw, order, day)
         for hour in range(day * HOURS_A_DAY, min((day + 1) * HOURS_A_DAY, hours)):
             has_traded = in_deficit[hour] > 0
             if has_traded:
@@ -177,6 +185,9 @@ def spend_lifted(
                 clear_marks(grid)
             for position in range(len(order) - 1, -1, -1):
                 resource = order[position]
+                is_full = energy_mwh[resource] >= problem.usable_mwh[resource]
+                if is_full and not (actions_mw[OUTPUT, resource] or actions_mw[RESERVE, resource]):
+                    continue  # a unit counts as always full
                 usable_mwh, out_of = problem.usable_mwh[resource], 1 / problem.discharge_efficiency[resource]
                 if usable_mwh < math.inf:
                     energy_mwh[resource] += problem.inflow_mwh[resource, hour] - actions_mw[OUTPUT, resource] * out_of

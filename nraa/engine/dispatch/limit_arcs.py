@@ -42,8 +42,8 @@ def with_limit_arcs(network: Network, limits: EnergyLimits, counted: Flags, days
 
     more = int((last_day + 1).sum()) + 2 * held_by.size
     nodes, count = len(network.supply), len(network.arcs.tail)
-    supply, per_grid_mwh = np.pad(network.supply, (0, more)), np.pad(network.per_grid_mwh, (0, more), constant_values=1)
-    arcs = Arcs._make(np.pad(field, (0, more + 1)) for field in network.arcs)
+    supply, per_grid_mwh = np.append(network.supply, np.zeros(more)), np.append(network.per_grid_mwh, np.ones(more))
+    arcs = Arcs._make(np.append(field, np.zeros(more + 1, field.dtype)) for field in network.arcs)
     grown, sizes = Network(supply, per_grid_mwh, arcs, network.places), np.array([count, nodes])
     draw, carried = np.array(limits.draw, np.float64, order="C"), np.array(limits.carried, order="C")
     node_of = _add_levels(grown, sizes, np.ascontiguousarray(spilt), room, carried, draw, last_day)
