@@ -7,6 +7,8 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 
 from nraa import __version__
+from nraa.core.case_rows import rows_of_case
+from nraa.core.cases import Case, applies_to
 from nraa.core.contracts import Contract, Tables, contracts
 from nraa.core.faults import refusal
 from nraa.model.cases import settings_from, settings_table
@@ -69,6 +71,14 @@ class CompletedTables(Mapping[str, pl.LazyFrame]):
         if name not in self._completed:
             self._completed[name] = self._complete(name)
         return self._completed[name]
+
+    def rows_of(self, table: str, case: Case) -> pl.LazyFrame:
+        """Return the rows of `table` that apply to `case`. If it is stored complete, the others are not read."""
+        if table in self.stored:
+            rows = rows_of_case(self.stored, table, case)
+            if set(contracts()[table].columns) <= set(rows.collect_schema()):
+                return rows
+        return self[table].filter(applies_to(case))
 
     def __contains__(self, name: object) -> bool:
         return name in contracts()

@@ -2,15 +2,19 @@
 
 import json
 import math
+from collections import ChainMap
 
 import polars as pl
 
+from nraa.core.case_rows import rows_of_case
+from nraa.core.cases import Case
 from nraa.replay import Key, Replay, chart, replay
 from nraa.replay.text import hour_label
 from nraa.report import charts
 from nraa.report.assessed import Assessed, case_title
 from nraa.report.blocks import Blocks, Charts, PageTable, Panel, Row, Text
 
+_FORECAST = "model.hourly_demand"
 _EVENTS_OF_A_CASE = 3
 _MOST_DRAWN = 2  # each takes a replay, which is most of the time that a report takes
 _AROUND_H = 18  # drawn on each side of an event
@@ -19,6 +23,12 @@ _LONGEST_H = 168
 
 def _key(event: Row) -> Key:
     return Key(*(event[name] for name in Key._fields))
+
+
+def _replay(run: Assessed, key: Key) -> Replay:
+    # Demand that is forecast by sector has hours for every case, which makes it by far the largest table.
+    demand = rows_of_case(run.tables, _FORECAST, Case(key.scenario, key.study_year))
+    return replay(ChainMap({_FORECAST: demand}, run.tables), key, economic=False)  # type: ignore[arg-type]
 
 
 def _dispatch(run: Assessed, event: Row, replayed: Replay) -> Panel | None:
@@ -69,7 +79,7 @@ def worst_events(run: Assessed) -> Blocks:
     yield PageTable("The worst events", head, rows, labels=2)
     caption = "What met demand in the worst event and, below it, what was out of service."
     chosen = [events[0] for events in worst[:_MOST_DRAWN]]
-    replays = {key: replay(run.tables, key, economic=False) for key in set(map(_key, chosen))}
+    replays = {key: _replay(run, key) for key in set(map(_key, chosen))}
     panels = [_dispatch(run, event, replays[_key(event)]) for event in chosen]
     if drawn := [panel for panel in panels if panel]:
         yield Charts(caption, drawn, {})
