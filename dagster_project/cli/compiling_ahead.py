@@ -9,8 +9,6 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from nraa.core.code_version import code_digest
-
 # Between them, these import the kernels that are compiled ahead.
 _KERNEL_MODULES = ("nraa.engine.economic.least_cost", "nraa.analysis.analytic.convolution")
 
@@ -29,6 +27,8 @@ def compile_ahead() -> threading.Thread | None:
 
     The other process ends with this one. It only saves time: a kernel that is not ready when needed is compiled then.
     """
+    from nraa.core.code_version import code_digest
+
     note, code = note_path(), code_digest(*_KERNEL_MODULES).encode()
     try:
         if note is None or (note.exists() and note.read_bytes() == code):
