@@ -18,8 +18,6 @@ from nraa.dagster_project.instance import (
 )
 from nraa.dagster_project.jobs import JOB, build_definitions
 
-_MANY_SAMPLES = 500  # so many are sure to repay the workers' start
-
 
 class RunFailedError(RuntimeError):
     """A step failed. Its traceback is in the run's log."""
@@ -52,8 +50,7 @@ def materialise(workspace: Workspace, year: int | None = None, into: dg.DagsterI
     KeyboardInterrupt if the run is interrupted.
     """
     loading = workspace.loading
-    study = loading.study()
-    settings = study.settings
+    settings = loading.study().settings
     years = settings.years if year is None else [year]
     earlier = last_run(workspace.out)
     workspace.remember()
@@ -64,9 +61,6 @@ def materialise(workspace: Workspace, year: int | None = None, into: dg.DagsterI
         FOLDER_TAG: folder_tag(workspace.out) if into else THIS_FOLDER,
         "nraa/study": settings.name + (" (synthetic)" if settings.synthetic else ""),
     }
-    parallelism = workspace.parallelism
-    if not parallelism.start_after_s or study.samples >= _MANY_SAMPLES:
-        parallelism.start_workers()  # they start while this process stages the study, which takes one core
     job = build_definitions(workspace, settings).resolve_job_def(JOB)
     with nullcontext(into) if into else open_instance(workspace.out) as instance:
         close_abandoned_runs(instance, [folder_tag(workspace.out), tags[FOLDER_TAG]])

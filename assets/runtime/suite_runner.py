@@ -66,6 +66,7 @@ def _serve() -> None:
     sys.stdout = sys.stderr  # what a library prints must not pass for a reply
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # more would spin on the command's core as they start
     # The import makes millions of lasting objects, and collecting among them would only take time.
     gc.disable()
     _batch_definition()

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import dagster as dg
+import polars as pl
 
 from nraa.assets.runtime import expectations, ui_metadata
 from nraa.assets.runtime.parquet_writer import Rows
 from nraa.assets.runtime.queries import Query, checks_of, run_check
 from nraa.assets.runtime.rule_checks import rule_outcomes, rules_of
-from nraa.assets.runtime.store import Outcome, Stamp, Store, UiPreview, Year, content_of, version_of
+from nraa.assets.runtime.store import Content, Outcome, Stamp, Store, UiPreview, Year, content_of, version_of
 from nraa.assets.runtime.workspace import Workspace
 from nraa.core.contracts import Contract, contracts
 from nraa.core.digests import digest
@@ -34,6 +35,11 @@ def joint_outcomes(stamps: Sequence[Stamp]) -> Iterator[Outcome]:
             yield expectations.passed_contract(sum(stamp.rows for stamp in stamps))
         else:
             yield by_year[0]
+
+
+def _digests_of(rows: pl.LazyFrame, source: object) -> dict[str, str]:
+    """A table that is stored just as the study gives it has its own content as its source, and is not hashed again."""
+    return (source if isinstance(source, Content) else content_of(rows)).digests
 
 
 @dataclass(frozen=True)
@@ -130,7 +136,7 @@ class Table:
                 inputs=versions[year],
                 sha256=store.checksum(self.name, year),
                 rows=height,
-                content=content_of(rows).digests if height else {},
+                content=_digests_of(rows, source) if height else {},
                 outcomes=[run_check(workspace, query, year) for query in self.checks],
                 shown=ui_metadata.preview_of(self.name, rows) if height else UiPreview(),
             )

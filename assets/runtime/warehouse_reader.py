@@ -148,7 +148,8 @@ class _Tables(Mapping[str, pl.LazyFrame]):
     def rows_of(self, table: str, case: Case) -> pl.LazyFrame:
         """Return the rows of `table` that apply to `case`, without copying the others."""
         applies = "coalesce(scenario = ?, true) AND coalesce(study_year = ?, true)"
-        return self._connection.sql(f"FROM {self._names[table]} WHERE {applies}", params=list(case)).pl().lazy()
+        rows: pl.DataFrame = self._connection.sql(f"FROM {self._names[table]} WHERE {applies}", params=list(case)).pl()
+        return rows.lazy()
 
     def __contains__(self, table: object) -> bool:
         return table in self._names

@@ -2,7 +2,7 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -49,18 +49,17 @@ def _script(store: Store, contract: Contract, synthetic: bool) -> str:
     return "; ".join(statements)
 
 
-def _run_scripts(connection: Connection, scripts: Iterable[str], threads: int) -> None:
+def _run_scripts(connection: Connection, scripts: Sequence[str], threads: int) -> None:
     """Run the scripts side by side. DuckDB gives one thread to a comment, or to a table of few rows."""
-
-    def run(script: str) -> None:
-        with connection.cursor() as cursor:
-            cursor.execute(f"SET enable_progress_bar = false; BEGIN; {script}; COMMIT")
-
-    pool = ThreadPoolExecutor(threads)
-    try:
-        list(pool.map(run, scripts))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    cursors = [connection.cursor().execute("SET enable_progress_bar = false") for _ in scripts]
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            list(pool.map(lambda cursor, script: cursor.execute(f"BEGIN; {script}; COMMIT"), cursors, scripts))
+        finally:
+            # After an error or Ctrl-C, a large table would keep the command waiting.
+            pool.shutdown(wait=False, cancel_futures=True)
+            for cursor in cursors:
+                cursor.interrupt()
 
 
 def _fill(workspace: Workspace, path: Path, synthetic: bool) -> None:

@@ -12,13 +12,17 @@ from nraa.core import progress
 from nraa.core.faults import StudyError, listed, refusal
 from nraa.core.formats import counted
 from nraa.dagster_project.cli.arguments import add_run_options, add_study
+from nraa.dagster_project.cli.compiling_ahead import compile_ahead
 from nraa.dagster_project.cli.report import write_report
 
 if TYPE_CHECKING:
     from nraa.assets.runtime.store import Store
+    from nraa.assets.runtime.workspace import Workspace
     from nraa.study.load import LoadedStudy
 
 SUMMARY = "assess a study and write DIR/warehouse.duckdb"
+
+_MANY_SAMPLES = 500  # so many are sure to repay the start of other processes
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -93,14 +97,9 @@ def handle(
             messages.print("Nothing has changed since the last run.")
         else:
             progress.stage("Starting the pipeline")
-            if parallelism.workers > 1:
-                checker.start()
-            # Dagster takes seconds to import, so it waits until there is work for it.
-            from nraa.dagster_project.launch import materialise
-
             workspace.observer = observer
             workspace.checker = checker
-            materialise(workspace, year)
+            _materialise(workspace, year, loaded.samples)
             if year is None:
                 run_cache.record()
         report_file = _try_report(out) if report else None
@@ -120,6 +119,22 @@ def handle(
             warnings += 1
         steps = after_run(study, out, assignments, has_report=report_file is not None, has_tables=tables)
         closing.print_closing_screen(results, settings.name, stored, warnings, facts, steps)
+
+
+def _materialise(workspace: "Workspace", year: int | None, samples: int) -> None:
+    """Run the pipeline. Staging takes one core, so the processes that it will need start meanwhile."""
+    parallelism = workspace.parallelism
+    is_large = samples >= _MANY_SAMPLES
+    if parallelism.workers > 1:
+        workspace.checker.start()
+        if is_large and not parallelism.scheduler:
+            compile_ahead()
+    # Dagster takes seconds to import, so it waits until there is work for it.
+    from nraa.dagster_project.launch import materialise
+
+    if is_large or not parallelism.start_after_s:
+        parallelism.start_workers()
+    materialise(workspace, year)
 
 
 def check_out(study: Path, out: Path) -> None:

@@ -55,7 +55,7 @@ class DailySeries:
     lowest: Floats
     highest: Floats
     first_row: Floats  # NaN too where the day came from a publisher's file
-    _in_use: dict[object, pl.DataFrame] = field(default_factory=dict)  # kept, as a dozen rules ask for the same
+    _in_use: dict[object, pl.DataFrame] = field(default_factory=dict, init=False)  # a dozen rules ask for the same
 
     def in_use(self, cases: Sequence[Case], climate_years: Sequence[int]) -> pl.DataFrame:
         """Return the rows of `series` that a run reads. That is all of a history, which has no cases."""
