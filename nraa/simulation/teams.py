@@ -5,8 +5,9 @@ through `ask_team`. Each member is always the same worker, so it can keep what i
 """
 
 import math
+import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextvars import ContextVar
 from itertools import chain
 from queue import SimpleQueue
@@ -27,6 +28,7 @@ _LARGE_BYTES = 50e6  # a task with more inputs than this is spread however many 
 _AT_ONCE_BYTES = 500e6  # of the inputs of the tasks that this process leads at one time
 # A team waits for its slowest member after each question, so each worker is in this many teams.
 _TEAMS_A_WORKER = 2
+MOST_MEMBERS = 64  # with more, this process would take longer to ask them than they take to answer
 
 _kept: Recent[Any] = Recent(most_bytes=600e6)
 
@@ -142,31 +144,36 @@ def _next_group(tasks: Iterator[tuple[_Label, _Task]], most: int) -> tuple[list[
 def _lead(
     function: Callable[[_Task], _Result], group: list[tuple[_Label, _Task]], pool: Pool
 ) -> Iterator[tuple[_Label, _Result]]:
-    """Run each task of the group in a thread, with a team of the pool's workers."""
+    """Make teams of the pool's workers, and have a thread for each team run tasks of the group until none is left."""
     workers = pool.size()
     teams = min(len(group), workers)
-    members = min(math.ceil(_TEAMS_A_WORKER * workers / teams), workers)
-    free: SimpleQueue[_Team] = SimpleQueue()
+    members = min(math.ceil(_TEAMS_A_WORKER * workers / teams), workers, MOST_MEMBERS)
+    waiting = deque(group)
+    ended: SimpleQueue[tuple[_Label, _Result] | Exception] = SimpleQueue()
+
+    def lead_team(places: list[int]) -> None:
+        _team.set(_Team(pool, places))
+        while not pool.is_stopped:
+            try:
+                label, task = waiting.popleft()
+            except IndexError:
+                return
+            try:
+                ended.put((label, function(task)))
+            except Exception as error:
+                ended.put(error)
+                return
+
     for number in range(teams):
         first = number * workers // teams
-        free.put(_Team(pool, [(first + member) % workers for member in range(members)]))
-
-    def run_with_team(task: _Task) -> _Result:
-        team = free.get()
-        _team.set(team)
-        try:
-            return function(task)
-        finally:
-            free.put(team)
-
-    threads = ThreadPoolExecutor(teams)
-    try:
-        running = {threads.submit(run_with_team, task): label for label, task in group}
-        for future in as_completed(running):
-            yield running[future], future.result()
-    finally:
-        # After a failure the pool is stopped, which ends the other threads at their next question.
-        threads.shutdown(wait=False, cancel_futures=True)
+        places = [(first + member) % workers for member in range(members)]
+        # After a failure the pool is stopped, and a thread that is still waiting for it must not keep the process.
+        threading.Thread(target=lead_team, args=(places,), daemon=True).start()
+    for _ in group:
+        outcome = ended.get()
+        if isinstance(outcome, Exception):
+            raise outcome
+        yield outcome
     pool.run_at(_forget, dict.fromkeys(range(workers)))
 
 

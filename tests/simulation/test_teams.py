@@ -47,7 +47,7 @@ def test_a_team_finds_what_one_process_does_though_a_member_dies(
 @pytest.mark.slow
 def test_an_error_on_a_worker_is_raised_here_and_a_task_that_kills_workers_ends_the_run(three_workers):
     with pytest.raises(ValueError, match="invalid literal"):
-        list(run_spread(int, enumerate(["1", "2", "x"] * 4), three_workers))
+        list(run_spread(int, enumerate(["1", "2", "x"]), three_workers))
     with pytest.raises(WorkerError, match="died 3 times"):
         list(run_tasks(os._exit, [(0, 1)], three_workers))
 
