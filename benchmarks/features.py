@@ -79,7 +79,7 @@ def _temperature_outages(system: System, _: Flags) -> System:
 
 def _replacement_reserve(system: System, members: Flags) -> System:
     """Each member holds 100 MW."""
-    return replace(system, replacement_mw=100.0 * members)
+    return replace(system, replacement_mw=np.where(members, 100.0, 0.0))
 
 
 def _annual_limit(system: System, members: Flags) -> System:

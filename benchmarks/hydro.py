@@ -4,6 +4,7 @@ The bare LP finds only the least unserved energy, with no tie-breaks, and only H
 """
 
 import argparse
+import math
 import sys
 import tempfile
 from pathlib import Path
@@ -13,8 +14,8 @@ import numpy as np
 from benchmarks.europe import write_europe
 from benchmarks.measure import batches_of, timed
 from benchmarks.peer import run_pypsa, sample_for_peer
+from benchmarks.whole_run import measure_run
 from nraa.analysis import Ensemble
-from nraa.core.contracts import Tables
 from nraa.engine.dispatch.lp import use_one_thread
 from nraa.engine.problem import Problem
 from nraa.engine.sampler import Sampler
@@ -25,6 +26,7 @@ from nraa.study.load import load_study
 from tests.support.reference import build_model
 
 _PYPSA_RATIO, _LP_RATIO = 1000, 30
+_MOST_DISPATCHES = 6
 _EQUAL_MWH = 0.01
 
 
@@ -38,7 +40,18 @@ def _bare_lp(problem: Problem) -> tuple[float, float]:
     return cpu_s, float(highs.getObjectiveValue())
 
 
-def _compare(tables: Tables, arguments: argparse.Namespace) -> bool:
+def _whole_run(study: Path, dispatch_s: float) -> bool:
+    """Time a run on two workers, with its surplus and report, against the `dispatch_s` that they share."""
+    with tempfile.TemporaryDirectory() as scratch:
+        measure_run(study, Path(scratch, "compiling"), "--report", "--set", "outage_patterns=1")
+        run_s, _ = measure_run(study, Path(scratch, "out"), "--report", "--workers", "2")
+    ratio = run_s / (dispatch_s / 2)
+    print(f"A whole run takes {run_s:.0f} s, or {ratio:.1f} times its base dispatch (target {_MOST_DISPATCHES}).")
+    return ratio <= _MOST_DISPATCHES
+
+
+def _compare(study: Path, arguments: argparse.Namespace) -> bool:
+    tables = derive(load_study(study))
     ensembles = [Ensemble.of(tables, case) for case in cases_from(tables["model.cases"])]
     patterns = range(1, min(arguments.patterns, ensembles[0].patterns) + 1)
     batches = [(ensemble, batch) for ensemble in ensembles for batch in batches_of(ensemble, patterns)]
@@ -50,7 +63,9 @@ def _compare(tables: Tables, arguments: argparse.Namespace) -> bool:
     # The samples to compare are first patterns, from the most short to the least.
     ours_mwh = np.array([short.shortfall_mw[short.pattern == 1].sum() for _, short in runs])
     chosen = np.argsort(-ours_mwh)[np.unique(np.linspace(0, len(runs) - 1, arguments.samples).round().astype(int))]
-    lp_s, peer_s, equal = [], [], True
+    lp_s: list[float] = []
+    peer_s: list[float] = []
+    equal = True
     print(f"{'sample':<22}{'nraa, MWh':>16}{'LP, MWh':>16}{'LP, s':>8}{'PyPSA, MWh':>16}{'PyPSA, s':>10}")
     for index in chosen:
         ensemble, batch = batches[index]
@@ -72,7 +87,9 @@ def _compare(tables: Tables, arguments: argparse.Namespace) -> bool:
         print(f"It is {np.mean(peer_s) / mean_s:,.0f} times as fast as PyPSA (target {_PYPSA_RATIO:,}).")
     print(f"Unserved energy is {'' if equal else 'NOT '}equal within {_EQUAL_MWH} MWh.")
     beats_peer = not peer_s or np.mean(peer_s) >= _PYPSA_RATIO * mean_s
-    return bool(equal and beats_peer and np.mean(lp_s) >= arguments.lp_ratio * mean_s)
+    samples = sum(math.prod(ensemble.shape) for ensemble in ensembles)
+    run_is_quick = not arguments.whole_run or _whole_run(study, float(mean_s) * samples)
+    return bool(equal and beats_peer and run_is_quick and np.mean(lp_s) >= arguments.lp_ratio * mean_s)
 
 
 def main() -> int:
@@ -84,11 +101,11 @@ def main() -> int:
     parser.add_argument("--peer-samples", type=int, default=2, help="how many of those PyPSA solves")
     parser.add_argument("--patterns", type=int, default=20, help="how many we time of each case and climate year")
     parser.add_argument("--lp-ratio", type=float, default=_LP_RATIO, help="the target; 1 for a badly short study")
+    parser.add_argument("--whole-run", action="store_true", help="also time `nraa run`, on two idle cores")
     arguments = parser.parse_args()
     use_one_thread()
     with tempfile.TemporaryDirectory() as scratch:
-        tables = derive(load_study(arguments.study or write_europe(Path(scratch, "europe"))))
-        return 0 if _compare(tables, arguments) else 1
+        return 0 if _compare(arguments.study or write_europe(Path(scratch, "europe")), arguments) else 1
 
 
 if __name__ == "__main__":

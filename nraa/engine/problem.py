@@ -66,7 +66,8 @@ class EnergyLimits(NamedTuple):
 
     def for_kernels(self) -> "EnergyLimits":
         """Return the limits without their names, and in the one layout for which compiled code is made."""
-        return self._make([(), *(np.array(field, order="C") for field in self[1:])])
+        arrays: list[Any] = [np.array(field, order="C") for field in self[1:]]
+        return EnergyLimits((), *arrays)
 
     def least_draw(self, resources: int) -> Floats:
         """Return what a MWh takes whichever fuel is burnt, as [limit, resource]. Reserve must find this much."""

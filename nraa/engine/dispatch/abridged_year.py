@@ -40,6 +40,10 @@ def can_abridge(problem: Problem, strategy: str) -> bool:
     return is_seasonal(problem).any().item() if problem.energy_limits is None else not problem.has_lossless_store
 
 
+def _on_any_day(daily: Flags) -> Flags:
+    return np.asarray(daily.any(axis=1))
+
+
 def _with_shared_limits(problem: Problem, limits: EnergyLimits, is_kept: Flags) -> Flags:
     """Return `is_kept` [limit], with the limits that cover a daily-limited unit or a unit of one that is kept."""
     covers = (limits.draw > 0) @ (limits.resource[:, None] == np.arange(len(problem.region)))  # [limit, resource]
@@ -52,7 +56,7 @@ def _with_shared_limits(problem: Problem, limits: EnergyLimits, is_kept: Flags) 
 
 def _at_worst(problem: Problem, this_round: Round, in_span: Flags) -> Problem:
     """Return what the lifted resources must serve: what the walk leaves them, and in the spans all their MW."""
-    trace_mw, is_lifted = this_round.record.trace_mw, this_round.is_lifted.any(axis=1)
+    trace_mw, is_lifted = this_round.record.trace_mw, _on_any_day(this_round.is_lifted)
     margin_mw = problem.margin_mw + problem.by_region(trace_mw[OUTPUT], ~is_lifted)
     margin_mw -= problem.by_region(trace_mw[CHARGE], ~is_lifted)
     margin_mw[:, in_span] = -problem.by_region(problem.output_mw[:, in_span], is_lifted)
@@ -86,7 +90,7 @@ def _cut(problem: Problem, lifting: Lifting, spans: Ints, opening_mwh: Floats) -
     part.margin_mw[:, ~in_span[hours]] = AMPLE_MW
     if problem.energy_limits is not None:
         limits = _on_days(problem.energy_limits, hours[::HOURS_A_DAY] // HOURS_A_DAY)
-        part = lift_limits(part._replace(energy_limits=limits), limits, lifting.counted.any(axis=1)).problem
+        part = lift_limits(part._replace(energy_limits=limits), limits, _on_any_day(lifting.counted)).problem
     return Abridged(part, hours)
 
 
@@ -100,7 +104,7 @@ def abridge_year(problem: Problem, floor_mw: Floats) -> Abridged | None:
         return None
     stores, counted = Lifting.at_first(problem, limits)
     while True:
-        counted[_with_shared_limits(problem, limits, counted.any(axis=1))] = True
+        counted[_with_shared_limits(problem, limits, _on_any_day(counted))] = True
         this_round = Round(nodes, limits, Lifting(stores, counted))
         spans, opening_mwh = this_round.find_spans()
         in_span = hours_in(spans, problem.margin_mw.shape[1])

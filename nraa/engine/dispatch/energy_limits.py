@@ -10,7 +10,7 @@ from nraa.engine.problem import OUTPUT, RESERVE, RESERVE_H, EnergyLimits, Solver
 ROUNDING = 1e-6  # of a level
 
 
-def by_day(hourly: Floats, reduce: np.ufunc = np.add) -> Floats:
+def by_day(hourly: Floats | Flags, reduce: np.ufunc = np.add) -> Floats:
     """Return each day's sum, or other `reduce`, over the last axis. A last part-day counts as a day."""
     return np.asarray(reduce.reduceat(hourly, np.arange(0, hourly.shape[-1], HOURS_A_DAY), axis=-1))
 
@@ -26,7 +26,8 @@ def _closing_levels(opening: Floats, gain: Floats, carried: Floats, high: Floats
 
 def closing_levels(limits: EnergyLimits, drawn: Floats) -> Floats:
     """Return the highest closing levels [limit, day] if `drawn` [limit, day] is taken out."""
-    return _closing_levels(*map(_plain, (limits.opening, limits.inflow - drawn, limits.carried, limits.high)))
+    gain = _plain(limits.inflow - drawn)
+    return _closing_levels(_plain(limits.opening), gain, _plain(limits.carried), _plain(limits.high))
 
 
 @compiled
