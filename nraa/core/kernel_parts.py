@@ -2,7 +2,7 @@
 
 Left to itself, Numba optimises each function, turns it into machine code and wraps it for Python, and then optimises
 and translates it again within every caller above it. A part is only translated to LLVM's language. The rest is done
-once, for the kernel that Python calls, which halves the time to compile.
+once, for the kernel that Python calls, which saves two fifths of the time to compile.
 """
 
 from collections.abc import Callable
@@ -28,8 +28,9 @@ class _PartCompiler(compiler.Compiler):
     def compile_extra(self, func: Callable[..., object]) -> Any:
         """Return the result of compiling `func`, which has no entry point."""
         self.state.flags.no_compile = True
-        self.state.library = _PartLibrary(self.state.targetctx.codegen(), func.__qualname__)
-        return super().compile_extra(func)
+        generator = self.state.targetctx.codegen()
+        self.state.library = _PartLibrary(generator, func.__qualname__)  # type: ignore[no-untyped-call]
+        return super().compile_extra(func)  # type: ignore[no-untyped-call]
 
 
 class Part(registry.CPUDispatcher):
@@ -38,7 +39,7 @@ class Part(registry.CPUDispatcher):
     def __init__(self, function: Callable[..., object], options: dict[str, object]) -> None:
         super().__init__(function, {}, options | {"no_cpython_wrapper": True}, _PartCompiler)
 
-    def get_call_template(self, args: tuple[types.Type, ...], kws: dict[str, types.Type]) -> Any:
+    def get_call_template(self, args: Any, kws: Any) -> Any:
         """Type a call. Numba would compile the function again for each constant, such as 0, that is passed to it."""
         constants = (types.IntegerLiteral, types.BooleanLiteral)
         return super().get_call_template([types.unliteral(t) if isinstance(t, constants) else t for t in args], kws)

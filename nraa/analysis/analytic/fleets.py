@@ -175,7 +175,7 @@ class Fleets:
         counts = (self._chance.shape[1], present.shape[1], self._share.shape[1])
         hourly = (self._level_of_hour * counts[1] + period_of_hour) * counts[2] + self._kind_of_hour
         (distinct,), state = _distinct_columns(hourly[None])
-        level, period, kind = np.unravel_index(distinct, counts)
+        level, period, kind = map(np.asarray, np.unravel_index(distinct, counts))
         size_mw = (units.rated_mw[self._failing, None] * self._share).take(kind, axis=1) * present.take(period, axis=1)
         not_out = (1 - self._chance) * (1.0 if delivery_known else outages.delivery_probability[self._failing, None])
         fleet = Fleet(

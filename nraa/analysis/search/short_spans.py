@@ -55,7 +55,7 @@ def _without_bystanders(part: Problem, floor_mw: Floats) -> tuple[Problem, Scree
     ample = ample_regions(spare_mw, nodes.corridor_ends, nodes.forward_mw, nodes.backward_mw)
     if not ample.any():
         return part, screened
-    corridors, resources = ~ample[nodes.corridor_ends].all(axis=1), ~ample[part.region]
+    corridors, resources = ~(ample[nodes.corridor_ends[:, 0]] & ample[nodes.corridor_ends[:, 1]]), ~ample[part.region]
     kept: dict[str, Any] = {name: getattr(part, name)[resources] for name in BY_RESOURCE}
 
     def without(problem: Problem) -> Problem:
