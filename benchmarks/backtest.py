@@ -1,6 +1,6 @@
 """Fit the demand model on 2015 to 2017 and, given the energy of 2018, predict its hours.
 
-FOLDER holds eirgrid_dashboard/ and era5_nuts/; docs/guides/sources.md says where to get them.
+FOLDER holds eirgrid_dashboard/ and era5_nuts/; examples/all-island/study.toml says where to get them.
 
 The model has its default settings, and all demand counts as conventional. Ireland's temperature stands in for Northern
 Ireland's. The error is the mean of each hour's absolute error, as a share of its demand. It measures:

@@ -20,6 +20,12 @@ _FILTERS = {"study_year": "year", "scenario": "scenario", "region": "region"}  #
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Add the arguments that `handle` takes."""
+    parser.epilog = (
+        "The table shows the indicators that moved, and up to twelve changes in each input table, while JSON has "
+        "everything. Hourly rows are counted and averaged. A file that was only sorted, or saved in another form, has"
+        " not changed. Surpluses are exact_surplus_mw, so 10 MW more flat demand shows as 10 MW less surplus. "
+        "--attribute is refused if the regions or horizons differ, or if no climate year is shared."
+    )
     for side in ("before", "after"):
         parser.add_argument(side, type=Path, metavar=side.upper(), help="an output folder or an edition")
     parser.add_argument("--attribute", action="store_true", help="split each change by cause, which runs samples")

@@ -12,6 +12,11 @@ SUMMARY = "freeze a run as a new edition in an archive"
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Add the arguments that `handle` takes."""
+    parser.epilog = (
+        "A name in use is refused. So is a run with a failed blocking check, a warehouse that has been edited since "
+        "the run, and an input file that has been changed, added or lost since. A file whose line ends were only "
+        "converted is copied as it was run. Warnings are printed, and shown in the report."
+    )
     parser.add_argument("out", type=Path, metavar="DIR", help="an output folder")
     parser.add_argument(
         "--to", dest="archive", type=Path, required=True, metavar="ARCHIVE", help="a folder of editions"

@@ -22,17 +22,27 @@ def _parse_hours(text: str) -> tuple[int, int]:
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Add the arguments that `handle` takes."""
+    parser.epilog = (
+        "An event here is a run of hours in which any region loses load, so it can join several rows of mart.events. "
+        "If the sample has none, the hour of highest demand net of units and renewables is shown. The chart covers "
+        "the event and 18 hours on each side, or just --hours, and the files cover the whole horizon. The files of an"
+        " edition's replay go under the current folder. The status is 1 if a shortfall differs from the run's by more"
+        " than 0.001 MW, which usually means that another version of nraa made the run. That is only a warning with "
+        "--economic on an adequacy run, or if the study uses a rule that has been corrected since."
+    )
     meaning = "an output folder or an edition (default: out)"
     parser.add_argument("place", type=Path, nargs="?", default=DEFAULT_OUT, metavar="DIR", help=meaning)
-    key = parser.add_argument_group("the sample", "Of those that match, the one with the most unserved energy.")
-    key.add_argument("--scenario", metavar="NAME")
-    key.add_argument("--year", "--study-year", dest="study_year", type=int, metavar="YEAR")
-    key.add_argument("--climate-year", type=int, metavar="YEAR")
-    key.add_argument("--pattern", "--outage-pattern", dest="outage_pattern", type=int, metavar="N")
+    key = parser.add_argument_group("the sample", "Of those that match these options, it has the most unserved energy.")
+    key.add_argument("--scenario", metavar="NAME", help="the sample's scenario")
+    key.add_argument("--year", "--study-year", dest="study_year", type=int, metavar="YEAR", help="its study year")
+    key.add_argument("--climate-year", type=int, metavar="YEAR", help="its climate year")
+    key.add_argument(
+        "--pattern", "--outage-pattern", dest="outage_pattern", type=int, metavar="N", help="its outage pattern"
+    )
     parser.add_argument("--region", metavar="NAME", help="a region or group to look at (default: those that are short)")
     span = parser.add_mutually_exclusive_group()
     span.add_argument("--event", type=int, metavar="N", help="the event to explain (default: the worst)")
-    span.add_argument("--hours", type=_parse_hours, metavar="FIRST-LAST", help="the hours to explain instead")
+    span.add_argument("--hours", type=_parse_hours, metavar="FIRST-LAST", help="the hours to explain instead, from 1")
     parser.add_argument("--economic", action="store_true", help="dispatch at least cost, which adds prices")
     meaning = "for the tables and the chart (default: DIR/replay/<sample>)"
     parser.add_argument("--to", dest="folder", type=Path, metavar="FOLDER", help=meaning)

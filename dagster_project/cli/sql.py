@@ -13,7 +13,15 @@ SUMMARY = "query a run, an edition or an archive, read-only"
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Add the arguments that `handle` takes."""
-    parser.add_argument("place", type=Path, nargs="?", default=DEFAULT_OUT, metavar="DIR", help="default: out")
+    parser.epilog = (
+        "A table shows up to 200 rows, while CSV and JSON give all. A query can read files but writes none: COPY, "
+        "EXPORT, ATTACH, INSTALL and LOAD are refused. A bad query ends with status 2. At the prompt, .tables lists "
+        "the tables, .describe TABLE explains the columns of one, .examples lists the examples, .example NAME runs "
+        "one, and .quit ends. Ctrl-C drops a query that is running or half typed, and ends the command at an empty "
+        "prompt."
+    )
+    meaning = "an output folder, a warehouse file, an edition or an archive (default: out)"
+    parser.add_argument("place", type=Path, nargs="?", default=DEFAULT_OUT, metavar="DIR", help=meaning)
     what = parser.add_mutually_exclusive_group()
     what.add_argument("query", nargs="?", metavar="QUERY", help="default: standard input, or a prompt on a terminal")
     what.add_argument("--example", metavar="NAME", help="run an example query")

@@ -20,6 +20,12 @@ SUMMARY = "check that an edition is as it was published"
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Add the arguments that `handle` takes."""
+    parser.epilog = (
+        "It names each file that is altered, missing or added. It passes over what file managers and spreadsheets "
+        "leave behind, such as .DS_Store and lock files, and over text files that differ only in their line ends. "
+        "--rerun first says which versions have changed, and then compares the results and marts that the edition "
+        "has, to one part in a billion. The status is 0 if all agrees, and otherwise 1."
+    )
     parser.add_argument("place", type=Path, metavar="EDITION", help="an edition, or an archive for all of its editions")
     parser.add_argument("--rerun", action="store_true", help="also run it again from its inputs, and compare")
     add_workers(parser)

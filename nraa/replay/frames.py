@@ -31,7 +31,7 @@ def _by_step(items: pl.DataFrame, step: str, steps: int, **values: ArrayLike | N
 
 
 class Frames:
-    """Builds the tables of a Replay from the dispatch of one outage pattern. docs/guides/replay.md lists them."""
+    """Builds the tables of a Replay from the dispatch of one outage pattern. `Replay` gives their columns."""
 
     def __init__(self, system: System, sampler: Sampler, roster: Roster, pattern: int, hourly: Hourly) -> None:
         self._system, self._sampler, self._roster, self._hourly = system, sampler, roster, hourly

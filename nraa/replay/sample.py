@@ -32,17 +32,45 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True)
 class Replay:
-    """A sample's outages and dispatch, as tables. docs/guides/replay.md lists them. Hours and days count from 1."""
+    """A sample's outages and dispatch, as tables. Hours and days count from 1.
+
+    - `hours` has a row for each region and hour: the balance below, the MW out by cause, the import limit within any
+      cap on net imports, the energy in store, the reserve not held and the price.
+    - `outages` has a row for each spell in which a unit, store or link is out. Its cause is `forced`, `scheduled`,
+      `undelivered` or `partial`. For a partial outage, `size_mw` is what is lost.
+    - `renewables` has the MW available by region, technology and hour and, under the economic dispatch, the MW
+      generated.
+    - `stores` has a row for each store or limited unit and each hour: output, charge, reserve, inflow, spill, closing
+      energy and the daily allowance left. Stores that are dispatched as one share a row, with `+` between their names.
+    - `links` has each link's hourly limits, and its flow from `from_region` to `to_region`.
+    - `limits` has what is left of each reservoir or energy limit as each day ends, in MWh or in GJ of fuel. On a day
+      when a limit does not apply, `remaining` is a placeholder.
+    - `generation` has the output of units by region, technology and hour. It is None unless the dispatch is economic.
+
+    Each row of `hours` balances, in MW:
+
+        units + renewables + limited_units + storage + imports + fixed_imports + shortfall
+            = demand + withheld + reserve + spare
+
+    - `units_mw` and `renewables_mw` are what is available from units with no energy limit and from renewables, and
+      `spare_mw` is the part that is not needed.
+    - `limited_units_mw` is the output of units with an energy limit.
+    - `storage_mw` and `imports_mw` are net, so they are below zero when charging or exporting.
+    - `withheld_mw` is frequency reserve and the network constraint, less the part that lowers the `available_mw` of
+      limited units.
+    - `reserve_mw` is the replacement reserve that is held on units with no energy limit. Like `withheld_mw`, it
+      includes the region's part of its group's reserve.
+    """
 
     key: Key
     threshold_mw: float  # an hour loses load if its shortfall is more than this
-    hours: pl.DataFrame  # the balance, by region and hour
-    outages: pl.DataFrame  # each spell in which a unit, store or link is out
-    renewables: pl.DataFrame  # by region, technology and hour
-    stores: pl.DataFrame  # by store or limited unit, and hour
-    links: pl.DataFrame  # flows and limits, by link and hour
-    limits: pl.DataFrame  # what is left, by reservoir or energy limit, and day
-    generation: pl.DataFrame | None  # by region, technology and hour; None unless the dispatch is the economic one
+    hours: pl.DataFrame
+    outages: pl.DataFrame
+    renewables: pl.DataFrame
+    stores: pl.DataFrame
+    links: pl.DataFrame
+    limits: pl.DataFrame
+    generation: pl.DataFrame | None
 
     @property
     def tables(self) -> dict[str, pl.DataFrame]:

@@ -1,4 +1,19 @@
-"""Attribute the change between two assessments, by going from one to the other a group of inputs at a time."""
+"""Attribute the change between two assessments, by going from one to the other a group of inputs at a time.
+
+The steps come in this order, and each takes something from the later assessment. Those in CAUSES always appear, and the
+others only where they move a figure.
+
+- climate years dropped: keeps only the climate years that both have.
+- seed and patterns: the draws.
+- demand: hourly demand and its scaling.
+- fleet: units, renewables, their profiles and their energy limits. Units in both keep their earlier outage rates.
+- outage rates: those units' rates, outages by temperature, maintenance profiles and planned outages.
+- storage: stores, with their own outage rates and inflows.
+- links: links, with their own outage rates and profiles, exchange limits and fixed flows.
+- reserves and rules: reserves, standards, groups and the settings of the dispatch.
+- weights of climate years: for the years that both have.
+- climate years added: all of its climate years.
+"""
 
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence

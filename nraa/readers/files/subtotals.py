@@ -2,6 +2,18 @@
 
 Small studies have round figures, and units that are named after their region or technology. So a name that says
 "total" is a strong sign, but a sum is one only with another sign beside it, and alone is put down to chance.
+
+What becomes of a row depends on its name, and on whether it is the sum of other rows:
+
+- `Total`, `Total IE`, `Subtotal 1`: refused either way.
+- `All IE`, `Total thermal`: refused if it is a sum, and otherwise a warning.
+- `IE`, `Ireland`, `IE_gas`: refused if it is a sum, or a warning if the sum may be chance.
+- The technology `mixed`, `various` or `all`: likewise, but always refused if it is the sum of its whole region.
+- `Sum 1`, `Total Refinery CHP`: a warning if it is a sum.
+- Any other name: a warning if it is a sum, unless that may be chance.
+
+A sum may be chance if its parts are all equal, or if it has up to three different parts and is a multiple of 5 or a
+whole number under 100.
 """
 
 import re

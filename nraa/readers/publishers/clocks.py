@@ -1,4 +1,10 @@
-"""From times by the clock to UTC, through the hours that clocks skip and repeat."""
+"""From times by the clock to UTC, through the hours that clocks skip and repeat.
+
+Some publishers, such as RTE, pad the hour that clocks skip. A file in UTC has that hour too, so the daily shape of
+demand or solar output is compared across the change, and stamps that ignore summer time are refused. Wind and
+temperature have no such shape. They are refused unless the autumn hour is there twice, or the padding is zero, a copy
+of a reading beside it, or a straight line.
+"""
 
 from datetime import datetime, timedelta
 from typing import NamedTuple

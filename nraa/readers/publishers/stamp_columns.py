@@ -1,4 +1,10 @@
-"""Which columns of a series say when each row is."""
+"""Which columns of a series say when each row is.
+
+Of several columns of stamps, the one taken is that whose header says `start` (`end`, under `stamped = "end"`), else
+`UTC`, else `local` unless `time_zone` is UTC. A time of publication is never taken. If that leaves several,
+`time_column` must choose. But a first column that is called just `time` is read, with a warning, unless another has a
+name like `delivery`.
+"""
 
 import re
 from typing import NamedTuple

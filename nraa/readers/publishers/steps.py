@@ -1,4 +1,7 @@
-"""How long each reading lasts. Publishers change the step at any point of a file, and leave readings out."""
+"""How long each reading lasts. Publishers change the step at any point of a file, and leave readings out.
+
+Four readings at one spacing show a step. Fewer are taken for gaps, unless their energy fits the other step.
+"""
 
 import numpy as np
 import polars as pl

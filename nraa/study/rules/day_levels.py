@@ -65,7 +65,14 @@ def _level_spells(position: int, level_mw: Floats, is_lively: bool) -> Iterator[
 
 
 def check_day_levels(study: Draft) -> None:
-    """No whole day's demand is far above or below that of the weeks around it."""
+    """No whole day's demand is far above or below that of the weeks around it.
+
+    The usual level is the median of the 29 days around a day, allowing for the day of the week. The rule warns of a day
+    above 1.6 times that level or below 1/1.6 of it, and of a sudden step of that size which lasts for weeks.
+
+    It allows a fall to 0.55 from 24 December to 1 January, and passes over a horizon of under three weeks. In a series
+    that is flat on three days in four, a step must be 300-fold.
+    """
     remedy = "Check those days for readings that are counted twice, missing or in another unit, and correct them"
     for days, series in days_in_use(study, HOURLY_DEMAND):
         if days.mean.shape[1] < _FEWEST_DAYS:

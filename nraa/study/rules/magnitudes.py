@@ -126,7 +126,16 @@ def _scaling_faults(raw: RawTable) -> Iterator[Fault]:
 
 
 def check_demand_size(study: Draft) -> None:
-    """No region's demand, in any case or climate year, seems to be in kW, GW or another unit."""
+    """No region's demand, in any case or climate year, seems to be in kW, GW or another unit.
+
+    It warns of:
+
+    - A peak that is 100 times above or below the capacity of the region's units.
+    - A mean that differs 100-fold between cases or climate years. If the demand is not flat and has eight weeks or
+      more, 3.5-fold between cases or 1.8-fold between climate years is enough.
+    - A region that is out of all scale with both its links and its neighbours.
+    - In `demand_scaling`, factors that differ 20-fold, or values of `added_mw` that differ 300-fold.
+    """
     fleet_mw = capacity_mw(study, "units")
     for days, series in days_in_use(study, HOURLY_DEMAND):
         # Each region gets one warning, and the later tests say more surely which figures are wrong.
@@ -163,7 +172,12 @@ def _fixed_flow_faults(days: DailySeries, series: pl.DataFrame, peaks: Mapping[s
 
 
 def check_series_units(study: Draft) -> None:
-    """No capacity factors, fixed flows or inflows, in any case or climate year, seem to be in another unit."""
+    """No capacity factors, fixed flows or inflows, in any case or climate year, seem to be in another unit.
+
+    It warns of capacity factors whose mean differs 20-fold between years, or that never pass 0.011. It also warns of
+    fixed flows or inflows that differ 100-fold between cases or years, and of a flow that is tiny or vast beside its
+    region.
+    """
     for days, series in days_in_use(study, ["capacity_factors"]):
         warn_briefly(study, _capacity_factor_faults(days, series))
     for days, series in days_in_use(study, ["fixed_flows"]):

@@ -115,7 +115,12 @@ def _stuck_spells(days: DailySeries, series: pl.DataFrame, fewest_days: int) -> 
 
 
 def check_stuck_meters(study: Draft) -> None:
-    """No hourly series that otherwise keeps changing holds one value for days on end."""
+    """No hourly series that otherwise keeps changing holds one value for days on end.
+
+    It warns of one value for 5 whole days of demand or temperature, or 10 days of a capacity factor or fixed flow. It
+    allows the polar night, and a series that is flat on three days in four. A flow, or a technology other than wind and
+    solar, may rest at zero or at its limit.
+    """
     remedy = "If the meter was stuck or the data are missing, replace those hours or leave the year out"
     for table in VALUE_COLUMN:
         for days, series in days_in_use(study, [table]):

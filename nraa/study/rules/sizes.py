@@ -98,7 +98,13 @@ def _fleet_faults(study: Draft, table: str) -> Iterator[Fault]:
 
 
 def check_fleet_units(study: Draft) -> None:
-    """No unit, renewable, reserve or reservoir, in any case, seems to be in kW or GW."""
+    """No unit, renewable, reserve or reservoir, in any case, seems to be in kW or GW.
+
+    It warns if the size of a unit, renewable, reserve or reservoir, or a region's total, differs 300-fold between
+    cases, and if a region's renewables are under 1/300 of its peak. It also warns of a vast size: at least 10,000 MW
+    and five times what the region could use and export, or fifty times for renewables. A single unit in GW cannot be
+    told from a small unit.
+    """
     for table in ("units", "renewables"):
         if table in study.tables:
             warn_briefly(study, _fleet_faults(study, table))
@@ -119,7 +125,12 @@ def _stands_for_no_limit(size_mw: float, sizes_mw: Sequence[float]) -> bool:
 
 
 def check_link_units(study: Draft) -> None:
-    """No link's limits, in any case, seem to be in kW or GW."""
+    """No link's limits, in any case, seem to be in kW or GW.
+
+    It warns of a limit that differs 300-fold between cases, or is tiny or vast beside the smaller of its regions. Tiny
+    is under 20 MW and about a thousandth of that region's peak. Vast is at least 10,000 MW and ten times the peak, but
+    99,999 MW is taken to mean no limit.
+    """
     if (raw := study.tables.get("links")) is None:
         return
     peaks = peaks_mw(study)

@@ -100,7 +100,12 @@ def _days_out_of_step(
 
 
 def check_solar_day(study: Draft) -> None:
-    """In a region with a longitude, the solar day centres within 45 minutes of solar noon."""
+    """In a region with a longitude, the solar day centres within 45 minutes of solar noon.
+
+    The time from 1 April to 24 October is judged apart from the rest of the year. A technology is solar if its name
+    holds `solar`, `photovolt` or `PV`, but solar thermal plant is passed over. With no longitude, only solar output
+    that peaks outside 07:00 to 17:00 UTC gives a warning.
+    """
     days = study.days("capacity_factors")
     if days and (degrees_east := longitudes(study)):
         warn_briefly(study, _days_out_of_step(days, degrees_east, study.settings.climate_years))

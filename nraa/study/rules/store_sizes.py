@@ -47,7 +47,16 @@ def _doubt(cells: Mapping[str, Any], peak_mw: float) -> tuple[str, str] | None:
 
 
 def check_store_units(study: Draft) -> None:
-    """No store's power or energy, in any case, seems to be in kW, GW, kWh or GWh."""
+    """No store's power or energy, in any case, seems to be in kW, GW, kWh or GWh.
+
+    It warns of:
+
+    - A store that lasts under 0.1 h, or under 1 h if it is pumped.
+    - One that lasts over 2,000 h, or over 200 h if it is a battery. Any other store may last any time if its name or
+      technology holds `open`, `season`, `long`, `reservoir`, `lake` or `hydrogen`.
+    - Power or energy that differs 300-fold between cases, and power that differs so from the charging limit.
+    - A store that is vast beside its region, or tiny and unlike the others.
+    """
     if (raw := study.tables.get("storage")) is None:
         return
     peaks = peaks_mw(study)

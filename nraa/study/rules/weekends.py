@@ -114,7 +114,11 @@ def _mismatch(study: Draft, days: DailySeries, span: slice) -> Fault | None:
 
 
 def check_weekends(study: Draft) -> None:
-    """In each case and climate year, the regions' weekends fall on the same days."""
+    """In each case and climate year, the regions' weekends fall on the same days.
+
+    A series' weekend is its lowest two days in a row, and a series with no clear weekends is passed over. January and
+    February are judged apart from the rest, because a leap year's weekdays slip where 29 February is left out.
+    """
     days = study.days("demand")
     if days is None or days.mean.shape[1] < 2 * DAYS_A_WEEK or len(study.names("regions", "region")) < 2:
         return
