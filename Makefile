@@ -50,8 +50,10 @@ lint: install | $(MOUNTED)
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 
+# The site is left in site/, and opens from there with no server and no network.
 docs: install
-	$(BIN)/python -m nraa.dictionary docs
+	$(BIN)/python -m nraa.dagster_project.reference_pages docs
+	$(BIN)/mkdocs build --strict
 
 # Peers live in environments of their own.
 .venv-%/installed: benchmarks/peers/%.txt

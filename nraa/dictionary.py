@@ -1,37 +1,43 @@
-"""The data dictionary and the list of settings, from the contracts and the settings' own descriptions.
+"""The manual's reference pages of tables, settings and input rules, from the descriptions that the code has of them."""
 
-`python -m nraa.dictionary docs` writes them.
-"""
-
+import inspect
 import json
-import sys
 from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 from nraa.core.contracts import Column, Contract, layer_contracts
 from nraa.settings import Settings
+from nraa.study.rules.ordered import RULES, Rule
 
-_GENERATED = "<!-- Written by `make docs`. Edit the contracts or the settings instead. -->"
+_GENERATED = "<!-- Written by `make docs`. Edit the descriptions in the code or the contracts instead. -->"
 _INPUTS = """# Input tables
 
-A study has one file for each table that it uses, named after the table; see [Studies](../guides/study.md). Each is
-`staging.<name>` in the warehouse. Columns in **bold** are required. A blank optional cell takes the default shown."""
+A study has one file for each table that it uses, named after the table; see [Write a study](../guides/study.md).
+Each is `staging.<name>` in the warehouse. Columns in **bold** are required. A blank optional cell takes the default
+shown. The [glossary](../glossary.md) explains the abbreviations."""
 _OUTPUTS = """# Data dictionary
 
 The warehouse's computed tables. The `staging` layer holds the [input tables](input-tables.md). The same descriptions
-are comments in the warehouse: `SELECT * FROM duckdb_columns()`. Columns in **bold** are never null."""
+are comments in the warehouse: `SELECT * FROM duckdb_columns()`. Columns in **bold** are never null.
+The [glossary](../glossary.md) explains the abbreviations."""
 _SETTINGS = """# Settings
 
-The keys of `study.toml`. `--set KEY=VALUE` overrides one for a run. Keys in **bold** are required."""
+The keys of `study.toml`. `--set KEY=VALUE` overrides one for a run. Keys in **bold** are required.
+The [glossary](../glossary.md) explains the abbreviations."""
+_RULES = """# Input rules
+
+Once each cell has been read and checked, a study is held to these rules, in this order. A rule gives errors, which stop
+a run, or warnings, which change nothing. [Write a study](../guides/study.md#check-it) says how to act on them."""
 
 
-def _markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Return a Markdown table, with each cell on one line."""
     cells = [[" ".join(str(cell).split()).replace("|", r"\|") for cell in row] for row in (header, *rows)]
     return "\n".join("| " + " | ".join(row) + " |" for row in (cells[0], ["---"] * len(header), *cells[1:]))
 
 
-def _name_cell(name: str, required: bool) -> str:
+def name_cell(name: str, required: bool) -> str:
+    """Return a name as code, and in bold if it is required."""
     return f"**`{name}`**" if required else f"`{name}`"
 
 
@@ -39,7 +45,7 @@ def _column_row(column: Column) -> tuple[str, ...]:
     bounds = {"over": column.above, "from": column.min, "up to": column.max, "default": column.default}
     words = [f"{word} {bound:g}" for word, bound in bounds.items() if bound is not None]
     allowed = ", ".join([*(f"`{choice}`" for choice in column.choices or ()), *words])
-    return _name_cell(column.name, not column.optional), column.type, column.unit or "", allowed, column.description
+    return name_cell(column.name, not column.optional), column.type, column.unit or "", allowed, column.description
 
 
 def _tables_page(introduction: str, titled: dict[str, Contract]) -> Iterator[str]:
@@ -50,7 +56,7 @@ def _tables_page(introduction: str, titled: dict[str, Contract]) -> Iterator[str
         grain = ", ".join(f"`{name}`" for name in contract.grain)
         yield f"## {title}\n\n{contract.description} One row for each {grain}."
         rows = map(_column_row, contract.columns.values())
-        yield _markdown_table(("Column", "Type", "Unit", "Values", "Meaning"), rows)
+        yield markdown_table(("Column", "Type", "Unit", "Values", "Meaning"), rows)
 
 
 def _find_in_schema(schema: Any, key: str) -> Iterator[Any]:
@@ -76,8 +82,8 @@ def _settings_table(section: dict[str, Any], first: Sequence[str] = ()) -> str:
         for reference in _find_in_schema(field, "$ref"):
             title = reference.rpartition("/")[2]
             meaning.append(f"See [{title}](#{title.lower()}).")
-        rows.append((_name_cell(name, name in section.get("required", ())), shown, " ".join(meaning)))
-    return _markdown_table(("Key", "Default", "Meaning"), rows)
+        rows.append((name_cell(name, name in section.get("required", ())), shown, " ".join(meaning)))
+    return markdown_table(("Key", "Default", "Meaning"), rows)
 
 
 def _settings_page() -> Iterator[str]:
@@ -88,8 +94,28 @@ def _settings_page() -> Iterator[str]:
         yield from (f"## {name}", section.get("description", ""), _settings_table(section))
 
 
+def _thresholds(rule: Rule) -> str:
+    """Return what follows the first line of a warning's docstring. For other rules that is a note on the code."""
+    return (inspect.getdoc(rule.check) or "").partition("\n")[2].strip() if rule.only_warns else ""
+
+
+def _rules_page() -> Iterator[str]:
+    """Yield a table of every rule, then a section for each rule whose docstring gives its thresholds."""
+    details = {rule.name: _thresholds(rule) for rule in RULES}
+    names = {name: f"[`{name}`](#{name})" if text else f"`{name}`" for name, text in details.items()}
+    rows = [(names[rule.name], f"`{rule.table}`", rule.description) for rule in RULES]
+    yield _RULES
+    yield markdown_table(("Rule", "Mainly guards", "What must hold"), rows)
+    yield from (f"## {name}\n\n{text}" for name, text in details.items() if text)
+
+
+def generated_page(paragraphs: Iterable[str]) -> str:
+    """Return a page of the paragraphs that are not empty, under a warning not to edit it."""
+    return "\n\n".join([_GENERATED, *filter(None, paragraphs)]) + "\n"
+
+
 def pages() -> dict[str, str]:
-    """Return the Markdown of each generated page, by file name."""
+    """Return the Markdown of each generated page, by its path in the manual."""
     computed = [contract for layer in ("mart", "results", "model", "meta") for contract in layer_contracts(layer)]
     parts = {
         "reference/input-tables.md": _tables_page(
@@ -97,10 +123,6 @@ def pages() -> dict[str, str]:
         ),
         "reference/data-dictionary.md": _tables_page(_OUTPUTS, {contract.name: contract for contract in computed}),
         "reference/settings.md": _settings_page(),
+        "reference/input-rules.md": _rules_page(),
     }
-    return {name: "\n\n".join([_GENERATED, *filter(None, page)]) + "\n" for name, page in parts.items()}
-
-
-if __name__ == "__main__":
-    for file, text in pages().items():
-        Path(sys.argv[1], file).write_text(text, encoding="utf-8", newline="\n")
+    return {name: generated_page(paragraphs) for name, paragraphs in parts.items()}

@@ -1,16 +1,21 @@
 """The manual agrees with the code."""
 
 import re
+import shlex
 import tomllib
 from pathlib import Path
 
 import pytest
 
+import nraa.analysis
+import nraa.replay
 from nraa.core.contracts import contracts
-from nraa.dictionary import pages
+from nraa.dagster_project.cli.main import build_parser
+from nraa.dagster_project.reference_pages import pages
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+HAND_WRITTEN = [page for page in PAGES if not page.read_text(encoding="utf-8").startswith("<!-- Written by")]
 
 
 def prose(page):
@@ -37,8 +42,33 @@ def test_links_lead_somewhere(page):
     assert broken == []
 
 
-def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in prose(PAGES[0])] == []
+def test_every_page_is_listed_in_an_index():
+    """Those who read the plain files have no menu."""
+    indexes = [page for page in PAGES if page.name in ("README.md", "index.md")]
+    listed = {index.parent / file for index in indexes for file in re.findall(r"\]\(([^)#]+)", prose(index))}
+    assert set(PAGES[1:]) - listed == set()
+
+
+def test_the_commands_that_the_pages_show_are_accepted():
+    blocks = re.findall(r"(?s)```sh\n(.*?)```", "".join(page.read_text(encoding="utf-8") for page in HAND_WRITTEN))
+    commands = re.findall(r"(?m)^nraa ([^<>\n]*)", "".join(blocks))
+    assert len(commands) > 30
+    parser = build_parser()
+    for command in commands:
+        assert parser.parse_args(shlex.split(command, comments=True)).handler
+
+
+def test_the_page_of_commands_has_every_released_flag_under_its_command():
+    sections = dict(re.findall(r"(?ms)^## nraa (\w+)\n(.*?)(?=^## |\Z)", pages()["reference/commands.md"]))
+    flags = re.findall(r"(?m)^(\w+) (--[\w-]+)", (ROOT / "tests/released/commands.txt").read_text(encoding="utf-8"))
+    assert len(flags) > 30
+    assert [(command, flag) for command, flag in flags if not re.search(rf"[` ]{flag}[` ,]", sections[command])] == []
+
+
+def test_the_page_of_the_python_api_has_every_public_name():
+    shown = set(re.findall(r"(?m)^::: (\S+)", prose(ROOT / "docs" / "reference" / "python.md")))
+    public = {f"{module.__name__}.{name}" for module in (nraa, nraa.analysis, nraa.replay) for name in module.__all__}
+    assert public - shown == set()
 
 
 def test_the_methodology_names_assets_and_tests_that_exist():
@@ -57,9 +87,8 @@ def test_the_source_files_that_a_page_names_exist(page):
     assert [path for path in paths if not (ROOT / path).exists()] == []
 
 
-def test_the_picture_of_the_layers_has_the_order_that_is_linted():
+def test_the_table_of_the_layers_has_the_order_that_is_linted():
     contract = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"][0]
     linted = [layer.split(" | ")[0] for layer in contract["layers"]]
-    picture = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8").split("```")[1]
-    drawn = [name for row in re.findall(r"(?m)^ {8}(\w+ -->.*)", picture) for name in row.split(" --> ")]
-    assert [*drawn, "data_contracts"] == linted
+    listed = re.findall(r"(?m)^\| `(?:nraa/)?(\w+)(?:/|\.py)`", prose(ROOT / "docs" / "architecture.md"))
+    assert listed == linted

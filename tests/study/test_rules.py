@@ -19,8 +19,8 @@ CANDIDATE = {"candidate": "new", "kind": "unit", "region": "A", "capacity_mw": 5
 
 
 def test_the_docs_list_every_rule_in_order():
-    text = (Path(__file__).parents[2] / "docs" / "guides" / "study.md").read_text(encoding="utf-8")
-    documented = re.findall(r"^\| `(\w+)` \| `([\w.]+)` \| (.*) \|$", text, re.MULTILINE)
+    text = (Path(__file__).parents[2] / "docs" / "reference" / "input-rules.md").read_text(encoding="utf-8")
+    documented = re.findall(r"^\| \[?`(\w+)`\S* \| `([\w.]+)` \| (.*) \|$", text, re.MULTILINE)
     assert documented == [(rule.name, rule.table, rule.description) for rule in RULES]
     assert len({rule.name for rule in RULES}) == len(RULES)
     assert all(rule.description.endswith(".") for rule in RULES)
