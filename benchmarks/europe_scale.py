@@ -1,7 +1,8 @@
 """Run the synthetic study of 50 zones from files to warehouse, on two local workers and on Dask with two.
 
 It prints what each stage takes, the memory of each process, what a worker is sent, the time that follows for 200
-cores, and the cost of a sample against one of a study of seven zones.
+cores, and the cost of a sample against one of a study of seven zones. The economic dispatch is left out, as one sample
+of it takes over 2 GB at this size; `--set economic_samples=1` puts it in.
 """
 
 import argparse
@@ -32,7 +33,7 @@ MOST_SAMPLE_RATIO = 15
 CORES = 200
 
 _WORKERS = 2
-_REFERENCE_PATTERNS = 20
+_LARGE_PATTERNS, _REFERENCE_PATTERNS = 2, 10  # of each climate year, to time a sample
 _COMPARED = ("results.samples", "mart.adequacy", "mart.greedy_adequacy", "mart.surplus_deficit", "mart.surplus_steps")
 _SAMPLING, _SEARCHING = "Sampling", "Searching"  # how the names of those stages start
 
@@ -130,14 +131,15 @@ def main() -> int:
     """Print the figures. Returns 0 if they meet the targets and both runs agree, and otherwise 1."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", type=Path, nargs="?", help="to compare a sample with; default: synthetic, of 7 zones")
-    parser.add_argument("--patterns", type=int, default=2, help="outage patterns for each climate year")
+    parser.add_argument("--patterns", type=int, default=1, help="outage patterns for each climate year")
     parser.add_argument("--climate-years", type=int, default=FIFTY_ZONES.climate_years)
     parser.add_argument("--only", choices=("local", "dask"), help="make only that run")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     arguments = parser.parse_args()
-    options = [word for assignment in arguments.set for word in ("--set", assignment)]
+    options = [word for assignment in ("economic_samples=0", *arguments.set) for word in ("--set", assignment)]
     size = FIFTY_ZONES._replace(outage_patterns=arguments.patterns, climate_years=arguments.climate_years)
     use_one_thread()
+    print(f"{size}, with {' '.join(options)}", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
         study = write_europe(Path(scratch, "study"), size)
         outs = {way: Path(scratch, way) for way in ("local", "dask") if arguments.only in (None, way)}
@@ -150,14 +152,12 @@ def main() -> int:
         _print_projection(records[-1], size.outage_patterns, size.climate_years)
 
         tables = store_of(next(iter(outs.values()))).scan_each(INPUTS)
-        batches = _batches(tables, size.outage_patterns)
+        batches = _batches(tables, _LARGE_PATTERNS)
         _print_sent(tables, batches)
         reference = derive(load_study(arguments.study or write_europe(Path(scratch, "seven"))))
         small_ms, large_ms = _sample_ms(_batches(reference, _REFERENCE_PATTERNS)), _sample_ms(batches)
     ratio = large_ms / small_ms
-    print(
-        f"A sample: {large_ms:.0f} ms against {small_ms:.1f} ms, or {ratio:.1f} times (target {MOST_SAMPLE_RATIO})."
-    )
+    print(f"A sample: {large_ms:.0f} ms against {small_ms:.1f} ms, or {ratio:.1f} times (target {MOST_SAMPLE_RATIO}).")
     return 0 if met and ratio <= MOST_SAMPLE_RATIO else 1
 
 
