@@ -71,8 +71,10 @@ class _Recorder:
             with suppress(psutil.Error):
                 process = psutil.Process(pid)
                 cpu_s = sum(process.cpu_times()[:2])
-                stage.main_s += cpu_s - self._cpu_s.get(pid, 0.0) if kind == MAIN else 0.0
-                stage.workers_s += cpu_s - self._cpu_s.get(pid, 0.0) if kind == WORKER else 0.0
+                if kind == MAIN:
+                    stage.main_s += cpu_s - self._cpu_s.get(pid, 0.0)
+                elif kind == WORKER:
+                    stage.workers_s += cpu_s - self._cpu_s.get(pid, 0.0)
                 self._cpu_s[pid] = cpu_s
                 if (size_bytes := _peak_bytes(process)) > self.record.peak_bytes[kind]:
                     self.record.peak_bytes[kind], self.record.peak_stage[kind] = size_bytes, self._name

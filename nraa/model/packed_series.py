@@ -24,7 +24,7 @@ class Packed(NamedTuple):
 
     def unpacked(self) -> Floats:
         """Return the numbers, in a new array."""
-        return np.divide(self.values, self.divisor, dtype=np.float64)
+        return np.asarray(np.divide(self.values, self.divisor, dtype=np.float64))
 
 
 def packed(numbers: Floats) -> Packed:

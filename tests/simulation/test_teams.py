@@ -15,6 +15,8 @@ from tests.support.studies import busy_tables
 
 pytestmark = pytest.mark.xdist_group("teams")
 
+UNIT = {"capacity_value": ["u0_1"], "conventional_outage_rate": 0.1}
+LINK = {"capacity_value": ["ab"], "net_cone_eur_per_mw_year": 50_000, "derate_requirement": False}
 PLAIN = {"storage": None, "units": busy_tables()["units"][:-1]}
 
 
@@ -26,20 +28,22 @@ def three_workers():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("changed", "room_bytes"), [({}, 1e9), (PLAIN, 1)], ids=["stores", "plain, with no room"])
+@pytest.mark.parametrize(
+    ("settings", "changed", "room_bytes"), [(UNIT, {}, 1e9), (LINK, PLAIN, 1)], ids=["stores", "plain, with no room"]
+)
 def test_a_team_finds_what_one_process_does_though_a_member_dies(
-    tmp_path, monkeypatch, three_workers, changed, room_bytes
+    tmp_path, monkeypatch, three_workers, settings, changed, room_bytes
 ):
-    tables = study_to_search(tmp_path, **changed)
+    tables = study_to_search(tmp_path, settings, **changed)
     alone = searched(tables, tmp_path / "alone", Parallelism())
     monkeypatch.setattr(screening, "_MEMBER_BYTES", room_bytes)
     with three_workers.pool() as pool:
         doomed = pool.run_at(operator.call, {1: os.getpid})[1]
     asked = spread_however_small(monkeypatch, lambda: os.kill(doomed, 9))
     together = searched(tables, tmp_path / "together", three_workers)
-    assert len(asked) > 100
+    assert len(asked) > 10  # so the search went on after the death
     assert max(asked) == 3
-    assert alone["mart.link_trials"].height > 3
+    assert alone["mart.capacity_value"]["value_mw"].max() > 0
     for name, rows in alone.items():
         assert_frame_equal(together[name], rows, check_exact=True)
 

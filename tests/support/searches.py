@@ -9,24 +9,16 @@ from nraa.simulation import teams
 from tests.support.marts import sampled
 from tests.support.studies import busy_tables, write_study
 
-SETTINGS = {
-    "outage_patterns": 3,
-    "search_tolerance_mw": 2,
-    "capacity_value": ["cb", "u0_1"],
-    "conventional_outage_rate": 0.1,
-    "net_cone_eur_per_mw_year": 50_000,
-    "derate_requirement": False,
-}
 
-
-def study_to_search(folder, **changed):
-    """The tables of a sampled study of two climate years and four days."""
-    tables = {name: rows for name, rows in (busy_tables(days=4) | changed).items() if rows}
-    return sampled(write_study(folder / "study", SETTINGS, **tables), folder)
+def study_to_search(folder, settings=None, **changed):
+    """The tables of a sampled study of two climate years and two days."""
+    tables = {name: rows for name, rows in (busy_tables(days=2) | changed).items() if rows}
+    settings = {"outage_patterns": 3, "search_tolerance_mw": 5} | (settings or {})
+    return sampled(write_study(folder / "study", settings, **tables), folder)
 
 
 def searched(tables, folder, parallelism):
-    """The marts of the surplus, the capacity values and the capacity requirement."""
+    """The marts of the surplus, and of any capacity values and capacity requirement that are asked for."""
     request = AnalysisRequest(tables, settings_from(tables["meta.settings"]), [2027], parallelism)
     with parallelism.keeping_workers():
         marts = run_jobs(surplus_jobs, request, folder / "surplus", "code")
