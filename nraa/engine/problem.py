@@ -124,6 +124,13 @@ class Problem(NamedTuple):
         """Return the problem of just these hours, in new arrays. Energy limits go by the day, and are not cut."""
         return _combine_hourly([self], lambda arrays: arrays[0].take(hours, axis=1))
 
+    def with_resources(self, is_kept: Flags) -> "Problem":
+        """Return the problem with just these resources, in new arrays. They must include all that are on a limit."""
+        kept: dict[str, Any] = {name: getattr(self, name)[is_kept] for name in BY_RESOURCE}
+        if limits := self.energy_limits:
+            kept["energy_limits"] = limits._replace(resource=(is_kept.cumsum() - 1)[limits.resource])
+        return self._replace(**kept)
+
     def with_firm(self, firm_mw: Floats) -> "Problem":
         """Return the problem with perfect plant added. `firm_mw` is [region, 1] or [region, hour].
 

@@ -25,10 +25,15 @@ class Piece(NamedTuple):
     start: int = 0  # hours before it only fill the first day
     energy_mwh: Floats | None = None  # at `start`; None for a whole or an abridged year, or for hours that are parts
     screened: Screened | None = None  # `problem` as the walk takes it; None unless that is a span and is kept
+    is_abridged: bool = False
 
 
 def cut(problem: Problem, piece: Piece, floor_mw: Floats) -> Problem:
     """Return the part of a sample's `problem` that `piece` covers, for at least `floor_mw` [region] of firm plant."""
+    if piece.is_abridged:
+        abridged = abridge_year(problem._replace(reserve=None), floor_mw)  # any reserve is one that is released
+        assert abridged is not None
+        return abridged.problem
     return problem if piece.energy_mwh is None else _cut_span(problem, piece, floor_mw)[0]
 
 
@@ -119,14 +124,13 @@ class ShortSpans:
             self.pieces.append(piece)
 
     def add_abridged(self, sample: int, abridged: Abridged | None, room_bytes: float) -> None:
-        """Add a sample as its `abridged` year, if that fits in `room_bytes`, and otherwise or with None as a whole."""
+        """Add a sample as its `abridged` year, which is kept if it fits in `room_bytes`, or with None as a whole."""
         number = np.array([sample])
-        if abridged is not None and not len(abridged.hours):
-            return
-        if abridged is not None and self._has_room(abridged.problem, len(abridged.hours), room_bytes):
-            self.pieces.append(Piece(number, abridged.hours, abridged.problem))
-        else:
+        if abridged is None:
             self.pieces.append(Piece(number, self._every_hour, None))
+        elif len(abridged.hours):
+            is_kept = self._has_room(abridged.problem, len(abridged.hours), room_bytes)
+            self.pieces.append(Piece(number, abridged.hours, abridged.problem if is_kept else None, is_abridged=True))
 
     def close_climate_year(self) -> None:
         """Join the loose hours of a climate year's samples into pieces of about a year, each solved as one problem."""

@@ -20,7 +20,7 @@ from nraa.engine.dispatch.nodes import NodeProblem, nodes_of
 from nraa.engine.dispatch.rationing import dispatch_day_by_day
 from nraa.engine.dispatch.strategies import ANYWHERE
 from nraa.engine.dispatch.windows import LimitedDispatch
-from nraa.engine.problem import CHARGE, OUTPUT, RESERVE, EnergyLimits, Policy, Problem
+from nraa.engine.problem import EnergyLimits, Policy, Problem
 
 _DEFAULT = Policy()
 _ROUNDING_MW = 1e-6
@@ -163,21 +163,27 @@ def _complete_trace(
     The `fixed` resources do just what they did for the target, and its other resources no more. As in
     `_check_attainable`, any shortfall in the result means that the target cannot be reached.
     """
-    trace_mw = np.zeros((3, *problem.output_mw.shape))
-    trace_mw[:, lifted.kept_resources] = target.trace_mw
-    committed_mw = (trace_mw[OUTPUT] + trace_mw[RESERVE]).clip(0)
-    output_mw = np.where(lifted.kept_resources[:, None], committed_mw, problem.output_mw)
-    rest = problem._replace(
-        margin_mw=problem.margin_mw + problem.by_region(trace_mw[OUTPUT] - trace_mw[CHARGE], fixed),
-        output_mw=output_mw * ~fixed[:, None],
-        charge_mw=np.zeros(output_mw.shape),
-    )
-    if target.reserve_shortfall_mw is not None:
-        held_mw = problem.by_region(trace_mw[RESERVE], fixed)
-        target = target._replace(reserve_shortfall_mw=target.reserve_shortfall_mw + held_mw)
-    completed = _check_attainable(rest, solver, target)
-    completed.trace_mw[:, fixed] = trace_mw[:, fixed]
-    return completed
+    assert problem.energy_limits is not None
+    kept, margin_mw = np.flatnonzero(lifted.kept_resources), problem.margin_mw.copy()
+    held_mw = None if target.reserve_shortfall_mw is None else target.reserve_shortfall_mw.copy()
+    in_check = ~fixed
+    in_check[problem.energy_limits.resource] = True
+    rest, row_of = problem.with_resources(in_check), in_check.cumsum() - 1
+    rest.charge_mw[:] = 0.0
+    for resource, (given_mw, taken_mw, standby_mw) in zip(kept, target.trace_mw.swapaxes(0, 1), strict=True):
+        if in_check[resource]:
+            rest.output_mw[row_of[resource]] = 0.0 if fixed[resource] else (given_mw + standby_mw).clip(0)
+        if fixed[resource]:
+            margin_mw[problem.region[resource]] += given_mw - taken_mw
+            if held_mw is not None:
+                held_mw[problem.region[resource]] += standby_mw
+    rest = rest._replace(margin_mw=margin_mw)
+    completed = _check_attainable(rest, solver, target._replace(reserve_shortfall_mw=held_mw))
+    trace_mw = np.empty((3, *problem.output_mw.shape))
+    trace_mw[:, in_check] = completed.trace_mw
+    for row in np.flatnonzero(fixed[kept]):
+        trace_mw[:, kept[row]] = target.trace_mw[:, row]
+    return completed._replace(trace_mw=trace_mw)
 
 
 def _operate_as_given(

@@ -6,7 +6,7 @@ import numpy as np
 
 from nraa.core.arrays import Flags, Floats
 from nraa.engine.dispatch.energy_limits import by_day, closing_levels
-from nraa.engine.problem import BY_RESOURCE, RESERVE_H, EnergyLimits, Problem
+from nraa.engine.problem import RESERVE_H, EnergyLimits, Problem
 
 
 class LiftedProblem(NamedTuple):
@@ -41,10 +41,13 @@ def lift_limits(problem: Problem, limits: EnergyLimits, binding: Flags) -> Lifte
             draw=limits.draw[kept_limits][:, burns],
         )
     freed_mw = problem.by_region(problem.output_mw, ~kept)
-    lifted = problem._replace(
-        **{name: getattr(problem, name)[kept] for name in BY_RESOURCE},
-        margin_mw=problem.margin_mw + freed_mw,
-        reserve=problem.reserve and problem.reserve._replace(headroom_mw=problem.reserve.headroom_mw + freed_mw),
-        energy_limits=left,
+    lifted = (
+        problem._replace(energy_limits=None)
+        .with_resources(kept)
+        ._replace(
+            margin_mw=problem.margin_mw + freed_mw,
+            reserve=problem.reserve and problem.reserve._replace(headroom_mw=problem.reserve.headroom_mw + freed_mw),
+            energy_limits=left,
+        )
     )
     return LiftedProblem(lifted, kept, kept_limits)

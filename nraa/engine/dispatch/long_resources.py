@@ -64,6 +64,8 @@ def dispatch_lifting(solver: Solver, nodes: NodeProblem, policy: Policy, traced:
     problem, limits = nodes.problem, limits_or_none(nodes.original)
     require_possible(limits)
     lifting = Lifting.at_first(problem, limits)
+    if policy.strategy == ANYWHERE.strategy:  # a check leaves no plant to spare, so even small limits are often needed
+        lifting.counted[:] = False
     solver.windows += 1  # this is no longer the plain walk
     while limits.names or lifting.stores.any():
         this_round = _solve_lifted(solver, nodes, policy, limits, lifting)
