@@ -54,6 +54,16 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """Before Python 3.12, argparse loses the query of `nraa sql DIR --flag QUERY`, so that is moved beside DIR."""
+    parser, words = build_parser(), list(sys.argv[1:] if argv is None else argv)
+    arguments, left = parser.parse_known_args(words)
+    is_lost = arguments.handler is sql.handle and arguments.query is None and left == words[-1:]
+    if is_lost and not words[1].startswith("-") and not left[0].startswith("-"):
+        words.insert(2, words.pop())
+    return parser.parse_args(words)
+
+
 def _explain(error: Exception) -> str:
     if words := re.search(_DISK_FULL, str(error)):
         return f"a file could not be written ({words[0]}). Free some disk space and run the same command again."
@@ -69,7 +79,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     in the arguments. With NRAA_DEBUG set, an unexpected error is raised rather than printed.
     """
     prepare_streams()
-    arguments = vars(build_parser().parse_args(argv))
+    arguments = vars(_parse(argv))
     handler = arguments.pop("handler")
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     # The libraries make millions of lasting objects as they load; collecting so often costs seconds.
