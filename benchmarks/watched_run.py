@@ -8,12 +8,12 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack, redirect_stdout, suppress
 from dataclasses import dataclass, field
 from io import StringIO
-from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
 import psutil
 
+from benchmarks.whole_run import peak_bytes
 from nraa.core import progress
 
 MAIN = "main"
@@ -40,13 +40,6 @@ class Record:
     stages: dict[str, Stage] = field(default_factory=lambda: defaultdict(Stage))
     peak_bytes: dict[str, int] = field(default_factory=lambda: defaultdict(int))
     peak_stage: dict[str, str] = field(default_factory=dict)
-
-
-def _peak_bytes(process: psutil.Process) -> int:
-    """Linux keeps the true peak; elsewhere, the present size is sampled."""
-    with suppress(OSError, IndexError):
-        return 1024 * int(Path(f"/proc/{process.pid}/status").read_text().split("VmHWM:")[1].split()[0])
-    return int(process.memory_info().rss)
 
 
 class _Recorder:
@@ -76,7 +69,7 @@ class _Recorder:
                 elif kind == WORKER:
                     stage.workers_s += cpu_s - self._cpu_s.get(pid, 0.0)
                 self._cpu_s[pid] = cpu_s
-                if (size_bytes := _peak_bytes(process)) > self.record.peak_bytes[kind]:
+                if (size_bytes := peak_bytes(process)) > self.record.peak_bytes[kind]:
                     self.record.peak_bytes[kind], self.record.peak_stage[kind] = size_bytes, self._name
         self._name, self._since_s = words or self._name, now_s
 

@@ -29,7 +29,7 @@ LEAST_GAIN = 1.8  # of two workers over one
 _REPEATS = 3
 
 
-def _peak_bytes(process: psutil.Process) -> int:
+def peak_bytes(process: psutil.Process) -> int:
     """Linux keeps the true peak; elsewhere, the present size is sampled."""
     with suppress(OSError, IndexError):
         return 1024 * int(Path(f"/proc/{process.pid}/status").read_text().split("VmHWM:")[1].split()[0])
@@ -49,7 +49,7 @@ def measure_process(*arguments: object, environment: Mapping[str, str] | None = 
             with suppress(psutil.Error):
                 main = psutil.Process(pid)
                 for process in (main, *main.children(recursive=True)):
-                    peaks[process.pid] = max(peaks.get(process.pid, 0), _peak_bytes(process))
+                    peaks[process.pid] = max(peaks.get(process.pid, 0), peak_bytes(process))
 
     # An installed program has its bytecode, as the libraries do.
     variables = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", **(environment or {})}
