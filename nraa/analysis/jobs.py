@@ -16,6 +16,7 @@ from nraa.core import progress
 from nraa.core.cases import Case
 from nraa.core.contracts import Tables, contracts
 from nraa.core.digests import digest
+from nraa.model.blueprint import forget_built_systems
 from nraa.model.cases import cases_from
 from nraa.settings import Settings
 from nraa.simulation.parcels import pack
@@ -56,6 +57,7 @@ class _Finished(NamedTuple):
 
 def _run(job: Job) -> _Finished:
     rows = list(job.function(*job.arguments))
+    forget_built_systems()
     return _Finished(np.frombuffer(json.dumps(rows).encode(), np.uint8))
 
 

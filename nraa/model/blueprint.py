@@ -103,6 +103,11 @@ class Blueprint:
         )
 
 
+def forget_built_systems() -> None:
+    """Free the Systems that this process has built on demand, as when the task that needed them has ended."""
+    _built.clear()
+
+
 class BuiltOnDemand(Sequence[System]):
     """Systems that are built when they are asked for, and sent to a worker as their `blueprints`.
 

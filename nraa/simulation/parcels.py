@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from nraa.core.recent import Recent
 from nraa.core.shared import Shared
+from nraa.model.blueprint import forget_built_systems
 
 TASKS_A_WORKER = 4  # queued at a time, so that no worker waits while the next task is prepared
 ATTEMPTS = 3  # at a task whose worker dies
@@ -74,4 +75,7 @@ def run_call(call: bytes, sent: Mapping[str, bytes]) -> Any:
     Raises what the call raises, and MissingInputError if an input is neither in `sent` nor kept from an earlier call.
     """
     function, task = _Unpacker(call, sent).load()
-    return function(task)
+    try:
+        return function(task)
+    finally:
+        forget_built_systems()

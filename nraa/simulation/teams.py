@@ -30,7 +30,7 @@ _AT_ONCE_BYTES = 500e6  # of the inputs of the tasks that this process leads at 
 _TEAMS_A_WORKER = 2
 MOST_MEMBERS = 64  # with more, this process would take longer to ask them than they take to answer
 
-_kept: Recent[Any] = Recent(most_bytes=600e6)
+_kept: Recent[Any] = Recent(most_bytes=500e6)
 
 
 class _Team(NamedTuple):

@@ -42,8 +42,13 @@ def _chosen(systems: Sequence[System], strata: Sequence[int]) -> Sequence[System
     return tuple(systems[stratum] for stratum in strata)
 
 
+def _for_one_use(systems: Sequence[System], stratum: int) -> System:
+    """Return a climate year's System. If it has to be built, it is not kept, so a search holds one at a time."""
+    return systems.blueprints[stratum].build() if isinstance(systems, BuiltOnDemand) else systems[stratum]
+
+
 def _of_each(function: Callable[[System], _Result], systems: Sequence[System]) -> list[_Result]:
-    return [function(system) for system in systems]
+    return [function(_for_one_use(systems, stratum)) for stratum in range(len(systems))]
 
 
 class _Extremes(NamedTuple):
@@ -249,8 +254,10 @@ class Samples:
         stratum = sample // ensemble.patterns
         if self._latest is None or self._latest[0] != stratum:
             self.free_memory()
-            engine = SampleDispatcher(ensemble.systems[stratum], ensemble.rules, ensemble.drawn_from[stratum])
-            self._latest = (stratum, engine)
+            system = _for_one_use(ensemble.systems, stratum)
+            is_resized = _outlines(ensemble.drawn_from)[stratum] is not _outlines(ensemble.systems)[stratum]
+            drawn_from = _for_one_use(ensemble.drawn_from, stratum) if is_resized else system
+            self._latest = (stratum, SampleDispatcher(system, ensemble.rules, drawn_from))
         return self._latest[1]
 
     def problem(self, sample: int) -> Problem:
