@@ -57,6 +57,14 @@ def check_offer_bands(study: Draft) -> None:
         )
 
 
+def has_prices(study: Draft) -> bool:
+    """Return whether a study, which has units, gives any fuel, offer or running cost."""
+    if study.tables.get("fuels") or study.tables.get("offer_bands"):
+        return True
+    priced = study.tables["units"].frame.filter(_OFFER.is_not_null() | (pl.col("vom_eur_per_mwh") != 0))
+    return not for_each_case(priced, study.cases).collect().is_empty()
+
+
 def check_prices(study: Draft) -> None:
     """Where there is an economic dispatch, every unit has an offer, or the efficiency and fuel price to make one.
 
@@ -70,8 +78,7 @@ def check_prices(study: Draft) -> None:
     unoffered = in_cases.filter(_OFFER.is_null())
     if bands:
         unoffered = unoffered.join(for_each_case(bands.frame, study.cases), on=_UNIT_KEY, how="anti")
-    priced = fuels or bands or in_cases.filter(_OFFER.is_not_null() | (pl.col("vom_eur_per_mwh") != 0)).collect().height
-    if not (required or (priced and study.settings.economic_samples)):
+    if not (required or (study.settings.economic_samples and has_prices(study))):
         return
 
     def flag(rows: pl.LazyFrame, column: str, problem: str, remedy: str) -> None:
