@@ -73,27 +73,28 @@ def _run(study: Path, out: Path, options: list[str], on_dask: bool) -> Record:
     return record
 
 
-def _print_projection(record: Record, patterns: int, climate_years: int) -> None:
+def _print_projection(record: Record, patterns: int, climate_years: int, case_s: float) -> None:
     """Print the time on CORES cores that follows from each stage's processor time, if its tasks share out evenly.
 
     The main process counts as one core that works while no worker does, and takes as long over each task as it did.
+    `case_s` is what it takes to prepare the case, in each stage that samples or searches.
     """
     more = FIFTY_ZONES.outage_patterns / patterns
     samples = FIFTY_ZONES.outage_patterns * climate_years
     fixed_s = steering_s = workers_s = 0.0
     for name, stage in _grouped(record).items():
         if name.startswith(_SAMPLING) and stage.tasks:
-            steering_s += stage.main_s * samples / stage.tasks
+            steering_s += case_s + max(stage.main_s - case_s, 0) * samples / stage.tasks
             workers_s += stage.workers_s * more / CORES
         elif name.startswith(_SEARCHING):
-            steering_s += stage.main_s * MOST_MEMBERS / _WORKERS
+            steering_s += case_s + max(stage.main_s - case_s, 0) * MOST_MEMBERS / _WORKERS
             workers_s += stage.workers_s * more / MOST_MEMBERS
         else:
             fixed_s += stage.main_s
             workers_s += stage.workers_s / min(max(stage.tasks, 1), CORES) if stage.tasks else 0.0
     print(f"\nWhat follows for {samples:,} samples on {CORES} cores: {fixed_s + steering_s + workers_s:.0f} s.")
     print(f"  {fixed_s:.0f} s of the main process to read, check and store the tables, whatever the samples;")
-    print(f"  at most {steering_s:.0f} s of it to send tasks and take results; {workers_s:.0f} s of the workers.")
+    print(f"  {steering_s:.0f} s of it to send tasks and take results; {workers_s:.0f} s of the workers.")
 
 
 def _batches(tables: Tables, patterns: int) -> list[PlannedBatch]:
@@ -110,14 +111,15 @@ def _sample_ms(batches: list[PlannedBatch]) -> float:
     return 1000 * cpu_s / sum(len(batch.patterns) for batch in batches)
 
 
-def _print_sent(tables: Tables, batches: list[PlannedBatch]) -> None:
+def _print_sent(batches: list[PlannedBatch]) -> None:
     parcels = [pack(run_planned, batch) for batch in batches]
     sizes = {digest: shared.size_bytes for parcel in parcels for digest, shared in parcel.inputs.items()}
     case_bytes = sum(size for digest, size in sizes.items() if all(digest in parcel.inputs for parcel in parcels))
     year_mb = (sum(sizes.values()) - case_bytes) / len(parcels) / 1e6
-    print(f"A worker is sent {year_mb:.1f} MB for a climate year and {case_bytes / 1e6:.1f} MB for a case, each once,")
+    print(
+        f"\nA worker is sent {year_mb:.1f} MB for a climate year and {case_bytes / 1e6:.1f} MB for a case, each once,"
+    )
     print(f"and {len(parcels[0].call) / 1e3:.1f} kB for a batch: at most {sum(sizes.values()) / 1e6:.0f} MB of inputs.")
-    print(f"The main process prepares a case for a stage in {timed(_batches, tables, 1)[0]:.2f} s.")
 
 
 def _are_equal(first: Path, second: Path) -> bool:
@@ -149,11 +151,13 @@ def main() -> int:
             are_equal = _are_equal(*outs.values())
             print(f"\nThe two runs' samples, indicators and surpluses are {'' if are_equal else 'NOT '}equal.")
             met &= are_equal
-        _print_projection(records[-1], size.outage_patterns, size.climate_years)
 
         tables = store_of(next(iter(outs.values()))).scan_each(INPUTS)
         batches = _batches(tables, _LARGE_PATTERNS)
-        _print_sent(tables, batches)
+        _print_sent(batches)
+        case_s, _ = timed(_batches, tables, 1)
+        print(f"The main process prepares a case for a stage in {case_s:.2f} s.")
+        _print_projection(records[-1], size.outage_patterns, size.climate_years, case_s)
         reference = derive(load_study(arguments.study or write_europe(Path(scratch, "seven"))))
         small_ms, large_ms = _sample_ms(_batches(reference, _REFERENCE_PATTERNS)), _sample_ms(batches)
     ratio = large_ms / small_ms
