@@ -16,7 +16,7 @@ from nraa.core import progress
 from nraa.core.cases import Case
 from nraa.core.contracts import Tables, contracts
 from nraa.core.digests import digest
-from nraa.model.blueprint import forget_built_systems
+from nraa.model.built_on_demand import forget_built_systems
 from nraa.model.cases import cases_from
 from nraa.settings import Settings
 from nraa.simulation.parcels import pack

@@ -4,22 +4,18 @@ A System's hourly arrays are most of its size, and differ in every case and clim
 do not: one year's capacity factors serve every case, and one case's fleet every year. So workers are sent the parts.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, overload
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from nraa.core.arrays import Floats
 from nraa.core.digests import digest
-from nraa.core.recent import Recent
 from nraa.core.shared import Shared
 from nraa.engine.outage_parameters import OutageConditions
 from nraa.engine.system import System
 from nraa.model.packed_series import Blend, Key
-
-# This holds one case of 50 zones and 35 climate years.
-_built: Recent[System] = Recent(most_bytes=400e6)
 
 
 class Growth(NamedTuple):
@@ -101,37 +97,3 @@ class Blueprint:
             outage_conditions=replace(self.outage_conditions.value, planning_demand_mw=self.planning_demand_mw.value),
             **{name: part.value for name, part in self.fields.items()},
         )
-
-
-def forget_built_systems() -> None:
-    """Free the Systems that this process has built on demand, as when the task that needed them has ended."""
-    _built.clear()
-
-
-class BuiltOnDemand(Sequence[System]):
-    """Systems that are built when they are asked for, and sent to a worker as their `blueprints`.
-
-    A process keeps those that it built last, and may give them to others who ask, so they must never be changed.
-    """
-
-    def __init__(self, blueprints: Iterable[Blueprint]) -> None:
-        self.blueprints = tuple(blueprints)
-
-    def __len__(self) -> int:
-        return len(self.blueprints)
-
-    @overload
-    def __getitem__(self, index: int) -> System: ...
-
-    @overload
-    def __getitem__(self, index: slice) -> "BuiltOnDemand": ...
-
-    def __getitem__(self, index: int | slice) -> "System | BuiltOnDemand":
-        if isinstance(index, slice):
-            return BuiltOnDemand(self.blueprints[index])
-        blueprint = self.blueprints[index]
-        if (system := _built.get(blueprint.digest)) is None:
-            system = blueprint.build()
-            hourly = (system.demand_mw, system.renewable_mw, system.fixed_import_mw)
-            _built.put(blueprint.digest, system, sum(array.nbytes for array in hourly))
-        return system

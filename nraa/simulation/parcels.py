@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from nraa.core.recent import Recent
 from nraa.core.shared import Shared
-from nraa.model.blueprint import forget_built_systems
+from nraa.model.built_on_demand import forget_built_systems
 
 TASKS_A_WORKER = 4  # queued at a time, so that no worker waits while the next task is prepared
 ATTEMPTS = 3  # at a task whose worker dies

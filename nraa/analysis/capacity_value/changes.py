@@ -15,7 +15,7 @@ from nraa.core.cases import Case, applies_to
 from nraa.core.contracts import Tables, contracts
 from nraa.core.names import normalise_name
 from nraa.engine.system import System
-from nraa.model.blueprint import BuiltOnDemand
+from nraa.model.built_on_demand import BuiltOnDemand
 from nraa.model.derivations import DERIVATIONS, derive
 from nraa.model.systems import Systems
 from nraa.simulation.teams import ask_team

@@ -15,7 +15,7 @@ from nraa.core.cases import Case, applies_to
 from nraa.core.contracts import Tables
 from nraa.engine.problem import Problem
 from nraa.engine.system import System
-from nraa.model.blueprint import Blueprint, BuiltOnDemand
+from nraa.model.built_on_demand import BuiltOnDemand, chosen_systems, for_one_use, outlines
 from nraa.model.cases import members_from, weights_from
 from nraa.model.systems import Systems
 from nraa.simulation.batch import Rules, SampleDispatcher
@@ -31,24 +31,8 @@ def _standards(areas: pl.DataFrame, column: str) -> dict[str, float]:
     return {row["region"]: row[column] for row in areas.to_dicts() if row.get(column) is not None}
 
 
-def _outlines(systems: Sequence[System]) -> Sequence[System | Blueprint]:
-    """Return what tells each system's regions and climate year, without building any."""
-    return systems.blueprints if isinstance(systems, BuiltOnDemand) else systems
-
-
-def _chosen(systems: Sequence[System], strata: Sequence[int]) -> Sequence[System]:
-    if isinstance(systems, BuiltOnDemand):
-        return BuiltOnDemand(systems.blueprints[stratum] for stratum in strata)
-    return tuple(systems[stratum] for stratum in strata)
-
-
-def _for_one_use(systems: Sequence[System], stratum: int) -> System:
-    """Return a climate year's System. If it has to be built, it is not kept, so a search holds one at a time."""
-    return systems.blueprints[stratum].build() if isinstance(systems, BuiltOnDemand) else systems[stratum]
-
-
 def _of_each(function: Callable[[System], _Result], systems: Sequence[System]) -> list[_Result]:
-    return [function(_for_one_use(systems, stratum)) for stratum in range(len(systems))]
+    return [function(for_one_use(systems, stratum)) for stratum in range(len(systems))]
 
 
 class _Extremes(NamedTuple):
@@ -106,7 +90,7 @@ class Ensemble:
             threshold_mw=row["shortfall_threshold_mw"],
             members=members_from(tables["model.areas"]),
             standards_h=_standards(areas, "lole_standard_h"),
-            firm_mw=np.zeros(len(_outlines(built)[0].regions)),
+            firm_mw=np.zeros(len(outlines(built)[0].regions)),
             climate_year_weights=weights_from(tables["model.climate_years"]),
             eens_standards_ppm=_standards(areas, "eens_standard_ppm"),
         )
@@ -114,12 +98,12 @@ class Ensemble:
     @property
     def regions(self) -> tuple[str, ...]:
         """The names of the regions, in the order of every array by region."""
-        return _outlines(self.systems)[0].regions
+        return outlines(self.systems)[0].regions
 
     @property
     def climate_years(self) -> list[int]:
         """The climate years, in the order of `systems`."""
-        return [outline.climate_year for outline in _outlines(self.systems)]
+        return [outline.climate_year for outline in outlines(self.systems)]
 
     @property
     def relative_weights(self) -> Floats:
@@ -198,7 +182,9 @@ class Ensemble:
 
     def in_strata(self, strata: Sequence[int]) -> "Ensemble":
         """Return the ensemble with only the climate years of these indices."""
-        return replace(self, systems=_chosen(self.systems, strata), drawn_from=_chosen(self.drawn_from, strata))
+        return replace(
+            self, systems=chosen_systems(self.systems, strata), drawn_from=chosen_systems(self.drawn_from, strata)
+        )
 
     def portions(self) -> list[Portion]:
         """Return the samples of each member of the running task's team, or all in one Portion if it has none."""
@@ -207,7 +193,7 @@ class Ensemble:
     def of_each_system(self, function: Callable[[System], _Result]) -> list[_Result]:
         """Return what `function` makes of each climate year's System. A team's members build those that they need."""
         strata = [portion.strata for portion in self.portions()]
-        tasks = {member: _chosen(self.systems, own) for member, own in enumerate(strata)}
+        tasks = {member: chosen_systems(self.systems, own) for member, own in enumerate(strata)}
         found: dict[int, _Result] = {}
         for member, results in ask_team(partial(_of_each, function), tasks).items():
             found.update(zip(strata[member], results, strict=True))
@@ -254,9 +240,9 @@ class Samples:
         stratum = sample // ensemble.patterns
         if self._latest is None or self._latest[0] != stratum:
             self.free_memory()
-            system = _for_one_use(ensemble.systems, stratum)
-            is_resized = _outlines(ensemble.drawn_from)[stratum] is not _outlines(ensemble.systems)[stratum]
-            drawn_from = _for_one_use(ensemble.drawn_from, stratum) if is_resized else system
+            system = for_one_use(ensemble.systems, stratum)
+            is_resized = outlines(ensemble.drawn_from)[stratum] is not outlines(ensemble.systems)[stratum]
+            drawn_from = for_one_use(ensemble.drawn_from, stratum) if is_resized else system
             self._latest = (stratum, SampleDispatcher(system, ensemble.rules, drawn_from))
         return self._latest[1]
 
