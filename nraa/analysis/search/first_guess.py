@@ -89,7 +89,9 @@ class Pilot:
         start_mw = crossing_mw(0.5 * standard_h, 0.0)
         far_mw = crossing_mw(min(5 * standard_h + 1, ensemble.hours - 0.5), start_mw)
         scale_mw = max(start_mw - far_mw, rough_mw) / math.log(10)
-        floor_mw = min(STEP_MW * math.floor(min(far_mw, start_mw - STEP_MW / 2) / STEP_MW), 0.0)
+        # A few samples seldom hold the worst events, so the guess tends to be on the side of too little plant already.
+        lowest_mw = min(start_mw - scale_mw, start_mw - STEP_MW / 2)
+        floor_mw = min(STEP_MW * math.floor(lowest_mw / STEP_MW), 0.0)
         if measure == "lole" and base_lolh is not None and ensemble.mean(base_lolh) > standard_h:
             floor_mw = 0.0  # the area has a deficit, so no demand will be added
         return Guess(STEP_MW * math.ceil(start_mw / STEP_MW), scale_mw, floor_mw)

@@ -34,22 +34,24 @@ def cut(problem: Problem, piece: Piece, floor_mw: Floats) -> Problem:
         abridged = abridge_year(problem._replace(reserve=None), floor_mw)  # any reserve is one that is released
         assert abridged is not None
         return abridged.problem
-    return problem if piece.energy_mwh is None else _cut_span(problem, piece, floor_mw)[0]
+    if piece.energy_mwh is None:
+        return problem
+    part = _span_of(problem, piece)
+    return _without_bystanders(part, for_screening(part), floor_mw)[0]
 
 
-def _cut_span(problem: Problem, piece: Piece, floor_mw: Floats) -> tuple[Problem, Screened]:
-    """Return what `cut` does for a piece that is a span, and the same as the walk takes it."""
+def _span_of(problem: Problem, piece: Piece) -> Problem:
+    """Return the hours of a piece that is a span, from a sample's problem or from its nodes."""
     assert piece.energy_mwh is not None
     part, filling_h = problem.during(piece.hours), piece.start - piece.hours[0]
     # Nothing happens in the hours that only fill the first day.
     part.output_mw[:, :filling_h] = part.charge_mw[:, :filling_h] = part.inflow_mwh[:, :filling_h] = 0.0
     part.margin_mw[:, :filling_h] = AMPLE_MW
-    return _without_bystanders(part._replace(initial_mwh=piece.energy_mwh), floor_mw)
+    return part._replace(initial_mwh=piece.energy_mwh)
 
 
-def _without_bystanders(part: Problem, floor_mw: Floats) -> tuple[Problem, Screened]:
+def _without_bystanders(part: Problem, screened: Screened, floor_mw: Floats) -> tuple[Problem, Screened]:
     """Drop the resources of regions that can fill their links to all others throughout, and the links among them."""
-    screened = for_screening(part)
     nodes = screened.problem
     spare_mw = nodes.margin_mw.copy()
     spare_mw[: len(floor_mw)] += floor_mw[:, None]
@@ -59,7 +61,7 @@ def _without_bystanders(part: Problem, floor_mw: Floats) -> tuple[Problem, Scree
         spare_mw[np.flatnonzero(part.group_reserve.group_of >= 0)] = -np.inf
     ample = ample_regions(spare_mw, nodes.corridor_ends, nodes.forward_mw, nodes.backward_mw)
     if not ample.any():
-        return part, screened
+        return part, screened._replace(problem=nodes._replace(**{name: getattr(part, name) for name in BY_RESOURCE}))
     corridors, resources = ~(ample[nodes.corridor_ends[:, 0]] & ample[nodes.corridor_ends[:, 1]]), ~ample[part.region]
     kept: dict[str, Any] = {name: getattr(part, name)[resources] for name in BY_RESOURCE}
 
@@ -117,7 +119,8 @@ class ShortSpans:
         for (start, stop), energy_mwh in zip(spans.tolist(), states, strict=True):
             piece = Piece(number, np.arange(start - start % HOURS_A_DAY, stop), None, start, energy_mwh.copy())
             if self._has_room(problem, len(piece.hours), room_bytes):
-                part, for_walk = _cut_span(problem, piece, self.floor_mw)
+                for_walk = screened._replace(problem=_span_of(screened.problem, piece))
+                part, for_walk = _without_bystanders(_span_of(problem, piece), for_walk, self.floor_mw)
                 nodes = for_walk.problem
                 self.kept_bytes += 2 * (nodes.margin_mw.nbytes + nodes.forward_mw.nbytes)  # its resources are shared
                 piece = piece._replace(problem=part, screened=for_walk)
