@@ -61,12 +61,16 @@ docs: install
 	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check -r $<
 	touch $@
 
-# STUDY defaults to the demo, and DATA is the backtest's folder. `make -i bench` goes on after a missed target.
+# STUDY defaults to the demo, and HYDRO to a synthetic system with reservoirs. BADLY_SHORT is a study to time against
+# the bare LP alone, and DATA is the backtest's folder. `make -i bench` goes on after a missed target.
 BENCH := $(BIN)/python -m benchmarks
 PYPSA := --peer-python .venv-pypsa/bin/python
 
 bench: install .venv-pypsa/installed .venv-single_area/installed
 	$(BENCH).against_pypsa $(PYPSA) $(STUDY)
+	$(BENCH).hydro $(PYPSA) --whole-run $(HYDRO)
+	$(if $(BADLY_SHORT),$(BENCH).hydro --lp-ratio 1 $(BADLY_SHORT))
+	$(BENCH).europe_scale $(HYDRO)
 	$(BENCH).single_area --peer-python .venv-single_area/bin/python
 	$(BENCH).economic_year $(PYPSA) $(STUDY)
 	$(BENCH).surplus $(STUDY)

@@ -45,6 +45,11 @@ def test_csv_and_json_are_utf8_and_a_table_prints(published, monkeypatch):
     assert printed("table").decode("cp1252").split()[1:4] == ["|", "é", "|"]
 
 
+def test_a_query_may_follow_a_flag(published, capsys):
+    assert main(["sql", str(published.out), "--format", "csv", "SELECT 42 AS n"]) == 0
+    assert capsys.readouterr().out == "n\n42\n"
+
+
 def into_closed_pipe(*arguments):
     reader, writer = os.pipe()
     os.close(reader)
