@@ -155,7 +155,7 @@ def main() -> int:
         tables = store_of(next(iter(outs.values()))).scan_each(INPUTS)
         batches = _batches(tables, _LARGE_PATTERNS)
         _print_sent(batches)
-        case_s, _ = timed(_batches, tables, 1)
+        case_s = min(timed(_batches, tables, 1)[0] for _ in range(3))
         print(f"The main process prepares a case for a stage in {case_s:.2f} s.")
         _print_projection(records[-1], size.outage_patterns, size.climate_years, case_s)
         reference = derive(load_study(arguments.study or write_europe(Path(scratch, "seven"))))
