@@ -206,3 +206,34 @@ def test_refusals(tmp_path, capsys, text, message):
     assert roll(tmp_path, "--events", written(tmp_path, text)) == 2
     assert message in " ".join(capsys.readouterr().err.split())
     assert not (tmp_path / "out.csv").exists()
+
+
+def two_trips(header, first, second):
+    """Return a list of a trip of 24 hours and one of 48, with these cells in one more column."""
+    return (
+        f"{PLAIN.strip()},{header}\n"
+        f"Gas 1,2024-01-10 00:00,2024-01-11 00:00,200,forced,{first}\n"
+        f"Gas 1,2024-01-20 00:00,2024-01-22 00:00,200,forced,{second}\n"
+    )
+
+
+@pytest.mark.parametrize(
+    "column",
+    [("cancelled", "", "yes"), ("Is withdrawn", "FALSE", "TRUE"), ("State", "Active", "Cancelled")],
+    ids=lambda column: column[0],
+)
+def test_an_event_may_be_cancelled_outside_a_column_called_status(tmp_path, column):
+    assert roll(tmp_path, "--events", written(tmp_path, two_trips(*column))) == 0
+    assert lost_h(tmp_path) == {"2024-01": (24, 0)}
+
+
+def test_an_unclear_mark_of_cancellation_is_refused(tmp_path, capsys):
+    assert roll(tmp_path, "--events", written(tmp_path, two_trips("cancelled", "no", "perhaps"))) != 0
+    assert "row 3, column cancelled: 'perhaps' does not say" in capsys.readouterr().err
+    assert not (tmp_path / "out.csv").exists()
+
+
+@pytest.mark.parametrize(("second", "is_warned"), [(1, False), (2, True)])
+def test_a_revision_with_no_id_that_may_have_moved_an_event_is_warned_of(tmp_path, capsys, second, is_warned):
+    assert roll(tmp_path, "--events", written(tmp_path, two_trips("Revision no.", 1, second))) == 0
+    assert ("a revision has no ID" in capsys.readouterr().err) == is_warned

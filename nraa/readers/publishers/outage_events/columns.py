@@ -17,14 +17,18 @@ _HEADERS = {
         "assetid bmunit bmunitid assetcode powerresourceeic powerrecourceeic affectedassetoruniteiccode "
         "affecteduniteic uniteic unitcode unitid eiccode eic"
     ),
-    "event": "mrid instancecode eventid outageid messageid ummid id event reference",
-    "version": "version revision revisionnumber versionnumber rev",
+    "event": (
+        "mrid instancecode eventid outageid messageid ummid documentid eventref eventreference outageref "
+        "outagereference id event reference ref"
+    ),
+    "version": "version revision revisionnumber versionnumber revisionno versionno messageversion rev",
     "published": (
         "updatetime versionpublicationtimestamp publishtime publicationdatetime publicationtime publicationdate "
         "published publishedat createddoctime lastupdate lastupdated updated"
     ),
     "is_old": "oldversion isoutdated outdated",
     "status": "eventstatus status docstatus outagestatus messagestatus",
+    "is_cancelled": "cancelled canceled iscancelled iscanceled withdrawn iswithdrawn dismissed isdismissed",
     "kind": (
         "unavailabilitytype typeofunavailability nature businesstype outagetype typeofoutage plannedorforced "
         "plannedforced forcedorplanned kind"

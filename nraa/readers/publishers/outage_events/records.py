@@ -19,6 +19,8 @@ from nraa.readers.publishers.source_findings import SourceFindings
 # A53 and A54 are ENTSO-E's codes.
 PLANNED = r"^(a53|(planned|scheduled|foreseen)([ _](outage|maintenance|unavailability))?|maintenance)$"
 FORCED = r"^(a54|(forced|unplanned|unscheduled)([ _](outage|unavailability))?|failure|trip)$"
+# So are A09 and A13. In REMIT an event that is called off is Dismissed.
+CANCELLED = ("cancelled", "canceled", "a09", "withdrawn", "a13", "dismissed", "deleted")
 
 _HEADER = "a unit, a start and an end"
 _TEXTS = ("event", "is_old", "status", "profile")
@@ -65,6 +67,29 @@ def _kinds(block: Block) -> tuple[pl.Series, int | None]:
     return block.text(position).str.to_lowercase(), position
 
 
+def _marked_cancelled(block: Block) -> pl.Series:
+    """Return which rows are called off outside a column of statuses. Raises StudyError if a mark is unclear."""
+    is_cancelled = pl.repeat(False, len(block.body), eager=True)
+    for position in positions_of("is_cancelled", block.header):
+        text = block.text(position).str.to_lowercase()
+        if (is_unclear := ~text.is_in([*_YES, *_NO, *CANCELLED])).any():
+            problem = f"{quoted(text.filter(is_unclear)[0])} does not say whether the event is cancelled"
+            raise block.refusal(problem, "Write yes or no", block.body[ROW].filter(is_unclear)[0], position)
+        is_cancelled |= text.is_in([*_YES, *CANCELLED]).fill_null(False)
+    return is_cancelled
+
+
+def _status_by_cells(block: Block) -> dict[str, int]:
+    """Return the position of the statuses where no known header has them, but a column cancels an event."""
+    if positions_of("status", block.header):
+        return {}
+    others = [at for field in ("name", "code", "event", "is_cancelled") for at in positions_of(field, block.header)]
+    for position in range(len(block.header)):
+        if position not in others and block.text(position).str.to_lowercase().is_in(CANCELLED).any():
+            return {"status": position}
+    return {}
+
+
 def _check_amounts(block: Block, positions: Mapping[str, int]) -> None:
     if not positions.keys() & _LOSSES:
         problem = f"none of its columns is the MW unavailable or available: {listed(filter(None, block.header), 25)}"
@@ -85,6 +110,7 @@ def _records_of(block: Block, time_zone: str) -> Records:
         block.skip("not an outage of supply", is_other)
         block = replace(block, body=block.body.filter(~is_other))
     positions = {field: at for field in (*_TEXTS, *_AMOUNTS) for at in positions_of(field, block.header)[:1]}
+    positions |= _status_by_cells(block)
     _check_amounts(block, positions)
     times, time_positions = read_times(block, time_zone)
     kinds, kind_position = _kinds(block)
@@ -106,6 +132,7 @@ def _records_of(block: Block, time_zone: str) -> Records:
     if "published" in time_positions:
         rows = rows.with_columns(published_text=block.text(time_positions["published"]))
     rows = rows.with_columns(is_old=pl.col("is_old").str.to_lowercase().is_in(_YES).fill_null(False))
+    rows = rows.with_columns(status=pl.when(_marked_cancelled(block)).then(pl.lit("cancelled")).otherwise("status"))
     positions |= time_positions | {"name": (names or codes)[0]}
     if kind_position is not None:
         positions["kind"] = kind_position

@@ -5,9 +5,9 @@ import polars as pl
 from nraa.core.faults import Findings, listed
 from nraa.core.formats import counted
 from nraa.readers.files.grid import ROW
-from nraa.readers.publishers.outage_events.records import Records
+from nraa.readers.publishers.outage_events.records import CANCELLED, Records
 
-# A05, A09 and A13 are ENTSO-E's codes. In REMIT an event that is over is Inactive, and one called off is Dismissed.
+# A05 is ENTSO-E's code. In REMIT an event that is over is Inactive.
 _STANDS = (
     "active",
     "a05",
@@ -24,7 +24,6 @@ _STANDS = (
     "ongoing",
     "updated",
 )
-_CANCELLED = ("cancelled", "canceled", "a09", "withdrawn", "a13", "dismissed", "deleted")
 _REPLACED = ("superseded", "outdated", "replaced")
 # ACER numbers a message's revisions within its ID, after an identifier of 25 characters.
 _NUMBERED_ID = r"^(?<stem>.+)_(?<number>\d{3})$"
@@ -80,10 +79,20 @@ def _warn_of_twins(rows: pl.DataFrame, findings: Findings) -> None:
         findings.warn(file, problem, "If it was cancelled, give both rows one 'id'", own[ROW][0])
 
 
+def _warn_of_loose_revisions(rows: pl.DataFrame, findings: Findings) -> None:
+    """Warn of a later revision with no ID and no earlier one at its start, as it may have moved another record."""
+    version = pl.col("version")
+    is_loose = version.min().over("thread") > version.min().over(_NAME)
+    loose = rows.filter(pl.col("event").is_null()).filter(is_loose, pl.col("fate") != "revised")
+    for (file,), own in loose.sort("file", ROW).group_by("file", maintain_order=True):
+        problem = f"a revision has no ID and no earlier record with its start, in {counted(len(own), 'case')}"
+        findings.warn(file, problem, "If it moves an event, both count: give their rows one 'id'", own[ROW][0])
+
+
 def with_fates(records: Records, findings: Findings) -> Records:
     """Add each record's `fate`: "stands", "revised" or "cancelled". An unknown status goes to `findings`."""
     remedy = "Write Active, Inactive, Cancelled, Withdrawn or Dismissed"
-    is_unknown = ~_STATUS.is_in([*_STANDS, *_CANCELLED, *_REPLACED])
+    is_unknown = ~_STATUS.is_in([*_STANDS, *CANCELLED, *_REPLACED])
     records.refuse(is_unknown, "status", "{} is not a known status", remedy, findings)
     rows = _with_threads(_with_versions_from_ids(records.rows))
     # Times are read to the minute, so their text settles a tie.
@@ -93,11 +102,12 @@ def with_fates(records: Records, findings: Findings) -> Records:
     rows = rows.with_columns(is_last=pl.col("is_top") & (order == order.filter("is_top").max().over("thread")))
     # One version may have a row for each step of its curve, each stored at its own moment.
     is_latest = pl.when(pl.col("version").is_null()).then("is_last").otherwise("is_top")
-    is_cancelled = _STATUS.is_in(_CANCELLED).fill_null(False)
+    is_cancelled = _STATUS.is_in(CANCELLED).fill_null(False)
     is_revised = ~is_latest | pl.col("is_old") | _STATUS.is_in(_REPLACED)
     ends_cancelled = is_cancelled | (is_cancelled & pl.col("is_last") & ~pl.col("is_old")).any().over("thread")
     fate = pl.when(is_revised).then(pl.lit("revised")).when(ends_cancelled).then(pl.lit("cancelled"))
     rows = rows.with_columns(fate=fate.otherwise(pl.lit("stands")))
     _warn_of_unordered(rows.filter(fate="stands"), findings)
     _warn_of_twins(rows, findings)
+    _warn_of_loose_revisions(rows, findings)
     return records.having(rows)

@@ -14,7 +14,7 @@ NEWEST_VERSION = (9, 3)
 _CONSTRAINTS = Fate(
     LEFT_OUT,
     "{n} binding constraint{s}",
-    "nraa has none, so the links and clusters in them, whose MW these are, run freely",
+    "the links and clusters in them, whose MW these are, run freely in nraa",
     is_loss=True,
 )
 _IDLE_CONSTRAINTS = Fate(LEFT_OUT, "{n} binding constraint{s}", "disabled or empty in Antares")
