@@ -13,6 +13,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing, suppress
+from functools import partial
 from http import HTTPStatus
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
@@ -107,12 +108,10 @@ def _end_with_parent() -> None:
     _kill(os.getpid())
 
 
-def _start_service(command: Sequence[str], **options: Any) -> "subprocess.Popen[Any]":
+def _start_service(start: Callable[..., object], command: Sequence[str], **options: Any) -> object:
     """Start one of the processes of `dagster dev`, with the webserver that opens on the lineage in place of its own."""
-    from dagster_shared.ipc import open_ipc_subprocess
-
     ours = ["nraa.dagster_project.ui_front_page" if part == "dagster_webserver" else part for part in command]
-    return open_ipc_subprocess(ours, **options)
+    return start(ours, **options)
 
 
 if __name__ == "__main__":
@@ -120,5 +119,5 @@ if __name__ == "__main__":
         threading.Thread(target=_end_with_parent, daemon=True).start()
     from dagster._cli import dev, main
 
-    vars(dev)["open_ipc_subprocess"] = _start_service
+    vars(dev)["open_ipc_subprocess"] = partial(_start_service, vars(dev)["open_ipc_subprocess"])
     main()  # type: ignore[no-untyped-call]

@@ -106,8 +106,10 @@ def _source(
     areas = read_areas(files, version)
     builder = read_builder(files, parameters)
     weights = _chosen_weights(parameters, choices)
-    clusters = [cluster for area in areas.values() for cluster in area.thermal if cluster.is_enabled]
-    drawn = {cluster.key for cluster in clusters if choices.draw_outages or thermal.is_generated(cluster, parameters)}
+    clusters = [(area, cluster) for area in areas.values() for cluster in area.thermal if cluster.is_enabled]
+    drawn = {cluster.key for _, cluster in clusters if thermal.is_generated(cluster, parameters)}
+    if choices.draw_outages:  # a cluster with no rates keeps its series, or it would never fail
+        drawn |= {cluster.key for area, cluster in clusters if thermal.has_outage_rates(files, area, cluster)}
     counts = count_series(files, version, parameters, areas)
     unused = ("bc", "w", "s") if parameters.has_renewable_clusters else ("bc",)
     keys = [key for key, count in counts.items() if count > 1 and key not in drawn and key[0] not in unused]

@@ -6,6 +6,7 @@ from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.hours import DAYS_A_YEAR, HOURS_A_DAY, HOURS_A_YEAR
 from nraa.core.months import MONTH_H, MONTHS
 from nraa.readers.studies.account import APPROXIMATED, CARRIED, LEFT_OUT
+from nraa.readers.studies.antares.files import Files
 from nraa.readers.studies.antares.layout import Area, Cluster
 from nraa.readers.studies.antares.matrices import LARGEST, read_matrix
 from nraa.readers.studies.antares.outage_rates import DailyParameters, ExpectedOutages, expected_outages
@@ -55,6 +56,17 @@ def is_generated(cluster: Cluster, parameters: Parameters) -> bool:
     if behaviour.startswith("force"):
         return behaviour == "force generation"
     return "thermal" in parameters.kinds("generate")
+
+
+def _daily_parameters(files: Files, area: Area, cluster: Cluster) -> DailyParameters:
+    path = f"input/thermal/prepro/{area.id}/{cluster.id}/data.txt"
+    return DailyParameters(*read_matrix(files, path, DAYS_A_YEAR, _LEAST, _LEAST, _MOST))
+
+
+def has_outage_rates(files: Files, area: Area, cluster: Cluster) -> bool:
+    """Return whether a cluster has a rate of forced or planned outage on any day."""
+    daily = _daily_parameters(files, area, cluster)
+    return bool(daily.forced_rate.any() or daily.planned_rate.any())
 
 
 def add_thermal(source: Source, area: Area, tables: NewTables) -> Floats:
@@ -112,7 +124,7 @@ def _add_whole(
 def _add_generated(source: Source, area: Area, cluster: Cluster, tables: NewTables) -> tuple[Floats, Floats]:
     """Add a cluster from its rates. Return its mean availability by [1, hour], and the MW to schedule out by day."""
     folder = f"input/thermal/prepro/{area.id}/{cluster.id}"
-    daily = DailyParameters(*read_matrix(source.files, f"{folder}/data.txt", DAYS_A_YEAR, _LEAST, _LEAST, _MOST))
+    daily = _daily_parameters(source.files, area, cluster)
     # The first two columns scale costs.
     modulation = read_matrix(
         source.files, f"{folder}/modulation.txt", HOURS_A_YEAR, [1, 1, 1], [-LARGEST, -LARGEST, 0]
