@@ -78,4 +78,8 @@ def _serve() -> None:
 
 
 if __name__ == "__main__":
-    _serve()
+    try:
+        _serve()
+    finally:
+        # After Ctrl-C or an error, Python would abort as it shut down, since the other thread is reading the input.
+        os._exit(1)

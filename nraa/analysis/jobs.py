@@ -92,12 +92,17 @@ def run_jobs(
     first = list(islice(waiting, 1))
     searches = sum(job.searches for _, job in first)
     run = run_spread if searches else run_tasks
-    for cache, result in run(_run, chain(first, waiting), request.parallelism):
+
+    def show_count(ran: int) -> None:
+        if searches:
+            progress.count(len(finished), max(searches, len(caches)), "searches", kept=len(finished) - ran)
+
+    show_count(0)
+    for ran, (cache, result) in enumerate(run(_run, chain(first, waiting), request.parallelism), 1):
         cache.put(1, result)
         finished[cache] = result
         on_done(len(finished))
-        if searches:
-            progress.count(len(finished), max(searches, len(caches)), "searches")
+        show_count(ran)
     for year in request.years:
         remove_others(folder / str(year), [cache.folder for cache in caches])
     rows = defaultdict[str, list[Row]](list)

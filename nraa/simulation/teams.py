@@ -149,7 +149,7 @@ def _lead(
     teams = min(len(group), workers)
     members = min(math.ceil(_TEAMS_A_WORKER * workers / teams), workers, MOST_MEMBERS)
     waiting = deque(group)
-    ended: SimpleQueue[tuple[_Label, _Result] | Exception] = SimpleQueue()
+    ended: SimpleQueue[tuple[_Label, _Result] | BaseException] = SimpleQueue()
 
     def lead_team(places: list[int]) -> None:
         _team.set(_Team(pool, places))
@@ -160,7 +160,7 @@ def _lead(
                 return
             try:
                 ended.put((label, function(task)))
-            except Exception as error:
+            except BaseException as error:  # a panic in Polars is no Exception, and must not leave the run waiting
                 ended.put(error)
                 return
 
@@ -171,7 +171,7 @@ def _lead(
         threading.Thread(target=lead_team, args=(places,), daemon=True).start()
     for _ in group:
         outcome = ended.get()
-        if isinstance(outcome, Exception):
+        if isinstance(outcome, BaseException):
             raise outcome
         yield outcome
     pool.run_at(_forget, dict.fromkeys(range(workers)))

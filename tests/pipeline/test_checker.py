@@ -1,5 +1,7 @@
 """Contracts are checked alike in this process and in another, and whatever becomes of the other."""
 
+import pickle
+import subprocess
 import sys
 
 import polars as pl
@@ -7,6 +9,7 @@ import psutil
 import pytest
 
 from nraa.assets.runtime import checker as checker_module
+from nraa.assets.runtime import suite_runner
 from nraa.assets.runtime.checker import Checker
 from nraa.assets.runtime.expectations import start_check
 from nraa.assets.runtime.store import Part
@@ -57,6 +60,14 @@ def test_the_other_process_answers_each_suite(started, monkeypatch):
     monkeypatch.setattr(checker_module, "run_suite", lambda _: pytest.fail("it was checked in this process"))
     bad, good = start(checker, lolh=-1), start(checker)
     assert [good()[0].passed, bad()[0].passed] == [True, False]
+
+
+@pytest.mark.slow
+def test_the_other_process_ends_without_a_crash_after_an_error():
+    with subprocess.Popen([sys.executable, "-P", suite_runner.__file__], stdin=subprocess.PIPE) as process:
+        pickle.dump(pickle.dumps("not a suite"), process.stdin)
+        process.stdin.flush()
+        assert process.wait() == 1
 
 
 def test_no_check_is_lost_with_the_other_process(started):

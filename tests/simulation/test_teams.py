@@ -2,6 +2,7 @@
 
 import operator
 import os
+import sys
 
 import pytest
 from polars.testing import assert_frame_equal
@@ -54,6 +55,11 @@ def test_an_error_on_a_worker_is_raised_here_and_a_task_that_kills_workers_ends_
         list(run_spread(int, enumerate(["1", "2", "x"]), three_workers))
     with pytest.raises(WorkerError, match="died 3 times"):
         list(run_tasks(os._exit, [(0, 1)], three_workers))
+
+
+def test_a_search_that_ends_its_thread_ends_the_run():
+    with pytest.raises(SystemExit, match="no Exception"):
+        list(run_spread(sys.exit, [(0, "no Exception")], Parallelism(2)))
 
 
 def test_workers_are_put_off_while_tasks_are_quick():
