@@ -64,6 +64,13 @@ class _Cache(caching.FunctionCache):
         with self._guard_against_spurious_io_errors():
             return self._load_overload(sig, target_context)  # type: ignore[no-untyped-call]
 
+    def save_overload(self, sig: Any, data: Any) -> None:
+        """Save a kernel. Numba writes the index first, so a kill must not leave that naming an older code's file."""
+        if not self._cache_file._load_index():
+            for old in Path(self.cache_path).glob(f"{self._impl.filename_base}.*.nbc"):
+                old.unlink(missing_ok=True)
+        super().save_overload(sig, data)  # type: ignore[no-untyped-call]
+
 
 @contextmanager
 def _collecting_no_garbage() -> Iterator[None]:

@@ -42,6 +42,15 @@ def test_a_kernel_is_compiled_again_when_a_constant_of_another_file_changes(pack
 
 
 @pytest.mark.slow
+def test_a_process_that_dies_while_saving_a_kernel_leaves_no_older_code_in_use(package):
+    assert printed_by(package.parent, RESULT_AND_CACHE_HITS) == "7 0"
+    (package / "trial_constant.py").write_text("FACTOR = 5")
+    dying = "import os, numba.core.caching as c; c.IndexDataCacheFile._save_data = lambda *_: os._exit(0); "
+    assert printed_by(package.parent, dying + RESULT_AND_CACHE_HITS) == ""
+    assert printed_by(package.parent, RESULT_AND_CACHE_HITS) == "16 0"
+
+
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="moves the user's cache folder as Linux does")
 def test_an_installation_that_cannot_be_written_to_caches_in_the_users_folder(package, tmp_path):
     (package / "__pycache__").touch()  # blocks root too, as permissions would not

@@ -11,6 +11,7 @@ import numpy as np
 from nraa.analysis.search.ensemble import Ensemble, Measure, Samples
 from nraa.analysis.search.root_finding import Search
 from nraa.core.arrays import Floats
+from nraa.engine.dispatch.lifted_limits import lift_all_limits
 from nraa.engine.dispatch.screening import Screened, Watch, for_screening, unsafe_spans
 from nraa.simulation.teams import Briefed, ask_team
 
@@ -36,7 +37,7 @@ def _cells(samples: Samples) -> int:
 
 
 def _draw(samples: Samples) -> list[Screened]:
-    problems = [for_screening(samples.problem(number)) for number in samples.numbers]
+    problems = [for_screening(lift_all_limits(samples.problem(number)).problem) for number in samples.numbers]
     samples.free_memory()
     return problems
 

@@ -14,7 +14,7 @@ from nraa.core.hours import HOURS_A_DAY
 from nraa.engine.dispatch.energy_limits import ROUNDING, closing_levels, least_closing_levels
 from nraa.engine.dispatch.joined_spans import hours_in, idle_between, whole_days
 from nraa.engine.dispatch.lifted_limits import lift_limits
-from nraa.engine.dispatch.lifting_round import Lifting, Round, is_seasonal, limits_or_none
+from nraa.engine.dispatch.lifting_round import Lifting, Round, is_seasonal, limit_rows_of
 from nraa.engine.dispatch.nodes import nodes_of
 from nraa.engine.features import STORES_AND_LINKS, Support
 from nraa.engine.problem import AMPLE_MW, CHARGE, OUTPUT, EnergyLimits, Problem
@@ -41,6 +41,7 @@ def can_abridge(problem: Problem, strategy: str) -> bool:
 
 
 def _on_any_day(daily: Flags) -> Flags:
+    """Here a limit counts on every day or on none, so one flag serves for the year."""
     return np.asarray(daily.any(axis=1))
 
 
@@ -99,7 +100,7 @@ def abridge_year(problem: Problem, floor_mw: Floats) -> Abridged | None:
 
     Returns None if too much of the year would be left, or if a limit cannot be met at all.
     """
-    nodes, limits = nodes_of(problem.with_firm(floor_mw[:, None]))[0], limits_or_none(problem)
+    nodes, limits = nodes_of(problem.with_firm(floor_mw[:, None]))[0], limit_rows_of(problem)
     if (closing_levels(limits, np.zeros(limits.low.shape)) < limits.low - ROUNDING).any():
         return None
     stores, counted = Lifting.at_first(problem, limits)
@@ -114,6 +115,7 @@ def abridge_year(problem: Problem, floor_mw: Floats) -> Abridged | None:
         if spending is None:
             return None
         ran_dry, ran_out = spending.overdrawn_mwh > ROUNDING, (spending.lacking > ROUNDING).any(axis=1)
+        ran_out &= ~_on_any_day(counted)  # nothing was drawn from those, so only rounding can pass them
         if not ran_dry.any() and not ran_out.any():
             break
         stores = stores & ~ran_dry

@@ -1,7 +1,8 @@
 """The adequacy dispatch of one sample, with its reserve and its energy limits. Start reading at `operate`.
 
-A limit that does not bind must change nothing, so the shortfalls are first found with limits lifted, and stand if the
-limits allow them. Otherwise the units on those limits are dispatched as resources, beside the stores.
+A limit that does not bind must change nothing, so the shortfalls with no limits stand if the limits allow them.
+Otherwise the units on those limits are dispatched as resources, beside the stores. Under the default rules the second
+way gives the first's answer wherever that stands, and so it is the only one taken.
 """
 
 from typing import NamedTuple
@@ -11,7 +12,7 @@ import numpy as np
 from nraa.core.arrays import Flags, Floats
 from nraa.engine.dispatch import energy_limits
 from nraa.engine.dispatch.horizon import dispatch_greedily, dispatch_with_foresight
-from nraa.engine.dispatch.lifted_limits import LiftedProblem, could_run_out, lift_limits
+from nraa.engine.dispatch.lifted_limits import LiftedProblem, could_run_out, lift_all_limits, lift_limits
 from nraa.engine.dispatch.lifting_round import is_seasonal
 from nraa.engine.dispatch.local_matching import match_locally, without_exports
 from nraa.engine.dispatch.long_resources import dispatch_lifting
@@ -79,22 +80,15 @@ def _operate_lifting_limits(problem: Problem, solver: Solver, policy: Policy, tr
         return target._replace(trace_mw=np.zeros((3, len(problem.region), 0)), drawn=None, ran_out=None)
     if policy.strategy == "greedy":
         return _operate_greedily(problem, limits, solver, policy)
-    return _operate_unless_binding(problem, limits, solver, policy, traced)
+    return _operate_unless_binding(problem, solver, policy, traced)
 
 
-def _with_no_limits(problem: Problem, limits: EnergyLimits) -> LiftedProblem:
-    lifted = lift_limits(problem, limits, np.zeros(len(limits.names), bool))
-    return lifted._replace(problem=lifted.problem._replace(energy_limits=None))
-
-
-def _operate_unless_binding(
-    problem: Problem, limits: EnergyLimits, solver: Solver, policy: Policy, traced: bool
-) -> Operation:
+def _operate_unless_binding(problem: Problem, solver: Solver, policy: Policy, traced: bool) -> Operation:
     """The shortfalls with no limits, if the limits allow them. Otherwise the optimum within the limits."""
     within = _operate_as_given(problem, solver, policy, traced)
     if _nothing_short(within) or _is_same_either_way(problem, policy):
         return within
-    target = _operate_as_given(_with_no_limits(problem, limits).problem, solver, policy, False)
+    target = _operate_as_given(lift_all_limits(problem).problem, solver, policy, False)
     if _is_worse(within, target):
         return within
     checked = _check_attainable(target.keeping_to_matching(problem), solver, target)
@@ -115,7 +109,7 @@ def _operate_greedily(problem: Problem, limits: EnergyLimits, solver: Solver, po
 
     The units of a limit that runs out charge no stores.
     """
-    lifted = _with_no_limits(problem, limits)
+    lifted = lift_all_limits(problem)
     target = _operate_as_given(lifted.problem, solver, policy, True)
     # Greedy's stores must not gain foresight by the check.
     fixed = lifted.kept_resources & ~np.isin(np.arange(len(problem.region)), limits.resource)
@@ -205,20 +199,33 @@ def _operate_as_given(
 
 
 def _dispatch_nodes(solver: Solver, nodes: NodeProblem, policy: Policy, traced: bool) -> LimitedDispatch:
-    """Dispatch by the method that suits the strategy and the resources."""
-    limits = nodes.original.energy_limits
-    if policy.strategy != "greedy":
-        if limits is not None or is_seasonal(nodes.problem).any():
-            return dispatch_lifting(solver, nodes, policy, traced)
-        return LimitedDispatch(dispatch_with_foresight(solver, nodes, policy, traced))
-    record = dispatch_greedily(solver, nodes, policy)
+    """Dispatch by lifting, or else without regard to the energy limits and again with them if that breaks one."""
+    limits, greedy = nodes.original.energy_limits, policy.strategy == "greedy"
+    if greedy:
+        record = dispatch_greedily(solver, nodes, policy)
+    elif _lifts_at_once(solver, nodes):
+        return dispatch_lifting(solver, nodes, policy, traced)
+    else:
+        record = dispatch_with_foresight(solver, nodes, policy, traced or limits is not None)
     if limits is None:
         return LimitedDispatch(record)
     drawn = energy_limits.drawn_if_within(limits, record.trace_mw)
     if drawn is not None:
         return LimitedDispatch(record, drawn)
+    if not greedy:
+        return dispatch_lifting(solver, nodes, policy, traced)
     energy_limits.require_possible(limits)
     return dispatch_day_by_day(solver, nodes, policy, limits)
+
+
+def _lifts_at_once(solver: Solver, nodes: NodeProblem) -> bool:
+    """Whether to start by the method of `long_resources.py`, whose resources refill stores even when that is no gain.
+
+    A caller that does without the flow solver reads how the stores run, so it gets that method only where the other
+    would be both slow and likely to break a limit.
+    """
+    has_limits, has_seasonal_store = nodes.original.energy_limits is not None, bool(is_seasonal(nodes.problem).any())
+    return (has_limits or has_seasonal_store) if solver.by_flow else (has_limits and has_seasonal_store)
 
 
 def _nothing_short(operation: Operation) -> bool:

@@ -23,8 +23,7 @@ from nraa.engine.features import STORES_AND_LINKS, Support
 from nraa.engine.problem import OUTPUT, RESERVE, TINY, Policy, ResourceState
 
 # The walk cannot stand aside, and an hour that it serves by ignoring a limit reaches no window. Wheeling charges only
-# move a shortfall, and a problem with energy limits comes here only under `greedy`, which
-# checks them afterwards.
+# move a shortfall, and the caller checks energy limits afterwards.
 SUPPORT = Support(handles=(*STORES_AND_LINKS, "reserve", "group_reserve"), leaves_out=("wheeling", "energy_limits"))
 
 

@@ -54,7 +54,8 @@ def idle_between(part: Problem, hours: Ints, spans: Ints, opening_mwh: Floats) -
     later = np.flatnonzero(spans[1:, 0] > spans[:-1, 1]) + 1  # the spans that follow a gap
     stores = np.flatnonzero(np.isfinite(part.usable_mwh))
     usable_mwh, next_mwh = part.usable_mwh[stores], opening_mwh[later][:, stores]
-    # A store that is at its best without being full can have done nothing in the span before.
+    # After a short hour the walk leaves a store at its worst, from where it regains its best only by filling. So one
+    # that is at its best without being full neither gave nor gained in the span before, and closed it as it opened.
     refill_mwh = np.where(next_mwh >= usable_mwh - TINY, usable_mwh, next_mwh - opening_mwh[later - 1][:, stores])
     part.inflow_mwh[stores[:, None], np.searchsorted(hours, spans[later, 0] - 1)] = refill_mwh.T
     return part._replace(initial_mwh=opening_mwh[0].copy())

@@ -51,3 +51,12 @@ def lift_limits(problem: Problem, limits: EnergyLimits, binding: Flags) -> Lifte
         )
     )
     return LiftedProblem(lifted, kept, kept_limits)
+
+
+def lift_all_limits(problem: Problem) -> LiftedProblem:
+    """Return the problem with no energy limits. Units that have no daily limit either move into the margin."""
+    limits = problem.energy_limits
+    if limits is None:
+        return LiftedProblem(problem, np.ones(len(problem.region), bool), np.zeros(0, bool))
+    lifted = lift_limits(problem, limits, np.zeros(len(limits.names), bool))
+    return lifted._replace(problem=lifted.problem._replace(energy_limits=None))

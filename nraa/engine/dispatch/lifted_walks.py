@@ -44,9 +44,14 @@ def find_spans(nodes: NodeProblem, is_lifted: Flags, is_saved: Flags, trace_mw: 
     """
     problem, reserve_node = nodes.problem, nodes.reserve_node
     margin_mw, output_mw = _in_margin(problem, reserve_node, is_lifted, is_saved)
-    never_charged = np.where(is_lifted.all(axis=1), np.inf, 0.0)
-    energy_mwh = {"usable_mwh": problem.usable_mwh + never_charged, "initial_mwh": problem.initial_mwh + never_charged}
-    free = problem._replace(margin_mw=margin_mw, output_mw=output_mw, **energy_mwh)  # type: ignore[arg-type]
+    # A lifted store holds infinite energy, so the walk never charges it.
+    is_endless = is_lifted.all(axis=1)
+    free = problem._replace(
+        margin_mw=margin_mw,
+        output_mw=output_mw,
+        usable_mwh=np.where(is_endless, np.inf, problem.usable_mwh),
+        initial_mwh=np.where(is_endless, np.inf, problem.initial_mwh),
+    )
     every = np.ones(len(margin_mw), bool)
     watch, no_plant_mw = Watch(every, local_first=False), np.zeros(len(every))
     spans, opening_mwh, _ = walk_spans(free, no_plant_mw, watch, every, ANY_DISTANCE, True, reserve_node, trace_mw)

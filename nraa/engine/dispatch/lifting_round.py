@@ -18,7 +18,7 @@ from nraa.engine.dispatch.nodes import NodeProblem
 from nraa.engine.dispatch.windows import DispatchRecord
 from nraa.engine.problem import CHARGE, OUTPUT, TINY, EnergyLimits, Problem
 
-# These four change only the speed.
+# These four change the speed and how the resources run, but never a shortfall.
 _SMALL_SHARE = 0.08  # of a region's peak demand: limits on so few MW are not lifted, since they add little to the spans
 _SEASONAL_H = 100  # a store is lifted if it lasts this long
 _GLANCE_H = 250  # a resource's size is read from hours this far apart
@@ -36,7 +36,7 @@ def is_seasonal(problem: Problem) -> Flags:
     return np.asarray(is_long & np.isfinite(problem.usable_mwh) & np.isinf(problem.daily_mwh))
 
 
-def limits_or_none(problem: Problem) -> EnergyLimits:
+def limit_rows_of(problem: Problem) -> EnergyLimits:
     """Return the problem's energy limits, with no rows if it has none."""
     if problem.energy_limits is not None:
         return problem.energy_limits
@@ -47,8 +47,10 @@ def limits_or_none(problem: Problem) -> EnergyLimits:
 def _small_limits(problem: Problem, limits: EnergyLimits) -> Flags:
     """Return whether each limit is among the smallest, whose units together are a small share of their regions."""
     units = limits.resource
+    if not len(units):
+        return np.ones(len(limits.names), bool)
     shares = (limits.draw > 0) @ (_size_mw(problem) / problem.peak_mw[problem.region])[units]
-    regions = problem.region[units[limits.draw.argmax(axis=1)]] if len(units) else units
+    regions = problem.region[units[limits.draw.argmax(axis=1)]]
     is_no_larger = (regions[:, None] == regions) & (shares[:, None] >= shares)  # [limit, another in its region]
     return np.asarray(is_no_larger @ shares <= _SMALL_SHARE)
 
@@ -97,9 +99,12 @@ class Round:
         self._burnt_mwh = burnt_mwh * self._is_saved[self._limits.resource]
 
     def spend(self, left: Problem) -> Spending | None:
-        """Meet the deficits of `left` from the lifted resources. Return None if rounding or reserve prevents that."""
+        """Meet the deficits of `left` from the lifted resources, and write how into the record's trace.
+
+        Returns None if rounding or a group's reserve keeps some deficit from being met.
+        """
         problem, reserve_node, trace_mw = self._nodes.problem, self._nodes.reserve_node, self.record.trace_mw
-        spending, worst_h = self.checked(), np.inf
+        spending, worst_h = self._check_limits(), np.inf
         if not self.is_lifted.any():
             return spending
         size_mw = np.maximum(_size_mw(problem), TINY)
@@ -108,7 +113,7 @@ class Round:
             is_met, overdrawn_mwh = spend_lifted(left, reserve_node, self.is_lifted, budget, trace_mw)
             if not is_met:
                 return None
-            spending = self.checked()._replace(overdrawn_mwh=overdrawn_mwh)
+            spending = self._check_limits()._replace(overdrawn_mwh=overdrawn_mwh)
             lacking = np.append(spending.lacking.max(axis=1), overdrawn_mwh[self._lifting.stores])
             lacking_h = np.where(lacking > ROUNDING, lacking / np.maximum(budget.draw @ size_mw, TINY), 0.0)
             if not lacking_h.any() or lacking_h.sum() > worst_h / 2:
@@ -116,7 +121,7 @@ class Round:
             worst_h = lacking_h.sum()
         return spending
 
-    def checked(self) -> Spending:
+    def _check_limits(self) -> Spending:
         """Return what the trace draws from the limits, with the fuels that pass them least. Stores are not checked."""
         limits, trace_mw = self._limits, self.record.trace_mw
         overdrawn_mwh, given_mwh = np.zeros(len(self._is_saved)), np.zeros(self._burnt_mwh.shape)

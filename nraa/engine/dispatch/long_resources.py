@@ -6,6 +6,9 @@
    first. If none runs out, that is a real dispatch with the same shortfalls, and so the optimum.
 3. **Take back** what ran out, and start again. A store is then like any other. A limit counts from the day when it was
    last full to the day when it ran out, and its units are saved for the spans on those days.
+
+So on each day a limit either *counts*, and its units are *saved*, or it does not, and they are *lifted*. Such a unit
+stays a resource, which is not so of the units that `lifted_limits.py` moves into the margin for good.
 """
 
 import numpy as np
@@ -15,7 +18,7 @@ from nraa.engine.dispatch.energy_limits import ROUNDING, closing_levels, require
 from nraa.engine.dispatch.horizon import dispatch_with_foresight
 from nraa.engine.dispatch.joined_spans import solve_spans
 from nraa.engine.dispatch.lifted_walks import margin_as_run
-from nraa.engine.dispatch.lifting_round import Lifting, Round, Spending, limits_or_none
+from nraa.engine.dispatch.lifting_round import Lifting, Round, Spending, limit_rows_of
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.dispatch.nodes import NodeProblem
 from nraa.engine.dispatch.strategies import ANYWHERE
@@ -61,7 +64,7 @@ def dispatch_lifting(solver: Solver, nodes: NodeProblem, policy: Policy, traced:
     ANYWHERE asks only whether all can be served, so once the answer is no it gets just some of the shortfall.
     Raises SolverError if a limit cannot be met, or HiGHS finds no optimum.
     """
-    problem, limits = nodes.problem, limits_or_none(nodes.original)
+    problem, limits = nodes.problem, limit_rows_of(nodes.original)
     require_possible(limits)
     lifting = Lifting.at_first(problem, limits)
     if policy.strategy == ANYWHERE.strategy:  # a check leaves no plant to spare, so even small limits are often needed
@@ -72,17 +75,18 @@ def dispatch_lifting(solver: Solver, nodes: NodeProblem, policy: Policy, traced:
         record = this_round.record
         if policy.strategy == ANYWHERE.strategy and record.shortfall_mw.max() > _CLEARLY_SHORT_MW:
             return LimitedDispatch(record)
-        if not traced and lifting.counted.all() and not lifting.stores.any():
+        if not traced and lifting.counted.all() and not lifting.stores.any():  # nothing is lifted
             return LimitedDispatch(record)
         left_mw = margin_as_run(problem, nodes.reserve_node, this_round.is_lifted, *record)
         spending = this_round.spend(problem._replace(margin_mw=left_mw))
-        if spending is None:
+        if spending is None:  # with everything taken back, nothing is left to spend
             lifting = Lifting(np.zeros(len(lifting.stores), bool), np.ones(limits.low.shape, bool))
             continue
         ran_dry = spending.overdrawn_mwh > ROUNDING
-        # Where a limit already counts, only rounding can pass it.
+        # If a limit has counted on every day since it was last full, only rounding can have passed it.
         days = _days_to_count(limits, spending) & ~lifting.counted
         if not ran_dry.any() and not days.any():
             return LimitedDispatch(record, spending.drawn if limits.names else None)
         lifting = Lifting(lifting.stores & ~ran_dry, lifting.counted | days)
+    # There are no limits, and every seasonal store has been taken back.
     return LimitedDispatch(dispatch_with_foresight(solver, nodes, policy, traced))

@@ -13,7 +13,6 @@ from nraa.core.arrays import Flags, Floats, Ints, Ints32
 from nraa.core.hours import HOURS_A_DAY
 from nraa.core.kernels import compiled, inner
 from nraa.engine.dispatch import hour_steps, walk
-from nraa.engine.dispatch.lifted_limits import lift_limits
 from nraa.engine.dispatch.network import NOWHERE
 from nraa.engine.dispatch.nodes import nodes_of
 from nraa.engine.dispatch.reserve_placement import place_reserve
@@ -66,12 +65,7 @@ def _needs_standby(problem: Problem) -> bool:
 
 
 def for_screening(problem: Problem) -> Screened:
-    """Return the problem as `unsafe_spans` takes it, with the reserve that units can hold taken off the margin.
-
-    Any energy limits are lifted, so that the walk is then only a guess.
-    """
-    if limits := problem.energy_limits:
-        problem = lift_limits(problem, limits, np.zeros(len(limits.names), bool)).problem
+    """Return the problem as `unsafe_spans` takes it, with the reserve that units can hold taken off the margin."""
     reserve, groups = problem.reserve, problem.group_reserve
     if reserve is not None and groups is None:  # it needs no nodes, which would only slow the walk
         on_units_mw = np.minimum(reserve.required_mw[:, None], reserve.headroom_mw)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from nraa.analysis.capacity_value.scarcity import _scarce_hours
 from nraa.engine.dispatch.abridged_year import abridge_year, can_abridge
 from nraa.engine.dispatch.adequacy import dispatch, operate
 from nraa.engine.dispatch.energy_limits import allows
@@ -44,6 +45,12 @@ def test_a_lake_is_shared_among_shortages_that_are_days_apart(lake, expected_mw,
     shortfall_mw = dispatch(one_lake(deficits_mw, **lake), Solver(by_flow))[0]
     assert shortfall_mw[list(deficits_mw)] == pytest.approx(expected_mw)
     assert shortfall_mw.sum() == pytest.approx(sum(expected_mw))
+
+
+def test_an_hour_that_needs_all_of_a_lakes_unit_is_near_scarcity():
+    problem = one_lake({5: 100, 30: 60}, opening_mwh=500)
+    run = operate(problem, Solver(by_flow=False), traced=True)
+    assert _scarce_hours(problem, run.shortfall_mw, run.trace_mw, np.ones(1, bool), 1.0, True).tolist() == [5]
 
 
 def hydro_problem(seed, hours, shortages):

@@ -84,6 +84,7 @@ def test_forced_rates_that_go_by_the_season_are_a_loss(tmp_path):
 def test_a_cluster_with_no_rates_keeps_its_series_when_outages_are_drawn(tmp_path):
     study = AntaresStudy(tmp_path)
     study.cluster("a", "Gas", [40] * 4000 + [100] * 4760)
+    study.rates("a", "gas", 1, 1, 0, 0, 0, 0)
     drawn, ready_made = study.read(draw_outages=True), study.read()
     assert table(drawn, "availability_profiles")["availability"].min() == 0.4
     assert table(drawn, "units").equals(table(ready_made, "units"))
