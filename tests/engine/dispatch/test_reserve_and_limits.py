@@ -83,7 +83,7 @@ def test_every_strategy_keeps_to_the_limits():
     for seed in range(12):
         problem = limited_problem(seed, reserve=seed % 2, energy_limits=True)
         names = ("ddvoll", "min_peak", "min_lol", "max_lol", "greedy")
-        found = [operate(problem, Solver(), Policy(name)) for name in names]
+        found = [operate(problem, Solver(), Policy(name), traced=True) for name in names]
         assert all(
             (closing_levels(problem.energy_limits, each.drawn) >= problem.energy_limits.low - 1e-5).all()
             for each in found
