@@ -6,6 +6,10 @@ it is the mean of the other repeats' estimates, whose own error is allowed for. 
 
 "Too few" is the share of repeats whose row would say that samples are too few, and "others cover" is the coverage of
 the rest.
+
+Expect importance sampling's intervals to cover a little less than they claim, since the weighted figures are still
+skewed, and clearly less where the risk lies in very rare, large shortages. On a single region of plain units it does
+not pay: convolution gives the answer, so control variates leave almost nothing to sample.
 """
 
 import argparse

@@ -118,7 +118,7 @@ def _without_features(system: System) -> System:
 
 
 def _seconds(systems: list[System], rules: Rules, patterns: int) -> float:
-    run_batch(Batch("", systems[0], rules, range(1, 3)))  # loads the compiled code
+    run_batch(Batch("", systems[0], rules, range(1, patterns + 1)))  # loads or compiles the kernels
     return sum(timed(run_batch, Batch("", system, rules, range(1, patterns + 1)))[0] for system in systems)
 
 
