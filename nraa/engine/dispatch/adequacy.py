@@ -199,7 +199,7 @@ def _operate_as_given(
 
 
 def _dispatch_nodes(solver: Solver, nodes: NodeProblem, policy: Policy, traced: bool) -> LimitedDispatch:
-    """Dispatch by lifting, or else without regard to the energy limits and again with them if that breaks one."""
+    """Dispatch by lifting, or else without regard to the energy limits and again with them if that will not do."""
     limits, greedy = nodes.original.energy_limits, policy.strategy == "greedy"
     if greedy:
         record = dispatch_greedily(solver, nodes, policy)
@@ -210,7 +210,9 @@ def _dispatch_nodes(solver: Solver, nodes: NodeProblem, policy: Policy, traced: 
     if limits is None:
         return LimitedDispatch(record)
     drawn = energy_limits.drawn_if_within(limits, record.trace_mw)
-    if drawn is not None:
+    # Windows that know nothing of the limits do not keep regions to their own deficits, so they stand only if
+    # nothing is short.
+    if drawn is not None and (greedy or record.shortfall_mw.max() <= _ROUNDING_MW):
         return LimitedDispatch(record, drawn)
     if not greedy:
         return dispatch_lifting(solver, nodes, policy, traced)
