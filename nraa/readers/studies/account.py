@@ -1,14 +1,16 @@
 """The account of an import: what was carried over, what was approximated and what was left out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from nraa.core.faults import Fault, StudyError
+from nraa.core.faults import Fault, StudyError, listed
 
 ACCEPT_FLAG = "--accept-losses"
 
 CARRIED = "Carried over"
 APPROXIMATED = "Approximated"
 LEFT_OUT = "Left out"
+_NAMES_SHOWN = 3
 
 
 @dataclass(frozen=True)
@@ -88,3 +90,11 @@ def full_note(entry: Entry) -> str:
 
 def _table_cell(text: str) -> str:
     return " ".join(text.split()).replace("|", "\\|")
+
+
+def joint_entry(outcome: str, what: str, things: Sequence[tuple[str, float | None]], note: str, is_loss: bool) -> Entry:
+    """Return one entry for `things`, which are names with their MW. The first few are named, unless carried over."""
+    if outcome != CARRIED:
+        what += f" ({listed((name for name, _ in things), _NAMES_SHOWN)})"
+    sizes_mw = [float(mw) for _, mw in things if mw is not None]
+    return Entry(outcome, what, sum(sizes_mw) if sizes_mw else None, note, is_loss)

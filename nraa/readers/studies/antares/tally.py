@@ -3,10 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from nraa.core.faults import listed
-from nraa.readers.studies.account import CARRIED, Account, Entry
-
-_MOST_NAMES = 3
+from nraa.readers.studies.account import Account, joint_entry
 
 
 @dataclass(frozen=True)
@@ -38,9 +35,4 @@ class Tally:
         """Add an entry for each fate. It names the first few things, unless they were carried over."""
         for fate, things in self._things.items():
             what = fate.what.format(n=f"{len(things):,}", s="s" if len(things) > 1 else "")
-            if fate.outcome != CARRIED:
-                what += f" ({listed((name for name, _ in things), _MOST_NAMES)})"
-            sizes_mw = [float(mw) for _, mw in things if mw is not None]
-            account.entries.append(
-                Entry(fate.outcome, what, sum(sizes_mw) if sizes_mw else None, fate.note, fate.is_loss)
-            )
+            account.entries.append(joint_entry(fate.outcome, what, things, fate.note, fate.is_loss))

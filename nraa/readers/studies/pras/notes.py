@@ -3,11 +3,8 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from nraa.core.faults import listed
 from nraa.core.formats import counted
-from nraa.readers.studies.account import CARRIED, Account, Entry
-
-_NAMES_SHOWN = 3
+from nraa.readers.studies.account import Account, joint_entry
 
 
 class Fate(NamedTuple):
@@ -32,7 +29,4 @@ class Notes:
         """Add an entry for each noun and fate. Resources that were not simply carried over are named."""
         for (noun, fate), resources in self._met.items():
             what = counted(len(resources), noun)
-            if fate.outcome != CARRIED:
-                what += f" ({listed((name for name, _ in resources), _NAMES_SHOWN)})"
-            total_mw = float(sum(mw for _, mw in resources))
-            account.entries.append(Entry(fate.outcome, what, total_mw, fate.note, fate.is_loss))
+            account.entries.append(joint_entry(fate.outcome, what, resources, fate.note, fate.is_loss))
