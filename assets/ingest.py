@@ -12,7 +12,7 @@ import dagster as dg
 from nraa.assets.runtime.observations import FILE_OF, PUBLISHED_FILES
 from nraa.assets.runtime.rule_checks import apply_rules
 from nraa.assets.runtime.staging import StagedTable, warnings_table
-from nraa.assets.runtime.store import Stamp, content_of
+from nraa.assets.runtime.store import content_of
 from nraa.assets.runtime.tables import Events, Table, key_of
 from nraa.assets.runtime.workspace import Workspace
 from nraa.core.code_version import code_digest
@@ -48,15 +48,9 @@ def _read_from(table: Table) -> list[dg.AssetKey]:
 
 
 def _store(workspace: Workspace, given: Mapping[str, StagedTable]) -> None:
-    """Store these tables, by name. Those with rows go first, and are checked while the empty ones are stored."""
-
-    def start(name: str) -> Callable[[], list[Stamp]]:
-        rows, content = given[name]
-        return _READ_BY_NAME[name].start(workspace, lambda _: rows, [None], content)
-
-    started = {name: start(name) for name in sorted(given, key=lambda name: given[name].content.rows == 0)}
-    for name, finish in reversed(started.items()):
-        (workspace.ingested[name],) = finish()
+    """Store these tables, by name."""
+    for name, staged in given.items():
+        workspace.ingested[name] = _READ_BY_NAME[name].ensure(workspace, staged.to_store, staged.content)
 
 
 def store_inputs(workspace: Workspace) -> Events:

@@ -54,9 +54,11 @@ def warehouse(workspace: dg.ResourceParam[Workspace]) -> Events:
     store = workspace.store
     stamps = store.sound_stamps(_INPUTS)
     settings = settings_from(store.scan("meta.settings"))
-    _CHECKS.ensure(workspace, lambda: _checks(stamps), source=stamps)
-    _ABOUT.ensure(workspace, lambda: _about(settings), source=stamps)
+    source = digest([stamp.model_dump_json() for of_table in stamps.values() for stamp in of_table])
+    _CHECKS.ensure(workspace, lambda: _checks(stamps), source)
+    _ABOUT.ensure(workspace, lambda: _about(settings), source)
     workspace.announce("warehouse")
+    workspace.checker.finish()
     recipe = digest(store.versions(list(contracts()), [None]), _CODE, contracts())
     refresh_warehouse(workspace, recipe, settings.synthetic)
     workspace.remove_former_caches()

@@ -7,7 +7,7 @@ the minor version of Dagster that is tested.
 
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
@@ -15,12 +15,13 @@ from typing import Any
 
 import dagster as dg
 import sqlalchemy as sa
+from dagster._core.definitions.data_version import DATA_VERSION_TAG
+from dagster._core.event_api import EventLogCursor
 from dagster._core.storage.event_log import SqliteEventLogStorage
 from dagster._core.storage.event_log.base import AssetEntry, AssetRecord
-from dagster._core.storage.event_log.schema import AssetCheckExecutionsTable, AssetKeyTable, SqlEventLogStorageTable
 from dagster._serdes import ConfigurableClassData
 
-from nraa.core.files import flush_to_disk
+from nraa.dagster_project.sqlite_files import copy_schema, insert_row, update_row
 
 _INDEX = "index"
 _BUSY_S = 60
@@ -31,41 +32,26 @@ _ASSET_EVENTS = {_Kind.ASSET_MATERIALIZATION_PLANNED, _Kind.ASSET_MATERIALIZATIO
 _CHECK_EVENTS = {_Kind.ASSET_CHECK_EVALUATION_PLANNED, _Kind.ASSET_CHECK_EVALUATION}
 _COMMON_EVENTS = _STEP_EVENTS | _ASSET_EVENTS | _CHECK_EVENTS
 
-_ADD_EVENT = SqlEventLogStorageTable.insert()
-_ADD_ASSET = AssetKeyTable.insert()
-_UPDATE_ASSET = AssetKeyTable.update().where(AssetKeyTable.c.id == sa.bindparam("row_id"))
-_FIND_ASSET = sa.select(AssetKeyTable.c.id).where(AssetKeyTable.c.asset_key == sa.bindparam("asset_key"))
-_ADD_CHECK = AssetCheckExecutionsTable.insert()
-_UPDATE_CHECK = AssetCheckExecutionsTable.update().where(AssetCheckExecutionsTable.c.id == sa.bindparam("row_id"))
+# An EventLogRecord as Dagster serialises it, around the text of its event.
+_RECORD = '{"__class__": "EventLogRecord", "event_log_entry": %s, "storage_id": %d}'
 
-
-@contextmanager
-def not_waiting_for_the_disk() -> Iterator[None]:
-    """Within this block, SQLite does not sync its files. It would do so for each of some hundred tables and indexes."""
-
-    def set_up(connection: sqlite3.Connection, _: object) -> None:
-        connection.execute("PRAGMA synchronous = OFF").close()
-
-    sa.event.listen(sa.Engine, "connect", set_up)
-    try:
-        yield
-    finally:
-        sa.event.remove(sa.Engine, "connect", set_up)
+_Row = Mapping[str, Any]  # an event as a row of the table `event_logs`
 
 
 class PooledEventLog(SqliteEventLogStorage):
-    """Writes the same rows as its parent, over connections that stay open and with SQL that is built once.
+    """Writes the same rows as its parent, in plain SQL over connections that stay open.
 
     It remembers the materialisations that it stores, so no other process may store any while it is in use. Nor is it
     for several threads.
     """
 
     def __init__(self, base_dir: str, inst_data: ConfigurableClassData | None = None) -> None:
-        self._engines: dict[str, sa.Engine] = {}
+        self._connections: dict[str, sa.Connection] = {}
         self._tables: set[str] = set()
         self._held: list[dg.EventLogEntry] = []
         self._finished_migrations: set[str] = set()
         self._materialised: dict[dg.AssetKey, AssetRecord] = {}
+        self._versions: dict[tuple[dg.AssetKey, str], str | None] = {}  # the data version of each, by partition
         self._planned_checks: dict[tuple[str, dg.AssetCheckKey], int] = {}  # the row of each, by run and check
         super().__init__(base_dir, inst_data)
 
@@ -76,19 +62,32 @@ class PooledEventLog(SqliteEventLogStorage):
         """Return the event log in the folder that an instance's configuration names."""
         return cls(config_value["base_dir"], inst_data)
 
+    def _connection(self, shard: str) -> sa.Connection:
+        """Return the open connection to the index, or to the file of the run with this id, which is made if need be."""
+        if shard not in self._connections:
+            path = Path(self.path_for_shard(shard))
+            if not path.exists():
+                copy_schema(self._database(_INDEX), path)
+            elif shard != _INDEX:
+                with super().run_connection(shard):
+                    pass  # it has made any tables that a killed run left out
+            options = {"poolclass": sa.NullPool, "connect_args": {"timeout": _BUSY_S}}
+            self._connections[shard] = sa.create_engine(self.conn_string_for_shard(shard), **options).connect()
+            # With a write-ahead log, this can lose the last events in a power cut, but never damages the file.
+            self._database(shard).execute("PRAGMA synchronous = NORMAL")
+        return self._connections[shard]
+
+    def _database(self, shard: str) -> sqlite3.Connection:
+        database = self._connection(shard).connection.driver_connection
+        assert isinstance(database, sqlite3.Connection)
+        return database
+
     @contextmanager
     def run_connection(self, run_id: str | None = None) -> Iterator[sa.Connection]:
-        """Give a transaction on a run's file, over a connection that stays open."""
+        """Give a transaction on a run's file. Within another on that file, it is part of that one."""
         self._store_held()
-        shard = str(run_id)
-        if shard not in self._engines:
-            with not_waiting_for_the_disk(), super().run_connection(shard):  # makes the tables
-                engine = sa.create_engine(self.conn_string_for_shard(shard), connect_args={"timeout": _BUSY_S})
-            flush_to_disk(Path(self.path_for_shard(shard)))
-            # With a write-ahead log, this can lose the last events in a power cut, but never damages the file.
-            sa.event.listen(engine, "connect", lambda raw, _: raw.execute("PRAGMA synchronous = NORMAL").close())
-            self._engines[shard] = engine
-        with self._engines[shard].begin() as connection:
+        connection = self._connection(str(run_id))
+        with nullcontext() if connection.in_transaction() else connection.begin():
             yield connection
 
     def index_connection(self) -> AbstractContextManager[sa.Connection]:
@@ -123,42 +122,54 @@ class PooledEventLog(SqliteEventLogStorage):
             return
         rows = [self._event_to_row(event) for event in events]
         for run_id, of_run in groupby(rows, itemgetter("run_id")):
-            with self.run_connection(run_id) as connection:
-                connection.execute(_ADD_EVENT, list(of_run))
+            with self._database(run_id) as database:
+                for row in of_run:
+                    insert_row(database, "event_logs", row)
         unusual_checks = []
-        with self.index_connection() as connection:
+        with self._database(_INDEX) as index:
             for event, row in zip(events, rows, strict=True):
                 if event.dagster_event_type in _STEP_EVENTS:
                     continue
-                event_id = connection.execute(_ADD_EVENT, row).lastrowid
+                event_id = insert_row(index, "event_logs", row)
                 if event.dagster_event_type in _ASSET_EVENTS:
-                    self._index_asset(connection, event, event_id)
-                elif not self._index_check(connection, event, event_id, row):
+                    self._index_asset(index, event, event_id, row)
+                elif not self._index_check(index, event, event_id, row):
                     unusual_checks.append((event, event_id))
         for event, event_id in unusual_checks:
             self.store_asset_check_event(event, event_id)
 
-    def _index_asset(self, connection: sa.Connection, event: dg.EventLogEntry, event_id: int) -> None:
+    def _row_of_asset(self, key: dg.AssetKey) -> int | None:
+        """Return the id of an asset's row in the index, or None if it has never had an event."""
+        query = "SELECT id FROM asset_keys WHERE asset_key = ?"
+        found = self._database(_INDEX).execute(query, [key.to_string()]).fetchall()
+        return found[0][0] if found else None
+
+    def _index_asset(self, index: sqlite3.Connection, event: dg.EventLogEntry, event_id: int, row: _Row) -> None:
         """Record that an asset is planned, or has been materialised."""
         key = event.get_dagster_event().asset_key
         assert key is not None
-        self._store_asset_event_tags(connection, [event], [event_id])
-        values = self._get_asset_entry_values(event, event_id, has_asset_key_index_cols=True)
-        named = {"asset_key": key.to_string()}
-        row_id = connection.scalar(_FIND_ASSET, named)
+        named = {"asset_key": row["asset_key"]}
+        tags = self._tags_for_asset_event(event)
+        for name, value in tags.items():
+            tag = {"event_id": event_id, "key": name, "value": value, "event_timestamp": row["timestamp"]}
+            insert_row(index, "asset_event_tags", named | tag)
+        is_materialised = event.dagster_event_type == _Kind.ASSET_MATERIALIZATION
+        values = {"last_run_id": event.run_id, "last_materialization_timestamp": row["timestamp"]}
+        if is_materialised:
+            values["last_materialization"] = _RECORD % (row["event"], event_id)
+        row_id = self._row_of_asset(key)
         if row_id is None:
-            row_id = connection.execute(_ADD_ASSET, values | named).lastrowid
+            row_id = insert_row(index, "asset_keys", named | values)
         else:
-            connection.execute(_UPDATE_ASSET, values | {"row_id": row_id})
+            update_row(index, "asset_keys", row_id, values)
         self._materialised.pop(key, None)
-        if event.dagster_event_type == _Kind.ASSET_MATERIALIZATION:
+        if is_materialised:
             record = dg.EventLogRecord(event_id, event)
             entry = AssetEntry(asset_key=key, last_materialization_record=record, last_run_id=event.run_id)
             self._materialised[key] = AssetRecord(storage_id=row_id, asset_entry=entry)
+            self._versions[key, row["partition"]] = tags.get(DATA_VERSION_TAG)
 
-    def _index_check(
-        self, connection: sa.Connection, event: dg.EventLogEntry, event_id: int, row: Mapping[str, Any]
-    ) -> bool:
+    def _index_check(self, index: sqlite3.Connection, event: dg.EventLogEntry, event_id: int, row: _Row) -> bool:
         """Record that a check is planned, or how it went. Return False for one that is partitioned or unplanned."""
         check: Any = event.get_dagster_event().event_specific_data
         planned = (event.run_id, check.asset_check_key)
@@ -172,14 +183,14 @@ class PooledEventLog(SqliteEventLogStorage):
                 return False
             values |= {"asset_key": check.asset_key.to_string(), "check_name": check.check_name}
             values |= {"run_id": event.run_id, "execution_status": "PLANNED"}
-            self._planned_checks[planned] = connection.execute(_ADD_CHECK, values).lastrowid
+            self._planned_checks[planned] = insert_row(index, "asset_check_executions", values)
             return True
         if planned not in self._planned_checks:
             return False
         target = check.target_materialization_data
         values["execution_status"] = "SUCCEEDED" if check.passed else "FAILED"
         values["materialization_event_storage_id"] = target.storage_id if target else None
-        connection.execute(_UPDATE_CHECK, values | {"row_id": self._planned_checks[planned]})
+        update_row(index, "asset_check_executions", self._planned_checks[planned], values)
         return True
 
     def get_asset_records(self, asset_keys: Sequence[dg.AssetKey] | None = None) -> Sequence[AssetRecord]:
@@ -188,14 +199,54 @@ class PooledEventLog(SqliteEventLogStorage):
         if asset_keys is None:
             return super().get_asset_records()
         known = [self._materialised[key] for key in asset_keys if key in self._materialised]
-        others = [key for key in asset_keys if key not in self._materialised]
+        others = [key for key in asset_keys if key not in self._materialised and self._row_of_asset(key)]
         return [*known, *super().get_asset_records(others)] if others else known
 
-    def dispose(self) -> None:
-        """Store what is held, and close every connection."""
+    def fetch_observations(
+        self,
+        records_filter: dg.AssetKey | dg.AssetRecordsFilter,
+        limit: int,
+        cursor: str | None = None,
+        ascending: bool = False,
+    ) -> dg.EventRecordsResult:
+        """Return an asset's observations. Most of the files that a study can have are absent, and have none."""
+        self._store_held()
+        if isinstance(records_filter, dg.AssetKey) and not cursor and not self._row_of_asset(records_filter):
+            return dg.EventRecordsResult([], EventLogCursor.from_storage_id(-1).to_string(), has_more=False)
+        return super().fetch_observations(records_filter, limit, cursor, ascending)
+
+    def get_latest_tags_by_partition(
+        self,
+        asset_key: dg.AssetKey,
+        event_type: dg.DagsterEventType,
+        tag_keys: Sequence[str],
+        asset_partitions: Sequence[str] | None = None,
+        before_cursor: int | None = None,
+        after_cursor: int | None = None,
+    ) -> Mapping[str, Mapping[str, str]]:
+        """Return tags of the last event of each partition. Every step asks for the data versions of its inputs."""
+        self._store_held()
+        asked = (event_type, list(tag_keys), before_cursor, after_cursor)
+        if asset_partitions and asked == (_Kind.ASSET_MATERIALIZATION, [DATA_VERSION_TAG], None, None):
+            versions = {each: self._versions.get((asset_key, each)) for each in asset_partitions}
+            known = {each: {DATA_VERSION_TAG: version} for each, version in versions.items() if version}
+            if len(known) == len(versions):
+                return known
+        return super().get_latest_tags_by_partition(
+            asset_key, event_type, tag_keys, asset_partitions, before_cursor, after_cursor
+        )
+
+    def close_files(self) -> None:
+        """Store what is held, and close every connection. Each opens again if it is needed."""
         try:
             self._store_held()
         finally:
-            while self._engines:
-                self._engines.popitem()[1].dispose()
+            while self._connections:
+                self._connections.popitem()[1].close()
+
+    def dispose(self) -> None:
+        """Do as `close_files` does, and stop watching any run."""
+        try:
+            self.close_files()
+        finally:
             super().dispose()

@@ -7,13 +7,15 @@ import sqlite3
 from contextlib import closing
 from itertools import count
 from pathlib import Path
+from typing import cast
 
 import dagster as dg
 
 from nraa.assets.runtime.output_folder import claim_dagster_home
 from nraa.core.files import flush_to_disk, write_text
 from nraa.core.plain_paths import plain_path
-from nraa.dagster_project.event_log import PooledEventLog, not_waiting_for_the_disk
+from nraa.dagster_project.event_log import PooledEventLog
+from nraa.dagster_project.sqlite_files import not_waiting_for_the_disk
 
 ORIGIN_TAG = "nraa/origin"
 COMMAND_LINE = "command line"
@@ -21,6 +23,7 @@ FOLDER_TAG = "nraa/output_folder"
 # The tag's value in a folder's own instance. It stays true when the folder is moved.
 THIS_FOLDER = "."
 
+_READY = "ready"  # an empty file, which says that the databases are whole
 _CONFIG = """\
 telemetry:
   enabled: false
@@ -63,29 +66,48 @@ def _set_history_aside(home: Path) -> None:
         path.rename(moved)
 
 
+def _claim_home(out: Path) -> Path:
+    """Return the folder of the instance. If its history is damaged, that is set aside, and `ready` is removed."""
+    home = claim_dagster_home(out)
+    if (home / _READY).exists() and any(_is_damaged(home / name) for name in _SHARED_DATABASES):
+        _set_history_aside(home)
+        (home / _READY).unlink()
+    if not (home / "dagster.yaml").exists():
+        write_text(home / "dagster.yaml", _CONFIG)
+    return home
+
+
+def _open(home: Path) -> dg.DagsterInstance:
+    config = {"base_dir": str(plain_path(home) / "history" / "runs")}
+    event_log = {"module": PooledEventLog.__module__, "class": PooledEventLog.__name__, "config": config}
+    overrides = {"event_log_storage": event_log, "compute_logs": _NO_CAPTURE}
+    return dg.DagsterInstance.local_temp(str(plain_path(home)), overrides=overrides)
+
+
+def _set_up(home: Path) -> dg.DagsterInstance:
+    """Make the instance's databases, and return it."""
+    # A run killed while Dagster made its tables leaves some of them missing.
+    for path in _databases(home):
+        path.unlink()
+    with not_waiting_for_the_disk():
+        instance = _open(home)
+    # To open and close a file that SQLite has open would take its locks away.
+    cast(PooledEventLog, instance.event_log_storage).close_files()
+    for path in _databases(home):
+        flush_to_disk(path)
+    (home / _READY).touch()
+    return instance
+
+
 def instance_home(out: Path) -> Path:
     """Return the folder of an output folder's Dagster instance, after setting it up if it is missing or damaged.
 
     The path is one that Dagster can be given. Call it under the workspace's lock, if the instance may not exist yet.
     Raises StudyError if `dagster/` is the user's own.
     """
-    home = claim_dagster_home(out)
-    ready = home / "ready"
-    if ready.exists() and any(_is_damaged(home / name) for name in _SHARED_DATABASES):
-        _set_history_aside(home)
-        ready.unlink()
-    if not (home / "dagster.yaml").exists():
-        write_text(home / "dagster.yaml", _CONFIG)
-    if not ready.exists():
-        # A run killed while Dagster made its tables leaves some of them missing.
-        for path in _databases(home):
-            path.unlink()
-        with not_waiting_for_the_disk(), dg.DagsterInstance.from_config(str(plain_path(home))) as instance:
-            instance.get_runs_count()
-            instance.all_asset_keys()
-        for path in _databases(home):
-            flush_to_disk(path)
-        ready.touch()
+    home = _claim_home(out)
+    if not (home / _READY).exists():
+        _set_up(home).dispose()
     return plain_path(home)
 
 
@@ -94,11 +116,8 @@ def open_instance(out: Path) -> dg.DagsterInstance:
 
     Raises StudyError if `dagster/` is the user's own.
     """
-    home = instance_home(out)
-    config = {"base_dir": str(home / "history" / "runs")}
-    event_log = {"module": PooledEventLog.__module__, "class": PooledEventLog.__name__, "config": config}
-    overrides = {"event_log_storage": event_log, "compute_logs": _NO_CAPTURE}
-    return dg.DagsterInstance.local_temp(str(home), overrides=overrides)
+    home = _claim_home(out)
+    return _open(home) if (home / _READY).exists() else _set_up(home)
 
 
 def folder_tag(out: Path) -> str:

@@ -1,9 +1,10 @@
 """Materialise the assets from the command line, in one Dagster run."""
 
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 
 import dagster as dg
 
+from nraa.assets.runtime.expectations import CheckCrashedError
 from nraa.assets.runtime.observations import new_observations
 from nraa.assets.runtime.ui_metadata import only_for_display
 from nraa.assets.runtime.workspace import Workspace, last_run, record_last_run
@@ -68,9 +69,14 @@ def materialise(workspace: Workspace, year: int | None = None, into: dg.DagsterI
             for observation in new_observations(workspace, instance):
                 instance.report_runless_asset_event(observation)
         quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-        result = job.execute_in_process(quiet, instance, raise_on_error=False, tags=tags)
+        with workspace.filling_ahead(settings.synthetic):
+            result = job.execute_in_process(quiet, instance, raise_on_error=False, tags=tags)
     if earlier and loading.draft.findings.errors:  # a refused study has made nothing in this folder
         record_last_run(workspace.out, *earlier)
     loading.raise_errors()
     if not result.success:
-        raise RunFailedError(_reason(result))
+        reason = _reason(result)
+        # The next run keeps only the tables whose checks have ended.
+        with suppress(OSError, CheckCrashedError):
+            workspace.checker.finish()
+        raise RunFailedError(reason)

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -132,7 +132,7 @@ def check_contract(parts: Sequence[pl.LazyFrame], contract: Contract, checker: C
         count = part.select(pl.len()).collect().item()
         if count:
             suite = _suite(_rows_to_try([Part(part, count)], contract), contract, quick=False)
-            failures = [_in_words(unmet, contract) for unmet in checker.submit(suite)()]
+            failures = [_in_words(unmet, contract) for unmet in checker.run(suite)]
         else:
             failures = ["it has no rows"] if contract.never_empty else []
         failed = Outcome(check=CHECK, passed=False, detail="; ".join(failures))
@@ -140,19 +140,64 @@ def check_contract(parts: Sequence[pl.LazyFrame], contract: Contract, checker: C
     return outcomes
 
 
-def start_check(parts: Sequence[Part], contract: Contract, checker: Checker) -> Callable[[], list[Outcome]]:
-    """Start to check a table against its contract. Return a function that waits, and then does as `check_contract`.
+def _is_within_range(cells: pl.Series, column: Column) -> bool:
+    low, high, strict = _range_of(column)
+    values = cells.drop_nulls().to_numpy()
+    return bool(((values > low if strict else values >= low) & (values <= high)).all())
 
-    A suite takes as long for a few rows as for many, so all are tried in one, and apart only if that fails.
+
+def _will_pass(frame: pl.DataFrame, contract: Contract) -> bool:
+    """Return whether these rows will meet their suite. It takes a thirtieth of the time that the suite does."""
+    if frame.columns != list(contract.columns) or frame.n_unique(contract.grain) < len(frame):
+        return False
+    for cells, column in zip(frame, contract.columns.values(), strict=True):
+        if cells.has_nulls() and not column.nullable:
+            return False
+        if column.choices and not set(cells) <= {None, *column.choices}:
+            return False
+        if column.type in _NUMERIC and not _is_within_range(cells, column):
+            return False
+    return True
+
+
+class Verdict(NamedTuple):
+    """How the parts of a table keep their contract."""
+
+    outcomes: list[Outcome]  # one for each part
+    unconfirmed: Suite | None = None  # the suite that has yet to bear them out, if they are only foreseen
+
+
+def judge(parts: Sequence[Part], contract: Contract, checker: Checker) -> Verdict:
+    """Do as `check_contract` does, but do not wait for another process to pass a table that is sure to pass.
+
+    A suite takes as long for a few rows as for many, so all the parts are tried in one, and apart only if that fails.
     """
     counts = [part.height for part in parts]
-    unmet: Callable[[], list[Unmet]] = list
-    if any(counts):
-        unmet = checker.submit(_suite(_rows_to_try(parts, contract), contract, quick=True))
+    passes = [passed_contract(count) for count in counts]
+    is_sound = all(counts) or not contract.never_empty
+    if is_sound and any(counts):
+        rows = _rows_to_try(parts, contract)
+        suite = _suite(rows, contract, quick=True)
+        if checker.is_started and _will_pass(rows, contract):
+            return Verdict(passes, suite)
+        is_sound = not checker.run(suite)
+    return Verdict(passes if is_sound else check_contract([part.rows for part in parts], contract, checker))
 
-    def outcomes() -> list[Outcome]:
-        if unmet() or (contract.never_empty and not all(counts)):
-            return check_contract([part.rows for part in parts], contract, checker)
-        return [passed_contract(count) for count in counts]
 
-    return outcomes
+def confirm(verdict: Verdict, checker: Checker, then: Callable[[], None]) -> None:
+    """Call `then` once Great Expectations has given this verdict, which may be later and in another thread.
+
+    If it gives another, `then` is never called, and `checker.finish` raises CheckCrashedError.
+    """
+    suite = verdict.unconfirmed
+    if suite is None:
+        then()
+        return
+
+    def handle(unmet: list[Unmet]) -> None:
+        if unmet:
+            expectation, column, _, error = unmet[0]
+            raise CheckCrashedError(f"{suite[0]}.{column} looked sound, but fails {expectation}. {error or ''}".strip())
+        then()
+
+    checker.submit(suite, handle)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import chain
 from pathlib import Path
 
 import polars as pl
@@ -32,6 +33,17 @@ def write_parquet(path: Path, contract: Contract, rows: Rows) -> None:
     if isinstance(rows, pl.LazyFrame):
         contract.conform(rows).sink_parquet(path, row_group_size=_ROW_GROUP)
         return
+    groups = _row_groups(rows)
+    first = next(groups, None)
+    if first is None:
+        contract.dtypes.to_frame().write_parquet(path)
+    elif len(first) < _ROW_GROUP:  # so it is the only one
+        contract.conform(first).sink_parquet(path, row_group_size=_ROW_GROUP)
+    else:
+        _write_groups(path, contract, chain([first], groups))
+
+
+def _write_groups(path: Path, contract: Contract, groups: Iterable[pl.DataFrame]) -> None:
     schema = contract.dtypes.to_frame().to_arrow().schema
     # Figures seldom repeat, and looking for those that do would double the time.
     repeating = [name for name, column in contract.columns.items() if column.type != "number"]
@@ -41,7 +53,7 @@ def write_parquet(path: Path, contract: Contract, rows: Rows) -> None:
     ):
         # Each group is written while the next is being made.
         writing: Future[None] | None = None
-        for group in _row_groups(rows):
+        for group in groups:
             typed = contract.conform(group).collect().to_arrow()
             if writing:
                 writing.result()

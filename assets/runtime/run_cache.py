@@ -36,5 +36,5 @@ class RunCache:
     def record(self) -> None:
         """Record that this run has finished for every study year. Raises NotReadyError if a table is not sound."""
         store = self._workspace.store
-        if stamp := store.warehouse_stamp(self._workspace.warehouse):
+        if stamp := store.last_warehouse_stamp():
             store.seal_warehouse(stamp.model_copy(update={"run": self._run_digest()}))

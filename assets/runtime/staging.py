@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from nraa.assets.runtime.parquet_writer import Rows
 from nraa.assets.runtime.store import Content, content_of
 from nraa.core.contracts import contracts
 from nraa.core.digests import file_digest
@@ -23,6 +24,10 @@ class StagedTable(NamedTuple):
 
     rows: pl.LazyFrame
     content: Content
+
+    def to_store(self) -> Rows:
+        """Return the rows. A table that the study does not use has no parts, which takes no query to write."""
+        return self.rows if self.content.rows else []
 
 
 def warnings_table(warnings: Iterable[Fault]) -> pl.LazyFrame:

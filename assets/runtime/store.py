@@ -23,11 +23,12 @@ from nraa.core.ownership import remove_named
 # A study year, or None for the whole of a table.
 Year = TypeVar("Year", bound=int | None)
 _Versions = dict[tuple[str, int | None], str]  # by table and year
+_State = tuple[int, int, int]
 
 _EVERY_YEAR = "all"
 _NO_YEAR = "none"
 _CASES = "model.cases"
-_SMALL_ROWS = 200_000
+_SMALL_ROWS = 20_000  # a table of up to so many rows is kept in memory, once it has been read
 _REMEDY = "materialise it, or run the whole study"
 
 
@@ -117,16 +118,22 @@ def _stamp_path(table_path: Path) -> Path:
     return table_path.with_suffix(".json")
 
 
-def _state_of(path: Path) -> tuple[Path, int, int, int]:
-    """Return the path, with what changes whenever its file does."""
+def _state_of(path: Path) -> _State:
+    """Return what changes whenever the file at this path does."""
     status = path.stat()
-    return path, status.st_ino, status.st_size, status.st_mtime_ns
+    return status.st_ino, status.st_size, status.st_mtime_ns
 
 
 @lru_cache(maxsize=1024)
-def _read_stamp(path: Path, *unchanged_while: int) -> Stamp:
+def _read_stamp(path: Path, unchanged_while: _State) -> Stamp:
     """Every step looks at the stamps of all the tables before it, so they are kept."""
     return Stamp.model_validate_json(path.read_bytes())
+
+
+@lru_cache(maxsize=1024)
+def _count_rows(path: Path, unchanged_while: _State) -> int:
+    with path.open("rb") as file:
+        return int(pq.read_metadata(file).num_rows)
 
 
 class Store:
@@ -136,7 +143,8 @@ class Store:
         self.folder = folder
         self._warehouse_stamp = folder / "warehouse.json"
         self.former_warehouse_stamp = folder / "warehouse.txt"  # the first release's checksum
-        self._checksums: dict[tuple[object, ...], str] = {}
+        self._checksums: dict[tuple[Path, _State], str] = {}
+        self._held: dict[Path, Stamp] = {}
         self._scans: dict[tuple[Path, ...], tuple[object, pl.LazyFrame]] = {}
         self._years: dict[str, list[int]] = {}
 
@@ -166,7 +174,9 @@ class Store:
         states = [_state_of(path) for path in paths if path.exists()]
         # The same files give the same object, by which a reader may keep what it has read from one step to the next.
         if paths not in self._scans or self._scans[paths][0] != states:
-            self._scans[paths] = states, pl.scan_parquet(list(paths), glob=False, hive_partitioning=False)
+            rows = pl.scan_parquet(list(paths), glob=False, hive_partitioning=False)
+            is_small = len(states) == len(paths) and sum(map(_count_rows, paths, states)) <= _SMALL_ROWS
+            self._scans[paths] = states, rows.collect().lazy() if is_small else rows
         return self._scans[paths][1]
 
     def scan_each(self, tables: Iterable[str], *years: int) -> dict[str, pl.LazyFrame]:
@@ -175,29 +185,19 @@ class Store:
 
     def count(self, table: str, year: int | None = None) -> int:
         """Return the number of rows in a table, or in one year of it. It is quicker than a query."""
-        total = 0
-        for path in self.paths(table, year):
-            with path.open("rb") as file:
-                total += pq.read_metadata(file).num_rows
-        return total
-
-    def read_back(self, table: str, year: int | None) -> Part:
-        """Return the rows of a table's file, unchecked. A small file is read once, for all who will look."""
-        height = self.count(table, year)
-        rows = self.scan(table, year)
-        return Part(rows.collect().lazy() if 0 < height <= _SMALL_ROWS else rows, height)
+        return sum(_count_rows(path, _state_of(path)) for path in self.paths(table, year))
 
     def stamp(self, table: str, year: int | None = None) -> Stamp | None:
         """Return the stamp of a table or of one year of it, or None if either is missing or damaged."""
         path = self.path(table, year)
         try:
-            stamp = _read_stamp(*_state_of(_stamp_path(path)))
+            stamp = self._held.get(path) or _read_stamp(_stamp_path(path), _state_of(_stamp_path(path)))
             return stamp if stamp.sha256 == self._checksum(path) else None
         except (OSError, ValidationError):
             return None
 
     def _checksum(self, path: Path) -> str:
-        key = _state_of(path)
+        key = path, _state_of(path)
         if key not in self._checksums:
             self._checksums[key] = file_digest(path)
         return self._checksums[key]
@@ -239,6 +239,7 @@ class Store:
     def write(self, table: str, rows: Rows, year: int | None = None) -> None:
         """Write a table, or one year of it, in its contract's columns. It counts as missing until it is sealed."""
         path = self.path(table, year)
+        self._held.pop(path, None)
         _stamp_path(path).unlink(missing_ok=True)
         with replacing(path) as partial:
             write_parquet(partial, contracts()[table], rows)
@@ -247,9 +248,19 @@ class Store:
         """Return the SHA-256 of a table's file. Raises OSError if it is missing."""
         return self._checksum(self.path(table, year))
 
+    def checksums(self, table: str) -> list[str]:
+        """Return the `checksum` of each of a table's files."""
+        return [self._checksum(path) for path in self.paths(table)]
+
+    def hold(self, table: str, year: int | None, stamp: Stamp) -> None:
+        """Let this run take in a table whose last check has yet to end. To other runs it is missing until sealed."""
+        self._held[self.path(table, year)] = stamp
+
     def seal(self, table: str, year: int | None, stamp: Stamp) -> None:
-        """Save the stamp of a table that has been written and checked."""
-        write_text(_stamp_path(self.path(table, year)), stamp.model_dump_json(indent=1))
+        """Save the stamp of a table that has been written and checked. Another thread may do this."""
+        path = self.path(table, year)
+        write_text(_stamp_path(path), stamp.model_dump_json(indent=1))
+        self._held.pop(path, None)
 
     def remove_other_years(self, table: str) -> None:
         """Delete the files of a table that is stored by study year, other than those of the present study years."""
@@ -261,12 +272,19 @@ class Store:
         for ending in (".parquet", ".json"):
             folder.with_suffix(ending).unlink(missing_ok=True)
 
+    def last_warehouse_stamp(self) -> WarehouseStamp | None:
+        """Return the stamp of the warehouse that was last built, or None if it is missing or damaged."""
+        try:
+            return WarehouseStamp.model_validate_json(self._warehouse_stamp.read_bytes())
+        except (OSError, ValidationError):
+            return None
+
     def warehouse_stamp(self, warehouse: Path) -> WarehouseStamp | None:
         """Return the stamp of the warehouse at this path, or None if either is missing or has been changed."""
+        stamp = self.last_warehouse_stamp()
         try:
-            stamp = WarehouseStamp.model_validate_json(self._warehouse_stamp.read_bytes())
-            return stamp if stamp.sha256 == file_digest(warehouse) else None
-        except (OSError, ValidationError):
+            return stamp if stamp and stamp.sha256 == file_digest(warehouse) else None
+        except OSError:
             return None
 
     def seal_warehouse(self, stamp: WarehouseStamp) -> None:

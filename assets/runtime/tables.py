@@ -11,7 +11,7 @@ from nraa.assets.runtime import expectations, ui_metadata
 from nraa.assets.runtime.parquet_writer import Rows
 from nraa.assets.runtime.queries import Query, checks_of, run_check
 from nraa.assets.runtime.rule_checks import rule_outcomes, rules_of
-from nraa.assets.runtime.store import Content, Outcome, Stamp, Store, UiPreview, Year, content_of, version_of
+from nraa.assets.runtime.store import Content, Outcome, Part, Stamp, Store, UiPreview, Year, content_of, version_of
 from nraa.assets.runtime.workspace import Workspace
 from nraa.core.contracts import Contract, contracts
 from nraa.core.digests import digest
@@ -95,7 +95,7 @@ class Table:
 
     @cached_property
     def _definition(self) -> str:
-        return digest(self.code, self.contract, [query.text for query in self.checks])
+        return digest(self.code, self.contract.model_dump_json(), [query.text for query in self.checks])
 
     def _recipe(self, inputs: Mapping[str, str], source: object) -> str:
         return digest(self._definition, inputs, source)
@@ -112,12 +112,11 @@ class Table:
                 stamps[year] = stamp
         return stamps
 
-    def start(
+    def ensure_years(
         self, workspace: Workspace, build: Callable[[Year], Rows], years: Sequence[Year], source: object
-    ) -> Callable[[], list[Stamp]]:
-        """Build those of `years` that are not `current`, and start to check them. Return a function that finishes.
+    ) -> list[Stamp]:
+        """Build, check and stamp those of `years` that are not `current`, and return the stamps of all of them.
 
-        That function waits for the check of the contract, stamps the years, and returns the stamps of all of them.
         A failed check is recorded in the stamp, and raises nothing. Raises NotReadyError for an unsound input.
         """
         workspace.announce(self.name)
@@ -127,33 +126,28 @@ class Table:
         stale = [year for year in years if year not in stamps]
         for year in stale:
             store.write(self.name, build(year), year)
-        parts = [store.read_back(self.name, year) for year in stale]
-        contract_outcomes = expectations.start_check(parts, self.contract, workspace.checker)
-        # The rest of each stamp is made while the contract is being checked.
-        for year, (rows, height) in zip(stale, parts, strict=True):
+        if workspace.filler:
+            workspace.filler.copy_ahead(self.name)
+        parts = [Part(store.scan(self.name, year), store.count(self.name, year)) for year in stale]
+        verdict = expectations.judge(parts, self.contract, workspace.checker)
+        for year, (rows, height), outcome in zip(stale, parts, verdict.outcomes, strict=True):
             stamps[year] = Stamp(
                 recipe=self._recipe(versions[year], source),
                 inputs=versions[year],
                 sha256=store.checksum(self.name, year),
                 rows=height,
                 content=_digests_of(rows, source) if height else {},
-                outcomes=[run_check(workspace, query, year) for query in self.checks],
+                outcomes=[outcome, *(run_check(workspace, query, year) for query in self.checks)],
                 shown=ui_metadata.preview_of(self.name, rows) if height else UiPreview(),
             )
+            store.hold(self.name, year, stamps[year])
 
-        def finish() -> list[Stamp]:
-            for year, outcome in zip(stale, contract_outcomes(), strict=True):
-                stamps[year].outcomes.insert(0, outcome)
+        def seal() -> None:
+            for year in stale:
                 store.seal(self.name, year, stamps[year])
-            return [stamps[year] for year in years]
 
-        return finish
-
-    def ensure_years(
-        self, workspace: Workspace, build: Callable[[Year], Rows], years: Sequence[Year], source: object
-    ) -> list[Stamp]:
-        """Do as `start` does, finish at once, and return the stamps."""
-        return self.start(workspace, build, years, source)()
+        expectations.confirm(verdict, workspace.checker, then=seal)
+        return [stamps[year] for year in years]
 
     def ensure(self, workspace: Workspace, build: Callable[[], Rows], source: object = None) -> Stamp:
         """Do as `ensure_years` does, for a table that is stored whole, and return its stamp."""
@@ -163,12 +157,10 @@ class Table:
         """Yield the materialisation and the check results that the run selected. There is a stamp a partition."""
         key = key_of(self.name)
         if key in context.selected_asset_keys:
-            metadata = {}
+            # Metadata on the result itself would be stored once more, with the step's output.
             with ui_metadata.only_for_display(f"the metadata of {self.name}"):
-                metadata = ui_metadata.metadata_of(self.name, stamps)
-            yield dg.MaterializeResult(
-                asset_key=key, metadata=metadata, data_version=dg.DataVersion(version_of(stamps))
-            )
+                context.add_asset_metadata(ui_metadata.metadata_of(self.name, stamps), key)
+            yield dg.MaterializeResult(asset_key=key, data_version=dg.DataVersion(version_of(stamps)))
         for outcome in (*joint_outcomes(stamps), *rule_outcomes(context.resources.workspace, self.name)):
             if dg.AssetCheckKey(key, outcome.check) in context.selected_asset_check_keys:
                 yield dg.AssetCheckResult(

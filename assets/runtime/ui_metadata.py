@@ -11,6 +11,7 @@ from typing import Any
 import dagster as dg
 import polars as pl
 
+from nraa.assets.runtime.column_lineage import kept_lineage
 from nraa.assets.runtime.queries import Query, checks_of, queries
 from nraa.assets.runtime.store import Stamp, Store, UiPreview
 from nraa.core.contracts import contracts
@@ -63,29 +64,6 @@ def source_links(table: str) -> dg.CodeReferencesMetadataValue:
         return dg.CodeReferencesMetadataValue(code_references=[*references])
 
 
-def column_lineage(query: Query) -> dict[str, list[str]]:
-    """Return, for each column of an SQL model, the columns whose values flow into it, as `layer.table.column`.
-
-    Raises whatever sqlglot raises for SQL that it cannot follow.
-    """
-    # Imported here, as a rerun that keeps its tables has no use for it.
-    from sqlglot import exp
-    from sqlglot.lineage import lineage
-
-    schema: dict[str, Any] = {}
-    for contract in (contracts()[name] for name in query.inputs):
-        schema.setdefault(contract.layer, {})[contract.table] = dict.fromkeys(contract.columns, "unknown")
-    sources = {}
-    for column, root in lineage(None, query.text, schema, dialect="duckdb", trim_selects=False).items():
-        names = set()
-        for node in root.walk():
-            table = node.expression
-            if isinstance(table, exp.Table) and table.db:
-                names.add(f"{table.db}.{table.name}.{exp.to_column(node.name).name}")
-        sources[column] = sorted(names)
-    return sources
-
-
 def _headlines(table: str, rows: pl.LazyFrame) -> dict[str, float]:
     """Return the figures that the UI plots across materialisations."""
     if table != "mart.adequacy":
@@ -103,7 +81,7 @@ def preview_of(table: str, rows: pl.LazyFrame) -> UiPreview:
         shown.headlines = _headlines(table, rows)
     if shown.preview and table in _sql_models():
         with only_for_display(f"the column lineage of {table}"):
-            lineage = column_lineage(_sql_models()[table])
+            lineage = kept_lineage(_sql_models()[table])
             shown.lineage = {column: lineage[column] for column in lineage if column in contracts()[table].columns}
     return shown
 

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Protocol, get_args
@@ -13,6 +13,7 @@ from nraa.assets.runtime.checker import Checker
 from nraa.assets.runtime.output_folder import check_warehouse, claim_work
 from nraa.assets.runtime.staging import StagedTable, stage
 from nraa.assets.runtime.store import Stamp, Store
+from nraa.assets.runtime.warehouse_filler import WarehouseFiller
 from nraa.core.faults import Fault
 from nraa.core.files import write_text
 from nraa.core.ownership import remove_named
@@ -55,6 +56,7 @@ class Workspace:
         self.scratch = self.out / "work" / "scratch"
         self.store = store_of(self.out)
         self.checker = Checker()  # until it is started, contracts are checked in this process
+        self.filler: WarehouseFiller | None = None  # without one, the last step copies every table
         self.observer: Observer | None = None
         self.ingested: dict[str, Stamp] = {}  # the study's tables that this run has stored or kept
         self._lock = FileLock(self.out / "work" / "lock")
@@ -92,6 +94,18 @@ class Workspace:
         self.scratch.mkdir(parents=True, exist_ok=True)
         with self._lock.acquire(wait_s), self.parallelism.keeping_workers():
             yield self
+
+    @contextmanager
+    def filling_ahead(self, synthetic: bool) -> Iterator[None]:
+        """Within this block, each table goes into the new warehouse once it is stored, if there is a core to spare."""
+        if self.parallelism.workers == 1:
+            yield
+            return
+        try:
+            with closing(WarehouseFiller(self.store, self.scratch, synthetic)) as self.filler:
+                yield
+        finally:
+            self.filler = None
 
     def remember(self) -> None:
         """Record the study and the overrides, so that the UI and `nraa publish` know what made this folder."""

@@ -25,6 +25,7 @@ def first():
 @dg.asset(deps=[first], partitions_def=YEARS, check_specs=[dg.AssetCheckSpec("passes", asset="second")])
 def second(context):
     context.log.info("A message between held events")
+    yield dg.AssetObservation("first")
     yield dg.MaterializeResult()
     yield dg.AssetCheckResult(passed=True)
 
@@ -45,6 +46,8 @@ def rows_in(folder):
             for table in ("event_logs", "asset_keys", "asset_event_tags", "asset_check_executions"):
                 found = connection.execute(f"SELECT * FROM {table}")
                 rows[path.name, table] = [dict(row) | {"create_timestamp": None} for row in found]
+            for query in ("SELECT sql FROM sqlite_master ORDER BY name", "SELECT * FROM alembic_version"):
+                rows[path.name, query] = [tuple(row) for row in connection.execute(query)]
     return rows
 
 
@@ -56,6 +59,11 @@ def test_it_writes_and_answers_as_dagsters_own_log_does(events, tmp_path):
         if event.dagster_event and event.dagster_event.asset_key:
             assert list(quick.get_asset_records(KEYS[:1])) == list(own.get_asset_records(KEYS[:1]))
     assert list(quick.get_asset_records(KEYS)) == list(own.get_asset_records(KEYS))
+    for key in KEYS:
+        assert quick.fetch_observations(key, 1) == own.fetch_observations(key, 1)
+        for partitions in (["2027"], ["2027", "2028"]):
+            asked = (key, dg.DagsterEventType.ASSET_MATERIALIZATION, ["dagster/data_version"], partitions)
+            assert quick.get_latest_tags_by_partition(*asked) == own.get_latest_tags_by_partition(*asked)
     quick.dispose()
     expected = rows_in(tmp_path / "own")
     statuses = [row["execution_status"] for row in expected["index.db", "asset_check_executions"]]

@@ -17,9 +17,10 @@ from dagster._core.definitions.data_version import CachingStaleStatusResolver, S
 from dagster._core.loader import LoadingContextForTest
 
 from nraa.assets.runtime import ui_metadata
+from nraa.assets.runtime.column_lineage import column_lineage
 from nraa.assets.runtime.observations import new_observations
 from nraa.assets.runtime.queries import queries
-from nraa.assets.runtime.ui_metadata import UNUSED, column_lineage, source_links, unused_tables
+from nraa.assets.runtime.ui_metadata import UNUSED, source_links, unused_tables
 from nraa.assets.runtime.workspace import Workspace
 from nraa.core.contracts import contracts
 from nraa.dagster_project.cli.main import main
@@ -55,7 +56,7 @@ def test_faults_in_what_the_ui_shows_are_warnings_and_cost_no_table(busy_run, bu
     def broken(*arguments, **options):
         raise TypeError("an older library")
 
-    monkeypatch.setattr("sqlglot.lineage.lineage", broken)
+    monkeypatch.setattr(ui_metadata, "kept_lineage", broken)
     monkeypatch.setattr(ui_metadata, "source_links", broken)
     monkeypatch.setattr(dg.MetadataValue, "table", broken)
     (busy_copy.out / "work" / "tables" / "mart" / "adequacy.parquet").unlink()
