@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import polars as pl
 
@@ -20,6 +20,7 @@ _BLANK = "(required column left blank)"
 _AT = "(position)"
 _NUMERIC = ("integer", "long", "number")
 _WHOLE_UP_TO_ROWS = 10_000
+_MOST_RUNS = 100_000
 _FINITE = 1e300
 
 
@@ -68,14 +69,27 @@ def _suite(frame: pl.DataFrame, contract: Contract, quick: bool) -> Suite:
     names = [*contract.columns, _GRAIN, _BLANK, *(stack.name for stack in stacks)]
     expectations.insert(0, ("ExpectTableColumnsToMatchOrderedList", {"column_list": names}))
     # Shorter columns are filled with blanks, which pass every expectation.
-    columns = [*rows, *stacks]
-    height = max(map(len, columns))
-    filled = pl.DataFrame([column.extend_constant(None, height - len(column)) for column in columns])
+    filled = pl.concat([rows, *(stack.to_frame() for stack in stacks)], how="horizontal_extend")
     return contract.name, filled.to_arrow(), expectations, "BOOLEAN_ONLY" if quick else "BASIC"
+
+
+def _is_in_distinct_runs(frame: pl.LazyFrame, contract: Contract) -> bool:
+    """Return whether the last column of the key rises through one run of rows for each value of the others.
+
+    Hourly series usually lie so. It shows that no key is repeated, with no need to hold a hash of every row.
+    """
+    *others, last = map(pl.col, contract.grain)
+    if not others:
+        return False
+    starts_run = pl.any_horizontal(*(each.ne_missing(each.shift()) for each in others), (last > last.shift()).not_())
+    starts = frame.filter(starts_run.fill_null(True)).select(others).head(_MOST_RUNS).collect()
+    return len(starts) < _MOST_RUNS and not starts.is_duplicated().any()
 
 
 def _repeated_keys(frame: pl.LazyFrame, contract: Contract) -> list[int]:
     """Return the positions of some rows whose keys hash alike."""
+    if _is_in_distinct_runs(frame, contract):
+        return []
     key = pl.struct(contract.grain).hash()
     hashes = frame.select(key).collect().to_series().to_numpy(writable=True)
     hashes.sort()
@@ -99,8 +113,11 @@ def _deciding_rows(frame: pl.LazyFrame, contract: Contract) -> pl.DataFrame:
         if column.choices:
             picks.append((~cell.is_in(column.choices)).arg_max())
     positions = frame.select(pick.alias(str(n)) for n, pick in enumerate(picks)).collect().row(0)
-    wanted = [position for position in positions if position is not None] + _repeated_keys(frame, contract)
-    return frame.with_row_index(_AT).filter(pl.col(_AT).is_in(wanted)).drop(_AT).collect()
+    wanted = sorted({position for position in positions if position is not None})
+    repeated = _repeated_keys(frame, contract)
+    if not repeated:
+        return pl.concat(frame.slice(position, 1).collect() for position in wanted)  # which reads little of a file
+    return frame.with_row_index(_AT).filter(pl.col(_AT).is_in(wanted + repeated)).drop(_AT).collect()
 
 
 def _rows_to_try(parts: Sequence[Part], contract: Contract) -> pl.DataFrame:
@@ -142,12 +159,15 @@ def check_contract(parts: Sequence[pl.LazyFrame], contract: Contract, checker: C
 
 def _is_within_range(cells: pl.Series, column: Column) -> bool:
     low, high, strict = _range_of(column)
-    values = cells.drop_nulls().to_numpy()
-    return bool(((values > low if strict else values >= low) & (values <= high)).all())
+    least, greatest = cast(float | None, cells.min()), cast(float, cells.max())
+    if least is None:
+        return True
+    has_nan = math.isnan(cells.sum())  # which the least and the greatest pass over
+    return not has_nan and (least > low if strict else least >= low) and greatest <= high
 
 
 def _will_pass(frame: pl.DataFrame, contract: Contract) -> bool:
-    """Return whether these rows will meet their suite. It takes a thirtieth of the time that the suite does."""
+    """Return whether these rows will meet their suite. It takes a small part of the time that the suite does."""
     if frame.columns != list(contract.columns) or frame.n_unique(contract.grain) < len(frame):
         return False
     for cells, column in zip(frame, contract.columns.values(), strict=True):

@@ -1,7 +1,7 @@
 """The SQL files, and DuckDB to run them over the store's Parquet files."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from importlib.resources import files
@@ -13,6 +13,8 @@ from nraa.assets.runtime.duckdb_setup import RUN_MEMORY, Connection, connect, pa
 from nraa.assets.runtime.store import Outcome, Store
 from nraa.assets.runtime.workspace import Workspace
 from nraa.core.contracts import LAYERS
+
+_MOST_ROWS_TOGETHER = 1_000_000  # a check takes the study years of a larger table one at a time, to spare memory
 
 
 @dataclass(frozen=True)
@@ -67,10 +69,10 @@ class _Database:
             self._connection.execute(f"CREATE SCHEMA {layer}")
         self._viewed: dict[str, list[Path]] = {}
 
-    def session(self, store: Store, query: Query, year: int | None) -> Connection:
-        """Return a new cursor, in which the query's tables are those in `store`. A `year` picks among their files."""
+    def session(self, store: Store, query: Query, years: Sequence[int | None]) -> Connection:
+        """Return a new cursor, in which the query's tables are those in `store`. `years` pick among their files."""
         for table in query.inputs:
-            paths = store.paths(table, year)
+            paths = store.paths(table, *years)
             if self._viewed.get(table) != paths:
                 self._connection.execute(f"CREATE OR REPLACE VIEW {table} AS FROM {parquet_source(paths)}")
                 self._viewed[table] = paths
@@ -82,20 +84,32 @@ _database = lru_cache(maxsize=1)(_Database)
 
 def run_query(workspace: Workspace, query: Query) -> Iterator[pl.DataFrame]:
     """Run a query on the stored tables, and yield its rows in parts. Raises duckdb.Error if it fails."""
-    with _database(workspace.scratch).session(workspace.store, query, None) as connection:
+    with _database(workspace.scratch).session(workspace.store, query, [None]) as connection:
         for batch in connection.sql(query.text).to_arrow_reader(200_000):
             yield pl.DataFrame(batch)
 
 
-def run_check(workspace: Workspace, query: Query, year: int | None) -> Outcome:
-    """Run a check on the stored tables, and return how it went. With a `year`, it judges that study year alone.
+def run_check(workspace: Workspace, query: Query, *years: int | None) -> Outcome:
+    """Run a check on the stored tables, and return how it went. It judges the study `years` alone, or all for None.
 
     Raises duckdb.Error if the SQL fails.
     """
-    wanted = "true" if year is None else f"study_year = {year}"
-    with _database(workspace.scratch).session(workspace.store, query, year) as connection:
+    wanted = "true" if None in years else f"study_year IN ({', '.join(map(str, years))})"
+    with _database(workspace.scratch).session(workspace.store, query, years) as connection:
         offenders = connection.execute(f"FROM ({query.text}\n) WHERE {wanted} LIMIT 3")
         columns = [column[0] for column in offenders.description]
         found = [dict(zip(columns, row, strict=True)) for row in offenders.fetchall()]
     detail = f"{query.description} Not so for: {found}" if found else query.description
     return Outcome(check=query.name, passed=not found, detail=detail, blocking=query.blocking)
+
+
+def check_years(workspace: Workspace, query: Query, years: Sequence[int | None], rows: int) -> list[Outcome]:
+    """Return `run_check` of each of the `years` of a table, which has so many `rows` in them.
+
+    Much of a query's work is the same for every year, so they are first tried together.
+    """
+    if len(years) > 1 and rows <= _MOST_ROWS_TOGETHER:
+        together = run_check(workspace, query, *years)
+        if together.passed:
+            return [together] * len(years)
+    return [run_check(workspace, query, year) for year in years]

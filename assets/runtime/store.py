@@ -164,13 +164,14 @@ class Store:
             return [None]
         return [*self.years()] if year is None else [year]
 
-    def paths(self, table: str, year: int | None = None) -> list[Path]:
-        """Return a table's files. Of one that is stored by study year, that is the file of `year`, or else all."""
-        return [self.path(table, each) for each in self._years_of(table, year)]
+    def paths(self, table: str, *years: int | None) -> list[Path]:
+        """Return a table's files. Of one that is stored by study year, those are the files of `years`, or else all."""
+        stored = (each for year in years or [None] for each in self._years_of(table, year))
+        return [self.path(table, year) for year in dict.fromkeys(stored)]
 
     def scan(self, table: str, *years: int | None) -> pl.LazyFrame:
         """Return a table's rows, unchecked. Of a table that is stored by study year, `years` picks some years."""
-        paths = tuple(dict.fromkeys(path for year in years or [None] for path in self.paths(table, year)))
+        paths = tuple(self.paths(table, *years))
         states = [_state_of(path) for path in paths if path.exists()]
         # The same files give the same object, by which a reader may keep what it has read from one step to the next.
         if paths not in self._scans or self._scans[paths][0] != states:

@@ -9,7 +9,7 @@ import polars as pl
 
 from nraa.assets.runtime import expectations, ui_metadata
 from nraa.assets.runtime.parquet_writer import Rows
-from nraa.assets.runtime.queries import Query, checks_of, run_check
+from nraa.assets.runtime.queries import Query, check_years, checks_of
 from nraa.assets.runtime.rule_checks import rule_outcomes, rules_of
 from nraa.assets.runtime.store import Content, Outcome, Part, Stamp, Store, UiPreview, Year, content_of, version_of
 from nraa.assets.runtime.workspace import Workspace
@@ -130,14 +130,16 @@ class Table:
             workspace.filler.copy_ahead(self.name)
         parts = [Part(store.scan(self.name, year), store.count(self.name, year)) for year in stale]
         verdict = expectations.judge(parts, self.contract, workspace.checker)
-        for year, (rows, height), outcome in zip(stale, parts, verdict.outcomes, strict=True):
+        total = sum(part.height for part in parts)
+        by_check = [verdict.outcomes, *(check_years(workspace, query, stale, total) for query in self.checks)]
+        for year, (rows, height), *outcomes in zip(stale, parts, *by_check, strict=True):
             stamps[year] = Stamp(
                 recipe=self._recipe(versions[year], source),
                 inputs=versions[year],
                 sha256=store.checksum(self.name, year),
                 rows=height,
                 content=_digests_of(rows, source) if height else {},
-                outcomes=[outcome, *(run_check(workspace, query, year) for query in self.checks)],
+                outcomes=outcomes,
                 shown=ui_metadata.preview_of(self.name, rows) if height else UiPreview(),
             )
             store.hold(self.name, year, stamps[year])

@@ -82,8 +82,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = vars(_parse(argv))
     handler = arguments.pop("handler")
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
-    # The libraries make millions of lasting objects as they load; collecting so often costs seconds.
-    gc.set_threshold(200_000, 20, 100)
+    # The libraries make most of a million lasting objects as they load, and collecting among them only takes time.
+    gc.set_threshold(1_000_000, 20, 100)
     atexit.register(gc.freeze)
     is_a_run = handler in (run.handle, demo.handle)
     interrupted = "Interrupted."

@@ -1,9 +1,14 @@
 """`nraa report`: a run's report, before it is published."""
 
 from argparse import ArgumentParser
+from collections import ChainMap
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from nraa.core import progress
+
+if TYPE_CHECKING:
+    from nraa.core.contracts import Tables
 
 SUMMARY = "write a run's report, as a draft, to DIR/report.html"
 
@@ -19,9 +24,10 @@ def handle(out: Path, file: Path | None) -> None:
     print(f"Report: {write_report(out, file)}")
 
 
-def write_report(out: Path, file: Path | None = None) -> Path:
+def write_report(out: Path, file: Path | None = None, inputs: "Tables | None" = None) -> Path:
     """Write the report of the run in `out` to `file`, by default beside the warehouse, and return its path.
 
+    `inputs` are any of the warehouse's tables that the run has at hand, which then need not be read out of it.
     Raises StudyError if `out` has no warehouse, or `file` is the user's or in an edition.
     """
     progress.stage("Writing the report")
@@ -36,5 +42,5 @@ def write_report(out: Path, file: Path | None = None) -> Path:
         file = file or (out if out.is_dir() else out.parent) / REPORT
         check_page_destination("--to", file)
         refuse_if_later(tables)
-        write_text(file, report(tables))
+        write_text(file, report(ChainMap(inputs, tables) if inputs else tables))  # type: ignore[arg-type]
     return file

@@ -31,7 +31,10 @@ _YEARS_AS_DAYS = range(1950, 2101)
 
 def distinct_values(raw: RawTable, name: str) -> list[str]:
     """Return the different values in the column `name`, in the order that they first appear, without blanks."""
-    return raw.frame.select(pl.col(name).drop_nulls().unique(maintain_order=True)).collect().to_series().to_list()
+    cell = pl.col(name)
+    # Names come in long runs in a large table, and to find those takes half as long as to hash every row.
+    once_a_run = cell.filter(cell.ne_missing(cell.shift()))
+    return raw.frame.select(once_a_run.drop_nulls().unique(maintain_order=True)).collect().to_series().to_list()
 
 
 def respell(raw: RawTable, name: str, spelling: dict[str, str]) -> None:

@@ -43,6 +43,8 @@ class RawTable:
         In `problem` and `remedy`, `{value}` stands for the cell, and any column's name in braces for its cell in that
         row. Rows past `LISTED_ROWS` are counted. An error, unlike a warning, marks the column as damaged.
         """
+        if not self.frame.select(where.any()).collect().item():  # this reads only the columns in `where`
+            return False
         offenders = self.frame.filter(where)
         first = offenders.head(LISTED_ROWS + 1).collect()
         faults = self.findings.warnings if warning else self.findings.errors

@@ -85,7 +85,9 @@ def read_table(
         with refusing(COLUMNAR_ERRORS, str(source), "Write the file again"):
             raw = from_columnar(source.path, kind == "parquet", contract, regions, findings)
             parse_cells(raw, contract, defined)
-            raw.frame.select(pl.all().hash().max()).collect()  # touch every page now, not midway through a run
+            # A damaged page must be met now, not midway through a run. Parsing has read all of the text and numbers.
+            unread = [name for name, column in contract.columns.items() if column.type in ("date", "flag")]
+            raw.frame.select(pl.col(raw.damaged.intersection(contract.columns).union(unread)).hash().max()).collect()
         return raw
     other_sheets: list[str] = []
     if kind == "workbook":
