@@ -10,6 +10,8 @@ import queue
 import sys
 import threading
 from functools import cache
+from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 # A table's name, its rows as an Arrow table, each expectation's class with its arguments, and the results' format.
@@ -61,6 +63,24 @@ def _listen(requests: queue.SimpleQueue[bytes]) -> None:
         os._exit(0)
 
 
+class _ImportedOnUse(ModuleType):
+    """Stands in for a library until something in it is used."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):  # importing asks for these
+            raise AttributeError(name)
+        if sys.modules.get(self.__name__) is self:
+            del sys.modules[self.__name__]
+        return getattr(import_module(self.__name__), name)
+
+
+def _spare_imports() -> None:
+    """Keep Great Expectations from loading what no suite needs, which is two fifths of its import."""
+    for library in ("altair", "scipy.stats"):  # for its charts and its statistical tests
+        sys.modules[library] = _ImportedOnUse(library)
+    sys.modules["sqlalchemy"] = None  # type: ignore[assignment]  # it is optional, and now counts as not installed
+
+
 def _serve() -> None:
     replies = sys.stdout.buffer
     sys.stdout = sys.stderr  # what a library prints must not pass for a reply
@@ -69,6 +89,7 @@ def _serve() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # more would spin on the command's core as they start
     # The import makes millions of lasting objects, and collecting among them would only take time.
     gc.disable()
+    _spare_imports()
     _batch_definition()
     gc.freeze()
     gc.enable()
