@@ -2,17 +2,28 @@
 
 Left to itself, Numba optimises each function, turns it into machine code and wraps it for Python, and then optimises
 and translates it again within every caller above it. A part is only translated to LLVM's language. The rest is done
-once, for the kernel that Python calls, which saves two fifths of the time to compile.
+once, for the kernel that Python calls, which saves about half of the time to compile.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from numba.core import codegen, compiler, registry, types
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.target_extension import CPU, jit_registry
 
 
 class _PartLibrary(codegen.JITCodeLibrary):
     """Holds a part's code until a kernel links it in."""
+
+    def _optimize_functions(self, ll_module: Any) -> None:
+        """Only tidy the functions that have a body, since the kernel will optimise them in full."""
+        ll_module.data_layout = self._codegen._data_layout
+        for function in ll_module.functions:
+            if not function.is_declaration:
+                passes, builder = self._codegen._function_pass_manager(opt=1)
+                passes.run(function, builder)
 
     def _optimize_final_module(self) -> None:
         """Leave that to the kernel."""
@@ -33,18 +44,41 @@ class _PartCompiler(compiler.Compiler):
         return super().compile_extra(func)  # type: ignore[no-untyped-call]
 
 
-class Part(registry.CPUDispatcher):
-    """`function` as compiled code calls it, with Numba's `options`. Python cannot call it."""
+class _AnyPart(registry.CPUDispatcher):
+    """A function that only compiled code can call, with Numba's `options`."""
 
     def __init__(self, function: Callable[..., object], options: dict[str, object]) -> None:
-        super().__init__(function, {}, options | {"no_cpython_wrapper": True}, _PartCompiler)
+        options = options | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+        super().__init__(function, options.pop("locals", {}), options, _PartCompiler)
+
+    def add_overload(self, cres: Any) -> None:
+        """Let callers find a compiled result. Numba files it by its entry point, for which any object can stand."""
+        self.targetctx.insert_user_function(cres.fndesc, cres.fndesc, [cres.library])
+        self.overloads[tuple(cres.signature.args)] = cres._replace(entry_point=cres.fndesc)
+
+
+class Part(_AnyPart):
+    """One of nraa's functions, as compiled code calls it."""
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         """Type a call. Numba would compile the function again for each constant, such as 0, that is passed to it."""
         constants = (types.IntegerLiteral, types.BooleanLiteral)
         return super().get_call_template([types.unliteral(t) if isinstance(t, constants) else t for t in args], kws)
 
-    def add_overload(self, cres: Any) -> None:
-        """Let callers find a compiled result. Numba files it by its entry point, for which any object can stand."""
-        self.targetctx.insert_user_function(cres.fndesc, cres.fndesc, [cres.library])
-        self.overloads[tuple(cres.signature.args)] = cres._replace(entry_point=cres.fndesc)
+
+def _as_part(**options: object) -> Callable[[Callable[..., object]], object]:
+    """Stand in for `numba.jit`, with the options that Numba gives its own functions."""
+    return lambda function: _AnyPart(function, options)
+
+
+@contextmanager
+def library_functions_as_parts() -> Iterator[None]:
+    """Within this block, Numba's own versions of functions such as `np.empty` are compiled as parts too."""
+    with global_compiler_lock:
+        usual = jit_registry.pop(CPU)
+        jit_registry[CPU] = _as_part
+        try:
+            yield
+        finally:
+            del jit_registry[CPU]
+            jit_registry[CPU] = usual

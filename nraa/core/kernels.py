@@ -18,7 +18,7 @@ from numba.core.runtime.nrt import rtsys
 
 from nraa.core.code_version import code_digest
 from nraa.core.compiling import mark_compiling
-from nraa.core.kernel_parts import Part
+from nraa.core.kernel_parts import Part, library_functions_as_parts
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
@@ -55,8 +55,19 @@ class _InUserFolder(_WatchesImports, caching.UserWideCacheLocator):
 _LOCATORS = ",".join(f"{__name__}.{locator.__name__}" for locator in (_InNamedFolder, _BesideSource, _InUserFolder))
 
 
+class _SavedKernel(caching.CompileResultCacheImpl):
+    """What is kept of a kernel on disk."""
+
+    def reduce(self, cres: Any) -> Any:
+        """Leave out the parts' environments that hold nothing. Loading one imports its module, and with that SciPy."""
+        *rest, environments = super().reduce(cres)  # type: ignore[no-untyped-call]
+        return (*rest, [environment for environment in environments if environment.consts])
+
+
 class _Cache(caching.FunctionCache):
     """Loads a kernel without first setting up the compiler, which takes fifty times as long as the loading."""
+
+    _impl_class = _SavedKernel
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """Return the kernel that was saved for the argument types `sig`, or None."""
@@ -109,6 +120,7 @@ class _Kernel(registry.CPUDispatcher):
                 with suppress(OSError, NotImplementedError):
                     stack.enter_context(lock)
             stack.enter_context(_collecting_no_garbage())
+            stack.enter_context(library_functions_as_parts())
             return super().compile(sig)
 
 

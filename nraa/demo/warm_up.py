@@ -3,6 +3,7 @@
 Numba compiles a kernel for the types that it is called with, and only a real call is sure to give the right ones.
 """
 
+import gc
 import os
 import sys
 import threading
@@ -68,4 +69,6 @@ def _exit_when_input_closes() -> None:
 if __name__ == "__main__":
     # The process that started this one holds its input open, so the two end together even if that one is killed.
     threading.Thread(target=_exit_when_input_closes, daemon=True).start()
+    gc.disable()  # the compiler leaves millions of objects to search, and this process is soon over
     compile_kernels(Path(sys.argv[1]))
+    os._exit(0)
