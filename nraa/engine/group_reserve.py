@@ -46,15 +46,13 @@ def _tight_hours(problem: Problem, members: Flags, withheld_mw: Floats, units_mw
 
     In most hours each member's units could hold all of it, or no region is in deficit and their surpluses hold it.
     """
-    is_tight = np.zeros(units_mw.shape[1], bool)
+    is_tight, in_deficit = np.zeros(units_mw.shape[1], bool), (problem.margin_mw < 0).any(axis=0)
     for regions, asked_mw in zip(members, withheld_mw, strict=True):
-        is_exposed = np.zeros(len(asked_mw), bool)
+        is_exposed, surplus_mw = np.zeros(len(asked_mw), bool), np.zeros(len(asked_mw))
         for region in np.flatnonzero(regions):
             is_exposed |= units_mw[region] < asked_mw
-        hours = np.flatnonzero(is_exposed)
-        margin_mw = problem.margin_mw[:, hours]
-        surplus_mw = np.minimum(margin_mw, units_mw[:, hours])[regions].sum(axis=0)
-        is_tight[hours] |= (surplus_mw < asked_mw[hours]) | (margin_mw < 0).any(axis=0)
+            surplus_mw += np.minimum(problem.margin_mw[region], units_mw[region])
+        is_tight |= is_exposed & ((surplus_mw < asked_mw) | in_deficit)
     return np.flatnonzero(is_tight)
 
 

@@ -82,6 +82,13 @@ class Blueprint:
         # Every array is in a Shared, whose `repr` has its digest.
         object.__setattr__(self, "digest", digest(repr(self)))
 
+    @property
+    def parts(self) -> list[Shared[Any]]:
+        """All the Shared values that it holds."""
+        blends = (self.demand.given, self.demand.forecast, self.capacity_factors, self.fixed_flows)
+        series = [part for blend in blends for part in blend.parts]
+        return [*series, self.installed, self.planning_demand_mw, self.outage_conditions, *self.fields.values()]
+
     def build(self) -> System:
         """Return the System. Its hourly demand, renewables and fixed flows are new arrays."""
         demand_mw = self.demand.mw(self.regions)

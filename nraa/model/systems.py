@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -20,6 +21,7 @@ from nraa.model.demand.hourly import DEMAND_INPUTS, Demand, DemandTables
 from nraa.model.energy_limits import LimitTables
 from nraa.model.exchanges import exchange_limits, link_shapes
 from nraa.model.hourly_series import HourlySeries
+from nraa.model.kept_blueprints import KeptBlueprints, kept_for
 from nraa.model.outage_conditions import ConditionTables
 from nraa.model.outage_parameters import maintenance_weights, outage_parameters_of
 from nraa.model.reserves import group_requirements, own_reserve_mw
@@ -64,12 +66,15 @@ class Systems:
         self.factors = HourlySeries(factors, ["region", "technology"], "capacity_factor", axes)
         self._flows = HourlySeries(tables["staging.fixed_flows"], ["region", "neighbour"], "import_mw", axes)
         self._limits = LimitTables(tables)
+        # All that `model.cases` gives a Blueprint is in the axes.
+        self._kept = kept_for([tables[name] for name in INPUTS if name != "model.cases" and name in tables])
 
     def with_fleet(self, tables: Tables) -> "Systems":
         """Return the Systems of `tables`, whose resources differ. The hourly series are shared, and not read again."""
         other = copy(self)
         other._tables = tables
         other._limits = LimitTables(tables)
+        other._kept = KeptBlueprints()
         return other
 
     def _rows(self, table: str, case: Case, name: str) -> pl.DataFrame:
@@ -134,7 +139,13 @@ class Systems:
         return tuple(map(Installed._make, rows.select(Installed._fields).rows()))
 
     def blueprints(self, case: Case) -> Iterator[Blueprint]:
-        """Yield the case's Blueprint for each climate year, in order. Raises ValueError if a series lacks hours."""
+        """Yield the case's Blueprint for each climate year, in order. Raises ValueError if a series lacks hours.
+
+        They are shared with others who ask for those of the same frames, so what they build must never be changed.
+        """
+        return iter(self._kept.get((case, self.axes), partial(self._new_blueprints, case)))
+
+    def _new_blueprints(self, case: Case) -> Iterator[Blueprint]:
         regions, hours = self.axes.regions, self.axes.hours
         demand_mw, installed = self._demand.of(case), self._installed(case)
         demand, factors, flows = self._demand.by_climate_year(case), self.factors.of(case), self._flows.of(case)
@@ -181,4 +192,4 @@ class Systems:
 
     def of(self, case: Case) -> Iterator[System]:
         """Yield the case's System for each climate year, in order. Raises ValueError if a series lacks hours."""
-        return (blueprint.build() for blueprint in self.blueprints(case))
+        return (blueprint.build() for blueprint in self._new_blueprints(case))

@@ -162,7 +162,7 @@ TAKE_SYSTEMS = {
     "analysis.analytic.payments",
     "analysis.variance_reduction.controls",
     "analysis.variance_reduction.importance",
-    "engine.sampler",
+    "engine.fleet_rows",
 }
 
 

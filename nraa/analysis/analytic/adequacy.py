@@ -176,15 +176,16 @@ def analytic_adequacy(ensemble: Ensemble, patterns: int | None = None) -> tuple[
         models = [_Region(alone, region, fleets[region], ensemble.threshold_mw) for region in fleets]
         areas = {area: _Area(alone, list(map(regions.index, members))) for area, members in ensemble.members.items()}
         for pattern in range(1, patterns + 1):
-            schedule = sampler.outages.schedule(pattern)
+            drawn = sampler.outages.draw(pattern)
+            # A sample lacks the maintenance of the units that are not built in it.
+            schedule = sampler.outages.schedule(pattern) if len(drawn.undelivered) else drawn.scheduled
             risks = [model.risk(schedule, delivery_known=False) for model in models]
             for name, area in areas.items():
                 totals[name].append(area.totals(risks))
             if delivery_at_risk:  # the audit takes as given which units were built in the sample
-                drawn = sampler.outages.draw(pattern)
                 absent = np.concatenate([drawn.scheduled, drawn.undelivered])
                 risks = [model.risk(absent, delivery_known=True) for model in models]
-            for region, margin_mw in enumerate(sampler.problem(pattern).margin_mw):
+            for region, margin_mw in enumerate(sampler.problem_under(drawn).margin_mw):
                 in_hours, in_mwh = models[region].audited(risks[region], margin_mw)
                 audited[regions[region], "lole_h"].append(in_hours)
                 audited[regions[region], "eens_mwh"].append(in_mwh)

@@ -130,18 +130,25 @@ class CoordinatedPlacer:
         in_the_way = np.flatnonzero(np.isin(self._circles.region, ends[members[fitted]]))
         self._fitting = Fitting(fitted, days[fitted], in_the_way, ends, room.size_mw, len(sites.regions))
         self._clustering = clustering
-        self._keys = fleet.scheduled_keys[members]
-        self._shared_keys = resource_keys("coordinated", ["version", *(f"region:{name}" for name in sites.regions)])
+        # A sample has three random numbers for each member, and then one for each of the shared keys.
+        shared_keys = resource_keys("coordinated", ["version", *(f"region:{name}" for name in sites.regions)])
+        self._keys = np.concatenate([fleet.scheduled_keys[members], shared_keys])
+        self._offsets = np.cumsum([0] + [3] * len(members) + [1] * len(shared_keys))
+        row_of = self._circles.row_of
+        self._place_in_row, self._blocks_in_row = (
+            np.arange(len(row_of)) - blocks.offsets[row_of],
+            blocks.frequency[row_of],
+        )
 
     def draw(self, sample_key: np.uint64) -> Ints:
         """Return a sample's spells, in no order, with hours counted as if pinned days were not there."""
-        blocks, row_of, rows = self._blocks, self._circles.row_of, np.arange(len(self._keys))
-        numbers = uniforms(sample_key, self._keys, 3 * np.arange(len(rows) + 1)).reshape(-1, 3)
-        shared = uniforms(sample_key, self._shared_keys, np.arange(len(self._shared_keys) + 1))
+        blocks, row_of, rows = self._blocks, self._circles.row_of, np.arange(len(self.members))
+        drawn = uniforms(sample_key, self._keys, self._offsets)
+        numbers, shared = drawn[: 3 * len(rows)].reshape(-1, 3), drawn[3 * len(rows) :]
         version, first_points = int(shared[0] * VERSIONS), shared[1:]
         is_planned = numbers[:, 2] >= self._clustering
         # A resource's blocks have evenly spaced ranks, which spreads them round the circle.
-        ranks = (np.arange(len(row_of)) - blocks.offsets[row_of] + numbers[row_of, 1]) / blocks.frequency[row_of]
+        ranks = (self._place_in_row + numbers[row_of, 1]) / self._blocks_in_row
         quantiles = _take_turns(self._circles, ranks, np.argsort(ranks), first_points)
         if len(self._fitting.rows):
             fit_in(blocks, self._fitting, numbers, is_planned, quantiles, version)

@@ -1,6 +1,7 @@
 """A sample's outages: scheduled first, then forced on what remains (NRAA 5.1.2)."""
 
 import pickle
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -86,6 +87,12 @@ class OutageSampler:
         self._plan = self._margin_plan(sites, fleet.left_to_place_h() * ~has_profile)
         self._firm_margin_mw = self._daily_margin_mw(system)
 
+    def under(self, seed: int, climate_year: int) -> "OutageSampler":
+        """Return a sampler of the same resources, in the same conditions, with the random numbers of these two."""
+        other = copy(self)
+        other._sample = (seed, climate_year)
+        return other
+
     def _margin_plan(self, sites: Sites, total_h: Floats) -> MarginPlan:
         """Return what the margin rule is to place: `total_h` hours of maintenance for each resource."""
         fleet = self.fleet
@@ -146,7 +153,9 @@ class OutageSampler:
 
     def forced_chains(self, pattern: int) -> Ints:
         """Return a pattern's sorted spells of forced outage, before maintenance and dates cut into them."""
-        key = key_of(*self._sample, pattern)
+        return self._forced(key_of(*self._sample, pattern))
+
+    def _forced(self, key: np.uint64) -> Ints:
         steady = forced_spells(key, *self._forced_arguments, self.hours)
         return steady if self._weather is None else with_weather_spells(key, self._forced_keys, self._weather, steady)
 
@@ -186,5 +195,5 @@ class OutageSampler:
     def draw(self, pattern: int) -> Outages:
         """Return the outages of pattern number `pattern`. The same number always gives the same outages."""
         key = key_of(*self._sample, pattern)
-        forced, partial = self.forced_chains(pattern), self.partial_chains(pattern, self.hours)
+        forced, partial = self._forced(key), self.partial_chains(pattern, self.hours)
         return self.cut(self._scheduled(key), forced, partial, self._undelivered(key))

@@ -1,6 +1,7 @@
 """Units, stores and links as one list, with the maintenance left to place, and their available MW added up."""
 
 from collections.abc import Mapping
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -99,6 +100,12 @@ class Rows:
         if self._shapes is not None:
             subtract_shaped(left_mw, spells, self._shaped_row, size_mw, self._shape_of, self._shapes)
         return left_mw
+
+    def plus(self, hourly_mw: Floats) -> "Rows":
+        """Return the same rows with `hourly_mw` [row, hour] added, which no outage takes away."""
+        other = copy(self)
+        other.base_mw = self.base_mw + hourly_mw
+        return other
 
     def during(self, spells: Ints) -> Floats:
         """Return the MW that the outages `spells` leave, by [row, hour]. It may be `base_mw`, so do not change it."""
