@@ -7,8 +7,9 @@ import polars as pl
 
 from nraa.analysis.analytic.marts import analytic_jobs
 from nraa.analysis.capacity_value.changes import CANDIDATE_INPUTS
-from nraa.analysis.jobs import AnalysisRequest, Job, run_jobs
+from nraa.analysis.jobs import AnalysisRequest, Job, offer_jobs, run_jobs
 from nraa.analysis.search_marts import economic_standard_rows, resource_names, surplus_jobs, valuation_jobs
+from nraa.assets.runtime.store import NotReadyError
 from nraa.assets.runtime.tables import Table, table_asset
 from nraa.assets.runtime.workspace import Workspace
 from nraa.assets.runtime.yearly import RowsOf, yearly_asset
@@ -35,22 +36,40 @@ def _marts(names: Sequence[str], *more_inputs: str) -> list[Table]:
     return [Table(f"mart.{name}", inputs, _CODE, "python") for name in names]
 
 
+_ANALYTIC_MARTS = _marts(_ANALYTIC, "model.offers")
+
+
+def _request(workspace: Workspace, tables: Tables, years: Sequence[int]) -> AnalysisRequest:
+    return AnalysisRequest(tables, settings_from(tables["meta.settings"]), years, workspace.parallelism)
+
+
+def offer_analytic(workspace: Workspace, years: Sequence[int]) -> None:
+    """Let the workers get on with the analytic methods of these years whenever another step leaves them idle."""
+    inputs = _ANALYTIC_MARTS[0].inputs
+    try:
+        workspace.store.versions(inputs, years)
+    except NotReadyError:
+        return
+    request = _request(workspace, workspace.store.scan_each(inputs, *years), years)
+    offer_jobs(analytic_jobs, request, workspace.tasks / "analytic", code_digest(analytic_jobs.__module__))
+
+
 def _analysis(
     name: str,
     marts: Sequence[Table],
     years: Sequence[int],
     jobs_for: Callable[[AnalysisRequest], Iterable[Job]],
     across_years: Callable[[Tables], object] = lambda _: None,
+    priority: int = 0,
 ) -> dg.AssetsDefinition:
     code = code_digest(jobs_for.__module__)
 
     def analyse(workspace: Workspace, tables: Tables, stale: Sequence[int]) -> RowsOf:
-        request = AnalysisRequest(tables, settings_from(tables["meta.settings"]), stale, workspace.parallelism)
-        folder = workspace.tasks / name
+        request, folder = _request(workspace, tables, stale), workspace.tasks / name
         found = run_jobs(jobs_for, request, folder, code, lambda done: workspace.announce(f"{name}, {done} done"))
         return lambda table, year: [found[table].filter(study_year=year)] if table in found else []
 
-    return yearly_asset(name, marts, years, analyse, across_years, catches_up=True)
+    return yearly_asset(name, marts, years, analyse, across_years, catches_up=True, priority=priority)
 
 
 def _economic_standard(workspace: Workspace) -> pl.LazyFrame:
@@ -64,6 +83,7 @@ def analysis_assets(years: Sequence[int]) -> list[dg.AssetsDefinition]:
     return [
         _analysis("surplus", _marts(_SURPLUS, "results.samples"), years, surplus_jobs),
         _analysis("valuation", values, years, valuation_jobs, resource_names),
-        _analysis("analytic", _marts(_ANALYTIC, "model.offers"), years, analytic_jobs),
+        # It comes last, by when the workers have done much of it.
+        _analysis("analytic", _ANALYTIC_MARTS, years, analytic_jobs, priority=-1),
         table_asset(Table("mart.economic_standard", ["meta.settings"], _CODE, "python"), _economic_standard),
     ]

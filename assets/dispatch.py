@@ -1,6 +1,6 @@
 """Dispatch: the Monte Carlo, partitioned by study year."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import dagster as dg
@@ -39,6 +39,14 @@ def _simulate(workspace: Workspace, tables: Tables, years: Sequence[int]) -> Row
     return lambda table, year: monte_carlo.rows(_ROWS[table], year)
 
 
-def dispatch_asset(years: Sequence[int]) -> dg.AssetsDefinition:
-    """Return the step that samples and dispatches the study's `years`, and stores the short hours and the totals."""
-    return yearly_asset("dispatch", [_SHORTFALLS, _SAMPLES], years, _simulate)
+def dispatch_asset(years: Sequence[int], meanwhile: Callable[[Workspace, Sequence[int]], None]) -> dg.AssetsDefinition:
+    """Return the step that samples and dispatches the study's `years`, and stores the short hours and the totals.
+
+    It first calls `meanwhile` with the years that are out of date, to line up work for any worker that falls idle.
+    """
+
+    def simulate(workspace: Workspace, tables: Tables, stale: Sequence[int]) -> RowsOf:
+        meanwhile(workspace, stale)
+        return _simulate(workspace, tables, stale)
+
+    return yearly_asset("dispatch", [_SHORTFALLS, _SAMPLES], years, simulate)

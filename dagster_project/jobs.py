@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 import dagster as dg
 
-from nraa.assets.analysis import analysis_assets
+from nraa.assets.analysis import analysis_assets, offer_analytic
 from nraa.assets.capacity_requirement import capacity_requirement_asset
 from nraa.assets.dispatch import dispatch_asset
 from nraa.assets.economic import economic_asset
@@ -45,7 +45,7 @@ def build_definitions(workspace: Workspace, settings: Settings, unused: Collecti
         file_assets(workspace),
         *ingest_assets,
         *model_assets,
-        dispatch_asset(settings.years),
+        dispatch_asset(settings.years, meanwhile=offer_analytic),
         economic_asset(settings.years),
         *analysis_assets(settings.years),
         capacity_requirement_asset(settings.years),

@@ -39,6 +39,7 @@ def yearly_asset(
     compute: Callable[[Workspace, Tables, Sequence[int]], RowsOf],
     across_years: Callable[[Tables], object] = lambda _: None,
     catches_up: bool = False,
+    priority: int = 0,
 ) -> dg.AssetsDefinition:
     """Return one step that builds `tables` in their order, with a partition for each of the study's `years`.
 
@@ -47,7 +48,7 @@ def yearly_asset(
     only on the rows of the inputs that apply to it, and on the value that `across_years` makes of those inputs.
 
     The warehouse needs every year. So in a run that builds it, a step that `catches_up` also brings up to date each
-    year that was not chosen, if its inputs are ready.
+    year that was not chosen, if its inputs are ready. Of the steps that could run, that of highest `priority` does.
     """
 
     @dg.multi_asset(
@@ -57,6 +58,7 @@ def yearly_asset(
         partitions_def=dg.StaticPartitionsDefinition([str(year) for year in years]),
         backfill_policy=dg.BackfillPolicy.single_run(),
         can_subset=True,
+        op_tags={"dagster/priority": str(priority)},
     )
     def asset(context: dg.AssetExecutionContext, workspace: dg.ResourceParam[Workspace]) -> Events:
         store = workspace.store

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,13 +20,15 @@ from nraa.core.digests import digest
 from nraa.model.built_on_demand import forget_built_systems
 from nraa.model.cases import cases_from
 from nraa.settings import Settings
-from nraa.simulation.parcels import pack
+from nraa.simulation.parcels import Parcel, pack
 from nraa.simulation.task_cache import TaskCache, remove_others
 from nraa.simulation.teams import run_spread
 from nraa.simulation.workers import Parallelism, run_tasks
 
 Row = dict[str, Any]
 Rows = Iterable[tuple[str, Row]]  # each with its table's name
+
+_MOST_OFFERED_BYTES = 200e6  # of inputs, which this process holds until the jobs have run
 
 
 class AnalysisRequest(NamedTuple):
@@ -49,6 +52,7 @@ class Job(NamedTuple):
     function: Callable[..., Rows]
     arguments: tuple[object, ...]
     searches: int = 0  # if it is a search, which works through `ask_team`: about how many the request has
+    others: int = 0  # if it is not, and progress is to be shown: likewise
 
 
 class _Finished(NamedTuple):
@@ -59,6 +63,33 @@ def _run(job: Job) -> _Finished:
     rows = list(job.function(*job.arguments))
     forget_built_systems()
     return _Finished(np.frombuffer(json.dumps(rows).encode(), np.uint8))
+
+
+def _cache_of(job: Job, folder: Path, code: str) -> tuple[TaskCache[_Finished], Parcel]:
+    """Return where a job's result is saved, and the parcel that gives it."""
+    parcel = pack(_run, job._replace(searches=0, others=0))
+    # Equal jobs may pickle differently, which costs only time. Different jobs never pickle alike.
+    name = digest(code, hashlib.sha256(parcel.call).hexdigest())
+    return TaskCache(folder / str(job.study_year) / name, _Finished), parcel
+
+
+def offer_jobs(
+    jobs_for: Callable[[AnalysisRequest], Iterable[Job]], request: AnalysisRequest, folder: Path, code: str
+) -> None:
+    """Let local workers run these jobs whenever they are idle, so that `run_jobs` later has less to do.
+
+    The arguments are as for that. A job must not be a search. Its result, or its error, is kept for `run_jobs`.
+    """
+    if (pool := request.parallelism.local_pool) is None:
+        return
+    input_bytes: dict[str, int] = {}
+    for job in jobs_for(request):
+        cache, parcel = _cache_of(job, folder, code)
+        input_bytes |= {name: each.size_bytes for name, each in parcel.inputs.items()}
+        if sum(input_bytes.values()) > _MOST_OFFERED_BYTES:
+            return
+        if not cache.folder.exists():
+            pool.offer(cache, parcel)
 
 
 def run_jobs(
@@ -77,32 +108,43 @@ def run_jobs(
     caches: list[TaskCache[_Finished]] = []
     finished: dict[TaskCache[_Finished], _Finished] = {}
 
+    taken_up: dict[TaskCache[_Finished], Future[_Finished]] = {}  # of those that were offered
+    pool = request.parallelism.local_pool
+    searches = others = 0
+
     def unfinished() -> Iterator[tuple[TaskCache[_Finished], Job]]:
+        nonlocal searches, others
         for job in jobs_for(request):
-            # Equal jobs may pickle differently, which costs only time. Different jobs never pickle alike.
-            name = digest(code, hashlib.sha256(pack(_run, job._replace(searches=0)).call).hexdigest())
-            cache = TaskCache(folder / str(job.study_year) / name, _Finished)
+            searches, others = job.searches, job.others
+            cache, _ = _cache_of(job, folder, code)
             caches.append(cache)
-            if saved := next(cache.undamaged(), None):
+            if pool and (future := pool.take_back(cache)):
+                taken_up[cache] = future
+            elif saved := next(cache.undamaged(), None):
                 finished[cache] = saved
             else:
                 yield cache, job
 
-    waiting = unfinished()
-    first = list(islice(waiting, 1))
-    searches = sum(job.searches for _, job in first)
-    run = run_spread if searches else run_tasks
-
     def show_count(ran: int) -> None:
-        if searches:
-            progress.count(len(finished), max(searches, len(caches)), "searches", kept=len(finished) - ran)
+        if searches or others:
+            done = len(finished) + sum(future.done() for future in taken_up.values())
+            total = max(searches, others, len(caches))
+            progress.count(done, total, "searches" if searches else "tasks", kept=done - ran)
 
-    show_count(0)
-    for ran, (cache, result) in enumerate(run(_run, chain(first, waiting), request.parallelism), 1):
+    def keep(cache: TaskCache[_Finished], result: _Finished) -> None:
         cache.put(1, result)
         finished[cache] = result
         on_done(len(finished))
+
+    waiting = unfinished()
+    first = list(islice(waiting, 1))
+    run = run_spread if searches else run_tasks
+    show_count(0)
+    for ran, (cache, result) in enumerate(run(_run, chain(first, waiting), request.parallelism), 1):
+        keep(cache, result)
         show_count(ran)
+    for cache, future in taken_up.items():
+        keep(cache, future.result())
     for year in request.years:
         remove_others(folder / str(year), [cache.folder for cache in caches])
     rows = defaultdict[str, list[Row]](list)

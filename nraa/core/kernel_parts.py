@@ -47,7 +47,7 @@ class _PartCompiler(compiler.Compiler):
 class _AnyPart(registry.CPUDispatcher):
     """A function that only compiled code can call, with Numba's `options`."""
 
-    def __init__(self, function: Callable[..., object], options: dict[str, object]) -> None:
+    def __init__(self, function: Callable[..., object], options: dict[str, Any]) -> None:
         options = options | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
         super().__init__(function, options.pop("locals", {}), options, _PartCompiler)
 

@@ -54,8 +54,8 @@ def compile_kernels(folder: Path) -> None:
     case, systems = cases_from(tables["model.cases"])[0], Systems(tables)
     ensemble = Ensemble.of(tables, case, systems=systems)
     system = ensemble.systems[0]
-    analytic_adequacy(ensemble, patterns=1)
     run_batch(Batch(case.scenario, system, ensemble.rules, range(1, 3)))
+    analytic_adequacy(ensemble, patterns=1)
     market = Markets(tables, systems, case).of(system)
     run_economic_batch(Batch(case.scenario, system, ensemble.rules, range(1, 2), market))
     surpluses(ensemble, ["South"], tolerance_mw=50)

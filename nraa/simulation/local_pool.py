@@ -8,7 +8,7 @@ import os
 import signal
 import threading
 import traceback
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 from itertools import islice
@@ -120,6 +120,9 @@ class LocalPool:
         self._feeders: list[threading.Thread] = []
         self._waiting: list[_Waiting] = []
         self._busy = 0
+        self._offered: dict[Hashable, _Waiting] = {}  # for a worker that has nothing else to do
+        self._taken_up: dict[Hashable, Future[Any]] = {}  # offers that are running or have ended
+        self._has_teams = False  # whether the last task was for a chosen worker
         self._changed = threading.Condition()
         self.is_stopped = False
 
@@ -134,6 +137,7 @@ class LocalPool:
             if self.is_stopped:
                 raise WorkerError("the workers have been stopped")
             self._waiting.append(waiting)
+            self._has_teams = place is not None
             if place is None and len(self._waiting) + self._busy > len(self._workers):
                 place = next((each for each in range(self._size) if each not in self._workers), None)
             if place is not None and place not in self._workers:
@@ -144,6 +148,24 @@ class LocalPool:
             self._changed.notify_all()
         return waiting.future
 
+    def offer(self, key: Hashable, parcel: Parcel) -> None:
+        """Let a worker that has started make this call whenever it would otherwise be idle, until `take_back`."""
+        with self._changed:
+            self._offered[key] = _Waiting(parcel, None, Future())
+            self._has_teams = False
+            self._changed.notify_all()
+
+    def take_back(self, key: Hashable) -> Future[Any] | None:
+        """Withdraw an offer. Returns its future if a worker has taken it up, and otherwise None."""
+        with self._changed:
+            self._offered.pop(key, None)
+            return self._taken_up.pop(key, None)
+
+    def _may_take_offer(self) -> bool:
+        """One core is left for this process, which is what idle workers wait for. No team is held up by an offer."""
+        running = sum(not future.done() for future in self._taken_up.values())
+        return bool(self._offered) and running < self._size - 1 and not self._has_teams
+
     def _next_for(self, place: int) -> _Waiting | None:
         """Wait for a task that the worker at `place` may run. Returns None once the pool is stopped."""
         with self._changed:
@@ -152,6 +174,11 @@ class LocalPool:
                     if waiting.place in (None, place):
                         self._busy += 1
                         return self._waiting.pop(index)
+                if self._may_take_offer():
+                    key = next(iter(self._offered))
+                    self._taken_up[key] = self._offered[key].future
+                    self._busy += 1
+                    return self._offered.pop(key)
                 self._changed.wait()
         return None
 

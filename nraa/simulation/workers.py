@@ -93,6 +93,12 @@ class Parallelism:
         with self.pool() as pool:
             return pool.size()
 
+    @property
+    def local_pool(self) -> LocalPool | None:
+        """The local workers, if they have started and not been stopped."""
+        pool = self._in_use.pool
+        return pool if isinstance(pool, LocalPool) and not pool.is_stopped else None
+
     def start_workers(self) -> None:
         """Have the local workers start and load the kernels, and return at once. Call it within `keeping_workers`."""
         if self.workers > 1 and not self.scheduler:

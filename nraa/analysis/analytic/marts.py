@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import asdict
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -16,7 +17,6 @@ from nraa.analysis.analytic.payments import LolpCurve, allocate_by_month, hourly
 from nraa.analysis.jobs import AnalysisRequest, Job, Rows
 from nraa.analysis.search.ensemble import Ensemble
 from nraa.analysis.search_marts import named_regions
-from nraa.core import progress
 from nraa.core.cases import Case, applies_to
 from nraa.core.names import normalise_name
 from nraa.engine.outages.draws import OutageSampler
@@ -87,9 +87,11 @@ def analytic_jobs(request: AnalysisRequest) -> Iterator[Job]:
     systems = Systems(tables)
     flat_mw = math.inf if settings.lolp_flat_beyond_mw is None else settings.lolp_flat_beyond_mw
     curve = LolpCurve(settings.lolp_curve, flat_mw, settings.garver_mw or math.nan)
-    for case in progress.each(request.cases, "cases"):
+    cases, regions = request.cases, named_regions(settings.analytic_regions, systems.axes.regions)
+    job = partial(Job, others=len(cases) * (1 + 2 * len(regions)))
+    for case in cases:
         ensemble = Ensemble.of(tables, case, None, systems)
-        yield Job(case.study_year, _adequacy_rows, (ensemble,))
-        for region in named_regions(settings.analytic_regions, ensemble.regions):
-            yield Job(case.study_year, _curve_rows, (ensemble, region, curve, settings.capacity_pot_eur))
-            yield Job(case.study_year, costing_rows, (ensemble, region, _prices(tables["model.offers"], case)))
+        yield job(case.study_year, _adequacy_rows, (ensemble,))
+        for region in regions:
+            yield job(case.study_year, _curve_rows, (ensemble, region, curve, settings.capacity_pot_eur))
+            yield job(case.study_year, costing_rows, (ensemble, region, _prices(tables["model.offers"], case)))

@@ -135,10 +135,8 @@ class CoordinatedPlacer:
         self._keys = np.concatenate([fleet.scheduled_keys[members], shared_keys])
         self._offsets = np.cumsum([0] + [3] * len(members) + [1] * len(shared_keys))
         row_of = self._circles.row_of
-        self._place_in_row, self._blocks_in_row = (
-            np.arange(len(row_of)) - blocks.offsets[row_of],
-            blocks.frequency[row_of],
-        )
+        self._place_in_row = np.arange(len(row_of)) - blocks.offsets[row_of]
+        self._blocks_in_row = blocks.frequency[row_of]
 
     def draw(self, sample_key: np.uint64) -> Ints:
         """Return a sample's spells, in no order, with hours counted as if pinned days were not there."""

@@ -153,9 +153,9 @@ class OutageSampler:
 
     def forced_chains(self, pattern: int) -> Ints:
         """Return a pattern's sorted spells of forced outage, before maintenance and dates cut into them."""
-        return self._forced(key_of(*self._sample, pattern))
+        return self._forced_by(key_of(*self._sample, pattern))
 
-    def _forced(self, key: np.uint64) -> Ints:
+    def _forced_by(self, key: np.uint64) -> Ints:
         steady = forced_spells(key, *self._forced_arguments, self.hours)
         return steady if self._weather is None else with_weather_spells(key, self._forced_keys, self._weather, steady)
 
@@ -195,5 +195,5 @@ class OutageSampler:
     def draw(self, pattern: int) -> Outages:
         """Return the outages of pattern number `pattern`. The same number always gives the same outages."""
         key = key_of(*self._sample, pattern)
-        forced, partial = self._forced(key), self.partial_chains(pattern, self.hours)
+        forced, partial = self._forced_by(key), self.partial_chains(pattern, self.hours)
         return self.cut(self._scheduled(key), forced, partial, self._undelivered(key))
