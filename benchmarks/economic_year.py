@@ -13,7 +13,6 @@ from benchmarks.peer import resources_for_peer, run_pypsa
 from benchmarks.studies import add_study_argument, named_or_demo
 from nraa.core.arrays import Floats
 from nraa.engine.dispatch.lp import use_one_thread
-from nraa.engine.economic import day_matrix, formulation  # noqa: F401 (imports are not timed, on either side)
 from nraa.engine.economic.least_cost import EconomicEngine
 from nraa.engine.economic.totals import unpack_totals
 from nraa.model.cases import cases_from
@@ -83,12 +82,9 @@ def main() -> int:
     with named_or_demo(arguments.study) as folder:
         tables = derive(load_study(folder))
         systems, cases = Systems(tables), cases_from(tables["model.cases"])
-        first_s, ours_s, peer_s = [], [], []
+        ours_s, peer_s = [], []
         agree = True
-        print(
-            f"{'sample':<20}{'first, s':>9}{'nraa, s':>9}{'PyPSA, s':>10}"
-            f"{'extra cost':>12}{'nraa, MWh':>13}{'PyPSA, MWh':>13}"
-        )
+        print(f"{'sample':<20}{'nraa, s':>9}{'PyPSA, s':>10}{'extra cost':>12}{'nraa, MWh':>13}{'PyPSA, MWh':>13}")
         for number, position in enumerate(np.linspace(0, len(cases) - 1, arguments.samples).round().astype(int)):
             case, markets = cases[position], Markets(tables, systems, cases[position])
             system = list(systems.of(case))[number % len(systems.axes.climate_years)]
@@ -96,8 +92,6 @@ def main() -> int:
             batch = Batch(str(case), system, rules, range(1, 2), market)
             if not number:
                 run_economic_batch(batch)  # loads the compiled kernels
-            day_matrix.day_for.cache_clear()
-            first_s.append(_cpu_s(batch)[0])
             cpu_s, figures = _cpu_s(batch)
             measures = unpack_totals(figures, roster.sizes)
             cost_eur = Accounts(roster, measures, 1, market.voll_eur_per_mwh).costs()["operating_cost_eur"][0]
@@ -110,13 +104,12 @@ def main() -> int:
             extra = cost_eur / peer.operating_cost_eur - 1
             agree &= abs(extra) <= MOST_EXTRA_COST and abs(ens_mwh - peer.ens_mwh) <= _EQUAL_MWH
             name = f"{case.scenario} {case.study_year}, {system.climate_year}"
-            times = f"{first_s[-1]:>9.2f}{cpu_s:>9.2f}{peer.cpu_s:>10.1f}"
+            times = f"{cpu_s:>9.2f}{peer.cpu_s:>10.1f}"
             print(f"{name:<20}{times}{extra:>12.3%}{ens_mwh:>13,.2f}{peer.ens_mwh:>13,.2f}")
 
     ratio = sum(peer_s) / sum(ours_s)
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     print(f"A year, from its outages to its totals: {ratio:.1f} times as fast (target {LEAST_SPEED_UP}).")
-    print(f"A fleet's first year, which also builds the linopy model: {sum(peer_s) / sum(first_s):.1f} times as fast.")
     print(f"Peak memory of this process, with the study loaded: {peak_mb:,.0f} MB (target {MOST_MB:,}).")
     print(
         f"Cost is {'' if agree else 'NOT '}within {MOST_EXTRA_COST:.1%}, and unserved energy within {_EQUAL_MWH} MWh."

@@ -1,8 +1,7 @@
 """Run the synthetic study of 50 zones from files to warehouse, on two local workers and on Dask with two.
 
 It prints what each stage takes, the memory of each process, what a worker is sent, the time that follows for 200
-cores, and the cost of a sample against one of a study of seven zones. The economic dispatch is left out, as one sample
-of it takes over 2 GB at this size; `--set economic_samples=1` puts it in.
+cores, and the cost of a sample against one of a study of seven zones.
 """
 
 import argparse
@@ -138,10 +137,10 @@ def main() -> int:
     parser.add_argument("--only", choices=("local", "dask"), help="make only that run")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     arguments = parser.parse_args()
-    options = [word for assignment in ("economic_samples=0", *arguments.set) for word in ("--set", assignment)]
+    options = [word for assignment in arguments.set for word in ("--set", assignment)]
     size = FIFTY_ZONES._replace(outage_patterns=arguments.patterns, climate_years=arguments.climate_years)
     use_one_thread()
-    print(f"{size}, with {' '.join(options)}", flush=True)
+    print(size, *options, flush=True)
     with tempfile.TemporaryDirectory() as scratch:
         study = write_europe(Path(scratch, "study"), size)
         outs = {way: Path(scratch, way) for way in ("local", "dask") if arguments.only in (None, way)}

@@ -60,6 +60,7 @@ class EconomicSamples:
     def __init__(self, tables: Tables, monte_carlo_folder: Path, folder: Path, years: Sequence[int]) -> None:
         self._tables, self._monte_carlo_folder, self._folder, self._years = tables, monte_carlo_folder, folder, years
         self._chosen: list[_Chosen] = []
+        self._wanted = self._kept = 0  # samples: all that were chosen, and those of them that need not be run
 
     def _patterns(self, markets: Markets, case: Case, climate_years: Sequence[int], scenarios: int) -> dict[int, int]:
         """Return how many outage patterns of each climate year get the economic dispatch."""
@@ -76,12 +77,13 @@ class EconomicSamples:
         scenarios = len({case.scenario for case in cases})
         systems = Systems(self._tables)
         queued = set[tuple[SavedBatches, int]]()  # scenarios that do not differ share their samples
-        wanted = sorted((case for case in cases if case.study_year in self._years), key=attrgetter("study_year"))
-        for case in progress.each(wanted, "cases"):
+        plans = []
+        for case in sorted((case for case in cases if case.study_year in self._years), key=attrgetter("study_year")):
             markets = Markets(self._tables, systems, case)
-            patterns = self._patterns(markets, case, systems.axes.climate_years, scenarios)
-            if not patterns:
-                continue
+            if patterns := self._patterns(markets, case, systems.axes.climate_years, scenarios):
+                plans.append((case, markets, patterns))
+        self._wanted, self._kept = sum(sum(patterns.values()) for _, _, patterns in plans), 0
+        for case, markets, patterns in plans:
             rules = Rules.of(markets.row)
             root = self._monte_carlo_folder if markets.row["dispatch"] == "economic" else self._folder
             roster = None
@@ -93,17 +95,19 @@ class EconomicSamples:
                 count = patterns[system.climate_year]
                 voll_eur_per_mwh = market.value.voll_eur_per_mwh
                 self._chosen.append(_Chosen(case, system.climate_year, count, saved, roster, voll_eur_per_mwh))
-                for pattern in chain.from_iterable(saved.missing(count)):
-                    if (saved, pattern) not in queued:
-                        queued.add((saved, pattern))
-                        name = f"{case.scenario} {case.study_year}"
-                        yield saved, PlannedBatch(name, blueprint, rules, range(pattern, pattern + 1), market)
+                missing = [each for each in chain.from_iterable(saved.missing(count)) if (saved, each) not in queued]
+                queued.update((saved, pattern) for pattern in missing)
+                self._kept += count - len(missing)
+                for pattern in missing:
+                    name = f"{case.scenario} {case.study_year}"
+                    yield saved, PlannedBatch(name, blueprint, rules, range(pattern, pattern + 1), market)
 
     def run(self, parallelism: Parallelism) -> None:
         """Run the chosen samples that are not on disk. Raises SolverError, WorkerError or ClusterError."""
         self._chosen.clear()
-        for saved, result in run_tasks(run_planned, self._batches(), parallelism):
+        for done, (saved, result) in enumerate(run_tasks(run_planned, self._batches(), parallelism), start=1):
             saved.put(result.patterns[0], result)
+            progress.count(self._kept + done, self._wanted, "samples", self._kept)
         for year in self._years:
             remove_others(self._folder / str(year), [chosen.saved.folder for chosen in self._chosen])
 

@@ -20,7 +20,7 @@ def test_an_installed_copy_agrees_with_the_checkout_whatever_its_line_ends(tmp_p
 @pytest.mark.parametrize(
     ("file", "dispatch_changes"),
     [
-        ("engine/economic/formulation.py", True),  # imported only inside a function
+        ("engine/economic/day_matrix.py", True),
         ("core/hours.py", True),
         ("report/page.py", False),
         ("sql/mart/adequacy.sql", False),

@@ -1,7 +1,7 @@
 """What links, stores, energy limits and replacement reserve can do, as one linear model in linopy.
 
-The tests' reference builds it over a whole horizon and minimises unserved energy. The economic
-dispatch (`economic/formulation.py`) builds one day of it, adds prices and targets, and solves chains of such days.
+The tests' reference builds it over a whole horizon and minimises unserved energy. The economic dispatch solves chains
+of days of it, with prices and targets. It writes their matrix in `economic/day_matrix.py`, which a test holds to this.
 
 A "resource" is a store, or a unit with a daily limit or an energy limit. Its output comes in bands, which differ in
 fuel or price. The variables are in MW or MWh, but an energy limit may count GJ of fuel:
@@ -36,7 +36,7 @@ fuel or price. The variables are in MW or MWh, but an energy limit may count GJ 
 
 This file says which variable enters which constraint. The numbers that vary with the sample, which are the
 variables' bounds and the right-hand sides, are in `formulation_bounds.py` under the same names. To add a physical
-feature, write its constraint here and its bounds there.
+feature, write its constraint here and in `economic/day_matrix.py`, and its bounds there.
 """
 
 import linopy

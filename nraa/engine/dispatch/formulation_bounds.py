@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from nraa.core.arrays import Flags, Floats, Ints
-from nraa.core.digests import digest
 from nraa.core.hours import HOURS_A_DAY
 from nraa.engine.problem import Problem
 
@@ -29,13 +28,6 @@ class Layout:
     reserve: bool
     members: Flags  # [group, region], of the groups that hold reserve
     exchange_limits: bool
-
-    def __hash__(self) -> int:
-        return hash(digest(self))
-
-    def __eq__(self, other: object) -> bool:
-        """Layouts with the same values are equal, so that systems with the same fleet share a cached matrix."""
-        return digest(self) == digest(other)
 
 
 class Bounds(NamedTuple):

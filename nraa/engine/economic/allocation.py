@@ -1,5 +1,7 @@
 """From the LP's steps, bands and arcs back to units, stores, links and renewables. Results are MW by [item, hour]."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from nraa.core.arrays import Floats, Ints
@@ -13,15 +15,25 @@ def shared_out(total_mw: Floats, group: Ints, weight_mw: Floats) -> Floats:
     return np.asarray(weight_mw * np.divide(total_mw, sum_mw, out=np.zeros(sum_mw.shape), where=sum_mw > 0)[group])
 
 
-def offer_mw(engine: EconomicEngine, schedule: Schedule) -> Floats:
-    """Return what is taken of each offer. Units that ask the same price are loaded in the order of their names."""
+def taken_offers(engine: EconomicEngine, schedule: Schedule) -> Iterator[tuple[int, Floats]]:
+    """Yield each offer that could be taken, and what is, by [hour].
+
+    Units that ask the same price are loaded in the order of their names.
+    """
     offers, order, hours = engine.market.offers, engine.order, engine.system.hours
-    taken_mw = np.zeros((len(offers.unit), hours))
     left_mw = schedule.step_mw.reshape(-1, hours).copy()
     for offer, step in zip(order.stepped, order.step_of, strict=True):
-        offered_mw = offers.share[offer] * schedule.supply.available_mw[offers.unit[offer]]
-        left_mw[step] -= np.minimum(left_mw[step], offered_mw, out=taken_mw[offer])
-    taken_mw[order.banded] = schedule.band_mw.reshape(-1, hours)[order.band_of]
+        taken_mw = np.minimum(left_mw[step], offers.share[offer] * schedule.supply.available_mw[offers.unit[offer]])
+        left_mw[step] -= taken_mw
+        yield offer, taken_mw
+    yield from zip(order.banded, schedule.band_mw.reshape(-1, hours)[order.band_of], strict=True)
+
+
+def offer_mw(engine: EconomicEngine, schedule: Schedule) -> Floats:
+    """Return what is taken of each offer."""
+    taken_mw = np.zeros((len(engine.market.offers.unit), engine.system.hours))
+    for offer, hourly_mw in taken_offers(engine, schedule):
+        taken_mw[offer] = hourly_mw
     return taken_mw
 
 

@@ -20,10 +20,6 @@ class Days(NamedTuple):
     row_lower: Floats
     row_upper: Floats
 
-    def part(self, start: int, stop: int) -> "Days":
-        """Return a copy of the days from `start` up to `stop`."""
-        return Days(*(values[start:stop].copy() for values in self))
-
 
 def chain_days(matrix: csc_array, days: Days, before: Floats) -> tuple[Lp, Flags, Flags]:
     """Return the LP of all `days`, and which columns and rows are in it, by [day, column or row].
@@ -33,26 +29,35 @@ def chain_days(matrix: csc_array, days: Days, before: Floats) -> tuple[Lp, Flags
     """
     moves = days.upper - days.lower > TINY
     binds = (days.row_lower > -np.inf) | (days.row_upper < np.inf)
+    (count, height), columns, rows = binds.shape, np.count_nonzero(moves), np.count_nonzero(binds)
+    # Rows are counted from the day before the first to the day after the last. Those left out are numbered -1.
+    number, fixed = np.full((count + 2, height), -1, np.int32), np.zeros((count + 2, height))
+    number[1:-1][binds] = np.arange(rows)
+    starts, most = np.zeros(columns + 1, np.int32), count * matrix.nnz
+    row_bounds = days.row_lower[binds], days.row_upper[binds]
+    cost, lower, upper = np.empty((3, columns))
+    lp = Lp(cost, lower, upper, *row_bounds, starts, np.empty(most, np.int32), np.empty(most))
     entries = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
-    return _chain_kernel(*entries, days, before, moves, binds.ravel()), moves, binds
+    _fill_columns(*entries, days, before, moves, number.ravel(), fixed.ravel(), lp)
+    for bound in row_bounds:
+        bound -= fixed[1:-1][binds]
+    return lp._replace(rows=lp.rows[: starts[-1]], values=lp.values[: starts[-1]]), moves, binds
 
 
 @compiled
-def _chain_kernel(
-    starts: Ints32, rows: Ints32, values: Floats, days: Days, before: Floats, moves: Flags, binds: Flags
-) -> Lp:
-    """What the fixed columns add to a row is taken off the row's bounds."""
-    cost, lower, upper, row_lower, row_upper = days
-    count, width = cost.shape
-    height, kept = row_lower.shape[1], np.flatnonzero(binds)
-    # Rows are counted from the day before the first to the day after the last. Those left out are numbered -1.
-    number, fixed = np.full((count + 2) * height, -1, np.int32), np.zeros((count + 2) * height)
-    for row in range(len(kept)):
-        number[height + kept[row]] = row
-    columns = np.count_nonzero(moves)
-    new_cost, new_lower, new_upper = np.empty(columns), np.empty(columns), np.empty(columns)
-    new_starts, new_rows = np.zeros(columns + 1, np.int32), np.empty(count * len(rows), np.int32)
-    new_values = np.empty(len(new_rows))
+def _fill_columns(
+    starts: Ints32,
+    rows: Ints32,
+    values: Floats,
+    days: Days,
+    before: Floats,
+    moves: Flags,
+    number: Ints32,
+    fixed: Floats,
+    lp: Lp,
+) -> None:
+    """Write the columns that move into `lp`, and add up in `fixed` what the others bring to each row."""
+    (count, width), height = days.cost.shape, days.row_lower.shape[1]
     column = entries = 0
     for day in range(-1, count):
         first = (day + 1) * height
@@ -60,17 +65,14 @@ def _chain_kernel(
             if day >= 0 and moves[day, own]:
                 for entry in range(starts[own], starts[own + 1]):
                     if number[first + rows[entry]] >= 0:
-                        new_rows[entries], new_values[entries] = number[first + rows[entry]], values[entry]
+                        lp.rows[entries], lp.values[entries] = number[first + rows[entry]], values[entry]
                         entries += 1
-                new_cost[column] = cost[day, own]
-                new_lower[column], new_upper[column] = lower[day, own], upper[day, own]
+                lp.cost[column] = days.cost[day, own]
+                lp.lower[column], lp.upper[column] = days.lower[day, own], days.upper[day, own]
                 column += 1
-                new_starts[column] = entries
+                lp.starts[column] = entries
                 continue
-            value = lower[day, own] if day >= 0 else before[own]
+            value = days.lower[day, own] if day >= 0 else before[own]
             if value != 0:
                 for entry in range(starts[own], starts[own + 1]):
                     fixed[first + rows[entry]] += values[entry] * value
-    taken = fixed[height + kept]
-    least, most = row_lower.ravel()[kept] - taken, row_upper.ravel()[kept] - taken
-    return Lp(new_cost, new_lower, new_upper, least, most, new_starts, new_rows[:entries], new_values[:entries])

@@ -70,10 +70,10 @@ class EconomicEngine:
         stores_energy = problem.energy_limits is not None or np.isfinite(problem.usable_mwh).any()
         if stores_energy and lp.day_count > market.step_days + market.look_ahead_days:
             targets = daily_targets(lp, self.order.layout, problem)
-        values, price = roll(lp, targets, supply, market.step_days, market.look_ahead_days)
+        values, price = roll(lp, targets, market.step_days, market.look_ahead_days)
 
         def hourly(name: str) -> Floats:
-            return lp.hourly(values, lp.day.columns[name])
+            return lp.hourly(values, name)
 
         shortfall_mw, charge_mw = hourly("shortfall").sum(axis=1), hourly("charge")
         # Rounding must not carry an hour across the threshold.

@@ -1,7 +1,7 @@
 """Stage one: optimise the whole horizon over blocks, and hand each day a target and a value for what is stored.
 
 A few days make a period, and a period's hours are sorted by the system's margin into blocks. Variables are
-MWh in a block, so a period has the matrix of a day, with blocks for hours and its bounds summed.
+MWh in a block, so a period is much like a day, with blocks for hours and its bounds summed.
 """
 
 import itertools
@@ -15,9 +15,9 @@ from nraa.core.hours import HOURS_A_DAY
 from nraa.engine.dispatch.energy_limits import by_day, closing_levels, least_closing_levels
 from nraa.engine.dispatch.formulation_bounds import Layout
 from nraa.engine.economic.day_chain import Days
+from nraa.engine.economic.day_matrix import DayMatrix, period_of
 from nraa.engine.economic.day_solver import DaySolver
 from nraa.engine.economic.sample_lp import UNPLANNED, SampleLp
-from nraa.engine.economic.warm_start import merit_order_basis
 from nraa.engine.features import STORES_AND_LINKS, Support
 from nraa.engine.problem import Problem
 
@@ -29,6 +29,7 @@ _LONG_PERIOD_DAYS, _SHORT_PERIOD_DAYS, _LONG_DURATION_H = 7, 2, 48
 # Where blocks end, as shares of a period's hours. The tightest are short, since peaking plant runs only in them.
 _BLOCK_ENDS = np.array([0.03, 0.1, 0.25, 0.5, 0.75])
 _BLOCKS = len(_BLOCK_ENDS) + 1
+_DAYS_AT_ONCE = 32  # of the hourly LP, which would take much memory whole
 
 # A block's bounds on these are the sums of its hours' bounds.
 _SUMMED_COLUMNS = (
@@ -36,7 +37,7 @@ _SUMMED_COLUMNS = (
     *("standby", "unheld", "for_group", "withheld_on_units", "withheld_on_renewables"),
 )
 _SUMMED_ROWS = (
-    *("balance", "imports", "exports", "storage", "capacity"),
+    *("balance", "imports", "exports", "capacity"),
     *("headroom", "group_replacement", "group_withheld", "units_left", "renewables_left"),
 )
 
@@ -68,46 +69,57 @@ def _blocks(margin_mw: Floats, starts: Ints) -> Ints:
     return np.asarray(period * _BLOCKS + np.searchsorted(_BLOCK_ENDS, share, "right"))
 
 
-def _sum_over_blocks(lp: SampleLp, block: Ints, periods: int) -> Days:
+def _hours_in_blocks(hourly: dict[str, Ints], coarse: dict[str, Ints], names: tuple[str, ...]) -> tuple[Ints, Ints]:
+    """Return the places of `names` in a day, by [hour, item], and in a period, by [block, item]."""
+    known = [name for name in names if name in hourly]
+    hours = np.vstack([hourly[name].reshape(-1, HOURS_A_DAY) for name in known])
+    return hours.T, np.vstack([coarse[name].reshape(-1, _BLOCKS) for name in known]).T
+
+
+def _sum_over_blocks(lp: SampleLp, period: DayMatrix, block: Ints, periods: int) -> Days:
     """Return an LP for each period. Any column that is not summed is held at 0, and any such row is left out."""
-    members = csr_array((np.ones(len(block)), (block, np.arange(len(block)))), (periods * _BLOCKS, len(block)))
+    columns = _hours_in_blocks(lp.day.columns, period.columns, _SUMMED_COLUMNS)
+    rows = _hours_in_blocks(lp.day.rows, period.rows, _SUMMED_ROWS)
+    height, width = period.matrix.shape
+    cost, lower, upper = np.zeros((3, periods, width))
+    row_lower, row_upper = np.full((periods, height), -np.inf), np.full((periods, height), np.inf)
+    cost[:, columns[1]] = lp.cost[columns[0][0]]
+    row_lower[:, rows[1]] = row_upper[:, rows[1]] = 0.0
+    coarse = Days(cost, lower, upper, row_lower, row_upper)
+    for start in range(0, lp.day_count, _DAYS_AT_ONCE):
+        days = lp.days(start, min(start + _DAYS_AT_ONCE, lp.day_count))
+        own = block[start * HOURS_A_DAY : (start + _DAYS_AT_ONCE) * HOURS_A_DAY]
+        first, last = own[0] // _BLOCKS, own[-1] // _BLOCKS + 1  # periods
+        entries = np.ones(len(own)), (own - first * _BLOCKS, np.arange(len(own)))
+        members = csr_array(entries, ((last - first) * _BLOCKS, len(days.cost) * HOURS_A_DAY))
+        for total, hourly, (hours, blocks) in zip(coarse[1:], days[1:], (columns, columns, rows, rows), strict=True):
+            sums = members @ hourly.take(hours, axis=1).reshape(members.shape[1], -1)
+            total[first:last, blocks] += sums.reshape(last - first, *blocks.shape)
+    return coarse
 
-    def summed(by_day: Floats, places: dict[str, Ints], names: tuple[str, ...], otherwise: float) -> Floats:
-        by_period = np.full((periods, by_day.shape[1]), otherwise)
-        for name in places.keys() & names:
-            flat = places[name].reshape(-1, HOURS_A_DAY)
-            by_block = members @ lp.hourly(by_day, flat).T
-            by_period[:, flat[:, :_BLOCKS]] = by_block.reshape(periods, _BLOCKS, -1).swapaxes(1, 2)
-        return by_period
 
-    return Days(
-        cost=lp.days.cost[:periods].copy(),
-        lower=summed(lp.days.lower, lp.day.columns, _SUMMED_COLUMNS, 0.0),
-        upper=summed(lp.days.upper, lp.day.columns, _SUMMED_COLUMNS, 0.0),
-        row_lower=summed(lp.days.row_lower, lp.day.rows, _SUMMED_ROWS, -np.inf),
-        row_upper=summed(lp.days.row_upper, lp.day.rows, _SUMMED_ROWS, np.inf),
-    )
-
-
-def _period_lps(lp: SampleLp, problem: Problem, starts: Ints, block: Ints, floor: Floats) -> Days:
+def _period_lps(lp: SampleLp, period: DayMatrix, problem: Problem, starts: Ints, block: Ints, floor: Floats) -> Days:
     """Return stage one's LP, with a period in the place of each day. `floor` is by [limit, day]."""
-    columns, rows = lp.day.columns, lp.day.rows
-    coarse = _sum_over_blocks(lp, block, len(starts))
+    columns, rows = period.columns, period.rows
+    coarse = _sum_over_blocks(lp, period, block, len(starts))
     coarse.cost[:, columns["shortfall"][:, UNPLANNED]] = lp.voll_eur_per_mwh
 
-    # Blocks have no order in time, so a store's level counts only between periods, and it cycles once a day at most.
     stores, days = np.flatnonzero(np.isfinite(problem.usable_mwh)), np.diff(starts, append=lp.day_count)
-    within, closing = columns["level"][stores, : _BLOCKS - 1], columns["level"][stores, _BLOCKS - 1]
-    coarse.lower[:, within], coarse.upper[:, within] = -np.inf, np.inf
-    coarse.upper[:, closing] = problem.usable_mwh[stores]
     inflow_mwh = np.add.reduceat(problem.inflow_mwh, starts * HOURS_A_DAY, axis=1).T
-    cycled_mwh = days[:, None] * (problem.usable_mwh * problem.discharge_efficiency)
-    cycled_mwh += inflow_mwh * problem.discharge_efficiency
+    level, storage = columns["level"][stores, 0], rows["storage"][stores, 0]
+    coarse.cost[:, level] = _BLOCKS * lp.cost[lp.day.columns["level"][stores, 0]]
+    coarse.upper[:, level] = problem.usable_mwh[stores]
+    coarse.row_lower[:, storage], coarse.row_upper[:, storage] = 0.0, inflow_mwh[:, stores]
+    # A store's level counts only between periods, so it is held to one cycle a day.
+    cycled_mwh = (days[:, None] * problem.usable_mwh + inflow_mwh) * problem.discharge_efficiency
     most_mwh = np.minimum(days[:, None] * problem.daily_mwh, cycled_mwh)
-    coarse.row_upper[:, rows["daily_energy"][: len(problem.region)]] = most_mwh
+    capped = np.flatnonzero(~problem.on_energy_limit)
+    coarse.upper[:, columns["given"][capped]] = most_mwh[:, capped]
+    coarse.row_lower[:, rows["given_total"][capped]] = coarse.row_upper[:, rows["given_total"][capped]] = 0.0
 
     if limits := problem.energy_limits:
         inflow, last_day = np.add.reduceat(limits.inflow, starts, axis=1), starts + days - 1
+        coarse.cost[:, columns["limit_level"]] = lp.cost[lp.day.columns["limit_level"]]
         coarse.lower[:, columns["limit_level"]] = np.minimum(floor, limits.high)[:, last_day].T
         coarse.upper[:, columns["limit_level"]] = limits.high[:, last_day].T
         coarse.row_upper[:, rows["limit_carried"]] = np.where(limits.carried[:, starts], inflow, np.inf).T
@@ -117,26 +129,26 @@ def _period_lps(lp: SampleLp, problem: Problem, starts: Ints, block: Ints, floor
 
 def daily_targets(lp: SampleLp, layout: Layout, problem: Problem) -> Targets:
     """Solve stage one, and return each day's targets. Raises SolverError if HiGHS finds no optimum."""
-    columns, rows, limits = lp.day.columns, lp.day.rows, problem.energy_limits
+    period = period_of(layout, _BLOCKS)
+    columns, rows, limits = period.columns, period.rows, problem.energy_limits
     floor = np.zeros((0, lp.day_count))
     if limits:
         idle = np.zeros(limits.low.shape)
         floor = np.minimum(least_closing_levels(limits, idle, limits.low), closing_levels(limits, idle))
     starts = _period_starts(problem, lp.day_count)
     block = _blocks(problem.margin_mw.sum(axis=0), starts)
-    coarse = _period_lps(lp, problem, starts, block, floor)
-    solved = DaySolver(lp.day, _BLOCKS).solve(coarse, lp.opening, merit_order_basis(lp.day, coarse, _BLOCKS))
+    solved = DaySolver(period).solve(_period_lps(lp, period, problem, starts, block, floor), lp.opening)
 
     edges, day_ends = np.append(starts, lp.day_count), np.arange(1, lp.day_count + 1)
-    closing = columns["level"][:, _BLOCKS - 1]
-    at_edges = np.vstack([lp.opening[closing], solved.values[:, closing]])
+    closing = columns["level"][:, 0]
+    at_edges = np.vstack([lp.opening[: len(closing)], solved.values[:, closing]])
     level = np.array([np.interp(day_ends, edges, each) for each in at_edges.T])
     # What is left at the end of a day is worth what it saves in the period of the next; after the last, nothing.
     following = np.searchsorted(edges, day_ends, "right") - 1
     worth = np.vstack([-solved.duals, np.zeros(solved.duals.shape[1])]).clip(0)
     value_eur = worth[:, rows["storage"][:, 0]][following].T.clip(max=lp.voll_eur_per_mwh / 2)
     if limits:
-        output_mwh = solved.values[:, columns["output"][..., :_BLOCKS]]  # [period, resource, band, block]
+        output_mwh = solved.values[:, columns["output"]]  # [period, resource, band, block]
         by_block = np.einsum("lrb,prbk->lpk", layout.draw, output_mwh).reshape(len(floor), -1)
         drawn = by_day(by_block[:, block] / np.bincount(block)[block])
         most_eur = lp.voll_eur_per_mwh / 2 / layout.draw.max(axis=(1, 2)).clip(1)

@@ -74,15 +74,16 @@ def totals_of(
     as lost if more than `threshold_mw` is shed.
     """
     system, market = engine.system, engine.market
-    offer_mw, renewable_mw = allocation.offer_mw(engine, schedule), allocation.renewable_mw(engine, schedule)
+    renewable_mw = allocation.renewable_mw(engine, schedule)
     discharge_mw, charge_mw = allocation.store_mw(engine, schedule)
     units, stores = len(system.units.region), len(system.stores.region)
     available_mwh = schedule.supply.available_mw.sum(axis=1)
-    running = np.zeros((units, system.hours), bool)
-    for unit, hourly_mw in zip(market.offers.unit, offer_mw, strict=True):
-        running[unit] |= hourly_mw > ROUNDING_MW
+    offer_mwh, running = np.zeros(len(market.offers.unit)), np.zeros((units, system.hours), bool)
+    for offer, hourly_mw in allocation.taken_offers(engine, schedule):
+        offer_mwh[offer] = hourly_mw.sum()
+        running[market.offers.unit[offer]] |= hourly_mw > ROUNDING_MW
     by_kind = [
-        [offer_mw.sum(axis=1)],
+        [offer_mwh],
         [available_mwh[:units], np.count_nonzero(running, axis=1)],
         [available_mwh[units : units + stores], _run_h(discharge_mw), discharge_mw.sum(axis=1), charge_mw.sum(axis=1)],
         [market.renewable_mw.sum(axis=1), _run_h(renewable_mw), renewable_mw.sum(axis=1)],

@@ -19,7 +19,6 @@ from nraa.study.rules import (
     availability,
     costs,
     day_levels,
-    economic_size,
     energy_limits,
     exchanges,
     fleet,
@@ -147,9 +146,6 @@ CASE_RULES = (
     _on_fleet(costs.check_unit_fuels, "units", ["fuels"], early=True),
     _on_fleet(costs.check_offer_bands, "offer_bands", ["units"]),
     _on_fleet(costs.check_prices, "units", ["fuels", "offer_bands"], ["dispatch", "economic_samples"]),
-    _on_fleet(
-        economic_size.check_economic_size, "units", economic_size.TABLES, economic_size.SETTINGS, only_warns=True
-    ),
     Rule(energy_limits.check_hydro_weeks, "hydro_inflows", ["hydro_reservoirs", "hydro_limits"], ["climate_years"]),
     _on_fleet(energy_limits.check_energy_limits, "energy_limits", ["units"]),
     _on_fleet(energy_limits.check_hydro_reservoirs, "hydro_reservoirs", ["units"]),

@@ -8,7 +8,7 @@ import pytest
 
 from nraa.engine.dispatch.adequacy import operate
 from nraa.engine.dispatch.lp import Solver
-from nraa.engine.economic import allocation, day_solver
+from nraa.engine.economic import allocation, day_solver, network_simplex
 from nraa.engine.economic.least_cost import EconomicEngine
 from nraa.engine.problem import Policy, SolverError
 from nraa.model.derivations import derive
@@ -171,6 +171,7 @@ def test_an_impossible_limit_names_the_sample_and_the_cause(tmp_path):
 
 
 def test_a_solver_failure_names_the_sample_and_the_cause(tmp_path, monkeypatch):
+    monkeypatch.setattr(network_simplex, "_MOST_PIVOTS_A_ROW", 0)
     monkeypatch.setitem(day_solver._OPTIONS, "simplex_iteration_limit", 0)
     # Trade needs pivots: the starting basis has each region serve itself.
     units = [priced("a", 100, 10), priced("b", 100, 50, "B")]

@@ -1,56 +1,50 @@
-"""The reference and the economic dispatch take their physics from one linopy model."""
+"""The economic dispatch's matrix is that of the linopy model, which is the tests' reference."""
 
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
-from nraa.engine.dispatch.formulation import Formulation
-from nraa.engine.economic import sample_lp
-from nraa.engine.economic.day_matrix import day_for
-from nraa.engine.economic.formulation import day_of
-from tests.support import reference
-from tests.support.least_cost import cost_eur, engine_of
-from tests.support.studies import demand, link, store, unit, write_study
+from nraa.engine.dispatch.formulation_bounds import Layout
+from nraa.engine.economic.day_matrix import day_of
+from tests.support.economic_day import linopy_day_of
 
 
-def test_a_constraint_that_is_written_once_holds_in_both(tmp_path, monkeypatch):
-    """The new feature caps each region's net imports at 30 MW."""
-    add_links, physical_bounds = Formulation._add_links, reference.physical_bounds
-
-    def add_capped_links(self):
-        imports = add_links(self)
-        self._constrain("import_cap", imports)
-        return imports
-
-    def capped_bounds(*arguments, **named):
-        bounds = physical_bounds(*arguments, **named)
-        bounds.upper["import_cap"] = 30.0
-        return bounds
-
-    monkeypatch.setattr(Formulation, "_add_links", add_capped_links)
-    monkeypatch.setattr(sample_lp, "day_for", day_of)  # not the cached matrix
-    for module in (reference, sample_lp):
-        monkeypatch.setattr(module, "physical_bounds", capped_bounds)
-    units = [unit("a", 200, vom_eur_per_mwh=10), unit("b", 60, "B", vom_eur_per_mwh=50)]
-    loads = demand([0, 0]) + demand([80, 100], "B")
-    engine = engine_of(write_study(tmp_path, units=units, links=[link("A", "B", 100, 0)], demand=loads))
-    # B imports 30 MW in each hour, and makes 50 and then 60 MW, which leaves it 10 MW short.
-    assert reference.least_unserved_mwh(engine.sampler.problem(1)) == pytest.approx(10)
-    schedule = engine.schedule(1)
-    assert schedule.shortfall_mw[1] == pytest.approx([0, 10])
-    assert cost_eur(engine, schedule) == pytest.approx(60 * 10 + 110 * 50)
+def random_layout(limits, reserve, groups, exchange_limits):
+    rng, regions, resources, bands = np.random.default_rng(limits + groups), 4, 5, 2
+    draw = rng.uniform(1, 9, (limits, resources, bands)) * (rng.random((limits, resources, bands)) < 0.7)
+    members = np.array([0, 1, 0, -1]) == np.arange(groups)[:, None]
+    arc_ends, home = np.array([[0, 1], [1, 0], [0, 1], [3, 2]]), rng.integers(0, regions, resources)
+    into, out_of = rng.uniform(0.5, 1, (2, resources))
+    return Layout(regions, 3, arc_ends, home, into, out_of, draw, draw.min(axis=2), reserve, members, exchange_limits)
 
 
-def test_equal_fleets_share_one_matrix_and_others_do_not(tmp_path):
-    first, again, other = (
-        engine_of(write_study(tmp_path / str(n), storage=[store("s", 10, 20, charge_efficiency=share)])).order.layout
-        for n, share in enumerate((0.9, 0.9, 0.8))
-    )
-    assert day_for(first) is day_for(again)
-    assert day_for(first) is not day_for(other)
+@pytest.mark.parametrize(
+    "features",
+    [
+        (3, True, 2, True),
+        (0, False, 0, False),
+        pytest.param((0, True, 0, False), marks=pytest.mark.slow),
+        pytest.param((2, False, 1, False), marks=pytest.mark.slow),
+    ],
+)
+def test_a_days_matrix_has_the_coefficients_of_the_linopy_model(features):
+    layout = random_layout(*features)
+    direct, expected = day_of(layout), linopy_day_of(layout)
+    for places, expected_places in zip(direct[1:], expected[1:], strict=True):
+        assert {name: each.shape for name, each in places.items()} == {
+            name: each.shape for name, each in expected_places.items()
+        }
+
+    def in_order_of_name(day):
+        columns, rows = (np.concatenate([places[name] for name in sorted(places)], axis=None) for places in day[1:])
+        return day.matrix.toarray()[np.ix_(rows, columns)]
+
+    assert direct.matrix.shape == expected.matrix.shape
+    assert np.allclose(in_order_of_name(direct), in_order_of_name(expected), rtol=1e-14, atol=0)
 
 
-def test_linopy_is_not_imported_until_a_matrix_is_needed():
+def test_a_run_does_not_import_linopy():
     script = "import sys, nraa.engine.economic.totals; sys.exit('linopy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

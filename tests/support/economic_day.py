@@ -1,8 +1,4 @@
-"""One day of the least-cost dispatch: the model of `dispatch/formulation.py`, with what the two stages add to it.
-
-Shortfall comes in two tranches, which cost differently. Each level has a soft target: `*_behind` is how far it ends
-the day below that target. The prices, bounds and targets themselves are filled in by `sample_lp.py` and `rolling.py`.
-"""
+"""One day of the economic dispatch in linopy, to which the matrix that the program writes directly is held."""
 
 import numpy as np
 import xarray as xr
@@ -17,7 +13,7 @@ from nraa.engine.economic.day_matrix import DayMatrix
 
 
 class _EconomicDay(Formulation):
-    """Where costs tie, HiGHS's choice depends on the order of columns and rows. Keep it, or results move a little."""
+    """The reference model, with two tranches of shortfall and a soft target for each level."""
 
     def _add_shortfall(self) -> LinearExpression:
         self._sizes["tranche"] = 2
@@ -40,7 +36,7 @@ def _positions(labels: xr.DataArray, every_label: Ints) -> Ints:
     return np.searchsorted(every_label, labels.to_numpy())
 
 
-def day_of(layout: Layout) -> DayMatrix:
+def linopy_day_of(layout: Layout) -> DayMatrix:
     """Build the model of one day for `layout`, and return its matrix."""
     model = _EconomicDay(layout, HOURS_A_DAY).model
     matrices = model.matrices
