@@ -102,7 +102,7 @@ def handle(
             _materialise(workspace, year, loaded.samples)
             if year is None:
                 run_cache.record()
-        report_file = _try_report(out) if report else None
+        report_file = _try_report(out, workspace.store) if report else None
         progress.stage("Summing up")
         kept = f" and kept {loaded.samples - observer.samples_run:,}" if observer.samples_run < loaded.samples else ""
         facts = [
@@ -161,12 +161,13 @@ def describe_size(study: "LoadedStudy") -> str:
     return f"{name}: {' x '.join(factors)} = {counted(study.samples, 'sample')} of {study.horizon_h:,} hours"
 
 
-def _try_report(out: Path) -> Path | None:
+def _try_report(out: Path, store: "Store") -> Path | None:
     """Write the report and return its path. If a file is in its way, warn and return None: the run itself is sound."""
     from nraa.dagster_project.cli.console import show_faults
+    from nraa.model.systems import INPUTS
 
     try:
-        return write_report(out)
+        return write_report(out, inputs=store.scan_each(INPUTS))
     except StudyError as error:
         show_faults(f"the report was not written. {fault}" for fault in error.faults)
         return None

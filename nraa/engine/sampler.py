@@ -79,7 +79,7 @@ class Sampler:
         size_mw = np.concatenate([units.rated_mw, stores.discharge_mw, np.ones(len(links.to_region))])
         every = np.arange(len(size_mw))
         rows = self.outages.rows(len(every), every, every, size_mw, units)
-        return rows.during(np.concatenate(self.outages.draw(pattern)))
+        return rows.use_up(np.concatenate(self.outages.draw(pattern)))
 
     def withhold(self, generation_mw: Floats, output_mw: Floats) -> tuple[Floats, Floats]:
         """Settle where FCR, FRR and the network adjustment come from, and return both arguments as that leaves them.

@@ -85,6 +85,12 @@ class Shortfalls(NamedTuple):
     figures: Floats = _NO_FIGURES  # [pattern, figure], from the economic dispatch
     safe_by_walk: Flags = _NOT_KNOWN  # [pattern]: whether `greedy` is sure to leave nothing short; empty if not known
 
+    @classmethod
+    def none_in(cls, patterns: Sequence[int]) -> "Shortfalls":
+        """Return the result of these outage patterns if none of them is short."""
+        nowhere = np.zeros(0, np.int32)
+        return cls(np.array(patterns, np.int32), nowhere, nowhere, nowhere, np.zeros(0), np.zeros(0))
+
     def up_to(self, last_pattern: int) -> "Shortfalls":
         """Return the part that belongs to outage patterns 1 to `last_pattern`."""
         hours = self.pattern <= last_pattern

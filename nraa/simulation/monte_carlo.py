@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,7 @@ from nraa.simulation.batch import Rules, Shortfalls
 from nraa.simulation.convergence import Goal
 from nraa.simulation.planned_batch import PlannedBatch, run_planned
 from nraa.simulation.randomness import random_cases
-from nraa.simulation.results import Tally, with_keys
+from nraa.simulation.results import Tally, case_rows
 from nraa.simulation.saved_batches import SavedBatches
 from nraa.simulation.task_cache import remove_others
 from nraa.simulation.workers import Parallelism, run_tasks
@@ -36,13 +37,6 @@ _ECONOMIC_SPEED = 1 / 30
 
 # Gives the outage patterns of a case's system that are known to leave nothing short.
 SafePatterns = Callable[[Case, Blueprint], Collection[int]]
-
-
-def _to_dispatch(patterns: range, safe: Collection[int]) -> Sequence[int]:
-    if not safe:
-        return patterns
-    # A batch cannot be empty.
-    return [pattern for pattern in patterns if pattern not in safe] or patterns[:1]
 
 
 def _with_safe_patterns(result: Shortfalls, patterns: range) -> Shortfalls:
@@ -97,11 +91,15 @@ class MonteCarlo:
         return math.ceil(min(by_work, self.samples / (8 * workers)))
 
     def _batches(
-        self, done: Mapping[Case, int], parallelism: Parallelism, on_kept: Callable[[int], None]
+        self,
+        done: Mapping[Case, int],
+        parallelism: Parallelism,
+        on_run: Callable[[int], None],
+        on_kept: Callable[[int], None],
     ) -> Iterator[tuple[tuple[SavedBatches, range], PlannedBatch]]:
         """Yield the batches that this round must run, each with its cache and the patterns that it stands for.
 
-        `done` has the round's cases, and their patterns from earlier rounds.
+        `done` has the round's cases, and their patterns from earlier rounds. A batch that is all safe is saved at once.
         """
         # Scenarios that do not differ share their batches, so patterns that one has queued are not queued again.
         queued: dict[SavedBatches, int] = {}
@@ -125,7 +123,12 @@ class MonteCarlo:
                     size = math.ceil(len(gap) / math.ceil(len(gap) / most))
                     for start in range(0, len(gap), size):
                         whole = gap[start : start + size]
-                        yield (saved, whole), PlannedBatch(name, blueprint, rules, _to_dispatch(whole, safe), market)
+                        unsafe = [pattern for pattern in whole if pattern not in safe] if safe else whole
+                        if unsafe:
+                            yield (saved, whole), PlannedBatch(name, blueprint, rules, unsafe, market)
+                        else:
+                            saved.put(whole[0], Shortfalls.none_in(whole))
+                            on_run(len(whole))
 
     def _ens_mwh(self, case: Case, area: str | None) -> Floats:
         """Return the unserved energy of a region or group, or else of all regions, by [pattern, climate year]."""
@@ -147,7 +150,7 @@ class MonteCarlo:
         weights = np.array(self._systems.axes.weights)
         done = dict.fromkeys(self._cases, 0)
         while done:
-            batches = self._batches(done, parallelism, on_kept)
+            batches = self._batches(done, parallelism, on_run, on_kept)
             for (saved, whole), result in run_tasks(run_planned, batches, parallelism):
                 saved.put(whole[0], _with_safe_patterns(result, whole))
                 on_run(len(whole))
@@ -162,9 +165,12 @@ class MonteCarlo:
             remove_others(self._folder / str(year), [saved.folder for saved in self._saved.values()])
 
     def rows(self, table: Callable[[Tally, Shortfalls], pl.DataFrame], year: int) -> Iterator[pl.DataFrame]:
-        """Yield a year's rows, a batch at a time, after `run`. `table` is `Tally.samples` or `Tally.shortfalls`."""
-        for (case, climate_year), saved in self._saved.items():
-            if case.study_year == year:
-                tally = Tally(self._members, self._cases[case]["shortfall_threshold_mw"])
-                for result in saved.up_to(self.patterns[case]):
-                    yield with_keys(table(tally, result), case, climate_year)
+        """Yield a year's rows, in parts, after `run`. `table` is `Tally.samples` or `Tally.shortfalls`."""
+        for case in (case for case in self._cases if case.study_year == year):
+            tally = Tally(self._members, self._cases[case]["shortfall_threshold_mw"])
+            batches = (
+                (climate_year, batch)
+                for climate_year in self._systems.axes.climate_years
+                for batch in self._saved[case, climate_year].up_to(self.patterns[case])
+            )
+            yield from case_rows(partial(table, tally), case, batches)

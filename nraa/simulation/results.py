@@ -1,6 +1,6 @@
 """From a batch's short hours to rows of the results tables, with groups added."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 import polars as pl
@@ -11,10 +11,49 @@ from nraa.core.hours import HOURS_A_YEAR
 from nraa.engine.problem import NOISE_MW
 from nraa.simulation.batch import Shortfalls
 
+_ROWS_AT_ONCE = 50_000  # short hours and samples together
+
 
 def with_keys(rows: pl.DataFrame, case: Case, climate_year: int) -> pl.DataFrame:
     """Return `rows` with the columns scenario, study_year and climate_year added."""
     return rows.with_columns(scenario=pl.lit(case.scenario), study_year=case.study_year, climate_year=climate_year)
+
+
+def _joint_rows(
+    rows_of: Callable[[Shortfalls], pl.DataFrame], case: Case, batches: Sequence[tuple[int, Shortfalls]]
+) -> pl.DataFrame:
+    """Make one batch of them all, in which a sample's place stands for its pattern, and then put the keys back."""
+    climate_years, results = zip(*batches, strict=True)
+    counts = [len(result.patterns) for result in results]
+    firsts = np.cumsum([0, *counts[:-1]])
+    places = [first + np.searchsorted(one.patterns, one.pattern) for first, one in zip(firsts, results, strict=True)]
+    patterns, *short_hours = (
+        np.concatenate([getattr(result, name) for result in results])
+        for name in ("patterns", "region", "hour", "shortfall_mw", "reserve_shortfall_mw")
+    )
+    rows = rows_of(Shortfalls(np.arange(len(patterns), dtype=np.int32), np.concatenate(places), *short_hours))
+    place = rows["outage_pattern"].to_numpy()
+    climate_year = np.repeat(np.array(climate_years, np.int32), counts)[place]
+    return with_keys(rows, case, 0).with_columns(outage_pattern=patterns[place], climate_year=climate_year)
+
+
+def case_rows(
+    rows_of: Callable[[Shortfalls], pl.DataFrame], case: Case, batches: Iterable[tuple[int, Shortfalls]]
+) -> Iterator[pl.DataFrame]:
+    """Yield `rows_of` each of a case's batches, which come with their climate years, `with_keys`.
+
+    Small batches are taken together, since a frame takes longer to make than their rows do.
+    """
+    held: list[tuple[int, Shortfalls]] = []
+    size = 0
+    for climate_year, batch in batches:
+        held.append((climate_year, batch))
+        size += len(batch.pattern) + len(batch.patterns)
+        if size >= _ROWS_AT_ONCE:
+            yield _joint_rows(rows_of, case, held)
+            held, size = [], 0
+    if held:
+        yield _joint_rows(rows_of, case, held)
 
 
 class Tally:

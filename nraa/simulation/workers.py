@@ -34,7 +34,7 @@ class _InUse:
 
     pool: Pool | None = None
     is_kept: bool = False
-    run_here_s: float = 0.0  # spent on tasks in this process, while no worker had started
+    run_here_s: float = 0.0  # processor time spent on tasks in this process, while no worker had started
 
 
 @dataclass(frozen=True)
@@ -114,9 +114,9 @@ def run_here_at_first(
     """Run tasks in this process for as long as it has no workers, or puts them off. The rest stay in `tasks`."""
     while (parallelism.is_serial or parallelism.is_putting_off_workers) and (pair := next(tasks, None)):
         label, task = pair
-        started_s = time.monotonic()
+        started_s = time.thread_time()
         result = function(task)
-        parallelism._in_use.run_here_s += time.monotonic() - started_s
+        parallelism._in_use.run_here_s += time.thread_time() - started_s
         yield label, result
 
 

@@ -107,6 +107,10 @@ class Rows:
         other.base_mw = self.base_mw + hourly_mw
         return other
 
+    def use_up(self, spells: Ints) -> Floats:
+        """Do as `during` does, but in `base_mw` itself, which saves its memory. The rows then serve for no more."""
+        return self._subtract(self.base_mw, spells, self._size_mw)
+
     def during(self, spells: Ints) -> Floats:
         """Return the MW that the outages `spells` leave, by [row, hour]. It may be `base_mw`, so do not change it."""
         return self.base_mw if self.is_constant else self._subtract(self.base_mw.copy(), spells, self._size_mw)
