@@ -12,7 +12,8 @@ from nraa.analysis.search.ensemble import Ensemble, Measure, Samples
 from nraa.analysis.search.root_finding import Search
 from nraa.core.arrays import Floats
 from nraa.engine.dispatch.lifted_limits import lift_all_limits
-from nraa.engine.dispatch.screening import Screened, Watch, for_screening, unsafe_spans
+from nraa.engine.dispatch.screening import Screened, for_screening, unsafe_spans
+from nraa.engine.dispatch.span_walk import Watch
 from nraa.simulation.teams import Briefed, ask_team
 
 STEP_MW = 100.0  # the methodology's

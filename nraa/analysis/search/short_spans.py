@@ -9,7 +9,8 @@ from nraa.analysis.search.ensemble import Samples
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.hours import HOURS_A_DAY, HOURS_A_YEAR
 from nraa.engine.dispatch.abridged_year import Abridged, abridge_year, can_abridge
-from nraa.engine.dispatch.screening import Screened, Watch, ample_regions, can_screen, for_screening, unsafe_spans
+from nraa.engine.dispatch.screening import Screened, ample_regions, can_screen, for_screening, unsafe_spans
+from nraa.engine.dispatch.span_walk import Watch
 from nraa.engine.problem import AMPLE_MW, BY_CORRIDOR, BY_RESOURCE, HOURLY, Problem, end_to_end
 
 # Past this, a piece keeps only its place, and its sample is drawn again whenever it is solved.

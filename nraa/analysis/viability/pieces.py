@@ -9,7 +9,8 @@ from nraa.analysis.viability.case import InvestmentCase
 from nraa.analysis.viability.resources import shares_reservoir, times
 from nraa.core.arrays import Floats, Ints
 from nraa.core.hours import HOURS_A_DAY
-from nraa.engine.dispatch.screening import Watch, can_screen, for_screening, unsafe_spans
+from nraa.engine.dispatch.screening import can_screen, for_screening, unsafe_spans
+from nraa.engine.dispatch.span_walk import Watch
 from nraa.engine.problem import HOURLY, NOISE_MW, Problem, end_to_end
 from nraa.engine.sampler import Sampler
 from nraa.engine.system import System

@@ -10,7 +10,7 @@ from nraa.core.hours import HOURS_A_DAY
 from nraa.core.kernels import compiled, inner
 from nraa.engine.dispatch.hour_steps import ANY_DISTANCE, HourGrid, clear_marks, fetch, hour_grid, send, trade
 from nraa.engine.dispatch.nodes import NodeProblem
-from nraa.engine.dispatch.screening import Watch, walk_spans
+from nraa.engine.dispatch.span_walk import Watch, walk_spans
 from nraa.engine.dispatch.walk import regions_in_deficit
 from nraa.engine.problem import CHARGE, NOISE_MW, OUTPUT, RESERVE, RESERVE_H, TINY, Problem
 

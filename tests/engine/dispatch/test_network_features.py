@@ -5,7 +5,8 @@ import pytest
 
 from nraa.engine.dispatch.adequacy import dispatch, operate
 from nraa.engine.dispatch.lp import Solver
-from nraa.engine.dispatch.screening import Watch, can_screen, for_screening, unsafe_spans
+from nraa.engine.dispatch.screening import can_screen, for_screening, unsafe_spans
+from nraa.engine.dispatch.span_walk import Watch
 from nraa.engine.problem import CHARGE, OUTPUT, RESERVE, Policy
 from tests.support.problems import (
     random_problem,
