@@ -60,6 +60,13 @@ def require_possible(limits: EnergyLimits) -> None:
         raise SolverError(f"a limit is impossible: {asked}, but with no output it holds {fullest[limit, day]:,.0f}")
 
 
+def after_drawing(limits: EnergyLimits, drawn: Floats) -> EnergyLimits:
+    """Return what is left of the limits once `drawn` [limit, day], which they allow, is taken out."""
+    rest = limits._replace(inflow=limits.inflow - drawn)
+    # Rounding must not make a limit that was spent to the last impossible.
+    return rest._replace(low=np.minimum(limits.low, closing_levels(limits, drawn)))
+
+
 def allows(limits: EnergyLimits, drawn: Floats, kept: Floats | float = 0.0) -> bool:
     """Return whether `drawn` can be taken out, with `kept` left above the least levels. Both are [limit, day]."""
     return bool((closing_levels(limits, drawn) >= limits.low + kept - ROUNDING).all())

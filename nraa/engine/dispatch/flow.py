@@ -24,7 +24,6 @@ class OwnUnits(NamedTuple):
     least_mw: Floats  # [region, hour]: what a region may shed whatever its deficit. It has no hours if that is nothing
 
 
-@compiled
 def no_own_units() -> OwnUnits:
     """Return the OwnUnits of a window in which no unit is on an energy limit."""
     return OwnUnits(np.zeros((0, 0), np.int64), np.zeros(0, np.int64), np.zeros((0, 0)))

@@ -17,7 +17,7 @@ import numpy as np
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.dispatch.network import NOWHERE
 from nraa.engine.dispatch.nodes import NodeProblem
-from nraa.engine.dispatch.walk import fullest_mwh, next_window, regions_in_deficit
+from nraa.engine.dispatch.walk import deficits_to_walk, fullest_mwh, next_window
 from nraa.engine.dispatch.windows import DispatchRecord, WindowSolver
 from nraa.engine.features import STORES_AND_LINKS, Support
 from nraa.engine.problem import OUTPUT, RESERVE, TINY, Policy, ResourceState
@@ -36,7 +36,7 @@ def dispatch_with_foresight(solver: Solver, nodes: NodeProblem, policy: Policy, 
     """Return the optimum under `policy`, with a trace if `traced`. Raises SolverError if HiGHS finds none."""
     problem, record = nodes.problem, DispatchRecord.blank(nodes, traced)
     windows = WindowSolver(solver, nodes, policy, record)
-    in_deficit = regions_in_deficit(problem.margin_mw, np.zeros(len(problem.peak_mw)))
+    in_deficit = deficits_to_walk(problem, np.zeros(len(problem.peak_mw)))
     stays_local, reserve_node = _stays_local(nodes, policy), nodes.reserve_node
     state = window_closing = ResourceState.unspent(problem.initial_mwh)
     window, hour, extensions = range(0), 0, 0
@@ -62,12 +62,26 @@ def dispatch_with_foresight(solver: Solver, nodes: NodeProblem, policy: Policy, 
         hour, state = stop, window_closing.copy()
 
 
+class GreedyWalk:
+    """The walk in which each hour serves all that it can."""
+
+    def __init__(self, nodes: NodeProblem) -> None:
+        self._nodes, self._hour = nodes, 0
+        self._record = DispatchRecord.blank(nodes, traced=True)
+        self._in_deficit = deficits_to_walk(nodes.problem, np.zeros(len(nodes.problem.peak_mw)))
+        self._state = ResourceState.unspent(nodes.problem.initial_mwh)
+
+    def go_on(self, stop: int | None = None) -> DispatchRecord:
+        """Walk on until the hour `stop`, or to the end, and return the record so far, with its trace."""
+        problem, reserve_node, in_deficit = self._nodes.problem, self._nodes.reserve_node, self._in_deficit[:stop]
+        next_window(problem, reserve_node, in_deficit, True, True, self._hour, self._state, *self._record)
+        self._hour = len(in_deficit)
+        return self._record
+
+
 def dispatch_greedily(solver: Solver, nodes: NodeProblem, policy: Policy) -> DispatchRecord:
     """Return the dispatch, with its trace, in which each hour serves all that it can."""
-    problem, record = nodes.problem, DispatchRecord.blank(nodes, traced=True)
-    in_deficit = regions_in_deficit(problem.margin_mw, np.zeros(len(problem.peak_mw)))
-    state = ResourceState.unspent(problem.initial_mwh)
-    next_window(problem, nodes.reserve_node, in_deficit, True, True, 0, state, *record)
+    record = GreedyWalk(nodes).go_on()
     share_shortfalls(solver, nodes, policy, record)
     return record
 

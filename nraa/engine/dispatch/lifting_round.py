@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nraa.core.arrays import Flags, Floats, Ints
+from nraa.core.hours import HOURS_A_DAY
 from nraa.engine.dispatch.energy_limits import (
     ROUNDING,
     by_day,
@@ -13,8 +14,9 @@ from nraa.engine.dispatch.energy_limits import (
     kept_for_reserve,
     least_closing_levels,
 )
-from nraa.engine.dispatch.lifted_walks import Budget, find_spans, spend_lifted
+from nraa.engine.dispatch.lifted_walks import find_spans
 from nraa.engine.dispatch.nodes import NodeProblem
+from nraa.engine.dispatch.spending_walk import Budget, spend_lifted, start_spending
 from nraa.engine.dispatch.windows import DispatchRecord
 from nraa.engine.problem import CHARGE, OUTPUT, TINY, EnergyLimits, Problem
 
@@ -55,6 +57,12 @@ def _small_limits(problem: Problem, limits: EnergyLimits) -> Flags:
     return np.asarray(is_no_larger @ shares <= _SMALL_SHARE)
 
 
+def lasts_under_a_day(problem: Problem, limits: EnergyLimits) -> Flags:
+    """Return whether each limit's units could spend all that it can hold within a day. Few of those can be lifted."""
+    hourly = limits.draw @ _size_mw(problem)[limits.resource]
+    return np.asarray((limits.high - limits.low).max(axis=1) < HOURS_A_DAY * hourly)
+
+
 class Lifting(NamedTuple):
     """What is lifted, and what has been taken back."""
 
@@ -86,9 +94,14 @@ class Round:
         self._is_saved = np.zeros((len(lifting.stores), limits.low.shape[1]), bool)
         for resource, draw in zip(limits.resource, limits.draw.T, strict=True):
             self._is_saved[resource] |= lifting.counted[draw > 0].any(axis=0)
-        is_unit = np.isin(np.arange(len(lifting.stores)), limits.resource[limits.draw.any(axis=0)])
+        is_unit = np.zeros(len(lifting.stores), bool)
+        is_unit[limits.resource[limits.draw.any(axis=0)]] = True
         self.is_lifted = (is_unit & nodes.original.on_energy_limit | lifting.stores)[:, None] & ~self._is_saved
         self._burnt_mwh = np.zeros((len(limits.resource), limits.low.shape[1]))  # on the days when a unit is saved
+        self._size_mw = np.maximum(_size_mw(nodes.problem), TINY)
+        # What a MWh takes, by [limit and then lifted store, resource].
+        from_stores = np.diag(1 / nodes.problem.discharge_efficiency)[lifting.stores]
+        self._draw = np.vstack([limits.least_draw(len(lifting.stores)), from_stores])
 
     def find_spans(self) -> tuple[Ints, Floats]:
         """Return the spans outside which all is served, as rows of (start, stop), and the energy as each starts."""
@@ -98,28 +111,58 @@ class Round:
         """Take in what the spans' optimum burns, by [burn, day]."""
         self._burnt_mwh = burnt_mwh * self._is_saved[self._limits.resource]
 
-    def spend(self, left: Problem) -> Spending | None:
+    def spend(self, left: Problem, is_shown: bool = False) -> Spending | None:
         """Meet the deficits of `left` from the lifted resources, and write how into the record's trace.
 
-        Returns None if rounding or a group's reserve keeps some deficit from being met.
+        If the trace `is_shown`, they give only what trade cannot. Returns None if rounding or a group's reserve keeps
+        some deficit from being met.
         """
-        problem, reserve_node, trace_mw = self._nodes.problem, self._nodes.reserve_node, self.record.trace_mw
         spending, worst_h = self._check_limits(), np.inf
         if not self.is_lifted.any():
             return spending
-        size_mw = np.maximum(_size_mw(problem), TINY)
+        if not is_shown and not self._nodes.has_reserve and (quick := self._spend_at_home_first(left, spending.drawn)):
+            if not self._lacking_h(quick):
+                return quick
+            spending = quick
         for _ in range(_MOST_SPENDINGS):
-            budget = self._budget(spending.drawn, size_mw)
-            is_met, overdrawn_mwh = spend_lifted(left, reserve_node, self.is_lifted, budget, trace_mw)
-            if not is_met:
-                return None
-            spending = self._check_limits()._replace(overdrawn_mwh=overdrawn_mwh)
-            lacking = np.append(spending.lacking.max(axis=1), overdrawn_mwh[self._lifting.stores])
-            lacking_h = np.where(lacking > ROUNDING, lacking / np.maximum(budget.draw @ size_mw, TINY), 0.0)
-            if not lacking_h.any() or lacking_h.sum() > worst_h / 2:
-                break
-            worst_h = lacking_h.sum()
+            budget = self._budget(spending.drawn)
+            careful = self._spend_rest(self._start(left, np.zeros(len(self.is_lifted), bool)), budget)
+            if careful is None or not 0 < self._lacking_h(careful) <= worst_h / 2:
+                return careful
+            spending, worst_h = careful, self._lacking_h(careful)
         return spending
+
+    def _spend_at_home_first(self, left: Problem, drawn: Floats) -> Spending | None:
+        """Let each unit whose limits can afford it serve its own region before any trade, which saves most of the walk.
+
+        `drawn` [limit, day] is what the spans are known to need. Returns None if no unit can afford it.
+        """
+        at_home = self.is_lifted.any(axis=1) & self._nodes.original.on_energy_limit
+        if not at_home.any():
+            return None
+        rest, alone = self._start(left, at_home), self._check_limits()
+        cannot_afford = alone.lacking.max(axis=1) > ROUNDING
+        if (is_spared := at_home & self._draw[np.flatnonzero(cannot_afford)].any(axis=0)).any():
+            if not (at_home & ~is_spared).any():
+                return None
+            rest = self._start(left, at_home & ~is_spared)
+        return self._spend_rest(rest, self._budget(np.maximum(drawn, alone.drawn * ~cannot_afford[:, None])))
+
+    def _start(self, left: Problem, at_home: Flags) -> Problem:
+        margin_mw = start_spending(left, self._nodes.reserve_node, self.is_lifted, at_home, self.record.trace_mw)
+        return left._replace(margin_mw=margin_mw)
+
+    def _spend_rest(self, rest: Problem, budget: Budget) -> Spending | None:
+        is_met, overdrawn_mwh = spend_lifted(
+            rest, self._nodes.reserve_node, self.is_lifted, budget, self.record.trace_mw
+        )
+        return self._check_limits()._replace(overdrawn_mwh=overdrawn_mwh) if is_met else None
+
+    def _lacking_h(self, spending: Spending) -> float:
+        """How far the limits and stores are overdrawn, each in hours of its units' full output, all added up."""
+        lacking = np.append(spending.lacking.max(axis=1), spending.overdrawn_mwh[self._lifting.stores])
+        hourly = np.maximum(self._draw @ self._size_mw, TINY)
+        return float(np.where(lacking > ROUNDING, lacking / hourly, 0.0).sum())
 
     def _check_limits(self) -> Spending:
         """Return what the trace draws from the limits, with the fuels that pass them least. Stores are not checked."""
@@ -135,7 +178,7 @@ class Round:
             found.append(Spending(drawn, low - closing_levels(limits, drawn), overdrawn_mwh))
         return min(found, key=lambda spending: np.count_nonzero(spending.lacking > ROUNDING))
 
-    def _budget(self, drawn: Floats, size_mw: Floats) -> Budget:
+    def _budget(self, drawn: Floats) -> Budget:
         """The limits and the lifted stores, with what is `drawn` and what the trace shows as what is to come."""
         problem, limits, trace_mw = self._nodes.problem, self._limits, self.record.trace_mw
         stores = np.flatnonzero(self._lifting.stores)
@@ -152,5 +195,6 @@ class Round:
         expected = np.vstack([drawn, by_day(trace_mw[OUTPUT, stores]) * out_of[:, None]])
         needed = least_closing_levels(rows, expected, rows.low) + expected
         settled = np.vstack([limits.draw @ self._burnt_mwh, 0 * every_day])
-        draw = np.vstack([limits.least_draw(len(size_mw)), np.eye(len(size_mw))[stores] * out_of[:, None]])
-        return Budget(rows.opening, rows.inflow - settled, rows.carried, rows.high, needed - settled, draw, size_mw)
+        levels = rows.opening, rows.inflow - settled, rows.carried, rows.high, needed - settled
+        row, resource = np.array(self._draw.nonzero())
+        return Budget(*levels, row, resource, self._draw[row, resource], self._size_mw)

@@ -6,7 +6,6 @@ The first step has fixed how the stores and limited units run, so each hour stan
 import numpy as np
 
 from nraa.core.arrays import Flags, Floats
-from nraa.core.kernels import compiled
 from nraa.engine.dispatch.flow import no_own_units, solve_by_flow
 from nraa.engine.dispatch.network import NOWHERE, build_network
 from nraa.engine.dispatch.nodes import nodes_as_run
@@ -14,24 +13,17 @@ from nraa.engine.dispatch.trade import deficit_after_trade_mw
 from nraa.engine.problem import CHARGE, NOISE_MW, ExchangeLimits, Problem, ResourceState, SolverError
 
 
-@compiled
 def _share_by_lack(problem: Problem, most_mw: Floats) -> tuple[Floats, bool]:
     """The least shortfall [region, hour], levelled as a share of each deficit and within `most_mw`; and if it is so."""
     regions, hours = most_mw.shape
-    state = ResourceState(problem.initial_mwh.copy(), np.zeros(len(problem.region)))
-    deficit_mw = deficit_after_trade_mw(problem, 0, hours)
+    state, deficit_mw = ResourceState.unspent(problem.initial_mwh), deficit_after_trade_mw(problem, 0, hours)
     network = build_network(problem, np.zeros((regions, 0)), 0, state, deficit_mw, False)
-    capacity, shortfall = network.arcs.capacity, network.places.shortfall
-    for region in range(regions):
-        for hour in range(hours):
-            if shortfall[region, hour] != NOWHERE:
-                capacity[shortfall[region, hour]] = min(capacity[shortfall[region, hour]], most_mw[region, hour])
+    can_shed = network.places.shortfall[:regions] != NOWHERE
+    arcs, capacity = network.places.shortfall[:regions][can_shed], network.arcs.capacity
+    capacity[arcs] = np.minimum(capacity[arcs], most_mw[can_shed])
     carried, solved = solve_by_flow(network, -problem.margin_mw, no_own_units())
     shortfall_mw = np.zeros((regions, hours))
-    for region in range(regions):
-        for hour in range(hours):
-            if shortfall[region, hour] != NOWHERE:
-                shortfall_mw[region, hour] = carried[shortfall[region, hour]]
+    shortfall_mw[can_shed] = carried[arcs]
     return shortfall_mw, solved
 
 

@@ -18,7 +18,7 @@ from nraa.engine.dispatch.energy_limits import ROUNDING, closing_levels, require
 from nraa.engine.dispatch.horizon import dispatch_with_foresight
 from nraa.engine.dispatch.joined_spans import solve_spans
 from nraa.engine.dispatch.lifted_walks import margin_as_run
-from nraa.engine.dispatch.lifting_round import Lifting, Round, Spending, limit_rows_of
+from nraa.engine.dispatch.lifting_round import Lifting, Round, Spending, lasts_under_a_day, limit_rows_of
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.dispatch.nodes import NodeProblem
 from nraa.engine.dispatch.strategies import ANYWHERE
@@ -68,7 +68,7 @@ def dispatch_lifting(solver: Solver, nodes: NodeProblem, policy: Policy, traced:
     require_possible(limits)
     lifting = Lifting.at_first(problem, limits)
     if policy.strategy == ANYWHERE.strategy:  # a check leaves no plant to spare, so even small limits are often needed
-        lifting.counted[:] = False
+        lifting.counted[~lasts_under_a_day(problem, limits)] = False
     solver.windows += 1  # this is no longer the plain walk
     while limits.names or lifting.stores.any():
         this_round = _solve_lifted(solver, nodes, policy, limits, lifting)
@@ -78,7 +78,7 @@ def dispatch_lifting(solver: Solver, nodes: NodeProblem, policy: Policy, traced:
         if not traced and lifting.counted.all() and not lifting.stores.any():  # nothing is lifted
             return LimitedDispatch(record)
         left_mw = margin_as_run(problem, nodes.reserve_node, this_round.is_lifted, *record)
-        spending = this_round.spend(problem._replace(margin_mw=left_mw))
+        spending = this_round.spend(problem._replace(margin_mw=left_mw), is_shown=traced)
         if spending is None:  # with everything taken back, nothing is left to spend
             lifting = Lifting(np.zeros(len(lifting.stores), bool), np.ones(limits.low.shape, bool))
             continue

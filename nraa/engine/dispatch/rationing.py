@@ -6,15 +6,23 @@ from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.hours import HOURS_A_DAY
 from nraa.core.kernels import compiled, inner
 from nraa.engine.dispatch import hour_steps
-from nraa.engine.dispatch.energy_limits import ROUNDING, by_day, least_closing_levels
-from nraa.engine.dispatch.horizon import share_shortfalls
+from nraa.engine.dispatch.energy_limits import (
+    ROUNDING,
+    allows,
+    by_day,
+    drawn_if_within,
+    least_closing_levels,
+    require_possible,
+)
+from nraa.engine.dispatch.horizon import GreedyWalk, share_shortfalls
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.dispatch.nodes import NodeProblem
 from nraa.engine.dispatch.walk import note_actions
 from nraa.engine.dispatch.windows import DispatchRecord, LimitedDispatch
-from nraa.engine.problem import RESERVE, RESERVE_H, TINY, EnergyLimits, Policy, Problem, ResourceState
+from nraa.engine.problem import OUTPUT, RESERVE, RESERVE_H, TINY, EnergyLimits, Policy, Problem, ResourceState
 
 _LONGEST_H = HOURS_A_DAY + RESERVE_H  # a day's output, and reserve at its end
+_GLANCES_D = (10, 40, 160)  # the walk with no limits is given up after so many days if it has passed one by then
 
 
 @compiled
@@ -95,12 +103,35 @@ def _ration(
     return drawn, ran_out
 
 
-def dispatch_day_by_day(solver: Solver, nodes: NodeProblem, policy: Policy, limits: EnergyLimits) -> LimitedDispatch:
-    """Return the `greedy` dispatch within the limits. Each keeps back only what a later minimum level needs."""
+def _walk_unrationed(nodes: NodeProblem, limits: EnergyLimits) -> LimitedDispatch | None:
+    """Return the walk that takes no notice of the limits, or None if it passes one."""
+    walk, units = GreedyWalk(nodes), np.unique(limits.resource)
+    least_draw, least_drawn = limits.least_draw(len(nodes.problem.region))[:, units], np.zeros(limits.low.shape)
+    for days in _GLANCES_D:
+        if days < limits.low.shape[1]:
+            stop = days * HOURS_A_DAY
+            least_drawn[:, :days] = least_draw @ by_day(walk.go_on(stop).trace_mw[OUTPUT, units, :stop])
+            if not allows(limits, least_drawn):
+                return None
+    record = walk.go_on()
+    drawn = drawn_if_within(limits, record.trace_mw)
+    return None if drawn is None else LimitedDispatch(record, drawn)
+
+
+def _walk_rationed(nodes: NodeProblem, limits: EnergyLimits) -> LimitedDispatch:
+    """Each limit keeps back only what a later minimum level needs."""
+    require_possible(limits)
     problem = nodes.problem._replace(daily_mwh=nodes.problem.daily_mwh.copy())
     record = DispatchRecord.blank(nodes, traced=True)
     floor = least_closing_levels(limits, np.zeros(limits.low.shape), limits.low)
     size_mw = by_day(problem.output_mw[limits.resource], np.maximum).T.copy()
-    drawn, ran_out = _ration(problem, nodes.reserve_node, limits.for_kernels(), floor, size_mw, record)
-    share_shortfalls(solver, nodes, policy, record)
-    return LimitedDispatch(record, drawn, ran_out)
+    return LimitedDispatch(record, *_ration(problem, nodes.reserve_node, limits.for_kernels(), floor, size_mw, record))
+
+
+def dispatch_greedily_within(
+    solver: Solver, nodes: NodeProblem, policy: Policy, limits: EnergyLimits
+) -> LimitedDispatch:
+    """Return the `greedy` dispatch, rationed if it would pass a limit. Raises SolverError if one cannot be met."""
+    walked = _walk_unrationed(nodes, limits) or _walk_rationed(nodes, limits)
+    share_shortfalls(solver, nodes, policy, walked.record)
+    return walked

@@ -19,26 +19,6 @@ class Watch(NamedTuple):
     local_first: bool  # a region is then short only in an hour of its own deficit
 
 
-@compiled
-def _deficits_after_rough_trade(problem: Problem, added_mw: Floats) -> Ints32:
-    """Count the regions in deficit in each hour, once each corridor in turn has evened out the margins at its ends.
-
-    That is a feasible trade, and it serves nearly every hour that the best one does. It has no branches, so the
-    processor takes several hours at a time.
-    """
-    left_mw = problem.margin_mw.copy()
-    for corridor in range(len(problem.corridor_ends)):
-        one, other = problem.corridor_ends[corridor, 0], problem.corridor_ends[corridor, 1]
-        one_mw, other_mw, ahead_mw = left_mw[one], left_mw[other], added_mw[one] - added_mw[other]
-        forward_mw, backward_mw = problem.forward_mw[corridor], problem.backward_mw[corridor]
-        for hour in range(len(one_mw)):
-            flow_mw = (one_mw[hour] - other_mw[hour] + ahead_mw) / 2
-            flow_mw = min(max(flow_mw, -backward_mw[hour]), forward_mw[hour])
-            one_mw[hour] -= flow_mw
-            other_mw[hour] += flow_mw
-    return walk.regions_in_deficit(left_mw, added_mw)
-
-
 @inner
 def _end_of_quiet(problem: Problem, hour: int, in_deficit: Ints32, energy_mwh: Floats, retired_at: Ints) -> int:
     """The first hour from `hour` on in which a region is in deficit, or a store with room can gain."""
@@ -51,6 +31,17 @@ def _end_of_quiet(problem: Problem, hour: int, in_deficit: Ints32, energy_mwh: F
                 idle_until += 1
             end = idle_until
     return end
+
+
+@inner
+def _assume_worst(problem: Problem, start: int, stop: int, worst_mwh: Floats, state: ResourceState) -> None:
+    """Put the resources in the worst state that they could be in at `stop`, having held `worst_mwh` at `start`."""
+    for resource in range(len(worst_mwh)):
+        for hour in range(start, stop):
+            worst_mwh[resource] -= problem.output_mw[resource, hour] / problem.discharge_efficiency[resource]
+        daily_mwh = problem.daily_mwh[resource]
+        state.energy_mwh[resource] = max(worst_mwh[resource], 0.0)
+        state.spent_mwh[resource] = daily_mwh if daily_mwh < math.inf else 0.0
 
 
 @compiled
@@ -70,13 +61,13 @@ def walk_spans(
     and `trace_mw` are as for `walk.next_window`. The trace holds outside the spans, however they are dispatched.
     """
     (regions, hours), resources = problem.margin_mw.shape, len(problem.region)
-    grid, in_deficit = hour_steps.hour_grid(problem, hops), _deficits_after_rough_trade(problem, added_mw)
+    grid, in_deficit = hour_steps.hour_grid(problem, hops), walk.deficits_to_walk(problem, added_mw)
     retired_at = walk.retirement_hours(problem.output_mw, 0)
     state, actions_mw = ResourceState(problem.initial_mwh.copy(), np.zeros(resources)), np.zeros((3, resources))
     best_mwh, worst_mwh = problem.initial_mwh.copy(), np.zeros(resources)
     # Row `count` of these two is the span in hand. It is kept if a watched region was at risk in it.
     spans, opening_mwh = np.empty((hours + 1, 2), np.int64), np.empty((hours + 1, resources))
-    count = short_hours = hour = 0
+    count = short_hours = hour = worst_from = 0
     was_short = at_risk = False
     while True:
         if hour % HOURS_A_DAY == 0:
@@ -90,7 +81,7 @@ def walk_spans(
                 state.spent_mwh[:] = 0.0
             if hour == hours:
                 return spans[:count], opening_mwh[:count], short_hours
-            spans[count, 0] = hour
+            spans[count, 0] = worst_from = hour
             for resource in range(resources):
                 opening_mwh[count, resource] = worst_mwh[resource] = best_mwh[resource]
 
@@ -102,8 +93,6 @@ def walk_spans(
             needed_mw, _ = hour_steps.discharge(grid, problem, reserve_node, hour, needed_mw, state, actions_mw)
         hour_steps.recharge(grid, problem, hour, state.energy_mwh, best_mwh, actions_mw)
         walk.note_actions(actions_mw, trace_mw, hour)
-        for resource in range(resources):
-            worst_mwh[resource] -= problem.output_mw[resource, hour] / problem.discharge_efficiency[resource]
         hour += 1
 
         if needed_mw > TINY * regions:
@@ -113,7 +102,5 @@ def walk_spans(
                 watched_is_short |= watch.regions[region] and grid.need_mw[region] > TINY
             short_hours += watched_is_short
             if prove:
-                for resource in range(resources):
-                    daily_mwh = problem.daily_mwh[resource]
-                    state.energy_mwh[resource] = max(worst_mwh[resource], 0.0)
-                    state.spent_mwh[resource] = daily_mwh if daily_mwh < math.inf else 0.0
+                _assume_worst(problem, worst_from, hour, worst_mwh, state)
+                worst_from = hour

@@ -49,6 +49,29 @@ def regions_in_deficit(margin_mw: Floats, added_mw: Floats) -> Ints32:
     return count
 
 
+@compiled
+def deficits_to_walk(problem: Problem, added_mw: Floats) -> Ints32:
+    """Return `regions_in_deficit`, but zero for the hours that a rough trade serves, which the walks can skip.
+
+    In that trade each corridor in turn evens out the margins at its ends. It is feasible, and serves nearly every hour
+    that the best trade does. It has no branches, so the processor takes several hours at a time.
+    """
+    left_mw = problem.margin_mw.copy()
+    for corridor in range(len(problem.corridor_ends)):
+        one, other = problem.corridor_ends[corridor, 0], problem.corridor_ends[corridor, 1]
+        one_mw, other_mw, ahead_mw = left_mw[one], left_mw[other], added_mw[one] - added_mw[other]
+        forward_mw, backward_mw = problem.forward_mw[corridor], problem.backward_mw[corridor]
+        for hour in range(len(one_mw)):
+            flow_mw = (one_mw[hour] - other_mw[hour] + ahead_mw) / 2
+            flow_mw = min(max(flow_mw, -backward_mw[hour]), forward_mw[hour])
+            one_mw[hour] -= flow_mw
+            other_mw[hour] += flow_mw
+    count, count_left = regions_in_deficit(problem.margin_mw, added_mw), regions_in_deficit(left_mw, added_mw)
+    for hour in range(len(count)):
+        count[hour] *= count_left[hour] > 0
+    return count
+
+
 @inner
 def next_deficit(in_deficit: Ints32, start: int) -> int:
     """Return the first hour from `start` on in which any region is in deficit, or else the number of hours."""
@@ -99,28 +122,33 @@ def next_window(
 
     The anchor is -1 if none was passed, and stop is -1 if the year ended with no window. A shortfall that no
     dispatch could lessen or move needs no window, and is written to `shortfall_mw`; if `greedy`, every shortfall is.
-    `in_deficit` is from `regions_in_deficit`, and with `stays_local` only those regions can be short. `trace_mw`
-    [kind, resource, hour] takes what the resources do, unless it has no hours.
+    `in_deficit` is from `deficits_to_walk`, and the walk ends where it does. With `stays_local` only those regions
+    can be short. `trace_mw` [kind, resource, hour] takes what the resources do, unless it has no hours.
     """
-    regions, hours = problem.margin_mw.shape
+    regions, hours = len(problem.peak_mw), len(in_deficit)
     grid, nothing_mw = hour_grid(problem, ANY_DISTANCE), np.zeros(regions)
     best_mwh, retired_at = fullest_mwh(problem, start), retirement_hours(problem.output_mw, start)
     actions_mw = np.zeros((3, len(best_mwh)))
     anchor = stop = -1
-    hour = start
+    hour, is_full = start, False
     while hour < hours:
         if hour % HOURS_A_DAY == 0:
             state.spent_mwh[:] = 0.0
-        if is_anchor(problem, hour, state, best_mwh, retired_at):
+        if is_full or is_anchor(problem, hour, state, best_mwh, retired_at):
             if stop >= 0:
                 break
-            # With every store full, nothing happens until the next deficit.
-            if in_deficit[hour] == 0 and is_anchor(problem, hour, state, problem.usable_mwh, retired_at):
+            # With every store full, nothing happens until there is a deficit that trade cannot meet.
+            is_full = is_full or is_anchor(problem, hour, state, problem.usable_mwh, retired_at)
+            if is_full and in_deficit[hour] == 0:
                 hour = next_deficit(in_deficit, hour)
                 continue
             anchor = hour
 
         needed_mw = trade(grid, problem, nothing_mw, hour)
+        is_full &= needed_mw <= TINY
+        if is_full:
+            hour += 1
+            continue
         if needed_mw > TINY:
             needed_mw, short_of_energy = discharge(grid, problem, reserve_node, hour, needed_mw, state, actions_mw)
             if needed_mw > TINY * regions:

@@ -16,20 +16,18 @@ from nraa.core.arrays import Flags, Floats
 from nraa.core.kernels import compiled
 from nraa.engine.dispatch.flow import no_own_units, solve_by_flow
 from nraa.engine.dispatch.lp import Extension, Lp, Solver, values_at
-from nraa.engine.dispatch.network import NOWHERE, Network, build_network, close_window
+from nraa.engine.dispatch.network import NOWHERE, Network, Places, build_network, close_window
 from nraa.engine.dispatch.nodes import NodeProblem
 from nraa.engine.dispatch.standby import Standby, add_reserve
 from nraa.engine.dispatch.strategies import ANYWHERE, WindowModel, solve_by_strategy, strategy_in_effect
 from nraa.engine.dispatch.trade import deficit_after_trade_mw
 from nraa.engine.features import STORES_AND_LINKS, Support
-from nraa.engine.problem import RESERVE, TINY, Policy, Problem, ResourceState
+from nraa.engine.problem import RESERVE, TINY, Policy, ResourceState
 
 # What the flow solver supports. Wheeling counts only under `min_cost`, which is not among its strategies. Energy
 # limits are arcs that `limit_arcs.py` adds, or else are checked afterwards.
 SUPPORT = Support(handles=(*STORES_AND_LINKS, "group_reserve", "energy_limits"), leaves_out=("wheeling",))
 _FLOW_STRATEGIES = ("ddvoll", ANYWHERE.strategy)
-
-_GAVE_UP, _TOO_SHORT, _WRITTEN = range(3)
 
 
 class DispatchRecord(NamedTuple):
@@ -110,33 +108,6 @@ class WindowLp:
             record.trace_mw[RESERVE, :, self._hours.start : self._hours.stop] = values_at(values, self.standby.columns)
 
 
-@compiled
-def _window_by_flow(
-    problem: Problem,
-    sheddable_mw: Floats,
-    local_matching: bool,
-    start: int,
-    stop: int,
-    most_short_mwh: float,
-    state: ResourceState,
-    shortfall_mw: Floats,
-    trace_mw: Floats,
-) -> int:
-    """One kernel from end to end, since a call from Python takes as long as most windows do."""
-    deficit_mw = deficit_after_trade_mw(problem, start, stop)
-    network = build_network(problem, sheddable_mw, start, state, deficit_mw, local_matching)
-    carried, solved = solve_by_flow(network, problem.peak_mw.reshape(-1, 1), no_own_units())
-    if not solved:
-        return _GAVE_UP
-    short_mwh = 0.0
-    for arc in network.places.shortfall.flat:
-        short_mwh += carried[arc] if arc != NOWHERE else 0.0
-    if short_mwh > most_short_mwh:
-        return _TOO_SHORT
-    close_window(problem, network.places, carried, start, state, shortfall_mw, trace_mw)
-    return _WRITTEN
-
-
 class WindowSolver:
     """Solves the windows of one problem, and writes them into `record`."""
 
@@ -152,15 +123,23 @@ class WindowSolver:
         """
         nodes, policy, record = self._nodes, self._policy, self._record
         self._solver.windows += 1
-        most_mwh = TINY if only_if_served else math.inf
         if self._by_flow:
-            sharing = nodes.sheddable_mw(policy), policy.local_matching and nodes.regions > 1 and not only_if_served
-            outcome = _window_by_flow(nodes.problem, *sharing, hours.start, hours.stop, most_mwh, state, *record)
-            if outcome != _GAVE_UP:
-                return outcome == _WRITTEN
+            homes = policy.local_matching and nodes.regions > 1 and not only_if_served
+            deficit_mw = deficit_after_trade_mw(nodes.problem, hours.start, hours.stop)
+            network = build_network(nodes.problem, nodes.sheddable_mw(policy), hours.start, state, deficit_mw, homes)
+            carried, is_solved = solve_by_flow(network, nodes.problem.peak_mw.reshape(-1, 1), no_own_units())
+            if is_solved:
+                if only_if_served and _short_mwh(carried, network.places) > TINY:
+                    return False
+                close_window(nodes.problem, network.places, carried, hours.start, state, *record)
+                return True
         window = WindowLp(nodes, policy, hours, state)
         values = window.optimum(self._solver, ANYWHERE if only_if_served else policy)
-        if only_if_served and values_at(values, window.places.shortfall).sum() > most_mwh:
+        if only_if_served and _short_mwh(values, window.places) > TINY:
             return False
         window.write(values, record)
         return True
+
+
+def _short_mwh(values: Floats, places: Places) -> float:
+    return float(values[places.shortfall[places.shortfall != NOWHERE]].sum())
