@@ -73,10 +73,10 @@ class NodeProblem(NamedTuple):
 class _Builder:
     """Adds nodes and corridors to a problem."""
 
-    def __init__(self, problem: Problem, margin_mw: Floats) -> None:
+    def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._none_mw = np.zeros(margin_mw.shape[1])
-        self._margin_mw, self._demand_mw = list(margin_mw), list(problem.demand_mw)
+        self._none_mw = np.zeros(problem.margin_mw.shape[1])
+        self._margin_mw, self._demand_mw = list(problem.margin_mw), list(problem.demand_mw)
         self._peak_mw = list(problem.peak_mw)
         self.ends = problem.corridor_ends.tolist()
         self._forward_mw, self._backward_mw = list(problem.forward_mw), list(problem.backward_mw)
@@ -185,12 +185,7 @@ def nodes_of(
         return nodes, None
 
     placed = place_reserve(problem, excused_mw) if has_reserve else None
-    margin_mw = problem.margin_mw
-    if placed is not None and problem.reserve is not None:
-        margin_mw = margin_mw - placed.on_units_mw
-    if placed is not None and problem.group_reserve is not None:
-        margin_mw = margin_mw - placed.withheld_mw
-    builder = _Builder(problem, margin_mw)
+    builder = _Builder(problem)
     if problem.exchange_limits is not None:
         _add_borders(builder, problem)
     unheld_mw = None
@@ -201,7 +196,13 @@ def nodes_of(
         if problem.reserve is not None:
             nodes, unheld_mw = nodes._replace(released=released), placed.unheld_mw
             _add_replacement(builder, nodes, placed, plant_of)
-    return nodes._replace(problem=builder.problem()), unheld_mw
+    nodes = nodes._replace(problem=builder.problem())
+    if placed is not None:
+        for region in np.flatnonzero(nodes.reserve_node_of >= 0):
+            nodes.problem.margin_mw[region] -= placed.on_units_mw[region]
+        for region in np.flatnonzero(nodes.withheld_corridor >= 0):
+            nodes.problem.margin_mw[region] -= placed.withheld_mw[region]
+    return nodes, unheld_mw
 
 
 def nodes_as_run(problem: Problem, trace_mw: Floats, unheld_mw: Floats | None) -> NodeProblem:

@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nraa.core.arrays import Floats
+from nraa.core.arrays import Floats, Ints
 from nraa.core.kernels import compiled
 from nraa.engine.problem import RESERVE_H, TINY, Problem
+
+_LEAST_MW = 1e-200  # to divide by, in place of zero
 
 
 class Placement(NamedTuple):
@@ -31,18 +33,17 @@ def share_out(amount_mw: Floats, surplus_mw: Floats, room_mw: Floats, peak_mw: F
     Surpluses take what they can, in proportion. The rest goes by `peak_mw` [member], as far as there is room.
     """
     members, hours = room_mw.shape
-    part_mw = np.zeros((members, hours))
-    for hour in range(hours):
-        if amount_mw[hour] <= 0:
-            continue
-        spare_mw = 0.0
-        for member in range(members):
+    part_mw, spare_mw = np.empty((members, hours)), np.zeros(hours)
+    # The surpluses are enough in most hours. These loops have no branches, so the processor takes several at a time.
+    for member in range(members):
+        for hour in range(hours):
             part_mw[member, hour] = max(min(surplus_mw[member, hour], room_mw[member, hour]), 0.0)
-            spare_mw += part_mw[member, hour]
-        left_mw = amount_mw[hour] - spare_mw
-        if left_mw <= 0:
-            for member in range(members):
-                part_mw[member, hour] *= amount_mw[hour] / spare_mw
+            spare_mw[hour] += part_mw[member, hour]
+    for member in range(members):
+        for hour in range(hours):
+            part_mw[member, hour] *= min(max(amount_mw[hour], 0.0) / max(spare_mw[hour], _LEAST_MW), 1.0)
+    for hour in range(hours):
+        left_mw = amount_mw[hour] - spare_mw[hour]
         # Each round either places all that is left, or fills a member.
         while left_mw > TINY:
             sharing_mw = 0.0
@@ -70,15 +71,16 @@ def place_reserve(problem: Problem, excused_mw: Floats | None = None) -> Placeme
     shape = problem.margin_mw.shape
     # The fields of a kind of reserve that the problem lacks are never written, so they need no memory.
     none_mw = np.broadcast_to(0.0, shape)
-    replacement_mw = np.zeros((4, *shape)) if problem.reserve else [none_mw] * 4
+    replacement_mw = np.zeros((3, *shape)) if problem.reserve else [none_mw] * 3
+    for_group_mw = np.zeros(shape) if problem.reserve and problem.group_reserve else none_mw
     group_mw = np.zeros((2, *shape)) if problem.group_reserve else [none_mw] * 2
-    placed = Placement(*replacement_mw, *group_mw)
+    placed = Placement._make([*replacement_mw, for_group_mw, *group_mw])
     group_replacement_mw = None
     if problem.reserve is not None:
         own_mw, group_replacement_mw = problem.reserve_asked_mw(excused_mw)
         np.minimum(own_mw, problem.reserve.headroom_mw, out=placed.on_units_mw)
-        beyond_units_mw = own_mw - placed.on_units_mw
-        if beyond_units_mw.any():
+        if (placed.on_units_mw < own_mw).any():
+            beyond_units_mw = own_mw - placed.on_units_mw
             np.minimum(_most_on_resources_mw(problem), beyond_units_mw, out=placed.on_resources_mw)
             np.subtract(beyond_units_mw, placed.on_resources_mw, out=placed.unheld_mw)
     if problem.group_reserve is not None:
@@ -88,18 +90,24 @@ def place_reserve(problem: Problem, excused_mw: Floats | None = None) -> Placeme
     return placed
 
 
+def _rows(numbers: Ints) -> Ints | slice:
+    """Rows that follow one another are a slice, which NumPy reads without copying."""
+    is_unbroken = len(numbers) and numbers[-1] - numbers[0] == len(numbers) - 1
+    return slice(numbers[0], numbers[-1] + 1) if is_unbroken else numbers
+
+
 class _GroupPlacer:
     """Adds one group's reserve to `placed`, which has its members' own."""
 
     def __init__(self, problem: Problem, group: int, placed: Placement) -> None:
         assert problem.group_reserve is not None
         self._problem, self._groups, self._group, self._placed = problem, problem.group_reserve, group, placed
-        self._members = members = np.flatnonzero(self._groups.group_of == group)
+        self._members = members = _rows(np.flatnonzero(self._groups.group_of == group))
         self._peak_mw = problem.peak_mw[members]
         # A unit on an energy limit counts as its region's own, so that a limit which does not bind moves nothing.
         self._margin_mw = problem.margin_mw[members]
         if problem.energy_limits is not None:
-            self._margin_mw += problem.by_region(problem.output_mw, problem.on_energy_limit)[members]
+            self._margin_mw = self._margin_mw + problem.by_region(problem.output_mw, problem.on_energy_limit)[members]
 
     def place(self, replacement_mw: Floats | None) -> None:
         members, placed = self._members, self._placed
@@ -113,7 +121,8 @@ class _GroupPlacer:
         added_mw = np.minimum(held_mw, held_mw - before_mw.sum(axis=0))
         hours = np.flatnonzero(added_mw > TINY)
         shares = self._peak_mw[:, None] / self._peak_mw.sum()
-        placed.sheddable_mw[members[:, None], hours] = (-before_mw[:, hours]).clip(0) + shares * added_mw[hours]
+        rows = np.arange(len(placed.sheddable_mw))[members, None]
+        placed.sheddable_mw[rows, hours] = np.maximum(-before_mw[:, hours], 0.0) + shares * added_mw[hours]
 
     def _left_mw(self) -> Floats:
         """The members' margins after the replacement reserve that has been placed on their units so far."""
