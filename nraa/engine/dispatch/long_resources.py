@@ -3,7 +3,8 @@
 1. **Lift** them: let each give all its MW for nothing. The other stores then have anchors again, and only a few spans
    need solving. No real dispatch can do better than their optimum.
 2. **Spend**: with everything else as it ran, meet what is left from the lifted resources, those with most to spare
-   first. If none runs out, that is a real dispatch with the same shortfalls, and so the optimum.
+   first. If none runs out, that is a real dispatch with the same shortfalls, and so the optimum. Any way of spending
+   will do, so a quick one is tried before a careful one.
 3. **Take back** what ran out, and start again. A store is then like any other. A limit counts from the day when it was
    last full to the day when it ran out, and its units are saved for the spans on those days.
 
