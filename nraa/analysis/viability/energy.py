@@ -32,7 +32,7 @@ def _unit_rent_eur(engine: EconomicEngine, schedule: Schedule, unit: int, price:
     margins = (price - offers.price_eur_per_mwh[own, None]) * ordinary  # [offer, hour]
     if engine.sampler.row_of[unit] >= 0:  # a limited unit cannot run whenever it would pay to
         return float((allocation.offer_mw(engine, schedule)[own] * margins).sum())
-    earned = offers.share[own] * (margins.clip(0) @ schedule.supply.available_mw[unit])
+    earned = offers.share[own] * (margins.clip(0) @ schedule.supply.available_mw()[unit])
     return float(np.bincount(offers.secondary[own], earned).max())  # on its cheaper fuel
 
 

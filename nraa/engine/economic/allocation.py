@@ -23,7 +23,7 @@ def taken_offers(engine: EconomicEngine, schedule: Schedule) -> Iterator[tuple[i
     offers, order, hours = engine.market.offers, engine.order, engine.system.hours
     left_mw = schedule.step_mw.reshape(-1, hours).copy()
     for offer, step in zip(order.stepped, order.step_of, strict=True):
-        taken_mw = np.minimum(left_mw[step], offers.share[offer] * schedule.supply.available_mw[offers.unit[offer]])
+        taken_mw = np.minimum(left_mw[step], offers.share[offer] * schedule.supply.available_mw()[offers.unit[offer]])
         left_mw[step] -= taken_mw
         yield offer, taken_mw
     yield from zip(order.banded, schedule.band_mw.reshape(-1, hours)[order.band_of], strict=True)
@@ -41,7 +41,7 @@ def store_mw(engine: EconomicEngine, schedule: Schedule) -> tuple[Floats, Floats
     """Return each store's discharge and charge. Stores that are dispatched as one share by their available MW."""
     stores = engine.system.stores
     resources = len(engine.system.units.region) + np.arange(len(stores.region))
-    row, available_mw = engine.sampler.row_of[resources], schedule.supply.available_mw[resources]
+    row, available_mw = engine.sampler.row_of[resources], schedule.supply.available_mw()[resources]
     # A pump with no turbine shows no available MW, and is taken to be up.
     up = (available_mw > 0) | (stores.discharge_mw == 0)[:, None]
     discharge_mw = shared_out(schedule.band_mw.sum(axis=1), row, available_mw)
@@ -50,7 +50,7 @@ def store_mw(engine: EconomicEngine, schedule: Schedule) -> tuple[Floats, Floats
 
 def link_mw(engine: EconomicEngine, schedule: Schedule) -> Floats:
     """Return the flow of each link forward, and then of each backward. Links of one arc share by their limits."""
-    return shared_out(schedule.arc_mw, engine.order.arc_of, engine.order.link_mw(schedule.supply.available_mw))
+    return shared_out(schedule.arc_mw, engine.order.arc_of, engine.order.link_mw(schedule.supply.available_mw()))
 
 
 def renewable_mw(engine: EconomicEngine, schedule: Schedule) -> Floats:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nraa.core.arrays import Flags, Ints
-from nraa.core.kernels import inner
+from nraa.core.kernels import compiled, inner
 from nraa.engine.economic.gain_network import Index, Network, Places, Records
 
 _NODE = np.dtype(
@@ -165,7 +165,7 @@ def push(forest: Forest, arcs: Records, place: Index, excess: float) -> None:
     forest.counts[_PUSHES] = number
 
 
-@inner
+@compiled
 def rebalance(forest: Forest, arcs: Records) -> None:
     """Push away the rounding errors that have built up, as they do beside a reservoir of many TWh."""
     nodes, ground = forest.nodes, len(forest.nodes) - 1

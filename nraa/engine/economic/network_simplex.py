@@ -32,6 +32,7 @@ _NO_EFFECT = 1e-9  # an arc whose flow does less than this for a subtree does no
 _URGENT_SHARE = 0.5
 # One or two are usual. The limit ends an LP that has no solution, or one on which the method goes round in circles.
 _MOST_PIVOTS_A_ROW = 20
+_PIVOTS_AT_ONCE = 10_000  # Ctrl-C is heard only between calls of compiled code
 _ROUNDS = 2  # the second mends what undoing the first one's rounding errors puts out of bounds
 
 # An arc that could help a subtree: how far the price must move to call on it, and how much it could do.
@@ -55,9 +56,22 @@ def solve_network(lp: Lp, guess: Flags) -> Vertex:
     rows, columns = len(lp.row_lower), len(lp.cost)
     network, forest = Network.sized_for(lp), Forest.sized_for(rows)
     offers, sweep = np.empty(len(network.touching), _OFFER), np.empty(rows, np.uint32)
-    _solve(lp, guess, network, forest, offers, sweep, _MOST_PIVOTS_A_ROW * rows)
+    _start(lp, guess, network, forest)
+    pivots = 0
+    for _ in range(_ROUNDS):
+        while forest.counts[WAITING] and pivots < _MOST_PIVOTS_A_ROW * rows:
+            pivots += _pivot_for_a_while(network, forest, offers, sweep)
+        rebalance(forest, network.arcs)
+        if not forest.counts[WAITING]:
+            break
     values = network.arcs["flow"][:columns].clip(lp.lower, lp.upper)
     return Vertex(values, forest.nodes["dual"][:rows].copy(), network.arcs["way"] == 0)
+
+
+@compiled
+def _start(lp: Lp, guess: Flags, network: Network, forest: Forest) -> None:
+    fill_network(network, lp)
+    plant(forest, network, guess)
 
 
 @inner
@@ -149,11 +163,11 @@ def _pivot(network: Network, forest: Forest, top: Index, offers: Records) -> Non
         arc["flow"], arc["way"] = bound, -arc["way"]
 
 
-@inner
-def _pivot_until_feasible(network: Network, forest: Forest, offers: Records, sweep: Places, pivots_left: int) -> None:
-    """Sweep over the waiting nodes until none is left. An arc is the more urgent, the less that hangs by it."""
-    least_urgency = np.inf
-    while forest.counts[WAITING] and pivots_left > 0:
+@compiled
+def _pivot_for_a_while(network: Network, forest: Forest, offers: Records, sweep: Places) -> int:
+    """Sweep over the waiting nodes, and return the number of pivots. An arc is more urgent if less hangs by it."""
+    least_urgency, pivots = np.inf, 0
+    while forest.counts[WAITING] and pivots < _PIVOTS_AT_ONCE:
         count, forest.counts[WAITING] = forest.counts[WAITING], 0
         for turn in range(count):
             sweep[turn] = forest.waiting[turn]
@@ -171,18 +185,6 @@ def _pivot_until_feasible(network: Network, forest: Forest, offers: Records, swe
                     mark_waiting(forest, place)
                 else:
                     _pivot(network, forest, place, offers)
-                    pivots_left -= 1
+                    pivots += 1
         least_urgency = _URGENT_SHARE * most_left if most_left else np.inf
-
-
-@compiled
-def _solve(
-    lp: Lp, guess: Flags, network: Network, forest: Forest, offers: Records, sweep: Places, most_pivots: int
-) -> None:
-    fill_network(network, lp)
-    plant(forest, network, guess)
-    for _ in range(_ROUNDS):
-        _pivot_until_feasible(network, forest, offers, sweep, most_pivots)
-        rebalance(forest, network.arcs)
-        if not forest.counts[WAITING]:
-            return
+    return pivots

@@ -1,6 +1,8 @@
 """Who offers what, hour by hour, in one sample."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +20,7 @@ class Supply(NamedTuple):
     """A sample's load and the MW on offer to meet it. Offers above the value of lost load are left out."""
 
     problem: Problem
-    available_mw: Floats  # [unit, store or link, hour], as the Sampler gives it
+    available_mw: Callable[[], Floats]  # [unit, store or link, hour], as the Sampler gives it
     load_mw: Floats  # [region, hour]: demand less fixed imports, if that is above zero
     free_mw: Floats  # [region, hour]: renewables, and fixed imports beyond the demand
     step_mw: Floats  # [region, step, hour]
@@ -137,7 +139,9 @@ class MeritOrder:
         problem = problem._replace(output_mw=problem.output_mw * offered, energy_limits=self._energy_limits)
 
         arc_mw = sum_rows(self.link_mw(available_mw), self.arc_of, len(self.arc_price))
-        return Supply(problem, available_mw, load_mw.clip(0), free_mw, step_mw, band_mw, arc_mw)
+        # `available_mw` is the largest array of all, and the LP does not need it. So it is made again when asked for.
+        again = cache(partial(self._sampler.available_mw, pattern))
+        return Supply(problem, again, load_mw.clip(0), free_mw, step_mw, band_mw, arc_mw)
 
     def _withhold(self, step_mw: Floats, available_mw: Floats) -> Floats:
         """Lower `step_mw` in place by what is withheld, dearest step first. Return the renewable MW that are left.

@@ -69,33 +69,45 @@ def _blocks(margin_mw: Floats, starts: Ints) -> Ints:
     return np.asarray(period * _BLOCKS + np.searchsorted(_BLOCK_ENDS, share, "right"))
 
 
-def _hours_in_blocks(hourly: dict[str, Ints], coarse: dict[str, Ints], names: tuple[str, ...]) -> tuple[Ints, Ints]:
-    """Return the places of `names` in a day, by [hour, item], and in a period, by [block, item]."""
-    known = [name for name in names if name in hourly]
-    hours = np.vstack([hourly[name].reshape(-1, HOURS_A_DAY) for name in known])
-    return hours.T, np.vstack([coarse[name].reshape(-1, _BLOCKS) for name in known]).T
+class _Places(NamedTuple):
+    """Where the columns or rows that are summed lie in a day, by [hour, item], and in a period, by [block, item]."""
+
+    hours: Ints
+    blocks: Ints
+
+
+def _places(in_day: dict[str, Ints], in_period: dict[str, Ints], names: tuple[str, ...]) -> _Places:
+    known = [name for name in names if name in in_day]
+    hours = np.vstack([in_day[name].reshape(-1, HOURS_A_DAY) for name in known])
+    return _Places(hours.T, np.vstack([in_period[name].reshape(-1, _BLOCKS) for name in known]).T)
+
+
+def _add_to_blocks(of_periods: Floats, of_days: Floats, places: _Places, block: Ints) -> None:
+    """Add the hours of `of_days` [day, column or row] to `of_periods`. `block` has the block of each of those hours."""
+    first, stop = block[0] // _BLOCKS, block[-1] // _BLOCKS + 1  # periods
+    entries = np.ones(len(block)), (block - first * _BLOCKS, np.arange(len(block)))
+    members = csr_array(entries, ((stop - first) * _BLOCKS, len(of_days) * HOURS_A_DAY))
+    sums = members @ of_days.take(places.hours, axis=1).reshape(members.shape[1], -1)
+    of_periods[first:stop, places.blocks] += sums.reshape(stop - first, *places.blocks.shape)
 
 
 def _sum_over_blocks(lp: SampleLp, period: DayMatrix, block: Ints, periods: int) -> Days:
     """Return an LP for each period. Any column that is not summed is held at 0, and any such row is left out."""
-    columns = _hours_in_blocks(lp.day.columns, period.columns, _SUMMED_COLUMNS)
-    rows = _hours_in_blocks(lp.day.rows, period.rows, _SUMMED_ROWS)
+    columns = _places(lp.day.columns, period.columns, _SUMMED_COLUMNS)
+    rows = _places(lp.day.rows, period.rows, _SUMMED_ROWS)
     height, width = period.matrix.shape
     cost, lower, upper = np.zeros((3, periods, width))
     row_lower, row_upper = np.full((periods, height), -np.inf), np.full((periods, height), np.inf)
-    cost[:, columns[1]] = lp.cost[columns[0][0]]
-    row_lower[:, rows[1]] = row_upper[:, rows[1]] = 0.0
-    coarse = Days(cost, lower, upper, row_lower, row_upper)
+    cost[:, columns.blocks] = lp.cost[columns.hours[0]]
+    row_lower[:, rows.blocks] = row_upper[:, rows.blocks] = 0.0
     for start in range(0, lp.day_count, _DAYS_AT_ONCE):
-        days = lp.days(start, min(start + _DAYS_AT_ONCE, lp.day_count))
-        own = block[start * HOURS_A_DAY : (start + _DAYS_AT_ONCE) * HOURS_A_DAY]
-        first, last = own[0] // _BLOCKS, own[-1] // _BLOCKS + 1  # periods
-        entries = np.ones(len(own)), (own - first * _BLOCKS, np.arange(len(own)))
-        members = csr_array(entries, ((last - first) * _BLOCKS, len(days.cost) * HOURS_A_DAY))
-        for total, hourly, (hours, blocks) in zip(coarse[1:], days[1:], (columns, columns, rows, rows), strict=True):
-            sums = members @ hourly.take(hours, axis=1).reshape(members.shape[1], -1)
-            total[first:last, blocks] += sums.reshape(last - first, *blocks.shape)
-    return coarse
+        stop = min(start + _DAYS_AT_ONCE, lp.day_count)
+        days, own = lp.days(start, stop), block[start * HOURS_A_DAY : stop * HOURS_A_DAY]
+        _add_to_blocks(lower, days.lower, columns, own)
+        _add_to_blocks(upper, days.upper, columns, own)
+        _add_to_blocks(row_lower, days.row_lower, rows, own)
+        _add_to_blocks(row_upper, days.row_upper, rows, own)
+    return Days(cost, lower, upper, row_lower, row_upper)
 
 
 def _period_lps(lp: SampleLp, period: DayMatrix, problem: Problem, starts: Ints, block: Ints, floor: Floats) -> Days:

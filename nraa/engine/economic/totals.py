@@ -43,7 +43,7 @@ def _link_measures(engine: EconomicEngine, schedule: Schedule) -> list[Floats]:
     """Return the measures of "links". The hourly arrays here are by [forward or backward, link, hour]."""
     links, price = engine.system.links, schedule.price_eur_per_mwh
     flow_mw = allocation.link_mw(engine, schedule).reshape(2, -1, engine.system.hours)
-    limit_mw = engine.order.link_mw(schedule.supply.available_mw).reshape(flow_mw.shape)
+    limit_mw = engine.order.link_mw(schedule.supply.available_mw()).reshape(flow_mw.shape)
     gain = np.array([1, -1])[:, None, None] * (price[links.to_region] - price[links.from_region])
     full = (limit_mw > 0) & (flow_mw >= limit_mw - ROUNDING_MW)
     congested = full & (gain > links.wheeling_eur_per_mwh[:, None] + _ROUNDING_EUR)
@@ -77,7 +77,7 @@ def totals_of(
     renewable_mw = allocation.renewable_mw(engine, schedule)
     discharge_mw, charge_mw = allocation.store_mw(engine, schedule)
     units, stores = len(system.units.region), len(system.stores.region)
-    available_mwh = schedule.supply.available_mw.sum(axis=1)
+    available_mwh = schedule.supply.available_mw().sum(axis=1)
     offer_mwh, running = np.zeros(len(market.offers.unit)), np.zeros((units, system.hours), bool)
     for offer, hourly_mw in allocation.taken_offers(engine, schedule):
         offer_mwh[offer] = hourly_mw.sum()
