@@ -4,6 +4,7 @@ import pickle
 from collections import deque
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -79,7 +80,7 @@ class _CorridorLimits:
         """Add the links with profiles to their corridors, in place, and return the corridors' rows."""
         for corridor, rows, shapes in self._shaped:
             rows_mw[rows] *= shapes
-            rows_mw[corridor] += rows_mw[rows].sum(axis=0)
+            rows_mw[corridor] += reduce(np.add, rows_mw[rows])  # most have one row, which this does not copy
         return rows_mw[: self._count]
 
     def during(self, spells: Ints) -> Floats:

@@ -1,10 +1,11 @@
 """Hourly tables as arrays. They are read a case at a time, and packed, so that a large study fits in memory."""
 
+import operator
 import weakref
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -45,8 +46,8 @@ def _shared(series: Mapping[Key, Packed]) -> Shared[Mapping[Key, Packed]]:
 
 def _by_key(rows: pl.DataFrame, key: list[str]) -> Iterable[tuple[Key, pl.DataFrame]]:
     """Return the rows in parts that each have one key. A key may have several parts."""
-    is_new = pl.any_horizontal(pl.col(key).ne_missing(pl.col(key).shift()))
-    starts = rows.select(is_new.arg_true()).to_series().to_list()
+    changes = [rows[column][1:].ne_missing(rows[column][:-1]) for column in key]
+    starts = [0, *(reduce(operator.or_, changes).arg_true() + 1).to_list()] if len(rows) else []
     if len(starts) > len(rows) / _LONG_RUN:
         return rows.partition_by(key, as_dict=True).items()
     # A series is usually in one run of rows, and cutting those out is ten times as fast as grouping them.

@@ -70,9 +70,16 @@ def sector_totals(tables: ForecastTables) -> Iterator[pl.DataFrame]:
     """Yield each sector's energy, peak and MW in the system's peak, by case, region and year of temperature."""
     for key, years, parts in _sectors_mw(tables):
         peak = np.arange(len(years)), parts["total"].argmax(axis=1)
-        for sector, mw in parts.items():
-            totals = {"energy_gwh": mw.sum(axis=1) / 1000, "peak_mw": mw.max(axis=1), "at_peak_mw": mw[peak]}
-            yield pl.DataFrame({**key, "sector": sector, "climate_year": years, **totals})
+        totals = pl.DataFrame(
+            {
+                "sector": [sector for sector in parts for _ in years],
+                "climate_year": years * len(parts),
+                "energy_gwh": np.concatenate([mw.sum(axis=1) / 1000 for mw in parts.values()]),
+                "peak_mw": np.concatenate([mw.max(axis=1) for mw in parts.values()]),
+                "at_peak_mw": np.concatenate([mw[peak] for mw in parts.values()]),
+            }
+        )
+        yield totals.with_columns(**{name: pl.lit(value) for name, value in key.items()})
 
 
 def hourly_demand(tables: ForecastTables, model_climate_years: pl.LazyFrame) -> Iterator[pl.DataFrame]:
