@@ -17,7 +17,7 @@ from nraa.model.cases import cases_from
 from nraa.model.derivations import derive
 from nraa.model.markets import Markets
 from nraa.model.systems import Systems
-from nraa.simulation.batch import Batch, run_batch
+from nraa.simulation.batch import Batch, load_kernels, run_batch
 from nraa.simulation.economic_batch import run_economic_batch
 from nraa.study.load import load_study
 
@@ -47,6 +47,7 @@ def compile_kernels(folder: Path) -> None:
 
     The study is written to `folder`, which must be empty.
     """
+    load_kernels(None)
     write_starter(folder)
     for name, text in _TABLES.items():
         (folder / f"{name}.csv").write_text(text, encoding="utf-8")

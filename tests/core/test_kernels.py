@@ -80,3 +80,13 @@ def test_a_part_is_compiled_once_for_all_constants_and_python_can_call_it_too():
     started = [each.data["dispatcher"].py_func for _, each in recorder.buffer if each.is_start]
     assert started.count(doubled.py_func) == 1
     assert doubled(4) == 8
+
+
+@pytest.mark.slow
+def test_a_kernel_loads_without_scipy_and_other_numba_code_still_compiles(package):
+    source = KERNEL.replace("scaled(number) + 1", "np.arange(number).sum() + np.searchsorted(np.arange(9), number)")
+    (package / "trial.py").write_text(f"import numpy as np\n{source}")
+    others = "; import numba, numpy as np; print(numba.njit(lambda number: np.arange(number).sum())(5))"
+    assert printed_by(package.parent, RESULT_AND_CACHE_HITS + others).split() == ["6", "0", "10"]
+    imported = "; import sys; print('scipy.linalg' in sys.modules)"
+    assert printed_by(package.parent, RESULT_AND_CACHE_HITS + imported).split() == ["6", "1", "False"]
