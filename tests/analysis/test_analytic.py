@@ -234,13 +234,13 @@ def test_the_audit_holds_under_maintenance_shapes_and_delivery_risk_and_catches_
         return [abs(a.sampled - a.analytic) / a.standard_error for a in analytic_adequacy(ensemble, 150)[1]]
 
     assert max(errors()) < 4
-    fair = Sampler.problem
+    fair = Sampler.problem_under
 
-    def biased(sampler, pattern):
-        problem = fair(sampler, pattern)
+    def biased(sampler, outages):
+        problem = fair(sampler, outages)
         return problem._replace(margin_mw=problem.margin_mw + 20)
 
-    monkeypatch.setattr(Sampler, "problem", biased)
+    monkeypatch.setattr(Sampler, "problem_under", biased)
     assert min(errors()) > 4
 
 
