@@ -7,13 +7,14 @@ import numpy as np
 
 from nraa.analysis.capacity_value.changes import ResourceChange, added_mw
 from nraa.analysis.capacity_value.output_error import mean_output
+from nraa.analysis.search.drawn_sample import DrawnSample
 from nraa.analysis.search.ensemble import Samples
 from nraa.analysis.search.root_finding import Answer
-from nraa.analysis.search.short_spans import find_short_spans
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.engine.dispatch.adequacy import operate
 from nraa.engine.dispatch.lp import Solver
 from nraa.engine.dispatch.screening import for_screening
+from nraa.engine.dispatch.span_walk import Watch
 from nraa.engine.dispatch.trade import deficit_after_trade_mw
 from nraa.engine.features import STORES_AND_LINKS, Support
 from nraa.engine.problem import CHARGE, NOISE_MW, OUTPUT, Problem
@@ -83,13 +84,14 @@ def _output_by_sample(watched: Flags, task: tuple[ResourceChange, list[int]]) ->
     ensemble = change.after
     policy, threshold_mw = ensemble.rules.policy, ensemble.threshold_mw
     before, after = Samples(change.before), Samples(ensemble, numbers)
-    pieces = find_short_spans(after, watched, -max(threshold_mw, _LEAST_SPARE_MW)).pieces
+    watch, floor_mw = Watch(watched, policy.local_first), np.where(watched, -max(threshold_mw, _LEAST_SPARE_MW), 0.0)
     valued_mw = lru_cache(maxsize=1)(partial(_valued_mw, change))
     given_mwh, scarce_h = np.zeros(after.count), np.zeros(after.count)
-    for sample in sorted({int(sample) for piece in pieces for sample in piece.sample}):
-        problem, without = after.problem(sample), before.problem(sample)
-        if not policy.hold_reserve:
-            problem = problem._replace(reserve=None)
+    for sample in numbers:
+        drawn = DrawnSample(after, sample)
+        if not drawn.pieces(watch, floor_mw):
+            continue
+        problem, without = drawn.problem, before.problem(sample)
         run = operate(problem, solver, policy, traced=True)
         hours = _scarce_hours(problem, run.shortfall_mw, run.trace_mw, watched, threshold_mw, policy.local_first)
         stratum, pattern = divmod(sample, ensemble.patterns)

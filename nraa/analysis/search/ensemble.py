@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from nraa.analysis.search.portions import Portion, deal
-from nraa.core.arrays import Flags, Floats
+from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.cases import Case, applies_to
 from nraa.core.contracts import Tables
 from nraa.engine.problem import Problem
@@ -224,6 +224,11 @@ class Samples:
     def of(cls, ensemble: Ensemble, portion: Portion) -> "Samples":
         """Return a member's `portion` of the ensemble's samples, under its own numbers."""
         return cls(ensemble.in_strata(portion.strata), portion.own_numbers)
+
+    @cached_property
+    def every_hour(self) -> Ints:
+        """The hours of the horizon, from 0."""
+        return np.arange(self.ensemble.hours)
 
     def free_memory(self) -> None:
         """Drop the engine, which has several of a sample's size of arrays, until another sample is drawn."""

@@ -1,19 +1,25 @@
 """Solve the short spans of some samples with firm plant added. This is the work that a search has its team do."""
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from nraa.analysis.search.drawn_sample import DrawnSample
 from nraa.analysis.search.ensemble import Ensemble
-from nraa.analysis.search.short_spans import Piece, ShortSpans, cut
+from nraa.analysis.search.pieces import Piece
+from nraa.analysis.search.short_spans import ShortSpans
 from nraa.core.arrays import Floats, Ints
+from nraa.engine.dispatch.bottleneck import Bottleneck, solve_bottlenecks
 from nraa.engine.dispatch.screening import Screened, for_screening, unsafe_spans
 from nraa.engine.problem import NOISE_MW, Problem, SolverError
-from nraa.simulation.batch import Dispatcher
+from nraa.simulation.batch import Dispatcher, denoised
 
 # For a sample of an ensemble, gives the share of some plant that is there in each hour.
 Availability = Callable[[Ensemble, int], Floats]
+
+_MOST_TOGETHER = 200  # bottlenecks that are solved in one go, which bounds the memory
 
 
 class Plant(NamedTuple):
@@ -40,6 +46,21 @@ class ShortCells(NamedTuple):
     depth_mw: Floats
 
 
+class _Asked(NamedTuple):
+    """Some parts of one piece."""
+
+    piece: Piece
+    parts: Ints  # as the piece numbers them
+    position: int  # of the first, among all the parts that are asked for
+
+
+class _Solved(NamedTuple):
+    """The hours of some parts, end to end."""
+
+    position: Ints  # [hour]: of its part, among all the parts that are asked for
+    shortfall_mw: Floats  # [region, hour]
+
+
 class PartSolver:
     """Solves the parts of `short_spans` in this process. They are numbered from 0, piece by piece.
 
@@ -53,7 +74,8 @@ class PartSolver:
         self.sample_of = np.concatenate([np.zeros(0, np.int64), *(piece.sample for piece in short_spans.pieces)])
         self._first = np.cumsum([0, *(len(piece.sample) for piece in short_spans.pieces)])
         self._dispatcher = Dispatcher(self.samples.ensemble.rules)
-        self._drawn: tuple[int, Problem] | None = None
+        self._policy = self.samples.ensemble.rules.policy
+        self._drawn: DrawnSample | None = None
         self._solves = 0
 
     @property
@@ -61,12 +83,10 @@ class PartSolver:
         """About the memory that the pieces take."""
         return self._short_spans.kept_bytes
 
-    def _problem(self, piece: Piece) -> Problem:
-        if piece.problem is not None:
-            return piece.problem
-        if self._drawn is None or self._drawn[0] != piece.sample[0]:
-            self._drawn = (int(piece.sample[0]), self.samples.problem(int(piece.sample[0])))
-        return cut(self._drawn[1], piece, self.floor_mw)
+    def _drawn_again(self, piece: Piece) -> DrawnSample:
+        if self._drawn is None or self._drawn.number != piece.sample[0]:
+            self._drawn = DrawnSample(self.samples, int(piece.sample[0]))
+        return self._drawn
 
     def _is_safe(self, problem: Problem, screened: Screened | None, firm_mw: Floats) -> bool:
         """Whether the walk proves that no watched region is short in a span, with `firm_mw` [region, 1 or hour]."""
@@ -78,53 +98,88 @@ class PartSolver:
         spans, _, _ = unsafe_spans(screened, added_mw, self._short_spans.watch, True)
         return not len(spans)
 
-    def _solve(self, piece: Piece, parts: Ints, plant: Plant) -> Floats:
-        """The shortfall [region, hour] of these `parts` of a piece."""
-        ensemble = self.samples.ensemble
-        problem, hours, sample = self._problem(piece), piece.hours, piece.sample[parts]
+    def _firm_mw(self, plant: Plant, sample: Ints, hours: Ints) -> Floats:
+        """The `plant` by [region, 1], or if it can fail by [region, one of `hours`] of one `sample` or of each."""
+        firm_mw = (plant.mw * plant.shares)[:, None]
+        if plant.available is None:
+            return firm_mw
+        there, sample = np.empty(len(hours)), np.broadcast_to(sample, len(hours))
+        for each in np.unique(sample):
+            there[sample == each] = plant.available(self.samples.ensemble, int(each))[hours[sample == each]]
+        return firm_mw * there
+
+    def _by_dispatch(self, asked: _Asked, plant: Plant) -> _Solved:
+        piece, parts, first = asked
+        problem = piece.problem or self._drawn_again(piece).problem_of(piece, self.floor_mw)
+        ensemble, hours, sample = self.samples.ensemble, piece.hours, piece.sample[parts]
         if len(piece.sample) > 1:
             problem, hours = problem.during(parts), hours[parts]
-        firm_mw = (plant.mw * plant.shares)[:, None]
-        if plant.available is not None:
-            there, sample = np.empty(len(hours)), np.broadcast_to(sample, len(hours))
-            for each in np.unique(sample):
-                there[sample == each] = plant.available(ensemble, int(each))[hours[sample == each]]
-            firm_mw = firm_mw * there
-        if piece.energy_mwh is not None and self._is_safe(problem, piece.screened, firm_mw):
-            return np.zeros(problem.margin_mw.shape)
+        firm_mw = self._firm_mw(plant, sample, hours)
+        position = np.arange(first, first + len(parts)).repeat(len(hours) // len(parts))
+        if piece.kind == "span" and self._is_safe(problem, piece.screened, firm_mw):
+            return _Solved(position, np.zeros(problem.margin_mw.shape))
         self._solves += 1
         try:
-            return self._dispatcher.shortfall_mw(problem.with_firm(firm_mw))
+            return _Solved(position, self._dispatcher.shortfall_mw(problem.with_firm(firm_mw)))
         except SolverError as error:
             stratum, pattern = divmod(int(sample[0]), ensemble.patterns)
             case = " ".join(map(str, ensemble.case))
             place = f"climate year {ensemble.climate_years[stratum]}, outage pattern {pattern + 1}"
             raise SolverError(f"{case}, {place}, with {plant.mw:+g} MW: {error}") from error
 
-    def _solved(self, parts: Ints, plant: Plant) -> Iterator[tuple[Ints, Floats]]:
-        """Yield those of `parts`, which rise, that are in one piece, with their shortfall by [region, hour]."""
-        pieces, starts = np.unique(np.searchsorted(self._first, parts, "right") - 1, return_index=True)
-        for piece, some in zip(pieces, np.split(parts, starts[1:]), strict=False):
-            yield some, self._solve(self._short_spans.pieces[piece], some - self._first[piece], plant)
+    def _by_bottlenecks(self, together: list[tuple[_Asked, Bottleneck]], plant: Plant) -> Iterator[_Solved]:
+        if not together:
+            return
+        asked, bottlenecks = zip(*together, strict=True)
+        lengths_h = [len(bottleneck.hours) for bottleneck in bottlenecks]
+        sample = np.repeat([each.piece.sample[0] for each in asked], lengths_h)
+        firm_mw = self._firm_mw(plant, sample, np.concatenate([bottleneck.hours for bottleneck in bottlenecks]))
+        shortfall_mw, unsolved = solve_bottlenecks(bottlenecks, firm_mw, self._policy)
+        self._solves += len(together)
+        yield _Solved(np.repeat([each.position for each in asked], lengths_h), denoised(shortfall_mw))
+        yield from (self._by_dispatch(asked[position], plant) for position in unsolved)
+
+    def _are_alike(self, one: Piece, other: Piece) -> bool:
+        """Whether two pieces have the same peaks and resources, as the spans of one climate year do."""
+        patterns = self.samples.ensemble.patterns
+        return one.kind == other.kind == "span" and one.sample[0] // patterns == other.sample[0] // patterns
+
+    def _solved(self, parts: Ints, plant: Plant) -> Iterator[_Solved]:
+        """Solve `parts`, which rise, in order. Bottlenecks that are alike share the work of adding the plant."""
+        numbers = np.searchsorted(self._first, parts, "right") - 1
+        own_parts, firsts = parts - self._first[numbers], np.flatnonzero(np.diff(numbers, prepend=-1))
+        together: list[tuple[_Asked, Bottleneck]] = []
+        for first, stop in pairwise([*firsts.tolist(), len(parts)]):
+            piece = self._short_spans.pieces[numbers[first]]
+            asked, bottleneck = _Asked(piece, own_parts[first:stop], first), piece.bottleneck
+            if bottleneck is None and piece.problem is None:
+                bottleneck = self._drawn_again(piece).bottleneck_of(piece, self.floor_mw)
+            if not (bottleneck and 0 < len(together) < _MOST_TOGETHER and self._are_alike(together[0][0].piece, piece)):
+                yield from self._by_bottlenecks(together, plant)
+                together = []
+            if bottleneck:
+                together.append((asked, bottleneck))
+            else:
+                yield self._by_dispatch(asked, plant)
+        yield from self._by_bottlenecks(together, plant)
         self._drawn = None
         self.samples.free_memory()
 
     def risks(self, parts: Ints, plant: Plant) -> PartRisks:
         """Return the risks of `parts`, which rise, with the `plant`."""
         threshold_mw, solves_before = self.samples.ensemble.threshold_mw, self._solves
-        lolh, ens_mwh = [np.zeros(0)], [np.zeros(0)]
-        for some, shortfall_mw in self._solved(parts, plant):
-            # Adding in order gives the same last digit whichever hours were kept together as parts.
-            total_mw = shortfall_mw[self.watched].cumsum(axis=0)[-1].reshape(len(some), -1)
-            lolh.append((total_mw >= threshold_mw + NOISE_MW).sum(axis=1))
-            ens_mwh.append(total_mw.cumsum(axis=1)[:, -1])
-        return PartRisks(np.concatenate(lolh), np.concatenate(ens_mwh), self._solves - solves_before)
+        lolh, ens_mwh = np.zeros(len(parts)), np.zeros(len(parts))
+        for position, shortfall_mw in self._solved(parts, plant):
+            # Adding in order gives the same last digit whichever parts were solved together.
+            total_mw, some = shortfall_mw[self.watched].cumsum(axis=0)[-1], slice(position[0], position[-1] + 1)
+            lolh[some] += np.bincount(position - position[0], total_mw >= threshold_mw + NOISE_MW)
+            ens_mwh[some] += np.bincount(position - position[0], total_mw)
+        return PartRisks(lolh, ens_mwh, self._solves - solves_before)
 
     def short_cells(self, plant: Plant) -> ShortCells:
         """Return every short hour with the `plant`. They are complete only for the watched regions."""
         found = [ShortCells(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))]
-        for some, shortfall_mw in self._solved(np.arange(len(self.sample_of)), plant):
+        for position, shortfall_mw in self._solved(np.arange(len(self.sample_of)), plant):
             region, hour = np.nonzero(shortfall_mw > 0)
-            sample_of_hour = np.broadcast_to(self.sample_of[some], shortfall_mw.shape[1])
-            found.append(ShortCells(sample_of_hour[hour], region, shortfall_mw[region, hour]))
+            found.append(ShortCells(self.sample_of[position[hour]], region, shortfall_mw[region, hour]))
         return ShortCells(*map(np.concatenate, zip(*found, strict=True)))

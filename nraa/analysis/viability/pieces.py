@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from nraa.analysis.search import short_spans
+from nraa.analysis.search.pieces import Piece as SearchPiece
+from nraa.analysis.search.pieces import cut
 from nraa.analysis.viability.case import InvestmentCase
 from nraa.analysis.viability.resources import shares_reservoir, times
 from nraa.core.arrays import Floats, Ints
@@ -150,7 +152,7 @@ class Pieces:
 def _cut(problem: Problem, sample: int, shares: Floats, span: range, energy_mwh: Floats) -> Piece:
     """Return the piece of a `span` of hours, at the start of which each store has `energy_mwh`."""
     hours = np.arange(span.start - span.start % HOURS_A_DAY, span.stop)
-    place = short_spans.Piece(np.array([sample]), hours, None, span.start, energy_mwh)
+    place = SearchPiece(np.array([sample]), hours, None, span.start, energy_mwh)
     # With no plant counted on anywhere, no region is dropped as a bystander, and the rows keep their places.
-    part = short_spans.cut(problem, place, np.full(len(problem.peak_mw), -np.inf))
+    part = cut(problem, place, np.full(len(problem.peak_mw), -np.inf))
     return Piece(np.full(len(hours), sample), part, shares[:, hours.clip(span.start)])

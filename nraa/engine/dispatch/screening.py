@@ -29,6 +29,7 @@ class Screened(NamedTuple):
 
     problem: Problem  # its "regions" are nodes, of which the first are the real ones
     group_of: Ints | None  # [region], if groups hold reserve
+    withheld_corridor: Ints  # as in a NodeProblem
 
     def exposing(self, watched: Flags) -> Flags:
         """Return the regions whose deficit can leave a `watched` one short under `local_first`: it, or its group."""
@@ -63,7 +64,7 @@ def for_screening(problem: Problem) -> Screened:
         problem = problem._replace(margin_mw=problem.margin_mw - on_units_mw, reserve=None)
     nodes, _ = nodes_of(problem)
     nodes.problem.margin_mw[nodes.regions :] = 0.0
-    return Screened(nodes.problem, None if groups is None else groups.group_of)
+    return Screened(nodes.problem, None if groups is None else groups.group_of, nodes.withheld_corridor)
 
 
 def unsafe_spans(screened: Screened, added_mw: Floats, watch: Watch, prove: bool) -> tuple[Ints, Floats, int]:
