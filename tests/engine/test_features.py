@@ -143,6 +143,7 @@ WORKED_CASES = {
 # These have a general path to fall back on. Every other shortcut must name every feature that reaches it.
 STAND_ASIDE = {
     "engine.dispatch.abridged_year",
+    "engine.dispatch.bottleneck",
     "engine.dispatch.plain_units",
     "engine.dispatch.screening",
     "engine.dispatch.windows",
