@@ -123,6 +123,13 @@ class Ensemble:
         return is_random(self.systems[0])
 
     @property
+    def risk_can_rise(self) -> bool:
+        """Whether more plant can raise an area's risk, as when stores run for the whole system's sake."""
+        rules = self.rules
+        serves_all = rules.storage_strategy in ("min_lol", "max_lol") or rules.shortfall_sharing == "local_matching"
+        return serves_all and len(self.regions) > 1
+
+    @property
     def areas_with_standards(self) -> list[str]:
         """The areas that have a standard on LOLE, on EENS or on both, in the order of their names."""
         return sorted({*self.standards_h, *self.eens_standards_ppm})
@@ -186,9 +193,16 @@ class Ensemble:
             self, systems=chosen_systems(self.systems, strata), drawn_from=chosen_systems(self.drawn_from, strata)
         )
 
-    def portions(self) -> list[Portion]:
-        """Return the samples of each member of the running task's team, or all in one Portion if it has none."""
-        return deal(self.shape, len(self.regions) * self.hours)
+    def portions(self, only: Ints | None = None) -> list[Portion]:
+        """Return the samples of each member of the running task's team, or all in one Portion if it has none.
+
+        If the numbers of `only` some samples are given, the members that would have none are left out.
+        """
+        portions = deal(self.shape, len(self.regions) * self.hours)
+        if only is None:
+            return portions
+        portions = [portion._replace(samples=np.intersect1d(portion.samples, only)) for portion in portions]
+        return [portion for portion in portions if len(portion.samples)]
 
     def of_each_system(self, function: Callable[[System], _Result]) -> list[_Result]:
         """Return what `function` makes of each climate year's System. A team's members build those that they need."""

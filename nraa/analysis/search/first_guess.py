@@ -1,7 +1,7 @@
 """Where a search for a surplus is likely to end, from a rough dispatch of a few samples."""
 
 import math
-from functools import cache, partial
+from functools import partial
 from itertools import chain
 from statistics import fmean
 from typing import NamedTuple
@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from nraa.analysis.search.ensemble import Ensemble, Measure, Samples
+from nraa.analysis.search.portions import by_member
+from nraa.analysis.search.risk import implied
 from nraa.analysis.search.root_finding import Search
-from nraa.core.arrays import Floats
+from nraa.core.arrays import Floats, Ints
 from nraa.engine.dispatch.lifted_limits import lift_all_limits
 from nraa.engine.dispatch.screening import Screened, for_screening, unsafe_spans
 from nraa.engine.dispatch.span_walk import Watch
@@ -47,22 +49,21 @@ def _size_bytes(cells: int, problems: list[Screened]) -> int:
     return 8 * cells * len(problems)
 
 
-def _rough_lolh(watch: Watch, problems: list[Screened], firm_mw: Floats) -> list[float]:
-    return [unsafe_spans(each, firm_mw, watch, False)[2] for each in problems]
+def _rough_lolh(watch: Watch, firm_mw: Floats, problems: list[Screened], which: Ints) -> list[int]:
+    return [unsafe_spans(problems[number], firm_mw, watch, False)[2] for number in which]
 
 
 class Pilot:
-    """A few of the ensemble's samples, from which to guess. On a team, the members that are to screen them do this."""
+    """A few of the ensemble's samples, from which to guess. On a team, the members share them out."""
 
     def __init__(self, ensemble: Ensemble) -> None:
         self._ensemble = ensemble
         cells = ask_team(_cells, {0: Samples(ensemble.in_strata([0]))})[0]
         count = min(max(int(_PILOT_CELLS / cells), _FEWEST_PILOT_SAMPLES), _PILOT_SAMPLES)
-        numbers = list(Samples(ensemble).spread(count))
-        portions = [each._replace(samples=np.intersect1d(each.samples, numbers)) for each in ensemble.portions()]
+        portions = ensemble.portions(np.array(list(Samples(ensemble).spread(count))))
         briefs = [Samples.of(ensemble, portion) for portion in portions]
         self._members = Briefed(_draw, briefs, partial(_size_bytes, cells))
-        self._asked = [member for member, portion in enumerate(portions) if len(portion.samples)]
+        self._first = np.cumsum([0, *(len(portion.samples) for portion in portions)])
         strata = np.concatenate([portion.samples for portion in portions]) // ensemble.patterns
         self._weights = ensemble.relative_weights[strata].tolist()
 
@@ -78,10 +79,14 @@ class Pilot:
         # The rough dispatch counts only hours, so energy is taken to go short at a usual depth.
         standard_h = allowed if measure == "lole" else min(allowed / (2 * rough_mw), ensemble.hours / 2)
 
-        @cache
+        known: dict[float, Floats] = {}
+
         def rough_lole_h(mw: float) -> float:
-            answers = self._members.ask(partial(_rough_lolh, watch), dict.fromkeys(self._asked, mw * shares))
-            return fmean(list(chain.from_iterable(answers.values())), self._weights)
+            known[mw] = lolh = implied(known, mw, len(self._weights), is_falling=True)
+            unknown = np.flatnonzero(np.isnan(lolh))
+            answers = self._members.ask(partial(_rough_lolh, watch, mw * shares), by_member(unknown, self._first))
+            lolh[unknown] = list(chain.from_iterable(answers.values()))
+            return fmean(lolh.tolist(), self._weights)
 
         def crossing_mw(level_h: float, start_mw: float) -> float:
             search = Search(rough_lole_h, level_h)

@@ -48,3 +48,12 @@ def deal(shape: tuple[int, int], cells: int) -> list[Portion]:
     run_of_pattern = np.arange(patterns) * runs // patterns
     member_of = (np.arange(strata)[:, None] * runs + run_of_pattern) % members
     return [Portion(np.flatnonzero(member_of == member), patterns) for member in range(members)]
+
+
+def by_member(numbers: Ints, first: Ints) -> dict[int, Ints]:
+    """Return the rising `numbers` that each member holds, counted from its `first`. One with none is left out.
+
+    `first` has each member's first number, and then the count of all.
+    """
+    held = np.split(numbers, np.searchsorted(numbers, first[1:-1]))
+    return {member: some - first[member] for member, some in enumerate(held) if len(some)}

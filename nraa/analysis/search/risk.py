@@ -20,6 +20,20 @@ class ShortHours(NamedTuple):
     weights: Floats  # of each hour: its climate year's, as a multiple of the least
 
 
+def implied(known: _Known, mw: float, size: int, is_falling: bool) -> Floats:
+    """Return the `size` risks at `mw` that follow from those that are `known` by MW, and NaN for the others.
+
+    A risk that `is_falling`, and so never rises with plant, is zero after a zero and constant between two equal values.
+    """
+    most, least = np.full(size, np.inf), np.zeros(size)
+    for at_mw, values in known.items():
+        if at_mw == mw or (is_falling and at_mw < mw):
+            most = np.fmin(most, values)
+        if at_mw == mw or (is_falling and at_mw > mw):
+            least = np.fmax(least, values)
+    return np.where(most == least, most, np.nan)
+
+
 class Risk:
     """The loss-of-load hours, or MWh unserved, of the watched regions together, as firm plant is added.
 
@@ -30,10 +44,7 @@ class Risk:
     def __init__(self, screened: Screened | ShortSpans, shares: Floats, available: Availability | None = None) -> None:
         self.samples, self.shares = screened.samples, shares
         self._available = available
-        rules = self.samples.ensemble.rules
-        # Under these, stores run for the whole system's sake, so more plant can move a shortfall into an area.
-        can_rise = rules.storage_strategy in ("min_lol", "max_lol") or rules.shortfall_sharing == "local_matching"
-        self._falling = len(shares) == 1 or not can_rise
+        self._falling = not self.samples.ensemble.risk_can_rise
         self._by_sample: dict[Measure, _Known] = {"lole": {}, "eens": {}}
         self.solves = 0
         self._use(PartSolver(screened) if isinstance(screened, ShortSpans) else screened)
@@ -73,24 +84,14 @@ class Risk:
             floor_mw = np.minimum(self.screened.floor_mw, (mw - 0.1 * abs(mw)) * self.shares)
             self._use(screen(self.samples.ensemble, [Watched(self.screened.watched, floor_mw)])[0])
 
-    def _implied(self, known: _Known, mw: float, size: int) -> Floats:
-        """Risk that never rises with firm plant is zero after a zero, and constant between two equal values."""
-        most, least = np.full(size, np.inf), np.zeros(size)
-        for at_mw, values in known.items():
-            if at_mw == mw or (self._falling and at_mw < mw):
-                most = np.fmin(most, values)
-            if at_mw == mw or (self._falling and at_mw > mw):
-                least = np.fmax(least, values)
-        return np.where(most == least, most, np.nan)
-
     def by_sample(self, measure: Measure, mw: float) -> Floats:
         """Return the `measure` with `mw` of plant, as [climate year, pattern]."""
         ensemble, count = self.samples.ensemble, self.samples.count
-        totals = self._implied(self._by_sample[measure], mw, count)
+        totals = implied(self._by_sample[measure], mw, count, self._falling)
         if (unknown := np.isnan(totals)).any():
             self._cover(mw)
             sample_of = self.screened.sample_of
-            found = {name: self._implied(known, mw, len(sample_of)) for name, known in self._by_part.items()}
+            found = {name: implied(known, mw, len(sample_of), self._falling) for name, known in self._by_part.items()}
             parts = np.flatnonzero(np.isnan(found[measure]) & unknown[sample_of])
             solved = self.screened.risks(parts, Plant(mw, self.shares, self._available))
             found["lole"][parts] = solved.lolh

@@ -8,6 +8,7 @@ import numpy as np
 
 from nraa.analysis.search.ensemble import Ensemble, Samples
 from nraa.analysis.search.part_solver import PartRisks, PartSolver, Plant, ShortCells
+from nraa.analysis.search.portions import Portion, by_member
 from nraa.analysis.search.short_spans import KEPT_BYTES, ShortSpans, gather
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.simulation.teams import Briefed, team_size
@@ -54,13 +55,14 @@ def _short_cells(watch: int, solvers: list[PartSolver], plant: Plant) -> ShortCe
 class TeamSolver:
     """Does what a PartSolver does, by asking the members that hold the parts. Parts are numbered member by member.
 
-    Each of the `members` has a PartSolver for every watch that was screened, of which this is number `watch`.
+    Each of the `members` has one of the `portions`, and a PartSolver for every watch, of which this is number `watch`.
     `own_samples` has, for each member, its own number of the sample of each of its parts.
     """
 
     def __init__(
         self,
         ensemble: Ensemble,
+        portions: Sequence[Portion],
         members: Briefed[list[PartSolver]],
         watch: int,
         watched: Watched,
@@ -69,15 +71,13 @@ class TeamSolver:
         self.samples = Samples(ensemble)
         self.watched, self.floor_mw = watched
         self._members, self._watch = members, watch
-        self._portions = ensemble.portions()
+        self._portions = portions
         self._first = np.cumsum([0, *map(len, own_samples)])
         self.sample_of = np.concatenate([p.in_whole(own) for p, own in zip(self._portions, own_samples, strict=True)])
 
     def risks(self, parts: Ints, plant: Plant) -> PartRisks:
         """Return the risks of `parts`, which rise, with the `plant`. A member that holds none of them is not asked."""
-        by_member = np.split(parts, np.searchsorted(parts, self._first[1:-1]))
-        questions = {member: some - self._first[member] for member, some in enumerate(by_member) if len(some)}
-        answers = self._members.ask(partial(_risks, self._watch, plant), questions).values()
+        answers = self._members.ask(partial(_risks, self._watch, plant), by_member(parts, self._first)).values()
         return PartRisks(
             lolh=np.concatenate([np.zeros(0), *(answer.lolh for answer in answers)]),
             ens_mwh=np.concatenate([np.zeros(0), *(answer.ens_mwh for answer in answers)]),
@@ -94,15 +94,19 @@ class TeamSolver:
 Screened = PartSolver | TeamSolver
 
 
-def screen(ensemble: Ensemble, watches: Sequence[Watched]) -> Sequence[Screened]:
-    """Find the short spans of each of `watches` from one draw of the samples, on the task's team if it has one."""
+def screen(ensemble: Ensemble, watches: Sequence[Watched], only: Ints | None = None) -> Sequence[Screened]:
+    """Find the short spans of each of `watches` from one draw of the samples, on the task's team if it has one.
+
+    If the rising numbers of `only` some samples are given, at least one, the others count as never short.
+    """
     if not team_size():
-        return _part_solvers(watches, KEPT_BYTES, Samples(ensemble))
-    portions = [Samples.of(ensemble, portion) for portion in ensemble.portions()]
-    members = Briefed(partial(_part_solvers, watches, _MEMBER_BYTES), portions, _size_bytes)
-    by_member = members.ask_all(_samples_of_parts, None)
+        return _part_solvers(watches, KEPT_BYTES, Samples(ensemble, None if only is None else only.tolist()))
+    portions = ensemble.portions(only)
+    briefs = [Samples.of(ensemble, portion) for portion in portions]
+    members = Briefed(partial(_part_solvers, watches, _MEMBER_BYTES), briefs, _size_bytes)
+    of_members = members.ask_all(_samples_of_parts, None)
     return [
-        TeamSolver(ensemble, members, number, watched, [own[number] for own in by_member])
+        TeamSolver(ensemble, portions, members, number, watched, [own[number] for own in of_members])
         for number, watched in enumerate(watches)
     ]
 

@@ -13,7 +13,7 @@ from nraa.analysis.search.risk import Risk
 from nraa.analysis.search.root_finding import OUT_OF_REACH, Answer, Bracket, Search, interpolate_mw
 from nraa.analysis.search.screening import Watched, screen, screen_regions
 from nraa.analysis.search.standards import Step, Surplus, binding_surplus, can_be_missed
-from nraa.core.arrays import Flags, Floats
+from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.standard_errors import standard_error
 
 
@@ -93,6 +93,14 @@ def _find_surplus(
     return Surplus(0.0 - plant_mw, exact.negated(), steps, interpolated_se_mw=se_mw)
 
 
+def _losing_load(ensemble: Ensemble, lolh: Sequence[Floats | None]) -> Ints | None:
+    """Return the samples that could lose load with more plant, from each area's `lolh` now. None stands for all."""
+    known = [hours for hours in lolh if hours is not None]
+    if ensemble.risk_can_rise or len(known) < len(lolh) or not np.any(known):
+        return None
+    return np.flatnonzero(np.any(known, axis=0))
+
+
 def surpluses(
     ensemble: Ensemble,
     areas: Sequence[str] | None = None,
@@ -124,7 +132,9 @@ def surpluses(
     del pilot  # it is large, and so are the spans
     floors_mw = {area: min(guess.floor_mw for guess in guesses[area].values()) for area in searched}
     watches = [Watched(share > 0, floors_mw[area] * share) for area, share in shares.items()]
-    spans = dict(zip(shares, screen(ensemble, watches), strict=True))
+    has_only_deficits = all(floors_mw[area] == 0 and list(limits) == ["lole"] for area, limits in allowed.items())
+    only = _losing_load(ensemble, [lolh.get(area) for area in searched]) if has_only_deficits else None
+    spans = dict(zip(shares, screen(ensemble, watches, only), strict=True))
     found = {}
     for area, limits in allowed.items():
         risk = Risk(spans.pop(area), shares[area])

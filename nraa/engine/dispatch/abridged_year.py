@@ -11,13 +11,13 @@ import numpy as np
 
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.hours import HOURS_A_DAY
-from nraa.engine.dispatch.energy_limits import ROUNDING, closing_levels, least_closing_levels
+from nraa.engine.dispatch.energy_limits import ROUNDING, closing_levels, least_closing_levels, require_possible
 from nraa.engine.dispatch.joined_spans import hours_in, idle_between, whole_days
 from nraa.engine.dispatch.lifted_limits import lift_limits
 from nraa.engine.dispatch.lifting_round import Lifting, Round, is_seasonal, limit_rows_of
 from nraa.engine.dispatch.nodes import nodes_of
 from nraa.engine.features import STORES_AND_LINKS, Support
-from nraa.engine.problem import AMPLE_MW, CHARGE, OUTPUT, EnergyLimits, Problem
+from nraa.engine.problem import AMPLE_MW, CHARGE, OUTPUT, EnergyLimits, Problem, SolverError
 
 # Wheeling charges move a shortfall only among the hours that are short anyway.
 SUPPORT = Support(handles=(*STORES_AND_LINKS, "group_reserve", "energy_limits"), leaves_out=("wheeling",))
@@ -101,7 +101,9 @@ def abridge_year(problem: Problem, floor_mw: Floats) -> Abridged | None:
     Returns None if too much of the year would be left, or if a limit cannot be met at all.
     """
     nodes, limits = nodes_of(problem.with_firm(floor_mw[:, None]))[0], limit_rows_of(problem)
-    if (closing_levels(limits, np.zeros(limits.low.shape)) < limits.low - ROUNDING).any():
+    try:
+        require_possible(limits)
+    except SolverError:  # the dispatch of the whole year raises it again, and then its sample is named
         return None
     stores, counted = Lifting.at_first(problem, limits)
     while True:

@@ -18,7 +18,6 @@ from nraa.engine.dispatch.lp import values_at
 from nraa.engine.dispatch.network import NOWHERE, Network, build_network
 from nraa.engine.dispatch.reserve_placement import place_reserve
 from nraa.engine.dispatch.screening import Screened
-from nraa.engine.dispatch.trade import deficit_after_trade_mw
 from nraa.engine.features import STORES_AND_LINKS, Support
 from nraa.engine.problem import EnergyLimits, Policy, Problem, ResourceState, end_to_end
 
@@ -131,10 +130,10 @@ class BottleneckFinder:
         has_own_units = problem.energy_limits is not None and policy.local_first
         self._own_units = np.flatnonzero(problem.on_energy_limit) if has_own_units else _NO_OWN_UNITS.region
         # Plant could also hold a group's reserve, which the nodes' corridors leave out. So only demand is counted.
-        margin_mw = screened.problem.margin_mw.copy()
-        for region in np.flatnonzero(floor_mw < 0):
-            margin_mw[region] += floor_mw[region]
-        self._nodes = screened.problem._replace(margin_mw=margin_mw)
+        self._floor_mw = np.zeros((len(screened.problem.peak_mw), 1))
+        self._floor_mw[: len(floor_mw), 0] = np.minimum(floor_mw, 0.0)
+        self._margin_mw = screened.problem.margin_mw
+        self._nodes = screened.problem._replace(margin_mw=np.empty(self._margin_mw.shape))  # filled span by span
         self._holders = np.flatnonzero(screened.withheld_corridor != NOWHERE)
         self._open_corridors = screened.withheld_corridor[self._holders]
 
@@ -147,9 +146,10 @@ class BottleneckFinder:
         regions, weight_mw = len(problem.peak_mw), nodes.peak_mw.reshape(-1, 1)
         if (stop - start) * (len(weight_mw) + 2 * len(nodes.corridor_ends) + 3 * len(nodes.region)) > _MOST_ARCS:
             return None
-        # Only the least total matters here, and for that no region need shed more than its deficit.
-        state, deficit_mw = ResourceState.unspent(opening_mwh), deficit_after_trade_mw(nodes, start, stop)
-        network = build_network(nodes, np.zeros((regions, 0)), start, state, deficit_mw, False)
+        nodes.margin_mw[:, start:stop] = self._margin_mw[:, start:stop] + self._floor_mw
+        # Only the least total matters here. For that a region's deficit is all that it need shed, in any hour.
+        state, no_bound_mw = ResourceState.unspent(opening_mwh), np.full(stop - start, np.inf)
+        network = build_network(nodes, np.zeros((regions, 0)), start, state, no_bound_mw, False)
         if limits is not None:
             every_day = np.ones(limits.low.shape, bool)
             network, burn_arcs = with_limit_arcs(network, limits, every_day, np.arange(every_day.shape[1]))
