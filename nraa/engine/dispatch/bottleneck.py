@@ -152,7 +152,7 @@ class BottleneckFinder:
         network = build_network(nodes, np.zeros((regions, 0)), start, state, no_bound_mw, False)
         if limits is not None:
             every_day = np.ones(limits.low.shape, bool)
-            network, burn_arcs = with_limit_arcs(network, limits, every_day, np.arange(every_day.shape[1]))
+            network, burn_arcs = with_limit_arcs(network, limits, every_day, np.arange(limits.low.shape[-1]))
         carried, is_solved = solve_by_flow(network, weight_mw, _NO_OWN_UNITS)
         if not is_solved:
             return None

@@ -36,9 +36,9 @@ def _reaching_shortfalls(network: Network, carried: Floats) -> Flags:
     arcs, count = network.arcs, len(carried)
     is_inside = np.zeros(len(network.supply) + 1, np.bool_)
     has_grown = False
-    for arc in network.places.shortfall.flat:
-        if arc != NOWHERE and carried[arc] > _ROUNDING_MW:
-            is_inside[arcs.head[arc]] = has_grown = True
+    for shortfall in network.places.shortfall.flat:
+        if shortfall != NOWHERE and carried[shortfall] > _ROUNDING_MW:
+            is_inside[arcs.head[shortfall]] = has_grown = True
     while has_grown:
         has_grown = False
         # Going through the arcs both ways follows a store's hours in one round, forwards or backwards.
