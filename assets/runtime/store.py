@@ -5,6 +5,7 @@ still holds, and no step takes in a table that is stale, damaged or failed, whic
 The warehouse has a stamp here too, which also records the last whole run.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
@@ -136,6 +137,15 @@ def _count_rows(path: Path, unchanged_while: _State) -> int:
         return int(pq.read_metadata(file).num_rows)
 
 
+def _read(table: str, paths: Sequence[Path], states: Sequence[_State]) -> pl.LazyFrame:
+    """Return the rows of a table's files. `states` are those of the files that exist."""
+    height = sum(map(_count_rows, paths, states)) if len(states) == len(paths) else math.inf
+    if height == 0:
+        return contracts()[table].dtypes.to_frame().lazy()
+    rows = pl.scan_parquet(list(paths), glob=False, hive_partitioning=False)
+    return rows.collect().lazy() if height <= _SMALL_ROWS else rows
+
+
 class Store:
     """The tables under `folder`. A table whose contract says `by_study_year` has a file and a stamp for each year."""
 
@@ -175,9 +185,7 @@ class Store:
         states = [_state_of(path) for path in paths if path.exists()]
         # The same files give the same object, by which a reader may keep what it has read from one step to the next.
         if paths not in self._scans or self._scans[paths][0] != states:
-            rows = pl.scan_parquet(list(paths), glob=False, hive_partitioning=False)
-            is_small = len(states) == len(paths) and sum(map(_count_rows, paths, states)) <= _SMALL_ROWS
-            self._scans[paths] = states, rows.collect().lazy() if is_small else rows
+            self._scans[paths] = states, _read(table, paths, states)
         return self._scans[paths][1]
 
     def scan_each(self, tables: Iterable[str], *years: int) -> dict[str, pl.LazyFrame]:
