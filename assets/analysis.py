@@ -84,6 +84,6 @@ def analysis_assets(years: Sequence[int]) -> list[dg.AssetsDefinition]:
         _analysis("surplus", _marts(_SURPLUS, "results.samples"), years, surplus_jobs),
         _analysis("valuation", values, years, valuation_jobs, resource_names),
         # It comes last, by when the workers have done much of it.
-        _analysis("analytic", _ANALYTIC_MARTS, years, analytic_jobs, priority=-1),
+        _analysis("analytic", _ANALYTIC_MARTS, years, analytic_jobs, priority=-2),
         table_asset(Table("mart.economic_standard", ["meta.settings"], _CODE, "python"), _economic_standard),
     ]

@@ -15,6 +15,7 @@ from nraa.assets.runtime.output_folder import claim_dagster_home
 from nraa.core.files import flush_to_disk, write_text
 from nraa.core.plain_paths import plain_path
 from nraa.dagster_project.event_log import PooledEventLog
+from nraa.dagster_project.run_storage import QuickRunStorage
 from nraa.dagster_project.sqlite_files import not_waiting_for_the_disk
 
 ORIGIN_TAG = "nraa/origin"
@@ -78,9 +79,15 @@ def _claim_home(out: Path) -> Path:
 
 
 def _open(home: Path) -> dg.DagsterInstance:
-    config = {"base_dir": str(plain_path(home) / "history" / "runs")}
-    event_log = {"module": PooledEventLog.__module__, "class": PooledEventLog.__name__, "config": config}
-    overrides = {"event_log_storage": event_log, "compute_logs": _NO_CAPTURE}
+    def storage(kind: type, folder: Path) -> dict[str, object]:
+        return {"module": kind.__module__, "class": kind.__name__, "config": {"base_dir": str(folder)}}
+
+    history = plain_path(home) / "history"
+    overrides = {
+        "run_storage": storage(QuickRunStorage, history),
+        "event_log_storage": storage(PooledEventLog, history / "runs"),
+        "compute_logs": _NO_CAPTURE,
+    }
     return dg.DagsterInstance.local_temp(str(plain_path(home)), overrides=overrides)
 
 

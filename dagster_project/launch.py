@@ -69,7 +69,7 @@ def materialise(workspace: Workspace, year: int | None = None, into: dg.DagsterI
             for observation in new_observations(workspace, instance):
                 instance.report_runless_asset_event(observation)
         quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-        with workspace.filling_ahead(settings.synthetic):
+        with workspace.working_ahead(settings.synthetic):
             result = job.execute_in_process(quiet, instance, raise_on_error=False, tags=tags)
     if earlier and loading.draft.findings.errors:  # a refused study has made nothing in this folder
         record_last_run(workspace.out, *earlier)

@@ -1,5 +1,6 @@
 """Write a table's rows to a Parquet file, in its contract's columns, without holding them all in memory."""
 
+import shutil
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import chain
@@ -10,7 +11,7 @@ import pyarrow.parquet as pq
 
 from nraa.core.contracts import Contract
 
-Rows = pl.LazyFrame | Iterable[pl.DataFrame]
+Rows = pl.LazyFrame | Iterable[pl.DataFrame] | Path  # a path is of a file that `write_parquet` has written
 
 _ROW_GROUP = 200_000
 
@@ -29,7 +30,10 @@ def _row_groups(parts: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
 
 
 def write_parquet(path: Path, contract: Contract, rows: Rows) -> None:
-    """Write a frame, or the parts of a table in their order. Raises OSError if the file cannot be written."""
+    """Write a frame or the parts of a table in their order, or move a file. Raises OSError if that cannot be done."""
+    if isinstance(rows, Path):
+        shutil.move(rows, path)
+        return
     if isinstance(rows, pl.LazyFrame):
         contract.conform(rows).sink_parquet(path, row_group_size=_ROW_GROUP)
         return

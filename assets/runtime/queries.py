@@ -1,20 +1,29 @@
 """The SQL files, and DuckDB to run them over the store's Parquet files."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from importlib.resources import files
 from pathlib import Path
+from typing import Protocol
 
 import polars as pl
 
 from nraa.assets.runtime.duckdb_setup import RUN_MEMORY, Connection, connect, parquet_source
 from nraa.assets.runtime.store import Outcome, Store
-from nraa.assets.runtime.workspace import Workspace
 from nraa.core.contracts import LAYERS
 
+Files = Mapping[str, list[Path]]  # the Parquet files of each table, by its full name
+
 _MOST_ROWS_TOGETHER = 1_000_000  # a check takes the study years of a larger table one at a time, to spare memory
+
+
+class Workspace(Protocol):
+    """What a query needs of a workspace: the stored tables, and a folder to spill into."""
+
+    store: Store
+    scratch: Path
 
 
 @dataclass(frozen=True)
@@ -25,7 +34,7 @@ class Query:
     text: str
     path: Path
 
-    @property
+    @cached_property
     def inputs(self) -> list[str]:
         """The tables that the SQL names outside its comments."""
         named = re.findall(rf"\b(?:{'|'.join(LAYERS)})\.\w+", re.sub(r"--.*", "", self.text))
@@ -58,7 +67,12 @@ def checks_of(table: str) -> list[Query]:
     return queries("checks", table)
 
 
-class _Database:
+def files_of(store: Store, query: Query, *years: int | None) -> Files:
+    """Return the files of a query's tables. `years` pick among those of a table that is stored by study year."""
+    return {table: store.paths(table, *years) for table in query.inputs}
+
+
+class Database:
     """A connection with a view of each stored table. Starting it, or making a view, takes longer than most queries."""
 
     def __init__(self, scratch: Path) -> None:
@@ -69,24 +83,27 @@ class _Database:
             self._connection.execute(f"CREATE SCHEMA {layer}")
         self._viewed: dict[str, list[Path]] = {}
 
-    def session(self, store: Store, query: Query, years: Sequence[int | None]) -> Connection:
-        """Return a new cursor, in which the query's tables are those in `store`. `years` pick among their files."""
-        for table in query.inputs:
-            paths = store.paths(table, *years)
+    def session(self, tables: Files) -> Connection:
+        """Return a new cursor, in which these tables have the rows of their files."""
+        for table, paths in tables.items():
             if self._viewed.get(table) != paths:
                 self._connection.execute(f"CREATE OR REPLACE VIEW {table} AS FROM {parquet_source(paths)}")
                 self._viewed[table] = paths
         return self._connection.cursor().execute("SET enable_progress_bar = false")
 
+    def rows(self, query: Query, tables: Files) -> Iterator[pl.DataFrame]:
+        """Run a query, and yield its rows in parts. Raises duckdb.Error if it fails."""
+        with self.session(tables) as connection:
+            for batch in connection.sql(query.text).to_arrow_reader(200_000):
+                yield pl.DataFrame(batch)
 
-_database = lru_cache(maxsize=1)(_Database)
+
+_database = lru_cache(maxsize=1)(Database)
 
 
 def run_query(workspace: Workspace, query: Query) -> Iterator[pl.DataFrame]:
     """Run a query on the stored tables, and yield its rows in parts. Raises duckdb.Error if it fails."""
-    with _database(workspace.scratch).session(workspace.store, query, [None]) as connection:
-        for batch in connection.sql(query.text).to_arrow_reader(200_000):
-            yield pl.DataFrame(batch)
+    return _database(workspace.scratch).rows(query, files_of(workspace.store, query))
 
 
 def run_check(workspace: Workspace, query: Query, *years: int | None) -> Outcome:
@@ -95,7 +112,7 @@ def run_check(workspace: Workspace, query: Query, *years: int | None) -> Outcome
     Raises duckdb.Error if the SQL fails.
     """
     wanted = "true" if None in years else f"study_year IN ({', '.join(map(str, years))})"
-    with _database(workspace.scratch).session(workspace.store, query, years) as connection:
+    with _database(workspace.scratch).session(files_of(workspace.store, query, *years)) as connection:
         offenders = connection.execute(f"FROM ({query.text}\n) WHERE {wanted} LIMIT 3")
         columns = [column[0] for column in offenders.description]
         found = [dict(zip(columns, row, strict=True)) for row in offenders.fetchall()]

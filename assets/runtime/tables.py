@@ -126,8 +126,7 @@ class Table:
         stale = [year for year in years if year not in stamps]
         for year in stale:
             store.write(self.name, build(year), year)
-        if workspace.filler:
-            workspace.filler.copy_ahead(self.name)
+        workspace.note_stored(self.name)
         parts = [Part(store.scan(self.name, year), store.count(self.name, year)) for year in stale]
         verdict = expectations.judge(parts, self.contract, workspace.checker)
         total = sum(part.height for part in parts)
@@ -174,10 +173,18 @@ class Table:
                 )
 
 
-def table_asset(table: Table, build: Callable[[Workspace], Rows]) -> dg.AssetsDefinition:
-    """Return a step that stores one whole table. It calls `build` only if the stored table is out of date."""
+def table_asset(table: Table, build: Callable[[Workspace], Rows], priority: int = 0) -> dg.AssetsDefinition:
+    """Return a step that stores one whole table. It calls `build` only if the stored table is out of date.
 
-    @dg.multi_asset(name=table.name.replace(".", "_"), specs=[table.spec()], check_specs=table.check_specs())
+    Of the steps that are ready, the one with the highest `priority` goes first.
+    """
+
+    @dg.multi_asset(
+        name=table.name.replace(".", "_"),
+        specs=[table.spec()],
+        check_specs=table.check_specs(),
+        op_tags={"dagster/priority": str(priority)},
+    )
     def asset(context: dg.AssetExecutionContext, workspace: dg.ResourceParam[Workspace]) -> Events:
         yield from table.events(context, [table.ensure(workspace, lambda: build(workspace))])
 

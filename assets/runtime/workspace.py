@@ -10,6 +10,7 @@ from typing import Protocol, get_args
 from filelock import FileLock
 
 from nraa.assets.runtime.checker import Checker
+from nraa.assets.runtime.marts_ahead import MartsAhead
 from nraa.assets.runtime.output_folder import check_warehouse, claim_work
 from nraa.assets.runtime.staging import StagedTable, stage
 from nraa.assets.runtime.store import Stamp, Store
@@ -57,6 +58,7 @@ class Workspace:
         self.store = store_of(self.out)
         self.checker = Checker()  # until it is started, contracts are checked in this process
         self.filler: WarehouseFiller | None = None  # without one, the last step copies every table
+        self.marts_ahead: MartsAhead | None = None  # without one, each mart's step runs its query
         self.observer: Observer | None = None
         self.ingested: dict[str, Stamp] = {}  # the study's tables that this run has stored or kept
         self._lock = FileLock(self.out / "work" / "lock")
@@ -96,16 +98,25 @@ class Workspace:
             yield self
 
     @contextmanager
-    def filling_ahead(self, synthetic: bool) -> Iterator[None]:
-        """Within this block, each table goes into the new warehouse once it is stored, if there is a core to spare."""
+    def working_ahead(self, synthetic: bool) -> Iterator[None]:
+        """Within this block, other threads fill the new warehouse and run small marts, if there is a core to spare."""
         if self.parallelism.workers == 1:
             yield
             return
         try:
-            with closing(WarehouseFiller(self.store, self.scratch, synthetic)) as self.filler:
+            with (
+                closing(WarehouseFiller(self.store, self.scratch, synthetic)) as self.filler,
+                closing(MartsAhead(self.store, self.scratch)) as self.marts_ahead,
+            ):
                 yield
         finally:
-            self.filler = None
+            self.filler = self.marts_ahead = None
+
+    def note_stored(self, table: str) -> None:
+        """Let the threads that work ahead take in a table, which this run has written or kept."""
+        if self.filler and self.marts_ahead:
+            self.filler.copy_ahead(table)
+            self.marts_ahead.note_stored(table)
 
     def remember(self) -> None:
         """Record the study and the overrides, so that the UI and `nraa publish` know what made this folder."""
