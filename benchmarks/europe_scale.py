@@ -53,6 +53,7 @@ def _print_run(title: str, record: Record) -> None:
         if stage.wall_s >= 1:
             times = f"{stage.wall_s:>9.0f}{stage.main_s:>9.1f}{stage.workers_s:>12.1f}"
             print(f"{name:<36}{times}{stage.tasks:>7}{stage.task_bytes / 1e6:>11.2f}{stage.input_bytes / 1e6:>12.0f}")
+    print(f"Besides, a thread of the main process took {stages['All'].filling_s:.0f} s to fill the warehouse.")
     for kind, size_bytes in record.peak_bytes.items():
         print(f"Peak memory, {kind}: {size_bytes / 1e9:.2f} GB ({record.peak_stage[kind]}).", flush=True)
 
@@ -76,21 +77,25 @@ def _print_projection(record: Record, patterns: int, climate_years: int, case_s:
     """Print the time on CORES cores that follows from each stage's processor time, if its tasks share out evenly.
 
     The main process counts as one core that works while no worker does, and takes as long over each task as it did.
-    `case_s` is what it takes to prepare the case, in each stage that samples or searches.
+    `case_s` is the most that it takes to prepare the case, in a stage that samples or searches.
     """
     more = FIFTY_ZONES.outage_patterns / patterns
     samples = FIFTY_ZONES.outage_patterns * climate_years
     fixed_s = steering_s = workers_s = 0.0
     for name, stage in _grouped(record).items():
+        preparing_s = min(case_s, stage.main_s)
         if name.startswith(_SAMPLING) and stage.tasks:
-            steering_s += case_s + max(stage.main_s - case_s, 0) * samples / stage.tasks
+            steering_s += preparing_s + (stage.main_s - preparing_s) * samples / stage.tasks
             workers_s += stage.workers_s * more / CORES
         elif name.startswith(_SEARCHING):
-            steering_s += case_s + max(stage.main_s - case_s, 0) * MOST_MEMBERS / _WORKERS
+            steering_s += preparing_s + (stage.main_s - preparing_s) * MOST_MEMBERS / _WORKERS
             workers_s += stage.workers_s * more / MOST_MEMBERS
         else:
             fixed_s += stage.main_s
             workers_s += stage.workers_s / min(max(stage.tasks, 1), CORES) if stage.tasks else 0.0
+    # The warehouse is filled while the samples are run, so only what is left of it then adds to the time.
+    filling_s = max(sum(stage.filling_s for stage in record.stages.values()) - steering_s - workers_s, 0)
+    fixed_s += filling_s
     print(f"\nWhat follows for {samples:,} samples on {CORES} cores: {fixed_s + steering_s + workers_s:.0f} s.")
     print(f"  {fixed_s:.0f} s of the main process to read, check and store the tables, whatever the samples;")
     print(f"  {steering_s:.0f} s of it to send tasks and take results; {workers_s:.0f} s of the workers.")
@@ -152,10 +157,10 @@ def main() -> int:
             met &= are_equal
 
         tables = store_of(next(iter(outs.values()))).scan_each(INPUTS)
+        case_s = timed(_batches, tables, 1)[0]  # only the first time reads the hourly series
         batches = _batches(tables, _LARGE_PATTERNS)
         _print_sent(batches)
-        case_s = min(timed(_batches, tables, 1)[0] for _ in range(3))
-        print(f"The main process prepares a case for a stage in {case_s:.2f} s.")
+        print(f"The main process prepares a case in {case_s:.2f} s.")
         _print_projection(records[-1], size.outage_patterns, size.climate_years, case_s)
         reference = derive(load_study(arguments.study or write_europe(Path(scratch, "seven"))))
         small_ms, large_ms = _sample_ms(_batches(reference, _REFERENCE_PATTERNS)), _sample_ms(batches)

@@ -1,6 +1,7 @@
 """Run the command line in a process of its own, and record what each stage of it takes of every process."""
 
 import multiprocessing
+import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
@@ -25,7 +26,8 @@ class Stage:
     """What one stage of a run took."""
 
     wall_s: float = 0.0
-    main_s: float = 0.0  # processor time of the process that runs the command
+    main_s: float = 0.0  # processor time of the process that runs the command, without `filling_s`
+    filling_s: float = 0.0  # of its threads that fill the warehouse, which they do during any stage
     workers_s: float = 0.0  # and of all its workers
     tasks: int = 0
     task_bytes: int = 0  # sent with the tasks
@@ -49,6 +51,7 @@ class _Recorder:
         self.record = Record()
         self._kinds = {psutil.Process().pid: MAIN, **others}
         self._cpu_s = {pid: sum(psutil.Process(pid).cpu_times()[:2]) for pid in others}
+        self._filling_s: dict[int, float] = {}  # so far, by the id of each thread that fills the warehouse
         self._name, self._since_s = "Starting", time.monotonic()
 
     def count(self, done: int, total: int | None, unit: str, kept: int) -> None:
@@ -58,6 +61,9 @@ class _Recorder:
         """Close the stage that was running."""
         stage, now_s = self.record.stages[self._name], time.monotonic()
         stage.wall_s += now_s - self._since_s
+        for thread in psutil.Process().threads():
+            if thread.id in self._filling_s:
+                self._count_filling(thread.id, thread.user_time + thread.system_time)
         for child in multiprocessing.active_children():
             self._kinds[child.pid or 0] = WORKER if child.name.startswith("Spawn") else child.name
         for pid, kind in self._kinds.items():
@@ -72,6 +78,19 @@ class _Recorder:
                 if (size_bytes := peak_bytes(process)) > self.record.peak_bytes[kind]:
                     self.record.peak_bytes[kind], self.record.peak_stage[kind] = size_bytes, self._name
         self._name, self._since_s = words or self._name, now_s
+
+    def _count_filling(self, thread_id: int, cpu_s: float) -> None:
+        stage, more_s = self.record.stages[self._name], cpu_s - self._filling_s[thread_id]
+        stage.filling_s += more_s
+        stage.main_s -= more_s
+        self._filling_s[thread_id] = cpu_s
+
+    def noting_thread(self, fill: Callable[..., None]) -> Callable[..., None]:
+        def noted(*arguments: object) -> None:
+            self._filling_s.setdefault(threading.get_native_id(), 0.0)
+            fill(*arguments)
+
+        return noted
 
     def counting_tasks(self, pack: Callable[..., Any]) -> Callable[..., Any]:
         def counted(*arguments: object) -> Any:
@@ -93,6 +112,7 @@ class _Recorder:
 
 def _run(arguments: Sequence[str], others: Mapping[int, str]) -> Record:
     recorder = _Recorder(others)
+    from nraa.assets.runtime.warehouse_filler import WarehouseFiller
     from nraa.dagster_project.cli.main import main
     from nraa.simulation import cluster, local_pool, parcels
 
@@ -100,6 +120,7 @@ def _run(arguments: Sequence[str], others: Mapping[int, str]) -> Record:
         for pool in (cluster, local_pool):
             stack.enter_context(patch.object(pool, "pack", recorder.counting_tasks(parcels.pack)))
             stack.enter_context(patch.object(pool, "pack_input", recorder.counting_inputs(parcels.pack_input)))
+        stack.enter_context(patch.object(WarehouseFiller, "_run", recorder.noting_thread(WarehouseFiller._run)))
         recorder.record.status = main(list(arguments))
     recorder.stage("")
     record = recorder.record
