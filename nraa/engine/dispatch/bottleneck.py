@@ -12,7 +12,7 @@ import numpy as np
 from nraa.core.arrays import Flags, Floats, Ints
 from nraa.engine.dispatch.bottleneck_network import CutNetwork, cut_network
 from nraa.engine.dispatch.energy_limits import allows
-from nraa.engine.dispatch.flow import OwnUnits, solve_by_flow
+from nraa.engine.dispatch.flow import OwnUnits, no_own_units, solve_by_flow
 from nraa.engine.dispatch.limit_arcs import with_limit_arcs
 from nraa.engine.dispatch.lp import values_at
 from nraa.engine.dispatch.network import NOWHERE, Network, build_network
@@ -25,8 +25,8 @@ from nraa.engine.problem import EnergyLimits, Policy, Problem, ResourceState, en
 SUPPORT = Support(handles=(*STORES_AND_LINKS, "group_reserve", "energy_limits"), leaves_out=("wheeling",))
 
 _MOST_ARCS = 1e6  # a longer span would take too much memory as one network
-_NO_HOURS = np.zeros((0, 0))
-_NO_OWN_UNITS = OwnUnits(np.zeros((0, 0), np.int64), np.zeros(0, np.int64), _NO_HOURS)
+_NO_HOURS = _NOT_LEVELLED = np.zeros((0, 0))
+_NO_OWN_UNITS = no_own_units()
 
 
 def has_bottlenecks(problem: Problem, policy: Policy) -> bool:
@@ -153,7 +153,7 @@ class BottleneckFinder:
         if limits is not None:
             every_day = np.ones(limits.low.shape, bool)
             network, burn_arcs = with_limit_arcs(network, limits, every_day, np.arange(limits.low.shape[-1]))
-        carried, is_solved = solve_by_flow(network, weight_mw, _NO_OWN_UNITS)
+        carried, is_solved = solve_by_flow(network, _NOT_LEVELLED, _NO_OWN_UNITS)
         if not is_solved:
             return None
         own_arcs = network.places.output[self._own_units]

@@ -74,8 +74,9 @@ def _homes_in_short_hours(network: Network, edge_of: Ints, worth: Floats, short_
 def solve_by_flow(network: Network, weight_mw: Floats, own: OwnUnits) -> tuple[Floats, bool]:
     """Find the least shortfall, levelled in proportion to `weight_mw`, by [region, hour] or [region, 1].
 
-    Before that, regions shed the least beyond their deficits with their `own` units counted. If the network has home
-    nodes, it then levels what the regions lack alone in the short hours.
+    If `weight_mw` has no columns, the shortfall is left where it first falls. Before levelling, regions shed the least
+    beyond their deficits with their `own` units counted. If the network has home nodes, it then levels what the
+    regions lack alone in the short hours.
 
     Returns what each arc carries, and whether that is the optimum. It is not if the optimum was not proved, or if the
     flow overdraws a side node or leaves a need that no shortfall arc can meet. What passes through a home node is
@@ -103,6 +104,9 @@ def solve_by_flow(network: Network, weight_mw: Floats, own: OwnUnits) -> tuple[F
         node = arcs.head[arc]
         if is_shortfall[arc] and search.worth[node] > 1 - SAME_WORTH:
             short_mw[node] = residual.need_mw[node]
+            if not weight_mw.shape[1]:
+                residual.need_mw[node] = 0.0
+                continue
             bounds.weight_mw[node] = weight_mw[node % regions, node // regions % weight_mw.shape[1]]
             bounds.fair_mw[node] = bounds.most_mw[node] = min(arcs.capacity[arc], network.supply[arcs.side[arc]])
             shedding[count] = node

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nraa.core.arrays import Flags, Floats, Ints, Ints32
+from nraa.core.arrays import Flags, Floats, Ints
 from nraa.core.hours import HOURS_A_DAY
 from nraa.core.kernels import compiled, inner
 from nraa.engine.dispatch import hour_steps, walk
@@ -20,9 +20,9 @@ class Watch(NamedTuple):
 
 
 @inner
-def _end_of_quiet(problem: Problem, hour: int, in_deficit: Ints32, energy_mwh: Floats, retired_at: Ints) -> int:
-    """The first hour from `hour` on in which a region is in deficit, or a store with room can gain."""
-    end = walk.next_deficit(in_deficit, hour)
+def _end_of_quiet(problem: Problem, hour: int, deficit_at: int, energy_mwh: Floats, retired_at: Ints) -> int:
+    """The first hour from `hour` on in which a store with room can gain, or else `deficit_at`."""
+    end = deficit_at
     for resource in range(len(energy_mwh)):
         if hour < retired_at[resource] and energy_mwh[resource] < problem.usable_mwh[resource] - TINY:
             idle_until = hour
@@ -68,6 +68,7 @@ def walk_spans(
     # Row `count` of these two is the span in hand. It is kept if a watched region was at risk in it.
     spans, opening_mwh = np.empty((hours + 1, 2), np.int64), np.empty((hours + 1, resources))
     count = short_hours = hour = worst_from = 0
+    deficit_at = -1
     was_short = at_risk = False
     while True:
         if hour % HOURS_A_DAY == 0:
@@ -75,7 +76,9 @@ def walk_spans(
         if hour == hours or walk.is_anchor(problem, hour, state, best_mwh, retired_at):
             count += was_short and at_risk
             was_short = at_risk = False
-            quiet_until = _end_of_quiet(problem, hour, in_deficit, state.energy_mwh, retired_at)
+            if deficit_at < hour:  # while a store fills, every hour is an anchor and would look ahead again
+                deficit_at = walk.next_deficit(in_deficit, hour)
+            quiet_until = _end_of_quiet(problem, hour, deficit_at, state.energy_mwh, retired_at)
             if quiet_until > hour:
                 hour = quiet_until
                 state.spent_mwh[:] = 0.0
