@@ -6,7 +6,7 @@ the minor version of Dagster that is tested.
 """
 
 import sqlite3
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from itertools import groupby
 from operator import itemgetter
@@ -43,10 +43,15 @@ class PooledEventLog(SqliteEventLogStorage):
 
     It remembers the materialisations that it stores, so no other process may store any while it is in use. Nor is it
     for several threads.
+
+    A check's result is kept back for as long as `is_provisional` says so of that check. If that is until the log is
+    closed, or the process is killed, the check stays on record as one that was planned and never ended.
     """
 
     def __init__(self, base_dir: str, inst_data: ConfigurableClassData | None = None) -> None:
         self._connections: dict[str, sa.Connection] = {}
+        self.is_provisional: Callable[[dg.AssetCheckKey], bool] = lambda _: False
+        self._provisional: list[tuple[dg.AssetCheckKey, dg.EventLogEntry]] = []
         self._tables: set[str] = set()
         self._held: list[dg.EventLogEntry] = []
         self._finished_migrations: set[str] = set()
@@ -111,9 +116,24 @@ class PooledEventLog(SqliteEventLogStorage):
         if event.dagster_event_type not in _COMMON_EVENTS:
             super().store_event(event)
             return
+        data = event.get_dagster_event().event_specific_data
+        if isinstance(data, dg.AssetCheckEvaluation) and self.is_provisional(data.asset_check_key):
+            self._provisional.append((data.asset_check_key, event))
+            return
+        if event.dagster_event_type in (_Kind.STEP_START, _Kind.STEP_SUCCESS):
+            self._release_confirmed()
         self._held.append(event)
         if event.dagster_event_type == _Kind.STEP_START:  # the step may take long, and the UI should show it
             self._store_held()
+
+    def _release_confirmed(self) -> None:
+        """Put the results that are no longer provisional among the events to be stored."""
+        kept_back, self._provisional = self._provisional, []
+        for check, event in kept_back:
+            if self.is_provisional(check):
+                self._provisional.append((check, event))
+            else:
+                self._held.append(event)
 
     def _store_held(self) -> None:
         """Store the held events in their runs' files, and in the index those that are about an asset or a check."""
@@ -239,6 +259,7 @@ class PooledEventLog(SqliteEventLogStorage):
     def close_files(self) -> None:
         """Store what is held, and close every connection. Each opens again if it is needed."""
         try:
+            self._release_confirmed()
             self._store_held()
         finally:
             while self._connections:

@@ -1,13 +1,16 @@
 """Materialise the assets from the command line, in one Dagster run."""
 
 from contextlib import nullcontext, suppress
+from functools import partial
 
 import dagster as dg
 
-from nraa.assets.runtime.expectations import CheckCrashedError
+from nraa.assets.runtime.expectations import CHECK, CheckCrashedError
 from nraa.assets.runtime.observations import new_observations
+from nraa.assets.runtime.store import Store
 from nraa.assets.runtime.ui_metadata import only_for_display
 from nraa.assets.runtime.workspace import Workspace, last_run, record_last_run
+from nraa.dagster_project.event_log import PooledEventLog
 from nraa.dagster_project.instance import (
     COMMAND_LINE,
     FOLDER_TAG,
@@ -43,6 +46,11 @@ def _reason(result: dg.ExecuteInProcessResult) -> str:
     return "the run failed"
 
 
+def _awaits_verdict(store: Store, check: dg.AssetCheckKey) -> bool:
+    """Return whether this is the check of a contract, and Great Expectations has yet to bear its result out."""
+    return check.name == CHECK and store.is_held(".".join(check.asset_key.path))
+
+
 def materialise(workspace: Workspace, year: int | None = None, into: dg.DagsterInstance | None = None) -> None:
     """Bring every asset up to date. With a `year`, only that study year is dispatched.
 
@@ -64,6 +72,8 @@ def materialise(workspace: Workspace, year: int | None = None, into: dg.DagsterI
     }
     job = build_definitions(workspace, settings).resolve_job_def(JOB)
     with nullcontext(into) if into else open_instance(workspace.out) as instance:
+        if isinstance(log := instance.event_log_storage, PooledEventLog):
+            log.is_provisional = partial(_awaits_verdict, workspace.store)
         close_abandoned_runs(instance, [folder_tag(workspace.out), tags[FOLDER_TAG]])
         with only_for_display("which files have changed"):
             for observation in new_observations(workspace, instance):
@@ -71,12 +81,12 @@ def materialise(workspace: Workspace, year: int | None = None, into: dg.DagsterI
         quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
         with workspace.working_ahead(settings.synthetic):
             result = job.execute_in_process(quiet, instance, raise_on_error=False, tags=tags)
-    if earlier and loading.draft.findings.errors:  # a refused study has made nothing in this folder
-        record_last_run(workspace.out, *earlier)
-    loading.raise_errors()
-    if not result.success:
-        reason = _reason(result)
-        # The next run keeps only the tables whose checks have ended.
-        with suppress(OSError, CheckCrashedError):
-            workspace.checker.finish()
-        raise RunFailedError(reason)
+        if earlier and loading.draft.findings.errors:  # a refused study has made nothing in this folder
+            record_last_run(workspace.out, *earlier)
+        loading.raise_errors()
+        if not result.success:
+            reason = _reason(result)
+            # Only the checks that have ended go on record, and the next run keeps only their tables.
+            with suppress(OSError, CheckCrashedError):
+                workspace.checker.finish()
+            raise RunFailedError(reason)

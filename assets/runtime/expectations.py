@@ -217,7 +217,8 @@ def confirm(verdict: Verdict, checker: Checker, then: Callable[[], None]) -> Non
     def handle(unmet: list[Unmet]) -> None:
         if unmet:
             expectation, column, _, error = unmet[0]
-            raise CheckCrashedError(f"{suite[0]}.{column} looked sound, but fails {expectation}. {error or ''}".strip())
+            problem = f"{suite[0]}.{column} looked sound, but fails {expectation}" + (f": {error}" if error else "")
+            raise CheckCrashedError(f"{problem}. Run again with --workers 1, which waits for each check")
         then()
 
     checker.submit(suite, handle)

@@ -19,7 +19,7 @@ Files = Mapping[str, list[Path]]  # the Parquet files of each table, by its full
 _MOST_ROWS_TOGETHER = 1_000_000  # a check takes the study years of a larger table one at a time, to spare memory
 
 
-class Workspace(Protocol):
+class StoreAndScratch(Protocol):
     """What a query needs of a workspace: the stored tables, and a folder to spill into."""
 
     store: Store
@@ -101,12 +101,12 @@ class Database:
 _database = lru_cache(maxsize=1)(Database)
 
 
-def run_query(workspace: Workspace, query: Query) -> Iterator[pl.DataFrame]:
+def run_query(workspace: StoreAndScratch, query: Query) -> Iterator[pl.DataFrame]:
     """Run a query on the stored tables, and yield its rows in parts. Raises duckdb.Error if it fails."""
     return _database(workspace.scratch).rows(query, files_of(workspace.store, query))
 
 
-def run_check(workspace: Workspace, query: Query, *years: int | None) -> Outcome:
+def run_check(workspace: StoreAndScratch, query: Query, *years: int | None) -> Outcome:
     """Run a check on the stored tables, and return how it went. It judges the study `years` alone, or all for None.
 
     Raises duckdb.Error if the SQL fails.
@@ -120,7 +120,7 @@ def run_check(workspace: Workspace, query: Query, *years: int | None) -> Outcome
     return Outcome(check=query.name, passed=not found, detail=detail, blocking=query.blocking)
 
 
-def check_years(workspace: Workspace, query: Query, years: Sequence[int | None], rows: int) -> list[Outcome]:
+def check_years(workspace: StoreAndScratch, query: Query, years: Sequence[int | None], rows: int) -> list[Outcome]:
     """Return `run_check` of each of the `years` of a table, which has so many `rows` in them.
 
     Much of a query's work is the same for every year, so they are first tried together.

@@ -6,6 +6,7 @@ The warehouse has a stamp here too, which also records the last whole run.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
@@ -154,7 +155,7 @@ class Store:
         self._warehouse_stamp = folder / "warehouse.json"
         self.former_warehouse_stamp = folder / "warehouse.txt"  # the first release's checksum
         self._checksums: dict[tuple[Path, _State], str] = {}
-        self._held: dict[Path, Stamp] = {}
+        self._held = defaultdict[str, dict[Path, Stamp]](dict)  # stamps that are not yet sealed, by table and file
         self._scans: dict[tuple[Path, ...], tuple[object, pl.LazyFrame]] = {}
         self._years: dict[str, list[int]] = {}
 
@@ -200,7 +201,7 @@ class Store:
         """Return the stamp of a table or of one year of it, or None if either is missing or damaged."""
         path = self.path(table, year)
         try:
-            stamp = self._held.get(path) or _read_stamp(_stamp_path(path), _state_of(_stamp_path(path)))
+            stamp = self._held[table].get(path) or _read_stamp(_stamp_path(path), _state_of(_stamp_path(path)))
             return stamp if stamp.sha256 == self._checksum(path) else None
         except (OSError, ValidationError):
             return None
@@ -248,7 +249,7 @@ class Store:
     def write(self, table: str, rows: Rows, year: int | None = None) -> None:
         """Write a table, or one year of it, in its contract's columns. It counts as missing until it is sealed."""
         path = self.path(table, year)
-        self._held.pop(path, None)
+        self._held[table].pop(path, None)
         _stamp_path(path).unlink(missing_ok=True)
         with replacing(path) as partial:
             write_parquet(partial, contracts()[table], rows)
@@ -263,13 +264,17 @@ class Store:
 
     def hold(self, table: str, year: int | None, stamp: Stamp) -> None:
         """Let this run take in a table whose last check has yet to end. To other runs it is missing until sealed."""
-        self._held[self.path(table, year)] = stamp
+        self._held[table][self.path(table, year)] = stamp
+
+    def is_held(self, table: str) -> bool:
+        """Return whether any stamp of a table is held, and not yet sealed."""
+        return bool(self._held[table])
 
     def seal(self, table: str, year: int | None, stamp: Stamp) -> None:
         """Save the stamp of a table that has been written and checked. Another thread may do this."""
         path = self.path(table, year)
         write_text(_stamp_path(path), stamp.model_dump_json(indent=1))
-        self._held.pop(path, None)
+        self._held[table].pop(path, None)
 
     def remove_other_years(self, table: str) -> None:
         """Delete the files of a table that is stored by study year, other than those of the present study years."""

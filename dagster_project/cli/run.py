@@ -82,13 +82,13 @@ def handle(
         messages.print(f"The cluster at {scheduler} has {counted(cluster_threads(scheduler), 'worker thread')}.")
 
     with ExitStack() as stack:
-        stack.callback(checker.close)
         try:
             stack.enter_context(workspace.locked(wait_s=0))
         except Timeout:
             messages.print(f"Waiting for another run on {out} to end.")
             progress.stage("Waiting for the other run")
             stack.enter_context(workspace.locked())
+        stack.callback(checker.close)  # before the lock is let go, as its verdicts write stamps
         progress.stage("Looking for changes")
         run_cache = RunCache(workspace)
         if run_cache.holds():

@@ -52,7 +52,7 @@ class Job(NamedTuple):
     function: Callable[..., Rows]
     arguments: tuple[object, ...]
     searches: int = 0  # if it is a search, which works through `ask_team`: about how many the request has
-    others: int = 0  # if it is not, and progress is to be shown: likewise
+    others: int = 0  # if it is no search: how many jobs the request has, or 0 to show no progress
 
 
 class _Finished(NamedTuple):

@@ -162,7 +162,11 @@ class LocalPool:
             return self._taken_up.pop(key, None)
 
     def _may_take_offer(self) -> bool:
-        """One core is left for this process, which is what idle workers wait for. No team is held up by an offer."""
+        """Return whether an idle worker may start on an offer.
+
+        Offers leave a core for this process, since it is what the workers are waiting for. None starts while teams are
+        at work, as a whole team would wait for the member that took it.
+        """
         running = sum(not future.done() for future in self._taken_up.values())
         return bool(self._offered) and running < self._size - 1 and not self._has_teams
 
