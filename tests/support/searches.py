@@ -27,12 +27,15 @@ def searched(tables, folder, parallelism):
 
 
 def spread_however_small(monkeypatch, at_the_tenth_question):
-    """Have even this study's searches spread, and call a function midway. Returns how many were asked each time."""
+    """Have even this study's searches spread, and call a function midway. Returns how many were asked each time.
+
+    A question that concerns only one member is not counted, so that every member has work when the function is called.
+    """
     monkeypatch.setattr(portions, "_LEAST_CELLS", 1)
     real, asked = teams.ask_team, []
 
     def ask_team(function, tasks):
-        if tasks:
+        if len(tasks) > 1:
             asked.append(len(tasks))
             if len(asked) == 10:
                 at_the_tenth_question()
