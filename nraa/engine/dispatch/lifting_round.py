@@ -117,20 +117,27 @@ class Round:
         If the trace `is_shown`, they give only what trade cannot. Returns None if rounding or a group's reserve keeps
         some deficit from being met.
         """
-        spending, worst_h = self._check_limits(), np.inf
+        spending = self._check_limits()
         if not self.is_lifted.any():
             return spending
-        if not is_shown and not self._nodes.has_reserve and (quick := self._spend_at_home_first(left, spending.drawn)):
-            if not self._lacking_h(quick):
-                return quick
-            spending = quick
+        quick = None if is_shown or self._nodes.has_reserve else self._spend_at_home_first(left, spending.drawn)
+        if quick is not None and self._lacking_h(quick) == 0:
+            return quick
+        return self._spend_with_care(left, quick or spending)
+
+    def _spend_with_care(self, left: Problem, last: Spending) -> Spending | None:
+        """Spend again and again, expecting what the `last` spending drew, while that halves what is lacking."""
+        none_at_home, last_lacking_h = np.zeros(len(self.is_lifted), bool), np.inf
         for _ in range(_MOST_SPENDINGS):
-            budget = self._budget(spending.drawn)
-            careful = self._spend_rest(self._start(left, np.zeros(len(self.is_lifted), bool)), budget)
-            if careful is None or not 0 < self._lacking_h(careful) <= worst_h / 2:
-                return careful
-            spending, worst_h = careful, self._lacking_h(careful)
-        return spending
+            budget = self._budget(last.drawn)  # it reads the trace, which starting again blanks
+            spending = self._spend_rest(self._start(left, none_at_home), budget)
+            if spending is None:
+                return None
+            lacking_h = self._lacking_h(spending)
+            if lacking_h == 0 or lacking_h > last_lacking_h / 2:
+                return spending
+            last, last_lacking_h = spending, lacking_h
+        return last
 
     def _spend_at_home_first(self, left: Problem, drawn: Floats) -> Spending | None:
         """Let each unit whose limits can afford it serve its own region before any trade, which saves most of the walk.
@@ -142,10 +149,11 @@ class Round:
             return None
         rest, alone = self._start(left, at_home), self._check_limits()
         cannot_afford = alone.lacking.max(axis=1) > ROUNDING
-        if (is_spared := at_home & self._draw[np.flatnonzero(cannot_afford)].any(axis=0)).any():
-            if not (at_home & ~is_spared).any():
+        if cannot_afford.any():
+            at_home &= ~self._draw[np.flatnonzero(cannot_afford)].any(axis=0)
+            if not at_home.any():
                 return None
-            rest = self._start(left, at_home & ~is_spared)
+            rest = self._start(left, at_home)
         return self._spend_rest(rest, self._budget(np.maximum(drawn, alone.drawn * ~cannot_afford[:, None])))
 
     def _start(self, left: Problem, at_home: Flags) -> Problem:
