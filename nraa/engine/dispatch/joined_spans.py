@@ -87,7 +87,7 @@ def _by_flow(joined: _Joined, policy: Policy, counted: Flags, record: DispatchRe
             units = nodes.original.on_energy_limit
             own = OwnUnits(network.places.output[units], problem.region[units], nodes.group_sheddable_mw)
     carried, is_solved = solve_by_flow(network, problem.peak_mw.reshape(-1, 1), own)
-    burnt_mwh = values_at(carried, burn_arcs) if len(carried) else np.zeros(burn_arcs.shape)
+    burnt_mwh = values_at(carried, burn_arcs)
     if not is_solved or (limits is not None and not _keeps_to(limits, counted, joined.days, burnt_mwh)):
         return None
     close_window(problem, network.places, carried, 0, state, *record)

@@ -7,6 +7,7 @@ import numpy as np
 
 from nraa.core.arrays import Flags, Floats
 from nraa.engine.dispatch.flow import no_own_units, solve_by_flow
+from nraa.engine.dispatch.lp import values_at
 from nraa.engine.dispatch.network import NOWHERE, build_network
 from nraa.engine.dispatch.nodes import nodes_as_run
 from nraa.engine.dispatch.trade import deficit_after_trade_mw
@@ -18,13 +19,11 @@ def _share_by_lack(problem: Problem, most_mw: Floats) -> tuple[Floats, bool]:
     regions, hours = most_mw.shape
     state, deficit_mw = ResourceState.unspent(problem.initial_mwh), deficit_after_trade_mw(problem, 0, hours)
     network = build_network(problem, np.zeros((regions, 0)), 0, state, deficit_mw, False)
-    can_shed = network.places.shortfall[:regions] != NOWHERE
-    arcs, capacity = network.places.shortfall[:regions][can_shed], network.arcs.capacity
-    capacity[arcs] = np.minimum(capacity[arcs], most_mw[can_shed])
+    shortfall, capacity = network.places.shortfall[:regions], network.arcs.capacity
+    can_shed = shortfall != NOWHERE
+    capacity[shortfall[can_shed]] = np.minimum(capacity[shortfall[can_shed]], most_mw[can_shed])
     carried, solved = solve_by_flow(network, -problem.margin_mw, no_own_units())
-    shortfall_mw = np.zeros((regions, hours))
-    shortfall_mw[can_shed] = carried[arcs]
-    return shortfall_mw, solved
+    return values_at(carried, shortfall), solved
 
 
 def _shared_mw(part: Problem, shortfall_mw: Floats, unheld_mw: Floats | None, trace_mw: Floats) -> tuple[Floats, Flags]:

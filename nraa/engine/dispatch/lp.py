@@ -237,7 +237,7 @@ def by_column(lp: Lp, columns: Ints, values: ArrayLike = 1.0) -> Floats:
 
 def values_at(values: Floats, columns: Ints) -> Floats:
     """Return the `values` of these `columns`, in their shape, with zero for column -1."""
-    return np.where(columns >= 0, values[columns], 0.0)
+    return np.append(values, 0.0)[columns]
 
 
 def use_one_thread() -> None:

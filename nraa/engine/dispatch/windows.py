@@ -16,7 +16,7 @@ from nraa.core.arrays import Flags, Floats
 from nraa.core.kernels import compiled
 from nraa.engine.dispatch.flow import no_own_units, solve_by_flow
 from nraa.engine.dispatch.lp import Extension, Lp, Solver, values_at
-from nraa.engine.dispatch.network import NOWHERE, Network, Places, build_network, close_window
+from nraa.engine.dispatch.network import NOWHERE, Network, build_network, close_window
 from nraa.engine.dispatch.nodes import NodeProblem
 from nraa.engine.dispatch.standby import Standby, add_reserve
 from nraa.engine.dispatch.strategies import ANYWHERE, WindowModel, solve_by_strategy, strategy_in_effect
@@ -129,17 +129,13 @@ class WindowSolver:
             network = build_network(nodes.problem, nodes.sheddable_mw(policy), hours.start, state, deficit_mw, homes)
             carried, is_solved = solve_by_flow(network, nodes.problem.peak_mw.reshape(-1, 1), no_own_units())
             if is_solved:
-                if only_if_served and _short_mwh(carried, network.places) > TINY:
+                if only_if_served and values_at(carried, network.places.shortfall).sum() > TINY:
                     return False
                 close_window(nodes.problem, network.places, carried, hours.start, state, *record)
                 return True
         window = WindowLp(nodes, policy, hours, state)
         values = window.optimum(self._solver, ANYWHERE if only_if_served else policy)
-        if only_if_served and _short_mwh(values, window.places) > TINY:
+        if only_if_served and values_at(values, window.places.shortfall).sum() > TINY:
             return False
         window.write(values, record)
         return True
-
-
-def _short_mwh(values: Floats, places: Places) -> float:
-    return float(values[places.shortfall[places.shortfall != NOWHERE]].sum())
